@@ -1,0 +1,1 @@
+"""Scheduling and search. Internal: the public API is the `islands` package."""

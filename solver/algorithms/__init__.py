@@ -1,0 +1,1 @@
+"""The island protocol, the registry and a file for each algorithm."""

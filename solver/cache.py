@@ -1,0 +1,36 @@
+"""Where compiled kernels are kept between runs."""
+
+import hashlib
+import os
+import platform
+import sys
+import tempfile
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+from platformdirs import user_cache_path
+
+CACHE_VARIABLE = "ISLANDS_CACHE"
+_PACKAGE = Path(__file__).parent
+
+
+def cache_root() -> Path:
+    return Path(os.environ.get(CACHE_VARIABLE) or user_cache_path("islands"))
+
+
+@cache
+def kernel_folder() -> Path:
+    """A writable folder for this very code, because Numba misses changes to a kernel's callees."""
+    digest = hashlib.sha256(f"{sys.version}{version('numba')}{platform.machine()}".encode())
+    for path in sorted(_PACKAGE.rglob("*.py")):
+        source = path.read_bytes()
+        if b"solver.compiled" in source or path.name in ("objectives.py", "compiled.py"):
+            digest.update(f"{path}{path.stat().st_mtime}".encode() + source)
+    folder = cache_root() / "kernels" / digest.hexdigest()[:16]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return Path(tempfile.mkdtemp(prefix="islands-kernels-"))
+    return folder

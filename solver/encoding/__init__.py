@@ -1,0 +1,1 @@
+"""The one solution representation that every island shares, and its generic operators."""

@@ -1,0 +1,144 @@
+"""A shop and its objectives as kernels see them, and the scoring that all decoders end in."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Int, Ints
+from solver.compiled import inlined, largest, routine, total
+from solver.model import objectives as goal
+from solver.model.shop import NO_DUE_DATE, Shop
+
+
+class Problem(NamedTuple):
+    """The arrays of `Shop`. Operation number `operations` stands for "no operation"."""
+
+    job_start: Ints
+    job_of: Ints
+    option_start: Ints
+    machine: Ints  # by option
+    duration: Ints  # by option
+    release: Ints
+    due: Ints
+    weight: Ints
+    sublots: Ints
+    family: Ints
+    setup_table: Ints
+    setup_time: Ints
+    setup_cost: Ints
+    objectives: Ints
+    jobs: int
+    machines: int
+    operations: int
+    sequence_length: int  # genes before this are jobs; those after are options
+    is_flow_shop: bool
+    has_setups: bool
+
+
+def new_problem(shop: Shop, objectives: Sequence[str]) -> Problem:
+    # Copies, because arrays that come through Ray are read-only, which Numba types apart.
+    return Problem(
+        job_start=shop.job_start.copy(),
+        job_of=shop.job_of.copy(),
+        option_start=shop.option_start.copy(),
+        machine=shop.option_machine.copy(),
+        duration=shop.option_duration.copy(),
+        release=shop.release.copy(),
+        due=shop.due.copy(),
+        weight=shop.weight.copy(),
+        sublots=shop.sublots.copy(),
+        family=np.append(shop.family, 0).astype(np.int32),
+        setup_table=shop.setup_table.copy(),
+        setup_time=shop.setup_time.copy(),
+        setup_cost=shop.setup_cost.copy(),
+        objectives=np.array([goal.OBJECTIVES.index(name) for name in objectives], np.int64),
+        jobs=shop.jobs,
+        machines=shop.machines,
+        operations=shop.operations,
+        sequence_length=shop.jobs if shop.is_flow_shop else shop.operations,
+        is_flow_shop=shop.is_flow_shop,
+        has_setups=shop.has_setups,
+    )
+
+
+SETUP_TIME_SUM, SETUP_COST_SUM, EVALUATIONS = range(3)
+
+
+class Tally(NamedTuple):
+    """What a decoder must know about a schedule to score it."""
+
+    job_end: Ints
+    machine_end: Ints
+    load: Ints
+    sums: Ints  # SETUP_TIME_SUM, SETUP_COST_SUM, and EVALUATIONS: how often it was scored
+
+
+def new_tally(shop: Shop) -> Tally:
+    sizes = (shop.jobs, shop.machines, shop.machines, 3)
+    return Tally(*(np.zeros(size, np.int64) for size in sizes))
+
+
+@inlined
+def setup_time(problem: Problem, machine: Int, before: Int, after: Int) -> Int:
+    if not problem.has_setups:
+        return 0
+    table = problem.setup_table[machine]
+    return problem.setup_time[table, problem.family[before], problem.family[after]]
+
+
+@inlined
+def setup_cost(problem: Problem, machine: Int, before: Int, after: Int) -> Int:
+    if not problem.has_setups:
+        return 0
+    table = problem.setup_table[machine]
+    return problem.setup_cost[table, problem.family[before], problem.family[after]]
+
+
+@routine
+def score(problem: Problem, tally: Tally, point: Ints) -> None:
+    """Write the objective vector. Each call is one evaluation."""
+    tally.sums[EVALUATIONS] += 1
+    for index in range(len(point)):
+        objective = problem.objectives[index]
+        if objective == goal.MAKESPAN:
+            value = largest(tally.job_end)
+        elif objective == goal.TOTAL_WORKLOAD:
+            value = total(tally.load)
+        elif objective == goal.CRITICAL_WORKLOAD:
+            value = largest(tally.load)
+        elif objective == goal.SETUP_TIME:
+            value = tally.sums[SETUP_TIME_SUM]
+        elif objective == goal.SETUP_COST:
+            value = tally.sums[SETUP_COST_SUM]
+        elif objective == goal.IDLE_TIME:
+            value = total(tally.machine_end) - total(tally.load)
+        else:
+            value = _over_jobs(problem, tally.job_end, objective)
+        point[index] = value
+
+
+@inlined
+def _over_jobs(problem: Problem, job_end: Ints, objective: Int) -> Int:
+    value = 0
+    for job in range(len(job_end)):
+        term = job_term(problem, objective, job, job_end[job])
+        value = max(value, term) if objective == goal.MAX_TARDINESS else value + term
+    return value
+
+
+@inlined
+def job_term(problem: Problem, objective: Int, job: Int, end: Int) -> Int:
+    """One job's part in a flow-time or due-date objective. A negative end leaves the job out."""
+    if end < 0:
+        return 0
+    if objective == goal.TOTAL_FLOW_TIME:
+        return problem.weight[job] * (end - problem.release[job])
+    lateness = 0 if problem.due[job] == NO_DUE_DATE else end - problem.due[job]
+    if objective == goal.TOTAL_EARLINESS:
+        return problem.weight[job] * max(0, -lateness)
+    if objective == goal.TOTAL_TARDINESS:
+        return problem.weight[job] * max(0, lateness)
+    if objective == goal.TARDY_JOBS:
+        return problem.weight[job] * (lateness > 0)
+    return max(0, lateness)

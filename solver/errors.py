@@ -1,0 +1,21 @@
+"""The error that bad input raises, and helpers to word it."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from itertools import islice
+
+
+class InputError(ValueError):
+    """A file, option or value that the user has to correct. The message says where and why."""
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A hint that names the known word closest to a mistyped one, or nothing."""
+    by_folded = {name.casefold(): name for name in islice(known, 20_000)}
+    close = get_close_matches(word.casefold()[:100], by_folded, n=1, cutoff=0.5)
+    return f" (did you mean {by_folded[close[0]]!r}?)" if close else ""
+
+
+def quoted(text: str) -> str:
+    """A user's text, escaped and short enough for a message."""
+    return repr(text if len(text) <= 40 else text[:39] + "…")

@@ -1,0 +1,1 @@
+"""Kernels for permutation and lot-streaming flow shops."""

@@ -1,0 +1,67 @@
+"""Bytes to text, in the one place that knows how editors and Excel encode files."""
+
+import codecs
+import unicodedata
+from pathlib import Path
+
+from solver.errors import InputError
+from solver.model.limits import require_within_limit
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        require_within_limit(path.stat().st_size, "bytes")
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def decode(data: bytes, path: Path, encoding: str | None, notes: list[str]) -> str:
+    """The file's text with plain newlines. A guess at a code page is recorded in `notes`."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    chosen = marked or _unmarked_utf16(data) or encoding
+    try:
+        text = data.decode(chosen or "utf-8")
+    except LookupError:
+        raise InputError(f"unknown encoding {encoding!r}; try cp1252, cp1251 or gbk") from None
+    except UnicodeError as error:
+        if chosen:
+            raise InputError(f"{path}: not valid {chosen} text: {error}") from None
+        text = _western(data, path)
+        notes.append(
+            f"{path.name} is not UTF-8 and was read as Windows-1252; "
+            "if names look wrong, give its code page with --encoding"
+        )
+    if "\0" in text:
+        raise InputError(f"{path}: not a text file or a workbook")
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
+    return unicodedata.normalize("NFC", text)
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    sample = data[:400]
+    even, odd = sample[0::2].count(0), sample[1::2].count(0)
+    if max(even, odd) * 5 <= len(sample):
+        return None
+    return "utf-16-be" if even > odd else "utf-16-le"
+
+
+def _western(data: bytes, path: Path) -> str:
+    try:
+        return data.decode("cp1252")
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(
+            f"{path}, line {line}: neither UTF-8 nor Windows-1252 text; "
+            "give its code page with --encoding"
+        ) from None

@@ -1,0 +1,1 @@
+"""Shops, objectives, schedules, the verifier and lower bounds. Nothing here is compiled."""

@@ -1,0 +1,19 @@
+"""How large a shop may be. Readers check these before they allocate."""
+
+from solver.errors import InputError
+
+LIMITS = {
+    "jobs": 200_000,
+    "machines": 10_000,
+    "operations": 200_000,  # each sublot counts
+    "machine choices": 10_000_000,
+    "setup entries": 50_000_000,
+    "bytes": 500_000_000,
+}
+MAX_DECIMALS = 9
+MAX_VALUE = 10**15
+
+
+def require_within_limit(count: int, what: str) -> None:
+    if count > LIMITS[what]:
+        raise InputError(f"{count:,} {what} are more than the limit of {LIMITS[what]:,}")

@@ -1,0 +1,1 @@
+"""Fronts: keeping, ranking, thinning and measuring them."""
