@@ -62,7 +62,7 @@ def new_problem(shop: Shop, objectives: Sequence[str]) -> Problem:
     )
 
 
-SETUP_TIME_SUM, SETUP_COST_SUM, EVALUATIONS = range(3)
+SETUP_TIME_SUM, SETUP_COST_SUM = range(2)
 
 
 class Tally(NamedTuple):
@@ -71,11 +71,11 @@ class Tally(NamedTuple):
     job_end: Ints
     machine_end: Ints
     load: Ints
-    sums: Ints  # SETUP_TIME_SUM, SETUP_COST_SUM, and EVALUATIONS: how often it was scored
+    sums: Ints  # SETUP_TIME_SUM and SETUP_COST_SUM
 
 
 def new_tally(shop: Shop) -> Tally:
-    sizes = (shop.jobs, shop.machines, shop.machines, 3)
+    sizes = (shop.jobs, shop.machines, shop.machines, 2)
     return Tally(*(np.zeros(size, np.int64) for size in sizes))
 
 
@@ -97,8 +97,7 @@ def setup_cost(problem: Problem, machine: Int, before: Int, after: Int) -> Int:
 
 @routine
 def score(problem: Problem, tally: Tally, point: Ints) -> None:
-    """Write the objective vector. Each call is one evaluation."""
-    tally.sums[EVALUATIONS] += 1
+    """Write the objective vector."""
     for index in range(len(point)):
         objective = problem.objectives[index]
         if objective == goal.MAKESPAN:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Flags, Int, Ints
-from solver.compiled import fill, inlined, routine
+from solver.compiled import fill, inlined, kernel, routine
 from solver.encoding.problem import (
     SETUP_COST_SUM,
     SETUP_TIME_SUM,
@@ -21,7 +21,7 @@ from solver.encoding.problem import (
     setup_time,
 )
 from solver.model.shop import Shop
-from solver.pareto.front import Front, admit, is_covered
+from solver.pareto.front import Front, admit
 
 
 class Graph(NamedTuple):
@@ -87,7 +87,7 @@ def new_graph(shop: Shop, objectives: int) -> Graph:
     )
 
 
-@routine
+@kernel
 def load_genes(problem: Problem, graph: Graph, genes: Ints) -> None:
     for machine in range(problem.machines):
         graph.queue_stop[machine] = graph.queue_start[machine]
@@ -122,8 +122,9 @@ def score_graph(problem: Problem, graph: Graph, front: Front) -> None:
         last = before_slot(graph, machine, graph.queue_stop[machine])
         graph.tally.machine_end[machine] = graph.end[last]
     score(problem, graph.tally, graph.point)
-    if not is_covered(front, graph.point):
-        store_genes(problem, graph, front.genes[admit(front, graph.point)])
+    row = admit(front, graph.point)
+    if row >= 0:
+        store_genes(problem, graph, front.genes[row])
 
 
 @inlined

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Int, Ints
-from solver.compiled import fill, inlined, kernel, total
+from solver.compiled import inlined, kernel, total
 from solver.encoding.problem import SETUP_COST_SUM, SETUP_TIME_SUM, Problem, setup_time
 from solver.jobshop.graph import (
     Graph,
@@ -18,11 +18,11 @@ from solver.jobshop.graph import (
     before_slot,
     first_slot_ending_after,
     fits_between,
-    load_genes,
     may_reach,
     move,
     path_through,
     score_graph,
+    start_of,
     store_genes,
 )
 from solver.jobshop.paths import longest_path, trace_path
@@ -34,6 +34,7 @@ UNLIMITED = 2**62
 _PAIR_SLOTS = 1 << 15
 MOVES, BEST_MOVE, BEST_LENGTH, BEST_WORKLOAD, BEST_COST = range(5)
 _OPERATION, _OPTION, _SLOT, _TIES = range(4)
+_TO_BEAT, _ASPIRATION = range(2)
 
 
 class TabuAim(NamedTuple):
@@ -46,12 +47,6 @@ class TabuAim(NamedTuple):
     setup_cost_price: float = 0.0
     workload_cap: int = UNLIMITED
     load_cap: int = UNLIMITED
-    a: float = 4.0
-    b: float = 4.0
-    c: float = 0.25
-    d: float = 0.5
-    e: int = 0
-    f: int = 0
 
 
 class TabuMemory(NamedTuple):
@@ -62,6 +57,13 @@ class TabuMemory(NamedTuple):
     record: Floats  # MOVES so far, and the BEST_ schedule's move, length, workload and cost
     choice: Ints  # the best move of this iteration
     bars: Floats  # its cost, and the cost below which a tabu move is allowed
+
+
+class _Slide(NamedTuple):
+    source: Int
+    limit: Int  # the slot at the block's far end
+    step: Int
+    stops_anywhere: bool  # without setups, only a move that changes a block's end can gain
 
 
 def new_tabu_memory(shop: Shop) -> TabuMemory:
@@ -76,12 +78,9 @@ def new_tabu_memory(shop: Shop) -> TabuMemory:
     )
 
 
-@kernel
-def begin_search(problem: Problem, graph: Graph, memory: TabuMemory, genes: Ints) -> None:
-    load_genes(problem, graph, genes)
-    fill(memory.pair_free_at, 0)
-    fill(memory.option_free_at, 0)
-    memory.record[MOVES] = memory.record[BEST_MOVE] = 0
+def forget(memory: TabuMemory) -> None:
+    """Make ready for a new search from whatever the graph holds."""
+    memory.pair_free_at[:] = memory.option_free_at[:] = memory.record[:] = 0
     memory.record[BEST_COST] = np.inf
 
 
@@ -117,14 +116,14 @@ def tabu_search(
             return True
 
         size = trace_path(graph, rng, last, memory.path)
-        memory.bars[0], memory.bars[1] = np.inf, record[BEST_COST] - priced
+        memory.bars[_TO_BEAT], memory.bars[_ASPIRATION] = np.inf, record[BEST_COST] - priced
         memory.choice[_TIES] = memory.choice[_OPERATION] = -1
         _try_blocks(problem, graph, memory, aim, rng, size, now)
         for index in range(size):
             _try_machines(problem, graph, memory, aim, rng, memory.path[index], workload, now)
         if memory.choice[_OPERATION] < 0:
             return True
-        _make_move(problem, graph, memory, aim, rng, size, now)
+        _make_move(problem, graph, memory, rng, size, now)
     return False
 
 
@@ -154,14 +153,14 @@ def _consider(
 ) -> None:
     """Keep the cheapest allowed move, or a random tabu move while there is no allowed one."""
     choice = memory.choice
-    if cost > memory.bars[0]:
+    if cost > memory.bars[_TO_BEAT]:
         return
-    if is_tabu and cost >= memory.bars[1]:
-        if memory.bars[0] < np.inf:
+    if is_tabu and cost >= memory.bars[_ASPIRATION]:
+        if memory.bars[_TO_BEAT] < np.inf:
             return
         choice[_TIES] = max(choice[_TIES], 0) + 1
-    elif cost < memory.bars[0]:
-        memory.bars[0], choice[_TIES] = cost, 1
+    elif cost < memory.bars[_TO_BEAT]:
+        memory.bars[_TO_BEAT], choice[_TIES] = cost, 1
     else:
         choice[_TIES] += 1
     if below(rng, choice[_TIES]) == 0:
@@ -177,36 +176,28 @@ def _try_blocks(
         earliest = latest
         while earliest + 1 < size and graph.machine_before[path[earliest]] == path[earliest + 1]:
             earliest += 1
-        block = np.int64(graph.slot[path[earliest]]), np.int64(graph.slot[path[latest]])
-        is_first = (aim.e & 1) > 0 and earliest == size - 1
-        is_last = (aim.e & 1) > 0 and latest == 0
-        for slot in range(block[0], block[1]):
-            if slot == block[0] or not is_last or problem.has_setups:
-                _try_shifts(problem, graph, memory, aim, rng, block, slot, now, 1, is_first)
-        for slot in range(block[0] + 1, block[1] + 1):
-            if slot == block[1] or not is_first or problem.has_setups:
-                _try_shifts(problem, graph, memory, aim, rng, (block[1], block[0]), slot, now, -1, is_last)
+        front, back = np.int64(graph.slot[path[earliest]]), np.int64(graph.slot[path[latest]])
+        # Nothing is gained at the very start or end of the schedule, unless a setup is saved.
+        opens = start_of(graph, path[earliest]) == 0 and not problem.has_setups
+        closes = graph.tail[path[latest]] == graph.duration[path[latest]] and not problem.has_setups
+        for slot in range(front, front + 1 if closes else back):
+            slide = _Slide(slot, back, 1, problem.has_setups or (slot == front and not opens))
+            _try_slide(problem, graph, memory, aim, rng, slide, now)
+        for slot in range(back if opens else front + 1, back + 1):
+            slide = _Slide(slot, front, -1, problem.has_setups or (slot == back and not closes))
+            _try_slide(problem, graph, memory, aim, rng, slide, now)
         latest = earliest + 1
 
 
 @inlined
-def _try_shifts(
-    problem: Problem,
-    graph: Graph,
-    memory: TabuMemory,
-    aim: TabuAim,
-    rng: Ints,
-    block: tuple[Int, Int],
-    slot: Int,
-    now: Int,
-    step: Int,
-    from_open_end: bool,
+def _try_slide(
+    problem: Problem, graph: Graph, memory: TabuMemory, aim: TabuAim, rng: Ints, slide: _Slide, now: Int
 ) -> None:
-    """Slide one operation along its block, forwards (step 1) or, in mirror image, backwards.
+    """Slide one operation along its block, forwards or, in mirror image, backwards.
 
     The times of the operations that it passes are carried along, so each stop costs O(1).
     """
-    forwards = step > 0
+    forwards = slide.step > 0
     behind, ahead = (
         (graph.job_before, graph.job_after) if forwards else (graph.job_after, graph.job_before)
     )
@@ -216,7 +207,7 @@ def _try_shifts(
         else (graph.machine_after, graph.machine_before)
     )
     reach, rest = (graph.end, graph.tail) if forwards else (graph.tail, graph.end)
-    operation = graph.queue[slot]
+    operation = graph.queue[slide.source]
     option = np.int64(graph.option[operation])
     machine = problem.machine[option]
     saved = _price_between(
@@ -224,7 +215,7 @@ def _try_shifts(
     )
     passed = trailing[operation]
     passed_reach, longest, is_tabu = reach[passed], 0, False
-    for target in range(slot + step, block[1] + step, step):
+    for target in range(slide.source + slide.step, slide.limit + slide.step, slide.step):
         previous, passed = passed, graph.queue[target]
         successor = ahead[operation]
         if may_reach(graph, successor, passed) if forwards else may_reach(graph, passed, successor):
@@ -232,12 +223,11 @@ def _try_shifts(
         passed_reach += _setup_along(problem, machine, previous, passed, forwards)
         passed_reach = max(passed_reach, reach[behind[passed]]) + graph.duration[passed]
         longest = max(longest, passed_reach + rest[ahead[passed]])
-        if longest - saved > memory.bars[0]:
+        if longest - saved > memory.bars[_TO_BEAT]:
             return
         pair = _pair(passed, operation) if forwards else _pair(operation, passed)
         is_tabu |= memory.pair_free_at[pair] > now
-        # Without setups, a move that keeps both ends of the block cannot shorten the path.
-        if (slot == block[0] and not from_open_end) or target == block[1] or problem.has_setups:
+        if slide.stops_anywhere or target == slide.limit:
             beyond = leading[passed]
             before, after = (passed, beyond) if forwards else (beyond, passed)
             own_reach = passed_reach + _setup_along(problem, machine, passed, operation, forwards)
@@ -246,8 +236,7 @@ def _try_shifts(
             through += max(own_rest, rest[successor])
             price = _price_between(problem, aim, machine, before, operation, after) - saved
             cost = max(longest, through) + price
-            if forwards or target != slot - 1 or not (slot == block[0] and target == block[1]):
-                _consider(memory, rng, cost, is_tabu, (np.int64(operation), option, target))
+            _consider(memory, rng, cost, is_tabu, (np.int64(operation), option, target))
 
 
 @inlined
@@ -275,19 +264,16 @@ def _try_machines(
     home = problem.machine[graph.option[operation]]
     left, right = graph.machine_before[operation], graph.machine_after[operation]
     saved = _price_between(problem, aim, home, left, operation, right)
-    closed_gap = graph.end[left] + setup_time(problem, home, left, right) + graph.tail[right]
-    if not aim.e & 2:
-        closed_gap = 0
     for option in range(first_option, option_stop):
         machine, duration = problem.machine[option], problem.duration[option]
         extra = duration - graph.duration[operation]
         price = (aim.workload_price + aim.guidance) * extra - saved
         if (
             machine == home
-            or max(ready + duration + rest, closed_gap) + price > memory.bars[0]
+            or ready + duration + rest + price > memory.bars[_TO_BEAT]
             or workload + extra > aim.workload_cap
             or graph.tally.load[machine] + duration > aim.load_cap
-            or graph.tally.load[machine] + duration + price > memory.bars[0]
+            or graph.tally.load[machine] + duration + price > memory.bars[_TO_BEAT]
         ):
             continue
         is_tabu = memory.option_free_at[option] > now
@@ -296,13 +282,10 @@ def _try_machines(
         while True:
             after = at_slot(graph, machine, slot)
             through = path_through(problem, graph, operation, option, before, after)
-            cost = max(through, closed_gap) + price
+            cost = through + price
             cost += _price_between(problem, aim, machine, before, operation, after)
-            if cost <= memory.bars[0] and fits_between(graph, operation, before, after):
-                if aim.e & 4 and is_tabu:
-                    pass
-                else:
-                    _consider(memory, rng, cost, is_tabu, (np.int64(operation), option, slot))
+            if cost <= memory.bars[_TO_BEAT] and fits_between(graph, operation, before, after):
+                _consider(memory, rng, cost, is_tabu, (np.int64(operation), option, slot))
             if after == problem.operations or graph.tail[after] <= rest:
                 break
             before, slot = after, slot + 1
@@ -310,13 +293,14 @@ def _try_machines(
 
 @inlined
 def _make_move(
-    problem: Problem, graph: Graph, memory: TabuMemory, aim: TabuAim, rng: Ints, size: Int, now: Int
+    problem: Problem, graph: Graph, memory: TabuMemory, rng: Ints, size: Int, now: Int
 ) -> None:
+    """Make the chosen move, and forbid undoing it for a time that grows with the path."""
     choice = memory.choice
     operation, option, slot = choice[_OPERATION], choice[_OPTION], choice[_SLOT]
-    free_at = now + 1 + np.int64(aim.a + uniform(rng) * (aim.b + aim.c * size))
+    free_at = now + 1 + np.int64(3 + uniform(rng) * (4 + 0.3 * size))
     if option != graph.option[operation]:
-        memory.option_free_at[graph.option[operation]] = free_at + np.int64(uniform(rng) * aim.d * size)
+        memory.option_free_at[graph.option[operation]] = free_at + np.int64(uniform(rng) * 0.6 * size)
     else:
         for passed in range(graph.slot[operation] + 1, slot + 1):
             memory.pair_free_at[_pair(operation, graph.queue[passed])] = free_at

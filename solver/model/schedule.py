@@ -30,6 +30,11 @@ def gene_count(shop: Shop) -> int:
     return shop.jobs if shop.is_flow_shop else 2 * shop.operations
 
 
+def default_front_size(shop: Shop) -> int:
+    """1,000 points, or for large shops as many as keep all schedules within two million rows."""
+    return min(1000, max(20, 2_000_000 // shop.tasks))
+
+
 def build_schedules(shop: Shop, genes: Ints) -> list[Schedule]:
     """Start each task of each solution (a row of genes) as early as its order allows."""
     dispatched = [_dispatch_order(shop, row) for row in genes]

@@ -7,22 +7,28 @@ import numpy as np
 from solver.arrays import Flags, Int, Ints
 from solver.compiled import copy, inlined, kernel, routine
 
-SIZE, LAST_COVER, ADMITTED = range(3)
+SIZE, LAST_COVER, ADMITTED, EVALUATIONS = range(4)
 
 
 class Front(NamedTuple):
+    """The last row is a bin, for a newcomer that a full front has no use for."""
+
     points: Ints
     genes: Ints
     unsent: Flags  # found here, and not yet given out as an emigrant
-    counters: Ints  # SIZE; the LAST_COVER to reject a point; how many were ever ADMITTED
+    counters: Ints  # SIZE, the LAST_COVER of a point, own finds ADMITTED, and EVALUATIONS
+    ideal: Ints
+    nadir: Ints
 
 
 def new_front(capacity: int, objectives: int, gene_count: int) -> Front:
     return Front(
-        np.zeros((capacity, objectives), np.int64),
-        np.zeros((capacity, gene_count), np.int32),
-        np.zeros(capacity, np.bool_),
-        np.zeros(3, np.int64),
+        points=np.zeros((capacity + 1, objectives), np.int64),
+        genes=np.zeros((capacity + 1, gene_count), np.int32),
+        unsent=np.zeros(capacity + 1, np.bool_),
+        counters=np.zeros(4, np.int64),
+        ideal=np.zeros(objectives, np.int64),
+        nadir=np.zeros(objectives, np.int64),
     )
 
 
@@ -40,79 +46,74 @@ def dominates(point: Ints, other: Ints) -> bool:
     return covers(point, other) and not covers(other, point)
 
 
-@inlined
-def is_covered(front: Front, point: Ints) -> bool:
-    # A search moves in small steps, so the last member to reject a point usually does again.
+@routine
+def admit(front: Front, point: Ints) -> Int:
+    """Count one evaluation. Gives the row that must get the point's genes, or -1 if covered."""
+    front.counters[EVALUATIONS] += 1
+    # A search moves in small steps, so the last member to cover a point usually does again.
     size, suspect = front.counters[SIZE], front.counters[LAST_COVER]
     if suspect < size and covers(front.points[suspect], point):
-        return True
+        return -1
     for member in range(size):
         if covers(front.points[member], point):
             front.counters[LAST_COVER] = member
-            return True
-    return False
-
-
-@routine
-def admit(front: Front, point: Ints) -> Int:
-    """Add an uncovered point, and give the row in which the caller must write its genes."""
-    size, member = front.counters[SIZE], 0
-    while member < size:
+            return -1
+    for member in range(size - 1, -1, -1):
         if covers(point, front.points[member]):
             size -= 1
             copy(front.points[size], front.points[member])
             copy(front.genes[size], front.genes[member])
             front.unsent[member] = front.unsent[size]
-        else:
-            member += 1
-    row = size if size < len(front.points) else _nearest_inner_member(front.points, point)
+    capacity = len(front.points) - 1
+    copy(point, front.points[size])
+    row = size if size < capacity else _least_useful(front)
     copy(point, front.points[row])
-    front.unsent[row] = True
-    front.counters[SIZE] = max(size, row + 1)
-    front.counters[ADMITTED] += 1
+    front.unsent[row] = row < capacity
+    front.counters[ADMITTED] += row < capacity
+    front.counters[SIZE] = min(size + 1, capacity)
     return row
 
 
-@routine
-def _nearest_inner_member(points: Ints, point: Ints) -> Int:
-    """The member that a full front gives up: the closest that holds no objective's record."""
-    nearest, least_distance = 0, np.inf
-    for member in range(len(points)):
-        distance = 0.0
-        for objective in range(len(point)):
-            value = points[member, objective]
-            distance += abs(value - point[objective]) / (value + point[objective] + 1)
-        if distance < least_distance and not _holds_record(points, member):
-            nearest, least_distance = member, distance
-    return nearest
+@inlined
+def _least_useful(front: Front) -> Int:
+    """Of the newcomer in the bin and one member, the one that the other most nearly covers."""
+    points, newcomer = front.points, len(front.points) - 1
+    for objective in range(points.shape[1]):
+        low = high = points[newcomer, objective]
+        for member in range(newcomer):
+            low, high = min(low, points[member, objective]), max(high, points[member, objective])
+        front.ideal[objective], front.nadir[objective] = low, high
+    loser, least_loss = newcomer, np.inf
+    for member in range(newcomer):
+        member_loss = newcomer_loss = 0.0
+        for objective in range(points.shape[1]):
+            old, new = points[member, objective], points[newcomer, objective]
+            record = front.ideal[objective]
+            gap = (new - old) / (front.nadir[objective] - record + 1)
+            member_loss = max(member_loss, np.inf if old == record < new else gap)
+            newcomer_loss = max(newcomer_loss, np.inf if new == record < old else -gap)
+        if member_loss < least_loss:
+            loser, least_loss = member, member_loss
+        if newcomer_loss < least_loss:
+            loser, least_loss = newcomer, newcomer_loss
+    return loser
 
 
 @inlined
-def _holds_record(points: Ints, member: Int) -> bool:
-    for objective in range(points.shape[1]):
-        rival = 0
-        while rival < len(points) and (
-            rival == member or points[rival, objective] > points[member, objective]
-        ):
-            rival += 1
-        if rival == len(points):
-            return True
-    return False
-
-
-@routine
 def offer(front: Front, point: Ints, genes: Ints) -> None:
-    if not is_covered(front, point):
-        copy(genes, front.genes[admit(front, point)])
+    row = admit(front, point)
+    if row >= 0:
+        copy(genes, front.genes[row])
 
 
 @kernel
 def take_in(front: Front, points: Ints, genes: Ints, is_news: Flags) -> None:
     """Add solutions found elsewhere, which never emigrate, and flag those that were uncovered."""
-    for row in range(len(points)):
-        is_news[row] = not is_covered(front, points[row])
-        if is_news[row]:
-            member = admit(front, points[row])
-            copy(genes[row], front.genes[member])
-            front.unsent[member] = False
-            front.counters[ADMITTED] -= 1
+    admitted, evaluations = front.counters[ADMITTED], front.counters[EVALUATIONS]
+    for migrant in range(len(points)):
+        row = admit(front, points[migrant])
+        is_news[migrant] = row >= 0
+        if row >= 0:
+            copy(genes[migrant], front.genes[row])
+            front.unsent[row] = False
+    front.counters[ADMITTED], front.counters[EVALUATIONS] = admitted, evaluations

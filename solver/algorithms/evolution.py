@@ -1,0 +1,60 @@
+"""What the generational algorithms share: a population, and a restart when it stagnates."""
+
+from abc import abstractmethod
+
+from solver.algorithms.base import Algorithm
+from solver.arrays import Ints
+from solver.model.schedule import gene_count
+from solver.pareto.points import Solutions, no_solutions
+from solver.pareto.sorting import crowded_order
+
+_MAX_GENES = 8_000_000  # in one population; only huge shops reach it
+_PATIENCE_GROWTH = 1.1
+
+
+class Evolution(Algorithm):
+    def start(self) -> None:
+        self.population = no_solutions(len(self.objectives), gene_count(self.shop))
+        self.size = max(4, min(self.wanted_size(), _MAX_GENES // gene_count(self.shop)))
+        self.generation = self.last_fruitful_generation = self.known_finds = self.restarts = 0
+        self.first_level = 0  # how many members are nondominated
+
+    def wanted_size(self) -> int:
+        return self.parameters.population
+
+    def step(self, limit: int) -> None:
+        if self._finds > self.known_finds:
+            self.known_finds, self.last_fruitful_generation = self._finds, self.generation
+        if self.population.size and self.is_stagnant():
+            self.restarts += 1
+            self.population = self.population.take(slice(0))
+        if self.population.size:
+            self.advance()
+        else:
+            self.generation = self.last_fruitful_generation = 0
+            self.populate()
+
+    def is_stagnant(self) -> bool:
+        patience = self.parameters.patience * _PATIENCE_GROWTH**self.restarts
+        return self.generation - self.last_fruitful_generation >= patience
+
+    def populate(self) -> None:
+        self.survive(self._score(self.random_genes(self.size)))
+
+    @abstractmethod
+    def advance(self) -> None:
+        """Do a generation, or a part of one, and count `generation` up when it is complete."""
+
+    def survive(self, candidates: Solutions) -> None:
+        """NSGA-II's selection. Leaves the population sorted from best to worst."""
+        order, ranks = crowded_order(candidates.points)
+        self.population = candidates.take(order[: self.size])
+        self.first_level = int((ranks[: self.size] == 0).sum())
+
+    def adopt(self, migrants: Solutions) -> None:
+        if self.population.size:
+            self.survive(self.population.join(migrants))
+
+    def tournament(self, count: int) -> Ints:
+        """The rows that win binary tournaments in a population sorted from best to worst."""
+        return self.random.integers(self.population.size, size=(2, count)).min(axis=0)

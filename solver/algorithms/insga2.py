@@ -1,0 +1,58 @@
+"""INSGA-II (Han, Gong, Sun and Pan 2014): NSGA-II with NEH seeds, an EDA and restarts."""
+
+import numpy as np
+
+from solver.algorithms.evolution import Evolution
+from solver.arrays import Ints
+from solver.flowshop.eda import count_orders, diversity, new_order_model, sample_or_mutate
+from solver.flowshop.insertion import insert_rest, neh_order, new_line
+from solver.pareto.aims import linear_aim
+
+
+class Insga2(Evolution):
+    constants = Evolution.constants | {"model", "line"}  # scratch, rewritten before each use
+
+    def start(self) -> None:
+        super().start()
+        self.model = new_order_model(self.shop.jobs)
+        self.line = new_line(self.shop, self._problem)
+        self.seeds = np.zeros((0, self.shop.jobs), np.int32)
+
+    def is_stagnant(self) -> bool:
+        """Never: the paper restarts by diversity instead."""
+        return False
+
+    def populate(self) -> None:
+        if len(self.seeds) < len(self.objectives):
+            self.seeds = np.vstack([self.seeds, self.neh_seed(len(self.seeds))])
+        else:
+            self._fill_around(self.seeds)
+
+    def neh_seed(self, objective: int) -> Ints:
+        self.line.order[:] = neh_order(self.shop)
+        aim = linear_aim(np.eye(len(self.objectives))[objective])
+        insert_rest(self._problem, self.line, aim, self._front, 0, self.shop.jobs)
+        return self.line.order.copy()
+
+    def advance(self) -> None:
+        genes = self.population.genes
+        promising = np.append(np.arange(self.first_level), self.tournament(self.size - self.first_level))
+        count_orders(self.model, genes[promising])
+        children = genes.copy()
+        sample_or_mutate(self._problem, self._work, self.model, children, self.parameters.eda_rate)
+        self.survive(self.population.join(self._score(children)))
+        self.generation += 1
+        if self.generation >= self.parameters.restart_after:
+            count_orders(self.model, self.population.genes)
+            if diversity(self.model, self.size) < self.parameters.diversity_threshold:
+                self._restart()
+
+    def _restart(self) -> None:
+        count = min(round(self.parameters.restart_keep_share * self.size), self.front.size)
+        self._fill_around(self.front.genes[self.random.choice(self.front.size, count, replace=False)])
+        self.generation = 0
+        self.restarts += 1
+
+    def _fill_around(self, kept: Ints) -> None:
+        others = self.random_genes(max(self.size - len(kept), 0))
+        self.survive(self._score(np.vstack([kept, others])))

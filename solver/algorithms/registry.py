@@ -1,0 +1,106 @@
+"""Which algorithms exist, what they run on, and the default portfolio. Imports no kernel."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from importlib import import_module
+from itertools import chain, cycle, islice
+from typing import TYPE_CHECKING
+
+from solver.algorithms import parameters as sets
+from solver.errors import InputError, suggestion
+from solver.model.shop import Shop
+
+if TYPE_CHECKING:
+    from solver.algorithms.base import Algorithm
+
+_MAX_INSGA2_JOBS = 2000
+
+
+def any_shop(shop: Shop) -> str | None:
+    return None
+
+
+def job_shops(shop: Shop) -> str | None:
+    return "it needs a job shop" if shop.is_flow_shop else None
+
+
+def flow_shops(shop: Shop) -> str | None:
+    return None if shop.is_flow_shop else "it needs a flow shop"
+
+
+def short_flow_shops(shop: Shop) -> str | None:
+    too_long = f"its jobs × jobs model holds at most {_MAX_INSGA2_JOBS} jobs"
+    return flow_shops(shop) or (too_long if shop.jobs > _MAX_INSGA2_JOBS else None)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """An algorithm that can be named, checked and shipped without importing it."""
+
+    name: str
+    parameter_set: type[sets.Parameters]
+    objection: Callable[[Shop], str | None]  # why it cannot run on a shop
+    prior: float = 1.0  # its claim on worker time until results say otherwise
+    own_class: "type[Algorithm] | None" = None
+
+    def load(self) -> "type[Algorithm]":
+        if self.own_class:
+            return self.own_class
+        return getattr(import_module(f"solver.algorithms.{self.name}"), self.name.capitalize())
+
+    def parameters(self, values: Mapping[str, object]) -> sets.Parameters:
+        try:
+            return self.parameter_set.of(values)
+        except InputError as error:
+            raise InputError(f"{self.name}: {error}") from None
+
+
+BUILT_IN = {
+    entry.name: entry
+    for entry in (
+        Entry("tabu", sets.TabuParameters, job_shops, prior=100),
+        Entry("greedy", sets.GreedyParameters, flow_shops, prior=100),
+        Entry("momad", sets.MomadParameters, job_shops),
+        Entry("nsga3", sets.Nsga3Parameters, any_shop),
+        Entry("aea", sets.AeaParameters, job_shops),
+        Entry("ensha", sets.EnshaParameters, job_shops),
+        Entry("insga2", sets.Insga2Parameters, short_flow_shops),
+        Entry("nsga2", sets.Nsga2Parameters, any_shop),
+        Entry("moead", sets.MoeadParameters, any_shop),
+    )
+}
+
+
+def built_in(name: str) -> Entry:
+    if name not in BUILT_IN:
+        raise InputError(
+            f"unknown island {name!r}{suggestion(name, BUILT_IN)}; "
+            f"choose from {', '.join(BUILT_IN)}"
+        )
+    return BUILT_IN[name]
+
+
+def islands_for(shop: Shop) -> list[str]:
+    return [name for name, entry in BUILT_IN.items() if not entry.objection(shop)]
+
+
+def require_fit(entry: Entry, shop: Shop) -> None:
+    if objection := entry.objection(shop):
+        raise InputError(
+            f"{entry.name} cannot run on {shop.name}, a {shop.kind}: {objection}. "
+            f"These can: {', '.join(islands_for(shop))}"
+        )
+
+
+def default_portfolio(shop: Shop, workers: int) -> list[str]:
+    """One island of our own for each worker, and two of the papers' that take turns with them."""
+    papers = ["ensha", "nsga3"] if shop.has_setups else ["momad", "nsga3"]
+    if shop.is_flow_shop:
+        papers = ["nsga2" if short_flow_shops(shop) else "insga2", "nsga3"]
+    return filling(shop, max(workers, 2)) + papers
+
+
+def filling(shop: Shop, count: int) -> list[str]:
+    """Islands for idle workers: our own, and after each seven of those, one of the others."""
+    own, *others = islands_for(shop)
+    return list(islice(chain.from_iterable([own] * 7 + [name] for name in cycle(others)), count))

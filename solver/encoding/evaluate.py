@@ -1,0 +1,31 @@
+"""Genes to objective vectors, for either kind of shop."""
+
+from solver.arrays import Ints
+from solver.compiled import kernel, routine
+from solver.encoding.problem import Problem, score
+from solver.encoding.workspace import Workspace
+from solver.flowshop.timing import time_jobs
+from solver.jobshop.decode import decode
+from solver.pareto.front import Front, offer
+from solver.rng import uniform
+
+
+@routine
+def evaluate(
+    problem: Problem, work: Workspace, front: Front, genes: Ints, point: Ints, fill_rate: float
+) -> None:
+    """Score one solution and offer it to the front. Gaps are filled with odds of `fill_rate`."""
+    if problem.is_flow_shop:
+        time_jobs(problem, work.tally, genes)
+    else:
+        decode(problem, work, genes, uniform(work.rng) < fill_rate)
+    score(problem, work.tally, point)
+    offer(front, point, genes)
+
+
+@kernel
+def evaluate_all(
+    problem: Problem, work: Workspace, front: Front, genes: Ints, points: Ints, fill_rate: float
+) -> None:
+    for row in range(len(genes)):
+        evaluate(problem, work, front, genes[row], points[row], fill_rate)

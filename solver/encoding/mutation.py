@@ -1,0 +1,54 @@
+"""Small changes to a solution's genes."""
+
+from solver.arrays import Int, Ints
+from solver.compiled import inlined, routine
+from solver.encoding.problem import Problem
+from solver.rng import below, other_than
+
+
+@inlined
+def swap(genes: Ints, one: Int, other: Int) -> None:
+    genes[one], genes[other] = genes[other], genes[one]
+
+
+@inlined
+def shift(genes: Ints, source: Int, target: Int) -> None:
+    """Take the gene at `source` out and put it in so that it ends up at `target`."""
+    gene, step = genes[source], 1 if source < target else -1
+    for position in range(source, target, step):
+        genes[position] = genes[position + step]
+    genes[target] = gene
+
+
+@inlined
+def two_positions(problem: Problem, rng: Ints) -> tuple[Int, Int]:
+    one = below(rng, problem.sequence_length)
+    return one, other_than(rng, problem.sequence_length, one)
+
+
+@inlined
+def swap_two_jobs(problem: Problem, rng: Ints, genes: Ints) -> None:
+    """Swap two random genes, of different jobs if there are any."""
+    one, other = two_positions(problem, rng)
+    for _ in range(problem.sequence_length):
+        if genes[one] != genes[other]:
+            break
+        other = (other + 1) % problem.sequence_length
+    swap(genes, one, other)
+
+
+@inlined
+def other_option(problem: Problem, rng: Ints, operation: Int, option: Int) -> Int:
+    first = problem.option_start[operation]
+    return first + other_than(rng, problem.option_start[operation + 1] - first, option - first)
+
+
+@routine
+def swap_and_reassign(problem: Problem, rng: Ints, genes: Ints) -> None:
+    """Swap two genes of the sequence, and give two random operations another machine."""
+    swap_two_jobs(problem, rng, genes)
+    if not problem.is_flow_shop:
+        for _ in range(2):
+            operation = below(rng, problem.operations)
+            gene = problem.operations + operation
+            genes[gene] = other_option(problem, rng, operation, genes[gene])

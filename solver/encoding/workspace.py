@@ -1,0 +1,64 @@
+"""The buffers that decoders and operators share, allocated once for each island."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Flags, Floats, Ints
+from solver.compiled import copy, inlined
+from solver.encoding.problem import Problem, Tally, new_tally
+from solver.model.schedule import gene_count
+from solver.model.shop import Shop
+from solver.rng import new_rng
+
+
+class Workspace(NamedTuple):
+    rng: Ints
+    tally: Tally
+    next_operation: Ints  # by job
+    last_on: Ints  # by machine
+    start: Ints  # by operation, as are the next two
+    end: Ints
+    before: Ints
+    placed: Ints  # operations in the order of placing
+    reordered: Ints
+    digit_counts: Ints
+    keep: Flags  # by position in the sequence
+    marked: Flags  # by operation or job
+    odds: Floats
+    spare_genes: Ints
+    spare_point: Ints
+
+
+def new_workspace(shop: Shop, objectives: int, seed: int) -> Workspace:
+    nodes = shop.operations + 1
+    return Workspace(
+        rng=new_rng(seed),
+        tally=new_tally(shop),
+        next_operation=np.zeros(shop.jobs, np.int32),
+        last_on=np.zeros(shop.machines, np.int32),
+        start=np.zeros(nodes, np.int64),
+        end=np.zeros(nodes, np.int64),
+        before=np.zeros(nodes, np.int32),
+        placed=np.zeros(shop.operations, np.int32),
+        reordered=np.zeros(shop.operations, np.int32),
+        digit_counts=np.zeros(256, np.int32),
+        keep=np.zeros(shop.operations, np.bool_),
+        marked=np.zeros(shop.operations, np.bool_),
+        odds=np.zeros(max(shop.jobs, shop.machines)),
+        spare_genes=np.zeros(gene_count(shop), np.int32),
+        spare_point=np.zeros(objectives, np.int64),
+    )
+
+
+@inlined
+def rewind_jobs(problem: Problem, work: Workspace) -> None:
+    copy(problem.job_start[: problem.jobs], work.next_operation)
+
+
+@inlined
+def take_operation(work: Workspace, job: int) -> int:
+    """The operation that this mention of the job stands for."""
+    operation = work.next_operation[job]
+    work.next_operation[job] = operation + 1
+    return operation

@@ -1,0 +1,65 @@
+"""Timing a job order in a flow shop, in O(machines) for each job whatever its sublots.
+
+Machines are indexed by their step on the route here, and an operation is its own option.
+"""
+
+from solver.arrays import Int, Ints
+from solver.compiled import fill, inlined, routine
+from solver.encoding.problem import (
+    SETUP_COST_SUM,
+    SETUP_TIME_SUM,
+    Problem,
+    Tally,
+    setup_cost,
+    setup_time,
+)
+
+NO_JOB = -1
+
+
+@routine
+def time_jobs(problem: Problem, tally: Tally, order: Ints) -> None:
+    clear_line(tally)
+    previous = NO_JOB
+    for job in order:
+        add_load(problem, tally, job)
+        run_job(problem, tally, previous, job)
+        previous = job
+
+
+@inlined
+def clear_line(tally: Tally) -> None:
+    fill(tally.job_end, -1)
+    fill(tally.machine_end, 0)
+    fill(tally.load, 0)
+    fill(tally.sums, 0)
+
+
+@inlined
+def add_load(problem: Problem, tally: Tally, job: Int) -> None:
+    for step in range(problem.job_start[1]):
+        tally.load[step] += problem.sublots[job] * problem.duration[problem.job_start[job] + step]
+
+
+@inlined
+def run_job(problem: Problem, tally: Tally, previous: Int, job: Int) -> None:
+    """Send a job down the line after `previous`, following only its first and last sublot."""
+    operations = problem.job_start[job], problem.job_start[job + 1]
+    durations = problem.duration[operations[0] : operations[1]]
+    repeats = problem.sublots[job] - 1
+    first = last = problem.release[job]
+    for step in range(len(durations)):
+        free, pace = tally.machine_end[step], durations[step]
+        if problem.has_setups:
+            operation, machine = operations[0] + step, problem.machine[step]
+            before = problem.operations if previous == NO_JOB else problem.job_start[previous]
+            lead = setup_time(problem, machine, before, operation)
+            between = setup_time(problem, machine, operation, operation)
+            free, pace = free + lead, pace + between
+            tally.sums[SETUP_TIME_SUM] += lead + repeats * between
+            tally.sums[SETUP_COST_SUM] += setup_cost(problem, machine, before, operation)
+            tally.sums[SETUP_COST_SUM] += repeats * setup_cost(problem, machine, operation, operation)
+        first = max(first, free) + durations[step]
+        last = max(first + repeats * pace, last + durations[step])
+        tally.machine_end[step] = last
+    tally.job_end[job] = last

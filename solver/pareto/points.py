@@ -1,0 +1,76 @@
+"""Sets of objective vectors, in NumPy: filtering, thinning, and how much one set adds."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Flags, Floats, Ints
+
+
+class Solutions(NamedTuple):
+    """Row by row: objective vectors in ticks, and the genes that reach them."""
+
+    points: Ints
+    genes: Ints
+
+    @property
+    def size(self) -> int:
+        return len(self.points)
+
+    def take(self, rows: Ints | Flags | slice) -> "Solutions":
+        return Solutions(self.points[rows], self.genes[rows])
+
+    def join(self, other: "Solutions") -> "Solutions":
+        return Solutions(*map(np.concatenate, zip(self, other, strict=True)))
+
+
+def no_solutions(objectives: int, gene_count: int) -> Solutions:
+    return Solutions(np.zeros((0, objectives), np.int64), np.zeros((0, gene_count), np.int32))
+
+
+def cover_matrix(points: Ints | Floats, others: Ints | Floats) -> Flags:
+    """[i, j] says whether points[i] dominates or equals others[j]."""
+    covers = np.ones((len(points), len(others)), bool)
+    for own, other in zip(points.T, others.T, strict=True):
+        covers &= own[:, None] <= other
+    return covers
+
+
+def is_nondominated(points: Ints | Floats) -> Flags:
+    """Flags the first of each nondominated vector. Exact on 64-bit integers, unlike floats."""
+    covers = cover_matrix(points, points)
+    return ~(covers & (~covers.T | np.triu(covers, 1))).any(axis=0)
+
+
+def spans(points: Ints) -> Floats:
+    """Each objective's range. A narrow one counts as 2 % of its value, and at least one tick."""
+    return np.maximum(np.ptp(points, axis=0), np.maximum(0.02 * points.min(axis=0), 1.0))
+
+
+def spread_out(points: Ints, count: int) -> Ints:
+    """Up to `count` rows: each objective's best, then again and again the worst-covered one."""
+    if len(points) <= count:
+        return np.arange(len(points))
+    scaled = np.ascontiguousarray(((points - points.min(axis=0)) / (np.ptp(points, axis=0) + 1)).T)
+    extremes = [np.lexsort((scaled.sum(axis=0), values))[0] for values in points.T]
+    chosen = list(dict.fromkeys(extremes))[:count]
+    shortfall = np.full(len(points), np.inf)
+    for index in range(count):
+        if index == len(chosen):
+            chosen.append(shortfall.argmax())
+        np.minimum(shortfall, (scaled[:, chosen[index], None] - scaled).max(axis=0), out=shortfall)
+        shortfall[chosen[index]] = -np.inf
+    return np.sort(chosen)
+
+
+def improvement(old: Ints, new: Ints) -> float:
+    """How far the new points push past the old ones: their additive epsilons, normalised.
+
+    The root of the summed squares, so that many small steps do not outweigh one large one.
+    """
+    if not len(old) or not len(new):
+        return float(len(new) > 0)
+    lead = np.full((len(new), len(old)), -np.inf)
+    for fresh, known, span in zip(new.T, old.T, spans(old), strict=True):
+        np.maximum(lead, (known - fresh[:, None]) / span, out=lead)
+    return float(np.sqrt(np.square(lead.min(axis=1).clip(0)).sum()))
