@@ -1,8 +1,10 @@
 """Where compiled kernels are kept between runs."""
 
+import atexit
 import hashlib
 import os
 import platform
+import shutil
 import sys
 import tempfile
 from functools import cache
@@ -32,5 +34,8 @@ def kernel_folder() -> Path:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError:
-        return Path(tempfile.mkdtemp(prefix="islands-kernels-"))
+        scratch = tempfile.mkdtemp(prefix="islands-cache-")
+        atexit.register(shutil.rmtree, scratch, ignore_errors=True)
+        folder = Path(scratch, "kernels", folder.name)
+        folder.mkdir(parents=True)
     return folder

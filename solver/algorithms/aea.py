@@ -81,14 +81,18 @@ class Aea(Evolution):
         """Candidates start with the present population, and go on with newcomers."""
         awaits = np.full(candidates.size, _FIRST_STAGE | _SECOND_STAGE)
         awaits[: len(self.awaits)] = self.awaits
-        first_rows = {genes.tobytes(): row for row, genes in reversed(list(enumerate(candidates.genes)))}
+        first_rows = {
+            genes.tobytes(): row for row, genes in reversed(list(enumerate(candidates.genes)))
+        }
         rows = np.array(sorted(first_rows.values()))
         ranks = ranks_of(candidates.points[rows])
         last_rank = np.sort(ranks)[: self.size][-1]
         kept, last = np.flatnonzero(ranks < last_rank), np.flatnonzero(ranks == last_rank)
         room = min(self.size - len(kept), len(last))
         keys = np.resize(self.random.permutation(len(self.objectives)), 2)
-        kept = np.append(kept, last[partition_selection(candidates.points[rows[last]], room, *keys)])
+        kept = np.append(
+            kept, last[partition_selection(candidates.points[rows[last]], room, *keys)]
+        )
         self.population, self.awaits = candidates.take(rows[kept]), awaits[rows[kept]]
         self.due = np.where(ranks[kept] == 0, self.awaits, self.awaits & _FIRST_STAGE)
 
@@ -96,7 +100,10 @@ class Aea(Evolution):
         point, genes = self.population.points[row], self.population.genes[row]
         search = self._problem, self.graph, self._front
         load_genes(self._problem, self.graph, genes)
-        stage, before = _SECOND_STAGE if self.due[row] & _SECOND_STAGE else _FIRST_STAGE, point.sum()
+        stage, before = (
+            _SECOND_STAGE if self.due[row] & _SECOND_STAGE else _FIRST_STAGE,
+            point.sum(),
+        )
         if stage == _SECOND_STAGE:
             shift_or_reassign(*search, self._work.rng, self.last_ends, genes, point)
         else:

@@ -84,7 +84,10 @@ class Algorithm(Stateful, ABC):
         sequences, options = genes[:, : len(jobs)], genes[:, len(jobs) :]
         if genes.shape[1] != gene_count(shop) or (np.sort(sequences) != jobs).any():
             raise InputError("each row of genes must be a rearrangement of `random_genes`' jobs")
-        if options.size and ((options < shop.option_start[:-1]) | (options >= shop.option_start[1:])).any():
+        if (
+            options.size
+            and ((options < shop.option_start[:-1]) | (options >= shop.option_start[1:])).any()
+        ):
             raise InputError("each operation's gene must be one of `shop.options(operation)`")
         return self._score(genes)
 
@@ -102,7 +105,9 @@ class Algorithm(Stateful, ABC):
             self.adopt(migrants.take(is_news))
 
     def state(self) -> NamedArrays:
-        members = {name: getattr(self._front, name)[: self.front.size].copy() for name in _BY_MEMBER}
+        members = {
+            name: getattr(self._front, name)[: self.front.size].copy() for name in _BY_MEMBER
+        }
         front = {**members, "counters": self._front.counters.copy()}
         return super().state() | prefixed("_front.", front)
 

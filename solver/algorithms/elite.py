@@ -18,7 +18,6 @@ class Elite(Stateful):
         self.options, self.before = np.zeros((2, 0, shop.operations), np.int32)
         self.starts = np.zeros((0, shop.operations), np.int64)
         self.scores = np.zeros((0, 2), np.int64)  # makespan, then total workload
-        self.mode = 0.0
 
     def __len__(self) -> int:
         return len(self.scores)
@@ -48,7 +47,9 @@ class Elite(Stateful):
     def distances(self) -> Ints:
         """For each two members, how many operations differ in machine or in predecessor."""
         pairs = zip(self.options, self.before, strict=True)
-        differences = ((self.options != options) | (self.before != before) for options, before in pairs)
+        differences = (
+            (self.options != options) | (self.before != before) for options, before in pairs
+        )
         return np.array([difference.sum(axis=1) for difference in differences], float)
 
     def share_matched_by(self, makespan: int) -> float:
@@ -58,9 +59,7 @@ class Elite(Stateful):
     def child(self, random: np.random.Generator) -> Ints:
         """Genes from two members: job by job, early against late, or halfway between them."""
         shop, (mother, father) = self.shop, random.choice(len(self), 2, replace=False)
-        starts, kind = self.starts, random.integers(3)
-        if self.mode:
-            kind = int(self.mode) - 1
+        starts, kind = self.starts, random.integers(5) // 2
         if kind == 0:
             from_mother = (random.random(shop.jobs) < 0.5)[shop.job_of]
             keys = np.where(from_mother, starts[mother], starts[father])

@@ -45,7 +45,9 @@ class Ensha(Evolution):
         samples = np.empty_like(self.population.genes)
         sample_sequences(self._problem, self._work, self.model, samples)
         best = self.population.genes[self.random.integers(self.first_level, size=self.size)]
-        return self._score(self._crossed(best, samples[self.random.integers(self.size, size=self.size)]))
+        return self._score(
+            self._crossed(best, samples[self.random.integers(self.size, size=self.size)])
+        )
 
     def _main_population(self) -> Solutions:
         """Members that no operator touches keep their machines and values, migrants included."""
@@ -66,7 +68,9 @@ class Ensha(Evolution):
 
     def _score(self, genes: Ints) -> Solutions:
         points, rule = self._blank_points(len(genes)), RULES.index(self.parameters.rule)
-        dispatch_all(self._problem, self._work, self._front, genes, points, rule, self.cost_in_ticks)
+        dispatch_all(
+            self._problem, self._work, self._front, genes, points, rule, self.cost_in_ticks
+        )
         return Solutions(points, genes)
 
 

@@ -2,6 +2,8 @@
 
 from abc import abstractmethod
 
+import numpy as np
+
 from solver.algorithms.base import Algorithm
 from solver.arrays import Ints
 from solver.model.schedule import gene_count
@@ -32,7 +34,11 @@ class Evolution(Algorithm):
             self.advance()
         else:
             self.generation = self.last_fruitful_generation = 0
+            # Migrants that arrive before the first population are a run's starting solutions.
+            early = self.front.take(np.arange(0 if self.restarts else self.front.size))
             self.populate()
+            if early.size:
+                self.adopt(early)
 
     def is_stagnant(self) -> bool:
         patience = self.parameters.patience * _PATIENCE_GROWTH**self.restarts

@@ -66,7 +66,9 @@ class Greedy(Algorithm):
         """Take a few jobs out of the current order; they are put back one by one."""
         self.rounds_left -= 1
         widest = self.parameters.removed_jobs + min(self.barren_episodes // 10, 6)
-        count = min(int(self.random.integers(self.parameters.removed_jobs, widest + 1)), self.shop.jobs)
+        count = min(
+            int(self.random.integers(self.parameters.removed_jobs, widest + 1)), self.shop.jobs
+        )
         removed = self.random.choice(self.shop.jobs, count, replace=False)
         self.line.order[:] = np.append(np.delete(self.current, removed), self.current[removed])
         self.placed, self.value = self.shop.jobs - count, np.inf

@@ -36,7 +36,9 @@ class Insga2(Evolution):
 
     def advance(self) -> None:
         genes = self.population.genes
-        promising = np.append(np.arange(self.first_level), self.tournament(self.size - self.first_level))
+        promising = np.append(
+            np.arange(self.first_level), self.tournament(self.size - self.first_level)
+        )
         count_orders(self.model, genes[promising])
         children = genes.copy()
         sample_or_mutate(self._problem, self._work, self.model, children, self.parameters.eda_rate)
@@ -49,7 +51,9 @@ class Insga2(Evolution):
 
     def _restart(self) -> None:
         count = min(round(self.parameters.restart_keep_share * self.size), self.front.size)
-        self._fill_around(self.front.genes[self.random.choice(self.front.size, count, replace=False)])
+        self._fill_around(
+            self.front.genes[self.random.choice(self.front.size, count, replace=False)]
+        )
         self.generation = 0
         self.restarts += 1
 

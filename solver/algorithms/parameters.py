@@ -127,12 +127,10 @@ class Insga2Parameters(Parameters):
 @dataclass(frozen=True)
 class TabuParameters(Parameters):
     elite_size: int = number(8, 2, 200, tune=(3, 30))
-    patience: int = number(6000, 1, 10**8, tune=(500, 50_000))
-    first_cycle: int = number(60, 1, 10**6, tune=(20, 400))
+    patience: int = number(2500, 1, 10**8, tune=(500, 50_000))
+    first_cycle: int = number(300, 1, 10**6, tune=(20, 400))
     makespan_share: float = rate(0.5)
-    x: float = number(0.0, -1e9, 1e9)
-    y: float = number(0.3, -1e9, 1e9)
-    z: float = number(2.0, -1e9, 1e9)
+    diversity: float = rate(0.4)
 
 
 @dataclass(frozen=True)

@@ -38,7 +38,6 @@ class Tabu(Algorithm):
         self.graph, self.memory = new_graph(shop, count), new_tabu_memory(shop)
         self.annealer, self.loads = new_annealer(shop, self.objectives), new_loads(shop)
         self.elite = Elite(shop)
-        self.elite.mode = self.parameters.x
         self.tactics = self._tactics()
         self.tactic_bandit = Bandit(len(self.tactics), memory=0.9, greed=1, floor=0.3)
         self.guidance_bandit = Bandit(len(_GUIDANCE), memory=0.9, greed=4, floor=0.1)
@@ -64,7 +63,13 @@ class Tabu(Algorithm):
             is_over = self.trials_left == 0
         else:
             is_over = tabu_search(
-                self._problem, self.graph, self.memory, self.tabu_aim, self._front, self._work.rng, moves
+                self._problem,
+                self.graph,
+                self.memory,
+                self.tabu_aim,
+                self._front,
+                self._work.rng,
+                moves,
             )
         self.episode_effort += self.evaluations - evaluations
         if is_over:
@@ -114,7 +119,9 @@ class Tabu(Algorithm):
         forget(self.memory)
 
     def _fresh_genes(self, count: int) -> Ints:
-        assignments = np.resize(self.random.permutation([starts.SHORTEST_TIME, starts.GLOBAL_SELECTION]), count)
+        assignments = np.resize(
+            self.random.permutation([starts.SHORTEST_TIME, starts.GLOBAL_SELECTION]), count
+        )
         sequences = np.resize([starts.RANDOM_ORDER, starts.MOST_WORK, starts.MOST_WORK], count)
         return starts.start_genes(self._problem, self._work, assignments, sequences)
 
@@ -128,10 +135,12 @@ class Tabu(Algorithm):
         return round(self.parameters.elite_size * 1.3 ** min(self.cycle, 7))
 
     def _cycle_length(self) -> float:
-        return self.parameters.first_cycle * self.parameters.z ** min(self.cycle, 9)
+        return self.parameters.first_cycle * 2 ** min(self.cycle, 9)
 
     def _begin_elite(self) -> None:
-        if len(self.elite) < self._elite_size():
+        if not len(self.elite):
+            genes = self.front.genes[[self.front.points[:, self.objectives.index("makespan")].argmin()]]
+        elif len(self.elite) < self._elite_size():
             genes = self._fresh_genes(1)
         else:
             genes = self.elite.child(self.random)[None]
@@ -140,7 +149,7 @@ class Tabu(Algorithm):
         self._begin_tabu(_ELITE, TabuAim(self._patience(), _GUIDANCE[self.arm]))
 
     def _end_elite(self) -> None:
-        """Within a cycle the members may come ever closer. The next is longer, and starts afresh."""
+        """Members may come ever closer as a cycle ends. The next is longer and starts afresh."""
         rank = self.elite.share_matched_by(self.memory.record[BEST_LENGTH])
         self.guidance_bandit.update(self.arm, rank * self.episode_effort, self.episode_effort)
         self._load(self.memory.best_genes)
@@ -149,12 +158,10 @@ class Tabu(Algorithm):
         self.elite.add(self.graph, self._elite_size(), left * self.first_distance)
         self.children += was_full
         if not was_full:
-            self.first_distance = self.parameters.y * float(self.elite.distances().mean())
+            self.first_distance = self.parameters.diversity * float(self.elite.distances().mean())
         if left <= 0:
             self.cycle, self.children = self.cycle + 1, 0
             self.elite.keep(slice(0))
-            self._load(self.front.genes[self.front.points[:, self.objectives.index("makespan")].argmin()])
-            self.elite.add(self.graph, 1, 0)
 
     # Tactics for the rest of the front
 
@@ -215,7 +222,9 @@ class Tabu(Algorithm):
         penalty = 0.5 * 10 ** random.random()
         trials = min(self._length(shop.operations * 20 * 30 ** random.random()), 3_000_000)
         options = genes[shop.operations :]
-        rebalance(self._problem, self.loads, self._work.rng, options, cap, penalty, temperature, trials)
+        rebalance(
+            self._problem, self.loads, self._work.rng, options, cap, penalty, temperature, trials
+        )
         self.episode_effort += trials / (3 * _TRIALS_PER_EVALUATION)
         self._load(genes)
         self._begin_tabu(_TABU, self._capped(TabuAim(self._length(self._patience() / 5)), 1.0))

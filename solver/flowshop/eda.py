@@ -64,7 +64,9 @@ def _sample(model: OrderModel, work: Workspace, order: Ints) -> None:
     for position in range(len(order)):
         job_odds(model, order, position, work.odds)
         best = position
-        for index in range(position, len(order) if position else min(len(order), _FIRST_JOB_CANDIDATES)):
+        for index in range(
+            position, len(order) if position else min(len(order), _FIRST_JOB_CANDIDATES)
+        ):
             if work.odds[index] > work.odds[best]:
                 best = index
         swap(order, position, best)

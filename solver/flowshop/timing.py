@@ -58,7 +58,9 @@ def run_job(problem: Problem, tally: Tally, previous: Int, job: Int) -> None:
             free, pace = free + lead, pace + between
             tally.sums[SETUP_TIME_SUM] += lead + repeats * between
             tally.sums[SETUP_COST_SUM] += setup_cost(problem, machine, before, operation)
-            tally.sums[SETUP_COST_SUM] += repeats * setup_cost(problem, machine, operation, operation)
+            tally.sums[SETUP_COST_SUM] += repeats * setup_cost(
+                problem, machine, operation, operation
+            )
         first = max(first, free) + durations[step]
         last = max(first + repeats * pace, last + durations[step])
         tally.machine_end[step] = last

@@ -43,8 +43,12 @@ def new_annealer(shop: Shop, objectives: tuple[str, ...]) -> Annealer:
     weight = float(shop.weight.mean())
     summed = duration * weight * np.sqrt(shop.jobs)
     steps = {
-        "setup_time": float(shop.setup_time[:, 1:, 1:].sum() / max(shop.setup_time[:, 1:, 1:].size, 1)),
-        "setup_cost": float(shop.setup_cost[:, 1:, 1:].sum() / max(shop.setup_cost[:, 1:, 1:].size, 1)),
+        "setup_time": float(
+            shop.setup_time[:, 1:, 1:].sum() / max(shop.setup_time[:, 1:, 1:].size, 1)
+        ),
+        "setup_cost": float(
+            shop.setup_cost[:, 1:, 1:].sum() / max(shop.setup_cost[:, 1:, 1:].size, 1)
+        ),
         "idle_time": duration * np.sqrt(shop.machines),
         "tardy_jobs": weight,
         **dict.fromkeys(("total_flow_time", "total_earliness", "total_tardiness"), summed),
@@ -135,7 +139,13 @@ def _draw_place(problem: Problem, graph: Graph, rng: Ints, operation: Int) -> tu
 
 @inlined
 def _estimate(
-    problem: Problem, graph: Graph, state: Annealer, operation: Int, option: Int, before: Int, after: Int
+    problem: Problem,
+    graph: Graph,
+    state: Annealer,
+    operation: Int,
+    option: Int,
+    before: Int,
+    after: Int,
 ) -> None:
     """Write a hopeful point for the move. Most trials fail on it, and are never timed."""
     home, machine = problem.machine[graph.option[operation]], problem.machine[option]

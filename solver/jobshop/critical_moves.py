@@ -65,10 +65,14 @@ def _list_actions(problem: Problem, graph: Graph, rng: Ints, makespan: Int, cost
     count = 0
     for operation in range(problem.operations):
         if start_of(graph, operation) + graph.tail[operation] == makespan:
-            for option in range(problem.option_start[operation], problem.option_start[operation + 1]):
+            for option in range(
+                problem.option_start[operation], problem.option_start[operation + 1]
+            ):
                 duration = problem.duration[option]
                 costs[count, 0] = duration - graph.duration[operation]
-                costs[count, 1] = graph.tally.load[problem.machine[option]] + duration + uniform(rng)
+                costs[count, 1] = (
+                    graph.tally.load[problem.machine[option]] + duration + uniform(rng)
+                )
                 costs[count, 2], costs[count, 3] = operation, option
                 count += 1
     return count

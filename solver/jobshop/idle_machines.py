@@ -54,8 +54,12 @@ def _decode_on_any_machine(problem: Problem, work: Workspace, genes: Ints) -> No
         start, successor = earliest_gap(problem, work, operation, option)
         if start > work.tally.job_end[genes[position]]:
             relieves = problem.machine[option] == latest or problem.machine[option] == busiest
-            for other in range(problem.option_start[operation], problem.option_start[operation + 1]):
-                if other != option and (relieves or problem.duration[other] < problem.duration[option]):
+            for other in range(
+                problem.option_start[operation], problem.option_start[operation + 1]
+            ):
+                if other != option and (
+                    relieves or problem.duration[other] < problem.duration[option]
+                ):
                     other_start, other_successor = earliest_gap(problem, work, operation, other)
                     if other_successor != problem.operations:
                         option, start, successor = other, other_start, other_successor

@@ -188,7 +188,9 @@ def _sequence(problem: Problem, work: Workspace, genes: Ints, rule: int) -> None
         first, count = candidate_jobs(work, open_jobs)
         for index in range(count):
             job = work.placed[first + index]
-            work.odds[index] = _priority(problem, work, job, options[work.next_operation[job]], rule)
+            work.odds[index] = _priority(
+                problem, work, job, options[work.next_operation[job]], rule
+            )
         index = first + highest(work.rng, work.odds[:count])
         job = sequence[position] = work.placed[index]
         option = options[work.next_operation[job]]

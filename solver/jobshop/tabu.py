@@ -191,7 +191,13 @@ def _try_blocks(
 
 @inlined
 def _try_slide(
-    problem: Problem, graph: Graph, memory: TabuMemory, aim: TabuAim, rng: Ints, slide: _Slide, now: Int
+    problem: Problem,
+    graph: Graph,
+    memory: TabuMemory,
+    aim: TabuAim,
+    rng: Ints,
+    slide: _Slide,
+    now: Int,
 ) -> None:
     """Slide one operation along its block, forwards or, in mirror image, backwards.
 
@@ -211,7 +217,12 @@ def _try_slide(
     option = np.int64(graph.option[operation])
     machine = problem.machine[option]
     saved = _price_between(
-        problem, aim, machine, graph.machine_before[operation], operation, graph.machine_after[operation]
+        problem,
+        aim,
+        machine,
+        graph.machine_before[operation],
+        operation,
+        graph.machine_after[operation],
     )
     passed = trailing[operation]
     passed_reach, longest, is_tabu = reach[passed], 0, False
@@ -300,7 +311,9 @@ def _make_move(
     operation, option, slot = choice[_OPERATION], choice[_OPTION], choice[_SLOT]
     free_at = now + 1 + np.int64(3 + uniform(rng) * (4 + 0.3 * size))
     if option != graph.option[operation]:
-        memory.option_free_at[graph.option[operation]] = free_at + np.int64(uniform(rng) * 0.6 * size)
+        memory.option_free_at[graph.option[operation]] = free_at + np.int64(
+            uniform(rng) * 0.6 * size
+        )
     else:
         for passed in range(graph.slot[operation] + 1, slot + 1):
             memory.pair_free_at[_pair(operation, graph.queue[passed])] = free_at

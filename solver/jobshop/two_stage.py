@@ -78,7 +78,13 @@ def _first_idle_slot(problem: Problem, graph: Graph, operation: Int) -> Int:
 
 @kernel
 def shift_or_reassign(
-    problem: Problem, graph: Graph, front: Front, rng: Ints, last_ends: Ints, genes: Ints, point: Ints
+    problem: Problem,
+    graph: Graph,
+    front: Front,
+    rng: Ints,
+    last_ends: Ints,
+    genes: Ints,
+    point: Ints,
 ) -> None:
     """LS-II: unload a machine that works without a break to the end, else shift critical work."""
     _machine_ends(problem, graph, last_ends)

@@ -8,6 +8,7 @@ LIMITS = {
     "operations": 200_000,  # each sublot counts
     "machine choices": 10_000_000,
     "setup entries": 50_000_000,
+    "cells": 50_000_000,
     "bytes": 500_000_000,
 }
 MAX_DECIMALS = 9

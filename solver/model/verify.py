@@ -135,7 +135,9 @@ class _Inspection:
 
     def _task_name(self, operation: int, sublot: int) -> str:
         job = self.shop.job_of[operation]
-        name = f"job {self.shop.job_names[job]} operation {operation - self.shop.job_start[job] + 1}"
+        name = (
+            f"job {self.shop.job_names[job]} operation {operation - self.shop.job_start[job] + 1}"
+        )
         return f"{name} sublot {sublot + 1}" if self.shop.sublots[job] > 1 else name
 
     def _name(self, entry: int) -> str:

@@ -61,7 +61,9 @@ def replace_within(
         pick = tried + below(rng, len(pool) - tried)
         pool[tried], pool[pick] = pool[pick], pool[tried]
         index = pool[tried]
-        if fitness(subproblems, index, point) < fitness(subproblems, index, population.points[index]):
+        if fitness(subproblems, index, point) < fitness(
+            subproblems, index, population.points[index]
+        ):
             copy(point, population.points[index])
             copy(genes, population.genes[index])
             replaced += 1

@@ -12,7 +12,9 @@ def das_dennis(objectives: int, wanted: int) -> Floats:
     """The simplex lattice whose size is nearest to `wanted`; with one objective, copies of it."""
     if objectives == 1:
         return np.ones((wanted, 1))
-    slots = min(range(objectives, wanted + objectives), key=lambda n: abs(comb(n, objectives - 1) - wanted))
+    slots = min(
+        range(objectives, wanted + objectives), key=lambda n: abs(comb(n, objectives - 1) - wanted)
+    )
     bars = np.array(list(combinations(range(slots), objectives - 1)))
     return (np.diff(bars, prepend=-1, append=slots) - 1) / (slots - objectives + 1)
 

@@ -1,0 +1,70 @@
+"""A distributed island-model solver for multi-objective shop scheduling.
+
+The names in `__all__` are the whole public API. They load on first use, so that the command
+line starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from islands.api import load_run, resume, solve
+    from islands.archipelago.progress import Progress
+    from islands.errors import Interrupted, RunError
+    from islands.runs.check import check
+    from islands.runs.export import export
+    from islands.runs.report import report
+    from islands.runs.result import Result
+    from solver.algorithms.base import Algorithm
+    from solver.errors import InputError
+    from solver.formats.read import read_shop
+    from solver.model.builder import ShopBuilder
+    from solver.model.shop import Shop
+    from solver.pareto.points import Solutions
+
+__version__ = "0.1.0"
+__all__ = [
+    "Algorithm",
+    "InputError",
+    "Interrupted",
+    "Progress",
+    "Result",
+    "RunError",
+    "Shop",
+    "ShopBuilder",
+    "Solutions",
+    "check",
+    "export",
+    "load_run",
+    "read_shop",
+    "report",
+    "resume",
+    "solve",
+]
+
+_HOMES = {
+    "islands.api": ("load_run", "resume", "solve"),
+    "islands.archipelago.progress": ("Progress",),
+    "islands.errors": ("Interrupted", "RunError"),
+    "islands.runs.check": ("check",),
+    "islands.runs.export": ("export",),
+    "islands.runs.report": ("report",),
+    "islands.runs.result": ("Result",),
+    "solver.algorithms.base": ("Algorithm",),
+    "solver.errors": ("InputError",),
+    "solver.formats.read": ("read_shop",),
+    "solver.model.builder": ("ShopBuilder",),
+    "solver.model.shop": ("Shop",),
+    "solver.pareto.points": ("Solutions",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(module), name)
+    raise AttributeError(f"module 'islands' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,167 @@
+"""The functions behind the commands."""
+
+import logging
+import secrets
+from collections.abc import Mapping, Sequence
+from contextlib import closing, nullcontext
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from islands.archipelago.launch import search
+from islands.archipelago.portfolio import IslandChoice, checked_entries, entry_for
+from islands.archipelago.progress import ProgressCallback
+from islands.runs.folder import RunFolder
+from islands.runs.result import Result
+from islands.runs.saver import Saver
+from islands.runs.settings import Settings, to_seconds, whole
+from islands.runs.state import EARLIER_RUN, RunState, new_state
+from solver.algorithms.registry import BUILT_IN
+from solver.errors import InputError
+from solver.formats.read import read_shop
+from solver.model.objectives import choose_objectives
+from solver.model.schedule import build_schedules, default_front_size
+from solver.model.shop import Shop
+from solver.model.verify import objective_values
+from solver.pareto.points import Solutions
+
+log = logging.getLogger("islands")
+
+
+def solve(
+    instance: Shop | str | Path,
+    *,
+    objectives: Sequence[str] | str | None = None,
+    islands: Sequence[IslandChoice] | str | None = None,
+    time: float | str | None = None,
+    evals: int | None = None,
+    seed: int | None = None,
+    workers: int | None = None,
+    address: str | None = None,
+    out: str | Path | None = None,
+    parameters: Mapping[str, Mapping[str, Any]] | None = None,
+    migration_interval: float | str = 1.0,
+    migrants: int = 10,
+    front_size: int | None = None,
+    checkpoint_every: float | str = 60.0,
+    start_from: str | Path | None = None,
+    progress: ProgressCallback | None = None,
+) -> Result:
+    """Search for the front of a shop. The arguments are the options of `islands solve`.
+
+    Nothing is written unless `out` names a run folder. `progress` is called a few times a
+    second, and stops the run by returning True.
+    """
+    shop = instance if isinstance(instance, Shop) else read_shop(instance)
+    chosen = None if islands is None else [entry_for(choice) for choice in listed(islands)]
+    if chosen == []:
+        raise InputError("name at least one island")
+    values = {name: dict(values) for name, values in (parameters or {}).items()}
+    entries = checked_entries(shop, chosen or (), values)
+    settings = Settings(
+        objectives=choose_objectives(shop, None if objectives is None else listed(objectives)),
+        islands=None if chosen is None else tuple(entry.name for entry in chosen),
+        time=None if time is None else to_seconds(time, "time"),
+        evals=evals,
+        seed=secrets.randbelow(2**31) if seed is None else seed,
+        workers=workers,
+        migration_interval=to_seconds(migration_interval, "the migration interval"),
+        migrants=migrants,
+        front_size=default_front_size(shop) if front_size is None else front_size,
+        checkpoint_every=to_seconds(checkpoint_every, "the checkpoint interval"),
+        parameters={
+            name: {key: getattr(entries[name].parameters(given), key) for key in given}
+            for name, given in values.items()
+            if name in entries
+        },
+    )
+    state = new_state(shop, settings)
+    if start_from is not None:
+        _start_from(RunFolder(Path(start_from)), shop, state)
+    folder = None if out is None else RunFolder(Path(out))
+    with folder.created(shop) if folder else nullcontext():
+        return search(shop, state, entries, folder, address, progress)
+
+
+def resume(
+    run: str | Path,
+    *,
+    time: float | str | None = None,
+    evals: int | None = None,
+    workers: int | None = None,
+    address: str | None = None,
+    checkpoint_every: float | str | None = None,
+    algorithms: Sequence[IslandChoice] = (),
+    progress: ProgressCallback | None = None,
+) -> Result:
+    """Go on from a run's last checkpoint. `time` and `evals` add to its budget.
+
+    A run folder holds no code, so `algorithms` must give the run's own algorithms again.
+    """
+    folder = RunFolder(Path(run))
+    shop = folder.shop()
+    with folder.locked():
+        state = folder.latest_state()
+        settings = _with_more_budget(state, time, evals)
+        every = checkpoint_every or settings.checkpoint_every
+        state.settings = replace(
+            settings, workers=workers, checkpoint_every=to_seconds(every, "the checkpoint interval")
+        )
+        if state.status == "optimal" or state.is_spent():
+            if state.status != "optimal":
+                state.status = "finished"
+                log.info("the run has spent its budget; --time or --evals adds more")
+            with closing(Saver(shop, folder)) as saver:
+                return saver.save(state).result()
+        entries = checked_entries(shop, map(entry_for, algorithms), {})
+        if unknown := sorted(set(settings.islands or ()) - entries.keys() - BUILT_IN.keys()):
+            raise InputError(
+                f"{run} uses your own algorithm {unknown[0]!r}: "
+                "give it again with --algorithm FILE.py:Class"
+            )
+        return search(shop, state, entries, folder, address, progress)
+
+
+def load_run(run: str | Path) -> Result:
+    """Read a run folder, also while its run goes on."""
+    folder = RunFolder(Path(run))
+    if result := folder.published():
+        return result
+    with closing(Saver(folder.shop(), folder)) as saver:
+        return saver.result(folder.latest_state())
+
+
+def listed(choices: Sequence[Any] | str) -> list[Any]:
+    """A sequence as it is, or text split at its commas."""
+    if isinstance(choices, str):
+        return [name.strip() for name in choices.split(",") if name.strip()]
+    return list(choices)
+
+
+def _with_more_budget(state: RunState, time: float | str | None, evals: int | None) -> Settings:
+    """Add to the limits that are given. One that is spent and gets nothing no longer binds."""
+    old = state.settings
+    if time is None and evals is None:
+        return old
+    seconds = old.time if (old.time or 0) > state.search_seconds else None
+    evaluations = old.evals if (old.evals or 0) > state.evaluations else None
+    if time is not None:
+        seconds = (seconds or state.search_seconds) + to_seconds(time, "time")
+    if evals is not None:
+        # From the old limit, not the count, so that two halves make the same run as the whole.
+        evaluations = (old.evals or state.evaluations) + whole(evals, "evals", 1)
+    return replace(old, time=seconds, evals=evaluations)
+
+
+def _start_from(earlier: RunFolder, shop: Shop, state: RunState) -> None:
+    if earlier.shop().fingerprint != shop.fingerprint:
+        raise InputError(f"{earlier.path} is a run of another instance than {shop.name}")
+    genes, settings = earlier.latest_state().archive.solutions.genes, state.settings
+    if not len(genes):
+        raise InputError(f"{earlier.path} has no schedule to start from")
+    scored = [objective_values(shop, schedule) for schedule in build_schedules(shop, genes)]
+    points = np.array([[values[name] for name in settings.objectives] for values in scored])
+    change = state.archive.judge(points, settings.front_size)
+    state.archive = state.archive.apply(change, Solutions(points, genes), EARLIER_RUN)

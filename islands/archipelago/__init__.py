@@ -1,0 +1,1 @@
+"""Running a search on Ray: the actors, the coordinator, and Ray's start-up."""

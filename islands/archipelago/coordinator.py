@@ -1,0 +1,183 @@
+"""The driver's loop: hand out turns, merge what comes back, checkpoint, and know when to stop."""
+
+import logging
+import math
+import time
+
+from islands.archipelago.actors import Blueprint, Exchange, Report
+from islands.archipelago.fleet import Fleet, Island
+from islands.archipelago.keeper import Keeper
+from islands.archipelago.nodes import Nodes
+from islands.archipelago.pacing import ReproduciblePacing, TimedPacing
+from islands.archipelago.portfolio import missing_islands
+from islands.archipelago.progress import ProgressCallback, progress_of
+from islands.archipelago.signals import StopSignal
+from islands.runs.saver import Saver
+from islands.runs.state import RunState
+from solver.algorithms.registry import Entry
+from solver.algorithms.warm_up import is_compiled
+
+log = logging.getLogger("islands")
+
+_POLL_SECONDS = 0.1
+_PROGRESS_SECONDS = 0.25
+_SURVEY_SECONDS = 2.0
+_LAST_TURNS_SECONDS = 1.5
+_STRAGGLER_SECONDS = 60.0
+
+
+class Coordinator:
+    def __init__(
+        self,
+        state: RunState,
+        entries: dict[str, Entry],
+        saver: Saver,
+        nodes: Nodes,
+        stop: StopSignal,
+        on_progress: ProgressCallback | None,
+    ) -> None:
+        shop, settings = saver.shop, state.settings
+        self.shop, self.state, self.entries, self.saver = shop, state, entries, saver
+        self.stop, self.on_progress = stop, on_progress
+        blueprints = {
+            name: Blueprint(shop, settings.objectives, entry, settings.parameters.get(name, {}))
+            for name, entry in entries.items()
+        }
+        self.fleet = Fleet(blueprints, nodes, stop)
+        self.keeper = Keeper(state, nodes.own_id, stop)
+        pacing = ReproduciblePacing if settings.is_reproducible else TimedPacing
+        self.pacing = pacing(shop, state, {name: entry.prior for name, entry in entries.items()})
+        self._is_called_off = False
+        self._origin = self._next_progress = self._next_survey = self._next_checkpoint = 0.0
+
+    @property
+    def workers(self) -> int:
+        cores = max(self.fleet.nodes.cores, 1)
+        return min(self.state.settings.workers or cores, cores)
+
+    def run(self) -> None:
+        """Search until the budget is spent or something says stop. Sets the state's status."""
+        self._start_islands()
+        self._origin = time.monotonic() - self.state.search_seconds
+        self._schedule_checkpoint()
+        while not (status := self._reason_to_end()):
+            self._begin_turns()
+            self._attend_to_the_rest()
+            self.fleet.collect(0 if self.pacing.countable(self.fleet.islands) else _POLL_SECONDS)
+            self._merge_turns()
+        self._wind_down()
+        self.state.status = "optimal" if self.state.is_optimal(self.saver.bounds) else status
+
+    def close(self) -> None:
+        self.fleet.close()
+        self.keeper.close()
+
+    def _start_islands(self) -> None:
+        for index, record in enumerate(self.state.islands):
+            record.error = ""
+            self.fleet.add(index, record)
+        self._fill_workers()
+        self.saver.checkpoint(self.state)
+        names = {record.algorithm for record in self.state.islands}
+        if cold := sorted(n for n in names if not is_compiled(self.entries[n], self.shop)):
+            log.info("compiling %s: once for each machine, and under a minute", ", ".join(cold))
+        deadline = math.inf
+        while (
+            not all(island.is_ready for island in self.fleet.islands)
+            and time.monotonic() < deadline
+        ):
+            self.stop.check()
+            self.fleet.collect(_POLL_SECONDS)
+            if deadline == math.inf and any(island.is_ready for island in self.fleet.islands):
+                deadline = time.monotonic() + _STRAGGLER_SECONDS
+
+    def _fill_workers(self) -> None:
+        for name in missing_islands(self.shop, self.state, self.workers):
+            record = self.state.add_island(name)
+            self.fleet.add(len(self.state.islands) - 1, record)
+            if len(self.state.islands) > len(self.state.settings.islands or self.state.islands):
+                log.info("adding %s for a worker that would be idle", record.label)
+
+    def _tick(self) -> float:
+        self.state.search_seconds = time.monotonic() - self._origin
+        return self.state.search_seconds
+
+    def _reason_to_end(self) -> str | None:
+        self._tick()
+        if self.stop.number or self._is_called_off:
+            return "stopped"
+        if not self.fleet.islands:
+            return "failed"
+        return (
+            "finished"
+            if self.state.is_spent() or self.state.is_optimal(self.saver.bounds)
+            else None
+        )
+
+    def _begin_turns(self) -> None:
+        islands, free, workers = self.fleet.islands, self.fleet.free_cores(), self.workers
+        room = workers - sum(island.is_searching for island in islands)
+        for island in self.pacing.in_line([island for island in islands if island.is_idle]):
+            if room > 0 and island.node and free[island.node.id] > 0:
+                self.fleet.begin_turn(island, self.pacing.turn(island, workers))
+                free[island.node.id] -= 1
+                room -= 1
+
+    def _merge_turns(self) -> None:
+        now = self._tick()
+        finished = [(i, i.report) for i in self.pacing.countable(self.fleet.islands) if i.report]
+        if not finished:
+            return
+        requests = [self._request(island, report) for island, report in finished]
+        replies = self.keeper.exchange(requests)
+        for (island, report), request, reply in zip(finished, requests, replies, strict=True):
+            record, (change, migrants, newest) = island.record, reply
+            island.report, record.mailbox = None, migrants
+            record.evaluations += report.evaluations
+            record.seconds += report.seconds
+            record.finds += len(change.accepted)
+            if request.wanted:
+                record.seen, record.migrated_at = newest, self.pacing.migration_clock(record)
+            self.pacing.settle(island, report, change.gain, self.fleet.islands)
+            record.turns += 1
+            if report.state is not None:
+                record.state, island.saved_at = report.state, now
+                if island.is_moving:
+                    self.fleet.spawn(island)
+
+    def _request(self, island: Island, report: Report) -> Exchange:
+        settings, record = self.state.settings, island.record
+        waited = abs(self.pacing.migration_clock(record) - record.migrated_at)
+        wanted = settings.migrants if waited >= settings.migration_interval else 0
+        return Exchange(island.index, report.emigrants, record.seen, wanted)
+
+    def _attend_to_the_rest(self) -> None:
+        """History, progress, nodes and checkpoints, while the islands are busy."""
+        state, now = self.state, self.state.search_seconds
+        if state.history.is_due(now):
+            state.sample_history()
+        if self.on_progress and now >= self._next_progress:
+            self._next_progress = now + _PROGRESS_SECONDS
+            self._is_called_off = bool(
+                self.on_progress(progress_of(self.shop, state, self.saver.bounds))
+            )
+        if now >= self._next_survey:
+            self._next_survey = now + _SURVEY_SECONDS
+            self.fleet.follow_nodes()
+            self._fill_workers()
+        if now >= self._next_checkpoint and self.saver.checkpoint(state):
+            self._schedule_checkpoint()
+
+    def _schedule_checkpoint(self) -> None:
+        every = self.state.settings.checkpoint_every
+        self._next_checkpoint = (self.state.search_seconds // every + 1) * every
+
+    def _wind_down(self) -> None:
+        """Take in the turns under way, but wait for no slow or lost island."""
+        if self.pacing.waits_for_last_turns:
+            deadline = time.monotonic() + _LAST_TURNS_SECONDS
+            while any(i.is_searching for i in self.fleet.islands) and time.monotonic() < deadline:
+                self.fleet.collect(_POLL_SECONDS)
+                self._merge_turns()
+            self.fleet.fetch_states(0.7)
+        self.state.sample_history()

@@ -1,0 +1,56 @@
+"""One stretch of a run, from starting Ray to the last save."""
+
+from contextlib import closing, suppress
+
+from islands.archipelago.progress import ProgressCallback
+from islands.archipelago.session import ray_session
+from islands.archipelago.signals import StopRequested, StopSignal
+from islands.errors import Interrupted, RunError
+from islands.runs.folder import RunFolder
+from islands.runs.result import Result
+from islands.runs.saver import Saver
+from islands.runs.state import RunState
+from solver.algorithms.registry import Entry
+from solver.model.shop import Shop
+
+
+def search(
+    shop: Shop,
+    state: RunState,
+    entries: dict[str, Entry],
+    folder: RunFolder | None,
+    address: str | None,
+    on_progress: ProgressCallback | None,
+) -> Result:
+    """Carry the state forward. However the search ends, what it found is saved."""
+    with StopSignal() as stop, closing(Saver(shop, folder)) as saver:
+        state.status, last_save = "running", None
+        if not address:
+            saver.checkpoint(state)  # a kill during Ray's start-up leaves a run to resume
+        with (
+            suppress(StopRequested),
+            ray_session(address, state.settings.workers, stop) as is_private,
+        ):
+            from islands.archipelago.coordinator import Coordinator
+            from islands.archipelago.nodes import Nodes
+
+            nodes = Nodes(is_private=is_private)
+            nodes.require_all_usable(stop)
+            coordinator = Coordinator(state, entries, saver, nodes, stop, on_progress)
+            try:
+                coordinator.run()
+            finally:
+                state.status = "stopped" if state.status == "running" else state.status
+                last_save = saver.save(state)  # runs while Ray shuts down
+                # A signal may have ended our own Ray, and a call to it would then hang.
+                if not (is_private and stop.number):
+                    coordinator.close()
+        state.status = "stopped" if state.status == "running" else state.status
+        result = (last_save or saver.save(state)).result()
+    if stop.number:
+        raise Interrupted(stop.number, result)
+    if state.status == "failed":
+        errors = "; ".join(f"{island.label}: {island.error}" for island in state.islands)
+        saved = f" The run so far is saved in {folder.path}." if folder else ""
+        raise RunError(f"every island failed ({errors}).{saved}")
+    return result

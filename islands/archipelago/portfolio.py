@@ -1,0 +1,77 @@
+"""From the names and classes that a user gives to the islands of a run."""
+
+import importlib
+import importlib.util
+import sys
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from islands.runs.state import RunState
+from solver.algorithms import registry
+from solver.algorithms.registry import Entry
+from solver.errors import InputError
+from solver.model.shop import Shop
+
+if TYPE_CHECKING:
+    from solver.algorithms.base import Algorithm
+
+IslandChoice: TypeAlias = "str | type[Algorithm]"
+
+
+def entry_for(choice: IslandChoice) -> Entry:
+    """A built-in name, a subclass of `Algorithm`, `file.py:Class` or `module:Class`."""
+    if isinstance(choice, str) and ":" not in choice:
+        return registry.built_in(choice)
+    from solver.algorithms.base import Algorithm
+
+    kind = _imported(choice) if isinstance(choice, str) else choice
+    if not (isinstance(kind, type) and issubclass(kind, Algorithm)):
+        raise InputError(f"{choice!r} is not a subclass of islands.Algorithm")
+    if kind.__abstractmethods__:
+        raise InputError(f"{kind.__name__} must define `step`")
+    name = kind.__name__.lower()
+    if name in registry.BUILT_IN:
+        raise InputError(f"{kind.__name__} has the name of a built-in island: rename it")
+    return Entry(name, kind.parameter_set, kind.objection, own_class=kind)
+
+
+def _imported(reference: str) -> Any:
+    source, _, name = reference.rpartition(":")
+    try:
+        if not source.endswith(".py"):
+            return getattr(importlib.import_module(source), name)
+        spec = importlib.util.spec_from_file_location(f"islands_own_{Path(source).stem}", source)
+        assert spec and spec.loader
+        module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(module)
+        return getattr(module, name)
+    except Exception as error:
+        raise InputError(f"cannot load {reference}: {type(error).__name__}: {error}") from error
+
+
+def checked_entries(
+    shop: Shop, chosen: Iterable[Entry], parameters: Mapping[str, Mapping[str, Any]]
+) -> dict[str, Entry]:
+    """Every algorithm that this run could use, by name, once the choices have been checked."""
+    entries = {name: registry.BUILT_IN[name] for name in registry.islands_for(shop)}
+    for entry in chosen:
+        registry.require_fit(entry, shop)
+        entries[entry.name] = entry
+    for name, values in parameters.items():
+        (entries.get(name) or registry.built_in(name)).parameters(values)
+    return entries
+
+
+def missing_islands(shop: Shop, state: RunState, workers: int) -> list[str]:
+    """The islands that a run should add for this many workers.
+
+    A reproducible run never fills idle workers, since its front must not depend on them.
+    """
+    settings, present = state.settings, len(state.islands)
+    workers = 1 if settings.is_reproducible else workers
+    if not present and settings.islands is None:
+        return registry.default_portfolio(shop, workers)
+    named = [] if present else list(settings.islands or ())
+    wanted = workers if settings.islands else len(registry.default_portfolio(shop, workers))
+    return named + registry.filling(shop, max(wanted - present - len(named), 0))

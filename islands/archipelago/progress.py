@@ -1,0 +1,53 @@
+"""What a progress callback is told."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from islands.runs.state import RunState
+from solver.model.objectives import in_user_units
+from solver.model.shop import Shop
+
+
+@dataclass(frozen=True)
+class IslandProgress:
+    label: str
+    evaluations: int
+    seconds: float  # of worker time
+    on_front: int
+    finds: int  # solutions that reached the front, even if only for a while
+
+
+@dataclass(frozen=True)
+class Progress:
+    seconds: float
+    seconds_left: float | None
+    evaluations: int
+    evaluations_left: int | None
+    front_size: int
+    best: dict[str, float]  # empty until there is a front
+    lower_bounds: dict[str, float]
+    islands: tuple[IslandProgress, ...]
+
+
+ProgressCallback: TypeAlias = Callable[[Progress], bool | None]
+
+
+def progress_of(shop: Shop, state: RunState, bounds: dict[str, int]) -> Progress:
+    settings, points = state.settings, state.archive.solutions.points
+    best = dict(zip(settings.objectives, points.min(axis=0), strict=True)) if len(points) else {}
+    return Progress(
+        seconds=state.search_seconds,
+        seconds_left=settings.time and max(settings.time - state.search_seconds, 0.0),
+        evaluations=state.evaluations,
+        evaluations_left=settings.evals and max(settings.evals - state.evaluations, 0),
+        front_size=len(points),
+        best={name: in_user_units(shop, name, ticks).item() for name, ticks in best.items()},
+        lower_bounds={n: in_user_units(shop, n, bounds[n]).item() for n in settings.objectives},
+        islands=tuple(
+            IslandProgress(
+                island.label, island.evaluations, island.seconds, int(held), island.finds
+            )
+            for island, held in zip(state.islands, state.on_front(), strict=True)
+        ),
+    )

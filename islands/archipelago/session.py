@@ -1,0 +1,197 @@
+"""Getting a Ray session: the caller's own, a cluster's, or a private one on loopback alone."""
+
+import logging
+import math
+import os
+import secrets
+import signal
+import site
+import socket
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from islands.archipelago.signals import StopRequested, StopSignal
+from solver.cache import CACHE_VARIABLE, kernel_folder
+from solver.errors import InputError
+
+_JOIN_SECONDS = 18
+_QUIET: dict[str, Any] = {"log_to_driver": False, "configure_logging": False}
+_ALWAYS = {"RAY_USAGE_STATS_ENABLED": "0", "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0"}
+_is_private = threading.Event()
+
+
+def available_cores() -> int:
+    """The cores that this process may use, within its affinity mask and its container's quota."""
+    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    with suppress(OSError, ValueError):
+        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
+        cores = min(cores, math.ceil(int(quota) / int(period)))
+    return cores
+
+
+@contextmanager
+def ray_session(address: str | None, workers: int | None, stop: StopSignal) -> Iterator[bool]:
+    """Says whether the session is a private one. Leaves Ray and the environment as they were."""
+    with _environment({}):
+        hook = sys.excepthook
+        import ray
+
+        sys.excepthook = hook
+    if ray.is_initialized():
+        if address:
+            raise InputError("this process already has a Ray session: leave out the address")
+        yield _is_private.is_set()
+        return
+    logger = logging.getLogger("ray")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        with _joined(address, stop) if address else _local(workers or available_cores(), stop):
+            stop.check()
+            yield not address
+    finally:
+        logger.setLevel(level)
+
+
+@contextmanager
+def shared_session(address: str | None, workers: int | None) -> Iterator[int]:
+    """One session for many runs, in which a signal is an interrupt. Gives its number of cores."""
+    with StopSignal() as stop:
+        try:
+            with ray_session(address, workers, stop):
+                import ray
+
+                stop.interrupt_from_now()
+                yield int(ray.cluster_resources().get("CPU", 1))
+        except StopRequested:
+            stop.interrupt_from_now()
+
+
+@contextmanager
+def _environment(changes: dict[str, str]) -> Iterator[None]:
+    """Set variables, and afterwards undo every change, those that Ray made included."""
+    before = dict(os.environ)
+    os.environ.update(changes)
+    try:
+        yield
+    finally:
+        for name in os.environ.keys() - before.keys():
+            del os.environ[name]
+        os.environ.update({k: v for k, v in before.items() if os.environ.get(k) != v})
+
+
+@contextmanager
+def _local(cores: int, stop: StopSignal) -> Iterator[None]:
+    import ray
+    from ray._private import ray_constants
+    from ray._raylet import AuthenticationTokenLoader
+
+    # Ray's sockets live in this folder, and a socket's path may have only 107 bytes.
+    parent = None if len(tempfile.gettempdir()) < 20 or os.name != "posix" else "/tmp"
+    with tempfile.TemporaryDirectory(
+        prefix="islands-", dir=parent, ignore_cleanup_errors=True
+    ) as home:
+        # Unless its home has this file, Ray asks the cloud metadata addresses where it is.
+        Path(home, "ray_bootstrap_config.yaml").write_text("{}")
+        variables = _ALWAYS | {
+            "HOME": home,
+            "PYTHONUSERBASE": site.getuserbase(),
+            CACHE_VARIABLE: str(kernel_folder().parents[1].absolute()),
+            "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # binds to loopback, on Linux too
+            "RAY_AUTH_TOKEN": secrets.token_hex(32),
+            "OPENBLAS_NUM_THREADS": "1",
+        }
+        was_enabled, ray_constants.ENABLE_RAY_CLUSTER = ray_constants.ENABLE_RAY_CLUSTER, False
+        AuthenticationTokenLoader.instance().reset_cache()
+        try:
+            with _environment(variables):
+                try:
+                    ray.init(
+                        "local",
+                        num_cpus=cores,
+                        num_gpus=0,
+                        include_dashboard=False,
+                        object_store_memory=(200 + 50 * cores) * 2**20,
+                        _temp_dir=home,
+                        **_QUIET,
+                    )
+                except SystemExit:  # Ray's own handler for SIGTERM
+                    stop.note(signal.SIGTERM)
+                    raise StopRequested from None
+                except Exception:  # a signal to the process group also hits Ray's processes
+                    stop.check()
+                    raise
+                finally:
+                    stop.listen()
+            _is_private.set()
+            yield
+        finally:
+            _is_private.clear()
+            with _environment({}):
+                ray.shutdown()
+            ray_constants.ENABLE_RAY_CLUSTER = was_enabled
+            AuthenticationTokenLoader.instance().reset_cache()
+
+
+@contextmanager
+def _joined(address: str, stop: StopSignal) -> Iterator[None]:
+    import ray
+
+    _require_listening(address)
+    failures: list[Exception] = []
+
+    def join() -> None:
+        try:
+            ray.init(address, **_QUIET)
+        except Exception as error:
+            failures.append(error)
+
+    # Ray retries a silent address for minutes, and offers no time limit.
+    thread, deadline = threading.Thread(target=join, daemon=True), time.monotonic() + _JOIN_SECONDS
+    with _environment(_ALWAYS):
+        thread.start()
+        while thread.is_alive() and time.monotonic() < deadline:
+            stop.check()
+            thread.join(0.1)
+    if thread.is_alive():
+        raise InputError(f"no Ray cluster answered at {address} within {_JOIN_SECONDS} s")
+    if failures:
+        raise InputError(f"cannot join the Ray cluster at {address}: {_advice(failures[0])}")
+    try:
+        yield
+    finally:
+        with _environment({}):
+            ray.shutdown()
+
+
+def _require_listening(address: str) -> None:
+    if address == "auto":
+        return
+    host, _, port = address.rpartition(":")
+    if "://" in address or not host or not port.isdigit() or int(port) > 65_535:
+        raise InputError(
+            f"the address must be HOST:PORT of the head node, or auto, not {address!r}"
+        )
+    try:
+        socket.create_connection((host.strip("[]"), int(port)), timeout=5).close()
+    except OSError as error:
+        raise InputError(
+            f"cannot reach a Ray cluster at {address}: {error.strerror or error}"
+        ) from None
+
+
+def _advice(error: Exception) -> str:
+    from ray.exceptions import AuthenticationError
+
+    if isinstance(error, AuthenticationError):
+        return (
+            "the authentication token is missing or wrong. Put the cluster's token in "
+            "RAY_AUTH_TOKEN or in ~/.ray/auth_token"
+        )
+    return f"{str(error).strip().partition(chr(10))[0]} (run this on a node of the cluster)"

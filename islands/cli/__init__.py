@@ -1,0 +1,51 @@
+"""The `islands` command. Each command imports what it needs when it runs, to start quickly."""
+
+import logging
+import os
+import signal
+import sys
+from typing import Any
+
+import click
+
+from islands import __version__
+from islands.cli import experiments, instances, results, search
+from islands.cli.output import NoticeHandler, fail
+from islands.errors import RunError
+from solver.errors import InputError
+
+
+class _Commands(click.Group):
+    def invoke(self, context: click.Context) -> Any:
+        try:
+            return super().invoke(context)
+        except InputError as error:
+            fail(str(error), 2)
+        except RunError as error:
+            fail(str(error), 1)
+        except KeyboardInterrupt as interrupt:
+            sys.exit(128 + getattr(interrupt, "signal_number", signal.SIGINT))
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            sys.exit(1)
+        except OSError as error:
+            fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), 1)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="islands")
+def main() -> None:
+    """Multi-objective shop scheduling, on every core or on a cluster.
+
+    To begin: islands solve demo
+    """
+    logger = logging.getLogger("islands")
+    logger.handlers, logger.propagate = [NoticeHandler()], False
+    logger.setLevel(logging.INFO)
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+
+
+for module in (search, instances, results, experiments):
+    for command in module.COMMANDS:
+        main.add_command(command)

@@ -1,0 +1,61 @@
+"""Results on standard output; notices and errors on standard error. Names stay plain text."""
+
+import logging
+import re
+import sys
+from collections.abc import Mapping, Sequence
+from typing import Any, NoReturn
+
+import click
+
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def printable(text: str) -> str:
+    """The text with the characters that steer a terminal spelled out."""
+    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def say(line: str = "") -> None:
+    click.echo(printable(line))
+
+
+def remark(line: str) -> None:
+    print(printable(line), file=sys.stderr, flush=True)
+
+
+def fail(message: str, status: int) -> NoReturn:
+    remark(f"error: {message}")
+    sys.exit(status)
+
+
+class NoticeHandler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = "warning: " if record.levelno >= logging.WARNING else ""
+        try:
+            remark(prefix + record.getMessage())
+        except OSError:  # a closed terminal must not end an overnight run
+            return
+
+
+def print_table(rows: Sequence[Mapping[str, Any]]) -> None:
+    """Columns set apart by spaces, never wrapped or cut, so that scripts can read them too."""
+    from islands.runs.text import cell_text
+
+    if not rows:
+        return
+    lines = [
+        list(rows[0]),
+        *([printable(cell_text(value)) for value in row.values()] for row in rows),
+    ]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    pads = [str.ljust if isinstance(value, str) else str.rjust for value in rows[0].values()]
+    for line in lines:
+        cells = (pad(cell, width) for pad, cell, width in zip(pads, line, widths, strict=True))
+        click.echo("  ".join(cells).rstrip())
+
+
+def gap_text(value: float, bound: float) -> str:
+    if value == bound:
+        return "0 %"
+    return f"{100 * (value / bound - 1):.2f} %" if bound else ""

@@ -1,0 +1,98 @@
+"""`check`, `export` and `report`."""
+
+import sys
+from pathlib import Path
+
+import click
+
+from islands.cli import options
+from islands.cli.output import print_table, printable, remark, say
+from solver.errors import InputError
+
+
+@click.command()
+@click.argument("instance")
+@click.argument("schedule", type=options.PATH)
+@options.reading
+def check(instance: str, schedule: Path, format: str | None, encoding: str | None) -> None:
+    """Verify a run folder or an exported schedule, and print its objectives.
+
+    The exit status is 1 if a rule is broken.
+    """
+    from islands.runs import check as checking
+
+    verdicts = checking.check(
+        options.shop_from(instance, format, encoding), schedule, encoding=encoding
+    )
+    feasible = [verdict for verdict in verdicts if not verdict.violations]
+    print_table([{"solution": verdict.solution} | verdict.objectives for verdict in feasible])
+    for verdict in verdicts:
+        for violation in verdict.violations:
+            say(f"solution {verdict.solution}: {violation}" if len(verdicts) > 1 else violation)
+    say(f"{len(feasible)} of {len(verdicts)} schedules pass.")
+    sys.exit(int(len(feasible) < len(verdicts)))
+
+
+@click.command()
+@click.argument("run", type=options.PATH)
+@click.option("--out", type=options.PATH, help="A .csv, .json or .parquet file [standard output].")
+@click.option(
+    "--format", type=click.Choice(["csv", "json", "parquet"]), help="[by the file's ending]"
+)
+@click.option("--solution", type=int, help="Pick by number.")
+@click.option("--best", metavar="OBJECTIVE", help="Pick the best in one objective.")
+@click.option("--weights", multiple=True, metavar="A=2,B=1", help="Pick by a weighted sum.")
+@click.option(
+    "--limit", "limits", multiple=True, metavar="A=2300", help="Pick within upper limits."
+)
+def export(
+    run: Path,
+    out: Path | None,
+    format: str | None,
+    solution: int | None,
+    best: str | None,
+    weights: tuple[str, ...],
+    limits: tuple[str, ...],
+) -> None:
+    """Pick one schedule, by default the balanced knee, and write it as a table."""
+    from islands.api import load_run
+    from islands.runs import export as exporting
+    from islands.runs.text import cell_text
+
+    result = load_run(run)
+    if solution is None:
+        solution = result.pick(
+            best=best,
+            weights=options.named_numbers(weights, "--weights"),
+            limits=options.named_numbers(limits, "--limit"),
+        )
+    elif best or weights or limits:
+        raise InputError("--solution goes with no other way to pick")
+    if out:
+        exporting.export(result, out, solution=solution, format=format)
+    elif format == "parquet":
+        raise InputError("Parquet needs a file: give --out")
+    else:
+        text = exporting.schedule_text(result, solution, format or "csv")
+        click.echo(
+            "\n".join(map(printable, text.split("\n"))) if sys.stdout.isatty() else text, nl=False
+        )
+    (row,) = (row for row in result.front.to_pylist() if row["solution"] == solution)
+    values = ", ".join(f"{name} {cell_text(row[name])}" for name in result.objectives)
+    remark(f"solution {solution}: {values}" + (f"; written to {out}" if out else ""))
+
+
+@click.command()
+@click.argument("run", type=options.PATH)
+@click.option("--out", type=options.PATH, help="[RUN/report.html]")
+def report(run: Path, out: Path | None) -> None:
+    """Write one HTML page with the front and every schedule, which works offline."""
+    from islands.api import load_run
+    from islands.runs import report as reporting
+
+    out = out or run / "report.html"
+    reporting.report(load_run(run), out)
+    say(f"Wrote {out}")
+
+
+COMMANDS = (check, export, report)

@@ -1,0 +1,155 @@
+"""`solve` and `resume`."""
+
+import logging
+import re
+import sys
+from collections.abc import Callable
+from datetime import datetime
+from functools import partial
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from islands.cli import options
+from islands.cli.output import gap_text, print_table, remark, say
+from islands.errors import Interrupted
+
+if TYPE_CHECKING:
+    from islands.runs.result import Result
+
+_ROWS_ON_A_TERMINAL = 25
+
+
+@click.command()
+@click.argument("instance")
+@options.objectives
+@click.option("--islands", metavar="A,B", help="The portfolio, one island for each name.")
+@options.budget
+@click.option("--seed", type=click.IntRange(0), help="[drawn, and recorded]")
+@click.option("--out", type=options.PATH, help="The run folder [runs/NAME-TIME].")
+@options.machines
+@click.option("--checkpoint-every", default="60s", show_default=True, metavar="TIME")
+@click.option("--start-from", type=options.PATH, metavar="RUN", help="Seed with an earlier front.")
+@click.option("--front-size", type=click.IntRange(1), help="Most points kept [up to 1000].")
+@options.tuning
+@options.reading
+def solve(
+    instance: str, format: str | None, encoding: str | None, quiet: bool, **given: Any
+) -> None:
+    """Search, print the front, and write a run folder.
+
+    INSTANCE is a path, a bundled example or a public benchmark's name. With neither --time
+    nor --evals, the search takes 30 s.
+    """
+    shop = options.shop_from(instance, format, encoding)
+    options.take_tuning(given)
+    given["out"] = given["out"] or _new_folder(shop.name)
+    from islands import api
+
+    logging.getLogger("islands").info("%s: %s", shop.name, shop.summary)
+    _search(partial(api.solve, shop, **given), quiet)
+
+
+@click.command()
+@click.argument("run", type=options.PATH)
+@options.budget
+@options.machines
+@click.option("--checkpoint-every", metavar="TIME")
+@click.option(
+    "--algorithm",
+    "algorithms",
+    multiple=True,
+    metavar="FILE.py:Class",
+    help="One of your own that the run uses.",
+)
+def resume(run: Path, quiet: bool, **given: Any) -> None:
+    """Go on from a run's last checkpoint; --time or --evals adds budget."""
+    from islands import api
+
+    _search(partial(api.resume, run, **given), quiet)
+
+
+def _new_folder(name: str) -> Path:
+    stem = re.sub(r"[^\w.-]", "_", name)[:80] + f"-{datetime.now():%Y%m%d-%H%M%S}"
+    candidates = (Path("runs", f"{stem}-{n}" if n > 1 else stem) for n in count(1))
+    return next(path for path in candidates if not path.exists())
+
+
+def _search(search: Callable[..., "Result"], quiet: bool) -> None:
+    from islands.cli.live import progress_display
+
+    try:
+        with progress_display(quiet) as progress:
+            result = search(progress=progress)
+    except Interrupted as interrupt:
+        _print_result(interrupt.result)
+        remark(f"stopped and saved; go on with: islands resume {interrupt.result.path}")
+        raise
+    _print_result(result)
+
+
+def _print_result(result: "Result") -> None:
+    if len(result.front):
+        _print_front(result)
+        _print_bests(result)
+        _print_islands(result)
+    if result.status == "optimal":
+        say("The schedule is optimal: it meets the lower bound of every objective.")
+    effort = f"{result.evaluations:,} evaluations in {result.search_seconds:.1f} s"
+    say(
+        f"Front of {len(result.front)}, from {effort} with seed {result.info['seed']}. Saved in {result.path}"
+    )
+
+
+def _print_front(result: "Result") -> None:
+    from solver.pareto.points import spread_out
+
+    rows = spread_out(result.points, _ROWS_ON_A_TERMINAL if sys.stdout.isatty() else sys.maxsize)
+    print_table(result.front.take(rows).to_pylist())
+    if len(rows) < len(result.front):
+        say(f"({len(rows)} of {len(result.front)} points; front.csv has them all)")
+    say()
+
+
+def _print_bests(result: "Result") -> None:
+    from solver.formats.catalogue import listing_of
+
+    bests = zip(result.objectives, result.points.min(axis=0).tolist(), strict=True)
+    bounds, listing = result.info["lower_bounds"], listing_of(result.shop)
+    rows = [
+        {
+            "objective": name,
+            "best": best,
+            "lower bound": bounds[name],
+            "gap": gap_text(best, bounds[name]),
+        }
+        for name, best in bests
+    ]
+    if listing and "makespan" in result.objectives:
+        for row in rows:
+            row["best known"] = listing.best_known if row["objective"] == "makespan" else None
+    print_table(rows)
+    say()
+
+
+def _print_islands(result: "Result") -> None:
+    islands = result.info["islands"]
+    seconds = sum(island["seconds"] for island in islands) or 1
+    print_table(
+        [
+            {
+                "island": island["label"] + " (dropped)" * bool(island["error"]),
+                "time %": round(100 * island["seconds"] / seconds),
+                "evaluations/s": round(island["evaluations"] / (island["seconds"] or 1)),
+                "on front": island["on_front"],
+                "finds": island["finds"],
+            }
+            for island in islands
+        ]
+    )
+    say()
+
+
+COMMANDS = (solve, resume)

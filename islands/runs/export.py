@@ -1,0 +1,53 @@
+"""Writing one schedule as CSV, JSON or Parquet."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+
+import pyarrow.parquet as pq
+
+from islands.errors import RunError
+from islands.runs.result import Result
+from islands.runs.storage import write_atomically
+from islands.runs.text import csv_text
+from solver.errors import InputError
+
+FORMATS = ("csv", "json", "parquet")
+
+
+def export(
+    result: Result, path: str | Path, *, solution: int | None = None, format: str | None = None
+) -> None:
+    """Write a schedule, by default the knee's, in the format of the path's ending."""
+    path = Path(path)
+    format = format or path.suffix.lower().removeprefix(".")
+    if format not in FORMATS:
+        raise InputError(f"{path}: end the name in .csv, .json or .parquet, or give --format")
+    number = result.pick() if solution is None else solution
+    if format == "parquet":
+        table = result.schedule(number)
+        write_output(result, path, lambda draft: pq.write_table(table, draft))
+    else:
+        text = schedule_text(result, number, format)
+        # Excel takes a CSV file without this mark for a legacy code page.
+        encoding = "utf-8-sig" if format == "csv" and not text.isascii() else "utf-8"
+        write_output(result, path, lambda draft: draft.write_bytes(text.encode(encoding)))
+
+
+def schedule_text(result: Result, solution: int, format: str) -> str:
+    table = result.schedule(solution)
+    if format == "csv":
+        return csv_text(table)
+    rows = (json.dumps(row, ensure_ascii=False) for row in table.to_pylist())
+    return "[\n" + ",\n".join(rows) + "\n]\n"
+
+
+def write_output(result: Result, path: Path, write: Callable[[Path], object]) -> None:
+    own_files = ("front", "schedules", "history", "instance", "run")
+    if result.path and path.resolve().parent == result.path.resolve() and path.stem in own_files:
+        raise InputError(f"{path} is a part of the run: choose another name")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_atomically({path: write})
+    except OSError as error:
+        raise RunError(f"cannot write {path}: {error.strerror or error}") from None

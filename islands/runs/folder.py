@@ -1,0 +1,165 @@
+"""The run folder: its lock, its checkpoints, and the files that it publishes."""
+
+import json
+import logging
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+from filelock import FileLock, Timeout
+
+from islands.errors import RunError
+from islands.runs import storage
+from islands.runs.result import Result
+from islands.runs.state import RunState, unflatten
+from islands.runs.text import csv_text
+from solver.arrays import NamedArrays
+from solver.errors import InputError
+from solver.model.shop import Shop
+
+log = logging.getLogger("islands")
+
+_LOCK, _INSTANCE, _STAMP = ".lock", "instance.parquet", b"islands.checkpoint"
+
+
+class RunFolder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._last_good: Path | None = None
+
+    def require_run(self) -> None:
+        if not (self.path / _INSTANCE).is_file():
+            cause = f"it has no {_INSTANCE}" if self.path.exists() else "there is no such folder"
+            raise InputError(f"{self.path} is not a run folder: {cause}")
+        storage.require_known_version(self.info().get("format_version"), self.path / "run.json")
+
+    @contextmanager
+    def created(self, shop: Shop) -> Iterator[None]:
+        """Hold a new run folder. If the run fails before its first checkpoint, nothing stays."""
+        self._require_unused()
+        with self.locked():
+            self._require_unused()
+            try:
+                with self._reporting_failure():
+                    (self.path / "checkpoints").mkdir()
+                    storage.write_shop(self.path / _INSTANCE, shop)
+                yield
+            finally:
+                if not self._checkpoints():
+                    self._discard()
+
+    def _discard(self) -> None:
+        """Take back a run that never began to search."""
+        shutil.rmtree(self.path / "checkpoints", ignore_errors=True)
+        (self.path / _INSTANCE).unlink(missing_ok=True)
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        lock = FileLock(self.path / _LOCK, timeout=0)
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+            lock.acquire()
+        except Timeout:
+            raise InputError(
+                f"{self.path} is in use: another process is writing this run"
+            ) from None
+        except OSError as error:
+            raise InputError(f"cannot write to {self.path}: {error.strerror}") from None
+        try:
+            yield
+        finally:
+            lock.release()
+
+    def shop(self) -> Shop:
+        self.require_run()
+        return storage.read_stored_shop(self.path / _INSTANCE)
+
+    def info(self) -> dict[str, Any]:
+        try:
+            info = json.loads((self.path / "run.json").read_text("utf-8"))
+        except (OSError, ValueError):
+            return {}
+        return info if isinstance(info, dict) else {}
+
+    def latest_state(self) -> RunState:
+        for path in reversed(self._checkpoints()):
+            try:
+                state = unflatten(*storage.read_arrays(path))
+            except storage.DamagedFileError as error:
+                log.warning("%s; falling back to the checkpoint before it", error)
+                continue
+            self._last_good = path
+            return state
+        raise InputError(f"{self.path} has no readable checkpoint")
+
+    def write_checkpoint(self, values: dict[str, Any], arrays: NamedArrays) -> None:
+        old = self._checkpoints()
+        path = self.path / "checkpoints" / f"{int(old[-1].stem) + 1 if old else 1:08}.parquet"
+        with self._reporting_failure():
+            storage.write_arrays(path, values, arrays)
+            for stale in old:
+                if stale != self._last_good:
+                    stale.unlink()
+        self._last_good = path
+
+    def publish(self, result: Result) -> None:
+        """The two tables carry one stamp, by which a reader knows that they belong together."""
+        stamp = {_STAMP: self._last_good.stem if self._last_good else ""}
+        tables = {"schedules": result.schedules, "front": result.front, "history": result.history}
+        texts = {
+            "front.csv": csv_text(result.front),
+            "run.json": json.dumps(result.info, indent=2) + "\n",
+        }
+        writers: dict[Path, Any] = {
+            self.path / f"{name}.parquet": partial(
+                pq.write_table, table.replace_schema_metadata(stamp), compression="zstd"
+            )
+            for name, table in tables.items()
+        }
+        for name, text in texts.items():
+            writers[self.path / name] = partial(Path.write_bytes, data=text.encode())
+        with self._reporting_failure():
+            storage.write_atomically(writers)
+
+    def published(self) -> Result | None:
+        """The run as its files show it, or None if they are missing or from different saves."""
+        shop, info = self.shop(), self.info()
+        try:
+            tables = [
+                storage.read_table(self.path / f"{n}.parquet")
+                for n in ("front", "schedules", "history")
+            ]
+        except (OSError, pa.ArrowException):
+            return None
+        stamps = {(table.schema.metadata or {}).get(_STAMP) for table in tables} - {None}
+        if len(stamps) > 1 or not info:
+            return None
+        front, schedules, history = (table.replace_schema_metadata() for table in tables)
+        return Result(shop, front, schedules, history, info, self.path)
+
+    def _checkpoints(self) -> list[Path]:
+        return sorted((self.path / "checkpoints").glob("[0-9]" * 8 + ".parquet"))
+
+    def _require_unused(self) -> None:
+        if self.path.is_file():
+            raise InputError(f"{self.path} is a file; the run needs a new folder")
+        if self.path.is_dir() and any(path.name != _LOCK for path in self.path.iterdir()):
+            raise InputError(
+                f"{self.path} already exists and is not empty, and a run is never overwritten: "
+                "choose another folder, or go on with `islands resume`"
+            )
+
+    @contextmanager
+    def _reporting_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            cause = error.strerror or str(error)
+            raise RunError(
+                f"cannot save to {self.path}: {cause}. Earlier saves are intact"
+            ) from None

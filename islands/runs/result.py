@@ -1,0 +1,105 @@
+"""What a run gives back, and how one schedule is picked from it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from solver.arrays import Floats
+from solver.errors import InputError, suggestion
+from solver.model.shop import Shop
+from solver.model.units import number_text
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A front and its schedules. The tables and `info` are the files of the run folder."""
+
+    shop: Shop
+    front: pa.Table
+    schedules: pa.Table
+    history: pa.Table
+    info: dict[str, Any]
+    path: Path | None
+
+    def __repr__(self) -> str:
+        return f"<Result {self.shop.name!r}: {self.front.num_rows} schedules, {self.status}>"
+
+    @property
+    def objectives(self) -> tuple[str, ...]:
+        return tuple(self.info["objectives"])
+
+    @property
+    def status(self) -> str:
+        """One of `running`, `finished`, `optimal`, `stopped` and `failed`."""
+        return self.info["status"]
+
+    @property
+    def evaluations(self) -> int:
+        return self.info["evaluations"]
+
+    @property
+    def search_seconds(self) -> float:
+        return self.info["search_seconds"]
+
+    @property
+    def points(self) -> Floats:
+        """The front as an array: a row for each solution, a column for each objective."""
+        return np.column_stack([self.front[name].to_numpy() for name in self.objectives])
+
+    def schedule(self, solution: int) -> pa.Table:
+        """One solution's rows, in order of start."""
+        rows = self.schedules.filter(self.schedules["solution"].to_numpy() == solution)
+        if not rows.num_rows:
+            raise InputError(
+                f"there is no solution {solution}: they run from 1 to {len(self.front)}"
+            )
+        return rows.drop_columns("solution").sort_by("start")
+
+    def pick(
+        self,
+        *,
+        best: str | None = None,
+        weights: Mapping[str, float] | None = None,
+        limits: Mapping[str, float] | None = None,
+    ) -> int:
+        """The number of a solution within the upper `limits`: the `best` in one objective, the
+        least in a sum with `weights`, or by default the knee, which is nearest to the ideal.
+
+        Weights and distances apply to objectives scaled from 0 to 1 over the whole front.
+        """
+        points = self.points
+        if not len(points):
+            raise InputError("the run has no schedule yet: give it time with `islands resume`")
+        if best and weights:
+            raise InputError("pick by the best in one objective or by weights, not both")
+        scaled = (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-300)
+        distance = np.square(scaled).sum(axis=1)
+        factors = np.zeros(len(self.objectives))
+        for name, weight in ({best: 1.0} if best else weights or {}).items():
+            factors[self._column(name)] = weight
+        if weights and not (np.isfinite(factors).all() and factors.min() >= 0 < factors.max()):
+            raise InputError("weights must not be negative, and at least one must be above zero")
+        allowed = np.ones(len(points), bool)
+        for name, limit in (limits or {}).items():
+            values = points[allowed, self._column(name)]
+            if not values.min() <= limit:
+                others = "" if allowed.all() else " within the other limits"
+                raise InputError(
+                    f"no schedule has {name} ≤ {limit:g}{others}: "
+                    f"the least is {number_text(values.min())}"
+                )
+            allowed &= points[:, self._column(name)] <= limit
+        row = np.lexsort((distance, scaled @ factors, ~allowed))[0]
+        return self.front["solution"][row].as_py()
+
+    def _column(self, name: str) -> int:
+        if name not in self.objectives:
+            raise InputError(
+                f"{name!r} is not an objective of this run{suggestion(name, self.objectives)}: "
+                f"it has {', '.join(self.objectives)}"
+            )
+        return self.objectives.index(name)

@@ -1,0 +1,67 @@
+"""Saving a run in the background, so that no island waits for the disk."""
+
+import logging
+import time
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any
+
+import pyarrow as pa
+
+from islands.errors import RunError
+from islands.runs.folder import RunFolder
+from islands.runs.result import Result
+from islands.runs.state import RunState, unflatten
+from islands.runs.tables import front_and_schedules, history_table, run_info
+from solver.arrays import NamedArrays
+from solver.model.bounds import lower_bounds
+from solver.model.shop import Shop
+
+log = logging.getLogger("islands")
+
+
+class Saver:
+    """Turns states into results, and writes both if the run has a folder."""
+
+    def __init__(self, shop: Shop, folder: RunFolder | None) -> None:
+        self.shop, self.folder = shop, folder
+        self.bounds = lower_bounds(shop)
+        self._thread = ThreadPoolExecutor(1, "islands-saver")
+        self._pending: Future[Result] | None = None
+        self._verified: tuple[int, pa.Table, pa.Table] | None = None
+        self._unbilled_seconds = 0.0
+
+    def result(self, state: RunState) -> Result:
+        if not self._verified or self._verified[0] != state.archive.newest:
+            self._verified = state.archive.newest, *front_and_schedules(self.shop, state)
+        _, front, schedules = self._verified
+        history, info = history_table(self.shop, state), run_info(self.shop, state, self.bounds)
+        return Result(self.shop, front, schedules, history, info, self.folder and self.folder.path)
+
+    def checkpoint(self, state: RunState) -> bool:
+        """Begin a save unless one is under way. One that failed is reported, and the run goes on."""
+        if self._pending and not self._pending.done():
+            return False
+        if self._pending and (error := self._pending.exception()):
+            if not isinstance(error, RunError):
+                raise error
+            log.warning("%s; the search goes on, and will try again", error)
+        if self.folder:
+            self._pending = self.save(state)
+        return True
+
+    def save(self, state: RunState) -> Future[Result]:
+        state.saving_seconds += self._unbilled_seconds
+        self._unbilled_seconds = 0.0
+        return self._thread.submit(self._write, *state.flatten())
+
+    def close(self) -> None:
+        self._thread.shutdown()
+
+    def _write(self, values: dict[str, Any], arrays: NamedArrays) -> Result:
+        started = time.thread_time()
+        result = self.result(unflatten(values, arrays))
+        if self.folder:
+            self.folder.write_checkpoint(values, arrays)
+            self.folder.publish(result)
+        self._unbilled_seconds += time.thread_time() - started
+        return result

@@ -1,0 +1,143 @@
+"""Everything that a run needs in order to go on. A checkpoint is this, flattened."""
+
+import math
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any
+
+import numpy as np
+
+from islands.runs.history import History
+from islands.runs.settings import Settings
+from solver.algorithms.state import prefixed, within
+from solver.arrays import Ints, NamedArrays
+from solver.model.schedule import gene_count
+from solver.model.shop import Shop
+from solver.pareto.archive import Archive, archive_of
+from solver.pareto.points import Solutions, no_solutions
+
+EARLIER_RUN = -1  # the finder of solutions that a run was started from
+
+
+@dataclass
+class IslandRecord:
+    label: str
+    algorithm: str
+    seed: int
+    mailbox: Solutions  # migrants for its next turn
+    state: NamedArrays = field(default_factory=dict)  # its algorithm's, when last asked
+    evaluations: int = 0
+    seconds: float = 0.0
+    turns: int = 0
+    finds: int = 0  # solutions that reached the global front, even if only for a while
+    seen: int = 0  # the archive's newest serial when it last got migrants
+    migrated_at: float = 0.0
+    quota: int = 0  # evaluations of its next turn in a reproducible run
+    reward: float = 0.0  # recent gains, and the effort that they took
+    effort: float = 0.0
+    debt: float = 0.0  # effort that its share entitles it to
+    restarts: int = 0
+    node: str = ""
+    error: str = ""  # why it was dropped
+
+
+@dataclass
+class RunState:
+    settings: Settings
+    archive: Archive
+    history: History
+    islands: list[IslandRecord] = field(default_factory=list)
+    status: str = "running"
+    search_seconds: float = 0.0
+    saving_seconds: float = 0.0
+    next_turn: int = 0  # in a reproducible run, the island whose turn counts next
+    fruitfulness: float = 0.0  # the recent share of turns that improved the front
+
+    @property
+    def evaluations(self) -> int:
+        return sum(island.evaluations for island in self.islands)
+
+    def is_spent(self) -> bool:
+        """However small the budget, a run goes on until it has one schedule."""
+        out_of_time = self.search_seconds >= (self.settings.time or math.inf)
+        out_of_evaluations = self.evaluations >= (self.settings.evals or math.inf)
+        return (out_of_time or out_of_evaluations) and self.archive.solutions.size > 0
+
+    def is_optimal(self, bounds: dict[str, int]) -> bool:
+        points = self.archive.solutions.points
+        return len(points) == 1 and points[0].tolist() == [
+            bounds[n] for n in self.settings.objectives
+        ]
+
+    def on_front(self) -> Ints:
+        """How many points of the front each island found."""
+        finders = self.archive.finder
+        return np.bincount(finders[finders != EARLIER_RUN], minlength=len(self.islands))
+
+    def add_island(self, algorithm: str) -> IslandRecord:
+        """The newcomer starts with the solutions that the run was started from, if any."""
+        twins = sum(island.algorithm == algorithm for island in self.islands)
+        seed = np.random.SeedSequence([self.settings.seed, len(self.islands)]).generate_state(1)
+        island = IslandRecord(
+            label=f"{algorithm}-{twins + 1}" if twins else algorithm,
+            algorithm=algorithm,
+            seed=int(seed[0]),
+            mailbox=self.archive.solutions.take(self.archive.finder == EARLIER_RUN),
+        )
+        self.islands.append(island)
+        return island
+
+    def sample_history(self) -> None:
+        points = self.archive.solutions.points
+        rows = [
+            (self.search_seconds, index, i.evaluations, i.seconds, i.finds, held, len(points))
+            for index, (i, held) in enumerate(zip(self.islands, self.on_front(), strict=True))
+        ]
+        if rows and len(points):
+            self.history.add(np.array(rows, float), points.min(axis=0))
+
+    def flatten(self) -> tuple[dict[str, Any], NamedArrays]:
+        """Plain values and arrays, none of which the run will change afterwards."""
+        values = _scalars(self) | {
+            "settings": asdict(self.settings),
+            "islands": [_scalars(island) for island in self.islands],
+        }
+        arrays = {"finder": self.archive.finder, "serial": self.archive.serial}
+        arrays |= prefixed("front/", self.archive.solutions._asdict())
+        arrays |= prefixed("history/", self.history.state())
+        for index, island in enumerate(self.islands):
+            arrays |= prefixed(f"{index}/mailbox/", island.mailbox._asdict())
+            arrays |= prefixed(f"{index}/state/", island.state)
+        return values, arrays
+
+
+def new_state(shop: Shop, settings: Settings) -> RunState:
+    count = len(settings.objectives)
+    archive = archive_of(no_solutions(count, gene_count(shop)), EARLIER_RUN)
+    return RunState(settings, archive, History(count))
+
+
+def unflatten(values: dict[str, Any], arrays: NamedArrays) -> RunState:
+    groups: dict[str, NamedArrays] = {}
+    for name, array in arrays.items():
+        group, _, rest = name.partition("/")
+        groups.setdefault(group, {})[rest] = array
+    settings = Settings(**values["settings"])
+    history = History(len(settings.objectives))
+    history.restore(groups["history"])
+    islands = [
+        IslandRecord(
+            **island,
+            mailbox=Solutions(**within("mailbox/", groups[str(index)])),
+            state=within("state/", groups[str(index)]),
+        )
+        for index, island in enumerate(values["islands"])
+    ]
+    archive = Archive(Solutions(**groups["front"]), arrays["finder"], arrays["serial"])
+    return RunState(
+        **values | {"settings": settings, "islands": islands}, archive=archive, history=history
+    )
+
+
+def _scalars(record: IslandRecord | RunState) -> dict[str, Any]:
+    values = {spec.name: getattr(record, spec.name) for spec in fields(record)}
+    return {name: value for name, value in values.items() if isinstance(value, int | float | str)}

@@ -1,0 +1,126 @@
+"""Files that are whole or absent, and the versioned Parquet container for named arrays."""
+
+import hashlib
+import json
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from solver.arrays import NamedArrays
+from solver.errors import InputError
+from solver.model.shop import Shop
+
+FORMAT_VERSION = 1
+_KEY = b"islands"
+
+
+class DamagedFileError(InputError):
+    pass
+
+
+def write_atomically(writers: Mapping[Path, Callable[[Path], object]]) -> None:
+    """Write all files aside, then swap them in one straight after the other."""
+    drafts = {path: path.with_name(f".{path.name}.partial") for path in writers}
+    try:
+        for path, write in writers.items():
+            write(drafts[path])
+            _flush(drafts[path], os.O_RDWR)
+        for path, draft in drafts.items():
+            draft.replace(path)
+    finally:
+        for draft in drafts.values():
+            if draft.exists():
+                draft.unlink()
+    if os.name == "posix":
+        for folder in {path.parent for path in writers}:
+            _flush(folder, os.O_RDONLY)
+
+
+def _flush(path: Path, mode: int) -> None:
+    descriptor = os.open(path, mode)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def write_table(path: Path, table: pa.Table) -> None:
+    write_atomically({path: lambda draft: pq.write_table(table, draft, compression="zstd")})
+
+
+def read_table(path: Path) -> pa.Table:
+    # Unlike `pq.read_table`, this does not import the dataset module and with it pandas.
+    with pq.ParquetFile(path) as file:
+        return file.read()
+
+
+def require_known_version(version: object, path: Path) -> None:
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise InputError(
+            f"{path}: written in format version {version} by a newer islands, and this one "
+            f"reads up to version {FORMAT_VERSION}: upgrade shop-islands"
+        )
+
+
+def write_arrays(path: Path, values: dict[str, Any], arrays: NamedArrays) -> None:
+    """One row for each array; the values and a checksum go into the file's metadata."""
+    columns = {
+        "name": list(arrays),
+        "dtype": [array.dtype.str for array in arrays.values()],
+        "shape": [list(array.shape) for array in arrays.values()],
+        "data": [array.tobytes() for array in arrays.values()],
+    }
+    header = {
+        "format_version": FORMAT_VERSION,
+        "values": values,
+        "sha256": _digest(values, columns),
+    }
+    types = pa.string(), pa.string(), pa.list_(pa.int64()), pa.large_binary()
+    schema = pa.schema(zip(columns, types, strict=True), {_KEY: json.dumps(header)})
+    write_table(path, pa.table(columns, schema))
+
+
+def read_arrays(path: Path) -> tuple[dict[str, Any], NamedArrays]:
+    try:
+        table = read_table(path)
+        header, columns = json.loads(table.schema.metadata[_KEY]), table.to_pydict()
+        require_known_version(header["format_version"], path)
+        if header["sha256"] != _digest(header["values"], columns):
+            raise ValueError("its checksum is wrong")
+        rows = zip(*(columns[name] for name in ("name", "dtype", "shape", "data")), strict=True)
+        arrays = {
+            name: np.frombuffer(data, dtype).reshape(shape) for name, dtype, shape, data in rows
+        }
+    except InputError:
+        raise
+    except (OSError, ValueError, KeyError, TypeError, pa.ArrowException) as error:
+        raise DamagedFileError(f"{path} is damaged or unreadable ({error})") from None
+    return header["values"], arrays
+
+
+def _digest(values: dict[str, Any], columns: Mapping[str, list[Any]]) -> str:
+    layout = [values, columns["name"], columns["dtype"], columns["shape"]]
+    digest = hashlib.sha256(json.dumps(layout).encode())
+    for data in columns["data"]:
+        digest.update(data)
+    return digest.hexdigest()
+
+
+def write_shop(path: Path, shop: Shop) -> None:
+    arrays = shop.arrays()
+    values = {
+        spec.name: getattr(shop, spec.name) for spec in fields(shop) if spec.name not in arrays
+    }
+    write_arrays(path, values, arrays)
+
+
+def read_stored_shop(path: Path) -> Shop:
+    values, arrays = read_arrays(path)
+    parts: dict[str, Any] = {n: tuple(v) if isinstance(v, list) else v for n, v in values.items()}
+    return Shop(**parts | arrays)

@@ -1,0 +1,108 @@
+"""A run's state as the tables that users read. Every schedule is verified on the way."""
+
+import platform
+from dataclasses import asdict
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from islands.errors import RunError
+from islands.runs.history import COLUMNS
+from islands.runs.state import RunState
+from islands.runs.storage import FORMAT_VERSION
+from solver.arrays import Ints
+from solver.model.objectives import in_user_units
+from solver.model.schedule import Schedule, build_schedules
+from solver.model.shop import Shop
+from solver.model.units import from_ticks
+from solver.model.verify import objective_values, violations
+
+
+def front_and_schedules(shop: Shop, state: RunState) -> tuple[pa.Table, pa.Table]:
+    """Solutions are numbered from 1, in rising order of the objectives."""
+    objectives, archive = state.settings.objectives, state.archive
+    order = np.lexsort(archive.solutions.points.T[::-1])
+    points, genes = archive.solutions.take(order)
+    labels = [island.label for island in state.islands] + ["earlier run"]
+    finders = [labels[finder] for finder in archive.finder[order]]
+    schedules = build_schedules(shop, genes)
+    for point, schedule, finder in zip(points.tolist(), schedules, finders, strict=True):
+        values = objective_values(shop, schedule)
+        faults = violations(shop, schedule)
+        if faults or point != [values[name] for name in objectives]:
+            cause = faults[0] if faults else f"it does not have the objective values {point}"
+            raise RunError(f"a schedule from {finder} failed verification: {cause}")
+    numbers = np.arange(1, len(points) + 1)
+    front = {
+        "solution": numbers,
+        **_objective_columns(shop, objectives, points),
+        "island": pa.array(finders, pa.string()),
+    }
+    return pa.table(front), _schedule_table(shop, numbers, schedules)
+
+
+def _objective_columns(shop: Shop, objectives: tuple[str, ...], points: Ints) -> dict[str, Ints]:
+    columns = zip(objectives, points.T, strict=True)
+    return {name: in_user_units(shop, name, ticks) for name, ticks in columns}
+
+
+def _schedule_table(shop: Shop, numbers: Ints, schedules: list[Schedule]) -> pa.Table:
+    parts = zip(*schedules, strict=True) if schedules else [[np.zeros(0, np.int64)]] * 5
+    rows = Schedule(*map(np.concatenate, parts))
+    job = shop.job_of[rows.operation]
+    return pa.table(
+        {
+            "solution": np.repeat(numbers, shop.tasks),
+            "job": pa.array(shop.job_names).take(job),
+            "operation": (rows.operation - shop.job_start[job] + 1).astype(np.int64),
+            "sublot": rows.sublot.astype(np.int64) + 1,
+            "machine": pa.array(shop.machine_names).take(rows.machine),
+            "start": from_ticks(rows.start, shop.time_places),
+            "end": from_ticks(rows.end, shop.time_places),
+        }
+    )
+
+
+def history_table(shop: Shop, state: RunState) -> pa.Table:
+    columns: dict[str, Any] = {
+        name: values if name.endswith("seconds") else values.astype(np.int64)
+        for name, values in zip(COLUMNS, state.history.rows.T, strict=True)
+    }
+    labels = pa.array([island.label for island in state.islands], pa.string())
+    columns["island"] = labels.take(columns["island"])
+    return pa.table(
+        columns | _objective_columns(shop, state.settings.objectives, state.history.best)
+    )
+
+
+def run_info(shop: Shop, state: RunState, bounds: dict[str, int]) -> dict[str, Any]:
+    """The content of run.json."""
+    objectives = state.settings.objectives
+    shown = ("label", "algorithm", "evaluations", "seconds", "finds", "restarts", "node", "error")
+    return {
+        "format_version": FORMAT_VERSION,
+        "instance": {"name": shop.name, "summary": shop.summary, "fingerprint": shop.fingerprint},
+        "status": state.status,
+        "seed": state.settings.seed,
+        "objectives": list(objectives),
+        "evaluations": state.evaluations,
+        "search_seconds": round(state.search_seconds, 3),
+        "saving_seconds": round(state.saving_seconds, 3),
+        "front_size": state.archive.solutions.size,
+        "lower_bounds": {n: in_user_units(shop, n, bounds[n]).item() for n in objectives},
+        "islands": [
+            {name: getattr(island, name) for name in shown} | {"on_front": int(held)}
+            for island, held in zip(state.islands, state.on_front(), strict=True)
+        ],
+        "settings": asdict(state.settings),
+        "versions": package_versions(),
+    }
+
+
+@cache
+def package_versions() -> dict[str, str]:
+    packages = ("shop-islands", "ray", "numba", "numpy", "pyarrow")
+    return {"python": platform.python_version()} | {name: version(name) for name in packages}

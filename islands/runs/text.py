@@ -1,0 +1,24 @@
+"""Tables as text. Users' names stay text in a CSV file that a spreadsheet opens."""
+
+import csv
+import io
+
+import pyarrow as pa
+
+from solver.formats.spreadsheet import guard
+from solver.model.units import number_text
+
+
+def cell_text(value: object) -> str:
+    if isinstance(value, float):
+        return number_text(value)
+    return "" if value is None else str(value)
+
+
+def csv_text(table: pa.Table) -> str:
+    output = io.StringIO()
+    writer = csv.writer(output, lineterminator="\n")
+    writer.writerow(table.column_names)
+    for row in zip(*table.to_pydict().values(), strict=True):
+        writer.writerow(guard(cell) if isinstance(cell, str) else cell_text(cell) for cell in row)
+    return output.getvalue()

@@ -1,0 +1,73 @@
+"""The JSON form: {"machines": 6, "jobs": [[[{"machine": 0, "processing": 5}, …], …], …]}."""
+
+import json
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from solver.errors import InputError
+from solver.model.builder import ShopBuilder
+from solver.model.limits import require_within_limit
+from solver.model.units import Exact, exact
+
+
+def read_json(text: str, path: Path, notes: list[str]) -> ShopBuilder:
+    try:
+        document = json.loads(text, parse_float=Decimal)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from None
+    except (ValueError, ArithmeticError, RecursionError) as error:
+        raise InputError(f"{path}: not valid JSON: {error}") from None
+    place = "the top level"
+    try:
+        declared = _whole(document, "machines")
+        require_within_limit(declared, "machines")
+        routes: list[list[dict[str, Exact]]] = []
+        for job, steps in enumerate(_items(document.get("jobs"), "jobs"), 1):
+            routes.append([])
+            place = f"job {job}"
+            for step, options in enumerate(_items(steps, "operations"), 1):
+                place = f"job {job}, operation {step}"
+                routes[-1].append(_read_options(options, declared))
+        used = {machine for route in routes for options in route for machine in options}
+        if {"M0", f"M{declared}"} <= used:
+            place = '"machines"'
+            raise InputError(
+                f"machines 0 and {declared} are both used, but {declared} are declared"
+            )
+    except InputError as error:
+        raise InputError(f"{path}, {place}: {error}") from None
+    if ignored := sorted(document.keys() - {"machines", "jobs"}):
+        notes.append(f"{path}: ignored {', '.join(map(repr, ignored))}")
+    first = 0 if "M0" in used else 1
+    builder = ShopBuilder(path.stem, machines=(f"M{first + index}" for index in range(declared)))
+    for job, route in enumerate(routes, 1):
+        builder.add_job(f"J{job}", route)
+    return builder
+
+
+def _read_options(options: Any, declared: int) -> dict[str, Exact]:
+    durations: dict[str, Exact] = {}
+    for option in _items(options, "machines"):
+        machine = _whole(option, "machine")
+        if machine > declared:
+            raise InputError(f"machine {machine} is out of range: {declared} are declared")
+        if "processing" not in option:
+            raise InputError('"processing" is missing')
+        duration = exact(str(option["processing"]), "the duration")
+        if durations.setdefault(f"M{machine}", duration) != duration:
+            raise InputError(f"machine {machine} has two durations")
+    return durations
+
+
+def _items(value: Any, what: str) -> list[Any]:
+    if not isinstance(value, list) or not value:
+        raise InputError(f"expected a list of one or more {what}")
+    return value
+
+
+def _whole(parent: Any, key: str) -> int:
+    value = parent.get(key) if isinstance(parent, dict) else None
+    if type(value) is not int or value < 0:
+        raise InputError(f'expected an object with a whole number "{key}"')
+    return value

@@ -1,0 +1,63 @@
+"""From what the user typed to a path: a file, a bundled example, or a benchmark's name."""
+
+import filecmp
+import os
+from pathlib import Path
+
+from solver.cache import cache_root
+from solver.errors import InputError, suggestion
+from solver.formats.catalogue import catalogue, listing_named
+
+INSTANCES_VARIABLE = "ISLANDS_INSTANCES"
+
+
+def examples() -> dict[str, Path]:
+    """The wheel ships the checkout's `instances/` inside this package."""
+    package = Path(__file__).parents[1]
+    folder = (
+        package / "examples" if (package / "examples").is_dir() else package.parent / "instances"
+    )
+    return {path.stem: path for path in sorted(folder.iterdir()) if path.suffix != ".md"}
+
+
+def download_folder() -> Path:
+    return cache_root() / "instances"
+
+
+def locate(instance: str | Path) -> Path:
+    path, name = Path(instance), str(instance)
+    # A run folder may well have the name of its instance, and must not hide it.
+    is_run = os.path.exists(path / "instance.parquet")  # noqa: PTH110  (never raises)
+    if name and os.path.exists(path) and not is_run:  # noqa: PTH110
+        return path
+    if name in examples():
+        return examples()[name]
+    if name and path.name == name:
+        for root in (os.environ.get(INSTANCES_VARIABLE), download_folder()):
+            if root and (found := _find(name, Path(root))):
+                return found
+    if is_run:
+        raise InputError(f"{name} is a run folder, not an instance")
+    raise InputError(f"{name}: {_advice(name)}")
+
+
+def _find(name: str, root: Path) -> Path | None:
+    named = (p for p in root.rglob("*") if name.lower() in (p.stem.lower(), p.name.lower()))
+    first, *others = sorted(p for p in named if p.is_file() or (p / "operations.csv").exists()) or [
+        None
+    ]
+    for other in others:
+        if first and other and not filecmp.cmp(first, other, shallow=False):
+            raise InputError(f"{name} could be {first} or {other}: give the path")
+    return first
+
+
+def _advice(name: str) -> str:
+    if listing := listing_named(name):
+        local = f"set {INSTANCES_VARIABLE} to a folder that holds it"
+        if listing.sha256:
+            return f"this benchmark is not here yet: run `islands fetch {listing.collection}`, or {local}"
+        return f"this benchmark cannot be downloaded: {local}"
+    known = [*examples(), *(listing.name for listing in catalogue())]
+    hint = "" if Path(name).name != name else suggestion(name, known)
+    return f"no such file, example or benchmark{hint}. The examples are {', '.join(examples())}"
