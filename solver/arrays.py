@@ -9,5 +9,5 @@ Floats: TypeAlias = NDArray[Any]
 Flags: TypeAlias = NDArray[Any]
 NamedArrays: TypeAlias = dict[str, NDArray[Any]]
 
-# In kernels a scalar may be a Python int or any NumPy integer; Numba settles which.
+# A Python int or any NumPy integer; in kernels, Numba settles which.
 Int: TypeAlias = Any

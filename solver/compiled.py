@@ -15,7 +15,7 @@ from solver.cache import kernel_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
 
 
 def kernel(function: Function) -> Function:
@@ -23,7 +23,7 @@ def kernel(function: Function) -> Function:
     config: Any = numba.config
     callers_folder, config.CACHE_DIR = config.CACHE_DIR, str(kernel_folder())
     try:
-        compiler = numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
+        compiler = numba.njit(cache=True, nogil=True, **_OPTIONS)
         return cast(Function, compiler(function))
     finally:
         config.CACHE_DIR = callers_folder

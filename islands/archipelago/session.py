@@ -90,7 +90,7 @@ def _environment(changes: dict[str, str]) -> Iterator[None]:
 def _local(cores: int, stop: StopSignal) -> Iterator[None]:
     import ray
     from ray._private import ray_constants
-    from ray._raylet import AuthenticationTokenLoader
+    from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
 
     # Ray's sockets live in this folder, and a socket's path may have only 107 bytes.
     parent = None if len(tempfile.gettempdir()) < 20 or os.name != "posix" else "/tmp"

@@ -163,9 +163,8 @@ def tune(instances: tuple[str, ...], island: str, out: Path, **given: Any) -> No
     print_table(
         [{"parameter": name, "value": str(value)} for name, value in best.parameters.items()]
     )
-    say(
-        f"Hypervolume on the tuner's seeds: {best.hypervolume:.4f}, by default {best.default_hypervolume:.4f}"
-    )
+    scores = f"{best.hypervolume:.4f}, against {best.default_hypervolume:.4f} by default"
+    say(f"Hypervolume on the tuner's seeds: {scores}")
     say(f"Wrote {out}; use it with: --islands {island} --settings {out}")
 
 

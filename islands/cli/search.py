@@ -98,9 +98,8 @@ def _print_result(result: "Result") -> None:
     if result.status == "optimal":
         say("The schedule is optimal: it meets the lower bound of every objective.")
     effort = f"{result.evaluations:,} evaluations in {result.search_seconds:.1f} s"
-    say(
-        f"Front of {len(result.front)}, from {effort} with seed {result.info['seed']}. Saved in {result.path}"
-    )
+    say(f"Front of {len(result.front)}, from {effort} with seed {result.info['seed']}")
+    say(f"Saved in {result.path}")
 
 
 def _print_front(result: "Result") -> None:

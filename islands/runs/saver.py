@@ -35,10 +35,12 @@ class Saver:
             self._verified = state.archive.newest, *front_and_schedules(self.shop, state)
         _, front, schedules = self._verified
         history, info = history_table(self.shop, state), run_info(self.shop, state, self.bounds)
-        return Result(self.shop, front, schedules, history, info, self.folder and self.folder.path)
+        return Result(
+            self.shop, front, schedules, history, info, self.folder.path if self.folder else None
+        )
 
     def checkpoint(self, state: RunState) -> bool:
-        """Begin a save unless one is under way. One that failed is reported, and the run goes on."""
+        """Begin a save unless one is under way. A failed one is reported; the run goes on."""
         if self._pending and not self._pending.done():
             return False
         if self._pending and (error := self._pending.exception()):

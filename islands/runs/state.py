@@ -133,9 +133,8 @@ def unflatten(values: dict[str, Any], arrays: NamedArrays) -> RunState:
         for index, island in enumerate(values["islands"])
     ]
     archive = Archive(Solutions(**groups["front"]), arrays["finder"], arrays["serial"])
-    return RunState(
-        **values | {"settings": settings, "islands": islands}, archive=archive, history=history
-    )
+    parts: dict[str, Any] = {"settings": settings, "islands": islands, "archive": archive}
+    return RunState(**(values | parts), history=history)
 
 
 def _scalars(record: IslandRecord | RunState) -> dict[str, Any]:

@@ -70,7 +70,7 @@ def require_known_version(version: object, path: Path) -> None:
 
 def write_arrays(path: Path, values: dict[str, Any], arrays: NamedArrays) -> None:
     """One row for each array; the values and a checksum go into the file's metadata."""
-    columns = {
+    columns: dict[str, list[Any]] = {
         "name": list(arrays),
         "dtype": [array.dtype.str for array in arrays.values()],
         "shape": [list(array.shape) for array in arrays.values()],
@@ -123,4 +123,4 @@ def write_shop(path: Path, shop: Shop) -> None:
 def read_stored_shop(path: Path) -> Shop:
     values, arrays = read_arrays(path)
     parts: dict[str, Any] = {n: tuple(v) if isinstance(v, list) else v for n, v in values.items()}
-    return Shop(**parts | arrays)
+    return Shop(**{**parts, **arrays})

@@ -50,7 +50,9 @@ class Greedy(Algorithm):
 
     def _begin_pass(self) -> None:
         self.value_before_pass = self.value
-        self.unvisited = self.random.permutation(self.shop.jobs).astype(np.int32)
+        # A front needs many short episodes; a single objective repays thorough ones.
+        jobs = self.shop.jobs if len(self.objectives) == 1 else self.parameters.jobs_per_pass
+        self.unvisited = self.random.permutation(self.shop.jobs)[:jobs].astype(np.int32)
 
     def _accept_or_revert(self) -> None:
         """Ruiz and Stützle's rule: a constant temperature, a share of the mean duration."""

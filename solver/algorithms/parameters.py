@@ -135,7 +135,8 @@ class TabuParameters(Parameters):
 
 @dataclass(frozen=True)
 class GreedyParameters(Parameters):
-    removed_jobs: int = number(4, 1, 1000, tune=(1, 10))
-    rounds: int = number(10, 1, 10**6, tune=(1, 100))
+    removed_jobs: int = number(3, 1, 1000, tune=(1, 10))
+    rounds: int = number(5, 1, 10**6, tune=(1, 100))
+    jobs_per_pass: int = number(4, 1, 10**6, tune=(2, 100))
     temperature: float = number(0.4, 0, 100, tune=(0, 2))
     neighbourhood_share: float = rate(0.3)

@@ -5,6 +5,7 @@ the front, with the tactic that has lately improved it most.
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -16,7 +17,8 @@ from solver.jobshop import starts
 from solver.jobshop.anneal import anneal, new_annealer
 from solver.jobshop.balance import new_loads, rebalance
 from solver.jobshop.graph import load_genes, new_graph
-from solver.jobshop.tabu import BEST_LENGTH, TabuAim, forget, new_tabu_memory, tabu_search
+from solver.jobshop.tabu import tabu_search
+from solver.jobshop.tabu_memory import BEST_LENGTH, TabuAim, forget, new_tabu_memory
 from solver.model.shop import NO_DUE_DATE
 from solver.pareto.aims import draw_aim, linear_aim
 from solver.pareto.points import improvement
@@ -86,7 +88,7 @@ class Tabu(Algorithm):
             tactics.append(self._begin_capped)
         if "max_tardiness" in objectives:
             tactics.append(self._begin_lateness)
-        return tactics + [lambda heat=heat: self._begin_annealing(heat) for heat in _HEATS]
+        return tactics + [partial(self._begin_annealing, heat) for heat in _HEATS]
 
     def _begin_episode(self) -> None:
         self.episode_effort = 0.0
@@ -139,7 +141,9 @@ class Tabu(Algorithm):
 
     def _begin_elite(self) -> None:
         if not len(self.elite):
-            genes = self.front.genes[[self.front.points[:, self.objectives.index("makespan")].argmin()]]
+            genes = self.front.genes[
+                [self.front.points[:, self.objectives.index("makespan")].argmin()]
+            ]
         elif len(self.elite) < self._elite_size():
             genes = self._fresh_genes(1)
         else:
@@ -218,8 +222,8 @@ class Tabu(Algorithm):
         room = int(max(1, 0.03 * most) * random.random() ** 2) + 1
         cap = most + int(random.choice([-1, -1, 0, -room, room]))
         extra = (shop.option_duration - shop.shortest_duration[shop.operation_of]).mean()
-        temperature = max(float(extra), 1.0) * 0.05 * 10 ** random.random()
-        penalty = 0.5 * 10 ** random.random()
+        penalty = 60 ** random.random()
+        temperature = max(float(extra), 1.0) * 0.1 * 40 ** random.random()
         trials = min(self._length(shop.operations * 20 * 30 ** random.random()), 3_000_000)
         options = genes[shop.operations :]
         rebalance(

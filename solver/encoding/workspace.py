@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, Ints
+from solver.arrays import Flags, Floats, Int, Ints
 from solver.compiled import copy, inlined
 from solver.encoding.problem import Problem, Tally, new_tally
 from solver.model.schedule import gene_count
@@ -57,7 +57,7 @@ def rewind_jobs(problem: Problem, work: Workspace) -> None:
 
 
 @inlined
-def take_operation(work: Workspace, job: int) -> int:
+def take_operation(work: Workspace, job: Int) -> Int:
     """The operation that this mention of the job stands for."""
     operation = work.next_operation[job]
     work.next_operation[job] = operation + 1

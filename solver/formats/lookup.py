@@ -43,20 +43,18 @@ def locate(instance: str | Path) -> Path:
 
 def _find(name: str, root: Path) -> Path | None:
     named = (p for p in root.rglob("*") if name.lower() in (p.stem.lower(), p.name.lower()))
-    first, *others = sorted(p for p in named if p.is_file() or (p / "operations.csv").exists()) or [
-        None
-    ]
-    for other in others:
-        if first and other and not filecmp.cmp(first, other, shallow=False):
-            raise InputError(f"{name} could be {first} or {other}: give the path")
-    return first
+    found = sorted(p for p in named if p.is_file() or (p / "operations.csv").exists())
+    for other in found[1:]:
+        if not filecmp.cmp(found[0], other, shallow=False):
+            raise InputError(f"{name} could be {found[0]} or {other}: give the path")
+    return found[0] if found else None
 
 
 def _advice(name: str) -> str:
     if listing := listing_named(name):
         local = f"set {INSTANCES_VARIABLE} to a folder that holds it"
         if listing.sha256:
-            return f"this benchmark is not here yet: run `islands fetch {listing.collection}`, or {local}"
+            return f"not downloaded yet: run `islands fetch {listing.collection}`, or {local}"
         return f"this benchmark cannot be downloaded: {local}"
     known = [*examples(), *(listing.name for listing in catalogue())]
     hint = "" if Path(name).name != name else suggestion(name, known)

@@ -4,6 +4,7 @@ import numpy as np
 
 from solver.formats.tokens import Tokens
 from solver.model.builder import ShopBuilder
+from solver.model.units import Exact
 
 
 def looks_like_pairs(tokens: Tokens) -> bool:
@@ -21,7 +22,7 @@ def read_pairs(tokens: Tokens, *, any_length: bool) -> ShopBuilder:
     full = 2 * tokens.machines
     if len(lengths) != tokens.jobs and len(tokens.words) == full * tokens.jobs:
         lengths = [full] * tokens.jobs  # the jobs are wrapped over lines
-    routes = []
+    routes: list[list[tuple[int, Exact]]] = []
     for length in lengths:
         if len(routes) == tokens.jobs:
             raise tokens.error(f"extra numbers follow the {tokens.jobs} jobs", tokens.position)

@@ -98,7 +98,7 @@ def _read_either_text(tokens: Tokens) -> ShopBuilder:
     if isinstance(pairs, InputError):
         return fjs
     raise InputError(
-        f"{tokens.path} fits both FJS text and pair text: choose with --format fjs or --format pairs"
+        f"{tokens.path} fits both FJS text and pair text: give --format fjs or --format pairs"
     )
 
 

@@ -14,8 +14,14 @@ from solver.model.units import Exact
 Routes: TypeAlias = dict[str, dict[Exact, dict[str, Exact]]]  # job -> step -> machine -> duration
 
 JOB = "job id,job name,job no,job number,order,order id,order no,order number,work order,batch,lot"
-OPERATION = "op,op no,op id,operation id,operation no,operation number,step,step no,step number,stage,sequence,seq,task"
-MACHINE = "machine id,machine name,machine no,resource,work center,work centre,workstation,station,equipment,vessel"
+OPERATION = (
+    "op,op no,op id,operation id,operation no,operation number,"
+    "step,step no,step number,stage,sequence,seq,task"
+)
+MACHINE = (
+    "machine id,machine name,machine no,resource,"
+    "work center,work centre,workstation,station,equipment,vessel"
+)
 OPERATIONS = Layout(
     {
         "job": JOB,

@@ -39,7 +39,7 @@ def walk_critical_moves(
     point: Ints,
     iterations: int,
 ) -> None:
-    """Algorithm 3, from the loaded graph. Genes and point follow each step that they don't cover."""
+    """Algorithm 3, from the loaded graph. Genes and point follow each step they don't cover."""
     attempts = _MAX_NODE_VISITS // problem.operations
     for job in range(problem.jobs):
         graph.tally.job_end[job] = graph.end[problem.job_start[job + 1] - 1]

@@ -64,7 +64,8 @@ def earliest_gap(problem: Problem, work: Workspace, operation: Int, option: Int)
     """The earliest start on the option's machine, and the operation that would follow there."""
     none, machine, duration = problem.operations, problem.machine[option], problem.duration[option]
     ready = work.tally.job_end[problem.job_of[operation]]
-    start, successor = appended_start(problem, work, operation, machine), none
+    start = appended_start(problem, work, operation, machine)
+    successor: Int = none
     later = work.last_on[machine]
     for _ in range(_LOOK_BACK):
         if later == none or work.start[later] < ready + duration:

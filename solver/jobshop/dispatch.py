@@ -54,7 +54,8 @@ def _pick(
     problem: Problem, work: Workspace, operation: Int, rule: Int, cost_in_ticks: float
 ) -> Int:
     first, stop = problem.option_start[operation], problem.option_start[operation + 1]
-    best, least, ties = first, (0.0, 0.0), 0
+    best: Int = first
+    least, ties = (0.0, 0.0), 0
     for option in range(first, stop if stop - first > 1 else first):
         end, cost = _end_and_cost(problem, work, operation, option, cost_in_ticks)
         key = (0.0, 0.0)

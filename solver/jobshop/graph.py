@@ -4,7 +4,7 @@ It keeps each machine's queue, a topological order, and each operation's earlies
 its tail (its own duration plus the longest path after it), and repairs them after a move.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -153,7 +153,7 @@ def first_slot_ending_after(graph: Graph, machine: Int, time: Int) -> Int:
 
 
 @inlined
-def may_reach(graph: Graph, source: Int, target: Int) -> bool:
+def may_reach(graph: Graph, source: Int, target: Int) -> Any:
     """False only where no path can lead from source to target, so an arc back is safe."""
     if source >= len(graph.order) or target >= len(graph.order):
         return False

@@ -210,4 +210,4 @@ def _priority(problem: Problem, work: Workspace, job: Int, option: Int, rule: In
     if rule in (MOST_WORK, MOST_OPERATIONS):
         return job_left
     # The machine decides; the job's part stays below one, and only breaks ties.
-    return work.tally.load[problem.machine[option]] + job_left / (job_left + 1000)
+    return float(work.tally.load[problem.machine[option]]) + job_left / (job_left + 1000)

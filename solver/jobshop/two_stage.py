@@ -92,7 +92,7 @@ def shift_or_reassign(
     for machine in range(problem.machines):
         has_full_machine |= last_ends[machine] == makespan and _is_full(graph, machine)
     attempts = _MAX_NODE_VISITS // problem.operations
-    best = (-1, -1, -1)
+    best: tuple[Int, Int, Int] = (-1, -1, -1)
     for operation in range(problem.operations):
         option = np.int64(graph.option[operation])
         machine = problem.machine[option]
@@ -136,7 +136,8 @@ def _lightest_alternative(
     problem: Problem, graph: Graph, rng: Ints, operation: Int
 ) -> tuple[Int, Int, Int]:
     """The least loaded other machine that is no slower, and one slot on it; or no slots."""
-    best, least = np.int64(graph.option[operation]), np.inf
+    best: Int = np.int64(graph.option[operation])
+    least = np.inf
     for option in range(problem.option_start[operation], problem.option_start[operation + 1]):
         load = graph.tally.load[problem.machine[option]] + uniform(rng)
         is_no_slower = problem.duration[option] <= graph.duration[operation]

@@ -41,11 +41,13 @@ def lower_bounds(shop: Shop) -> dict[str, int]:
         "total_workload": work.sum(),
         "critical_workload": critical_workload,
         "total_flow_time": shop.weight @ (completion - shop.release),
-        "idle_time": _sum_of_first_arrivals(shop, head) if shop.is_flow_shop else 0,
         "total_tardiness": shop.weight @ tardiness,
         "max_tardiness": tardiness.max(),
         "tardy_jobs": shop.weight[tardiness > 0].sum(),
     }
+    if shop.is_flow_shop:
+        for name, bound in _flow_shop_bounds(shop, head, work, tail).items():
+            bounds[name] = max(bounds.get(name, 0), bound)
     return {name: int(bounds.get(name, 0)) for name in supported_objectives(shop)}
 
 
@@ -68,6 +70,17 @@ def _sum_of_least(values: Ints, count: int) -> int:
     return int(np.partition(values, count - 1)[:count].sum())
 
 
-def _sum_of_first_arrivals(shop: Shop, head: Ints) -> int:
-    """Every machine of a flow shop idles until the first job reaches it."""
-    return int(head.reshape(shop.jobs, -1).sum(axis=1).min())
+def _flow_shop_bounds(shop: Shop, head: Ints, work: Ints, tail: Ints) -> dict[str, int]:
+    """From each machine taken alone, which the first job must reach before it can start."""
+    heads, works, tails, durations = (
+        values.reshape(shop.jobs, -1).T for values in (head, work, tail, shop.option_duration)
+    )
+    last_end = idle_time = flow_time = 0
+    for machine, own_work in enumerate(works):
+        opens, load = int(heads[machine].min()), int(own_work.sum())
+        last_end = max(last_end + int(durations[machine].min()), opens + load)
+        idle_time += last_end - load
+        order = np.argsort(own_work / np.maximum(shop.weight, 1e-9))  # Smith's rule
+        flows = opens + np.cumsum(own_work[order]) + (tails[machine] - shop.release)[order]
+        flow_time = max(flow_time, int(shop.weight[order] @ flows))
+    return {"idle_time": idle_time, "total_flow_time": flow_time}

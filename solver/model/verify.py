@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Ints
+from solver.arrays import Int, Ints
 from solver.model.schedule import Schedule
 from solver.model.shop import NO_DUE_DATE, Shop
 from solver.model.units import ticks_text
@@ -140,13 +140,13 @@ class _Inspection:
         )
         return f"{name} sublot {sublot + 1}" if self.shop.sublots[job] > 1 else name
 
-    def _name(self, entry: int) -> str:
+    def _name(self, entry: Int) -> str:
         return self._task_name(self.schedule.operation[entry], self.schedule.sublot[entry])
 
-    def _starts(self, entry: int) -> str:
+    def _starts(self, entry: Int) -> str:
         return f"{self._name(entry)} starts at {self._time(self.schedule.start[entry])}"
 
-    def _machine(self, entry: int) -> str:
+    def _machine(self, entry: Int) -> str:
         return self.shop.machine_names[self.schedule.machine[entry]]
 
     def _time(self, ticks: int) -> str:

@@ -39,7 +39,7 @@ def cover_matrix(points: Ints | Floats, others: Ints | Floats) -> Flags:
 def is_nondominated(points: Ints | Floats) -> Flags:
     """Flags the first of each nondominated vector. Exact on 64-bit integers, unlike floats."""
     covers = cover_matrix(points, points)
-    return ~(covers & (~covers.T | np.triu(covers, 1))).any(axis=0)
+    return np.logical_not((covers & (~covers.T | np.triu(covers, 1))).any(axis=0))
 
 
 def spans(points: Ints) -> Floats:

@@ -50,7 +50,7 @@ function parallelCoordinates(chosen) {
   };
   const highlight = { x: places, y: heights(chosen), hoverinfo: "skip", line: { color: CHOSEN, width: 3 } };
   const annotations = ranges.flatMap((range, x) =>
-    range.map((value, y) => ({ x, y, text: figure(value), showarrow: false, yshift: y ? 13 : -13 })));
+    range.map((value, y) => ({ x, y, text: figure(value), showarrow: false, bgcolor: "white", yshift: y ? 13 : -13 })));
   return [[lines, highlight], {
     annotations,
     xaxis: axis("", { tickvals: places, ticktext: objectives.map(title), gridcolor: "#98a2b3" }),

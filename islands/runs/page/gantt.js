@@ -3,9 +3,23 @@ const LETTER_WIDTH = 6.2;
 const { jobs, tasks } = data;
 const hasDueDates = jobs.due.some((due) => due >= 0);
 const time = (ticks) => figure(ticks / data.ticksPerUnit);
-const jobColour = (job) => `hsl(${(job * 137.508 + 210) % 360} 62% ${[70, 80, 62][job % 3]}%)`;
+const jobColour = (job) => `hsl(${(job * 137.508 + 210) % 360} 62% ${[74, 83, 68][job % 3]}%)`;
 const shortened = (name) => (name.length > 26 ? name.slice(0, 25) + "…" : name);
 const tips = new WeakMap();
+
+// Machines are listed in the order in which work reaches them.
+const machineOrder = (() => {
+  const [steps, counts] = [data.machines.map(() => 0), data.machines.map(() => 0)];
+  data.schedules[data.knee].machine.forEach((machine, task) => {
+    steps[machine] += tasks.step[task];
+    counts[machine] += 1;
+  });
+  const stage = (machine) => (counts[machine] ? Math.round(steps[machine] / counts[machine]) : 1e9);
+  const order = data.machines.map((_, machine) => machine);
+  const isNumbered = data.machines.every((name) => /^M?\d+$/.test(name));
+  return isNumbered ? order : order.sort((a, b) => stage(a) - stage(b));
+})();
+const laneOf = new Map(machineOrder.map((machine, lane) => [machine, lane]));
 
 function completions(schedule) {
   const ends = jobs.name.map(() => 0);
@@ -54,11 +68,17 @@ function drawLanes(names, top, laneHeight) {
   names.forEach((name, lane) => label(shortened(name), top + (lane + 0.5) * laneHeight, ""));
 }
 
+function drawKey(names) {
+  byId("key").replaceChildren();
+  if (names.length > 40) return;
+  names.forEach((name, index) => add(byId("key"), "span", shortened(name), { style: `border-color: ${jobColour(index)}` }));
+}
+
 function drawGantt(solution) {
   const schedule = data.schedules[solution];
   const chart = byId("gantt");
   const byJob = byId("rows").value === "jobs";
-  const names = byJob ? jobs.name : data.machines;
+  const names = byJob ? jobs.name : machineOrder.map((machine) => data.machines[machine]);
   const laneHeight = Math.max(17, Math.min(40, 420 / names.length));
   const top = hasDueDates && !byJob ? 18 : 0;
   const height = top + names.length * laneHeight;
@@ -79,7 +99,7 @@ function drawGantt(solution) {
   tasks.job.forEach((job, task) => {
     const [start, end] = [schedule.start[task], schedule.start[task] + schedule.length[task]];
     const machine = schedule.machine[task];
-    const y = top + (byJob ? job : machine) * laneHeight;
+    const y = top + (byJob ? job : laneOf.get(machine)) * laneHeight;
     const setup = byJob ? 0 : schedule.setup?.[task];
     if (setup) {
       const element = bar(start - setup, start, y + laneHeight * 0.35, laneHeight * 0.3, { class: "setup" });
@@ -96,14 +116,17 @@ function drawGantt(solution) {
       add(chart, "text", name, { class: "name", x: (x(start) + x(end)) / 2, y: y + laneHeight / 2 });
     }
   });
-  jobs.due.forEach((due, job) => {
+  // Late jobs last, so that red shows where due dates coincide.
+  const isLate = (job) => jobs.due[job] >= 0 && ends[job] > jobs.due[job];
+  [...jobs.due.entries()].sort(([a], [b]) => isLate(a) - isLate(b)).forEach(([job, due]) => {
     if (due < 0 || due > horizon) return;
     const y = byJob ? (job + 0.5) * laneHeight - 5 : 4;
-    const kind = ends[job] > due ? "due late" : "due";
+    const kind = isLate(job) ? "due late" : "due";
     const marker = add(chart, "path", "", { class: kind, d: `M${x(due) - 5} ${y}h10l-5 10z`, "data-job": job });
     tips.set(marker, () => `${jobs.name[job]}\n${dueText(job, ends[job])}`);
   });
-  const lateJobs = jobs.due.filter((due, job) => due >= 0 && ends[job] > due).length;
+  const lateJobs = jobs.due.filter((_, job) => isLate(job)).length;
+  drawKey(byJob ? data.machines : jobs.name);
   byId("legend").textContent = [
     `Each colour is a ${byJob ? "machine" : "job"}; point at a bar to follow its job.`,
     schedule.setup && !byJob ? "Thin grey bars are setups." : "",

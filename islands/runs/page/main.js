@@ -70,7 +70,8 @@ function choose(solution) {
 
 function chooseAndReveal(solution) {
   const scroller = byId("solutions").parentNode;
-  scroller.scrollTop = tableRows.get(solution).offsetTop - scroller.clientHeight / 2;
+  const line = tableRows.get(solution);
+  scroller.scrollTop = line.offsetTop - byId("solutions").tHead.offsetHeight - 4 * line.offsetHeight;
   return choose(solution);
 }
 

@@ -1,0 +1,125 @@
+"""Measure what a long run needs: surviving kills, flat memory and disk, and a quick archive."""
+
+import json
+import random
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import click
+import numpy as np
+import psutil
+
+import islands
+from islands.archipelago.actors import ArchiveActor, Exchange
+from islands.archipelago.session import shared_session
+from solver.pareto.archive import archive_of
+from solver.pareto.points import Solutions, cover_matrix
+
+COMMAND = (sys.executable, "-m", "islands")
+
+
+@click.group(help=__doc__)
+def main() -> None:
+    pass
+
+
+def living(processes: list[psutil.Process]) -> list[psutil.Process]:
+    alive = []
+    for process in processes:
+        with suppress(psutil.Error):
+            alive += [process] * (process.is_running() and process.status() != psutil.STATUS_ZOMBIE)
+    return alive
+
+
+@main.command()
+@click.argument("instance")
+@click.argument("run", type=click.Path(path_type=Path))
+@click.option("--kills", default=30, show_default=True)
+def kills(instance: str, run: Path, kills: int) -> None:
+    """Kill the driver at random moments of one run with a checkpoint each second, and resume."""
+    arguments = ["solve", instance, "--time", "1h", "--checkpoint-every", "1s", "--out", str(run)]
+    moments, earlier, ages, orphans = random.Random(1), None, [], 0
+    for _ in range(kills):
+        launched = time.time()
+        driver = psutil.Popen([*COMMAND, *arguments, "--quiet"])
+        time.sleep(moments.uniform(1, 9) if earlier else 10)
+        children, killed = driver.children(recursive=True), time.time()
+        driver.kill()
+        driver.wait()
+        while living(children) and time.time() < killed + 15:
+            time.sleep(0.1)
+        orphans += len(living(children))
+        result = islands.load_run(run)
+        assert not any(verdict.violations for verdict in islands.check(instance, run))
+        if earlier:
+            assert cover_matrix(result.points, earlier.points).any(axis=0).all(), (
+                "the front got worse"
+            )
+        saved = max(path.stat().st_mtime for path in run.glob("checkpoints/*.parquet"))
+        if earlier and saved > launched and result.search_seconds > earlier.search_seconds:
+            ages.append(killed - saved)
+        arguments, earlier = ["resume", str(run)], result
+    click.echo(f"{kills} kills: every front valid and never worse; {orphans} processes left behind")
+    click.echo(f"{len(ages)} came after a new checkpoint, which was at most {max(ages):.2f} s old")
+
+
+@main.command(context_settings={"ignore_unknown_options": True})
+@click.argument("run", type=click.Path(path_type=Path))
+@click.argument("arguments", nargs=-1)
+@click.option("--every", default=60.0, show_default=True, help="Seconds between samples.")
+def watch(run: Path, arguments: tuple[str, ...], every: float) -> None:
+    """Run `islands solve ARGUMENTS`, and sample its memory and its folder's size."""
+    started = time.monotonic()
+    driver = psutil.Popen(
+        [*COMMAND, "solve", *arguments, "--out", str(run), "--quiet"], stdout=subprocess.DEVNULL
+    )
+    while psutil.wait_procs([driver], timeout=every)[1]:
+        with suppress(psutil.Error, OSError):
+            family = living([driver, *driver.children(recursive=True)])
+            memory = sum(process.memory_full_info().pss for process in family)
+            actors = [p.memory_info().rss for p in family if "IslandActor" in " ".join(p.cmdline())]
+            disk = sum(path.stat().st_size for path in run.rglob("*"))
+            click.echo(
+                f"{time.monotonic() - started:6.0f} s: all processes {memory / 1e6:.0f} MB, "
+                f"largest island {max(actors, default=0) / 1e6:.0f} MB, folder {disk / 1e6:.2f} MB"
+            )
+    info = json.loads((run / "run.json").read_text())
+    click.echo(
+        f"searched {info['search_seconds']} s, of which saving took {info['saving_seconds']} s"
+    )
+
+
+@main.command()
+@click.option("--front", default=300, show_default=True, help="Points in the archive.")
+@click.option("--exchanges", default=3000, show_default=True)
+def archive(front: int, exchanges: int) -> None:
+    """Exchanges a second with the archive actor: five emigrants in, ten migrants out, each."""
+    generator = np.random.default_rng(1)
+
+    def solutions(count: int) -> Solutions:
+        points = (generator.dirichlet(np.ones(3), count) * 10_000).astype(np.int64)
+        return Solutions(points, generator.integers(400, size=(count, 800), dtype=np.int32))
+
+    with shared_session(None, None):
+        import ray
+
+        for batch in (1, 20):
+            actor = ray.remote(ArchiveActor).remote(archive_of(solutions(front), 0), 1000)
+            ray.get(actor.exchange.remote([]))
+            members = solutions(front)
+            requests = [
+                Exchange(1, members.take(generator.integers(front, size=5)), 0, 10)
+                for _ in range(exchanges)
+            ]
+            started = time.perf_counter()
+            for first in range(0, exchanges, batch):
+                ray.get(actor.exchange.remote(requests[first : first + batch]))
+            rate = exchanges / (time.perf_counter() - started)
+            click.echo(f"{batch} to a call: {rate:.0f} exchanges a second")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,128 @@
+"""Measure the search against known answers. The figures are in docs/benchmarks.md."""
+
+import csv
+import time
+from collections.abc import Iterator
+from typing import Any
+
+import click
+import numpy as np
+
+import islands
+from islands.archipelago.session import shared_session
+from islands.cli.output import print_table
+from islands.experiments.bench import shops_of
+from solver.algorithms.registry import built_in
+from solver.algorithms.warm_up import warm_up
+from solver.arrays import Ints
+from solver.formats.catalogue import listing_of
+from solver.model.objectives import default_objectives
+from solver.pareto import indicators
+from solver.pareto.points import cover_matrix
+
+OBJECTIVES = ("makespan", "total_workload", "critical_workload")
+SEEDS = range(1, 6)
+
+
+@click.group(help=__doc__)
+def main() -> None:
+    pass
+
+
+@main.command()
+@click.argument("sets", nargs=-1, required=True)
+@click.option("--time", "seconds", default=60.0, show_default=True)
+def optima(sets: tuple[str, ...], seconds: float) -> None:
+    """Makespan runs, cut short from outside once they reach a proved optimum."""
+    rows = []
+    with shared_session(None, None):
+        for shop in shops_of(sets):
+            listing = listing_of(shop)
+            assert listing, f"{shop.name} is not in the catalogue"
+
+            def is_optimal(progress: islands.Progress, bound: int = listing.lower_bound) -> bool:
+                return progress.best.get("makespan") == bound
+
+            run = islands.solve(
+                shop, objectives="makespan", time=seconds, seed=1, progress=is_optimal
+            )
+            row = {"instance": shop.name, "makespan": int(run.points[0, 0])}
+            rows.append(
+                row | {"best known": listing.best_known, "seconds": round(run.search_seconds, 1)}
+            )
+    print_table(rows)
+
+
+@main.command()
+@click.argument("points", type=click.File())
+@click.argument("sets", nargs=-1, required=True)
+@click.option("--time", "seconds", default=10.0, show_default=True)
+@click.option("--islands", "portfolio")
+def points(points: Any, sets: tuple[str, ...], seconds: float, portfolio: str | None) -> None:
+    """Which of a CSV's points a three-objective run matches or dominates."""
+    listed, rows = list(csv.DictReader(points)), []
+    with shared_session(None, None):
+        for shop in shops_of(sets):
+            wanted = np.array(
+                [[int(r[n]) for n in OBJECTIVES] for r in listed if r["instance"] == shop.name]
+            )
+            run = islands.solve(shop, islands=portfolio, time=seconds, seed=1)
+            missed = wanted[~cover_matrix(run.points, wanted).any(axis=0)]
+            rows.append(
+                {"instance": shop.name, "points": len(wanted), "missed": str(missed.tolist())}
+            )
+    print_table(rows)
+
+
+def lone_runs(
+    name: str, shop: islands.Shop, evaluations: float, seconds: float = np.inf, **parameters: Any
+) -> Iterator[Ints]:
+    """The front of one algorithm on each seed, with no Ray. A restart also ends `aea`."""
+    entry = built_in(name)
+    warm_up(entry, shop)
+    for seed in SEEDS:
+        algorithm: Any = entry.load()(
+            shop, default_objectives(shop), entry.parameters(parameters), seed
+        )
+        deadline = time.perf_counter() + seconds
+        while algorithm.evaluations < evaluations and time.perf_counter() < deadline:
+            algorithm.step(10**9)
+            if name == "aea" and algorithm.restarts:
+                break
+        yield algorithm.front.points.copy()
+
+
+@main.command()
+@click.argument("name", type=click.Choice(["momad", "aea"]))
+@click.argument("instance")
+@click.option("--evals", default=np.inf)
+def paper(name: str, instance: str, evals: float) -> None:
+    """The point of least makespan on each of five seeds."""
+    fronts = lone_runs(name, islands.read_shop(instance), evals)
+    click.echo(f"{name} {instance}: {sorted(min(front.tolist()) for front in fronts)}")
+
+
+@main.command()
+@click.argument("name", type=click.Choice(["ensha", "insga2"]))
+@click.argument("instance")
+def duel(name: str, instance: str) -> None:
+    """A paper's algorithm against NSGA-II on five seeds, with the paper's budgets and settings."""
+    shop = islands.read_shop(instance)
+    if name == "ensha":
+        ours = list(lone_runs(name, shop, 500_000))
+        plain = list(lone_runs("nsga2", shop, 600_000, population=50, crossover_rate=0.6))
+    else:
+        seconds = shop.jobs * shop.machines / 1000
+        ours = list(lone_runs(name, shop, np.inf, seconds))
+        plain = list(lone_runs("nsga2", shop, np.inf, seconds, population=20))
+    scale = indicators.scale_of(ours + plain)
+    for label, fronts, rivals in ((name, ours, plain), ("nsga2", plain, ours)):
+        volume = np.mean([indicators.hypervolume(scale(front)) for front in fronts])
+        covered = np.mean([indicators.coverage(a, b) for a, b in zip(fronts, rivals, strict=True)])
+        click.echo(
+            f"{shop.name} {label}: hypervolume {volume:.3f}, dominates {covered:.0%} of the other"
+        )
+
+
+if __name__ == "__main__":
+    main()

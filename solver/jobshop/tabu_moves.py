@@ -1,0 +1,209 @@
+"""The tabu search's neighbourhood: N7 moves inside critical blocks, and changes of machine.
+
+A move is ranked by an estimate of the longest path after it, plus a price on the workload
+and setups that it adds.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Int, Ints
+from solver.compiled import inlined
+from solver.encoding.problem import Problem, setup_time
+from solver.jobshop.graph import (
+    Graph,
+    added_setups,
+    at_slot,
+    before_slot,
+    first_slot_ending_after,
+    fits_between,
+    may_reach,
+    path_through,
+    start_of,
+)
+from solver.jobshop.tabu_memory import (
+    ASPIRATION,
+    OPERATION,
+    OPTION,
+    SLOT,
+    TIES,
+    TO_BEAT,
+    TabuAim,
+    TabuMemory,
+    pair_slot,
+    setup_price,
+)
+from solver.rng import below
+
+
+class _Slide(NamedTuple):
+    source: Int
+    limit: Int  # the slot at the block's far end
+    step: Int
+    stops_anywhere: bool  # without setups, only a move that changes a block's end can gain
+
+
+@inlined
+def try_blocks(
+    problem: Problem, graph: Graph, memory: TabuMemory, aim: TabuAim, rng: Ints, size: Int, now: Int
+) -> None:
+    path, latest = memory.path, 0
+    while latest < size:
+        earliest = latest
+        while earliest + 1 < size and graph.machine_before[path[earliest]] == path[earliest + 1]:
+            earliest += 1
+        front, back = np.int64(graph.slot[path[earliest]]), np.int64(graph.slot[path[latest]])
+        # Nothing is gained at the very start or end of the schedule, unless a setup is saved.
+        opens = start_of(graph, path[earliest]) == 0 and not problem.has_setups
+        closes = graph.tail[path[latest]] == graph.duration[path[latest]] and not problem.has_setups
+        for slot in range(front, front + 1 if closes else back):
+            slide = _Slide(slot, back, 1, problem.has_setups or (slot == front and not opens))
+            _try_slide(problem, graph, memory, aim, rng, slide, now)
+        for slot in range(back if opens else front + 1, back + 1):
+            slide = _Slide(slot, front, -1, problem.has_setups or (slot == back and not closes))
+            _try_slide(problem, graph, memory, aim, rng, slide, now)
+        latest = earliest + 1
+
+
+@inlined
+def _try_slide(
+    problem: Problem,
+    graph: Graph,
+    memory: TabuMemory,
+    aim: TabuAim,
+    rng: Ints,
+    slide: _Slide,
+    now: Int,
+) -> None:
+    """Slide one operation along its block, forwards or, in mirror image, backwards.
+
+    The times of the operations that it passes are carried along, so each stop costs O(1).
+    """
+    forwards = slide.step > 0
+    behind, ahead = (
+        (graph.job_before, graph.job_after) if forwards else (graph.job_after, graph.job_before)
+    )
+    trailing, leading = (
+        (graph.machine_before, graph.machine_after)
+        if forwards
+        else (graph.machine_after, graph.machine_before)
+    )
+    reach, rest = (graph.end, graph.tail) if forwards else (graph.tail, graph.end)
+    operation = graph.queue[slide.source]
+    option = np.int64(graph.option[operation])
+    machine = problem.machine[option]
+    saved = _price_between(
+        problem,
+        aim,
+        machine,
+        graph.machine_before[operation],
+        operation,
+        graph.machine_after[operation],
+    )
+    passed = trailing[operation]
+    passed_reach, longest, is_tabu = reach[passed], 0, False
+    for target in range(slide.source + slide.step, slide.limit + slide.step, slide.step):
+        previous, passed = passed, graph.queue[target]
+        successor = ahead[operation]
+        if may_reach(graph, successor, passed) if forwards else may_reach(graph, passed, successor):
+            return
+        passed_reach += _setup_along(problem, machine, previous, passed, forwards)
+        passed_reach = max(passed_reach, reach[behind[passed]]) + graph.duration[passed]
+        longest = max(longest, passed_reach + rest[ahead[passed]])
+        if longest - saved > memory.bars[TO_BEAT]:
+            return
+        pair = pair_slot(passed, operation) if forwards else pair_slot(operation, passed)
+        is_tabu |= memory.pair_free_at[pair] > now
+        if slide.stops_anywhere or target == slide.limit:
+            beyond = leading[passed]
+            before, after = (passed, beyond) if forwards else (beyond, passed)
+            own_reach = passed_reach + _setup_along(problem, machine, passed, operation, forwards)
+            own_rest = rest[beyond] + _setup_along(problem, machine, operation, beyond, forwards)
+            through = max(own_reach, reach[behind[operation]]) + graph.duration[operation]
+            through += max(own_rest, rest[successor])
+            price = _price_between(problem, aim, machine, before, operation, after) - saved
+            cost = max(longest, through) + price
+            _consider(memory, rng, cost, is_tabu, (np.int64(operation), option, target))
+
+
+@inlined
+def try_machines(
+    problem: Problem,
+    graph: Graph,
+    memory: TabuMemory,
+    aim: TabuAim,
+    rng: Ints,
+    operation: Int,
+    workload: Int,
+    now: Int,
+) -> None:
+    """Try the operation on each other machine, in the slots where its path can be shortest."""
+    first_option, option_stop = problem.option_start[operation], problem.option_start[operation + 1]
+    if option_stop - first_option == 1:
+        return
+    ready, rest = graph.end[graph.job_before[operation]], graph.tail[graph.job_after[operation]]
+    home = problem.machine[graph.option[operation]]
+    left, right = graph.machine_before[operation], graph.machine_after[operation]
+    saved = _price_between(problem, aim, home, left, operation, right)
+    for option in range(first_option, option_stop):
+        machine, duration = problem.machine[option], problem.duration[option]
+        extra = duration - graph.duration[operation]
+        price = (aim.workload_price + aim.guidance) * extra - saved
+        if (
+            machine == home
+            or ready + duration + rest + price > memory.bars[TO_BEAT]
+            or workload + extra > aim.workload_cap
+            or graph.tally.load[machine] + duration > aim.load_cap
+            or graph.tally.load[machine] + duration + price > memory.bars[TO_BEAT]
+        ):
+            continue
+        is_tabu = memory.option_free_at[option] > now
+        slot = first_slot_ending_after(graph, machine, ready)
+        before = before_slot(graph, machine, slot)
+        while True:
+            after = at_slot(graph, machine, slot)
+            through = path_through(problem, graph, operation, option, before, after)
+            cost = through + price
+            cost += _price_between(problem, aim, machine, before, operation, after)
+            if cost <= memory.bars[TO_BEAT] and fits_between(graph, operation, before, after):
+                _consider(memory, rng, cost, is_tabu, (np.int64(operation), option, slot))
+            if after == problem.operations or graph.tail[after] <= rest:
+                break
+            before, slot = after, slot + 1
+
+
+@inlined
+def _consider(
+    memory: TabuMemory, rng: Ints, cost: float, is_tabu: bool, candidate: tuple[Int, Int, Int]
+) -> None:
+    """Keep the cheapest allowed move, or a random tabu move while there is no allowed one."""
+    choice = memory.choice
+    if cost > memory.bars[TO_BEAT]:
+        return
+    if is_tabu and cost >= memory.bars[ASPIRATION]:
+        if memory.bars[TO_BEAT] < np.inf:
+            return
+        choice[TIES] = max(choice[TIES], 0) + 1
+    elif cost < memory.bars[TO_BEAT]:
+        memory.bars[TO_BEAT], choice[TIES] = cost, 1
+    else:
+        choice[TIES] += 1
+    if below(rng, choice[TIES]) == 0:
+        choice[OPERATION], choice[OPTION], choice[SLOT] = candidate
+
+
+@inlined
+def _price_between(
+    problem: Problem, aim: TabuAim, machine: Int, before: Int, operation: Int, after: Int
+) -> float:
+    if aim.setup_time_price == 0 and aim.setup_cost_price == 0:
+        return 0.0
+    time, cost = added_setups(problem, machine, before, operation, after)
+    return setup_price(aim, time, cost)
+
+
+@inlined
+def _setup_along(problem: Problem, machine: Int, first: Int, second: Int, forwards: bool) -> Int:
+    before, after = (first, second) if forwards else (second, first)
+    return setup_time(problem, machine, before, after)
