@@ -7,6 +7,7 @@ import sys
 import time
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import click
 import numpy as np
@@ -107,7 +108,7 @@ def archive(front: int, exchanges: int) -> None:
         import ray
 
         for batch in (1, 20):
-            actor = ray.remote(ArchiveActor).remote(archive_of(solutions(front), 0), 1000)
+            actor: Any = ray.remote(ArchiveActor).remote(archive_of(solutions(front), 0), 1000)
             ray.get(actor.exchange.remote([]))
             members = solutions(front)
             requests = [

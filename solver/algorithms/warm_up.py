@@ -1,7 +1,8 @@
 """Compiling an algorithm's kernels, once for each machine, before a run's clock starts."""
 
-import pickle
+from collections.abc import Callable
 from dataclasses import fields
+from functools import partial
 
 from filelock import FileLock
 
@@ -21,12 +22,13 @@ def is_compiled(entry: Entry, shop: Shop) -> bool:
 def warm_up(entry: Entry, shop: Shop) -> None:
     """Load or compile the kernels by running on a tiny shop of the same kind."""
     folder, marker = kernel_folder(), _marker(entry, shop)
+    rehearsal = partial(_rehearse, entry, shop.is_flow_shop)
     if not (folder / marker).exists():
         with FileLock(folder / f"{marker}.lock"):
-            _rehearse_or_recompile(entry, shop)
+            surviving_bad_cache(rehearsal)
             (folder / marker).touch()
     else:
-        _rehearse_or_recompile(entry, shop)
+        surviving_bad_cache(rehearsal)
 
 
 def _marker(entry: Entry, shop: Shop) -> str:
@@ -34,14 +36,15 @@ def _marker(entry: Entry, shop: Shop) -> str:
     return f"{name}-{'flow' if shop.is_flow_shop else 'job'}.ready"
 
 
-def _rehearse_or_recompile(entry: Entry, shop: Shop) -> None:
+def surviving_bad_cache(use_kernels: Callable[[], None]) -> None:
     try:
-        _rehearse(entry, shop.is_flow_shop)
-    except (pickle.UnpicklingError, EOFError, ValueError, RuntimeError, OSError):
-        # A process that was killed while writing can leave Numba's files unreadable.
+        use_kernels()
+    except Exception:
+        # A process that was killed while writing can leave Numba's files unreadable, and
+        # those raise errors of any kind. An error with another cause comes again.
         for path in kernel_folder().rglob("*.nb[ic]"):
             path.unlink(missing_ok=True)
-        _rehearse(entry, shop.is_flow_shop)
+        use_kernels()
 
 
 def _rehearse(entry: Entry, flow_shop: bool) -> None:

@@ -133,7 +133,7 @@ class _Inspection:
             machines = self._machine(queue[0]), self._machine(queues[0, 0])
             yield "{} takes the jobs in another order than {}".format(*machines)
 
-    def _task_name(self, operation: int, sublot: int) -> str:
+    def _task_name(self, operation: Int, sublot: Int) -> str:
         job = self.shop.job_of[operation]
         name = (
             f"job {self.shop.job_names[job]} operation {operation - self.shop.job_start[job] + 1}"
@@ -149,5 +149,5 @@ class _Inspection:
     def _machine(self, entry: Int) -> str:
         return self.shop.machine_names[self.schedule.machine[entry]]
 
-    def _time(self, ticks: int) -> str:
+    def _time(self, ticks: Int) -> str:
         return ticks_text(ticks, self.shop.time_places)

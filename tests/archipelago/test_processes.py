@@ -1,0 +1,122 @@
+"""Runs that start their own Ray, and what signals do to them."""
+
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+
+import islands
+from scripts.endurance import living
+from solver.pareto.points import cover_matrix
+from tests.support import command, launch, wait_until
+
+LONG_RUN = ("solve", "demo", "--islands", "nsga3,nsga2", "--time", "1h", "--out", "run")
+
+
+def saved_front_size():
+    with suppress(OSError):
+        return json.loads(Path("run/run.json").read_text())["front_size"]
+
+
+@pytest.fixture
+def start():
+    drivers = []
+
+    def started(*arguments):
+        drivers.append(launch(*arguments, start_new_session=True))
+        return drivers[-1]
+
+    yield started
+    for driver in drivers:
+        if driver.poll() is None:
+            driver.kill()
+
+
+@pytest.mark.parametrize(
+    ("number", "send"),
+    [(signal.SIGINT, os.killpg), (signal.SIGTERM, os.kill), (signal.SIGTERM, os.killpg)],
+)
+def test_a_signal_saves_and_leaves_nothing_running(start, number, send):
+    driver = start(*LONG_RUN)
+    next(line for line in driver.stderr if "left |" in line)
+    family = driver.children(recursive=True)
+    send(driver.pid, number)
+    output, errors = driver.communicate(timeout=30)
+    assert driver.returncode == 128 + number and "Traceback" not in errors
+    assert "makespan" in output and islands.load_run("run").status == "stopped"
+    assert command("check", "demo", "run").exit_code == 0
+    wait_until(lambda: not living(family), 15)
+
+
+def test_kill_9_leaves_no_process_and_a_run_that_finishes(start):
+    driver = start(
+        "solve",
+        "demo",
+        "--islands",
+        "nsga3",
+        "--time",
+        "3s",
+        "--workers",
+        1,
+        "--checkpoint-every",
+        "0.5s",
+        "--out",
+        "run",
+    )
+    wait_until(saved_front_size)
+    family = driver.children(recursive=True)
+    driver.kill()
+    driver.wait()
+    wait_until(lambda: not living(family), 15)
+    killed, resumed = islands.load_run("run"), start("resume", "run", "--quiet")
+    assert resumed.communicate()[1] == "" and resumed.returncode == 0
+    run = islands.load_run("run")
+    assert (killed.status, run.status) == ("running", "finished") and run.search_seconds >= 3
+    assert cover_matrix(run.points, killed.points).any(axis=0).all()
+
+
+def test_two_calls_leave_the_callers_process_as_it_was():
+    script = """
+import os, signal, sys
+import islands, ray
+state = lambda: (dict(os.environ), signal.getsignal(signal.SIGTERM), sys.excepthook)
+before = state()
+runs = [islands.solve("demo", islands="nsga2", evals=500) for _ in range(2)]
+assert state() == before and not ray.is_initialized() and os.listdir() == []
+assert runs[0].info["seed"] != runs[1].info["seed"]
+"""
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True).stderr == b""
+
+
+def test_a_local_run_talks_to_loopback_alone(shared):
+    offline = [shared / "tools/offline", "--trace"]
+    if subprocess.run([*offline, "true"], capture_output=True).returncode:
+        pytest.skip("needs strace and the right to make network namespaces")
+    solve = [
+        sys.executable,
+        "-m",
+        "islands",
+        "solve",
+        "demo",
+        "--islands",
+        "nsga2",
+        "--evals",
+        "500",
+    ]
+    assert subprocess.run([*offline, *solve], capture_output=True).returncode == 0
+
+
+def test_an_unreachable_address_is_reported():
+    with socket.socket() as unheard:
+        unheard.bind(("127.0.0.1", 0))
+        result = command(
+            "solve", "demo", "--address", f"127.0.0.1:{unheard.getsockname()[1]}", "--out", "run"
+        )
+    assert result.exit_code == 2 and "cannot reach a Ray cluster" in result.stderr
+    assert not list(Path().glob("run/[!.]*"))

@@ -1,0 +1,176 @@
+"""Whole runs on real Ray, in one session that the tests own."""
+
+import os
+import shutil
+from pathlib import Path
+
+import psutil
+import pytest
+import ray
+
+import islands
+from solver.formats.lookup import examples
+from solver.pareto.points import cover_matrix
+from tests.support import as_set, command, outside_check, proved_front
+
+pytestmark = pytest.mark.usefixtures("ray_running")
+SAME = {"islands": "tabu,momad,nsga3", "seed": 7, "migration_interval": 0.5}
+
+
+class Sampler(islands.Algorithm):
+    def step(self, limit):
+        self.evaluate(self.random_genes(20))
+
+
+class Faulty(Sampler):
+    def step(self, limit):
+        raise ZeroDivisionError("a bug of my own")
+
+
+def kill_actor(title):
+    (victim, *_) = (
+        p for p in psutil.Process().children(recursive=True) if title in " ".join(_words(p))
+    )
+    victim.kill()
+
+
+def _words(process):
+    try:
+        return process.cmdline()
+    except psutil.Error:
+        return []
+
+
+def is_no_worse(result, earlier):
+    return cover_matrix(result.points, earlier.points).any(axis=0).all()
+
+
+@pytest.fixture(scope="module")
+def straight():
+    return islands.solve("demo", evals=60_000, workers=2, **SAME)
+
+
+def test_one_worker_a_stop_and_more_budget_give_the_same_run(straight):
+    stopped = islands.solve(
+        "demo", evals=40_000, workers=1, out="run", progress=lambda p: p.evaluations > 0, **SAME
+    )
+    assert stopped.status == "stopped" and stopped.evaluations < 40_000
+    shutil.move("run", "moved")
+    assert 40_000 <= islands.resume("moved", workers=2).evaluations < 42_000
+    whole = islands.resume("moved", evals=20_000, workers=1)
+    assert whole.front == straight.front and whole.schedules == straight.schedules
+    assert ray.is_initialized()
+
+
+def test_killed_actors_are_replaced_and_change_nothing(straight, caplog):
+    victims = ["ray::IslandActor", "ray::ArchiveActor"]
+
+    def sabotage(progress):
+        if victims and progress.evaluations:
+            kill_actor(victims.pop())
+
+    run = islands.solve("demo", evals=60_000, workers=2, progress=sabotage, **SAME)
+    assert sum(island["restarts"] for island in run.info["islands"]) == 1
+    assert run.front == straight.front and run.schedules == straight.schedules
+
+
+def test_a_timed_run_goes_on_through_a_kill_and_can_be_read_meanwhile():
+    seen = []
+
+    def sabotage(progress):
+        if not seen and len((saved := islands.load_run("run")).front):
+            seen.append(saved)
+            kill_actor("ray::IslandActor")
+            kill_actor("ray::ArchiveActor")
+        return any(island["restarts"] for island in islands.load_run("run").info["islands"])
+
+    run = islands.solve(
+        "demo", islands="nsga3,nsga2", time="2m", checkpoint_every=0.5, out="run", progress=sabotage
+    )
+    assert seen[0].status == "running" and run.status == "stopped" and is_no_worse(run, seen[0])
+
+
+def test_a_failing_island_is_dropped_and_the_others_go_on():
+    run = islands.solve("demo", islands=[Faulty, Sampler], evals=2000, out="run")
+    assert run.info["islands"][0]["error"] == "ZeroDivisionError: a bug of my own"
+    assert set(run.front["island"].to_pylist()) == {"sampler"}
+    with pytest.raises(islands.InputError, match="--algorithm"):
+        islands.resume("run", evals=100)
+
+
+def test_if_all_fail_the_run_is_saved_and_exits_1():
+    Path("own.py").write_text(
+        "import islands\nclass Own(islands.Algorithm):\n    def step(self, limit): 1 / 0\n"
+    )
+    result = command("solve", "demo", "--islands", "own.py:Own", "--evals", 100, "--out", "run")
+    assert result.exit_code == 1 and "division by zero" in result.stderr
+    assert islands.load_run("run").status == "failed"
+
+
+@pytest.mark.parametrize("example", ["demo", "batch-plant", "furniture-line"])
+def test_the_default_portfolio_passes_the_outside_checker(example):
+    result = command("solve", example, "--time", "1s", "--front-size", 40, "--out", "run")
+    run = islands.load_run("run")
+    assert result.exit_code == 0 and all(name in result.stdout for name in run.objectives)
+    assert len(run.info["islands"]) == 4 and len(run.history) and 0 < len(run.front) <= 40
+    assert len(outside_check(examples()[example], "run")) == len(run.front)
+
+
+def test_a_setup_block_passes_the_outside_checker(shared):
+    path = shared / "instances/setups/Fattahi_setup_13.fjs"
+    run = islands.solve(
+        path, objectives="makespan,setup_time,idle_time", islands="aea,ensha", evals=5000, out="run"
+    )
+    assert len(outside_check(path, "run")) == len(run.front)
+
+
+def test_momad_and_nsga3_find_a_proved_front(shared):
+    run = islands.solve("k1", islands="momad,nsga3", evals=60_000, seed=1)
+    assert as_set(run.points) == proved_front("k1")
+
+
+def test_a_run_on_its_bounds_stops_with_exact_decimals():
+    Path("shop.csv").write_text("job,operation,machine,duration\n007,1,M,0.1\n007,2,M,0.2\n")
+    result = command("solve", "shop.csv", "--islands", "tabu", "--time", "1h", "--out", "run")
+    assert "is optimal" in result.stdout and "adding tabu-2" in result.stderr
+    assert Path("run/front.csv").read_text().splitlines()[1].startswith("1,0.3,0.3,0.3,")
+    assert islands.load_run("run").schedules["end"].to_pylist() == [0.1, 0.3]
+
+
+def test_migration_lifts_a_weak_island_unless_it_is_off():
+    def best_held_by_the_weak(**options):
+        shutil.rmtree("run", ignore_errors=True)
+        islands.solve("demo", islands=["tabu", Sampler], evals=30_000, seed=1, out="run", **options)
+        state = islands.api.RunFolder(Path("run")).latest_state().islands[1].state
+        return state["_front.points"][:, 0].min()
+
+    assert best_held_by_the_weak() < 0.9 * best_held_by_the_weak(migrants=0)
+
+
+def test_a_format_1_run_resumes(old_run):
+    old = islands.load_run(old_run)
+    new = islands.resume(old_run, evals=5000)
+    assert new.evaluations > old.evaluations and is_no_worse(new, old)
+    assert not any(island["restarts"] for island in new.info["islands"])
+
+
+def test_a_format_1_flow_shop_run_resumes():
+    shutil.copytree(Path(__file__).parents[1] / "fixtures/format-1/line", "line")
+    old = islands.load_run("line")
+    new = islands.resume("line", evals=3000)
+    assert (
+        new.evaluations > old.evaluations
+        and (new.points.min(axis=0) <= old.points.min(axis=0)).all()
+    )
+    assert not any(island["restarts"] for island in new.info["islands"])
+
+
+def test_starting_from_an_earlier_front_with_other_objectives(old_run):
+    before = dict(os.environ)
+    run = islands.solve(
+        "batch-plant", objectives="makespan,idle_time", islands="nsga2", evals=1, start_from=old_run
+    )
+    assert run.points[0, 0] <= islands.load_run(old_run).points[0, 0]
+    assert "earlier run" in run.front["island"].to_pylist() and dict(os.environ) == before
+    with pytest.raises(islands.InputError, match="another instance"):
+        islands.solve("demo", start_from=old_run)

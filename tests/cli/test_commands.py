@@ -1,0 +1,81 @@
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from islands.runs.settings import to_seconds
+from tests.support import ROOT, command
+
+
+def test_info_as_json():
+    facts = json.loads(command("info", "demo", "--json").stdout)
+    assert (facts["jobs"], facts["machines"], facts["operations"]) == (10, 6, 50)
+    assert facts["lower_bounds"].keys() >= set(facts["objectives"])
+
+
+def test_help_and_info_load_nothing_heavy():
+    script = (
+        "import sys; from islands.cli import main\n"
+        "for words in (['--help'], ['info', 'batch-plant']): main(words, standalone_mode=False)\n"
+        "assert not {'ray', 'numba', 'pyarrow', 'scipy'} & set(sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("arguments", "complaint"),
+    [
+        ("nowhere.fjs", "no such file"),
+        ("demo --time soon", "positive time"),
+        ("demo --time 0", "positive time"),
+        ("demo --objectives tardy_jobs", "needs due dates"),
+        ("demo --islands momda", "did you mean 'momad'"),
+        ("demo --islands insga2", "These can: tabu, momad"),
+        ("furniture-line --islands tabu", "These can: greedy"),
+        ("demo --set momad.mutation_rate=2", "from 0 to 1"),
+        ("demo --set momad.aggregation=sum", "one of tchebycheff"),
+        ("demo --set nsga3.populaton=9", "did you mean 'population'"),
+        ("demo --set population=9", "ISLAND.NAME=VALUE"),
+        ("demo --settings absent.json", "absent.json"),
+        ("demo --start-from .", "not a run folder"),
+    ],
+)
+def test_bad_usage_exits_2_before_anything_is_written(arguments, complaint):
+    result = command("solve", *arguments.split())
+    assert result.exit_code == 2 and complaint in result.stderr
+    assert list(Path().iterdir()) == []
+
+
+def test_times():
+    assert [to_seconds(t, "time") for t in ("90", "1.5s", "15m", "8h", "1h30m")] == [
+        90,
+        1.5,
+        900,
+        28_800,
+        5400,
+    ]
+
+
+def test_the_solver_knows_nothing_of_how_it_is_run():
+    imports = re.compile(r"^\s*(from|import) (islands|ray|click)\b", re.MULTILINE)
+    assert [p for p in (ROOT / "solver").rglob("*.py") if imports.search(p.read_text())] == []
+
+
+def test_the_wheel_works_away_from_the_checkout(tmp_path):
+    pip = [
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "--no-deps",
+        "--no-build-isolation",
+        "--no-index",
+    ]
+    subprocess.run([*pip, "--target", "site", ROOT], check=True, capture_output=True)
+    script = "from islands.cli import main; import solver; print(solver.__file__); main(['info', 'demo'])"
+    output = subprocess.check_output([sys.executable, "-c", script], cwd="site", text=True)
+    assert output.startswith(str(tmp_path)) and "flexible job shop" in output
+    assert Path("site/islands/runs/page/gantt.js").exists()

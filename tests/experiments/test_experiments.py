@@ -1,0 +1,90 @@
+import json
+import shutil
+from pathlib import Path
+
+import pyarrow.parquet as pq
+import pytest
+
+import islands
+from tests.support import command
+
+pytestmark = pytest.mark.usefixtures("ray_running")
+FIXTURES = Path(__file__).parents[1] / "fixtures/format-1"
+
+
+def compared(*paths):
+    (comparison,) = json.loads(command("compare", *paths, "--json").stdout)
+    return comparison
+
+
+def test_a_format_1_experiment_goes_on_with_only_what_is_missing():
+    shutil.copytree(FIXTURES / "experiment", "experiment")
+    bench = ["bench", "demo", "--islands", "nsga2", "--evals", 400, "--out", "experiment"]
+    result = command(*bench, "--seeds", 4)
+    assert result.stderr.splitlines() == ["1/1: demo, nsga2, seed 4"]
+    assert pq.read_table("experiment/results.parquet").num_rows == 7
+    assert "evals = 400" in command(*bench, "--evals", 500).stderr
+
+
+def test_bench_gives_gaps_to_best_known_values(shared):
+    result = command(
+        "bench", "mk01", "--islands", "nsga2", "--evals", 200, "--objectives", "makespan"
+    )
+    (row,) = pq.read_table("experiments/mk01/results.parquet").to_pylist()
+    assert row["gap_percent"] == pytest.approx((row["makespan"] - 40) / 40 * 100)
+    assert "mean gap %" in result.stdout
+
+
+def test_the_rank_sum_test_across_seeds():
+    hypervolume, _ = compared(FIXTURES / "experiment")["tests"]
+    # Three wins against three: 2 of the 20 ways to deal the ranks are as extreme.
+    assert hypervolume["p_value"] == pytest.approx(0.1)
+    assert "Wilcoxon" in command("compare", FIXTURES / "experiment").stdout
+
+
+def test_a_run_against_reference_points(old_run):
+    Path("points.csv").write_text("setup_cost;makespan;total_tardiness\n0;1,5;0\n")
+    comparison = compared(old_run, "points.csv")
+    run, ideal = comparison["fronts"]
+    assert ideal["hypervolume"] == pytest.approx(1.1**3) and comparison["least"] == [1.5, 0, 0]
+    assert run["nondominated"] == 0 and comparison["coverage"] == [[0, 0], [1, 0]]
+
+
+def test_compare_refuses_other_instances_and_objectives(old_run):
+    result = command("compare", old_run, FIXTURES / "line")
+    assert result.exit_code == 2 and "different instances" in result.stderr
+    islands.solve("batch-plant", objectives="makespan", islands="nsga2", evals=1, out="other")
+    assert "different objectives" in command("compare", old_run, "other").stderr
+
+
+def test_tuned_settings_reach_the_run():
+    tune = [
+        "tune",
+        "demo",
+        "--parameters",
+        "insertion_rate,swap_rate",
+        "--trials",
+        8,
+        "--evals",
+        2000,
+    ]
+    assert command(*tune, "--out", "tuned.json").exit_code == 0
+    tuned = json.loads(Path("tuned.json").read_text())
+    assert set(tuned["nsga3"]) == {"insertion_rate", "swap_rate"}
+    command(
+        "solve",
+        "demo",
+        "--islands",
+        "nsga3",
+        "--evals",
+        1,
+        "--settings",
+        "tuned.json",
+        "--set",
+        "nsga3.population=12",
+        "--out",
+        "run",
+    )
+    assert islands.load_run("run").info["settings"]["parameters"]["nsga3"] == tuned["nsga3"] | {
+        "population": 12
+    }

@@ -1,0 +1,178 @@
+"""Helpers for all tests. The brute force shares no code with the product."""
+
+import csv
+import runpy
+import sys
+import time
+from itertools import permutations, product
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pytest
+from click.testing import CliRunner
+
+from islands import ShopBuilder
+from islands.cli import main
+from solver.algorithms.registry import BUILT_IN
+from solver.model.objectives import default_objectives
+from solver.model.schedule import build_schedules
+from solver.model.verify import objective_values, violations
+
+ROOT = Path(__file__).parents[1]
+SHARED = ROOT.parent / "shared"
+CLASSIC = ("makespan", "total_workload", "critical_workload")
+JOB_SHOP_ISLANDS = ("tabu", "momad", "nsga3", "aea", "ensha", "nsga2", "moead")
+FLOW_SHOP_ISLANDS = ("greedy", "insga2", "nsga3", "nsga2", "moead")
+
+
+def command(*arguments):
+    """Run a command in this process."""
+    return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+
+
+def launch(*arguments, **options):
+    """Run a command as a process of its own."""
+    words = [sys.executable, "-m", "islands", *map(str, arguments)]
+    return psutil.Popen(words, stdout=-1, stderr=-1, text=True, **options)
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.1)
+    return value
+
+
+def outside_check(instance, run):
+    """The front, as verified by a checker that shares no code with the product."""
+    if not SHARED.is_dir():
+        pytest.skip("needs ../shared/tools/check_run.py")
+    return runpy.run_path(str(SHARED / "tools/check_run.py"))["check"](instance, run)
+
+
+def proved_front(name):
+    with (SHARED / "reference/exact-fronts.csv").open() as file:
+        rows = [row for row in csv.DictReader(file) if row["instance"] == name]
+    return {tuple(int(row[objective]) for objective in CLASSIC) for row in rows}
+
+
+def as_set(points):
+    return set(map(tuple, points.tolist()))
+
+
+def algorithm(name, shop, objectives=None, seed=1, **parameters):
+    entry = BUILT_IN[name]
+    return entry.load()(
+        shop, objectives or default_objectives(shop), entry.parameters(parameters), seed
+    )
+
+
+def evolve(island, evaluations):
+    stop = island.evaluations + evaluations
+    while island.evaluations < stop:
+        island.step(stop - island.evaluations)
+    return island
+
+
+def assert_verified(shop, objectives, solutions):
+    assert solutions.size
+    for point, schedule in zip(
+        solutions.points, build_schedules(shop, solutions.genes), strict=True
+    ):
+        assert violations(shop, schedule) == []
+        values = objective_values(shop, schedule)
+        assert [values[name] for name in objectives] == point.tolist()
+
+
+def random_shop(seed, *, jobs=5, steps=3, machines=3, flow=False, setups=False, least=0):
+    """With zero durations, re-entry, release and due dates, and setups that break triangles."""
+    random, builder = np.random.default_rng(seed), ShopBuilder(f"random-{seed}")
+
+    def draw(low, high):
+        return int(random.integers(low, high + 1))
+
+    for job in range(jobs):
+        if flow:
+            route = [{f"M{machine}": draw(least, 9)} for machine in range(machines)]
+        else:
+            eligible = (
+                random.choice(machines, draw(1, min(machines, 3)), False)
+                for _ in range(draw(1, steps))
+            )
+            route = [{f"M{machine}": draw(least, 9) for machine in some} for some in eligible]
+        builder.add_job(
+            f"J{job}",
+            route,
+            family=f"F{job % 3}",
+            release=draw(0, 1) * draw(0, 8),
+            due=None if job == 1 else draw(3, 40),
+            weight=draw(1, 3),
+            sublots=draw(1, 3) if flow else None,
+        )
+        first_machine = next(iter(route[0]))
+    if setups:
+        for before, after in product(range(min(jobs, 3)), repeat=2):
+            builder.add_setup(f"F{before}", f"F{after}", draw(0, 1) * draw(0, 15), cost=draw(0, 9))
+        builder.add_setup("F0", "F0", 2, cost=1, machine=first_machine)
+    return builder.build()
+
+
+def brute_force_front(shop, objectives):
+    points = {tuple(values[name] for name in objectives) for values in all_schedules(shop)}
+    return {p for p in points if not any(q != p and all(map(int.__le__, q, p)) for q in points)}
+
+
+def all_schedules(shop):
+    """The objective values of every schedule in which nothing waits without need."""
+    routes = [list(shop.route(job)) for job in range(shop.jobs)]
+    if shop.is_flow_shop:
+        for order in permutations(range(shop.jobs)):
+            yield _values(
+                shop,
+                [
+                    (j, o, lot, o)
+                    for j in order
+                    for o in routes[j]
+                    for lot in range(shop.sublots[j])
+                ],
+            )
+        return
+    for order in set(permutations(shop.job_of.tolist())):
+        pending = [iter(route) for route in routes]
+        operations = [next(pending[job]) for job in order]
+        for options in product(*map(shop.options, operations)):
+            yield _values(
+                shop, [(j, o, 0, k) for j, o, k in zip(order, operations, options, strict=True)]
+            )
+
+
+def _values(shop, tasks):
+    ready, free, last, load, done = {}, {}, {}, {}, {}
+    setup_time = setup_cost = 0
+    for job, operation, lot, option in tasks:
+        machine, duration = int(shop.option_machine[option]), int(shop.option_duration[option])
+        start = ready.get((job, lot), int(shop.release[job]))
+        if machine in last:
+            cell = shop.setup_table[machine], shop.family[last[machine]], shop.family[operation]
+            setup_time += int(shop.setup_time[cell])
+            setup_cost += int(shop.setup_cost[cell])
+            start = max(start, free[machine] + int(shop.setup_time[cell]))
+        ready[job, lot] = free[machine] = done[job] = start + duration
+        last[machine], load[machine] = operation, load.get(machine, 0) + duration
+    weight = shop.weight.tolist()
+    late = {job: end - int(shop.due[job]) if shop.due[job] >= 0 else 0 for job, end in done.items()}
+    return {
+        "makespan": max(done.values()),
+        "total_workload": sum(load.values()),
+        "critical_workload": max(load.values()),
+        "setup_time": setup_time,
+        "setup_cost": setup_cost,
+        "total_flow_time": sum(weight[j] * (end - int(shop.release[j])) for j, end in done.items()),
+        "idle_time": sum(free.values()) - sum(load.values()),
+        "total_earliness": sum(weight[job] * max(0, -by) for job, by in late.items()),
+        "total_tardiness": sum(weight[job] * max(0, by) for job, by in late.items()),
+        "max_tardiness": max(0, *late.values()),
+        "tardy_jobs": sum(weight[job] for job, by in late.items() if by > 0),
+    }
