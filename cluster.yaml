@@ -10,10 +10,6 @@ provider:
 auth:
   ssh_user: SSH_USER
 
-# Both are the number of worker addresses.
-min_workers: 2
-max_workers: 2
-
 # The wheel that `pip wheel --no-deps -w dist .` builds, and the token that all nodes share.
 file_mounts:
   ~/islands/dist: ./dist

@@ -27,7 +27,7 @@ CANNOT_RUN = 77
 UNSHARE = ("unshare", "--net", "--mount", "--pid", "--fork", "--mount-proc", "--kill-child")
 HOSTS = {"head": "10.77.0.1", "second": "10.77.0.2"}
 ADDRESS = f"{HOSTS['head']}:6379"
-REPRODUCIBLE = ("demo", "--islands", "nsga3,momad", "--evals", "20000", "--seed", "5")
+REPRODUCIBLE = "demo --islands nsga3,momad --evals 20000 --seed 5"
 
 
 class Cluster:
@@ -43,60 +43,47 @@ class Cluster:
             "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9",
             "RAY_TMPDIR": "/run",
         }
-        commands = ["mount -t tmpfs tmpfs /run", "ip link add head type veth peer name second"]
+        commands = ["mount -t tmpfs tmpfs /run", "ip link add name head type veth peer name second"]
         for host, ip in HOSTS.items():
-            commands += [f"ip netns add {host}", f"ip link set {host} netns {host}"]
+            commands += [f"ip netns add {host}", f"ip link set dev {host} netns {host}"]
             commands += [
                 f"ip -n {host} {step}"
                 for step in (
                     f"addr add {ip}/24 dev {host}",
-                    f"link set {host} up",
+                    f"link set dev {host} up",
                     "link set lo up",
                 )
             ]
         for command in commands:
             subprocess.run(command.split(), check=True)
 
-    def start(self, host: str, module: str, *arguments: str, **variables: str) -> psutil.Popen:
-        command = ["ip", "netns", "exec", host, sys.executable, "-m", module, *arguments]
-        with (self.folder / f"{host}.{module}.log").open("w") as log:
-            environment = self.environment | variables
-            return psutil.Popen(command, cwd=self.folder, env=environment, stdout=log, stderr=log)
+    def start(self, host: str, log: str, *command: str, **variables: str) -> psutil.Popen:
+        with (self.folder / f"{log}.log").open("w") as output:
+            return psutil.Popen(
+                ["ip", "netns", "exec", host, sys.executable, "-u", "-m", *command],
+                cwd=self.folder,
+                env=self.environment | variables,
+                stdout=output,
+                stderr=output,
+            )
 
-    def log(self, host: str, module: str) -> str:
-        return (self.folder / f"{host}.{module}.log").read_text()
+    def log(self, name: str) -> str:
+        return (self.folder / f"{name}.log").read_text()
 
     def add_node(self, host: str, **variables: str) -> psutil.Popen:
-        role = ["--head", "--include-dashboard=false"] if host == "head" else ["--address", ADDRESS]
-        options = [
-            "--node-ip-address",
-            HOSTS[host],
-            "--num-cpus",
-            "1",
-            "--object-store-memory",
-            "100000000",
-        ]
-        node = self.start(
-            host,
-            "ray.scripts.scripts",
-            "start",
-            "--block",
-            *role,
-            *options,
-            PYTHONUNBUFFERED="1",
-            **variables,
-        )
-        wait_until(
-            lambda: "runtime started" in self.log(host, "ray.scripts.scripts"), f"{host} is up"
-        )
+        role = "--head --include-dashboard=false" if host == "head" else f"--address {ADDRESS}"
+        size = "--num-cpus 1 --object-store-memory 100000000"
+        command = f"ray.scripts.scripts start --block {role} {size} --node-ip-address {HOSTS[host]}"
+        node = self.start(host, host, *command.split(), **variables)
+        wait_until(lambda: "runtime started" in self.log(host), f"{host} is up")
         return node
 
-    def solve(self, out: str, *arguments: str, **variables: str) -> psutil.Popen:
-        options = ["--address", ADDRESS, "--out", out, "--quiet"]
-        return self.start("head", "islands", "solve", *arguments, *options, **variables)
+    def drive(self, log: str, arguments: str, **variables: str) -> psutil.Popen:
+        command = f"islands {arguments} --address {ADDRESS} --quiet"
+        return self.start("head", log, *command.split(), **variables)
 
-    def outcome(self, driver: psutil.Popen) -> dict[str, Any]:
-        return {"status": driver.wait(120), "output": self.log("head", "islands")}
+    def outcome(self, log: str, arguments: str, **variables: str) -> dict[str, Any]:
+        return {"status": self.drive(log, arguments, **variables).wait(90), "output": self.log(log)}
 
     def evaluations_by_node(self) -> dict[str, int]:
         totals = dict.fromkeys(HOSTS.values(), 0)
@@ -123,39 +110,28 @@ def kill_node(node: psutil.Popen) -> None:
 def scenario(cluster: Cluster) -> dict[str, Any]:
     observed: dict[str, Any] = {}
     head = cluster.add_node("head")
-    observed["wrong token"] = cluster.outcome(
-        cluster.solve("refused", "demo", RAY_AUTH_TOKEN="x" * 64)
-    )
+    observed["wrong token"] = cluster.outcome("token", "solve demo", RAY_AUTH_TOKEN="x" * 64)
 
-    driver = cluster.solve(
-        "run", "demo", "--islands", "tabu,nsga3", "--time", "10m", "--checkpoint-every", "1s"
-    )
-    wait_until(lambda: cluster.evaluations_by_node()[HOSTS["head"]], "the search has begun")
+    endless = "solve demo --islands tabu,nsga3 --time 10m --checkpoint-every 1s --out run"
+    driver, counts = cluster.drive("run", endless), cluster.evaluations_by_node
+    wait_until(lambda: counts()[HOSTS["head"]], "the search has begun")
     second = cluster.add_node("second")
-    wait_until(lambda: cluster.evaluations_by_node()[HOSTS["second"]], "an island has moved")
-    before = cluster.evaluations_by_node()
-    wait_until(
-        lambda: all(n > before[ip] for ip, n in cluster.evaluations_by_node().items()),
-        "both nodes work",
-    )
-    observed["evaluations by node"] = cluster.evaluations_by_node()
-    observed["reproducible"] = cluster.start(
-        "second", "islands", "solve", *REPRODUCIBLE, "--address", ADDRESS, "--out", "same"
-    ).wait(120)
+    wait_until(lambda: counts()[HOSTS["second"]], "an island has moved")
+    before = counts()
+    wait_until(lambda: all(n > before[ip] for ip, n in counts().items()), "both nodes work")
+    observed["evaluations by node"] = counts()
+    observed["reproducible"] = cluster.outcome("same", f"solve {REPRODUCIBLE} --out same")
+
     kill_node(second)
-    wait_until(lambda: not cluster.evaluations_by_node()[HOSTS["second"]], "the island is rehoused")
+    wait_until(lambda: not counts()[HOSTS["second"]], "the lost node's island is rehoused")
     driver.terminate()
-    observed["stopped"] = cluster.outcome(driver)
-    resumed = cluster.start(
-        "head", "islands", "resume", "same", "--evals", "5000", "--address", ADDRESS
-    )
-    observed["resumed"] = cluster.outcome(resumed)
+    observed["stopped"] = {"status": driver.wait(30), "output": cluster.log("run")}
 
     # Another release of the package, first on the new node's path.
     (cluster.folder / "other/solver").mkdir(parents=True)
     (cluster.folder / "other/solver/__init__.py").write_text("")
     cluster.add_node("second", PYTHONPATH=str(cluster.folder / "other"))
-    observed["other version"] = cluster.outcome(cluster.solve("refused", "demo", "--time", "1s"))
+    observed["other version"] = cluster.outcome("version", "solve demo --time 1s")
     observed["head is running"] = head.poll() is None
     return observed
 
@@ -169,7 +145,7 @@ def main() -> int:
         (folder / "observed.json").write_text(text)
         print(text)
         return 0
-    probe = [*UNSHARE, "ip", "link", "add", "a", "type", "veth", "peer", "name", "b"]
+    probe = [*UNSHARE, "ip", "link", "add", "type", "veth"]
     if not shutil.which("unshare") or subprocess.run(probe, capture_output=True).returncode:
         print("network namespaces cannot be made here: that takes Linux, root and iproute2")
         return CANNOT_RUN

@@ -8,7 +8,6 @@ import signal
 import site
 import socket
 import sys
-import tempfile
 import threading
 import time
 from collections.abc import Iterator
@@ -16,11 +15,14 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from islands.archipelago.reaper import private_home
 from islands.archipelago.signals import StopRequested, StopSignal
+from islands.errors import RunError
 from solver.cache import CACHE_VARIABLE, kernel_folder
 from solver.errors import InputError
 
 _JOIN_SECONDS = 18
+_HURRIED_SHUTDOWN_SECONDS = 1.8
 _QUIET: dict[str, Any] = {"log_to_driver": False, "configure_logging": False}
 _ALWAYS = {"RAY_USAGE_STATS_ENABLED": "0", "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0"}
 _is_private = threading.Event()
@@ -92,11 +94,7 @@ def _local(cores: int, stop: StopSignal) -> Iterator[None]:
     from ray._private import ray_constants
     from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
 
-    # Ray's sockets live in this folder, and a socket's path may have only 107 bytes.
-    parent = None if len(tempfile.gettempdir()) < 20 or os.name != "posix" else "/tmp"
-    with tempfile.TemporaryDirectory(
-        prefix="islands-", dir=parent, ignore_cleanup_errors=True
-    ) as home:
+    with private_home() as home:
         # Unless its home has this file, Ray asks the cloud metadata addresses where it is.
         Path(home, "ray_bootstrap_config.yaml").write_text("{}")
         variables = _ALWAYS | {
@@ -105,6 +103,7 @@ def _local(cores: int, stop: StopSignal) -> Iterator[None]:
             CACHE_VARIABLE: str(kernel_folder().parents[1].absolute()),
             "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # binds to loopback, on Linux too
             "RAY_AUTH_TOKEN": secrets.token_hex(32),
+            "SPT_NOENV": "1",  # Ray's process titles must not overwrite HOME, for the reaper
             "OPENBLAS_NUM_THREADS": "1",
         }
         was_enabled, ray_constants.ENABLE_RAY_CLUSTER = ray_constants.ENABLE_RAY_CLUSTER, False
@@ -124,17 +123,16 @@ def _local(cores: int, stop: StopSignal) -> Iterator[None]:
                 except SystemExit:  # Ray's own handler for SIGTERM
                     stop.note(signal.SIGTERM)
                     raise StopRequested from None
-                except Exception:  # a signal to the process group also hits Ray's processes
-                    stop.check()
-                    raise
+                except Exception as error:
+                    stop.check()  # a signal to the process group also hits Ray's processes
+                    raise RunError(f"Ray did not start: {error}") from error
                 finally:
                     stop.listen()
             _is_private.set()
             yield
         finally:
             _is_private.clear()
-            with _environment({}):
-                ray.shutdown()
+            _shut_down(stop)
             ray_constants.ENABLE_RAY_CLUSTER = was_enabled
             AuthenticationTokenLoader.instance().reset_cache()
 
@@ -166,8 +164,17 @@ def _joined(address: str, stop: StopSignal) -> Iterator[None]:
     try:
         yield
     finally:
-        with _environment({}):
-            ray.shutdown()
+        _shut_down(stop)
+
+
+def _shut_down(stop: StopSignal) -> None:
+    """After a signal that also ended Ray's processes, Ray would wait long for their answer."""
+    import ray
+
+    with _environment({}):
+        thread = threading.Thread(target=ray.shutdown, daemon=True)
+        thread.start()
+        thread.join(_HURRIED_SHUTDOWN_SECONDS if stop.number else None)
 
 
 def _require_listening(address: str) -> None:

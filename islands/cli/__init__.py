@@ -4,6 +4,7 @@ import logging
 import os
 import signal
 import sys
+from contextlib import suppress
 from typing import Any
 
 import click
@@ -24,7 +25,10 @@ class _Commands(click.Group):
         except RunError as error:
             fail(str(error), 1)
         except KeyboardInterrupt as interrupt:
-            sys.exit(128 + getattr(interrupt, "signal_number", signal.SIGINT))
+            # All is saved. An orderly exit would run Ray's hooks, which wait for dead processes.
+            with suppress(OSError):
+                sys.stdout.flush()
+            os._exit(128 + getattr(interrupt, "signal_number", signal.SIGINT))
         except BrokenPipeError:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             sys.exit(1)

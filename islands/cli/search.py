@@ -4,6 +4,7 @@ import logging
 import re
 import sys
 from collections.abc import Callable
+from contextlib import redirect_stdout
 from datetime import datetime
 from functools import partial
 from itertools import count
@@ -81,7 +82,8 @@ def _search(search: Callable[..., "Result"], quiet: bool) -> None:
     from islands.cli.live import progress_display
 
     try:
-        with progress_display(quiet) as progress:
+        # Ray prints its notices of lost workers, which are no results.
+        with progress_display(quiet) as progress, redirect_stdout(sys.stderr):
             result = search(progress=progress)
     except Interrupted as interrupt:
         _print_result(interrupt.result)

@@ -10,7 +10,7 @@ from solver.encoding.workspace import Workspace
 from solver.jobshop import starts
 from solver.jobshop.idle_machines import evaluate_on_two_levels
 from solver.pareto.directions import das_dennis
-from solver.pareto.niching import niche_survivors
+from solver.pareto.niching import niche_survivors, repeats_last
 from solver.pareto.points import Solutions
 from solver.rng import below, uniform
 
@@ -46,7 +46,9 @@ class Nsga3(Evolution):
         self.generation += 1
 
     def survive(self, candidates: Solutions) -> None:
-        rows = niche_survivors(candidates.points, self.size, self.directions, self._work.rng)
+        rows = niche_survivors(
+            repeats_last(candidates.points), self.size, self.directions, self._work.rng
+        )
         self.population = candidates.take(rows)
 
     def _score(self, genes: Ints) -> Solutions:

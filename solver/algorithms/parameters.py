@@ -126,7 +126,7 @@ class Insga2Parameters(Parameters):
 
 @dataclass(frozen=True)
 class TabuParameters(Parameters):
-    elite_size: int = number(8, 2, 200, tune=(3, 30))
+    elite_size: int = number(12, 2, 200, tune=(3, 30))
     patience: int = number(2500, 1, 10**8, tune=(500, 50_000))
     first_cycle: int = number(300, 1, 10**6, tune=(20, 400))
     makespan_share: float = rate(0.5)

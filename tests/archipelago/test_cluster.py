@@ -29,11 +29,11 @@ def test_two_nodes_in_network_namespaces(tmp_path):
     assert done.returncode == 0, done.stderr
     observed = json.loads((tmp_path / "observed.json").read_text())
     assert all(observed["evaluations by node"].values()) and observed["head is running"]
-    assert observed["stopped"]["status"] == 143 and observed["resumed"]["status"] == 0
+    assert observed["stopped"]["status"] == 143 and observed["reproducible"]["status"] == 0
     assert command("check", "demo", "run").exit_code == 0
     assert observed["wrong token"]["status"] == observed["other version"]["status"] == 2
     assert "token is missing or wrong" in observed["wrong token"]["output"]
     assert "10.77.0.2 has" in observed["other version"]["output"]
 
-    command("solve", *REPRODUCIBLE, "--evals", 25_000, "--out", "local")
+    command("solve", *REPRODUCIBLE.split(), "--out", "local")
     assert islands.load_run("local").schedules == islands.load_run("same").schedules

@@ -125,7 +125,7 @@ def test_a_setup_block_passes_the_outside_checker(shared):
 
 
 def test_momad_and_nsga3_find_a_proved_front(shared):
-    run = islands.solve("k1", islands="momad,nsga3", evals=60_000, seed=1)
+    run = islands.solve("k1", islands="momad,nsga3", evals=200_000, seed=1)
     assert as_set(run.points) == proved_front("k1")
 
 

@@ -62,7 +62,7 @@ def test_tuned_settings_reach_the_run():
         "tune",
         "demo",
         "--parameters",
-        "insertion_rate,swap_rate",
+        "population,swap_rate",
         "--trials",
         8,
         "--evals",
@@ -70,7 +70,7 @@ def test_tuned_settings_reach_the_run():
     ]
     assert command(*tune, "--out", "tuned.json").exit_code == 0
     tuned = json.loads(Path("tuned.json").read_text())
-    assert set(tuned["nsga3"]) == {"insertion_rate", "swap_rate"}
+    assert set(tuned["nsga3"]) == {"population", "swap_rate"}
     command(
         "solve",
         "demo",

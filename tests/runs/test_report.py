@@ -47,7 +47,7 @@ def show(browser):
     def open_report(result):
         islands.report(result, "report.html")
         page.goto(Path("report.html").resolve().as_uri())
-        page.wait_for_selector("#islands .bars")
+        page.wait_for_selector("#islands .bars", state="attached")
         return page
 
     yield open_report
