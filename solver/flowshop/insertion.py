@@ -14,7 +14,7 @@ from solver.model.shop import Shop
 from solver.pareto.aims import Aim, aim_value
 from solver.pareto.front import EVALUATIONS, Front, admit
 
-_NEH_STEPS = 5e8  # bounds NEH on long lines: past some 500 jobs it tries the last places only
+_NEH_STEPS = 4e8  # bounds NEH: past some 300 jobs, a job tries only the places near it
 
 
 class Line(NamedTuple):
@@ -42,7 +42,7 @@ def new_line(shop: Shop, problem: Problem) -> Line:
         tails=np.zeros(shape, np.int64),
         point=np.zeros(len(problem.objectives), np.int64),
         tally=new_tally(shop),
-        reach=max(2, int(np.sqrt(6 * _NEH_STEPS / shop.operations))),
+        reach=shop.jobs if by_tails else int(np.sqrt(_NEH_STEPS / shop.operations)),
         by_tails=by_tails,
     )
 

@@ -103,7 +103,7 @@ class Table:
     def name(self, row: Row, role: str) -> str:
         if text := self.cell(row, role):
             return text
-        raise self.error(row, role, f"the {role} is empty")
+        raise self.error(row, role, "the name is empty")
 
     def number(self, row: Row, column: str | int) -> Exact:
         what, text = column if isinstance(column, str) else "duration", self.cell(row, column)

@@ -68,6 +68,7 @@ def _items(value: Any, what: str) -> list[Any]:
 
 def _whole(parent: Any, key: str) -> int:
     value = parent.get(key) if isinstance(parent, dict) else None
-    if type(value) is not int or value < 0:
+    number = None if value is None else exact(str(value), f'"{key}"')
+    if not isinstance(number, int):
         raise InputError(f'expected an object with a whole number "{key}"')
-    return value
+    return number

@@ -108,6 +108,8 @@ def _read_routes(table: Table, notes: list[str]) -> Routes:
     first_rows: dict[tuple[str, Exact, str], int] = {}
     for row in table.rows():
         job, step = table.name(row, "job"), table.number(row, "operation")
+        if job.casefold() in ("total", "totals", "sum", "grand total"):
+            raise table.error(row, "job", "this looks like a row of totals: delete or rename it")
         choices = [(table.headers[i], i) for i in wide if table.cell(row, i) not in _NOT_ELIGIBLE]
         if is_long:
             choices = [(table.name(row, "machine"), table.columns["duration"])]

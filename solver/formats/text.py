@@ -2,6 +2,7 @@
 
 import codecs
 import unicodedata
+from contextlib import suppress
 from pathlib import Path
 
 from solver.errors import InputError
@@ -37,7 +38,7 @@ def decode(data: bytes, path: Path, encoding: str | None, notes: list[str]) -> s
     except UnicodeError as error:
         if chosen:
             raise InputError(f"{path}: not valid {chosen} text: {error}") from None
-        text = _western(data, path)
+        text = _western(data, path, getattr(error, "start", 0))
         notes.append(
             f"{path.name} is not UTF-8 and was read as Windows-1252; "
             "if names look wrong, give its code page with --encoding"
@@ -56,12 +57,15 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return "utf-16-be" if even > odd else "utf-16-le"
 
 
-def _western(data: bytes, path: Path) -> str:
-    try:
-        return data.decode("cp1252")
-    except UnicodeError as error:
-        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise InputError(
-            f"{path}, line {line}: neither UTF-8 nor Windows-1252 text; "
-            "give its code page with --encoding"
-        ) from None
+def _western(data: bytes, path: Path, first_bad_byte: int) -> str:
+    """Windows-1252, unless the bytes rule that out or are UTF-8 with a flaw."""
+    lenient = data.decode(errors="replace")
+    flaws = lenient.count("\ufffd")
+    if sum(not character.isascii() for character in lenient) <= 2 * flaws:
+        with suppress(UnicodeError):
+            return data.decode("cp1252")
+    line = data.count(b"\n", 0, first_bad_byte) + 1
+    raise InputError(
+        f"{path}, line {line}: neither UTF-8 nor Windows-1252 text; "
+        "mend the character, or give the file's code page with --encoding"
+    ) from None

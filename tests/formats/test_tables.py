@@ -74,6 +74,8 @@ def test_a_machine_overrides_the_general_setup_in_any_row_order():
     ("tables", "complaint"),
     [
         ({"operations": CLEAN + "B,1,Fräse,5\n"}, "row 6, column 'duration'.*conflicts with row 5"),
+        ({"operations": CLEAN.encode() + b"C\xeb,1,M,1\n"}, "line 6: neither UTF-8"),
+        ({"operations": "job,operation,M\nA,1,2\nTotal,1,2\n"}, "row 3.*row of totals"),
         ({"operations": HEADER + "A,1,M,\n"}, "row 2, column 'duration': the duration is empty"),
         ({"operations": HEADER + "A,1,M,2,5\n"}, "row 2, column 5: more cells"),
         ({"operations": HEADER + 'A,1,M,"1,234"\n'}, "decimal or thousands"),
