@@ -15,7 +15,7 @@ from solver.encoding.workspace import Workspace, rewind_jobs, take_operation
 from solver.jobshop import starts
 from solver.jobshop.graph import load_genes, new_graph
 from solver.jobshop.two_stage import close_gaps, shift_or_reassign
-from solver.pareto.points import Solutions
+from solver.pareto.points import Solutions, repeats_last
 from solver.pareto.sorting import ranks_of
 from solver.rng import below
 
@@ -85,7 +85,7 @@ class Aea(Evolution):
             genes.tobytes(): row for row, genes in reversed(list(enumerate(candidates.genes)))
         }
         rows = np.array(sorted(first_rows.values()))
-        ranks = ranks_of(candidates.points[rows])
+        ranks = ranks_of(repeats_last(candidates.points[rows]))
         last_rank = np.sort(ranks)[: self.size][-1]
         kept, last = np.flatnonzero(ranks < last_rank), np.flatnonzero(ranks == last_rank)
         room = min(self.size - len(kept), len(last))

@@ -10,8 +10,8 @@ from solver.encoding.workspace import Workspace
 from solver.jobshop import starts
 from solver.jobshop.idle_machines import evaluate_on_two_levels
 from solver.pareto.directions import das_dennis
-from solver.pareto.niching import niche_survivors, repeats_last
-from solver.pareto.points import Solutions
+from solver.pareto.niching import niche_survivors
+from solver.pareto.points import Solutions, repeats_last
 from solver.rng import below, uniform
 
 _ASSIGNMENTS = (starts.RANDOM_MACHINE, starts.TIME_ROULETTE, starts.LOAD_ROULETTE)

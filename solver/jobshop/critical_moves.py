@@ -91,7 +91,7 @@ def _pop_cheapest(costs: Floats, count: Int) -> tuple[Int, Int]:
 
 @routine
 def _first_fit(problem: Problem, graph: Graph, operation: Int, option: Int, makespan: Int) -> Int:
-    """The first new slot that satisfies Eq. 5 in the graph without the operation."""
+    """The first slot that satisfies Eq. 5, strictly, in the graph without the operation."""
     machine, rank = problem.machine[option], graph.rank[operation]
     home_option, home_slot = np.int64(graph.option[operation]), np.int64(graph.slot[operation])
     lift(problem, graph, operation)
@@ -101,11 +101,9 @@ def _first_fit(problem: Problem, graph: Graph, operation: Int, option: Int, make
     first = first_slot_ending_after(graph, machine, graph.end[graph.job_before[operation]])
     for slot in range(first, graph.queue_stop[machine] + 1):
         before, after = before_slot(graph, machine, slot), at_slot(graph, machine, slot)
-        if (
-            (option != home_option or slot != home_slot)
-            and path_through(problem, graph, operation, option, before, after) <= makespan
-            and fits_between(graph, operation, before, after)
-        ):
+        if path_through(
+            problem, graph, operation, option, before, after
+        ) < makespan and fits_between(graph, operation, before, after):
             found = slot
         if found != _NOWHERE or graph.tail[after] <= rest:
             break

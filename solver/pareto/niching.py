@@ -28,14 +28,6 @@ def niche_survivors(points: Ints, count: int, directions: Floats, rng: Ints) -> 
     return rows[chosen]
 
 
-def repeats_last(points: Ints) -> Ints:
-    """The points, with every repeat moved behind all others, so that copies cannot take over."""
-    order = np.lexsort(points.T)
-    is_repeat = np.zeros(len(points), bool)
-    is_repeat[order[1:]] = (points[order[1:]] == points[order[:-1]]).all(axis=1)
-    return points + is_repeat[:, None] * (np.ptp(points, axis=0) + 1)
-
-
 def normalise(points: Ints) -> Floats:
     """Scale from the ideal point to where the plane through the extreme points cuts each axis."""
     shifted = (points - points.min(axis=0)).astype(float)

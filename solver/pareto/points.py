@@ -42,6 +42,14 @@ def is_nondominated(points: Ints | Floats) -> Flags:
     return np.logical_not((covers & (~covers.T | np.triu(covers, 1))).any(axis=0))
 
 
+def repeats_last(points: Ints) -> Ints:
+    """The points, with every repeat moved behind all others, so that copies cannot take over."""
+    order = np.lexsort(points.T)
+    is_repeat = np.zeros(len(points), bool)
+    is_repeat[order[1:]] = (points[order[1:]] == points[order[:-1]]).all(axis=1)
+    return points + is_repeat[:, None] * (np.ptp(points, axis=0) + 1)
+
+
 def spans(points: Ints) -> Floats:
     """Each objective's range. A narrow one counts as 2 % of its value, and at least one tick."""
     return np.maximum(np.ptp(points, axis=0), np.maximum(0.02 * points.min(axis=0), 1.0))
