@@ -11,13 +11,13 @@ if TYPE_CHECKING:
     from islands.api import load_run, resume, solve
     from islands.archipelago.progress import Progress
     from islands.errors import Interrupted, RunError
+    from islands.instances import read_shop
     from islands.runs.check import check
     from islands.runs.export import export
     from islands.runs.report import report
     from islands.runs.result import Result
     from solver.algorithms.base import Algorithm
     from solver.errors import InputError
-    from solver.formats.read import read_shop
     from solver.model.builder import ShopBuilder
     from solver.model.shop import Shop
     from solver.pareto.points import Solutions
@@ -52,7 +52,7 @@ _HOMES = {
     "islands.runs.result": ("Result",),
     "solver.algorithms.base": ("Algorithm",),
     "solver.errors": ("InputError",),
-    "solver.formats.read": ("read_shop",),
+    "islands.instances": ("read_shop",),
     "solver.model.builder": ("ShopBuilder",),
     "solver.model.shop": ("Shop",),
     "solver.pareto.points": ("Solutions",),

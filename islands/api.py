@@ -13,6 +13,7 @@ import numpy as np
 from islands.archipelago.launch import search
 from islands.archipelago.portfolio import IslandChoice, checked_entries, entry_for
 from islands.archipelago.progress import ProgressCallback
+from islands.instances import read_shop
 from islands.runs.folder import RunFolder
 from islands.runs.result import Result
 from islands.runs.saver import Saver
@@ -20,7 +21,6 @@ from islands.runs.settings import Settings, to_seconds, whole
 from islands.runs.state import EARLIER_RUN, RunState, new_state
 from solver.algorithms.registry import BUILT_IN
 from solver.errors import InputError
-from solver.formats.read import read_shop
 from solver.model.objectives import choose_objectives
 from solver.model.schedule import build_schedules, default_front_size
 from solver.model.shop import Shop

@@ -116,8 +116,9 @@ def _local(cores: int, stop: StopSignal) -> Iterator[None]:
                         num_cpus=cores,
                         num_gpus=0,
                         include_dashboard=False,
-                        object_store_memory=(200 + 50 * cores) * 2**20,
+                        object_store_memory=min(200 + 25 * cores, 2000) * 2**20,
                         _temp_dir=home,
+                        job_config=_job_config(),
                         **_QUIET,
                     )
                 except SystemExit:  # Ray's own handler for SIGTERM
@@ -146,7 +147,7 @@ def _joined(address: str, stop: StopSignal) -> Iterator[None]:
 
     def join() -> None:
         try:
-            ray.init(address, **_QUIET)
+            ray.init(address, job_config=_job_config(), **_QUIET)
         except Exception as error:
             failures.append(error)
 
@@ -165,6 +166,22 @@ def _joined(address: str, stop: StopSignal) -> Iterator[None]:
         yield
     finally:
         _shut_down(stop)
+
+
+def _job_config() -> Any:
+    """Ray puts the working directory first on its workers' path, where a user's `solver.py`,
+    or a checkout beside an installed copy, would hide the code that the driver runs.
+    """
+    from ray.job_config import JobConfig
+
+    class WithoutWorkingDirectory(JobConfig):
+        def _runtime_env_has_working_dir(self) -> bool:
+            return True
+
+    names = ("solver", "islands", "solver.py", "islands.py")
+    is_ours = Path.cwd() == Path(__file__).parents[2]
+    would_hide = not is_ours and any(Path(name).exists() for name in names)
+    return WithoutWorkingDirectory() if would_hide else JobConfig()
 
 
 def _shut_down(stop: StopSignal) -> None:

@@ -78,7 +78,7 @@ def compare(paths: tuple[Path, ...], instance: str | None, as_json: bool) -> Non
 
 def _print_comparison(comparison: dict[str, Any]) -> None:
     ranges = zip(comparison["objectives"], comparison["least"], comparison["greatest"], strict=True)
-    say(f"Instance {comparison['instance']}")
+    say(f"Instance: {comparison['instance'] or 'not named'}")
     say("Normalised to 0..1 from " + ", ".join(f"{n} {a:.12g}..{b:.12g}" for n, a, b in ranges))
     say(
         f"The hypervolume's reference point is {comparison['reference_point']} in each. The "

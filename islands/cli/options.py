@@ -69,7 +69,7 @@ as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
 def shop_from(instance: str, format: str | None = None, encoding: str | None = None) -> "Shop":
-    from solver.formats.read import read_shop
+    from islands.instances import read_shop
 
     shop = read_shop(instance, format=format, encoding=encoding)
     for note in shop.notes:

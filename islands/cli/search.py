@@ -2,12 +2,12 @@
 
 import logging
 import re
+import secrets
 import sys
 from collections.abc import Callable
 from contextlib import redirect_stdout
 from datetime import datetime
 from functools import partial
-from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -73,9 +73,9 @@ def resume(run: Path, quiet: bool, **given: Any) -> None:
 
 
 def _new_folder(name: str) -> Path:
-    stem = re.sub(r"[^\w.-]", "_", name)[:80] + f"-{datetime.now():%Y%m%d-%H%M%S}"
-    candidates = (Path("runs", f"{stem}-{n}" if n > 1 else stem) for n in count(1))
-    return next(path for path in candidates if not path.exists())
+    """The random end keeps apart runs that start in the same second."""
+    stem = re.sub(r"[^\w.-]", "_", name)[:80]
+    return Path("runs", f"{stem}-{datetime.now():%Y%m%d-%H%M%S}-{secrets.token_hex(2)}")
 
 
 def _search(search: Callable[..., "Result"], quiet: bool) -> None:

@@ -16,12 +16,12 @@ from islands.api import listed, resume, solve
 from islands.archipelago.portfolio import checked_entries, entry_for
 from islands.archipelago.session import shared_session
 from islands.experiments.store import RESULTS, open_experiment, read_results
+from islands.instances import read_shop
 from islands.runs.folder import RunFolder
 from islands.runs.result import Result
 from islands.runs.storage import write_table
 from solver.errors import InputError
 from solver.formats.catalogue import AUTHORS, catalogue, listing_of
-from solver.formats.read import read_shop
 from solver.model.objectives import choose_objectives
 from solver.model.shop import Shop
 from solver.pareto.indicators import hypervolume, scale_of

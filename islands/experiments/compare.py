@@ -34,24 +34,31 @@ class Contender(NamedTuple):
 def compare(paths: Sequence[Path], instance: str | None = None) -> list[dict[str, Any]]:
     """One comparison for each instance. Paths are run folders, experiments, or CSV files."""
     sources = [_contenders(path) for path in paths if not path.is_file()]
-    if not sources:
-        raise InputError("give at least one run folder or experiment")
+    listed = [contender for path in paths if path.is_file() for contender in _listed(path)]
+    if sources:
+        fields = _by_shared_instance(sources)
+    else:
+        names = dict.fromkeys(contender.instance for contender in listed if contender.instance)
+        fields = {name: [] for name in names or [""]}
+    if instance:
+        if instance not in fields:
+            raise InputError(f"no instance named {instance} is in all of these")
+        fields = {instance: fields[instance]}
+    more = {n: [c for c in listed if c.instance.lower() in ("", n.lower())] for n in fields}
+    if listed and not any(more.values()):
+        raise InputError(f"the CSV files have no points for {', '.join(fields)}")
+    return [_comparison(name, field + more[name]) for name, field in fields.items()]
+
+
+def _by_shared_instance(sources: list[list[Contender]]) -> dict[str, list[Contender]]:
+    """Instances are told apart by their content, and named as the first source names them."""
     shared = set.intersection(*({c.fingerprint for c in source} for source in sources))
     if not shared:
-        names = "; ".join(f"{source[0].label} is of {source[0].instance}" for source in sources)
-        raise InputError(f"these are runs of different instances: {names}")
-    fields: dict[str, list[Contender]] = {}
-    for contender in (c for source in _with_distinct_groups(sources) for c in source):
-        if contender.fingerprint in shared:
-            fields.setdefault(contender.fingerprint, []).append(contender)
-    chosen = [field for field in fields.values() if instance in (None, field[0].instance)]
-    if not chosen:
-        raise InputError(f"no instance named {instance} is in all of the runs")
-    files = [path for path in paths if path.is_file()]
-    listed = [[c for path in files for c in _published(path, field[0])] for field in chosen]
-    if files and not any(listed):
-        raise InputError(f"{files[0]} has no points for {chosen[0][0].instance}")
-    return [_comparison(field + more) for field, more in zip(chosen, listed, strict=True)]
+        what = "; ".join(f"{source[0].label} is of {source[0].instance}" for source in sources)
+        raise InputError(f"these are runs of different instances: {what}")
+    names = {c.fingerprint: c.instance for c in sources[0] if c.fingerprint in shared}
+    everyone = [c for source in _with_distinct_groups(sources) for c in source]
+    return {name: [c for c in everyone if c.fingerprint == key] for key, name in names.items()}
 
 
 def _contenders(path: Path) -> list[Contender]:
@@ -87,35 +94,31 @@ def _with_distinct_groups(sources: list[list[Contender]]) -> list[list[Contender
     return [[c._replace(group=names.get(c.group, c.group)) for c in source] for source in sources]
 
 
-def _published(path: Path, model: Contender) -> list[Contender]:
-    """A CSV's points, apart by its `source` column, and of this `instance` if it has that one."""
+def _listed(path: Path) -> list[Contender]:
+    """A CSV's points, apart by its `instance` and `source` columns if it has them."""
     text = decode(read_bytes(path), path, None, [])
     table = Table(csv_sheet(text, str(path), _POINTS.header_score), _POINTS)
     objectives = tuple(name for name in OBJECTIVES if name in table.columns)
-    _require_same_objectives(model, str(path), objectives)
-    by_source: dict[str, list[list[float]]] = {}
+    fronts: dict[tuple[str, str], list[list[float]]] = {}
     for row in table.rows():
-        if table.cell(row, "instance").lower() in ("", model.instance.lower()):
-            point = [float(table.number(row, name)) for name in objectives]
-            by_source.setdefault(table.cell(row, "source") or path.name, []).append(point)
+        key = table.cell(row, "source") or str(path), table.cell(row, "instance")
+        fronts.setdefault(key, []).append([float(table.number(row, n)) for n in objectives])
+    if not objectives or not fronts:
+        raise InputError(f"{path}: expected a column for each objective, and a row for each point")
     return [
-        model._replace(label=source, group=source, objectives=objectives, points=np.array(points))
-        for source, points in by_source.items()
+        Contender(source, source, instance, "", objectives, np.array(points))
+        for (source, instance), points in fronts.items()
     ]
 
 
-def _require_same_objectives(model: Contender, label: str, objectives: tuple[str, ...]) -> None:
-    if set(objectives) != set(model.objectives):
-        raise InputError(
-            f"different objectives: {model.label} has {', '.join(model.objectives)}, "
-            f"but {label} has {', '.join(objectives) or 'none'}"
-        )
-
-
-def _comparison(field: list[Contender]) -> dict[str, Any]:
+def _comparison(instance: str, field: list[Contender]) -> dict[str, Any]:
     objectives, fronts = field[0].objectives, []
     for contender in field:
-        _require_same_objectives(field[0], contender.label, contender.objectives)
+        if set(contender.objectives) != set(objectives):
+            raise InputError(
+                f"different objectives: {field[0].label} has {', '.join(objectives)}, "
+                f"but {contender.label} has {', '.join(contender.objectives)}"
+            )
         fronts.append(contender.points[:, [contender.objectives.index(n) for n in objectives]])
     scale, best = indicators.scale_of(fronts), indicators.best_of(fronts)
     scores = [
@@ -123,7 +126,7 @@ def _comparison(field: list[Contender]) -> dict[str, Any]:
         for contender, front in zip(field, fronts, strict=True)
     ]
     return {
-        "instance": field[0].instance,
+        "instance": instance,
         "objectives": list(objectives),
         "least": scale.least.tolist(),
         "greatest": scale.greatest.tolist(),

@@ -13,7 +13,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from filelock import FileLock, Timeout
 
-from islands.errors import RunError
+from islands.errors import SaveError
+from islands.instances import STORED_INSTANCE
 from islands.runs import storage
 from islands.runs.result import Result
 from islands.runs.state import RunState, unflatten
@@ -24,7 +25,7 @@ from solver.model.shop import Shop
 
 log = logging.getLogger("islands")
 
-_LOCK, _INSTANCE, _STAMP = ".lock", "instance.parquet", b"islands.checkpoint"
+_LOCK, _STAMP = ".lock", b"islands.checkpoint"
 
 
 class RunFolder:
@@ -33,8 +34,10 @@ class RunFolder:
         self._last_good: Path | None = None
 
     def require_run(self) -> None:
-        if not (self.path / _INSTANCE).is_file():
-            cause = f"it has no {_INSTANCE}" if self.path.exists() else "there is no such folder"
+        if not (self.path / STORED_INSTANCE).is_file():
+            cause = (
+                f"it has no {STORED_INSTANCE}" if self.path.exists() else "there is no such folder"
+            )
             raise InputError(f"{self.path} is not a run folder: {cause}")
         storage.require_known_version(self.info().get("format_version"), self.path / "run.json")
 
@@ -47,7 +50,7 @@ class RunFolder:
             try:
                 with self._reporting_failure():
                     (self.path / "checkpoints").mkdir()
-                    storage.write_shop(self.path / _INSTANCE, shop)
+                    storage.write_shop(self.path / STORED_INSTANCE, shop)
                 yield
             finally:
                 if not self._checkpoints():
@@ -56,7 +59,7 @@ class RunFolder:
     def _discard(self) -> None:
         """Take back a run that never began to search."""
         shutil.rmtree(self.path / "checkpoints", ignore_errors=True)
-        (self.path / _INSTANCE).unlink(missing_ok=True)
+        (self.path / STORED_INSTANCE).unlink(missing_ok=True)
 
     @contextmanager
     def locked(self) -> Iterator[None]:
@@ -77,7 +80,7 @@ class RunFolder:
 
     def shop(self) -> Shop:
         self.require_run()
-        return storage.read_stored_shop(self.path / _INSTANCE)
+        return storage.read_stored_shop(self.path / STORED_INSTANCE)
 
     def info(self) -> dict[str, Any]:
         try:
@@ -160,6 +163,6 @@ class RunFolder:
             yield
         except OSError as error:
             cause = error.strerror or str(error)
-            raise RunError(
+            raise SaveError(
                 f"cannot save to {self.path}: {cause}. Earlier saves are intact"
             ) from None

@@ -3,11 +3,12 @@
 import logging
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from typing import Any
 
 import pyarrow as pa
 
-from islands.errors import RunError
+from islands.errors import SaveError
 from islands.runs.folder import RunFolder
 from islands.runs.result import Result
 from islands.runs.state import RunState, unflatten
@@ -43,12 +44,12 @@ class Saver:
         """Begin a save unless one is under way. A failed one is reported; the run goes on."""
         if self._pending and not self._pending.done():
             return False
-        if self._pending and (error := self._pending.exception()):
-            if not isinstance(error, RunError):
-                raise error
-            log.warning("%s; the search goes on, and will try again", error)
+        if self._pending:
+            with suppress(SaveError):
+                self._pending.result()
         if self.folder:
             self._pending = self.save(state)
+            self._pending.add_done_callback(_warn_of_failure)
         return True
 
     def save(self, state: RunState) -> Future[Result]:
@@ -67,3 +68,8 @@ class Saver:
             self.folder.publish(result)
         self._unbilled_seconds += time.thread_time() - started
         return result
+
+
+def _warn_of_failure(save: Future[Result]) -> None:
+    if isinstance(error := save.exception(), SaveError):
+        log.warning("%s; the search goes on, and will try again", error)

@@ -26,9 +26,7 @@ def download_folder() -> Path:
 
 def locate(instance: str | Path) -> Path:
     path, name = Path(instance), str(instance)
-    # A run folder may well have the name of its instance, and must not hide it.
-    is_run = os.path.exists(path / "instance.parquet")  # noqa: PTH110  (never raises)
-    if name and os.path.exists(path) and not is_run:  # noqa: PTH110
+    if name and os.path.exists(path):  # noqa: PTH110  (unlike Path's, it never raises)
         return path
     if name in examples():
         return examples()[name]
@@ -36,8 +34,6 @@ def locate(instance: str | Path) -> Path:
         for root in (os.environ.get(INSTANCES_VARIABLE), download_folder()):
             if root and (found := _find(name, Path(root))):
                 return found
-    if is_run:
-        raise InputError(f"{name} is a run folder, not an instance")
     raise InputError(f"{name}: {_advice(name)}")
 
 

@@ -31,11 +31,6 @@ _TABLE_SUFFIXES = (".csv", ".tsv")
 def read_shop(
     instance: str | Path, *, format: str | None = None, encoding: str | None = None
 ) -> Shop:
-    """Read a file, a folder of tables, a bundled example or a public benchmark by name.
-
-    `format` (fjs, pairs, json or tables) and `encoding` settle what the content leaves open.
-    The shop's `notes` say what was ignored or assumed.
-    """
     if format not in (None, *FORMATS):
         raise InputError(f"unknown format {format!r}; choose from {', '.join(FORMATS)}")
     path, notes = locate(instance), list[str]()

@@ -109,4 +109,4 @@ def _inspect_xlsx(data: bytes, path: Path, notes: list[str]) -> None:
 def _cell_text(cell: object) -> str:
     if isinstance(cell, float):
         return str(int(cell)) if cell.is_integer() else f"{cell:.15g}"
-    return unicodedata.normalize("NFC", str(cell)).strip()
+    return _cleaned(unicodedata.normalize("NFC", str(cell)))

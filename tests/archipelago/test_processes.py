@@ -88,10 +88,11 @@ import islands, ray
 state = lambda: (dict(os.environ), signal.getsignal(signal.SIGTERM), sys.excepthook)
 before = state()
 runs = [islands.solve("demo", islands="nsga2", evals=500) for _ in range(2)]
-assert state() == before and not ray.is_initialized() and os.listdir() == []
+assert state() == before and not ray.is_initialized() and os.listdir() == ["solver.py"]
 assert runs[0].info["seed"] != runs[1].info["seed"]
 """
-    assert subprocess.run([sys.executable, "-c", script], capture_output=True).stderr == b""
+    Path("solver.py").write_text("raise SystemExit('a file of the user hides the package')")
+    assert subprocess.run([sys.executable, "-Pc", script], capture_output=True).stderr == b""
 
 
 def test_a_local_run_talks_to_loopback_alone(shared):

@@ -75,7 +75,7 @@ def test_the_wheel_works_away_from_the_checkout(tmp_path):
         "--no-index",
     ]
     subprocess.run([*pip, "--target", "site", ROOT], check=True, capture_output=True)
-    script = "from islands.cli import main; import solver; print(solver.__file__); main(['info', 'demo'])"
+    script = "import islands.cli as cli; print(cli.__file__); cli.main(['info', 'demo'])"
     output = subprocess.check_output([sys.executable, "-c", script], cwd="site", text=True)
     assert output.startswith(str(tmp_path)) and "flexible job shop" in output
     assert Path("site/islands/runs/page/gantt.js").exists()

@@ -50,6 +50,14 @@ def test_a_run_against_reference_points(old_run):
     assert run["nondominated"] == 0 and comparison["coverage"] == [[0, 0], [1, 0]]
 
 
+def test_two_files_of_points():
+    Path("a.csv").write_text("makespan,setup_cost\n10,40\n20,20\n")
+    Path("b.csv").write_text("makespan,setup_cost\n20,40\n30,0\n")
+    comparison = compared("a.csv", "b.csv")
+    assert comparison["fronts"][0]["hypervolume"] == pytest.approx(0.5 * 0.1 + 0.6 * 0.6)
+    assert comparison["coverage"] == [[0, 0.5], [0, 0]]
+
+
 def test_compare_refuses_other_instances_and_objectives(old_run):
     result = command("compare", old_run, FIXTURES / "line")
     assert result.exit_code == 2 and "different instances" in result.stderr

@@ -111,5 +111,9 @@ def test_a_front_that_lies_is_caught(old_run):
     assert "but the front says 1" in command("check", "batch-plant", old_run).stdout
 
 
+def test_a_moved_run_is_checked_against_its_own_instance(old_run):
+    assert command("check", old_run, old_run).exit_code == 0
+
+
 def test_json_goes_to_standard_output(old_run):
     assert len(json.loads(command("export", old_run, "--format", "json").stdout)) == 86
