@@ -3,6 +3,7 @@
 import csv
 import time
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import click
@@ -51,6 +52,24 @@ def optima(sets: tuple[str, ...], seconds: float) -> None:
                 row | {"best known": listing.best_known, "seconds": round(run.search_seconds, 1)}
             )
     print_table(rows)
+
+
+@main.command()
+@click.argument("instance")
+@click.argument("makespan", type=int)
+@click.option("--time", "seconds", default="10m", show_default=True)
+@click.option("--out", type=click.Path(path_type=Path))
+def beat(instance: str, makespan: int, seconds: str, out: Path | None) -> None:
+    """A long makespan run, cut short from outside once it is below a shorter run's result."""
+    run = islands.solve(
+        instance,
+        objectives="makespan",
+        time=seconds,
+        seed=1,
+        out=out,
+        progress=lambda progress: progress.best.get("makespan", makespan) < makespan,
+    )
+    click.echo(f"{instance}: {run.points[0, 0]} after {run.search_seconds:.0f} s")
 
 
 @main.command()
