@@ -16,6 +16,7 @@ import psutil
 import islands
 from islands.archipelago.actors import ArchiveActor, Exchange
 from islands.archipelago.session import shared_session
+from islands.runs.folder import RunFolder
 from solver.pareto.archive import archive_of
 from solver.pareto.points import Solutions, cover_matrix
 
@@ -46,7 +47,9 @@ def kills(instance: str, run: Path, kills: int) -> None:
     for _ in range(kills):
         launched = time.time()
         driver = psutil.Popen([*COMMAND, *arguments, "--quiet"])
-        time.sleep(moments.uniform(1, 9) if earlier else 10)
+        while not earlier and not RunFolder(run).info().get("front_size"):
+            time.sleep(0.1)
+        time.sleep(moments.uniform(1, 8))
         children, killed = driver.children(recursive=True), time.time()
         driver.kill()
         driver.wait()
