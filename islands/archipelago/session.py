@@ -109,7 +109,7 @@ def _local(cores: int, stop: StopSignal) -> Iterator[None]:
         was_enabled, ray_constants.ENABLE_RAY_CLUSTER = ray_constants.ENABLE_RAY_CLUSTER, False
         AuthenticationTokenLoader.instance().reset_cache()
         try:
-            with _environment(variables):
+            with _environment(variables), stop.breaking_in():
                 try:
                     ray.init(
                         "local",
@@ -127,8 +127,6 @@ def _local(cores: int, stop: StopSignal) -> Iterator[None]:
                 except Exception as error:
                     stop.check()  # a signal to the process group also hits Ray's processes
                     raise RunError(f"Ray did not start: {error}") from error
-                finally:
-                    stop.listen()
             _is_private.set()
             yield
         finally:

@@ -2,6 +2,8 @@
 
 import signal
 import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from types import FrameType
 from typing import Any, Self
 
@@ -10,7 +12,7 @@ from islands.errors import SignalInterrupt
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
-class StopRequested(Exception):
+class StopRequested(BaseException):
     """Raised while a run is still starting, when there is no search to wind down."""
 
 
@@ -19,7 +21,7 @@ class StopSignal:
 
     def __init__(self) -> None:
         self.number = 0
-        self._interrupts = False
+        self._raises: Callable[[int], BaseException] | None = None
         self._previous: dict[signal.Signals, Any] = {}
 
     def __enter__(self) -> Self:
@@ -39,14 +41,25 @@ class StopSignal:
 
     def note(self, number: int, frame: FrameType | None = None) -> None:
         is_first, self.number = not self.number, self.number or number
-        if is_first and self._interrupts:
-            raise SignalInterrupt(number)
+        if is_first and self._raises:
+            raise self._raises(number)
 
     def interrupt_from_now(self) -> None:
         """For work that has nothing to wind down."""
-        self._interrupts = True
+        self._raises = SignalInterrupt
         if self.number:
             raise SignalInterrupt(self.number)
+
+    @contextmanager
+    def breaking_in(self) -> Iterator[None]:
+        """Around a long call that cannot poll for the signal."""
+        self.check()
+        self._raises = StopRequested
+        try:
+            yield
+        finally:
+            self._raises = None
+            self.listen()
 
     def check(self) -> None:
         if self.number:

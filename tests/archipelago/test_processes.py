@@ -54,6 +54,15 @@ def test_a_signal_saves_and_leaves_nothing_running(start, number, send):
     wait_until(lambda: not living(family), 15)
 
 
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_while_ray_starts_leaves_a_run_to_resume(start, number):
+    driver = start(*LONG_RUN)
+    wait_until(lambda: len(driver.children()) > 1)
+    os.killpg(driver.pid, number)
+    assert "Traceback" not in driver.communicate(timeout=30)[1]
+    assert driver.returncode == 128 + number and islands.load_run("run").status == "stopped"
+
+
 def test_kill_9_leaves_no_process_and_a_run_that_finishes(start):
     driver = start(
         "solve",
