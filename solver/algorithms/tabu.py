@@ -29,6 +29,7 @@ _HEATS = (0.03, 0.005, 0.15)  # first temperatures, as shares of a typical move
 _COOLING = 0.05
 _NODE_VISITS_PER_STEP = 1_000_000
 _TRIALS_PER_EVALUATION = 20  # about the same work
+_STUCK_AFTER = 20  # episodes in a row that add nothing to the front
 _WORKLOADS = {"total_workload", "critical_workload"}
 
 
@@ -171,7 +172,7 @@ class Tabu(Algorithm):
 
     def _length(self, base: float) -> int:
         """Searches lengthen, by random amounts, while the front stands still."""
-        widening = 1 + self.barren_episodes / 20
+        widening = 1 + self.barren_episodes / 1000
         return max(1, int(base * min(widening, 1000) ** self.random.random()))
 
     def _priced_aim(self, main: str) -> tuple[TabuAim, Ints]:
@@ -193,13 +194,21 @@ class Tabu(Algorithm):
         if "critical_workload" in self.objectives and self.random.random() < odds:
             aim = aim._replace(load_cap=int(load.max()))
         if "total_workload" in self.objectives and self.random.random() < odds:
-            aim = aim._replace(workload_cap=int(load.sum()), workload_price=0.0)
+            # The least workload for a cap on the load is rarely the quickest to schedule.
+            slack = int(self.random.integers(4)) if self.barren_episodes > _STUCK_AFTER else 0
+            aim = aim._replace(workload_cap=int(load.sum()) + slack, workload_price=0.0)
         return aim
 
     def _begin_capped(self) -> None:
         aim, genes = self._priced_aim("makespan")
-        self._load(genes)
-        self._begin_tabu(_TABU, self._capped(aim, 0.6))
+        if self.barren_episodes >= _STUCK_AFTER and self.random.random() < 0.5:
+            # A missing point may lie far from all members, so some searches start afresh.
+            self._load(self._score(self._fresh_genes(1)).genes[0])
+            aim = aim._replace(workload_price=0.05 * 40 ** self.random.random())
+        else:
+            self._load(genes)
+            aim = self._capped(aim, 0.6)
+        self._begin_tabu(_TABU, aim)
 
     def _begin_lateness(self) -> None:
         """With a tail of (horizon − due date) after each job, the longest path is the lateness."""
