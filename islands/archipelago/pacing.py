@@ -8,9 +8,9 @@ from islands.archipelago.actors import Report, Turn
 from islands.archipelago.fleet import Island
 from islands.archipelago.shares import credit, shares
 from islands.runs.state import IslandRecord, RunState
+from solver.model.limits import UNLIMITED
 from solver.model.shop import Shop
 
-_UNLIMITED = 2**62
 _TURN_SECONDS = 0.5
 
 
@@ -56,7 +56,7 @@ class TimedPacing(Pacing):
         # Short at first for quick feedback; longer with many workers, to spare the driver.
         longest = min(max(_TURN_SECONDS, workers / 250), 1.5)
         seconds = min(longest, 0.1 + now / 10, settings.checkpoint_every / 2, limit - now)
-        evaluations = _UNLIMITED
+        evaluations = UNLIMITED
         if settings.evals:
             evaluations = max(1, (settings.evals - state.evaluations) // workers)
         every = settings.checkpoint_every

@@ -13,6 +13,7 @@ from islands.archipelago.session import shared_session
 from solver.algorithms.registry import Entry, require_fit
 from solver.arrays import Floats
 from solver.errors import InputError, suggestion
+from solver.model.limits import UNLIMITED
 from solver.model.objectives import choose_objectives
 from solver.model.schedule import gene_count
 from solver.model.shop import Shop
@@ -113,7 +114,7 @@ def _fronts(
         island = IslandActor()
         island.prepare(blueprint._replace(parameters=parameters), seed, {})
         nobody = no_solutions(len(blueprint.objectives), gene_count(blueprint.shop))
-        turn = Turn(budget.seconds or math.inf, budget.evaluations or 2**62, nobody, False)
+        turn = Turn(budget.seconds or math.inf, budget.evaluations or UNLIMITED, nobody, False)
         fronts[index].append(island.take_turn(turn).emigrants.points)
     return fronts
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.algorithms.evolution import Evolution
+from solver.algorithms.parameters import AGGREGATIONS
 from solver.arrays import Int, Ints
 from solver.compiled import copy, inlined, kernel
 from solver.encoding.crossover import cross_uniform_and_pox
@@ -13,7 +14,7 @@ from solver.encoding.mutation import swap_and_reassign
 from solver.encoding.problem import Problem
 from solver.encoding.workspace import Workspace
 from solver.jobshop import starts
-from solver.pareto.decomposition import AGGREGATIONS, Subproblems, replace_within
+from solver.pareto.decomposition import Subproblems, replace_within
 from solver.pareto.directions import das_dennis, neighbourhoods
 from solver.pareto.front import Front
 from solver.pareto.points import Solutions

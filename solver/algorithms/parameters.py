@@ -6,6 +6,9 @@ from typing import Any, Self
 
 from solver.errors import InputError, suggestion
 
+AGGREGATIONS = ("tchebycheff", "weighted_sum", "pbi")
+RULES = ("product", "sum", "dominance", "random", "spt", "est", "ect")
+
 
 def number(default: Any, least: float, most: float, tune: tuple[float, float] | None = None) -> Any:
     """A parameter within limits. `islands tune` searches the range `tune`, if there is one."""
@@ -88,7 +91,7 @@ class MoeadParameters(EvolutionParameters):
     neighbourhood_share: float = number(0.1, 0, 1, tune=(0.03, 0.5))
     neighbour_mating_rate: float = rate(0.9)
     max_replacements: int = number(1, 1, 2000, tune=(1, 5))
-    aggregation: str = choice("tchebycheff", "weighted_sum", "pbi")
+    aggregation: str = choice(*AGGREGATIONS)
     pbi_penalty: float = number(5.0, 0, 1000)
 
 
@@ -112,7 +115,7 @@ class EnshaParameters(EvolutionParameters):
     crossover_rate: float = rate(0.6)
     mutation_rate: float = rate(0.45)
     learning_rate: float = number(0.07, 0, 1, tune=(0.005, 0.3))
-    rule: str = choice("product", "sum", "dominance", "random", "spt", "est", "ect")
+    rule: str = choice(*RULES)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from solver.jobshop.starts import advance_job, candidate_jobs, open_all_jobs
 from solver.pareto.front import Front, offer
 from solver.rng import below, roulette
 
-RULES = ("product", "sum", "dominance", "random", "spt", "est", "ect")
+# In the order of the parameters' RULES.
 PRODUCT, SUM, DOMINANCE, RANDOM, SHORTEST_TIME, EARLIEST_START, EARLIEST_END = range(7)
 
 

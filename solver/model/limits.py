@@ -13,6 +13,7 @@ LIMITS = {
 }
 MAX_DECIMALS = 9
 MAX_VALUE = 10**15
+UNLIMITED = 2**62  # beyond any count or sum, with room to add to it in 64 bits
 
 
 def require_within_limit(count: int, what: str) -> None:

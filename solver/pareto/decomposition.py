@@ -9,8 +9,7 @@ from solver.compiled import copy, inlined, kernel, routine
 from solver.pareto.points import Solutions
 from solver.rng import below
 
-AGGREGATIONS = ("tchebycheff", "weighted_sum", "pbi")
-TCHEBYCHEFF, WEIGHTED_SUM, PBI = range(3)
+TCHEBYCHEFF, WEIGHTED_SUM, PBI = range(3)  # in the order of the parameters' AGGREGATIONS
 _LEAST_WEIGHT = 1e-4  # a zero weight would be blind to its objective
 
 
