@@ -4,14 +4,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Int, Ints
+from solver.arrays import Floats, Int, Ints
 from solver.compiled import copy, fill, inlined, kernel
 from solver.encoding.mutation import other_option
 from solver.encoding.problem import Problem
+from solver.jobshop.fines import adapted_fine, added_excess
 from solver.model.shop import Shop
 from solver.rng import below, uniform
 
-_COOLING = 0.1  # the last temperature over the first
+_COOLING = 0.3  # the last temperature over the first
+_TRIALS_PER_FINE = 64
+_MOST_GROWTH = 0.1
+
+
+class Balancing(NamedTuple):
+    cap: int  # on each machine's load
+    trials: int
+    temperature: float
+    first_fine: float
+    all_growth: float  # of a fine, summed over all trials, were its cap always broken
 
 
 class Loads(NamedTuple):
@@ -24,6 +35,7 @@ class Loads(NamedTuple):
     members_start: Ints
     members_stop: Ints
     slot: Ints
+    fines: Floats
 
 
 def new_loads(shop: Shop) -> Loads:
@@ -36,30 +48,29 @@ def new_loads(shop: Shop) -> Loads:
         members_start=np.cumsum(capacity) - capacity,
         members_stop=np.zeros(shop.machines, np.int64),
         slot=np.zeros(shop.operations, np.int32),
+        fines=np.zeros(shop.machines),
     )
 
 
 @kernel
-def rebalance(
-    problem: Problem,
-    loads: Loads,
-    rng: Ints,
-    options: Ints,
-    cap: int,
-    penalty: float,
-    temperature: float,
-    trials: int,
-) -> None:
+def rebalance(problem: Problem, loads: Loads, rng: Ints, options: Ints, plan: Balancing) -> None:
     """Rewrite `options` with the best found: least load above the cap, then least total.
 
     A trial sends an operation to another machine and, mostly, one of that machine's on.
     """
     _load(problem, loads, options)
+    fill(loads.fines, plan.first_fine)
+    cap, temperature = plan.cap, plan.temperature
+    growth = min(plan.all_growth * _TRIALS_PER_FINE / plan.trials, _MOST_GROWTH)
     excess = workload = 0
     for load in loads.load:
         excess, workload = excess + max(load - cap, 0), workload + load
-    best, cooling = (excess, workload), _COOLING ** (1 / trials)
-    for _ in range(trials):
+    best, cooling = (excess, workload), _COOLING ** (1 / plan.trials)
+    for trial in range(plan.trials):
+        if trial % _TRIALS_PER_FINE == 0:
+            for machine in range(problem.machines):
+                is_broken = loads.load[machine] > cap
+                loads.fines[machine] = adapted_fine(loads.fines[machine], is_broken, growth)
         temperature *= cooling
         first = loads.flexible[below(rng, len(loads.flexible))]
         first_option = other_option(problem, rng, first, loads.options[first])
@@ -72,18 +83,18 @@ def rebalance(
         old_first, old_second = loads.options[first], loads.options[second]
         if second == first:
             old_second = first_option
-        more_excess = _shift_load(problem, loads, old_first, first_option, cap)
-        more_excess += _shift_load(problem, loads, old_second, second_option, cap)
+        first_excess, first_fine = _shift_load(problem, loads, old_first, first_option, cap)
+        second_excess, second_fine = _shift_load(problem, loads, old_second, second_option, cap)
         more_work = problem.duration[first_option] - problem.duration[old_first]
         more_work += problem.duration[second_option] - problem.duration[old_second]
-        rise = more_work + penalty * more_excess
+        rise = more_work + first_fine + second_fine
         if rise > 0 and (rise > 12 * temperature or rise > -temperature * np.log(uniform(rng))):
             _shift_load(problem, loads, first_option, old_first, cap)
             _shift_load(problem, loads, second_option, old_second, cap)
             continue
         _transfer(problem, loads, first, first_option)
         _transfer(problem, loads, second, second_option)
-        excess, workload = excess + more_excess, workload + more_work
+        excess, workload = excess + first_excess + second_excess, workload + more_work
         if (excess, workload) < best:
             best = (excess, workload)
             copy(loads.options, options)
@@ -111,14 +122,14 @@ def _way_back(problem: Problem, rng: Ints, loads: Loads, guest: Int, newcomer: I
 
 
 @inlined
-def _shift_load(problem: Problem, loads: Loads, old: Int, new: Int, cap: Int) -> Int:
-    """Move the load from one option to another, and give the change in load above the cap."""
+def _shift_load(problem: Problem, loads: Loads, old: Int, new: Int, cap: Int) -> tuple[Int, float]:
+    """Move the load from one option to another. Gives the added excess and its fine."""
     source, target = problem.machine[old], problem.machine[new]
-    change = -max(loads.load[source] - cap, 0)
+    at_source = added_excess(loads.load[source], -problem.duration[old], cap)
     loads.load[source] -= problem.duration[old]
-    change += max(loads.load[source] - cap, 0) - max(loads.load[target] - cap, 0)
+    at_target = added_excess(loads.load[target], problem.duration[new], cap)
     loads.load[target] += problem.duration[new]
-    return change + max(loads.load[target] - cap, 0)
+    return at_source + at_target, loads.fines[source] * at_source + loads.fines[target] * at_target
 
 
 @inlined

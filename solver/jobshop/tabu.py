@@ -5,12 +5,8 @@ import numpy as np
 from solver.arrays import Int, Ints
 from solver.compiled import inlined, kernel, total
 from solver.encoding.problem import SETUP_COST_SUM, SETUP_TIME_SUM, Problem
-from solver.jobshop.graph import (
-    Graph,
-    move,
-    score_graph,
-    store_genes,
-)
+from solver.jobshop.fines import adapted_fine
+from solver.jobshop.graph import Graph, move, score_graph, store_genes
 from solver.jobshop.paths import longest_path, trace_path
 from solver.jobshop.tabu_memory import (
     ASPIRATION,
@@ -24,6 +20,7 @@ from solver.jobshop.tabu_memory import (
     SLOT,
     TIES,
     TO_BEAT,
+    Moment,
     TabuAim,
     TabuMemory,
     pair_slot,
@@ -31,7 +28,9 @@ from solver.jobshop.tabu_memory import (
 )
 from solver.jobshop.tabu_moves import try_blocks, try_machines
 from solver.pareto.front import Front
-from solver.rng import uniform
+from solver.rng import below, uniform
+
+_EXCESS_COST = 10  # for each tick above a cap, when schedules are judged
 
 
 @kernel
@@ -55,7 +54,8 @@ def tabu_search(
         sums = graph.tally.sums
         priced = aim.workload_price * workload
         priced += setup_price(aim, sums[SETUP_TIME_SUM], sums[SETUP_COST_SUM])
-        cost = length + priced
+        excess = _adapt_fines(graph, memory, aim, workload) if aim.fine_growth else 0
+        cost = length + priced + _EXCESS_COST * excess
         if cost < record[BEST_COST] or (
             cost == record[BEST_COST] and workload < record[BEST_WORKLOAD]
         ):
@@ -66,25 +66,47 @@ def tabu_search(
             return True
 
         size = trace_path(graph, rng, last, memory.path)
-        memory.bars[TO_BEAT], memory.bars[ASPIRATION] = np.inf, record[BEST_COST] - priced
+        moment = Moment(now, length, workload, length - aim.most_gain)
+        memory.bars[TO_BEAT] = np.inf
+        memory.bars[ASPIRATION] = -np.inf if excess else record[BEST_COST] - priced
         memory.choice[TIES] = memory.choice[OPERATION] = -1
-        try_blocks(problem, graph, memory, aim, rng, size, now)
-        for index in range(size):
-            try_machines(problem, graph, memory, aim, rng, memory.path[index], workload, now)
+        try_blocks(problem, graph, memory, aim, rng, moment, size)
+        off_path = min(aim.off_path_tries, problem.operations)
+        offset = below(rng, problem.operations) if off_path else 0
+        for index in range(size + off_path):
+            is_on_path = index < size
+            operation = (
+                np.int64(memory.path[index])
+                if is_on_path
+                else (offset + index) % problem.operations
+            )
+            try_machines(problem, graph, memory, aim, rng, moment, operation, is_on_path)
         if memory.choice[OPERATION] < 0:
             return True
-        _make_move(problem, graph, memory, rng, size, now)
+        _make_move(problem, graph, memory, aim, rng, size, now)
     return False
 
 
 @inlined
+def _adapt_fines(graph: Graph, memory: TabuMemory, aim: TabuAim, workload: Int) -> Int:
+    """Gives the ticks by which the schedule breaks its caps."""
+    fines, excess = memory.fines, max(workload - aim.workload_cap, 0)
+    fines[-1] = adapted_fine(fines[-1], excess > 0, aim.fine_growth)
+    for machine in range(len(graph.tally.load)):
+        overload = max(graph.tally.load[machine] - aim.load_cap, 0)
+        fines[machine] = adapted_fine(fines[machine], overload > 0, aim.fine_growth)
+        excess += overload
+    return excess
+
+
+@inlined
 def _make_move(
-    problem: Problem, graph: Graph, memory: TabuMemory, rng: Ints, size: Int, now: Int
+    problem: Problem, graph: Graph, memory: TabuMemory, aim: TabuAim, rng: Ints, size: Int, now: Int
 ) -> None:
     """Make the chosen move, and forbid undoing it for a time that grows with the path."""
     choice = memory.choice
     operation, option, slot = choice[OPERATION], choice[OPTION], choice[SLOT]
-    free_at = now + 1 + np.int64(3 + uniform(rng) * (4 + 0.3 * size))
+    free_at = now + 1 + np.int64(aim.tenure * (3 + uniform(rng) * (4 + 0.3 * size)))
     if option != graph.option[operation]:
         memory.option_free_at[graph.option[operation]] = free_at + np.int64(
             uniform(rng) * 0.6 * size

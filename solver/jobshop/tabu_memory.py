@@ -6,9 +6,9 @@ import numpy as np
 
 from solver.arrays import Floats, Int, Ints
 from solver.compiled import inlined
+from solver.model.limits import UNLIMITED
 from solver.model.shop import Shop
 
-UNLIMITED = 2**62
 _PAIR_SLOTS = 1 << 15
 MOVES, BEST_MOVE, BEST_LENGTH, BEST_WORKLOAD, BEST_COST = range(5)
 OPERATION, OPTION, SLOT, TIES = range(4)
@@ -25,6 +25,10 @@ class TabuAim(NamedTuple):
     setup_cost_price: float = 0.0
     workload_cap: int = UNLIMITED
     load_cap: int = UNLIMITED
+    fine_growth: float = 0.0  # for each move; with none, no move may break a cap
+    off_path_tries: int = 0  # operations off the path that each move tries on cheaper machines
+    most_gain: float = np.inf  # estimates see one path only, so larger gains count as this
+    tenure: float = 1.0  # scales the time for which moves are tabu
 
 
 class TabuMemory(NamedTuple):
@@ -35,6 +39,16 @@ class TabuMemory(NamedTuple):
     record: Floats  # MOVES so far, and the BEST_ schedule's move, length, workload and cost
     choice: Ints  # the best move of this iteration
     bars: Floats  # its cost, and the cost below which a tabu move is allowed
+    fines: Floats  # for each machine's load, and last for the total workload
+
+
+class Moment(NamedTuple):
+    """The schedule from which the next move is made."""
+
+    now: Int  # the number of the move
+    length: Int
+    workload: Int
+    least_estimate: float
 
 
 def new_tabu_memory(shop: Shop) -> TabuMemory:
@@ -46,13 +60,14 @@ def new_tabu_memory(shop: Shop) -> TabuMemory:
         record=np.zeros(5),
         choice=np.zeros(4, np.int64),
         bars=np.zeros(2),
+        fines=np.ones(shop.machines + 1),
     )
 
 
-def forget(memory: TabuMemory) -> None:
+def forget(memory: TabuMemory, first_fine: float) -> None:
     """Make ready for a new search from whatever the graph holds."""
     memory.pair_free_at[:] = memory.option_free_at[:] = memory.record[:] = 0
-    memory.record[BEST_COST] = np.inf
+    memory.record[BEST_COST], memory.fines[:] = np.inf, first_fine
 
 
 @inlined

@@ -1,7 +1,7 @@
 """The tabu search's neighbourhood: N7 moves inside critical blocks, and changes of machine.
 
 A move is ranked by an estimate of the longest path after it, plus a price on the workload
-and setups that it adds.
+and setups that it adds, plus the fines for the caps that it breaks.
 """
 
 from typing import NamedTuple
@@ -11,6 +11,7 @@ import numpy as np
 from solver.arrays import Int, Ints
 from solver.compiled import inlined
 from solver.encoding.problem import Problem, setup_time
+from solver.jobshop.fines import added_excess
 from solver.jobshop.graph import (
     Graph,
     added_setups,
@@ -29,6 +30,7 @@ from solver.jobshop.tabu_memory import (
     SLOT,
     TIES,
     TO_BEAT,
+    Moment,
     TabuAim,
     TabuMemory,
     pair_slot,
@@ -46,7 +48,13 @@ class _Slide(NamedTuple):
 
 @inlined
 def try_blocks(
-    problem: Problem, graph: Graph, memory: TabuMemory, aim: TabuAim, rng: Ints, size: Int, now: Int
+    problem: Problem,
+    graph: Graph,
+    memory: TabuMemory,
+    aim: TabuAim,
+    rng: Ints,
+    moment: Moment,
+    size: Int,
 ) -> None:
     path, latest = memory.path, 0
     while latest < size:
@@ -59,10 +67,10 @@ def try_blocks(
         closes = graph.tail[path[latest]] == graph.duration[path[latest]] and not problem.has_setups
         for slot in range(front, front + 1 if closes else back):
             slide = _Slide(slot, back, 1, problem.has_setups or (slot == front and not opens))
-            _try_slide(problem, graph, memory, aim, rng, slide, now)
+            _try_slide(problem, graph, memory, aim, rng, moment, slide)
         for slot in range(back if opens else front + 1, back + 1):
             slide = _Slide(slot, front, -1, problem.has_setups or (slot == back and not closes))
-            _try_slide(problem, graph, memory, aim, rng, slide, now)
+            _try_slide(problem, graph, memory, aim, rng, moment, slide)
         latest = earliest + 1
 
 
@@ -73,8 +81,8 @@ def _try_slide(
     memory: TabuMemory,
     aim: TabuAim,
     rng: Ints,
+    moment: Moment,
     slide: _Slide,
-    now: Int,
 ) -> None:
     """Slide one operation along its block, forwards or, in mirror image, backwards.
 
@@ -114,7 +122,7 @@ def _try_slide(
         if longest - saved > memory.bars[TO_BEAT]:
             return
         pair = pair_slot(passed, operation) if forwards else pair_slot(operation, passed)
-        is_tabu |= memory.pair_free_at[pair] > now
+        is_tabu |= memory.pair_free_at[pair] > moment.now
         if slide.stops_anywhere or target == slide.limit:
             beyond = leading[passed]
             before, after = (passed, beyond) if forwards else (beyond, passed)
@@ -123,7 +131,7 @@ def _try_slide(
             through = max(own_reach, reach[behind[operation]]) + graph.duration[operation]
             through += max(own_rest, rest[successor])
             price = _price_between(problem, aim, machine, before, operation, after) - saved
-            cost = max(longest, through) + price
+            cost = max(longest, through, moment.least_estimate) + price
             _consider(memory, rng, cost, is_tabu, (np.int64(operation), option, target))
 
 
@@ -134,11 +142,14 @@ def try_machines(
     memory: TabuMemory,
     aim: TabuAim,
     rng: Ints,
+    moment: Moment,
     operation: Int,
-    workload: Int,
-    now: Int,
+    is_on_path: bool,
 ) -> None:
-    """Try the operation on each other machine, in the slots where its path can be shortest."""
+    """Try the operation on each other machine, in the slots where its path can be shortest.
+
+    Off the path, a move shortens nothing, so it must save workload, setups or fines.
+    """
     first_option, option_stop = problem.option_start[operation], problem.option_start[operation + 1]
     if option_stop - first_option == 1:
         return
@@ -146,27 +157,36 @@ def try_machines(
     home = problem.machine[graph.option[operation]]
     left, right = graph.machine_before[operation], graph.machine_after[operation]
     saved = _price_between(problem, aim, home, left, operation, right)
+    least_estimate = moment.least_estimate if is_on_path else moment.length
     for option in range(first_option, option_stop):
         machine, duration = problem.machine[option], problem.duration[option]
         extra = duration - graph.duration[operation]
         price = (aim.workload_price + aim.guidance) * extra - saved
+        if aim.fine_growth:
+            price += _added_fines(graph, memory, aim, moment, operation, home, machine, duration)
+        load = graph.tally.load[machine] + duration
         if (
             machine == home
-            or ready + duration + rest + price > memory.bars[TO_BEAT]
-            or workload + extra > aim.workload_cap
-            or graph.tally.load[machine] + duration > aim.load_cap
-            or graph.tally.load[machine] + duration + price > memory.bars[TO_BEAT]
+            or (price >= 0 and not is_on_path)
+            or max(ready + duration + rest, load, least_estimate) + price > memory.bars[TO_BEAT]
         ):
             continue
-        is_tabu = memory.option_free_at[option] > now
+        is_tabu = memory.option_free_at[option] > moment.now
+        breaks_cap = moment.workload + extra > aim.workload_cap or load > aim.load_cap
+        if breaks_cap and (is_tabu or not aim.fine_growth):
+            continue
         slot = first_slot_ending_after(graph, machine, ready)
         before = before_slot(graph, machine, slot)
         while True:
             after = at_slot(graph, machine, slot)
             through = path_through(problem, graph, operation, option, before, after)
-            cost = through + price
-            cost += _price_between(problem, aim, machine, before, operation, after)
-            if cost <= memory.bars[TO_BEAT] and fits_between(graph, operation, before, after):
+            full_price = price + _price_between(problem, aim, machine, before, operation, after)
+            cost = max(through, least_estimate) + full_price
+            if (
+                cost <= memory.bars[TO_BEAT]
+                and (is_on_path or full_price < 0)
+                and fits_between(graph, operation, before, after)
+            ):
                 _consider(memory, rng, cost, is_tabu, (np.int64(operation), option, slot))
             if after == problem.operations or graph.tail[after] <= rest:
                 break
@@ -191,6 +211,25 @@ def _consider(
         choice[TIES] += 1
     if below(rng, choice[TIES]) == 0:
         choice[OPERATION], choice[OPTION], choice[SLOT] = candidate
+
+
+@inlined
+def _added_fines(
+    graph: Graph,
+    memory: TabuMemory,
+    aim: TabuAim,
+    moment: Moment,
+    operation: Int,
+    home: Int,
+    machine: Int,
+    duration: Int,
+) -> float:
+    fines, load, freed = memory.fines, graph.tally.load, graph.duration[operation]
+    return (
+        fines[home] * added_excess(load[home], -freed, aim.load_cap)
+        + fines[machine] * added_excess(load[machine], duration, aim.load_cap)
+        + fines[-1] * added_excess(moment.workload, duration - freed, aim.workload_cap)
+    )
 
 
 @inlined
