@@ -1,8 +1,6 @@
 """The makespan half of the `tabu` island: an elite population, bred in cycles of tabu searches.
 
-Deep cycles start from the best schedule known, and each is longer than the last. When one
-gains nothing, scouts follow: short cycles that start afresh and search in another style,
-because an optimum in a narrow basin is lost among the children of a large population.
+Each cycle starts from the best schedule known and fresh ones, and is longer than the last.
 """
 
 import numpy as np
@@ -16,8 +14,6 @@ from solver.jobshop.graph import load_genes, new_graph
 from solver.jobshop.tabu_memory import BEST_LENGTH, TabuAim, forget, new_tabu_memory
 
 _GUIDANCE = (3.0, 0.0, 8.0, 1.0)  # prices on workload; high ones win where machines are nearly full
-_SCOUT_SIZE, _SCOUT_LENGTH = 5, 60
-_SCOUT_MISSES = 8  # in a row; scouts that fall short of the best known are not worth their time
 
 
 class Breeder(Algorithm):
@@ -28,7 +24,6 @@ class Breeder(Algorithm):
         self.elite = Elite(shop)
         self.guidance_bandit = Bandit(len(_GUIDANCE), memory=0.9, greed=4, floor=0.1)
         self.arm = self.cycle = self.children = 0
-        self.makespan_before = self.scouts_left = self.scout_misses = 0
         self.first_distance = 0.0
 
     def _load(self, genes: Ints, after_jobs: Ints | int = 0) -> None:
@@ -50,36 +45,23 @@ class Breeder(Algorithm):
         """Moves without gain that end a search; tiny shops need few."""
         return min(self.parameters.patience, 40 * self.shop.operations)
 
-    def _small_gain(self) -> float:
-        return 0.2 * float(self.shop.shortest_duration.mean())
-
-    def _makespans(self) -> Ints:
-        return self.front.points[:, self.objectives.index("makespan")]
-
     def _elite_size(self) -> int:
-        deep_size = round(self.parameters.elite_size * 1.3 ** min(self.cycle, 7))
-        return _SCOUT_SIZE if self.scouts_left else deep_size
+        return round(self.parameters.elite_size * 1.3 ** min(self.cycle, 7))
 
     def _cycle_length(self) -> int:
-        deep_length = self.parameters.first_cycle * 2 ** min(self.cycle, 9)
-        return _SCOUT_LENGTH if self.scouts_left else deep_length
+        return self.parameters.first_cycle * 2 ** min(self.cycle, 9)
 
     def _begin_child(self) -> None:
-        if not len(self.elite) and not self.scouts_left:
-            self.makespan_before = int(self._makespans().min())
-            genes = self.front.genes[[self._makespans().argmin()]]
+        if not len(self.elite):
+            makespans = self.front.points[:, self.objectives.index("makespan")]
+            genes = self.front.genes[[makespans.argmin()]]
         elif len(self.elite) < self._elite_size():
             genes = self._fresh_genes(1)
         else:
             genes = self.elite.child(self.random)[None]
         self._load(self._score(genes).genes[0])
         self.arm = self.guidance_bandit.choose()
-        aim = TabuAim(self._patience(), _GUIDANCE[self.arm])
-        if self.scouts_left:
-            aim = aim._replace(
-                patience=aim.patience // 3 + 1, tenure=0.5, most_gain=self._small_gain() * 0.5
-            )
-        self._aim_tabu(aim)
+        self._aim_tabu(TabuAim(self._patience(), _GUIDANCE[self.arm]))
 
     def _end_child(self, effort: float) -> None:
         """Members may come ever closer as a cycle ends."""
@@ -93,16 +75,5 @@ class Breeder(Algorithm):
         if not was_full:
             self.first_distance = self.parameters.diversity * float(self.elite.distances().mean())
         if left <= 0:
-            self._end_cycle()
-
-    def _end_cycle(self) -> None:
-        least = self._makespans().min()
-        if self.scouts_left:
-            self.scout_misses = self.scout_misses + 1 if self.elite.scores[0, 0] > least else 0
-            self.scouts_left = self.scouts_left - 1 if self.scout_misses < _SCOUT_MISSES else 0
-        else:
-            if least == self.makespan_before:
-                self.scouts_left, self.scout_misses = self._cycle_length() // 6, 0
-            self.cycle += 1
-        self.children = 0
-        self.elite.keep(slice(0))
+            self.cycle, self.children = self.cycle + 1, 0
+            self.elite.keep(slice(0))

@@ -120,7 +120,7 @@ class Tabu(Breeder):
     def _front_aim(self) -> TabuAim:
         return TabuAim(
             patience=self._length(self._patience() * self._between(0.07, 0.7)),
-            most_gain=self._small_gain(),
+            most_gain=0.2 * float(self.shop.shortest_duration.mean()),
             off_path_tries=_OFF_PATH_TRIES,
             fine_growth=_FINE_GROWTH if self.random.random() < _SOFT_SHARE else 0.0,
         )

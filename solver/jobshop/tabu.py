@@ -83,7 +83,7 @@ def tabu_search(
             try_machines(problem, graph, memory, aim, rng, moment, operation, is_on_path)
         if memory.choice[OPERATION] < 0:
             return True
-        _make_move(problem, graph, memory, aim, rng, size, now)
+        _make_move(problem, graph, memory, rng, size, now)
     return False
 
 
@@ -101,12 +101,12 @@ def _adapt_fines(graph: Graph, memory: TabuMemory, aim: TabuAim, workload: Int) 
 
 @inlined
 def _make_move(
-    problem: Problem, graph: Graph, memory: TabuMemory, aim: TabuAim, rng: Ints, size: Int, now: Int
+    problem: Problem, graph: Graph, memory: TabuMemory, rng: Ints, size: Int, now: Int
 ) -> None:
     """Make the chosen move, and forbid undoing it for a time that grows with the path."""
     choice = memory.choice
     operation, option, slot = choice[OPERATION], choice[OPTION], choice[SLOT]
-    free_at = now + 1 + np.int64(aim.tenure * (3 + uniform(rng) * (4 + 0.3 * size)))
+    free_at = now + 1 + np.int64(3 + uniform(rng) * (4 + 0.3 * size))
     if option != graph.option[operation]:
         memory.option_free_at[graph.option[operation]] = free_at + np.int64(
             uniform(rng) * 0.6 * size

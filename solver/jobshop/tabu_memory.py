@@ -28,7 +28,6 @@ class TabuAim(NamedTuple):
     fine_growth: float = 0.0  # for each move; with none, no move may break a cap
     off_path_tries: int = 0  # operations off the path that each move tries on cheaper machines
     most_gain: float = np.inf  # estimates see one path only, so larger gains count as this
-    tenure: float = 1.0  # scales the time for which moves are tabu
 
 
 class TabuMemory(NamedTuple):
