@@ -1,6 +1,8 @@
 """The makespan half of the `tabu` island: an elite population, bred in cycles of tabu searches.
 
 Each cycle starts from the best schedule known and fresh ones, and is longer than the last.
+After a cycle that gains nothing comes a wide one, which holds its members further apart: it
+converges more slowly, but reaches optima that lie in other basins.
 """
 
 import numpy as np
@@ -14,6 +16,7 @@ from solver.jobshop.graph import load_genes, new_graph
 from solver.jobshop.tabu_memory import BEST_LENGTH, TabuAim, forget, new_tabu_memory
 
 _GUIDANCE = (3.0, 0.0, 8.0, 1.0)  # prices on workload; high ones win where machines are nearly full
+_WIDE_DIVERSITY = 0.75
 
 
 class Breeder(Algorithm):
@@ -23,7 +26,7 @@ class Breeder(Algorithm):
         self.tabu_aim = TabuAim(0)
         self.elite = Elite(shop)
         self.guidance_bandit = Bandit(len(_GUIDANCE), memory=0.9, greed=4, floor=0.1)
-        self.arm = self.cycle = self.children = 0
+        self.arm = self.cycle = self.children = self.makespan_before = 0
         self.first_distance = 0.0
 
     def _load(self, genes: Ints, after_jobs: Ints | int = 0) -> None:
@@ -51,10 +54,16 @@ class Breeder(Algorithm):
     def _cycle_length(self) -> int:
         return self.parameters.first_cycle * 2 ** min(self.cycle, 9)
 
+    def _begin_cycle(self) -> Ints:
+        """Gives the genes of its first member."""
+        makespans = self.front.points[:, self.objectives.index("makespan")]
+        least = int(makespans.min())
+        self.elite.is_wide, self.makespan_before = least == self.makespan_before, least
+        return self.front.genes[[makespans.argmin()]]
+
     def _begin_child(self) -> None:
         if not len(self.elite):
-            makespans = self.front.points[:, self.objectives.index("makespan")]
-            genes = self.front.genes[[makespans.argmin()]]
+            genes = self._begin_cycle()
         elif len(self.elite) < self._elite_size():
             genes = self._fresh_genes(1)
         else:
@@ -73,7 +82,8 @@ class Breeder(Algorithm):
         self.elite.add(self.graph, self._elite_size(), left * self.first_distance)
         self.children += was_full
         if not was_full:
-            self.first_distance = self.parameters.diversity * float(self.elite.distances().mean())
+            diversity = _WIDE_DIVERSITY if self.elite.is_wide else self.parameters.diversity
+            self.first_distance = diversity * float(self.elite.distances().mean())
         if left <= 0:
             self.cycle, self.children = self.cycle + 1, 0
             self.elite.keep(slice(0))

@@ -9,15 +9,16 @@ from solver.model.shop import Shop
 
 
 class Elite(Stateful):
-    """Rows, best first, of each member's options, starts and scores."""
+    """Rows, best first, of each member's options, starts and machine predecessors."""
 
     constants = frozenset({"shop"})
 
     def __init__(self, shop: Shop) -> None:
         self.shop = shop
-        self.options = np.zeros((0, shop.operations), np.int32)
+        self.options, self.before = np.zeros((2, 0, shop.operations), np.int32)
         self.starts = np.zeros((0, shop.operations), np.int64)
         self.scores = np.zeros((0, 2), np.int64)  # makespan, then total workload
+        self.is_wide = False
 
     def __len__(self) -> int:
         return len(self.scores)
@@ -27,6 +28,7 @@ class Elite(Stateful):
         count = self.shop.operations
         end = graph.end[:count]
         self.options = np.vstack([self.options, graph.option])
+        self.before = np.vstack([self.before, graph.machine_before[:count].astype(np.int32)])
         self.starts = np.vstack([self.starts, end - graph.duration[:count]])
         self.scores = np.vstack([self.scores, (end.max(), graph.tally.load.sum())])
         # The newcomer goes before its equals, so that the population drifts along plateaus.
@@ -40,13 +42,23 @@ class Elite(Stateful):
             self.keep(np.delete(np.arange(len(self)), nearest_better.argmin() if too_close else -1))
 
     def keep(self, rows: Ints | slice) -> None:
-        self.options, self.starts = self.options[rows], self.starts[rows]
-        self.scores = self.scores[rows]
+        self.options, self.before = self.options[rows], self.before[rows]
+        self.starts, self.scores = self.starts[rows], self.scores[rows]
 
     def distances(self) -> Floats:
-        """Between the members' starts. Swaps in slack, or between like machines, barely count."""
-        starts = self.starts.astype(float)
-        return np.array([np.linalg.norm(starts - own, axis=1) for own in starts])
+        """For each two members, how many operations differ in machine or in predecessor.
+
+        A wide elite compares start times instead. Swaps in slack time or between like machines
+        then barely count, so the variants of one schedule cannot fill it.
+        """
+        if self.is_wide:
+            starts = self.starts.astype(float)
+            return np.array([np.linalg.norm(starts - own, axis=1) for own in starts])
+        pairs = zip(self.options, self.before, strict=True)
+        differences = (
+            (self.options != options) | (self.before != before) for options, before in pairs
+        )
+        return np.array([difference.sum(axis=1) for difference in differences], float)
 
     def share_matched_by(self, makespan: int) -> float:
         """The share of members that a makespan beats, with ties counting half."""

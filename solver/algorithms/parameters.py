@@ -133,7 +133,7 @@ class TabuParameters(Parameters):
     patience: int = number(2500, 1, 10**8, tune=(500, 50_000))
     first_cycle: int = number(300, 1, 10**6, tune=(20, 400))
     makespan_share: float = rate(0.5)
-    diversity: float = rate(0.75)
+    diversity: float = rate(0.4)
 
 
 @dataclass(frozen=True)

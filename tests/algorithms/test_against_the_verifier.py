@@ -143,14 +143,6 @@ def test_momad_and_nsga3_find_kacems_fronts(shared, instance):
     assert as_set(first.front.points) == proved_front(instance)
 
 
-@pytest.mark.parametrize("instance", ["k4", "mk01", "mk02", "mfjs01"])
-def test_tabu_finds_the_proved_fronts(shared, instance):
-    island, proved = algorithm("tabu", read_shop(instance)), proved_front(instance)
-    while island.evaluations < 5_000_000 and as_set(island.front.points) != proved:
-        evolve(island, 50_000)
-    assert as_set(island.front.points) == proved
-
-
 def test_a_stagnant_island_restarts_and_keeps_its_front():
     island = evolve(algorithm("nsga2", random_shop(1), population=10, patience=5), 3000)
     before, restarts = as_set(island.front.points), island.restarts

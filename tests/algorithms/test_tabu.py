@@ -1,0 +1,115 @@
+"""The parts of the `tabu` island: balancing, soft caps, moves off the path, and the elite."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.optimize import LinearConstraint, milp
+
+from islands import ShopBuilder, read_shop
+from solver.algorithms.elite import Elite
+from solver.jobshop.balance import Balancing, rebalance
+from solver.jobshop.tabu import tabu_search
+from solver.jobshop.tabu_memory import TabuAim
+from tests.support import CLASSIC, algorithm, as_set, assert_verified, proved_front, random_shop
+
+
+def shop_of(*routes):
+    builder = ShopBuilder()
+    for job, route in enumerate(routes):
+        builder.add_job(f"J{job}", route)
+    return builder.build()
+
+
+def loaded(shop, machines, order=None):
+    """An island whose graph has each operation on the named machine, by default job by job."""
+    options = [
+        next(k for k in shop.options(o) if shop.machine_names[shop.option_machine[k]] == machine)
+        for o, machine in enumerate(machines)
+    ]
+    island = algorithm("tabu", shop, CLASSIC)
+    island._load(np.array([*(order or shop.job_of), *options], np.int32))
+    return island
+
+
+def search(island, aim):
+    island._aim_tabu(aim, first_fine=1.0)
+    kit = island._problem, island.graph, island.memory, aim, island._front, island._work.rng
+    assert tabu_search(*kit, 100_000)
+    assert_verified(island.shop, CLASSIC, island.front)
+    return as_set(island.front.points)
+
+
+def excess_and_workload(shop, options, cap):
+    options = list(options)
+    loads = np.bincount(shop.option_machine[options], shop.option_duration[options])
+    return np.maximum(loads - cap, 0).sum(), loads.sum()
+
+
+def balanced(shop, cap, trials):
+    island, options = algorithm("tabu", shop), shop.option_start[:-1].astype(np.int32)
+    plan = Balancing(cap, trials, temperature=1.0, first_fine=1.0, all_growth=40.0)
+    if len(island.loads.flexible):
+        rebalance(island._problem, island.loads, island._work.rng, options, plan)
+    return excess_and_workload(shop, options, cap)
+
+
+@given(seed=st.integers(0, 10**6), cap=st.integers(5, 20))
+def test_balancing_equals_brute_force(seed, cap):
+    shop = random_shop(seed, jobs=3, steps=2)
+    assignments = product(*map(shop.options, range(shop.operations)))
+    best = min(excess_and_workload(shop, options, cap) for options in assignments)
+    assert balanced(shop, cap, 50_000) == best
+
+
+@pytest.mark.parametrize(("instance", "cap"), [("mk06", 48), ("mk06", 53), ("mk10", 196)])
+def test_balancing_equals_an_integer_program(shared, instance, cap):
+    shop = read_shop(instance)
+    chosen_once = shop.operation_of == np.arange(shop.operations)[:, None]
+    loads = (shop.option_machine == np.arange(shop.machines)[:, None]) * shop.option_duration
+    rules = [LinearConstraint(chosen_once, 1, 1), LinearConstraint(loads, 0, cap)]
+    proved = milp(shop.option_duration, constraints=rules, integrality=1, bounds=(0, 1))
+    assert balanced(shop, cap, 1_000_000) == (0, round(proved.fun))
+
+
+@pytest.mark.parametrize(("fine_growth", "front"), [(0.0, {(5, 10, 5)}), (0.02, {(4, 8, 4)})])
+def test_only_a_soft_cap_lets_two_full_machines_swap(fine_growth, front):
+    island = loaded(shop_of([{"a": 5, "b": 4}], [{"a": 4, "b": 5}]), "ab")
+    assert search(island, TabuAim(50, load_cap=5, fine_growth=fine_growth)) == front
+
+
+@pytest.mark.parametrize(("tries", "front"), [(0, {(20, 29, 20)}), (8, {(20, 22, 20)})])
+def test_moves_off_the_path_save_workload(tries, front):
+    island = loaded(shop_of([{"a": 20}], [{"b": 9, "c": 2}]), "ab")
+    assert search(island, TabuAim(50, workload_price=1.0, off_path_tries=tries)) == front
+
+
+@pytest.mark.parametrize(("is_wide", "makespans"), [(False, [12, 12]), (True, [12, 16])])
+def test_only_a_wide_elite_drops_a_mirror_image_before_a_worse_schedule(is_wide, makespans):
+    shop = shop_of([{"a": 1, "b": 1}, {"c": 9}], [{"a": 5, "b": 5}, {"c": 2}])
+    elite = Elite(shop)
+    elite.is_wide = is_wide
+    for machines, order in (("acbc", [0, 0, 1, 1]), ("acbc", [1, 1, 0, 0]), ("bcac", [0, 0, 1, 1])):
+        elite.add(loaded(shop, machines, order).graph, capacity=2, least_distance=1)
+    assert elite.scores[:, 0].tolist() == makespans
+
+
+def test_cycles_turn_wide_once_they_gain_nothing():
+    shop = random_shop(2, jobs=6)
+    island, widths = algorithm("tabu", shop, ["makespan"], elite_size=3, first_cycle=4), {}
+    while island.cycle < 3:
+        island.step(1000)
+        if len(island.elite):
+            widths[island.cycle] = island.elite.is_wide
+    assert not widths[0] and widths[2]
+
+
+@pytest.mark.parametrize("seed", range(1, 5))
+@pytest.mark.parametrize("instance", ["k4", "mk01", "mk02", "mfjs01"])
+def test_it_finds_the_proved_fronts(shared, instance, seed):
+    island, proved = algorithm("tabu", read_shop(instance), seed=seed), proved_front(instance)
+    while island.evaluations < 5_000_000 and as_set(island.front.points) != proved:
+        island.step(50_000)
+    assert as_set(island.front.points) == proved
