@@ -8,7 +8,7 @@ from solver.arrays import Floats, Int, Ints
 from solver.compiled import copy, fill, inlined, kernel
 from solver.encoding.mutation import other_option
 from solver.encoding.problem import Problem
-from solver.jobshop.fines import adapted_fine, added_excess
+from solver.jobshop.fines import adapt_load_fines, added_excess
 from solver.model.shop import Shop
 from solver.rng import below, uniform
 
@@ -68,9 +68,7 @@ def rebalance(problem: Problem, loads: Loads, rng: Ints, options: Ints, plan: Ba
     best, cooling = (excess, workload), _COOLING ** (1 / plan.trials)
     for trial in range(plan.trials):
         if trial % _TRIALS_PER_FINE == 0:
-            for machine in range(problem.machines):
-                is_broken = loads.load[machine] > cap
-                loads.fines[machine] = adapted_fine(loads.fines[machine], is_broken, growth)
+            adapt_load_fines(loads.fines, loads.load, cap, growth)
         temperature *= cooling
         first = loads.flexible[below(rng, len(loads.flexible))]
         first_option = other_option(problem, rng, first, loads.options[first])

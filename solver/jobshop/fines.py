@@ -5,7 +5,7 @@ fines so settle near the machines' shadow prices, and a search can cross between
 that no single move within the caps connects.
 """
 
-from solver.arrays import Int
+from solver.arrays import Floats, Int, Ints
 from solver.compiled import inlined
 
 _LEAST_FINE, _MOST_FINE = 0.02, 1000.0
@@ -16,6 +16,17 @@ _RELIEF = 0.2  # fines sink slower than they rise, so that all caps often hold a
 def adapted_fine(fine: float, is_broken: bool, growth: float) -> float:
     factor = 1 + growth if is_broken else 1 - _RELIEF * growth
     return min(max(fine * factor, _LEAST_FINE), _MOST_FINE)
+
+
+@inlined
+def adapt_load_fines(fines: Floats, loads: Ints, cap: Int, growth: float) -> Int:
+    """Adapt each machine's fine. Gives the load above the cap, over all machines."""
+    excess = 0
+    for machine in range(len(loads)):
+        overload = max(loads[machine] - cap, 0)
+        fines[machine] = adapted_fine(fines[machine], overload > 0, growth)
+        excess += overload
+    return excess
 
 
 @inlined

@@ -5,7 +5,7 @@ import numpy as np
 from solver.arrays import Int, Ints
 from solver.compiled import inlined, kernel, total
 from solver.encoding.problem import SETUP_COST_SUM, SETUP_TIME_SUM, Problem
-from solver.jobshop.fines import adapted_fine
+from solver.jobshop.fines import adapt_load_fines, adapted_fine
 from solver.jobshop.graph import Graph, move, score_graph, store_genes
 from solver.jobshop.paths import longest_path, trace_path
 from solver.jobshop.tabu_memory import (
@@ -92,11 +92,7 @@ def _adapt_fines(graph: Graph, memory: TabuMemory, aim: TabuAim, workload: Int) 
     """Gives the ticks by which the schedule breaks its caps."""
     fines, excess = memory.fines, max(workload - aim.workload_cap, 0)
     fines[-1] = adapted_fine(fines[-1], excess > 0, aim.fine_growth)
-    for machine in range(len(graph.tally.load)):
-        overload = max(graph.tally.load[machine] - aim.load_cap, 0)
-        fines[machine] = adapted_fine(fines[machine], overload > 0, aim.fine_growth)
-        excess += overload
-    return excess
+    return excess + adapt_load_fines(fines, graph.tally.load, aim.load_cap, aim.fine_growth)
 
 
 @inlined

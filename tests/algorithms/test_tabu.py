@@ -13,7 +13,15 @@ from solver.algorithms.elite import Elite
 from solver.jobshop.balance import Balancing, rebalance
 from solver.jobshop.tabu import tabu_search
 from solver.jobshop.tabu_memory import TabuAim
-from tests.support import CLASSIC, algorithm, as_set, assert_verified, proved_front, random_shop
+from tests.support import (
+    CLASSIC,
+    algorithm,
+    as_set,
+    assert_verified,
+    evolve,
+    proved_front,
+    random_shop,
+)
 
 
 def shop_of(*routes):
@@ -111,5 +119,5 @@ def test_cycles_turn_wide_once_they_gain_nothing():
 def test_it_finds_the_proved_fronts(shared, instance, seed):
     island, proved = algorithm("tabu", read_shop(instance), seed=seed), proved_front(instance)
     while island.evaluations < 5_000_000 and as_set(island.front.points) != proved:
-        island.step(50_000)
+        evolve(island, 50_000)
     assert as_set(island.front.points) == proved
