@@ -136,7 +136,7 @@ class Fleet:
         island.is_ready = island.is_moving = False
 
     def _replace(self, island: Island, error: ray.exceptions.RayError) -> None:
-        if self._stop.number:  # the signal may have reached Ray's processes too
+        if self._stop.number:  # the signal may have ended a Ray that is not our own
             island.call, island.is_ready = None, False
             return
         record, now = island.record, time.monotonic()

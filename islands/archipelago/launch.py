@@ -42,9 +42,7 @@ def search(
             finally:
                 state.status = "stopped" if state.status == "running" else state.status
                 last_save = saver.save(state)  # runs while Ray shuts down
-                # A signal may have ended our own Ray, and a call to it would then hang.
-                if not (is_private and stop.number):
-                    coordinator.close()
+                coordinator.close()
         state.status = "stopped" if state.status == "running" else state.status
         result = (last_save or saver.save(state)).result()
     if stop.number:

@@ -5,6 +5,7 @@ home, a temporary folder that the driver made for them alone. Run as a script, w
 """
 
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -43,6 +44,7 @@ def _residents(home: str) -> Iterator[psutil.Process]:
 
 
 def _reap(home: str) -> None:
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)  # a job scheduler sends it to every process
     sys.stdin.buffer.read(1)  # returns when the driver says so, or dies
     for _ in range(50):
         if not (residents := list(_residents(home))):

@@ -4,19 +4,19 @@ import logging
 import math
 import os
 import secrets
-import signal
 import site
 import socket
 import sys
 import threading
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from islands.archipelago.reaper import private_home
-from islands.archipelago.signals import StopRequested, StopSignal
+from islands.archipelago.signals import StopRequested, StopSignal, block_stop_signals
 from islands.errors import RunError
 from solver.cache import CACHE_VARIABLE, kernel_folder
 from solver.errors import InputError
@@ -50,11 +50,16 @@ def ray_session(address: str | None, workers: int | None, stop: StopSignal) -> I
             raise InputError("this process already has a Ray session: leave out the address")
         yield _is_private.is_set()
         return
+    stop.check()
     logger = logging.getLogger("ray")
     level = logger.level
     logger.setLevel(logging.CRITICAL)
     try:
-        with _joined(address, stop) if address else _local(workers or available_cores(), stop):
+        with (
+            # Ray's native handler would replace ours, and abort 3 s after a SIGTERM.
+            _ray_constant("RAY_DISABLE_FAILURE_SIGNAL_HANDLER", True),
+            _joined(address, stop) if address else _local(workers or available_cores(), stop),
+        ):
             stop.check()
             yield not address
     finally:
@@ -89,51 +94,72 @@ def _environment(changes: dict[str, str]) -> Iterator[None]:
 
 
 @contextmanager
-def _local(cores: int, stop: StopSignal) -> Iterator[None]:
-    import ray
+def _ray_constant(name: str, value: bool) -> Iterator[None]:
+    """Change a setting that Ray read from the environment when it was imported."""
     from ray._private import ray_constants
+
+    before = getattr(ray_constants, name)
+    setattr(ray_constants, name, value)
+    try:
+        yield
+    finally:
+        setattr(ray_constants, name, before)
+
+
+@contextmanager
+def _local(cores: int, stop: StopSignal) -> Iterator[None]:
+    from ray._private import worker
     from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
 
-    with private_home() as home:
-        # Unless its home has this file, Ray asks the cloud metadata addresses where it is.
-        Path(home, "ray_bootstrap_config.yaml").write_text("{}")
-        variables = _ALWAYS | {
-            "HOME": home,
-            "PYTHONUSERBASE": site.getuserbase(),
-            CACHE_VARIABLE: str(kernel_folder().parents[1].absolute()),
-            "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # binds to loopback, on Linux too
-            "RAY_AUTH_TOKEN": secrets.token_hex(32),
-            "SPT_NOENV": "1",  # Ray's process titles must not overwrite HOME, for the reaper
-            "OPENBLAS_NUM_THREADS": "1",
-        }
-        was_enabled, ray_constants.ENABLE_RAY_CLUSTER = ray_constants.ENABLE_RAY_CLUSTER, False
+    with (
+        private_home() as home,
+        _ray_constant("ENABLE_RAY_CLUSTER", False),
+        # Ray's processes take their blocked signals from this thread, and die when it ends.
+        ThreadPoolExecutor(1, initializer=block_stop_signals) as parent_thread,
+    ):
         AuthenticationTokenLoader.instance().reset_cache()
         try:
-            with _environment(variables), stop.breaking_in():
-                try:
-                    ray.init(
-                        "local",
-                        num_cpus=cores,
-                        num_gpus=0,
-                        include_dashboard=False,
-                        object_store_memory=min(200 + 25 * cores, 2000) * 2**20,
-                        _temp_dir=home,
-                        job_config=_job_config(),
-                        **_QUIET,
-                    )
-                except SystemExit:  # Ray's own handler for SIGTERM
-                    stop.note(signal.SIGTERM)
-                    raise StopRequested from None
-                except Exception as error:
-                    stop.check()  # a signal to the process group also hits Ray's processes
-                    raise RunError(f"Ray did not start: {error}") from error
+            parent_thread.submit(_start_private, cores, home).result()
             _is_private.set()
             yield
         finally:
             _is_private.clear()
+            # Left to Ray, each process would get a second to obey a SIGTERM that it blocks.
+            node, worker._global_node = worker._global_node, None
             _shut_down(stop)
-            ray_constants.ENABLE_RAY_CLUSTER = was_enabled
+            if node:
+                node.kill_all_processes(check_alive=False, allow_graceful=False)
             AuthenticationTokenLoader.instance().reset_cache()
+
+
+def _start_private(cores: int, home: str) -> None:
+    import ray
+
+    # Unless its home has this file, Ray asks the cloud metadata addresses where it is.
+    Path(home, "ray_bootstrap_config.yaml").write_text("{}")
+    variables = _ALWAYS | {
+        "HOME": home,
+        "PYTHONUSERBASE": site.getuserbase(),
+        CACHE_VARIABLE: str(kernel_folder().parents[1].absolute()),
+        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # binds to loopback, on Linux too
+        "RAY_AUTH_TOKEN": secrets.token_hex(32),
+        "SPT_NOENV": "1",  # Ray's process titles must not overwrite HOME, for the reaper
+        "OPENBLAS_NUM_THREADS": "1",
+    }
+    with _environment(variables):
+        try:
+            ray.init(
+                "local",
+                num_cpus=cores,
+                num_gpus=0,
+                include_dashboard=False,
+                object_store_memory=min(200 + 25 * cores, 2000) * 2**20,
+                _temp_dir=home,
+                job_config=_job_config(),
+                **_QUIET,
+            )
+        except Exception as error:
+            raise RunError(f"Ray did not start: {error}") from error
 
 
 @contextmanager
@@ -183,7 +209,7 @@ def _job_config() -> Any:
 
 
 def _shut_down(stop: StopSignal) -> None:
-    """After a signal that also ended Ray's processes, Ray would wait long for their answer."""
+    """After a signal, do not wait long for a Ray that may be gone."""
     import ray
 
     with _environment({}):

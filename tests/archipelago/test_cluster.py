@@ -30,6 +30,7 @@ def test_two_nodes_in_network_namespaces(tmp_path):
     observed = json.loads((tmp_path / "observed.json").read_text())
     assert all(observed["evaluations by node"].values()) and observed["head is running"]
     assert observed["stopped"]["status"] == 143 and observed["reproducible"]["status"] == 0
+    assert "SIGTERM received" not in observed["stopped"]["output"]  # Ray's own crash report
     assert command("check", "demo", "run").exit_code == 0
     assert observed["wrong token"]["status"] == observed["other version"]["status"] == 2
     assert "token is missing or wrong" in observed["wrong token"]["output"]

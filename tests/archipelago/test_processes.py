@@ -7,8 +7,10 @@ import socket
 import subprocess
 import sys
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
+import psutil
 import pytest
 
 import islands
@@ -22,6 +24,18 @@ LONG_RUN = ("solve", "demo", "--islands", "nsga3,nsga2", "--time", "1h", "--out"
 def saved_front_size():
     with suppress(OSError):
         return json.loads(Path("run/run.json").read_text())["front_size"]
+
+
+def signal_every_process(pid, number):
+    """As systemd and Slurm do."""
+    for process in [*psutil.Process(pid).children(recursive=True), psutil.Process(pid)]:
+        with suppress(psutil.NoSuchProcess):
+            process.send_signal(number)
+
+
+def child_named(driver, name):
+    with suppress(psutil.NoSuchProcess):
+        return next((child for child in driver.children() if child.name() == name), None)
 
 
 @pytest.fixture
@@ -40,17 +54,18 @@ def start():
 
 @pytest.mark.parametrize(
     ("number", "send"),
-    [(signal.SIGINT, os.killpg), (signal.SIGTERM, os.kill), (signal.SIGTERM, os.killpg)],
+    [(signal.SIGINT, os.killpg), (signal.SIGTERM, os.kill), (signal.SIGTERM, signal_every_process)],
 )
 def test_a_signal_saves_and_leaves_nothing_running(start, number, send):
     driver = start(*LONG_RUN)
     next(line for line in driver.stderr if "left |" in line)
     family = driver.children(recursive=True)
+    home = Path(child_named(driver, "raylet").environ()["HOME"])
     send(driver.pid, number)
     output, errors = driver.communicate(timeout=30)
     assert driver.returncode == 128 + number and "Traceback" not in errors
     assert "makespan" in output and islands.load_run("run").status == "stopped"
-    assert command("check", "demo", "run").exit_code == 0
+    assert command("check", "demo", "run").exit_code == 0 and not home.exists()
     wait_until(lambda: not living(family), 15)
 
 
@@ -61,6 +76,15 @@ def test_a_signal_while_ray_starts_leaves_a_run_to_resume(start, number):
     os.killpg(driver.pid, number)
     assert "Traceback" not in driver.communicate(timeout=30)[1]
     assert driver.returncode == 128 + number and islands.load_run("run").status == "stopped"
+
+
+def test_a_starting_ray_outlives_sigterm(start):
+    """Were it to die, the driver would wait for it in native code, deaf to its own signal."""
+    driver = start("solve", "demo", "--islands", "nsga2", "--evals", 500, "--out", "run")
+    for name in ("gcs_server", "raylet"):
+        wait_until(partial(child_named, driver, name)).terminate()
+    driver.communicate(timeout=120)
+    assert driver.returncode == 0 and islands.load_run("run").status == "finished"
 
 
 def test_kill_9_leaves_no_process_and_a_run_that_finishes(start):
