@@ -55,24 +55,6 @@ def optima(sets: tuple[str, ...], seconds: float) -> None:
 
 
 @main.command()
-@click.argument("instance")
-@click.argument("makespan", type=int)
-@click.option("--time", "seconds", default="10m", show_default=True)
-@click.option("--out", type=click.Path(path_type=Path))
-def beat(instance: str, makespan: int, seconds: str, out: Path | None) -> None:
-    """A long makespan run, cut short from outside once it is below a shorter run's result."""
-    run = islands.solve(
-        instance,
-        objectives="makespan",
-        time=seconds,
-        seed=1,
-        out=out,
-        progress=lambda progress: progress.best.get("makespan", makespan) < makespan,
-    )
-    click.echo(f"{instance}: {run.points[0, 0]} after {run.search_seconds:.0f} s")
-
-
-@main.command()
 @click.argument("points", type=click.File())
 @click.argument("sets", nargs=-1, required=True)
 @click.option("--time", "seconds", default=10.0, show_default=True)
