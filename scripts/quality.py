@@ -3,7 +3,6 @@
 import csv
 import time
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import click
