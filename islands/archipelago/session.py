@@ -144,6 +144,7 @@ def _start_private(cores: int, home: str) -> None:
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # binds to loopback, on Linux too
         "RAY_AUTH_TOKEN": secrets.token_hex(32),
         "SPT_NOENV": "1",  # Ray's process titles must not overwrite HOME, for the reaper
+        "RAY_task_events_report_interval_ms": "0",  # a growing log of calls that nothing reads
         "OPENBLAS_NUM_THREADS": "1",
     }
     with _environment(variables):
