@@ -54,7 +54,12 @@ def start():
 
 @pytest.mark.parametrize(
     ("number", "send"),
-    [(signal.SIGINT, os.killpg), (signal.SIGTERM, os.kill), (signal.SIGTERM, signal_every_process)],
+    [
+        (signal.SIGINT, os.killpg),
+        (signal.SIGTERM, os.kill),
+        (signal.SIGTERM, os.killpg),
+        (signal.SIGTERM, signal_every_process),
+    ],
 )
 def test_a_signal_saves_and_leaves_nothing_running(start, number, send):
     driver = start(*LONG_RUN)
