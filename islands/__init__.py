@@ -12,9 +12,9 @@ if TYPE_CHECKING:
     from islands.archipelago.progress import Progress
     from islands.errors import Interrupted, RunError
     from islands.instances import read_shop
-    from islands.runs.check import check
-    from islands.runs.export import export
-    from islands.runs.report import report
+    from islands.reporting.report import report
+    from islands.results.check import check
+    from islands.results.export import export
     from islands.runs.result import Result
     from solver.algorithms.base import Algorithm
     from solver.errors import InputError
@@ -46,9 +46,9 @@ _HOMES = {
     "islands.api": ("load_run", "resume", "solve"),
     "islands.archipelago.progress": ("Progress",),
     "islands.errors": ("Interrupted", "RunError"),
-    "islands.runs.check": ("check",),
-    "islands.runs.export": ("export",),
-    "islands.runs.report": ("report",),
+    "islands.results.check": ("check",),
+    "islands.results.export": ("export",),
+    "islands.reporting.report": ("report",),
     "islands.runs.result": ("Result",),
     "solver.algorithms.base": ("Algorithm",),
     "solver.errors": ("InputError",),

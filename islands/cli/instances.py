@@ -92,7 +92,7 @@ def generate(
     new flexible job shop.
     """
     from solver.formats import generate as recipes
-    from solver.formats.fjs import fjs_text
+    from solver.formats.text.fjs import fjs_text
 
     if base and kind != "setups":
         raise InputError(f"only `setups` takes a base instance, not `{kind}`")

@@ -19,7 +19,7 @@ def check(instance: str, schedule: Path, format: str | None, encoding: str | Non
 
     The exit status is 1 if a rule is broken.
     """
-    from islands.runs import check as checking
+    from islands.results import check as checking
 
     verdicts = checking.check(
         options.shop_from(instance, format, encoding), schedule, encoding=encoding
@@ -56,7 +56,7 @@ def export(
 ) -> None:
     """Pick one schedule, by default the balanced knee, and write it as a table."""
     from islands.api import load_run
-    from islands.runs import export as exporting
+    from islands.results import export as exporting
     from islands.runs.text import cell_text
 
     result = load_run(run)
@@ -88,7 +88,7 @@ def export(
 def report(run: Path, out: Path | None) -> None:
     """Write one HTML page with the front and every schedule, which works offline."""
     from islands.api import load_run
-    from islands.runs import report as reporting
+    from islands.reporting import report as reporting
 
     out = out or run / "report.html"
     reporting.report(load_run(run), out)

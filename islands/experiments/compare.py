@@ -13,9 +13,9 @@ from islands.api import load_run
 from islands.experiments.store import is_experiment, read_results
 from solver.arrays import Floats
 from solver.errors import InputError
-from solver.formats.columns import Layout, Table
-from solver.formats.spreadsheet import csv_sheet
-from solver.formats.text import decode, read_bytes
+from solver.formats.files import decode, read_bytes
+from solver.formats.tables.columns import Layout, Table
+from solver.formats.tables.spreadsheet import csv_sheet
 from solver.model.objectives import OBJECTIVES
 from solver.pareto import indicators
 

@@ -1,1 +1,1 @@
-"""What a run is and leaves behind: settings, state, the folder, exports and the report."""
+"""What a run is and leaves behind: settings, state, checkpoints and the folder."""

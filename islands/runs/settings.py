@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from solver.errors import InputError
-from solver.formats.text import decode, read_bytes
+from solver.formats.files import decode, read_bytes
 
 DEFAULT_SECONDS = 30.0
 _UNITS = {"": 1, "s": 1, "m": 60, "h": 3600, "d": 86_400}

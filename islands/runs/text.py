@@ -5,7 +5,7 @@ import io
 
 import pyarrow as pa
 
-from solver.formats.spreadsheet import guard
+from solver.formats.tables.spreadsheet import guard
 from solver.model.units import number_text
 
 

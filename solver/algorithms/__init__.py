@@ -1,1 +1,1 @@
-"""The island protocol, the registry and a file for each algorithm."""
+"""The island protocol, saved state and the registry."""

@@ -6,10 +6,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from solver.algorithms.evaluate import evaluate_all
 from solver.algorithms.parameters import Parameters
 from solver.algorithms.state import Stateful, prefixed, within
 from solver.arrays import Ints, NamedArrays
-from solver.encoding.evaluate import evaluate_all
 from solver.encoding.problem import new_problem
 from solver.encoding.workspace import new_workspace
 from solver.errors import InputError

@@ -13,6 +13,7 @@ from solver.model.shop import Shop
 if TYPE_CHECKING:
     from solver.algorithms.base import Algorithm
 
+_OURS = ("tabu", "greedy")
 _MAX_INSGA2_JOBS = 2000
 
 
@@ -46,7 +47,9 @@ class Entry:
     def load(self) -> "type[Algorithm]":
         if self.own_class:
             return self.own_class
-        return getattr(import_module(f"solver.algorithms.{self.name}"), self.name.capitalize())
+        package = "own" if self.name in _OURS else "papers"
+        module = import_module(f"solver.algorithms.{package}.{self.name}")
+        return getattr(module, self.name.capitalize())
 
     def parameters(self, values: Mapping[str, object]) -> sets.Parameters:
         try:

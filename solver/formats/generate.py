@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from solver.errors import InputError
-from solver.formats.spreadsheet import guard
+from solver.formats.tables.spreadsheet import guard
 from solver.model.builder import ShopBuilder
 from solver.model.limits import require_within_limit
 from solver.model.shop import NO_DUE_DATE, Shop

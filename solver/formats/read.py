@@ -6,21 +6,21 @@ from dataclasses import replace
 from pathlib import Path
 
 from solver.errors import InputError
-from solver.formats.columns import plain
-from solver.formats.fjs import read_fjs
-from solver.formats.json_objects import read_json
+from solver.formats.files import decode, read_bytes
 from solver.formats.lookup import locate
-from solver.formats.pairs import looks_like_pairs, read_pairs
-from solver.formats.spreadsheet import (
+from solver.formats.tables.columns import plain
+from solver.formats.tables.shop import LAYOUTS, OPERATIONS, read_tables
+from solver.formats.tables.spreadsheet import (
     Sheet,
     best_delimiter,
     csv_sheet,
     is_workbook,
     workbook_sheets,
 )
-from solver.formats.tables import LAYOUTS, OPERATIONS, read_tables
-from solver.formats.text import decode, read_bytes
-from solver.formats.tokens import Tokens
+from solver.formats.text.fjs import read_fjs
+from solver.formats.text.json_objects import read_json
+from solver.formats.text.pairs import looks_like_pairs, read_pairs
+from solver.formats.text.tokens import Tokens
 from solver.model.builder import ShopBuilder
 from solver.model.shop import Shop
 

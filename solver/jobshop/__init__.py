@@ -1,1 +1,1 @@
-"""Kernels for flexible job shops."""
+"""What every job-shop search stands on: timing, decoding, dispatching and the graph."""

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from scipy.optimize import LinearConstraint, milp
 
 from islands import ShopBuilder, read_shop
-from solver.algorithms.elite import Elite
-from solver.jobshop.balance import Balancing, rebalance
-from solver.jobshop.tabu import tabu_search
-from solver.jobshop.tabu_memory import TabuAim
+from solver.algorithms.own.elite import Elite
+from solver.algorithms.own.kernels.balance import Balancing, rebalance
+from solver.algorithms.own.kernels.tabu import tabu_search
+from solver.algorithms.own.kernels.tabu_memory import TabuAim
 from tests.support import (
     CLASSIC,
     algorithm,

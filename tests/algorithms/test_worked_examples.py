@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from islands import ShopBuilder
-from solver.algorithms import aea
+from solver.algorithms.papers import aea
+from solver.algorithms.papers.insga2_model import count_orders, diversity, job_odds, new_order_model
 from solver.encoding.crossover import cross_sequences, keep_jobs, keep_stretch
 from solver.encoding.problem import new_problem
 from solver.encoding.workspace import new_workspace
-from solver.flowshop.eda import count_orders, diversity, job_odds, new_order_model
 from solver.flowshop.insertion import neh_order
 from solver.jobshop import starts
 from solver.pareto.sorting import ranks_of

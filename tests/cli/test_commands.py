@@ -78,4 +78,4 @@ def test_the_wheel_works_away_from_the_checkout(tmp_path):
     script = "import islands.cli as cli; print(cli.__file__); cli.main(['info', 'demo'])"
     output = subprocess.check_output([sys.executable, "-c", script], cwd="site", text=True)
     assert output.startswith(str(tmp_path)) and "flexible job shop" in output
-    assert Path("site/islands/runs/page/gantt.js").exists()
+    assert Path("site/islands/reporting/page/gantt.js").exists()

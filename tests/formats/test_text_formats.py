@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from islands import InputError, read_shop
 from solver.formats.catalogue import catalogue, listing_of
-from solver.formats.fjs import fjs_text
 from solver.formats.generate import flexible_job_shop
+from solver.formats.text.fjs import fjs_text
 from solver.model.bounds import lower_bounds
 
 CLEAN = "2 3 1.5\n2 2 1 4 3 5 1 2 6\n1 1 3 2\n"

@@ -2,13 +2,8 @@
 
 import numpy as np
 
-from solver.arrays import Int, Ints
-from solver.compiled import inlined, kernel, total
-from solver.encoding.problem import SETUP_COST_SUM, SETUP_TIME_SUM, Problem
-from solver.jobshop.fines import adapt_load_fines, adapted_fine
-from solver.jobshop.graph import Graph, move, score_graph, store_genes
-from solver.jobshop.paths import longest_path, trace_path
-from solver.jobshop.tabu_memory import (
+from solver.algorithms.own.kernels.fines import adapt_load_fines, adapted_fine
+from solver.algorithms.own.kernels.tabu_memory import (
     ASPIRATION,
     BEST_COST,
     BEST_LENGTH,
@@ -26,7 +21,12 @@ from solver.jobshop.tabu_memory import (
     pair_slot,
     setup_price,
 )
-from solver.jobshop.tabu_moves import try_blocks, try_machines
+from solver.algorithms.own.kernels.tabu_moves import try_blocks, try_machines
+from solver.arrays import Int, Ints
+from solver.compiled import inlined, kernel, total
+from solver.encoding.problem import SETUP_COST_SUM, SETUP_TIME_SUM, Problem
+from solver.jobshop.graph import Graph, move, score_graph, store_genes
+from solver.jobshop.paths import longest_path, trace_path
 from solver.pareto.front import Front
 from solver.rng import below, uniform
 

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from islands.api import load_run
 from islands.instances import read_shop
-from islands.runs.schedule_files import read_schedules, to_schedules
+from islands.results.schedule_files import read_schedules, to_schedules
 from solver.errors import InputError
 from solver.model.limits import MAX_DECIMALS
 from solver.model.objectives import in_user_units, supported_objectives

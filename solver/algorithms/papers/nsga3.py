@@ -1,6 +1,7 @@
 """The tailored NSGA-III of Wang, van Stein, Bäck and Emmerich (2020)."""
 
-from solver.algorithms.evolution import Evolution
+from solver.algorithms.papers.evolution import Evolution
+from solver.algorithms.papers.nsga3_second_level import evaluate_on_two_levels
 from solver.arrays import Int, Ints
 from solver.compiled import inlined, kernel
 from solver.encoding import crossover
@@ -8,7 +9,6 @@ from solver.encoding.mutation import other_option, shift, swap, two_positions
 from solver.encoding.problem import Problem
 from solver.encoding.workspace import Workspace
 from solver.jobshop import starts
-from solver.jobshop.idle_machines import evaluate_on_two_levels
 from solver.pareto.directions import das_dennis
 from solver.pareto.niching import niche_survivors
 from solver.pareto.points import Solutions, repeats_last

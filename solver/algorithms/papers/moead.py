@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.algorithms.evolution import Evolution
+from solver.algorithms.evaluate import evaluate
+from solver.algorithms.papers.evolution import Evolution
 from solver.algorithms.parameters import AGGREGATIONS
 from solver.arrays import Int, Ints
 from solver.compiled import copy, inlined, kernel
 from solver.encoding.crossover import cross_uniform_and_pox
-from solver.encoding.evaluate import evaluate
 from solver.encoding.mutation import swap_and_reassign
 from solver.encoding.problem import Problem
 from solver.encoding.workspace import Workspace

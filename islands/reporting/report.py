@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from plotly.offline import get_plotlyjs
 
-from islands.runs.export import write_output
+from islands.results.export import write_output
+from islands.results.schedule_files import to_schedules
 from islands.runs.result import Result
-from islands.runs.schedule_files import to_schedules
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
 from solver.model.verify import changeovers

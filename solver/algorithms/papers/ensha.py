@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from solver.algorithms.evolution import Evolution
+from solver.algorithms.papers.ensha_rules import dispatch_all, sample_sequences
+from solver.algorithms.papers.evolution import Evolution
 from solver.algorithms.parameters import RULES
 from solver.arrays import Ints
 from solver.compiled import kernel
@@ -10,7 +11,6 @@ from solver.encoding.crossover import cross_sequences, keep_stretch, two_cuts
 from solver.encoding.mutation import swap_two_jobs
 from solver.encoding.problem import Problem
 from solver.encoding.workspace import Workspace
-from solver.jobshop.dispatch import dispatch_all, sample_sequences
 from solver.pareto.points import Solutions
 
 _MAX_MODEL_ENTRIES = 2_000_000  # past this, neighbouring positions share a row of the model

@@ -11,10 +11,10 @@ import pyarrow.parquet as pq
 
 from solver.arrays import Ints
 from solver.errors import InputError, quoted, suggestion
-from solver.formats.columns import Layout, Row, Table
-from solver.formats.spreadsheet import Sheet, csv_sheet, is_workbook, workbook_sheets
-from solver.formats.tables import JOB, MACHINE, OPERATION
-from solver.formats.text import decode, read_bytes
+from solver.formats.files import decode, read_bytes
+from solver.formats.tables.columns import Layout, Row, Table
+from solver.formats.tables.shop import JOB, MACHINE, OPERATION
+from solver.formats.tables.spreadsheet import Sheet, csv_sheet, is_workbook, workbook_sheets
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
 

@@ -8,22 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Int, Ints
-from solver.compiled import inlined
-from solver.encoding.problem import Problem, setup_time
-from solver.jobshop.fines import added_excess
-from solver.jobshop.graph import (
-    Graph,
-    added_setups,
-    at_slot,
-    before_slot,
-    first_slot_ending_after,
-    fits_between,
-    may_reach,
-    path_through,
-    start_of,
-)
-from solver.jobshop.tabu_memory import (
+from solver.algorithms.own.kernels.fines import added_excess
+from solver.algorithms.own.kernels.tabu_memory import (
     ASPIRATION,
     OPERATION,
     OPTION,
@@ -35,6 +21,20 @@ from solver.jobshop.tabu_memory import (
     TabuMemory,
     pair_slot,
     setup_price,
+)
+from solver.arrays import Int, Ints
+from solver.compiled import inlined
+from solver.encoding.problem import Problem, setup_time
+from solver.jobshop.graph import (
+    Graph,
+    added_setups,
+    at_slot,
+    before_slot,
+    first_slot_ending_after,
+    fits_between,
+    may_reach,
+    path_through,
+    start_of,
 )
 from solver.rng import below
 

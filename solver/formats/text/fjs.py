@@ -1,7 +1,7 @@
 """FJS text: flexible job shops, with an optional block of setup times."""
 
 from solver.errors import InputError
-from solver.formats.tokens import Tokens
+from solver.formats.text.tokens import Tokens
 from solver.model.builder import ShopBuilder
 from solver.model.limits import LIMITS
 from solver.model.shop import Shop

@@ -5,7 +5,8 @@ from itertools import cycle, islice, product
 
 import numpy as np
 
-from solver.algorithms.evolution import Evolution
+from solver.algorithms.papers.aea_stages import close_gaps, shift_or_reassign
+from solver.algorithms.papers.evolution import Evolution
 from solver.arrays import Flags, Int, Ints
 from solver.compiled import inlined, kernel
 from solver.encoding import crossover
@@ -14,7 +15,6 @@ from solver.encoding.problem import Problem
 from solver.encoding.workspace import Workspace, rewind_jobs, take_operation
 from solver.jobshop import starts
 from solver.jobshop.graph import load_genes, new_graph
-from solver.jobshop.two_stage import close_gaps, shift_or_reassign
 from solver.pareto.points import Solutions, repeats_last
 from solver.pareto.sorting import ranks_of
 from solver.rng import below

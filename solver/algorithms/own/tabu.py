@@ -9,13 +9,13 @@ from functools import partial
 
 import numpy as np
 
-from solver.algorithms.bandit import Bandit
-from solver.algorithms.breeder import Breeder
+from solver.algorithms.own.bandit import Bandit
+from solver.algorithms.own.breeder import Breeder
+from solver.algorithms.own.kernels.anneal import anneal, new_annealer
+from solver.algorithms.own.kernels.balance import Balancing, new_loads, rebalance
+from solver.algorithms.own.kernels.tabu import tabu_search
+from solver.algorithms.own.kernels.tabu_memory import TabuAim
 from solver.arrays import Ints
-from solver.jobshop.anneal import anneal, new_annealer
-from solver.jobshop.balance import Balancing, new_loads, rebalance
-from solver.jobshop.tabu import tabu_search
-from solver.jobshop.tabu_memory import TabuAim
 from solver.model.shop import NO_DUE_DATE
 from solver.pareto.aims import draw_aim, linear_aim
 from solver.pareto.points import improvement

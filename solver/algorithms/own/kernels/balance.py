@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.algorithms.own.kernels.fines import adapt_load_fines, added_excess
 from solver.arrays import Floats, Int, Ints
 from solver.compiled import copy, fill, inlined, kernel
 from solver.encoding.mutation import other_option
 from solver.encoding.problem import Problem
-from solver.jobshop.fines import adapt_load_fines, added_excess
 from solver.model.shop import Shop
 from solver.rng import below, uniform
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solver.algorithms.moead import Moead
-from solver.jobshop.critical_moves import walk_critical_moves
+from solver.algorithms.papers.moead import Moead
+from solver.algorithms.papers.momad_walk import walk_critical_moves
 from solver.jobshop.graph import load_genes, new_graph
 from solver.pareto.decomposition import fittest
 from solver.pareto.directions import kmeans_groups

@@ -1,6 +1,6 @@
 """NSGA-II (Deb et al. 2002): the plain baseline, from random starts and with no local search."""
 
-from solver.algorithms.evolution import Evolution
+from solver.algorithms.papers.evolution import Evolution
 from solver.arrays import Ints
 from solver.compiled import kernel
 from solver.encoding.crossover import cross_uniform_and_pox

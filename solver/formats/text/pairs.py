@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.formats.tokens import Tokens
+from solver.formats.text.tokens import Tokens
 from solver.model.builder import ShopBuilder
 from solver.model.units import Exact
 

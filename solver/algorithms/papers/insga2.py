@@ -2,9 +2,14 @@
 
 import numpy as np
 
-from solver.algorithms.evolution import Evolution
+from solver.algorithms.papers.evolution import Evolution
+from solver.algorithms.papers.insga2_model import (
+    count_orders,
+    diversity,
+    new_order_model,
+    sample_or_mutate,
+)
 from solver.arrays import Ints
-from solver.flowshop.eda import count_orders, diversity, new_order_model, sample_or_mutate
 from solver.flowshop.insertion import insert_rest, neh_order, new_line
 from solver.pareto.aims import linear_aim
 

@@ -7,13 +7,13 @@ converges more slowly, but reaches optima that lie in other basins.
 
 import numpy as np
 
-from solver.algorithms.bandit import Bandit
 from solver.algorithms.base import Algorithm
-from solver.algorithms.elite import Elite
+from solver.algorithms.own.bandit import Bandit
+from solver.algorithms.own.elite import Elite
+from solver.algorithms.own.kernels.tabu_memory import BEST_LENGTH, TabuAim, forget, new_tabu_memory
 from solver.arrays import Ints
 from solver.jobshop import starts
 from solver.jobshop.graph import load_genes, new_graph
-from solver.jobshop.tabu_memory import BEST_LENGTH, TabuAim, forget, new_tabu_memory
 
 _GUIDANCE = (3.0, 0.0, 8.0, 1.0)  # prices on workload; high ones win where machines are nearly full
 _WIDE_DIVERSITY = 0.75

@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Any, TypeAlias
 
 from solver.errors import InputError, quoted, suggestion
-from solver.formats.columns import Layout, Row, Table, plain
-from solver.formats.spreadsheet import Sheet
+from solver.formats.tables.columns import Layout, Row, Table, plain
+from solver.formats.tables.spreadsheet import Sheet
 from solver.model.builder import ShopBuilder
 from solver.model.limits import require_within_limit
 from solver.model.units import Exact

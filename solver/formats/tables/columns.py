@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from solver.errors import InputError, quoted
-from solver.formats.spreadsheet import HEADER_SEARCH_ROWS, Sheet
+from solver.formats.tables.spreadsheet import HEADER_SEARCH_ROWS, Sheet
 from solver.model.units import Exact, exact
 
 _ASIDE = re.compile(r"[(\[]([^()\[\]]*)[)\]]")

@@ -1,0 +1,1 @@
+"""The report. As `report`, this package would hide the public function of that name."""

@@ -1,0 +1,1 @@
+"""Handing schedules out, reading them back, and checking them."""

@@ -1,0 +1,1 @@
+"""Our own islands, and the searches that they compose."""
