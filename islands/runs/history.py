@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.algorithms.state import Stateful
+from solver.algorithms.state import Stateful, saved_as
 from solver.arrays import Floats, Ints
 
 COLUMNS = ("seconds", "island", "evaluations", "island_seconds", "finds", "on_front", "front_size")
@@ -12,6 +12,8 @@ _MAX_ROWS = 20_000
 
 class History(Stateful):
     """Samples of one row for each island. When it is full, every other sample goes."""
+
+    _saved = saved_as("rows", "best")
 
     def __init__(self, objectives: int) -> None:
         self.rows = np.zeros((0, len(COLUMNS)))

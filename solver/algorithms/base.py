@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.algorithms.evaluate import evaluate_all
 from solver.algorithms.parameters import Parameters
-from solver.algorithms.state import Stateful, prefixed, within
+from solver.algorithms.state import Stateful, prefixed, saved_as, within
 from solver.arrays import Ints, NamedArrays
 from solver.encoding.problem import new_problem
 from solver.encoding.workspace import new_workspace
@@ -28,7 +28,8 @@ class Algorithm(Stateful, ABC):
     """
 
     parameter_set: ClassVar[type[Parameters]] = Parameters
-    constants = frozenset({"shop", "objectives", "parameters", "_problem", "_front"})
+    constants = frozenset({"shop", "objectives", "parameters", "_problem", "_front", "_work"})
+    _saved = saved_as("random", "_work.rng")
     parameters: Any
 
     def __init__(

@@ -1,6 +1,8 @@
 """An object's whole state as named arrays, so that checkpoints need no pickle."""
 
 import json
+from collections.abc import Iterator, Mapping
+from functools import reduce
 from typing import Any, ClassVar
 
 import numpy as np
@@ -8,25 +10,47 @@ import numpy as np
 from solver.arrays import NamedArrays
 
 
+def saved_as(*same: str, **paths: str) -> Mapping[str, str]:
+    """Each name in a checkpoint, with the attribute or dotted path that holds it today."""
+    return {name: name for name in same} | paths
+
+
 class Stateful:
-    """Saves attributes that are arrays, numbers, generators, named tuples of those, or Stateful.
+    """Saves arrays, numbers, generators, named tuples of those, and other Stateful objects.
+
+    Our classes list their state in `_saved`, under names that belong to the file format; all
+    else is constant or scratch. A user's class lists nothing, and so saves every attribute that
+    is not in `constants`.
 
     Restoring needs an object built with the same arguments, which supplies the structure.
     """
 
-    constants: ClassVar[frozenset[str]] = frozenset()  # attributes that never change
+    constants: ClassVar[frozenset[str]] = frozenset()
+    _saved: ClassVar[Mapping[str, str]] = {}
 
     def state(self) -> NamedArrays:
         arrays: NamedArrays = {}
-        for name, value in vars(self).items():
-            if name not in self.constants:
-                _collect(value, name, arrays)
+        for name, owner, attribute in self._saved_attributes():
+            _collect(getattr(owner, attribute), name, arrays)
         return arrays
 
     def restore(self, arrays: NamedArrays) -> None:
-        for name, value in vars(self).items():
-            if name not in self.constants:
-                setattr(self, name, _rebuilt(value, name, arrays))
+        for name, owner, attribute in self._saved_attributes():
+            value = _rebuilt(getattr(owner, attribute), name, arrays)
+            if isinstance(owner, tuple):  # one of a kernel's buffers
+                getattr(owner, attribute)[:] = value
+            else:
+                setattr(owner, attribute, value)
+
+    def _saved_attributes(self) -> Iterator[tuple[str, Any, str]]:
+        paths: dict[str, str] = {}
+        for kind in reversed(type(self).__mro__):
+            paths |= vars(kind).get("_saved", {})
+        if "_saved" not in vars(type(self)):
+            paths |= {name: name for name in vars(self) if name not in self.constants}
+        for name, path in paths.items():
+            *parents, attribute = path.split(".")
+            yield name, reduce(getattr, parents, self), attribute
 
 
 def within(prefix: str, arrays: NamedArrays) -> NamedArrays:

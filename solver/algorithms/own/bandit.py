@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from solver.algorithms.state import Stateful
+from solver.algorithms.state import Stateful, saved_as
 
 
 class Bandit(Stateful):
     """Shares effort among arms by their recent reward per effort. Each arm keeps a small share."""
+
+    _saved = saved_as("reward", "effort", "debt")
 
     def __init__(self, arms: int, *, memory: float, greed: float, floor: float) -> None:
         self.memory, self.greed, self.floor = memory, greed, floor

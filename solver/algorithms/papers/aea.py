@@ -7,6 +7,7 @@ import numpy as np
 
 from solver.algorithms.papers.aea_stages import close_gaps, shift_or_reassign
 from solver.algorithms.papers.evolution import Evolution
+from solver.algorithms.state import saved_as
 from solver.arrays import Flags, Int, Ints
 from solver.compiled import inlined, kernel
 from solver.encoding import crossover
@@ -53,7 +54,7 @@ def partition_selection(points: Ints, count: int, primary: int, secondary: int) 
 
 
 class Aea(Evolution):
-    constants = Evolution.constants | {"graph", "last_ends"}  # scratch, rewritten before each use
+    _saved = saved_as("awaits", "due")
 
     def start(self) -> None:
         super().start()

@@ -5,6 +5,7 @@ import numpy as np
 from solver.algorithms.papers.ensha_rules import dispatch_all, sample_sequences
 from solver.algorithms.papers.evolution import Evolution
 from solver.algorithms.parameters import RULES
+from solver.algorithms.state import saved_as
 from solver.arrays import Ints
 from solver.compiled import kernel
 from solver.encoding.crossover import cross_sequences, keep_stretch, two_cuts
@@ -18,6 +19,8 @@ _LEAST_ODDS = 1e-30
 
 
 class Ensha(Evolution):
+    _saved = saved_as("model")
+
     def start(self) -> None:
         super().start()
         shop = self.shop

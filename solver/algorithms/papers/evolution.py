@@ -5,6 +5,7 @@ from abc import abstractmethod
 import numpy as np
 
 from solver.algorithms.base import Algorithm
+from solver.algorithms.state import saved_as
 from solver.arrays import Ints
 from solver.model.schedule import gene_count
 from solver.pareto.points import Solutions, no_solutions
@@ -15,6 +16,15 @@ _PATIENCE_GROWTH = 1.1
 
 
 class Evolution(Algorithm):
+    _saved = saved_as(
+        "population",
+        "first_level",
+        "generation",
+        "last_fruitful_generation",
+        "known_finds",
+        "restarts",
+    )
+
     def start(self) -> None:
         self.population = no_solutions(len(self.objectives), gene_count(self.shop))
         self.size = max(4, min(self.wanted_size(), _MAX_GENES // gene_count(self.shop)))

@@ -9,13 +9,14 @@ from solver.algorithms.papers.insga2_model import (
     new_order_model,
     sample_or_mutate,
 )
+from solver.algorithms.state import saved_as
 from solver.arrays import Ints
 from solver.flowshop.insertion import insert_rest, neh_order, new_line
 from solver.pareto.aims import linear_aim
 
 
 class Insga2(Evolution):
-    constants = Evolution.constants | {"model", "line"}  # scratch, rewritten before each use
+    _saved = saved_as("seeds")
 
     def start(self) -> None:
         super().start()

@@ -7,6 +7,7 @@ import numpy as np
 from solver.algorithms.evaluate import evaluate
 from solver.algorithms.papers.evolution import Evolution
 from solver.algorithms.parameters import AGGREGATIONS
+from solver.algorithms.state import saved_as
 from solver.arrays import Int, Ints
 from solver.compiled import copy, inlined, kernel
 from solver.encoding.crossover import cross_uniform_and_pox
@@ -45,6 +46,8 @@ class _Mating(NamedTuple):
 
 
 class Moead(Evolution):
+    _saved = saved_as("subproblems.ideal", "mating.neighbours", "mating.everyone")
+
     def start(self) -> None:
         super().start()
         count, chosen = len(self.objectives), self.parameters

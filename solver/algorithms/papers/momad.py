@@ -4,13 +4,14 @@ import numpy as np
 
 from solver.algorithms.papers.moead import Moead
 from solver.algorithms.papers.momad_walk import walk_critical_moves
+from solver.algorithms.state import saved_as
 from solver.jobshop.graph import load_genes, new_graph
 from solver.pareto.decomposition import fittest
 from solver.pareto.directions import kmeans_groups
 
 
 class Momad(Moead):
-    constants = Moead.constants | {"graph", "actions"}  # scratch, rewritten before each use
+    _saved = saved_as("group_of", "groups_left")
 
     def start(self) -> None:
         super().start()

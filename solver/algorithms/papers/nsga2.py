@@ -1,6 +1,7 @@
 """NSGA-II (Deb et al. 2002): the plain baseline, from random starts and with no local search."""
 
 from solver.algorithms.papers.evolution import Evolution
+from solver.algorithms.state import saved_as
 from solver.arrays import Ints
 from solver.compiled import kernel
 from solver.encoding.crossover import cross_uniform_and_pox
@@ -11,6 +12,8 @@ from solver.rng import uniform
 
 
 class Nsga2(Evolution):
+    _saved = saved_as()
+
     def advance(self) -> None:
         mothers = self.population.genes[self.tournament(self.size)]
         fathers = self.population.genes[self.tournament(self.size)]

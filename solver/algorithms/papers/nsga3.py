@@ -2,6 +2,7 @@
 
 from solver.algorithms.papers.evolution import Evolution
 from solver.algorithms.papers.nsga3_second_level import evaluate_on_two_levels
+from solver.algorithms.state import saved_as
 from solver.arrays import Int, Ints
 from solver.compiled import inlined, kernel
 from solver.encoding import crossover
@@ -28,6 +29,8 @@ _SLOWER_MACHINE_RATE = 0.2
 
 
 class Nsga3(Evolution):
+    _saved = saved_as()
+
     def start(self) -> None:
         super().start()
         self.directions = das_dennis(len(self.objectives), self.size)
