@@ -19,3 +19,9 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 def quoted(text: str) -> str:
     """A user's text, escaped and short enough for a message."""
     return repr(text if len(text) <= 40 else text[:39] + "…")
+
+
+def listing(words: Iterable[str]) -> str:
+    """As in "a, b and c"."""
+    *others, last = words
+    return f"{', '.join(others)} and {last}" if others else last

@@ -1,16 +1,34 @@
-"""Build a shop from names and decimals. Every reader ends here, and so can a user's code."""
+"""Build a shop from names, decimals and dates. Every reader ends here, and so can a user's code."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import date, time
 from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Ints, NamedArrays
+from solver.arrays import Ints
 from solver.errors import InputError, suggestion
-from solver.model.limits import MAX_VALUE, require_within_limit
-from solver.model.shop import NO_DUE_DATE, Shop
-from solver.model.units import Exact, Number, exact, places_of, to_ticks
+from solver.model.clock import Moment, new_clock
+from solver.model.draft import Draft
+from solver.model.limits import require_within_limit
+from solver.model.machines import Machines
+from solver.model.operation import Operation, exact_by_name
+from solver.model.plant_parts import Detail, Fixing, Link, PlantParts, Step
+from solver.model.setups import Setups
+from solver.model.shop import Shop
+from solver.model.units import (
+    Exact,
+    Number,
+    common_denominator,
+    exact,
+    places_and_divisor,
+    places_of,
+    to_ticks,
+    whole,
+)
+
+Routing = Iterable[Mapping[str, Number] | Operation]
 
 
 class _Job(NamedTuple):
@@ -23,54 +41,86 @@ class _Job(NamedTuple):
 
 
 class ShopBuilder:
-    """Collects jobs and setups, checks them, and builds a `Shop`.
+    """Collects what the tables hold, checks it, and builds a `Shop`.
 
     With `flow_shop`, or once a job has `sublots`, all jobs must share one route, and all
-    machines take the jobs in one order.
+    machines take the jobs in one order. With `start` and `unit`, a point in time may be a date.
+    Add machines and products before their jobs, and jobs before what refers to them. A `source`
+    says where something was read, for error messages.
     """
 
     def __init__(
-        self, name: str = "shop", *, machines: Iterable[str] = (), flow_shop: bool = False
+        self,
+        name: str = "shop",
+        *,
+        machines: Iterable[str] = (),
+        flow_shop: bool = False,
+        start: str | date | None = None,
+        unit: str | None = None,
     ) -> None:
-        self._name = name
-        self._flow_shop = flow_shop
-        self._machines = {str(name): index for index, name in enumerate(dict.fromkeys(machines))}
+        self._name, self._flow_shop, self._clock = name, flow_shop, new_clock(start, unit)
+        self._machines, self._setups = Machines(machines), Setups()
+        self._plant = PlantParts(self._clock)
         self._jobs: dict[str, _Job] = {}
-        self._setups: dict[tuple[str | None, str, str], tuple[Exact, Exact]] = {}
-        self._setup_block: Sequence[Exact] = ()
+        self._products: dict[str, list[Mapping[str, Number] | Operation]] = {}
+
+    def add_machine(
+        self,
+        name: str,
+        *,
+        group: str | None = None,
+        count: Number | None = None,
+        state: str | None = None,
+    ) -> None:
+        """Add a machine, or `count` like ones, set up for the family `state` at the start."""
+        members = self._machines.add(str(name), None if group is None else str(group), count)
+        if state is not None:
+            self._plant.states |= dict.fromkeys(members, str(state))
+
+    def add_product(self, name: str, operations: Routing) -> None:
+        """Add a routing for jobs to follow."""
+        if str(name) in self._products:
+            raise InputError(f"product {name!r}: it is there already")
+        self._products[str(name)] = list(operations)
 
     def add_job(
         self,
         name: str,
-        operations: Iterable[Mapping[str, Number]],
+        operations: Routing = (),
         *,
         family: str | None = None,
-        release: Number = 0,
-        due: Number | None = None,
+        release: Moment = 0,
+        due: Moment | None = None,
         weight: Number = 1,
         sublots: int | None = None,
+        product: str | None = None,
+        quantity: Number = 1,
     ) -> None:
         """Add a job. Each operation, in order, maps its eligible machines to their durations."""
-        name = str(name)
+        name, clock = str(name), self._clock
         try:
             if name in self._jobs:
                 raise InputError("it is there already")
-            route = [self._options(operation) for operation in operations]
+            steps, pieces = list(operations) or self._routing(product), exact(quantity, "quantity")
+            route = [self._options(step, pieces) for step in steps]
             if not route or not all(route):
                 raise InputError("it needs at least one operation, and each needs a machine")
-            count = 1 if sublots is None else exact(sublots, "sublots")
-            if not isinstance(count, int) or count < 1:
-                raise InputError(f"sublots must be a whole number from 1, not {sublots}")
+            details = {
+                (name, index): self._detail(step)
+                for index, step in enumerate(steps)
+                if isinstance(step, Operation)
+            }
             self._jobs[name] = _Job(
                 route,
-                name if family is None else str(family),
-                exact(release, "release"),
-                None if due is None else exact(due, "due"),
+                str(next(label for label in (family, product, name) if label is not None)),
+                max(clock.time_of(release, "release"), 0),
+                None if due is None else clock.time_of(due, "due", day_end=True),
                 exact(weight, "weight"),
-                count,
+                1 if sublots is None else whole(sublots, "sublots"),
             )
         except InputError as error:
             raise InputError(f"job {name!r}: {error}") from None
+        self._plant.details |= details
         self._flow_shop |= sublots is not None
 
     def add_setup(
@@ -82,17 +132,76 @@ class ShopBuilder:
         cost: Number = 0,
         machine: str | None = None,
     ) -> None:
-        """Set the changeover from one family to another, on every machine or on one."""
-        key = (None if machine is None else str(machine), str(before), str(after))
-        setup = exact(time, "setup time"), exact(cost, "setup cost")
-        if self._setups.setdefault(key, setup) != setup:
-            raise InputError(f"the setup from {before!r} to {after!r} has two different values")
+        """Set the changeover from one family to another: everywhere, or on a machine or group."""
+        amounts = exact(time, "setup time"), exact(cost, "setup cost")
+        self._setups.add(_text(machine), str(before), str(after), *amounts)
 
-    def _use_setup_block(self, times: Sequence[Exact]) -> None:
-        """Take FJS text's setup times: for each machine, from each operation to each operation."""
-        self._setup_block = times
+    def add_shift(
+        self,
+        days: str,
+        opens: str | time,
+        closes: str | time,
+        *,
+        machine: str | None = None,
+        source: str = "",
+    ) -> None:
+        """Add weekly hours, as in `add_shift("Mon-Fri", "22:00", "06:00")`."""
+        self._plant.hours.add_shift(_text(machine), days, opens, closes, source)
+
+    def add_downtime(self, start: Moment, end: Moment, *, machine: str | None = None) -> None:
+        """Close all machines, or a machine or group."""
+        times = self._clock.time_of(start, "start"), self._clock.time_of(end, "end", day_end=True)
+        self._plant.hours.add_downtime(_text(machine), *times)
+
+    def add_precedence(
+        self,
+        before: str,
+        after: str,
+        *,
+        before_operation: int | None = None,
+        after_operation: int = 1,
+        lag: Number = 0,
+        source: str = "",
+    ) -> None:
+        """Let an operation of job `after` wait for one of `before`: the first, for the last."""
+        steps = self._step(before, before_operation), self._step(after, after_operation)
+        self._plant.links.append(Link(*steps, exact(lag, "lag"), source))
+
+    def add_fixed(
+        self,
+        job: str,
+        operation: int,
+        machine: str,
+        start: Moment,
+        end: Moment | None = None,
+        *,
+        source: str = "",
+    ) -> None:
+        """Fix work that is done, under way or frozen. Operations count from 1 within their job."""
+        member, *others = self._machines.members(str(machine))
+        if others:
+            raise InputError(f"{machine!r} is a group: fixed work needs one of its machines")
+        times = (
+            self._clock.time_of(start, "start"),
+            None if end is None else self._clock.time_of(end, "end"),
+        )
+        self._plant.fixings.append(Fixing(self._step(job, operation), member, *times, source))
 
     def build(self) -> Shop:
+        return self._draft().settled()
+
+    def _use_setup_block(self, times: Sequence[Exact]) -> None:
+        self._setups.block = times
+
+    def _make_flow_shop(self, is_flow_shop: bool) -> None:
+        if not is_flow_shop and any(job.sublots > 1 for job in self._jobs.values()):
+            raise InputError(
+                "only a flow shop has sublots: leave out --shop job, "
+                'or give --column "sublots=ignore"'
+            )
+        self._flow_shop = is_flow_shop
+
+    def _draft(self) -> Draft:
         jobs = list(self._jobs.values())
         operations = [operation for job in jobs for operation in job.route]
         durations = [duration for operation in operations for duration in operation.values()]
@@ -100,52 +209,69 @@ class ShopBuilder:
         if self._flow_shop:
             self._check_one_route()
         dates = [date for job in jobs for date in (job.release, job.due or 0)]
-        setup_times = chain((time for time, _ in self._setups.values()), self._setup_block)
-        time_places = places_of(chain(durations, dates, setup_times))
-        cost_places = places_of(cost for _, cost in self._setups.values())
+        times = chain(durations, dates, self._setups.times(), self._plant.times())
+        time_places, divisor = places_and_divisor(common_denominator(times))
+        cost_places, per_time = places_of(self._setups.costs()), 10**time_places * divisor
         weight_places = places_of(job.weight for job in jobs)
-        due = to_ticks((job.due or 0 for job in jobs), time_places)
-        due[[job.due is None for job in jobs]] = NO_DUE_DATE
-        if self._setup_block:
-            setups = self._operation_setups(len(operations), time_places)
-        else:
-            setups = self._family_setups(time_places, cost_places)
+        known = {*(job.family for job in jobs), *self._products, *self._plant.states.values()}
+        numbers = self._setups.family_numbers(known)
+        families = [job.family for job in jobs for _ in job.route]
+        setups = self._setups.tables(self._machines, numbers, families, per_time, 10**cost_places)
         shop = Shop(
             name=self._name,
             job_names=tuple(self._jobs),
-            machine_names=tuple(self._machines),
+            machine_names=tuple(self._machines.numbers),
             is_flow_shop=self._flow_shop,
             job_start=_offsets(len(job.route) for job in jobs),
             option_start=_offsets(map(len, operations)),
             option_machine=np.fromiter(chain.from_iterable(operations), np.int32),
-            option_duration=to_ticks(durations, time_places),
-            release=to_ticks((job.release for job in jobs), time_places),
-            due=due,
-            weight=to_ticks((job.weight for job in jobs), weight_places),
-            sublots=to_ticks((job.sublots for job in jobs), 0),
-            family=setups["family"],
-            setup_table=setups["table"],
-            setup_time=setups["time"],
-            setup_cost=setups["cost"],
+            option_duration=to_ticks(durations, per_time),
+            release=to_ticks((job.release for job in jobs), per_time),
+            due=to_ticks((job.due for job in jobs), per_time),
+            weight=to_ticks((job.weight for job in jobs), 10**weight_places),
+            sublots=to_ticks((job.sublots for job in jobs), 1),
+            **setups._asdict(),
             time_places=time_places,
             cost_places=cost_places,
             weight_places=weight_places,
+            clock=self._clock,
+            time_divisor=divisor,
         )
-        _check_magnitude(shop)
-        return shop
+        return self._plant.added_to(shop, self._machines, numbers)
 
-    def _options(self, operation: Mapping[str, Number]) -> dict[int, Exact]:
-        options = {
-            self._machines.setdefault(str(name), len(self._machines)): exact(duration, "duration")
-            for name, duration in operation.items()
-        }
-        return dict(sorted(options.items()))
+    def _routing(self, product: str | None) -> list[Mapping[str, Number] | Operation]:
+        if product is not None and str(product) not in self._products:
+            raise InputError(
+                f"unknown product {product!r}{suggestion(str(product), self._products)}"
+            )
+        return [] if product is None else self._products[str(product)]
+
+    def _options(self, step: Mapping[str, Number] | Operation, quantity: Exact) -> dict[int, Exact]:
+        if isinstance(step, Operation):
+            return step.durations(quantity, self._machines)
+        return self._machines.spread(exact_by_name(step, "duration"))
+
+    def _detail(self, step: Operation) -> Detail:
+        earliest = self._clock.time_of(step.earliest_start or 0, "earliest start")
+        return Detail(
+            max(earliest, 0), exact(step.lag, "lag"), bool(step.interruptible), step.source
+        )
+
+    def _step(self, job: str, operation: int | None) -> Step:
+        """With no operation, the job's last."""
+        if (name := str(job)) not in self._jobs:
+            raise InputError(f"unknown job {name!r}{suggestion(name, self._jobs)}")
+        count = len(self._jobs[name].route)
+        number = count if operation is None else whole(operation, "operation")
+        if number > count:
+            raise InputError(f"job {name!r} has no operation {number}: it has {count}")
+        return name, number - 1
 
     def _check_size(self, jobs: list[_Job], options: int) -> None:
         if not jobs:
             raise InputError("a shop needs at least one job")
         require_within_limit(len(jobs), "jobs")
-        require_within_limit(len(self._machines), "machines")
+        require_within_limit(len(self._machines.numbers), "machines")
         require_within_limit(sum(len(job.route) * job.sublots for job in jobs), "operations")
         require_within_limit(options, "machine choices")
 
@@ -154,73 +280,21 @@ class ShopBuilder:
         route = [list(operation) for operation in model.route]
         if any(len(step) > 1 for step in route) or len({step[0] for step in route}) < len(route):
             raise InputError(
-                f"job {first!r}: in a flow shop (one with sublots) each operation has one "
+                f"job {first!r}: in a flow shop (one with sublots, "
+                "or by --shop flow) each operation has one "
                 "machine, and a job visits a machine once"
             )
         for name, job in self._jobs.items():
             if [list(operation) for operation in job.route] != route:
                 raise InputError(
                     f"job {name!r} does not follow the route of job {first!r}, "
-                    "as it must in a flow shop (one with sublots)"
+                    "as it must in a flow shop (one with sublots, or by --shop flow)"
                 )
 
-    def _operation_setups(self, operations: int, places: int) -> NamedArrays:
-        machines = len(self._machines)
-        time = np.zeros((machines, operations + 1, operations + 1), np.int64)
-        time[:, 1:, 1:] = to_ticks(self._setup_block, places).reshape(machines, operations, -1)
-        return {
-            "family": np.arange(1, operations + 1, dtype=np.int32),
-            "table": np.arange(machines, dtype=np.int32),
-            "time": time,
-            "cost": np.zeros_like(time),
-        }
 
-    def _family_setups(self, time_places: int, cost_places: int) -> NamedArrays:
-        named = sorted({family for _, *pair in self._setups for family in pair})
-        special = sorted({machine for machine, _, _ in self._setups if machine is not None})
-        _require_known(named, {job.family for job in self._jobs.values()}, "family")
-        _require_known(special, set(self._machines), "machine")
-        family = {name: index for index, name in enumerate(named, 1)}
-        table = {name: index for index, name in enumerate(special, 1)}
-        shape = (len(table) + 1, len(family) + 1, len(family) + 1)
-        require_within_limit(shape[0] * shape[1] * shape[2], "setup entries")
-        time, cost = np.zeros(shape, np.int64), np.zeros(shape, np.int64)
-        rules = sorted(self._setups.items(), key=lambda rule: rule[0][0] is not None)
-        times = to_ticks((setup[0] for _, setup in rules), time_places)
-        costs = to_ticks((setup[1] for _, setup in rules), cost_places)
-        for row, ((machine, before, after), _) in enumerate(rules):
-            cells = (slice(None) if machine is None else table[machine]), family[before]
-            time[*cells, family[after]], cost[*cells, family[after]] = times[row], costs[row]
-        families = [family.get(job.family, 0) for job in self._jobs.values() for _ in job.route]
-        return {
-            "family": np.array(families, np.int32),
-            "table": np.array([table.get(name, 0) for name in self._machines], np.int32),
-            "time": time,
-            "cost": cost,
-        }
+def _text(name: object) -> str | None:
+    return None if name is None else str(name)
 
 
 def _offsets(sizes: Iterable[int]) -> Ints:
     return np.cumsum([0, *sizes]).astype(np.int32)
-
-
-def _require_known(names: list[str], known: set[str], what: str) -> None:
-    for name in names:
-        if name not in known:
-            raise InputError(f"a setup names the unknown {what} {name!r}{suggestion(name, known)}")
-
-
-def _check_magnitude(shop: Shop) -> None:
-    """Refuse a shop whose worst schedule would overflow 64 bits or lose a decimal in a float."""
-    longest = np.maximum.reduceat(shop.option_duration, shop.option_start[:-1]).astype(float)
-    horizon = float(longest @ shop.sublots[shop.job_of]) + shop.tasks * float(shop.setup_time.max())
-    horizon += float(max(shop.release.max(), shop.due.max()))
-    largest_sum = max(
-        horizon * max(shop.weight.astype(float).sum(), shop.machines),
-        shop.tasks * float(shop.setup_cost.max()),
-    )
-    if largest_sum > 2.0**62 or (shop.time_places and horizon > MAX_VALUE):
-        raise InputError(
-            "times, weights or costs are too large to add up exactly: "
-            "use a larger unit or fewer decimals"
-        )

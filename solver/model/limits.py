@@ -8,12 +8,14 @@ LIMITS = {
     "operations": 200_000,  # each sublot counts
     "machine choices": 10_000_000,
     "setup entries": 50_000_000,
+    "stretches of open time": 5_000_000,  # up to the last downtime, over all calendars
     "cells": 50_000_000,
     "bytes": 500_000_000,
 }
 MAX_DECIMALS = 9
 MAX_VALUE = 10**15
 UNLIMITED = 2**62  # beyond any count or sum, with room to add to it in 64 bits
+NO_TIME = -UNLIMITED  # times may be negative: an order can be overdue before the plan starts
 
 
 def require_within_limit(count: int, what: str) -> None:

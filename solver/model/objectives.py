@@ -1,4 +1,4 @@
-"""The eleven objectives: their names, units, and which a shop supports."""
+"""The twelve objectives: their names, units, and which a shop supports."""
 
 from collections.abc import Sequence
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.errors import InputError, suggestion
+from solver.model.limits import NO_TIME
 from solver.model.shop import Shop
 from solver.model.units import from_ticks
 
@@ -22,6 +23,7 @@ OBJECTIVES = (
     "total_tardiness",
     "max_tardiness",
     "tardy_jobs",
+    "plan_change",
 )
 (
     MAKESPAN,
@@ -35,6 +37,7 @@ OBJECTIVES = (
     TOTAL_TARDINESS,
     MAX_TARDINESS,
     TARDY_JOBS,
+    PLAN_CHANGE,
 ) = range(len(OBJECTIVES))
 MAX_OBJECTIVES = 5
 
@@ -47,7 +50,9 @@ def default_objectives(shop: Shop) -> tuple[str, ...]:
         earliness = ("total_earliness",) * shop.has_due_dates
         return ("makespan", "idle_time", "total_flow_time", *earliness)
     extra = ("setup_cost",) * shop.has_setup_costs + ("total_tardiness",) * shop.has_due_dates
-    return ("makespan", *(extra or ("total_workload", "critical_workload")))
+    is_replanned = shop.has_plan and shop.plant is not None and shop.plant.now != NO_TIME
+    change = ("plan_change",) * is_replanned
+    return ("makespan", *(extra or ("total_workload", "critical_workload")), *change)
 
 
 def missing_data(shop: Shop, objective: str) -> str | None:
@@ -58,6 +63,8 @@ def missing_data(shop: Shop, objective: str) -> str | None:
         return "setup times"
     if objective == "setup_cost" and not shop.has_setup_costs:
         return "setup costs"
+    if objective == "plan_change" and not shop.has_plan:
+        return "an earlier plan (--start-from)"
     return None
 
 
@@ -84,15 +91,14 @@ def choose_objectives(shop: Shop, names: Sequence[str] | None) -> tuple[str, ...
     return tuple(names)
 
 
-def places(shop: Shop, objective: str) -> int:
-    """The decimal places of one tick of this objective."""
+def ticks_per_unit(shop: Shop, objective: str) -> int:
     if objective == "setup_cost":
-        return shop.cost_places
+        return 10**shop.cost_places
     if objective == "tardy_jobs":
-        return shop.weight_places
-    return shop.time_places + (shop.weight_places if objective in _WEIGHTED_TIMES else 0)
+        return 10**shop.weight_places
+    return shop.ticks_per_unit * (10**shop.weight_places if objective in _WEIGHTED_TIMES else 1)
 
 
 def in_user_units(shop: Shop, objective: str, ticks: Ints | int) -> Ints | Floats:
-    """Whole numbers, or the floats nearest to the exact decimals."""
-    return from_ticks(np.asarray(ticks), places(shop, objective))
+    """Whole numbers, or the floats nearest to the exact values."""
+    return from_ticks(np.asarray(ticks), ticks_per_unit(shop, objective))

@@ -1,14 +1,27 @@
 """A shop: jobs, their operations, the machines that can run each, and setups."""
 
 import hashlib
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from math import lcm
+from typing import NamedTuple
 
 import numpy as np
 
 from solver.arrays import Ints, NamedArrays
+from solver.errors import listing
+from solver.model.clock import Clock
+from solver.model.limits import NO_TIME
+from solver.model.plant import Plant, scaled_times
+from solver.model.units import places_and_divisor
 
-NO_DUE_DATE = -1
+
+class Arcs(NamedTuple):
+    """Which operation waits for which, within jobs and between them."""
+
+    before: Ints
+    after: Ints
+    lag: Ints
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,7 +42,7 @@ class Shop:
     option_duration: Ints
 
     release: Ints
-    due: Ints
+    due: Ints  # NO_TIME where there is none
     weight: Ints
     sublots: Ints
 
@@ -43,6 +56,10 @@ class Shop:
     weight_places: int
 
     notes: tuple[str, ...] = ()  # what the reader wants the user to know
+
+    plant: Plant | None = None
+    clock: Clock = field(default_factory=Clock)
+    time_divisor: int = 1  # 3, 9 or 27 where dates fall between the decimals, as 08:20 in hours
 
     def __repr__(self) -> str:
         return f"<Shop {self.name!r}: {self.summary}>"
@@ -61,7 +78,15 @@ class Shop:
 
     @property
     def has_due_dates(self) -> bool:
-        return bool((self.due != NO_DUE_DATE).any())
+        return bool((self.due != NO_TIME).any())
+
+    @property
+    def has_plan(self) -> bool:
+        return self.plant is not None and bool((self.plant.planned_start != NO_TIME).any())
+
+    @property
+    def ticks_per_unit(self) -> int:
+        return 10**self.time_places * self.time_divisor
 
     @cached_property
     def has_setup_times(self) -> bool:
@@ -82,7 +107,15 @@ class Shop:
         else:
             flexible = len(self.option_machine) > self.operations
             kind = "flexible job shop" if flexible else "job shop"
-        return f"{kind} with setups" if self.has_setups else kind
+        plant = self.plant
+        extras = {
+            "setups": self.has_setups,
+            "calendars": plant and plant.has_calendars,
+            "assemblies": plant and len(plant.link_lag),
+            "fixed work": plant and plant.is_fixed.any(),
+        }
+        present = [name for name, is_present in extras.items() if is_present]
+        return f"{kind} with {listing(present)}" if present else kind
 
     @property
     def summary(self) -> str:
@@ -112,6 +145,52 @@ class Shop:
     def tasks(self) -> int:
         return int(self.task_start[-1])
 
+    @cached_property
+    def arcs(self) -> Arcs:
+        before = np.delete(np.arange(self.operations), self.job_start[1:] - 1)
+        if not (plant := self.plant):
+            return Arcs(before, before + 1, np.zeros_like(before))
+        return Arcs(
+            np.append(before, plant.link_before),
+            np.append(before + 1, plant.link_after),
+            np.append(plant.lag[before], plant.link_lag),
+        )
+
+    @cached_property
+    def feasible_order(self) -> Ints:
+        """The operations, each after all that it waits for; without those that a cycle holds up."""
+        if not self.plant or not len(self.plant.link_lag):
+            return np.arange(self.operations)
+        waiting = np.bincount(self.arcs.after, minlength=self.operations).tolist()
+        successors: list[list[int]] = [[] for _ in waiting]
+        for before, after in zip(self.arcs.before.tolist(), self.arcs.after.tolist(), strict=True):
+            successors[before].append(after)
+        order = [operation for operation, count in enumerate(waiting) if not count]
+        for operation in order:
+            for successor in successors[operation]:
+                waiting[successor] -= 1
+                if not waiting[successor]:
+                    order.append(successor)
+        return np.array(order, np.int64)
+
+    @cached_property
+    def ordered_arcs(self) -> list[tuple[int, int, int]]:
+        """Each after all arcs that lead to it."""
+        order = np.argsort(np.argsort(self.feasible_order)[self.arcs.before])
+        return list(zip(*(column[order].tolist() for column in self.arcs), strict=True))
+
+    @cached_property
+    def fixed_order(self) -> Ints:
+        """The fixed operations in order of time, each after all that it waits for."""
+        if not (plant := self.plant):
+            return np.zeros(0, np.int64)
+        fixed = self.feasible_order[plant.is_fixed[self.feasible_order]]
+        return fixed[np.lexsort((plant.fixed_end[fixed], plant.fixed_start[fixed]))]
+
+    def operation_name(self, operation: int) -> str:
+        job = self.job_of[operation]
+        return f"job {self.job_names[job]} operation {operation - self.job_start[job] + 1}"
+
     def options(self, operation: int) -> range:
         return range(self.option_start[operation], self.option_start[operation + 1])
 
@@ -119,15 +198,35 @@ class Shop:
         return range(self.job_start[job], self.job_start[job + 1])
 
     def arrays(self) -> NamedArrays:
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        values = {spec.name: getattr(self, spec.name) for spec in fields(self)}
         return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
+
+    def with_ticks_per_unit(self, ticks: int) -> "Shop":
+        """The same shop, in ticks that also hold every multiple of 1 / `ticks`."""
+        places, divisor = places_and_divisor(lcm(ticks, self.ticks_per_unit))
+        factor = 10**places * divisor // self.ticks_per_unit
+        return replace(
+            self,
+            time_places=places,
+            time_divisor=divisor,
+            option_duration=self.option_duration * factor,
+            release=self.release * factor,
+            due=scaled_times(self.due, factor),
+            setup_time=self.setup_time * factor,
+            plant=self.plant and self.plant.scaled(factor),
+        )
 
     @cached_property
     def fingerprint(self) -> str:
         """Equal for two shops with the same data, whatever their names."""
         places = (self.time_places, self.cost_places, self.weight_places)
         digest = hashlib.sha256(repr((self.is_flow_shop, places)).encode())
-        for name, values in self.arrays().items():
+        # Stored experiments hold fingerprints, so those of format 1's shops must never change.
+        arrays = self.arrays() | {"due": np.where(self.due < 0, self.due - 1, self.due)}
+        arrays["due"][self.due == NO_TIME] = -1
+        if self.time_divisor > 1:
+            arrays["divisor"] = np.array(self.time_divisor)
+        for name, values in (arrays | (self.plant.arrays() if self.plant else {})).items():
             if self.has_setups or not name.startswith(("family", "setup")):
                 digest.update(values.astype("<i8").tobytes())
         return digest.hexdigest()[:16]

@@ -1,7 +1,9 @@
-"""Exact decimals. The search works in whole ticks of 10^-places of the user's unit."""
+"""Exact decimals. The search works in whole ticks, each an equal part of the user's unit."""
 
 from collections.abc import Iterable
 from decimal import Decimal, InvalidOperation
+from fractions import Fraction
+from math import gcd, lcm
 from numbers import Integral
 from typing import TypeAlias
 
@@ -9,16 +11,18 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.errors import InputError, quoted
-from solver.model.limits import MAX_DECIMALS, MAX_VALUE
+from solver.model.limits import MAX_DECIMALS, MAX_VALUE, NO_TIME
 
-Exact: TypeAlias = int | Decimal
-Number: TypeAlias = int | float | Decimal | str
+Exact: TypeAlias = int | Decimal | Fraction  # fractions come from dates
+Number: TypeAlias = int | float | Decimal | Fraction | str
 
 
 def exact(value: Number, what: str) -> Exact:
     """Check a quantity and give it as an int or a Decimal."""
     if type(value) is int and 0 <= value <= MAX_VALUE:
         return value
+    if type(value) is Fraction and 0 <= value <= MAX_VALUE:
+        return value if value.denominator > 1 else value.numerator
     text = str(value)
     try:
         number = Decimal(int(value) if isinstance(value, Integral) else text)
@@ -39,23 +43,56 @@ def exact(value: Number, what: str) -> Exact:
     return number.normalize()
 
 
+def whole(value: Number, what: str) -> int:
+    number = exact(value, what)
+    if not isinstance(number, int) or number < 1:
+        raise InputError(f"{what} must be a whole number from 1, not {value}")
+    return number
+
+
 def places_of(numbers: Iterable[Exact]) -> int:
     """The fewest decimal places that hold all the numbers."""
-    exponents = (n.normalize().as_tuple().exponent for n in numbers if isinstance(n, Decimal))
-    return max(0, -min(map(int, exponents), default=0))
+    return places_and_divisor(common_denominator(numbers))[0]
 
 
-def to_ticks(numbers: Iterable[Exact], places: int) -> Ints:
-    scale = 10**places
+def common_denominator(numbers: Iterable[Exact]) -> int:
+    return lcm(*{n.as_integer_ratio()[1] for n in numbers if type(n) is not int})
+
+
+def places_and_divisor(denominator: int) -> tuple[int, int]:
+    """The least 10^places × divisor that is a multiple of the denominator."""
+    places = 0
+    while (common := gcd(denominator, 10)) > 1:
+        denominator, places = denominator // common, places + 1
+    return places, denominator
+
+
+def denominator_of(values: Floats, known: int) -> int:
+    """A multiple of `known` in whose parts the floats are whole: for decimals, or for seconds."""
+    factors = sorted(
+        10**places * 3**thirds for places in range(MAX_DECIMALS + 1) for thirds in range(4)
+    )
+    for factor in factors:
+        ticks = values * (known * factor)
+        if known * factor > 10**MAX_DECIMALS or np.allclose(
+            ticks, ticks.round(), rtol=1e-14, atol=1e-9
+        ):
+            break
+    return known * factor if known * factor <= 10**MAX_DECIMALS else lcm(known, 10**6)
+
+
+def to_ticks(numbers: Iterable[Exact | None], per_unit: int) -> Ints:
+    ticks = [NO_TIME if number is None else int(number * per_unit) for number in numbers]
     try:
-        return np.array([int(number * scale) for number in numbers], dtype=np.int64)
+        return np.array(ticks, dtype=np.int64)
     except OverflowError:
+        places = places_and_divisor(per_unit)[0]
         raise InputError(f"values are too large for {places} decimals: round them") from None
 
 
-def from_ticks(ticks: Ints, places: int) -> Ints | Floats:
-    """Values in the user's unit: whole numbers, or the floats nearest to the exact decimals."""
-    return ticks / 10**places if places else ticks
+def from_ticks(ticks: Ints, per_unit: int) -> Ints | Floats:
+    """Values in the user's unit: whole numbers, or the floats nearest to the exact values."""
+    return ticks / per_unit if per_unit > 1 else ticks
 
 
 def number_text(value: float) -> str:
@@ -63,5 +100,6 @@ def number_text(value: float) -> str:
     return str(int(value)) if value == int(value) else np.format_float_positional(value)
 
 
-def ticks_text(ticks: int, places: int) -> str:
-    return f"{Decimal(int(ticks)).scaleb(-places).normalize():f}"
+def ticks_text(ticks: int, per_unit: int) -> str:
+    value = Decimal(int(ticks)) / per_unit
+    return f"{round(value, MAX_DECIMALS).normalize():f}"

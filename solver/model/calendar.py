@@ -1,0 +1,86 @@
+"""When a machine is open: weekly hours that repeat for ever, less its downtime."""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from solver.arrays import Int, Ints
+from solver.model.limits import UNLIMITED
+
+
+def merged(spans: Iterable[Iterable[int]]) -> Ints:
+    """Rows of start and end, in order, with empty ones dropped and touching ones joined."""
+    rows: list[list[int]] = []
+    for start, end in sorted(map(tuple, spans)):
+        if rows and start <= rows[-1][1]:
+            rows[-1][1] = max(rows[-1][1], end)
+        elif start < end:
+            rows.append([start, end])
+    return np.array(rows, np.int64).reshape(-1, 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Calendar:
+    week: int  # its length in ticks; 0 where there are no weekly hours
+    shifts: Ints  # `merged` open spans within the week that begins at time 0
+    downtime: Ints  # `merged` closed spans
+
+    @property
+    def is_always_open(self) -> bool:
+        return not self.week and not len(self.downtime)
+
+    @cached_property
+    def weekly_work(self) -> int:
+        return int(np.diff(self.shifts).sum())
+
+    @cached_property
+    def longest_stretch(self) -> int:
+        """The longest work that will some day fit without a pause."""
+        if not self.week:
+            return UNLIMITED
+        return int(np.diff(merged([*self.shifts, *(self.shifts + self.week)])).max(initial=0))
+
+    def open_until(self, times: Int) -> Ints:
+        """The open time from 0 to each of the times; negative before 0."""
+        on_shift = self._on_shift_until(times)
+        closed = self._on_shift_until(self.downtime)
+        return on_shift - _covered(closed, on_shift) + _covered(closed, 0)
+
+    def open_spans(self, stop: int) -> Ints:
+        """The stretches of open time from 0 to `stop`."""
+        edges = [np.array([0, stop]), self.downtime.ravel()]
+        if self.week:
+            edges.append((np.arange(0, stop, self.week)[:, None] + self.shifts.ravel()).ravel())
+        times = np.unique(np.concatenate(edges).clip(0, stop))
+        is_open = np.diff(self.open_until(times)) > 0
+        return times[np.flatnonzero(np.diff(is_open, prepend=False, append=False))].reshape(-1, 2)
+
+    def _on_shift_until(self, times: Int) -> Ints:
+        if not self.week:
+            return np.asarray(times)
+        weeks, rest = np.divmod(times, self.week)
+        return weeks * self.weekly_work + _covered(self.shifts, rest)
+
+
+def end_of_work(machines: Mapping[Calendar, int], start: int, work: int) -> int:
+    """When so many machines of each calendar have, together, been open that long."""
+
+    def open_until(time: int) -> int:
+        return sum(count * int(own.open_until(time)) for own, count in machines.items())
+
+    wanted, reach = open_until(start) + work, 1
+    while open_until(start + reach) < wanted:
+        reach *= 16
+    return start + bisect_left(range(start, start + reach), wanted, key=open_until)
+
+
+def _covered(spans: Ints, times: Int) -> Ints:
+    """How much of the spans lies before each of the times."""
+    if not len(spans):
+        return np.zeros_like(times)
+    lengths = spans[:, 1] - spans[:, 0]
+    last = np.maximum(np.searchsorted(spans[:, 0], times, side="right") - 1, 0)
+    return (np.cumsum(lengths) - lengths)[last] + np.clip(times - spans[last, 0], 0, lengths[last])

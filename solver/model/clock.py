@@ -1,0 +1,99 @@
+"""Dates: when time 0 is, and what the numbers mean. Times are the wall clock, with no zone."""
+
+import re
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from fractions import Fraction
+from typing import TypeAlias
+
+import numpy as np
+
+from solver.arrays import Ints
+from solver.errors import InputError, quoted, suggestion
+from solver.model.dates import parse_date
+from solver.model.units import Exact, Number, exact
+
+Moment: TypeAlias = Number | date  # a number of units from the start, or a date
+
+SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400}
+WEEK_SECONDS = 7 * SECONDS_IN["days"]
+_SPELLINGS = {
+    "seconds": r"s|secs?|seconds?|sek(unden?)?|segundos?|secondes?|秒",
+    "minutes": r"m|mins?|minut(es?|en|os?)|分|分钟|分鐘",
+    "hours": r"h|hrs?|hours?|std|stunden?|horas?|heures?|小时|小時|時間",
+    "days": r"d|days?|tage?|d[ií]as?|jours?|天|日",
+}
+
+
+def unit_named(text: str) -> str | None:
+    word = text.strip().casefold().removesuffix(".")
+    return next((unit for unit, names in _SPELLINGS.items() if re.fullmatch(names, word)), None)
+
+
+@dataclass(frozen=True)
+class Clock:
+    start: datetime | None = None
+    unit: str | None = None
+
+    @property
+    def has_dates(self) -> bool:
+        return self.start is not None and self.unit is not None
+
+    def require_dates(self, what: str) -> tuple[datetime, int]:
+        """The start and the seconds in a unit, which `what` cannot do without."""
+        if self.start is None or self.unit is None:
+            missing = [
+                *['--start "2031-03-03 06:00" (when time 0 is)'] * (self.start is None),
+                *["--unit seconds, minutes, hours or days (what the numbers mean)"]
+                * (self.unit is None),
+            ]
+            raise InputError(f"{what}: add {' and '.join(missing)}")
+        return self.start, SECONDS_IN[self.unit]
+
+    def time_of(self, moment: Moment, what: str, *, day_end: bool = False) -> Exact:
+        """Units from the start. A date with no time is the day's start, or its end."""
+        when = parse_date(moment, None) if isinstance(moment, str) else moment
+        if not isinstance(when, date):
+            return _signed(moment, what)
+        start, unit = self.require_dates(f"{what} {quoted(str(moment))} is a calendar date")
+        if isinstance(when, datetime):
+            elapsed = _on_the_wall(when, what) - start
+        else:
+            elapsed = datetime.combine(when, time()) - start + timedelta(days=day_end)
+        return in_units(round(elapsed.total_seconds()), unit)
+
+    def timestamps(self, ticks: Ints, ticks_per_unit: int) -> Ints:
+        start, unit = self.require_dates("timestamps need dates")
+        milliseconds = np.round(ticks * (1000 * unit / ticks_per_unit)).astype("timedelta64[ms]")
+        return np.datetime64(start, "ms") + milliseconds
+
+
+def new_clock(start: str | date | None, unit: str | None) -> Clock:
+    when = parse_date(start, None, compact=True) if isinstance(start, str) else start
+    if start is not None and not isinstance(when, date):
+        raise InputError(f"the start {quoted(str(start))} is no date such as 2031-03-03 06:00")
+    if when is not None and not isinstance(when, datetime):
+        when = datetime.combine(when, time())
+    if unit is not None and not unit_named(unit):
+        raise InputError(
+            f"unknown unit {quoted(unit)}{suggestion(unit, SECONDS_IN)}; "
+            f"choose from {', '.join(SECONDS_IN)}"
+        )
+    return Clock(when and _on_the_wall(when, "the start"), unit and unit_named(unit))
+
+
+def in_units(seconds: int, unit: int) -> Exact:
+    return Fraction(seconds, unit) if seconds % unit else seconds // unit
+
+
+def _on_the_wall(when: datetime, what: str) -> datetime:
+    if when.tzinfo:
+        raise InputError(f"{what} {when} has a time zone: give the plant's wall clock, with none")
+    return datetime(*when.timetuple()[:6]) + timedelta(seconds=round(when.microsecond / 1e6))
+
+
+def _signed(number: Moment, what: str) -> Exact:
+    if isinstance(number, Fraction) or type(number) is int:
+        return exact(number, what) if number >= 0 else -exact(-number, what)
+    text = str(number).strip()
+    return -exact(text[1:], what) if text.startswith("-") else exact(text, what)

@@ -1,0 +1,115 @@
+"""What a real plant adds to a job shop: calendars, waits, fixed work and an earlier plan."""
+
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+
+import numpy as np
+
+from solver.arrays import Flags, Ints, NamedArrays
+from solver.model.calendar import Calendar
+from solver.model.limits import NO_TIME
+
+_TIMES = ("earliest", "lag", "fixed_start", "fixed_end", "planned_start", "link_lag")
+
+
+@dataclass(frozen=True, eq=False)
+class Plant:
+    """All times are ticks, and NO_TIME where there is none."""
+
+    # By operation
+    earliest: Ints
+    lag: Ints  # until the job's next operation may start
+    is_interruptible: Flags
+    fixed_start: Ints  # a fixed operation has one option
+    fixed_end: Ints
+    planned_start: Ints
+
+    # Waits between jobs, from one operation to another
+    link_before: Ints
+    link_after: Ints
+    link_lag: Ints
+
+    # By machine
+    first_family: Ints
+    calendar_of: Ints
+
+    # By calendar
+    calendar_week: Ints
+    shifts: Ints  # rows of calendar, start and end
+    downtime: Ints
+
+    now: int = NO_TIME  # when the shop was replanned; already a part of `earliest`
+
+    @cached_property
+    def is_fixed(self) -> Flags:
+        return self.fixed_start != NO_TIME
+
+    @cached_property
+    def calendars(self) -> list[Calendar]:
+        def own(rows: Ints, calendar: int) -> Ints:
+            return rows[slice(*np.searchsorted(rows[:, 0], [calendar, calendar + 1])), 1:]
+
+        return [
+            Calendar(int(week), own(self.shifts, index), own(self.downtime, index))
+            for index, week in enumerate(self.calendar_week)
+        ]
+
+    @property
+    def has_calendars(self) -> bool:
+        return not all(calendar.is_always_open for calendar in self.calendars)
+
+    @property
+    def is_bare(self) -> bool:
+        has_times = self.is_fixed.any() or (self.planned_start != NO_TIME).any()
+        has_waits = self.earliest.any() or self.lag.any() or len(self.link_lag)
+        return not (has_times or has_waits or self.has_calendars or self.first_family.any())
+
+    def calendar(self, machine: int) -> Calendar:
+        return self.calendars[self.calendar_of[machine]]
+
+    def open_until(self, machines: Ints, times: Ints) -> Ints:
+        """Each machine's open time from 0 to its time."""
+        result, calendar_of = np.array(times, np.int64), self.calendar_of[machines]
+        for index, calendar in enumerate(self.calendars):
+            if not calendar.is_always_open:
+                result[calendar_of == index] = calendar.open_until(result[calendar_of == index])
+        return result
+
+    def arrays(self) -> NamedArrays:
+        return {spec.name: np.asarray(getattr(self, spec.name)) for spec in fields(self)}
+
+    def scaled(self, factor: int) -> "Plant":
+        """In ticks that are `factor` times finer."""
+        spans = np.array([1, factor, factor])
+        return replace(
+            self,
+            **{name: scaled_times(getattr(self, name), factor) for name in _TIMES},
+            calendar_week=self.calendar_week * factor,
+            shifts=self.shifts * spans,
+            downtime=self.downtime * spans,
+            now=NO_TIME if self.now == NO_TIME else self.now * factor,
+        )
+
+
+def scaled_times(times: Ints, factor: int) -> Ints:
+    return times * np.where(times == NO_TIME, 1, factor)
+
+
+def bare_plant(operations: int, machines: int) -> Plant:
+    """A plant that changes nothing."""
+    return Plant(
+        earliest=np.zeros(operations, np.int64),
+        lag=np.zeros(operations, np.int64),
+        is_interruptible=np.ones(operations, bool),
+        fixed_start=np.full(operations, NO_TIME),
+        fixed_end=np.full(operations, NO_TIME),
+        planned_start=np.full(operations, NO_TIME),
+        link_before=np.zeros(0, np.int64),
+        link_after=np.zeros(0, np.int64),
+        link_lag=np.zeros(0, np.int64),
+        first_family=np.zeros(machines, np.int64),
+        calendar_of=np.zeros(machines, np.int64),
+        calendar_week=np.zeros(1, np.int64),
+        shifts=np.zeros((0, 3), np.int64),
+        downtime=np.zeros((0, 3), np.int64),
+    )

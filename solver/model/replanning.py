@@ -1,0 +1,78 @@
+"""Planning again: a shop that keeps what an earlier plan has begun, and genes that follow it."""
+
+from dataclasses import replace
+from fractions import Fraction
+from math import lcm
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Floats, Ints
+from solver.errors import InputError, quoted, suggestion
+from solver.model.bounds import longest_paths
+from solver.model.draft import Draft
+from solver.model.limits import NO_TIME
+from solver.model.shop import Shop
+from solver.model.units import Exact, denominator_of
+
+
+class Plan(NamedTuple):
+    """The rows of a schedule that have an operation of the shop. Times are in the shop's unit."""
+
+    source: str
+    operation: Ints
+    machine: list[str]  # perhaps one that the shop no longer has
+    start: Floats
+    end: Floats
+
+
+def replanned(draft: Draft, plan: Plan, now: Exact | None) -> Draft:
+    """With the plan's starts to measure change by, and with what it starts before now fixed."""
+    fineness = denominator_of(np.append(plan.start, plan.end), draft.shop.ticks_per_unit)
+    shop = draft.shop.with_ticks_per_unit(lcm(fineness, Fraction(now or 0).denominator))
+    draft = replace(draft, shop=shop)
+    starts, ends = (
+        np.round(t * shop.ticks_per_unit).astype(np.int64) for t in (plan.start, plan.end)
+    )
+    planned = np.full(shop.operations, NO_TIME)
+    planned[plan.operation] = starts
+    draft = draft.with_plant(planned_start=planned)
+    if now is None:
+        return draft
+    moment, machines = (
+        int(now * shop.ticks_per_unit),
+        {n: i for i, n in enumerate(shop.machine_names)},
+    )
+    rows = []
+    for row in np.flatnonzero((starts < moment) & ~draft.plant.is_fixed[plan.operation]):
+        operation, name = int(plan.operation[row]), plan.machine[row]
+        source = f"{plan.source}, which starts {shop.operation_name(operation)} before now"
+        if name not in machines:
+            raise InputError(
+                f"{source}: unknown machine {quoted(name)}{suggestion(name, machines)}"
+            )
+        rows.append((operation, machines[name], int(starts[row]), int(ends[row]), source))
+    return draft.with_fixed(rows).with_plant(earliest=draft.plant.earliest.clip(moment), now=moment)
+
+
+def following_genes(shop: Shop, plan: Plan) -> Ints:
+    """Two rows that keep the plan's machines and order: new work comes last, or when ready."""
+    starts = np.full(shop.operations, np.nan)
+    starts[plan.operation] = plan.start * shop.ticks_per_unit
+    ends = np.zeros(shop.operations)
+    ends[plan.operation] = plan.end
+    is_new, soonest = np.isnan(starts), longest_paths(shop)[0]
+    orders = [
+        np.lexsort((ends, np.where(is_new, soonest + delay, starts)))
+        for delay in (4.0 * np.nanmax(abs(starts)) + 1, 0)
+    ]
+    if shop.is_flow_shop:
+        return np.array([shop.job_of[order[np.isin(order, shop.job_start)]] for order in orders])
+    machines = {name: index for index, name in enumerate(shop.machine_names)}
+    wanted = np.full(shop.operations, -1)
+    wanted[plan.operation] = [machines.get(name, -1) for name in plan.machine]
+    is_other = shop.option_machine != wanted[shop.operation_of]
+    options = np.lexsort((shop.option_duration, is_other, shop.operation_of))[
+        shop.option_start[:-1]
+    ]
+    return np.array([np.concatenate([shop.job_of[order], options]) for order in orders], np.int32)

@@ -1,0 +1,92 @@
+"""Changeover rules, and the tables by family that a shop keeps of them."""
+
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Ints
+from solver.errors import InputError, suggestion
+from solver.model.limits import require_within_limit
+from solver.model.machines import Machines
+from solver.model.units import Exact, to_ticks
+
+
+class SetupTables(NamedTuple):
+    family: Ints
+    setup_table: Ints
+    setup_time: Ints
+    setup_cost: Ints
+
+
+class Setups:
+    def __init__(self) -> None:
+        self._rules: dict[tuple[str | None, str, str], tuple[Exact, Exact]] = {}
+        self.block: Sequence[Exact] = ()  # FJS text's times, by machine and two operations
+
+    def add(self, machine: str | None, before: str, after: str, time: Exact, cost: Exact) -> None:
+        if self._rules.setdefault((machine, before, after), (time, cost)) != (time, cost):
+            raise InputError(f"the setup from {before!r} to {after!r} has two different values")
+
+    def times(self) -> Iterator[Exact]:
+        yield from self.block
+        yield from (time for time, _ in self._rules.values())
+
+    def costs(self) -> Iterator[Exact]:
+        return (cost for _, cost in self._rules.values())
+
+    def family_numbers(self, known: Collection[str]) -> dict[str, int]:
+        """From 1, for the families that have a rule."""
+        named = sorted({family for _, *pair in self._rules for family in pair})
+        if unknown := next((name for name in named if name not in known), None):
+            hint = suggestion(unknown, known)
+            raise InputError(f"a setup names the unknown family {unknown!r}{hint}")
+        return {name: index for index, name in enumerate(named, 1)}
+
+    def tables(
+        self,
+        machines: Machines,
+        numbers: dict[str, int],
+        families: list[str],
+        per_time: int,
+        per_cost: int,
+    ) -> SetupTables:
+        """`families` has each operation's."""
+        if self.block:
+            return self._by_operation(len(machines.numbers), len(families), per_time)
+        table_of, tables_of = self._own_tables(machines)
+        shape = (table_of.max() + 1, len(numbers) + 1, len(numbers) + 1)
+        require_within_limit(int(np.prod(shape)), "setup entries")
+        time, cost = np.zeros(shape, np.int64), np.zeros(shape, np.int64)
+        rules = sorted(self._rules.items(), key=lambda rule: -machines.breadth(rule[0][0]))
+        times = to_ticks((setup[0] for _, setup in rules), per_time)
+        costs = to_ticks((setup[1] for _, setup in rules), per_cost)
+        for row, ((machine, before, after), _) in enumerate(rules):
+            cells = (
+                slice(None) if machine is None else tables_of[machine],
+                numbers[before],
+                numbers[after],
+            )
+            time[cells], cost[cells] = times[row], costs[row]
+        family = np.array([numbers.get(name, 0) for name in families], np.int32)
+        return SetupTables(family, table_of, time, cost)
+
+    def _own_tables(self, machines: Machines) -> tuple[Ints, dict[str, Ints]]:
+        """Machines that the same names cover share a table. Gives each one's, and each name's."""
+        names = sorted({machine for machine, _, _ in self._rules if machine is not None})
+        covering: list[tuple[str, ...]] = [()] * len(machines.numbers)
+        for name in names:
+            try:
+                for member in machines.members(name):
+                    covering[member] += (name,)
+            except InputError as error:
+                raise InputError(f"a setup names the {error}") from None
+        tables = {cover: index for index, cover in enumerate(sorted({(), *covering}))}
+        table_of = np.array([tables[cover] for cover in covering], np.int32)
+        return table_of, {name: np.unique(table_of[machines.members(name)]) for name in names}
+
+    def _by_operation(self, machines: int, operations: int, per_time: int) -> SetupTables:
+        time = np.zeros((machines, operations + 1, operations + 1), np.int64)
+        time[:, 1:, 1:] = to_ticks(self.block, per_time).reshape(machines, operations, -1)
+        family = np.arange(1, operations + 1, dtype=np.int32)
+        return SetupTables(family, np.arange(machines, dtype=np.int32), time, np.zeros_like(time))

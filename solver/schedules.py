@@ -1,0 +1,74 @@
+"""From a solution's genes to its schedule."""
+
+import numpy as np
+
+from solver.arrays import Ints
+from solver.model.schedule import Schedule
+from solver.model.shop import Shop
+
+
+def build_schedules(shop: Shop, genes: Ints) -> list[Schedule]:
+    """Start each task of each solution (a row of genes) as early as its order allows."""
+    if shop.plant and len(genes):
+        return _plant_schedules(shop, genes)
+    dispatched = [_dispatch_order(shop, row) for row in genes]
+    if not dispatched:
+        return []
+    operation, sublot, option = (np.stack(part, axis=1) for part in zip(*dispatched, strict=True))
+    machine, duration = shop.option_machine[option], shop.option_duration[option]
+    family, table = shop.family[operation], shop.setup_table[machine]
+
+    # One pass over the tasks times all solutions at once. Offsets index the flat states.
+    solution = np.arange(len(genes))
+    lot_start = np.cumsum(shop.sublots) - shop.sublots
+    lot = lot_start[shop.job_of[operation]] + sublot + solution * int(shop.sublots.sum())
+    resource = machine + solution * shop.machines
+    lot_ready = np.tile(np.repeat(shop.release, shop.sublots), len(genes))
+    machine_ready = np.zeros(len(genes) * shop.machines, np.int64)
+    last_family = np.zeros(len(machine_ready), np.int32)
+    end = np.empty_like(duration)
+    for task, (lots, machines) in enumerate(zip(lot, resource, strict=True)):
+        free = machine_ready[machines]
+        if shop.has_setup_times:
+            free += shop.setup_time[table[task], last_family[machines], family[task]]
+            last_family[machines] = family[task]
+        finish = np.maximum(free, lot_ready[lots]) + duration[task]
+        end[task] = lot_ready[lots] = machine_ready[machines] = finish
+    columns = (operation, sublot, machine, end - duration, end)
+    by_solution = (np.ascontiguousarray(column.T) for column in columns)
+    return [Schedule(*parts) for parts in zip(*by_solution, strict=True)]
+
+
+def _plant_schedules(shop: Shop, genes: Ints) -> list[Schedule]:
+    """Calendars are timed by the kernels alone; the verifier has its own way to check them."""
+    from solver.cache import surviving_bad_cache
+    from solver.jobshop.decode import timed_genes
+
+    genes, (starts, ends) = (
+        np.array(genes, np.int32),
+        np.zeros((2, len(genes), shop.operations), np.int64),
+    )
+    surviving_bad_cache(lambda: timed_genes(shop, genes, starts, ends))
+    schedules = []
+    for row, start, end in zip(genes, starts, ends, strict=True):
+        operation, sublot, option = _dispatch_order(shop, row)
+        schedules.append(
+            Schedule(
+                operation, sublot, shop.option_machine[option], start[operation], end[operation]
+            )
+        )
+    return schedules
+
+
+def _dispatch_order(shop: Shop, genes: Ints) -> tuple[Ints, Ints, Ints]:
+    """The operation, sublot and option of every task, in an order that respects all others."""
+    if not shop.is_flow_shop:
+        sequence, options = genes[: shop.operations], genes[shop.operations :]
+        operation = np.empty(shop.operations, np.int32)
+        operation[np.argsort(sequence, kind="stable")] = np.arange(shop.operations)
+        return operation, np.zeros_like(operation), options[operation]
+    operations = (shop.job_start[genes, None] + np.arange(shop.job_start[1])).ravel()
+    sublots = shop.sublots[shop.job_of[operations]]
+    operation = np.repeat(operations, sublots).astype(np.int32)
+    sublot = np.arange(shop.tasks) - np.repeat(np.cumsum(sublots) - sublots, sublots)
+    return operation, sublot.astype(np.int32), operation
