@@ -1,6 +1,7 @@
 """Bytes to text, in the one place that knows how editors and Excel encode files."""
 
 import codecs
+import re
 import unicodedata
 from contextlib import suppress
 from pathlib import Path
@@ -15,6 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_EAST_ASIAN_PAGES = ("gb18030", "cp932", "cp950", "euc_jp", "cp949")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -38,9 +40,9 @@ def decode(data: bytes, path: Path, encoding: str | None, notes: list[str]) -> s
     except UnicodeError as error:
         if chosen:
             raise InputError(f"{path}: not valid {chosen} text: {error}") from None
-        text = _western(data, path, getattr(error, "start", 0))
+        text, page = _guessed(data, path, getattr(error, "start", 0))
         notes.append(
-            f"{path.name} is not UTF-8 and was read as Windows-1252; "
+            f"{path.name} is not UTF-8 and was read as {page}; "
             "if names look wrong, give its code page with --encoding"
         )
     if "\0" in text:
@@ -57,15 +59,35 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return "utf-16-be" if even > odd else "utf-16-le"
 
 
-def _western(data: bytes, path: Path, first_bad_byte: int) -> str:
-    """Windows-1252, unless the bytes rule that out or are UTF-8 with a flaw."""
+def _east_asian_page(data: bytes) -> str | None:
+    """The one in which known headers appear, or else the likeliest, if high bytes come in runs."""
+    from charset_normalizer import from_bytes
+
+    from solver.formats.tables.vocabulary import foreign_words
+
+    texts = {}
+    for page in _EAST_ASIAN_PAGES:
+        with suppress(UnicodeError):
+            texts[page] = data.decode(page)[:10_000]
+    known = {page: sum(word in text for word in foreign_words()) for page, text in texts.items()}
+    if any(known.values()):
+        return max(known, key=known.__getitem__)
+    if not texts or not re.search(rb"[\x81-\xfe]{3}|([\x81-\x9f][\x40-\xfc]){2}", data[:100_000]):
+        return None
+    best = from_bytes(data[:100_000].rpartition(b"\n")[0] or data, cp_isolation=list(texts)).best()
+    return best.encoding if best else None
+
+
+def _guessed(data: bytes, path: Path, first_bad_byte: int) -> tuple[str, str]:
+    """The text and its code page, unless the bytes fit none or are UTF-8 with a flaw."""
     lenient = data.decode(errors="replace")
     flaws = lenient.count("\ufffd")
     if sum(not character.isascii() for character in lenient) <= 2 * flaws:
         with suppress(UnicodeError):
-            return data.decode("cp1252")
+            page = _east_asian_page(data)
+            return data.decode(page or "cp1252"), page or "Windows-1252"
     line = data.count(b"\n", 0, first_bad_byte) + 1
     raise InputError(
-        f"{path}, line {line}: neither UTF-8 nor Windows-1252 text; "
+        f"{path}, line {line}: neither UTF-8 nor a code page that can be guessed; "
         "mend the character, or give the file's code page with --encoding"
     ) from None

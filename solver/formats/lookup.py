@@ -24,7 +24,7 @@ def download_folder() -> Path:
     return cache_root() / "instances"
 
 
-def locate(instance: str | Path) -> Path:
+def locate(instance: str | os.PathLike[str]) -> Path:
     path, name = Path(instance), str(instance)
     if name and os.path.exists(path):  # noqa: PTH110  (unlike Path's, it never raises)
         return path

@@ -1,145 +1,139 @@
 """Reading any instance: find it, tell its format from its content, and hand it to a reader."""
 
+import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from solver.errors import InputError
 from solver.formats.files import decode, read_bytes
 from solver.formats.lookup import locate
-from solver.formats.tables.columns import plain
-from solver.formats.tables.shop import LAYOUTS, OPERATIONS, read_tables
-from solver.formats.tables.spreadsheet import (
-    Sheet,
-    best_delimiter,
-    csv_sheet,
-    is_workbook,
-    workbook_sheets,
-)
-from solver.formats.text.fjs import read_fjs
-from solver.formats.text.json_objects import read_json
-from solver.formats.text.pairs import looks_like_pairs, read_pairs
-from solver.formats.text.tokens import Tokens
+from solver.formats.reading import Reading
+from solver.formats.tables.columns import header_scorer
+from solver.formats.tables.memory import memory_sheets
+from solver.formats.tables.shop import read_tables
+from solver.formats.tables.spreadsheet import Sheet, best_delimiter, csv_sheet
+from solver.formats.tables.vocabulary import LAYOUTS, table_named
+from solver.formats.tables.workbook import is_workbook, workbook_sheets
+from solver.formats.text.json_shapes import read_json
+from solver.formats.text.recognise import read_text
 from solver.model.builder import ShopBuilder
-from solver.model.shop import Shop
+from solver.model.clock import new_clock
+from solver.model.draft import Draft
 
-FORMATS = ("fjs", "pairs", "json", "tables")
 _TABLE_SUFFIXES = (".csv", ".tsv")
+_WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 
 
-def read_shop(
-    instance: str | Path, *, format: str | None = None, encoding: str | None = None
-) -> Shop:
-    if format not in (None, *FORMATS):
-        raise InputError(f"unknown format {format!r}; choose from {', '.join(FORMATS)}")
-    path, notes = locate(instance), list[str]()
-    try:
-        if path.is_dir():
-            builder = _read_folder(path, encoding, notes)
+def read_draft(instance: Any, reading: Reading) -> Draft:
+    """From a path or name, or from tables in memory. `Draft.settled` makes it a shop."""
+    given = new_clock(reading.start, reading.unit)
+    path = locate(instance) if isinstance(instance, str | os.PathLike) else None
+    with _naming(path):
+        if path is None:
+            builder = read_tables("shop", "the tables", memory_sheets(instance), reading)
+        elif path.is_dir():
+            builder = read_tables(
+                path.resolve().name, str(path), _folder_sheets(path, reading), reading
+            )
         else:
-            builder = _read_file(path, format, encoding, notes)
-        return replace(builder.build(), notes=tuple(notes))
+            builder = _read_file(path, reading)
+        if reading.columns and not reading.roles:
+            reading.note(f"{path} has no columns, so --column changes nothing")
+        if reading.shop:
+            builder._make_flow_shop(reading.shop == "flow")
+        draft = builder._draft()
+    clock = draft.shop.clock if reading.roles else given
+    shop = replace(draft.shop, notes=tuple(reading.notes), clock=clock)
+    return Draft(shop, replace(draft.sources, shop=str(path or "")))
+
+
+@contextmanager
+def _naming(path: Path | None) -> Iterator[None]:
+    try:
+        yield
     except InputError as error:
-        names_the_file = str(error).startswith(str(path)) or path == Path()
+        names_the_file = path is None or str(error).startswith(str(path)) or path == Path()
         raise error if names_the_file else InputError(f"{path}: {error}") from None
 
 
-def _read_file(
-    path: Path, format: str | None, encoding: str | None, notes: list[str]
-) -> ShopBuilder:
-    data = read_bytes(path)
+def _read_file(path: Path, reading: Reading) -> ShopBuilder:
+    data, format = read_bytes(path), reading.format
     if is_workbook(data):
-        sheets = workbook_sheets(data, path, notes)
-        return read_tables(path.stem, _chosen_sheets(sheets, path, notes), notes)
-    text = decode(data, path, encoding, notes)
+        return read_tables(path.stem, str(path), workbook_sheets(data, path), reading)
+    text = decode(data, path, reading.encoding, reading.notes)
     if format == "json" or (not format and re.match(r"\s*(\{|\[\s*[\[{\]])", text)):
-        return read_json(text, path, notes)
-    if format == "tables" or (not format and _looks_like_table(text, path)):
-        if _kind_of(path.stem) and any(
-            path.with_stem(name).exists() for name in ("jobs", "setups")
+        return read_json(text, path, reading)
+    if format in ("tables", "wide") or (not format and _looks_like_table(text, path, reading)):
+        if table_named(path.stem) and any(
+            path.with_stem(name).exists() for name in list(LAYOUTS)[1:]
         ):
-            notes.append(f"{path.name} was read alone; give its folder to use the tables beside it")
-        sheet = csv_sheet(text, str(path), OPERATIONS.header_score)
-        return read_tables(path.stem, {"operations": sheet}, notes)
-    tokens = Tokens(text, path)
-    if format:
-        return read_fjs(tokens) if format == "fjs" else read_pairs(tokens, any_length=True)
-    return _read_either_text(tokens)
+            reading.note(f"{path.name} was read alone; give its folder to use the tables beside it")
+        return read_tables(path.stem, str(path), [_csv_sheet(text, path, reading)], reading)
+    if path.suffix.lower() in _TABLE_SUFFIXES and not _has_text_header(text):
+        text = text.replace(";", " ") if ";" in text else text.replace(",", " ")
+    return read_text(text, path, reading)
 
 
-def _looks_like_table(text: str, path: Path) -> bool:
-    if best_delimiter(text, OPERATIONS.header_score)[0] >= 2:
+def _has_text_header(text: str) -> bool:
+    return bool(re.search(r"^[ \t]*\d+[ \t]+\d+", text[:10_000], re.MULTILINE))
+
+
+def _looks_like_table(text: str, path: Path, reading: Reading) -> bool:
+    if re.match(r"\s*(nb|number) of jobs", text, re.IGNORECASE):
+        return False
+    if best_delimiter(text, header_scorer(LAYOUTS["operations"], reading))[0] >= 2:
         return True
-    has_text_header = re.search(r"^[ \t]*\d+[ \t]+\d+", text[:10_000], re.MULTILINE)
-    return path.suffix.lower() in _TABLE_SUFFIXES and not has_text_header
+    has_words = re.search(r"[^\W\d]", text[:10_000])
+    return path.suffix.lower() in _TABLE_SUFFIXES and not _has_text_header(text) and bool(has_words)
 
 
-def _read_either_text(tokens: Tokens) -> ShopBuilder:
-    fjs = _attempt(tokens, as_pairs=False)
-    if not looks_like_pairs(tokens):
-        if not isinstance(fjs, InputError):
-            return fjs
-        if len(tokens.header) == 2 and not isinstance(_attempt(tokens, True, True), InputError):
-            raise InputError(f"{fjs} (if this is pair text, say so with --format pairs)")
-        raise fjs
-    pairs = _attempt(tokens, as_pairs=True)
-    if isinstance(fjs, InputError):
-        if isinstance(pairs, InputError):
-            # The shape alone is weak evidence, so say how both readings fail.
-            as_pairs = str(pairs).removeprefix(f"{tokens.path}, ")
-            raise InputError(f"{fjs} (read as FJS text). Read as pair text, {as_pairs}")
-        return pairs
-    if isinstance(pairs, InputError):
-        return fjs
-    raise InputError(
-        f"{tokens.path} fits both FJS text and pair text: give --format fjs or --format pairs"
-    )
+def _csv_sheet(text: str, path: Path, reading: Reading) -> Sheet:
+    scorers = [header_scorer(layout, reading) for layout in LAYOUTS.values()]
+
+    def score(row: Sequence[str]) -> int:
+        """Known headers; and where there are none, as in a matrix, the number of cells."""
+        return 1000 * max(own(row) for own in scorers) + min(len(row), 999)
+
+    return csv_sheet(text, str(path), score)
 
 
-def _attempt(tokens: Tokens, as_pairs: bool, any_length: bool = False) -> ShopBuilder | InputError:
+def _folder_sheets(folder: Path, reading: Reading) -> list[Sheet]:
     try:
-        return read_pairs(tokens, any_length=any_length) if as_pairs else read_fjs(tokens)
-    except InputError as error:
-        return error
-
-
-def _read_folder(folder: Path, encoding: str | None, notes: list[str]) -> ShopBuilder:
-    try:
-        files = sorted(p for p in folder.iterdir() if p.suffix.lower() in _TABLE_SUFFIXES)
+        files = sorted(path for path in folder.iterdir() if path.name[0] not in ".~_")
     except OSError as error:
         raise InputError(f"{folder}: {error.strerror}") from None
-    names = _by_kind((p.name for p in files if p.name[0] not in ".~"), folder, "file", notes)
-    if "operations" not in names:
-        raise InputError(f"{folder}: a folder of tables needs an operations.csv")
-    sheets = {}
-    for kind, name in names.items():
-        text = decode(read_bytes(folder / name), folder / name, encoding, notes)
-        if text.strip() or kind == "operations":
-            sheets[kind] = csv_sheet(text, str(folder / name), LAYOUTS[kind].header_score)
-    return read_tables(folder.resolve().name, sheets, notes)
+    tables = [path for path in files if path.suffix.lower() in _TABLE_SUFFIXES]
+    sheets = []
+    for path in files:
+        try:
+            if path in tables:
+                sheets.append(
+                    _csv_sheet(
+                        decode(read_bytes(path), path, reading.encoding, reading.notes),
+                        path,
+                        reading,
+                    )
+                )
+            elif path.suffix.lower() in _WORKBOOK_SUFFIXES:
+                sheets += _workbook_in_folder(path, tables, reading)
+        except InputError as error:
+            if table_named(path.stem):
+                raise
+            reading.note(f"{error}; the file is ignored")
+    return sheets
 
 
-def _chosen_sheets(sheets: dict[str, Sheet], path: Path, notes: list[str]) -> dict[str, Sheet]:
-    filled = {name: sheet for name, sheet in sheets.items() if any(map(any, sheet.rows))}
-    if len(filled) == 1:
-        return {"operations": next(iter(filled.values()))}
-    names = _by_kind(filled, path, "sheet", notes)
-    if "operations" not in names:
-        raise InputError(f"{path}: no sheet is named operations; there are: {', '.join(filled)}")
-    return {kind: filled[name] for kind, name in names.items()}
-
-
-def _by_kind(names: Iterable[str], source: Path, noun: str, notes: list[str]) -> dict[str, str]:
-    found: dict[str, str] = {}
-    for name in names:
-        kind = _kind_of(Path(name).stem)
-        if not kind:
-            notes.append(f"{source}: ignored {noun} {name!r}")
-        elif found.setdefault(kind, name) != name:
-            raise InputError(f"{source}: {found[kind]!r} and {name!r} could each be the {kind}")
-    return found
-
-
-def _kind_of(name: str) -> str | None:
-    return next((kind for kind in LAYOUTS if plain(name) in (kind, kind[:-1])), None)
+def _workbook_in_folder(path: Path, tables: list[Path], reading: Reading) -> list[Sheet]:
+    """Beside CSV files, a workbook counts only if it is named as a table that they lack."""
+    kinds = {table_named(table.stem) for table in tables}
+    if tables and table_named(path.stem) in {None, *kinds}:
+        reading.note(f"{path}: ignored; to read this workbook instead, give its path")
+        return []
+    sheets = [
+        sheet for sheet in workbook_sheets(read_bytes(path), path) if any(map(any, sheet.rows))
+    ]
+    return [replace(sheets[0], name=path.stem)] if len(sheets) == 1 else sheets

@@ -1,3 +1,4 @@
+import runpy
 import socket
 import threading
 from functools import partial
@@ -8,6 +9,7 @@ import numpy as np
 import pytest
 
 from islands import read_shop
+from solver.formats.tables.writing import tables_of
 from tests.support import command
 
 
@@ -79,3 +81,31 @@ def test_the_lot_streaming_recipe():
     shop = read_shop("shop")
     assert set(shop.sublots) == set(range(1, 7)) and set(shop.option_duration) == set(range(1, 32))
     assert 15 * 110 <= shop.due.min() < shop.due.max() <= 15 * 130
+
+
+def test_the_factory_recipe():
+    size = ("--jobs", 200, "--machines", 20, "--shifts", 2, "--assemblies", 0.1)
+    for name in ("one", "other.xlsx"):
+        assert command("generate", "factory", *size, "--out", name).exit_code == 0
+    shop = read_shop("one")
+    assert shop.fingerprint == read_shop("other.xlsx").fingerprint and not shop.notes
+    assert (shop.jobs, len(shop.plant.link_lag), shop.plant.calendar(0).weekly_work) == (
+        200,
+        20,
+        80 * 60,
+    )
+    assert shop.has_setup_costs and (shop.due > shop.release).all()
+
+
+def test_the_due_date_recipe_equals_the_classic_one(shared):
+    path = shared / "instances/jobshop/la21.txt"
+    runpy.run_path(str(shared / "tools/make_shop.py"))["with_due_dates"](path, "theirs")
+    command("generate", "due-dates", path, "--out", "ours")
+    assert read_shop("ours").fingerprint == read_shop("theirs").fingerprint
+
+
+@pytest.mark.parametrize("base", ["batch-plant", "furniture-line", "machine-shop"])
+def test_due_dates_leave_the_rest_of_a_shop_as_it_is(base):
+    command("generate", "due-dates", base, "--factor", 2, "--out", "shop")
+    old, new = (tables_of(read_shop(name)) for name in (base, "shop"))
+    assert old.pop("jobs") != new.pop("jobs") and old == new

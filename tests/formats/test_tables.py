@@ -1,24 +1,19 @@
 import csv
 import datetime
-from pathlib import Path
 
 import openpyxl
 import pytest
 
 from islands import InputError, read_shop
 from solver.formats.lookup import examples
+from tests.support import folder_of
 
 HEADER = "job,operation,machine,duration\n"
 CLEAN = HEADER + "007,1,Säge,2.5\n007,1,Fräse,3\n007,2,Säge,1\nB,1,Fräse,4\n"
 
 
 def read(operations=CLEAN, encoding=None, **others):
-    Path("shop").mkdir(exist_ok=True)
-    for name, content in {"operations": operations, **others}.items():
-        Path(f"shop/{name}.csv").write_bytes(
-            content if isinstance(content, bytes) else content.encode()
-        )
-    return read_shop("shop", encoding=encoding)
+    return read_shop(folder_of(operations=operations, **others), encoding=encoding)
 
 
 def workbook(**sheets):

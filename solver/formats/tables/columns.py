@@ -1,45 +1,23 @@
-"""A sheet as a table: finding its header, naming its columns, and reading cells with care."""
+"""A sheet as a table: finding its header, giving its columns roles, and reading cells with care."""
 
-import re
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
-from solver.errors import InputError, quoted
+from solver.errors import InputError, quoted, suggestion
+from solver.formats.reading import Reading
+from solver.formats.tables import cells
 from solver.formats.tables.spreadsheet import HEADER_SEARCH_ROWS, Sheet
+from solver.formats.tables.vocabulary import Layout, plain
+from solver.model.clock import Clock
+from solver.model.dates import DayOrder, day_order, is_compact_date, parse_date
 from solver.model.units import Exact, exact
 
-_ASIDE = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-_CALENDAR = re.compile(
-    r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}\b.*|(\d+ days?, )?\d+:\d\d.*|\d{1,2}[- ][^\W\d]{3,9}\b.*\d"
-    r"|\d{1,2}-[^\W\d]{3}|[^\W\d]{3,9}\.? \d{1,2},? \d{4}"
-)
-_GROUPED = re.compile(r"[1-9]\d{0,2}([.,' \u00a0\u202f])\d{3}(\1\d{3})*(?:(?!\1)[.,]\d+)?")
-_TWO_READINGS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
-_DECIMAL = re.compile(r"[-+]?(\d+([.,])\d*|[.,]\d+|\d+)([eE][-+]?\d{1,3})?", re.ASCII)
-
-
-def plain(header: str) -> str:
-    """A header without case, spaces, punctuation or a unit in brackets."""
-    return re.sub(r"[\W_]+", "", _ASIDE.sub("", header[:200])).casefold()
-
-
-@dataclass(frozen=True)
-class Layout:
-    """A table's columns, each with its synonyms, split by commas."""
-
-    synonyms: Mapping[str, str]
-    required: tuple[str, ...]
-
-    @cached_property
-    def roles(self) -> dict[str, str]:
-        pairs = ((role, [role, *names.split(",")]) for role, names in self.synonyms.items())
-        return {plain(name): role for role, names in pairs for name in names if name}
-
-    def header_score(self, row: Sequence[str]) -> int:
-        found = {self.roles.get(plain(cell)) for cell in row} - {None}
-        return len(found) + 100 * found.issuperset(self.required)
+IGNORE = "ignore"
+_TOLD = -1  # the rank of a role that the user gave
 
 
 class Row(NamedTuple):
@@ -47,117 +25,218 @@ class Row(NamedTuple):
     cells: list[str]
 
 
+def meaning(layout: Layout, reading: Reading, header: str) -> tuple[str, int] | None:
+    for theirs, role in (reading.columns or {}).items():
+        if is_header(theirs, header) and (role == IGNORE or role in layout.entries):
+            return role, _TOLD
+    return layout.meaning(header)
+
+
+def is_header(typed: str, header: str) -> bool:
+    """With or without the header's unit."""
+    return typed.casefold() == header.casefold() or (
+        not set("([") & set(typed) and plain(typed) == plain(header) != ""
+    )
+
+
+def header_scorer(layout: Layout, reading: Reading) -> Callable[[Sequence[str]], int]:
+    def score(row: Sequence[str]) -> int:
+        found = {own[0] for cell in row if cell and (own := meaning(layout, reading, cell))}
+        return len(found) + 100 * (bool(layout.required) and found.issuperset(layout.required))
+
+    return score
+
+
 class Table:
-    def __init__(self, sheet: Sheet, layout: Layout) -> None:
-        self.sheet, self.label = sheet, sheet.label
-        scores = [layout.header_score(row) for row in sheet.rows[:HEADER_SEARCH_ROWS]] or [0]
-        self.header_row = scores.index(max(scores)) + 1
+    def __init__(self, sheet: Sheet, layout: Layout, reading: Reading, header_row: int = 0) -> None:
+        self.sheet, self.label, self.layout, self.reading = sheet, sheet.label, layout, reading
+        scores = list(map(header_scorer(layout, reading), sheet.rows[:HEADER_SEARCH_ROWS])) or [0]
+        self.header_row = header_row or scores.index(max(scores)) + 1
         self.headers = sheet.rows[self.header_row - 1] if sheet.rows else []
-        self.columns: dict[str, int] = {}
-        for role in layout.synonyms:
-            named = [
-                i for i, name in enumerate(self.headers) if layout.roles.get(plain(name)) == role
-            ]
-            exact_names = [index for index in named if plain(self.headers[index]) == role]
-            if len(candidates := exact_names or named) > 1:
-                both = " and ".join(quoted(self.headers[index]) for index in candidates)
-                raise InputError(f"{self._at_header}: {both} could each be the {role}: rename one")
-            if candidates:
-                self.columns[role] = candidates[0]
-        self.require(*layout.required)
+        self.clock = Clock()
+        self.day_order: Callable[[], DayOrder] = lambda: day_order(chain.from_iterable(sheet.rows))
+        self.candidates: dict[str, list[tuple[int, int]]] = {}  # by role: ranks and columns
+        for index, header in enumerate(self.headers):
+            if found := meaning(layout, reading, header):
+                self.candidates.setdefault(found[0], []).append((found[1], index))
+        self.ignored = {index for _, index in self.candidates.pop(IGNORE, [])}
+        self.columns = {role: min(own)[1] for role, own in self.candidates.items()}
+        self._is_rounded = False
+
+    def has(self, *roles: str) -> bool:
+        return all(role in self.columns for role in roles)
+
+    def was_told(self, role: str) -> bool:
+        return min(self.candidates[role])[0] == _TOLD
+
+    def settle(self) -> None:
+        """Take the table for what its layout says, or refuse it."""
+        for role, candidates in self.candidates.items():
+            rivals = [index for rank, index in candidates if rank == min(candidates)[0]]
+            if len(rivals) > 1 and self.columns.get(role) in rivals:
+                both = " and ".join(map(self.title, rivals))
+                raise self.header_error(
+                    f"{both} could each be the {role}: "
+                    f"choose one with {self.option(rivals[0], role)}"
+                )
+        self.require(*self.layout.required)
 
     def require(self, *roles: str) -> None:
         for role in roles:
             if role not in self.columns:
                 found = ", ".join(quoted(name) for name in self.headers[:12] if name) or "nothing"
-                raise InputError(f"{self._at_header}: no column `{role}`; the header has {found}")
+                raise self.header_error(
+                    f"no column `{role}`; the header has {found}. "
+                    f'If one of them is the {role}, say so with --column "ITS HEADER={role}"'
+                )
 
     def other_columns(self) -> list[int]:
         """Those that have no role, but a header or a value."""
-        unnamed = {index for index, name in enumerate(self.headers) if not name}
-        filled = (
-            {i for row in self.rows() for i in unnamed if self.cell(row, i)} if unnamed else set()
-        )
-        taken = set(self.columns.values()) | (unnamed - filled)
-        return [index for index in range(len(self.headers)) if index not in taken]
+        taken = {*self.columns.values(), *self.ignored}
+        return [
+            index
+            for index, name in enumerate(self.headers)
+            if index not in taken and (name or any(self.column(index)))
+        ]
 
-    def unit(self, role: str) -> str:
-        match = role in self.columns and _ASIDE.search(self.headers[self.columns[role]])
-        return match[1].strip().casefold() if match else ""
-
-    def rows(self) -> Iterator[Row]:
-        width = len(self.headers)
-        for number, cells in enumerate(self.sheet.rows[self.header_row :], self.header_row + 1):
-            if any(cells[width:]):
+    @cached_property
+    def rows(self) -> list[Row]:
+        width, rows = len(self.headers), []
+        flawed = {number for number, _ in self.sheet.flaws}
+        for number, own in enumerate(self.sheet.rows[self.header_row :], self.header_row + 1):
+            if any(own[width:]):
                 raise InputError(
                     f"{self.label}, row {number}, column {width + 1}: more cells than the header "
                     "has columns (a decimal comma, or a name with a comma, needs quotes)"
                 )
-            if any(cells) and cells != self.headers and not _is_comment(cells):
-                yield Row(number, cells)
+            if number in flawed or (any(own) and own != self.headers and not _is_comment(own)):
+                rows.append(
+                    Row(number, own + [""] * (width - len(own)) if len(own) < width else own)
+                )
+        return rows
+
+    def column(self, column: str | int) -> list[str]:
+        """Its cells, for a look at what it holds."""
+        index = self._index(column)
+        return [row.cells[index] for row in self.rows]
 
     def cell(self, row: Row, column: str | int) -> str:
         index = self.columns.get(column) if isinstance(column, str) else column
-        return row.cells[index] if index is not None and index < len(row.cells) else ""
+        if index is None:
+            return ""
+        if self.sheet.flaws and (flaw := self.sheet.flaws.get((row.number, index))):
+            raise self.error(row, index, flaw)
+        return row.cells[index]
 
     def name(self, row: Row, role: str) -> str:
         if text := self.cell(row, role):
             return text
         raise self.error(row, role, "the name is empty")
 
-    def number(self, row: Row, column: str | int) -> Exact:
-        what, text = column if isinstance(column, str) else "duration", self.cell(row, column)
+    def known_name(self, row: Row, role: str, known: Collection[str], what: str) -> str:
+        name = self.name(row, role)
+        if name not in known:
+            raise self.error(row, role, f"unknown {what} {quoted(name)}{suggestion(name, known)}")
+        return name
+
+    def number(self, row: Row, column: str | int, text: str | None = None) -> Exact:
+        """The cell's number, or that in a part of its text."""
+        text = self.cell(row, column) if text is None else text
         if len(text) < 16 and text.isascii() and text.isdigit():
             return int(text)
-        try:
-            return exact(self._with_decimal_point(text, what), f"the {what}")
-        except InputError as error:
-            raise self.error(row, column, str(error)) from None
+        what = column if isinstance(column, str) else "duration"
+        with self.blaming(row, column):
+            return exact(self._short(row, column, self.decimal(text, what)), f"the {what}")
 
     def number_or(self, row: Row, role: str, default: Exact) -> Exact:
         return self.number(row, role) if self.cell(row, role) else default
 
-    def error(self, row: Row, column: str | int, cause: str) -> InputError:
-        index = self.columns[column] if isinstance(column, str) else column
-        return InputError(f"{self.label}, row {row.number}, column {self.title(index)}: {cause}")
+    def decimal(self, text: str, what: str) -> str:
+        marks = self._decimal_marks if cells.has_two_readings(text) else set()
+        return cells.with_decimal_point(text, what, marks)
+
+    def moment(self, row: Row, role: str, *, day_end: bool = False) -> Exact:
+        """A point in time, in units from the start."""
+        text = self.cell(row, role)
+        with self.blaming(row, role):
+            when = self.date(text, role)
+            value = when or self._short(row, role, self.decimal(text, role))
+            return self.clock.time_of(value, f"the {role}", day_end=day_end)
+
+    def date(self, text: str, role: str) -> date | None:
+        if text.isdigit():
+            return parse_date(text, None, compact=True) if role in self._compact_dates else None
+        return parse_date(text, self._day_order)
+
+    @contextmanager
+    def blaming(self, row: Row, column: str | int | None = None) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            if str(error).startswith(self.label):
+                raise
+            raise self.error(row, column, str(error)) from None
+
+    def place(self, row: Row, column: str | int | None = None) -> str:
+        where = f"{self.label}, row {row.number}"
+        return where if column is None else f"{where}, column {self.title(self._index(column))}"
+
+    def error(self, row: Row, column: str | int | None, cause: str) -> InputError:
+        return InputError(f"{self.place(row, column)}: {cause}")
+
+    def conflict(self, row: Row, column: str | int, first: int | str, value: str) -> InputError:
+        other = f"row {first}" if isinstance(first, int) else first
+        return self.error(
+            row, column, f"a duplicate that conflicts with {other}, which has {value}"
+        )
+
+    def header_error(self, cause: str) -> InputError:
+        return InputError(f"{self.label}, row {self.header_row}: {cause}")
+
+    def note(self, text: str) -> None:
+        self.reading.note(f"{self.label}: {text}")
 
     def title(self, index: int) -> str:
         return quoted(self.headers[index]) if self.headers[index] else str(index + 1)
 
-    @property
-    def _at_header(self) -> str:
-        return f"{self.label}, row {self.header_row}"
+    def titles(self, columns: Iterable[int]) -> str:
+        shown = list(map(self.title, columns))
+        return ", ".join(shown[:20]) + ", …" * (len(shown) > 20)
 
-    def _with_decimal_point(self, text: str, what: str) -> str:
-        if not text:
-            raise InputError(f"the {what} is empty")
-        if _TWO_READINGS.fullmatch(text):
-            if text[-4] not in self._decimal_marks:
-                raise InputError(
-                    f"{quoted(text)} could be a decimal or thousands: "
-                    f"write {text[:-4]}{text[-3:]}, or {text}0 for the decimal"
-                )
-        elif grouped := _GROUPED.fullmatch(text):
-            text = text.replace(grouped[1], "")
-        if _DECIMAL.fullmatch(text):
-            return text.replace(",", ".")
-        if _CALENDAR.fullmatch(text[:60]):
-            raise InputError(
-                f"{quoted(text)} is a calendar date or a clock time, but the {what} must be "
-                "a number of time units (for a date, counted from the start of the schedule)"
+    def option(self, column: str | int, role: str) -> str:
+        return f'--column "{self.headers[self._index(column)]}={role}"'
+
+    def _index(self, column: str | int) -> int:
+        return self.columns[column] if isinstance(column, str) else column
+
+    def _short(self, row: Row, column: str | int, text: str) -> str:
+        short = cells.rounded(text)
+        if short and not self._is_rounded:
+            self._is_rounded = True
+            self.reading.note(
+                f"{self.place(row, column)}: {text[:12]}… is rounded to {short}, "
+                "as are others like it"
             )
-        raise InputError(f"the {what} {quoted(text)} is not a number")
+        return short or text
+
+    @cached_property
+    def _day_order(self) -> DayOrder:
+        return self.day_order()
+
+    @cached_property
+    def _compact_dates(self) -> set[str]:
+        """The roles whose every value is a date such as 20310304."""
+        return {
+            role
+            for role in self.columns
+            if all(map(is_compact_date, filter(None, self.column(role))))
+        }
 
     @cached_property
     def _decimal_marks(self) -> set[str]:
-        """The mark that this sheet's clear decimals use, or else the one its delimiter implies."""
-        cells = (cell for row in self.sheet.rows[self.header_row :] for cell in row)
-        clear = (_DECIMAL.fullmatch(cell) for cell in cells if not _TWO_READINGS.fullmatch(cell))
-        marks = {match[2] for match in clear if match and match[2]}
-        if not self.sheet.delimiter or len(marks) > 1:
-            return {"."}
-        return marks or {"," if self.sheet.delimiter == ";" else "."}
+        values = (cell for row in self.sheet.rows[self.header_row :] for cell in row)
+        return cells.decimal_marks(values, self.sheet.delimiter)
 
 
-def _is_comment(cells: list[str]) -> bool:
-    return cells[0].startswith("# ") and not any(cells[1:])
+def _is_comment(row: list[str]) -> bool:
+    return row[0].startswith("# ") and not any(row[1:])

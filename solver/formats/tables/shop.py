@@ -1,236 +1,144 @@
-"""The operations, jobs and setups tables, long or wide, as a shop."""
+"""A set of sheets as a shop."""
 
-import re
-from collections.abc import Collection, Iterable, Mapping
-from typing import Any, TypeAlias
+from collections.abc import Collection, Sequence
+from functools import cache
 
-from solver.errors import InputError, quoted, suggestion
-from solver.formats.tables.columns import Layout, Row, Table, plain
+from solver.formats.reading import Reading
+from solver.formats.tables import plant
+from solver.formats.tables.cells import is_number
+from solver.formats.tables.columns import Table
+from solver.formats.tables.jobs import Jobs
+from solver.formats.tables.kinds import sort_sheets
+from solver.formats.tables.leftovers import (
+    account_for_columns,
+    require_known_roles,
+    require_named_columns,
+)
+from solver.formats.tables.names import mention_lookalikes, natural_order
+from solver.formats.tables.routes import Routes
+from solver.formats.tables.setups import add_setups, changeovers
+from solver.formats.tables.shapes.lines import Routings, owner_role
+from solver.formats.tables.shapes.long import is_long, read_long
+from solver.formats.tables.shapes.matrix import as_matrix, read_matrix
+from solver.formats.tables.shapes.paired import find_pair, read_pair
+from solver.formats.tables.shapes.wide import read_wide
 from solver.formats.tables.spreadsheet import Sheet
+from solver.formats.tables.vocabulary import hints_at, plain
 from solver.model.builder import ShopBuilder
-from solver.model.limits import require_within_limit
-from solver.model.units import Exact
-
-Routes: TypeAlias = dict[str, dict[Exact, dict[str, Exact]]]  # job -> step -> machine -> duration
-
-JOB = "job id,job name,job no,job number,order,order id,order no,order number,work order,batch,lot"
-OPERATION = (
-    "op,op no,op id,operation id,operation no,operation number,"
-    "step,step no,step number,stage,sequence,seq,task"
-)
-MACHINE = (
-    "machine id,machine name,machine no,resource,"
-    "work center,work centre,workstation,station,equipment,vessel"
-)
-OPERATIONS = Layout(
-    {
-        "job": JOB,
-        "operation": OPERATION,
-        "machine": MACHINE,
-        "duration": "processing time,process time,proc time,processing,run time,time,minutes,hours",
-    },
-    required=("job", "operation"),
-)
-JOBS = Layout(
-    {
-        "job": JOB,
-        "family": "job family,product family,setup family,product group,product type,product,group",
-        "release": "release date,release time,ready,ready time,arrival,arrival time,earliest start",
-        "due": "due date,due time,deadline",
-        "weight": "job weight,importance",
-        "sublots": "sublot count,number of sublots,no of sublots",
-    },
-    required=("job",),
-)
-SETUPS = Layout(
-    {
-        "from": "from family,from job,from product,previous,predecessor,before",
-        "to": "to family,to job,to product,next,successor,after",
-        "time": "setup time,setup,changeover time,changeover,cleaning time,duration",
-        "cost": "setup cost,changeover cost,cleaning cost",
-        "machine": MACHINE,
-    },
-    required=("from", "to", "time"),
-)
-LAYOUTS = {"operations": OPERATIONS, "jobs": JOBS, "setups": SETUPS}
-
-_NOT_ELIGIBLE = {"", "-", "–", "—", "−"}
-_NEVER_MACHINES = {
-    *JOBS.roles,
-    "quantity",
-    "qty",
-    "priority",
-    "id",
-    "total",
-    "note",
-    "notes",
-    "comment",
-    "comments",
-    "description",
-}
-_TIME_UNIT = re.compile(r"(s)(ec(ond)?s?)?|(m)(in(ute)?s?)?|(h)(rs?|ours?)?|(d)(ays?)?|(w)(eeks?)?")
+from solver.model.clock import Clock
+from solver.model.dates import day_order
 
 
-def read_tables(name: str, sheets: Mapping[str, Sheet], notes: list[str]) -> ShopBuilder:
-    """Jobs and machines are put in the natural order of their names, so row order is free."""
-    tables = {kind: Table(sheet, LAYOUTS[kind]) for kind, sheet in sheets.items()}
-    _require_one_time_unit(tables.values())
-    routes = _read_routes(tables["operations"], notes)
-    details = _read_jobs(tables["jobs"], routes, notes) if "jobs" in tables else {}
-    machines = {machine for steps in routes.values() for step in steps.values() for machine in step}
-    _mention_lookalikes(routes, notes)
-    _mention_lookalikes(machines, notes)
-    builder = ShopBuilder(name, machines=sorted(machines, key=natural_order))
-    for job in sorted(routes, key=natural_order):
-        builder.add_job(
-            job, [step for _, step in sorted(routes[job].items())], **details.get(job, {})
-        )
-    if "setups" in tables:
-        families = {details.get(job, {}).get("family", job) for job in routes}
-        _read_setups(tables["setups"], builder, families, machines, notes)
-    return builder
-
-
-def natural_order(name: str) -> tuple[list[tuple[int, str]], str]:
-    """Sorts J2 before J10."""
-    parts = re.split(r"([0-9]+)", name)
-    digits = (part.lstrip("0") if index % 2 else None for index, part in enumerate(parts))
-    return [(0, p) if d is None else (len(d), d) for p, d in zip(parts, digits, strict=True)], name
-
-
-def _read_routes(table: Table, notes: list[str]) -> Routes:
-    is_long = "machine" in table.columns or "duration" in table.columns
-    if is_long:
-        table.require("machine", "duration")
-    wide = [] if is_long else _machine_columns(table, notes)
-    _mention_ignored(table, notes, wide)
-    routes: Routes = {}
-    first_rows: dict[tuple[str, Exact, str], int] = {}
-    for row in table.rows():
-        job, step = table.name(row, "job"), table.number(row, "operation")
-        if job.casefold() in ("total", "totals", "sum", "grand total"):
-            raise table.error(row, "job", "this looks like a row of totals: delete or rename it")
-        choices = [(table.headers[i], i) for i in wide if table.cell(row, i) not in _NOT_ELIGIBLE]
-        if is_long:
-            choices = [(table.name(row, "machine"), table.columns["duration"])]
-        if not choices:
-            raise table.error(row, "operation", f"job {quoted(job)} has no machine for this step")
-        options = routes.setdefault(job, {}).setdefault(step, {})
-        for machine, column in choices:
-            duration = table.number(row, column)
-            first = first_rows.setdefault((job, step, machine), row.number)
-            if options.setdefault(machine, duration) != duration:
-                raise _conflict(table, row, column, first, f"the duration {options[machine]}")
-        require_within_limit(len(first_rows), "machine choices")
-    if not routes:
-        raise InputError(f"{table.label}, row {table.header_row}: no operations follow the header")
-    return routes
-
-
-def _machine_columns(table: Table, notes: list[str]) -> list[int]:
-    """In the wide form, every other column that holds durations."""
-    rows = list(table.rows())
-
-    def holds_durations(index: int) -> bool:
-        cells = (table.cell(row, index) for row in rows)
-        values = [cell for cell in cells if cell not in _NOT_ELIGIBLE]
-        return not values or any(re.match(r"[-+.,]?\d[\d.,]*$", value) for value in values)
-
-    named = (i for i in table.other_columns() if table.headers[i])
-    columns = [
-        i for i in named if plain(table.headers[i]) not in _NEVER_MACHINES and holds_durations(i)
-    ]
-    names = [table.headers[index] for index in columns]
-    if not names:
-        table.require("machine")
-    if len(set(names)) < len(names):
-        twice = next(name for name in names if names.count(name) > 1)
-        raise InputError(f"{table.label}, row {table.header_row}: two columns are {quoted(twice)}")
-    shown = ", ".join(names[:20]) + ", …" * (len(names) > 20)
-    notes.append(f"{table.label}: read in wide form, with the machines {shown}")
-    return columns
-
-
-def _read_jobs(table: Table, routes: Routes, notes: list[str]) -> dict[str, dict[str, Any]]:
-    _mention_ignored(table, notes)
-    details: dict[str, dict[str, Any]] = {}
-    first_rows: dict[str, int] = {}
-    for row in table.rows():
-        job = _known_name(table, row, "job", routes, "job")
-        roles = [role for role in ("release", "due", "weight", "sublots") if table.cell(row, role)]
-        values: dict[str, Any] = {role: table.number(row, role) for role in roles}
-        sublots = values.get("sublots", 1)
-        if not isinstance(sublots, int) or sublots < 1:
-            raise table.error(
-                row, "sublots", f"sublots must be a whole number from 1, not {sublots}"
-            )
-        values["family"] = table.cell(row, "family") or job
-        first, earlier = first_rows.setdefault(job, row.number), details.setdefault(job, values)
-        for role in table.columns:
-            if earlier.get(role) != values.get(role):
-                raise _conflict(table, row, role, first, f"the {role} {earlier.get(role, 'empty')}")
-    if absent := [job for job in routes if job not in details]:
-        notes.append(
-            f"{table.label}: no row for {len(absent)} of the jobs, such as {quoted(absent[0])}; "
-            "they take the defaults"
-        )
-    return details
-
-
-def _read_setups(
-    table: Table, builder: ShopBuilder, families: set[str], machines: set[str], notes: list[str]
-) -> None:
-    _mention_ignored(table, notes)
-    seen: dict[tuple[str, str, str | None], tuple[int, Exact, Exact]] = {}
-    for row in table.rows():
-        before, after = (_known_name(table, row, r, families, "family") for r in ("from", "to"))
-        machine = None
-        if table.cell(row, "machine"):
-            machine = _known_name(table, row, "machine", machines, "machine")
-        time, cost = table.number(row, "time"), table.number_or(row, "cost", 0)
-        first, old_time, old_cost = seen.setdefault(
-            (before, after, machine), (row.number, time, cost)
-        )
-        if old_time != time:
-            raise _conflict(table, row, "time", first, f"the time {old_time}")
-        if old_cost != cost:
-            raise _conflict(table, row, "cost", first, f"the cost {old_cost}")
-        builder.add_setup(before, after, time, cost=cost, machine=machine)
-
-
-def _known_name(table: Table, row: Row, role: str, known: Collection[str], what: str) -> str:
-    name = table.name(row, role)
-    if name not in known:
-        raise table.error(row, role, f"unknown {what} {quoted(name)}{suggestion(name, known)}")
-    return name
-
-
-def _conflict(table: Table, row: Row, column: str | int, first: int, value: str) -> InputError:
-    return table.error(
-        row, column, f"a duplicate that conflicts with row {first}, which has {value}"
+def read_tables(name: str, source: str, sheets: Sequence[Sheet], reading: Reading) -> ShopBuilder:
+    require_known_roles(reading)
+    tables, routings = _recognise(source, sheets, reading)
+    everything = [routings.table, *(table for own in tables.values() for table in own)]
+    require_named_columns(everything, reading)
+    order = cache(
+        lambda: day_order(cell for table in everything for row in table.sheet.rows for cell in row)
     )
+    taken = {role for table in everything for role in table.columns}
+    for table in everything:
+        table.day_order = order
+        is_square = (
+            table in tables["setups"] and table.has("from") and "from" not in table.candidates
+        )
+        if not is_square:
+            table.settle()
+        used = dict.fromkeys(table.other_columns(), "a family") if is_square else {}
+        account_for_columns(table, routings.used if table is routings.table else used, taken)
+    clock = plant.read_clock(reading, tables["settings"], everything)
+    for table in everything:
+        table.clock = clock
+    return _build(name, tables, routings, clock, reading)
 
 
-def _mention_ignored(table: Table, notes: list[str], used: Iterable[int] = ()) -> None:
-    if ignored := sorted(set(table.other_columns()) - set(used)):
-        notes.append(f"{table.label}: ignored column {', '.join(map(table.title, ignored))}")
+def _recognise(
+    source: str, sheets: Sequence[Sheet], reading: Reading
+) -> tuple[dict[str, list[Table]], Routings]:
+    """The other tables by kind, and the operations in whatever shape."""
+    filled = [
+        sheet
+        for sheet in sheets
+        if any(map(any, sheet.rows)) and (len(sheets) == 1 or sheet.name[:1] != "_")
+    ]
+    is_named = any(plain(sheet.name) in ("operations", "operation") for sheet in filled)
+    pair = None if is_named else find_pair(filled)
+    rest = [sheet for sheet in filled or sheets[:1] if sheet not in (pair or ())]
+    tables = sort_sheets(rest, reading, source, needs_operations=not pair)
+    operations = tables.pop("operations", [])
+    if pair:
+        for table in tables["jobs"]:
+            _take_priority_as_weight(table)
+        for table in operations:
+            table.note(f"ignored, as {pair[0].name!r} and {pair[1].name!r} have the operations")
+        return tables, read_pair(pair, reading)
+    declared = set.union(*plant.names_in(plant.read_machines(tables["machines"])))
+    return tables, _routings(operations[0], declared)
 
 
-def _mention_lookalikes(names: Iterable[str], notes: list[str]) -> None:
-    first: dict[str, str] = {}
-    for name in sorted(names):
-        if (other := first.setdefault("".join(name.casefold().split()), name)) != name:
-            notes.append(f"{quoted(other)} and {quoted(name)} are read as two different names")
-            return
+def _routings(table: Table, machines: Collection[str]) -> Routings:
+    if table.has("operation") and not all(map(is_number, filter(None, table.column("operation")))):
+        # A column that numbers the steps is surer than one that names them.
+        for _, index in sorted(table.candidates["operation"], reverse=True):
+            if all(map(is_number, table.column(index))):
+                table.columns["operation"] = index
+    is_told_wide = table.reading.format == "wide"
+    if is_long(table) and table.has(owner_role(table)) and not is_told_wide:
+        return read_long(table, machines)
+    if matrix := as_matrix(table):
+        return read_wide(matrix, machines) if is_told_wide else read_matrix(matrix, machines)
+    return read_wide(table, machines)
 
 
-def _require_one_time_unit(tables: Iterable[Table]) -> None:
-    units = {
-        unit[0]: f"{table.label}, row {table.header_row}, column {table.title(table.columns[role])}"
-        for table in tables
-        for role in ("duration", "release", "due", "time")
-        if _TIME_UNIT.fullmatch(unit := table.unit(role))
-    }
-    if len(units) > 1:
-        one, other, *_ = units.values()
-        raise InputError(f"{other}: another unit of time than in {one}; use one unit throughout")
+def _take_priority_as_weight(table: Table) -> None:
+    """Workbooks of paired sheets come from studies of weighted tardiness, which mean it so."""
+    for index in table.other_columns():
+        if hints_at(table.headers[index], "priority") and not table.has("weight"):
+            table.columns["weight"] = index
+            table.note(
+                f"{table.title(index)} is read as the weight, so higher matters more; "
+                f"{table.option(index, 'ignore')} leaves it out"
+            )
+
+
+def _build(
+    name: str, tables: dict[str, list[Table]], routings: Routings, clock: Clock, reading: Reading
+) -> ShopBuilder:
+    """Jobs and machines are put in the natural order of their names, so row order is free."""
+    routes, declared = Routes(routings), plant.read_machines(tables["machines"])
+    jobs, (singles, groups) = Jobs(routes, tables["jobs"]), plant.names_in(declared)
+    undeclared = routes.machines - singles - groups
+    if declared and undeclared:
+        tables["machines"][0].note(f"no row for {min(undeclared)!r}, which is taken as one machine")
+    machines = undeclared | singles | groups
+    for names in (jobs.values, machines):
+        mention_lookalikes(names, reading)
+    rules = [rule for table in tables["setups"] for rule in changeovers(table, machines)]
+    changing = {side[0] for rule in rules for side in (rule.before, rule.after)}
+    for job, values in jobs.values.items():
+        is_named_in_setups = job in changing and values.get("product") not in changing
+        values.setdefault("family", job if is_named_in_setups else values.get("product", job))
+    families = {values["family"] for values in jobs.values.values()}
+    mention_lookalikes(families - jobs.values.keys(), reading)
+
+    ordered = sorted(undeclared | singles, key=natural_order)
+    builder = ShopBuilder(
+        name, machines=ordered, flow_shop=routings.is_flow_shop, start=clock.start, unit=clock.unit
+    )
+    products = routes.steps.keys() if routes.by_product else set()
+    plant.add_machines(builder, declared, families | changing | set(products))
+    for product in products:
+        builder.add_product(product, routes.operations(product))
+    for job in sorted(jobs.values, key=natural_order):
+        builder.add_job(
+            job, () if routes.by_product else routes.operations(job), **jobs.values[job]
+        )
+    add_setups(
+        builder, rules, families | {own.state for own in declared.values() if own.state}, products
+    )
+    plant.add_shifts(builder, tables["shifts"], machines)
+    plant.add_downtime(builder, tables["downtime"], machines)
+    plant.add_precedences(builder, tables["precedences"], jobs)
+    plant.add_fixed(builder, tables["fixed"], jobs, machines)
+    return builder

@@ -10,6 +10,8 @@ from solver.model.units import Exact, ticks_text
 
 def read_fjs(tokens: Tokens) -> ShopBuilder:
     tokens.rewind()
+    if len(tokens.header) > 3:
+        raise tokens.error("the header must be `jobs machines [mean flexibility]`")
     routes = []
     operations = 0
     first_misfit = None
@@ -20,7 +22,8 @@ def read_fjs(tokens: Tokens) -> ShopBuilder:
             operations += steps
             if operations > LIMITS["operations"]:
                 raise tokens.error(f"more operations than the limit of {LIMITS['operations']:,}")
-            routes.append([_read_operation(tokens, job, step + 1) for step in range(steps)])
+            names = (f"operation {step + 1} of job {job}" for step in range(steps))
+            routes.append([read_operation(tokens, name) for name in names])
             if not first_misfit and not tokens.at_line_start:
                 first_misfit = _misfit(tokens, job, start)
         block = _read_setup_block(tokens, operations)
@@ -34,15 +37,15 @@ def read_fjs(tokens: Tokens) -> ShopBuilder:
     return builder
 
 
-def _read_operation(tokens: Tokens, job: int, step: int) -> dict[str, Exact]:
+def read_operation(tokens: Tokens, name: str) -> dict[str, Exact]:
     choices = tokens.count("the number of machines")
     if not choices:
-        raise tokens.error(f"operation {step} of job {job} has no machine")
+        raise tokens.error(f"{name} has no machine")
     options: dict[str, Exact] = {}
     for _ in range(choices):
         machine, duration = f"M{tokens.machine()}", tokens.quantity("the duration")
         if options.setdefault(machine, duration) != duration:
-            raise tokens.error(f"operation {step} of job {job} has two durations on {machine}")
+            raise tokens.error(f"{name} has two durations on {machine}")
     return options
 
 
@@ -71,7 +74,7 @@ def fjs_text(shop: Shop) -> str:
         for operation in shop.route(job):
             words.append(str(len(shop.options(operation))))
             for option in shop.options(operation):
-                duration = ticks_text(shop.option_duration[option], shop.time_places)
+                duration = ticks_text(shop.option_duration[option], shop.ticks_per_unit)
                 words.append(f"{shop.option_machine[option] + 1} {duration}")
         lines.append(" ".join(words))
     return "\n".join(lines) + "\n"

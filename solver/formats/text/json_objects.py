@@ -1,23 +1,26 @@
 """The JSON form: {"machines": 6, "jobs": [[[{"machine": 0, "processing": 5}, …], …], …]}."""
 
-import json
-from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from solver.errors import InputError
+from solver.formats.reading import Reading
 from solver.model.builder import ShopBuilder
 from solver.model.limits import require_within_limit
 from solver.model.units import Exact, exact
 
 
-def read_json(text: str, path: Path, notes: list[str]) -> ShopBuilder:
+def has_option_objects(document: Any) -> bool:
     try:
-        document = json.loads(text, parse_float=Decimal)
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from None
-    except (ValueError, ArithmeticError, RecursionError) as error:
-        raise InputError(f"{path}: not valid JSON: {error}") from None
+        option = document["jobs"][0][0][0]
+        return not isinstance(document["machines"], list) and (
+            "processing" in option or set(option) == {"machine"}
+        )
+    except (TypeError, LookupError):
+        return False
+
+
+def read_option_objects(document: Any, path: Path, reading: Reading) -> ShopBuilder:
     place = "the top level"
     try:
         declared = _whole(document, "machines")
@@ -38,7 +41,7 @@ def read_json(text: str, path: Path, notes: list[str]) -> ShopBuilder:
     except InputError as error:
         raise InputError(f"{path}, {place}: {error}") from None
     if ignored := sorted(document.keys() - {"machines", "jobs"}):
-        notes.append(f"{path}: ignored {', '.join(map(repr, ignored))}")
+        reading.note(f"{path}: ignored {', '.join(map(repr, ignored))}")
     first = 0 if "M0" in used else 1
     builder = ShopBuilder(path.stem, machines=(f"M{first + index}" for index in range(declared)))
     for job, route in enumerate(routes, 1):

@@ -1,9 +1,11 @@
-"""The header and the stream of numbers that FJS text and pair text are both made of."""
+"""The header and the stream of numbers that the text formats are made of."""
 
 import re
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import accumulate
 from pathlib import Path
+from typing import NamedTuple
 
 from solver.errors import InputError, quoted
 from solver.model.limits import require_within_limit
@@ -14,41 +16,43 @@ _NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:[eE][-+]?\d{1,3})?", re.
 _DIGIT = re.compile(r"\d")
 
 
+class NumberLine(NamedTuple):
+    number: int
+    words: list[str]
+
+
+def number_lines(text: str, first_number: int = 1) -> list[NumberLine]:
+    """From the first line of numbers on, those with a digit. Comments and titles are left out."""
+    lines: list[NumberLine] = []
+    for number, line in enumerate(text.split("\n"), first_number):
+        content = _COMMENT.split(line, maxsplit=1)[0]
+        words = content.split()
+        if _DIGIT.search(content) and (
+            lines or (len(words) > 1 and all(map(_NUMBER.fullmatch, words)))
+        ):
+            lines.append(NumberLine(number, words))
+    return lines
+
+
 class Tokens:
-    """A file's numbers after its `jobs machines` header, each with the line that it is on."""
+    """A file's numbers after its header, each with the line that it is on."""
 
-    def __init__(self, text: str, path: Path) -> None:
-        self.path = path
-        self.words: list[str] = []
-        self.position = 0
-        self.line_starts: list[int] = []  # position of each line's first word
-        self._line_numbers: list[int] = []
-        self.header: list[str] = []
-        for number, line in enumerate(text.split("\n"), 1):
-            content = _COMMENT.split(line, maxsplit=1)[0]
-            if not _DIGIT.search(content):
-                continue
-            words = content.split()
-            if self.header:
-                self.line_starts.append(len(self.words))
-                self._line_numbers.append(number)
-                self.words += words
-            elif len(words) > 1 and all(map(_NUMBER.fullmatch, words)):
-                self._read_header(words, number)
-        if not self.header:
+    def __init__(self, lines: Sequence[NumberLine], path: Path, *, machines_at: int = 1) -> None:
+        if not lines:
             raise InputError(f"{path}, line 1: found no header line `jobs machines`")
-
-    def _read_header(self, words: list[str], line: int) -> None:
-        self.header, self._header_line = words, line
+        (self._header_line, self.header), *body = lines
+        self.path, self.words = path, [word for line in body for word in line.words]
+        self.line_lengths = [len(line.words) for line in body]
+        self.line_starts = list(accumulate(self.line_lengths, initial=0))[:-1]
+        self._line_numbers = [line.number for line in body]
+        self.rewind()
         try:
-            if len(words) > 3:
-                raise InputError("the header must be `jobs machines [mean flexibility]`")
-            self.jobs = _whole(words[0], "the number of jobs", 1)
-            self.machines = _whole(words[1], "the number of machines", 1)
+            self.jobs = _whole(self.header[0], "the number of jobs", 1)
+            self.machines = _whole(self.header[machines_at], "the number of machines", 1)
             require_within_limit(self.jobs, "jobs")
             require_within_limit(self.machines, "machines")
         except InputError as error:
-            raise InputError(f"{self.path}, line {line}: {error}") from None
+            raise self.error(str(error)) from None
 
     @property
     def remaining(self) -> int:
@@ -63,11 +67,13 @@ class Tokens:
         self.position = 0
         self._extreme_machines: set[int] = set()
 
-    def error(self, cause: str, position: int | None = None) -> InputError:
-        """An error on the line of the given word, by default the one last taken."""
+    def place(self, position: int | None = None) -> str:
+        """The line of the given word, by default the one last taken."""
         index = bisect_right(self.line_starts, self.position - 1 if position is None else position)
-        line = self._line_numbers[index - 1] if index else self._header_line
-        return InputError(f"{self.path}, line {line}: {cause}")
+        return f"{self.path}, line {self._line_numbers[index - 1] if index else self._header_line}"
+
+    def error(self, cause: str, position: int | None = None) -> InputError:
+        return InputError(f"{self.place(position)}: {cause}")
 
     def count(self, what: str, least: int = 0) -> int:
         word = self._take(what)

@@ -1,0 +1,130 @@
+"""Each job's values, from tables of jobs or from the rows of its operations."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from solver.errors import quoted
+from solver.formats.tables.columns import Row, Table
+from solver.formats.tables.routes import Routes
+from solver.formats.tables.shapes.lines import owned_rows
+from solver.formats.tables.vocabulary import JOB_VALUES, plain
+from solver.model.units import whole
+
+_MAYBE_PER_PIECE = ("run", "standard", "std", "machinetime", "operationtime", "工时")
+
+
+class Jobs:
+    """`values` has the keywords of `add_job`, by job."""
+
+    def __init__(self, routes: Routes, tables: Sequence[Table]) -> None:
+        self.routes = routes
+        self.values: dict[str, dict[str, Any]] = (
+            {} if routes.by_product else {job: {} for job in routes.steps}
+        )
+        self._places: dict[tuple[str, str], tuple[Table, int]] = {}
+        if routes.by_product and not tables:
+            routes.table.note("with no table of jobs, each product is made once")
+            self.values = {product: {"product": product} for product in routes.steps}
+        for table in tables:
+            self._read(table)
+        roles = [role for role in JOB_VALUES if routes.table.has(role) and role != "quantity"]
+        if routes.by_product:
+            self._inherit([role for role in roles if role != "product"])
+        elif roles:
+            for row, job, _ in owned_rows(routes.table):
+                self._take(routes.table, row, job, roles)
+        _require_clear_durations(routes.table, tables)
+
+    def routing_of(self, job: str) -> str:
+        return self.values[job]["product"] if self.routes.by_product else job
+
+    def _read(self, table: Table) -> None:
+        routes, roles = self.routes, [role for role in JOB_VALUES if table.has(role)]
+        if routes.by_product and not self.values:
+            table.require("product")
+        seen: dict[str, Row] = {}
+        for row in table.rows:
+            if routes.by_product and table.has("product"):
+                table.known_name(row, "product", routes.steps, "product")
+                self.values.setdefault(table.name(row, "job"), {})
+            job = table.known_name(row, "job", self.values, "job")
+            first = seen.setdefault(job, row)
+            for role in roles:
+                if bool(table.cell(row, role)) != bool(table.cell(first, role)):
+                    raise table.conflict(
+                        row, role, first.number, f"the {role} {table.cell(first, role) or 'empty'}"
+                    )
+            self._take(table, row, job, roles)
+        if absent := [job for job in self.values if job not in seen]:
+            table.note(
+                f"no row for {len(absent)} of the jobs, such as {quoted(absent[0])}; "
+                "they take the defaults"
+            )
+
+    def _inherit(self, roles: list[str]) -> None:
+        """Values beside a product's routing are those of its jobs, unless they have their own."""
+        table, given = self.routes.table, dict[str, dict[str, Any]]()
+        for row, product, _ in owned_rows(table) if roles else ():
+            own = given.setdefault(product, {})
+            for role in roles:
+                if (
+                    table.cell(row, role)
+                    and own.setdefault(role, value := _value(table, row, role)) != value
+                ):
+                    raise table.error(
+                        row, role, f"an earlier row has another {role} for this product"
+                    )
+        self.values = {job: given.get(own["product"], {}) | own for job, own in self.values.items()}
+
+    def _take(self, table: Table, row: Row, job: str, roles: Iterable[str]) -> None:
+        values = self.values[job]
+        for role in roles:
+            if table.cell(row, role):
+                source, number = self._places.setdefault((job, role), (table, row.number))
+                if values.setdefault(role, value := _value(table, row, role)) != value:
+                    first = number if source is table else f"{source.label}, row {number}"
+                    raise table.conflict(
+                        row,
+                        role,
+                        first,
+                        f"the {role} {source.sheet.rows[number - 1][source.columns[role]]}",
+                    )
+
+
+def _value(table: Table, row: Row, role: str) -> Any:
+    if role in ("family", "product"):
+        return table.cell(row, role)
+    if role in ("release", "due"):
+        return table.moment(row, role, day_end=role == "due")
+    with table.blaming(row, role):
+        return (
+            whole(table.number(row, role), role) if role == "sublots" else table.number(row, role)
+        )
+
+
+def _require_clear_durations(operations: Table, jobs: Sequence[Table]) -> None:
+    """Beside quantities, a time may be for the whole order or for one piece."""
+    counted = [
+        table
+        for table in (operations, *jobs)
+        if table.has("quantity") and set(table.column("quantity")) - {"", "1"}
+    ]
+    if not counted or operations.has("time_per_piece"):
+        return
+    if not operations.has("duration"):
+        counted[0].note("the quantities change no time, as there is no column `time_per_piece`")
+        return
+    header = plain(operations.headers[operations.columns["duration"]])
+    if operations.was_told("duration"):
+        return
+    title = operations.title(operations.columns["duration"])
+    per_piece = (
+        f"{operations.option('duration', 'time_per_piece')} if it is for one piece, "
+        "to be multiplied by the quantity"
+    )
+    if header != "duration" and (operations.has("setup") or header.startswith(_MAYBE_PER_PIECE)):
+        raise operations.header_error(
+            f"beside a quantity, {title} has two readings. Give {per_piece}, "
+            f"or {operations.option('duration', 'duration')} if it is for the whole order"
+        )
+    operations.note(f"{title} is read as the time for the whole order; give {per_piece}")

@@ -1,0 +1,111 @@
+"""Changeovers: a row for each pair of families, or a square matrix."""
+
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
+
+from solver.errors import quoted, suggestion
+from solver.formats.reading import Reading
+from solver.formats.tables.columns import Row, Table
+from solver.formats.tables.plant import machine_in
+from solver.formats.tables.shapes.lines import grid_header_row, is_not_eligible
+from solver.formats.tables.spreadsheet import Sheet
+from solver.formats.tables.vocabulary import LAYOUTS, hints_at, plain
+from solver.model.builder import ShopBuilder
+from solver.model.units import Exact
+
+
+class Changeover(NamedTuple):
+    table: Table
+    row: Row
+    before: tuple[str, int]  # a name, and its column
+    after: tuple[str, int]
+    machine: str | None
+    amounts: dict[str, tuple[Exact, int]]  # the time or the cost, and its column
+
+
+def as_square(sheet: Sheet, reading: Reading) -> Table | None:
+    """A matrix whose rows have the names of its columns, perhaps once for each machine."""
+    table = Table(sheet, LAYOUTS["setups"], reading, grid_header_row(sheet))
+    first = int(table.columns.get("machine") == 0)
+    names = set(filter(None, table.headers[first + 1 :]))
+    labels = {row[first] for row in sheet.rows[table.header_row :] if len(row) > first and any(row)}
+    if len(names) < 2 or labels != names:
+        return None
+    table.columns, table.candidates = {"machine": 0} if first else {}, {}
+    table.columns["from"] = first
+    return table
+
+
+def changeovers(table: Table, machines: Collection[str]) -> Iterator[Changeover]:
+    if not table.has("to"):
+        yield from _from_square(table, machines)
+        return
+    roles = [role for role in ("time", "cost") if table.has(role)]
+    for row in table.rows:
+        before, after = ((table.name(row, role), table.columns[role]) for role in ("from", "to"))
+        amounts = {
+            role: (
+                table.number(row, role) if role == "time" else table.number_or(row, role, 0),
+                table.columns[role],
+            )
+            for role in roles
+        }
+        yield Changeover(table, row, before, after, machine_in(table, row, machines), amounts)
+
+
+def _from_square(table: Table, machines: Collection[str]) -> Iterator[Changeover]:
+    """The sheet's name may say that it holds costs, or name its machine."""
+    name, first = table.sheet.name, table.columns["from"]
+    role = "cost" if hints_at(name, "cost") else "time"
+    named = [own for own in machines if plain(own) and plain(name).endswith(plain(own))]
+    machine = (
+        max(named, key=len) if named and (hints_at(name, "setup") or name in machines) else None
+    )
+    table.note(
+        f"read as setup {role}s{f' on {machine}' if machine else ''}: rows are `from`, "
+        "and columns are `to`"
+    )
+    for row in table.rows:
+        for column in range(first + 1, len(table.headers)):
+            before, after, text = row.cells[first], table.headers[column], table.cell(row, column)
+            if before != after and text not in ("", "-") and is_not_eligible(text):
+                raise table.error(
+                    row,
+                    column,
+                    f"{quoted(text)} seems to forbid this changeover: give it a long time instead",
+                )
+            if after and not is_not_eligible(text):
+                own, amounts = (
+                    machine_in(table, row, machines) or machine,
+                    {role: (table.number(row, column), column)},
+                )
+                yield Changeover(table, row, (before, first), (after, column), own, amounts)
+
+
+def add_setups(
+    builder: ShopBuilder, rules: Sequence[Changeover], families: set[str], products: Collection[str]
+) -> None:
+    """A table for more families than have jobs is fine, as long as it names all that do."""
+    sources, targets = {rule.before[0] for rule in rules}, {rule.after[0] for rule in rules}
+    spare = sources & targets if families <= sources | targets else set()
+    unused = (spare | set(products)) - families
+    seen: dict[tuple[str, str, str | None], dict[str, tuple[Exact, str]]] = {}
+    for table, row, before, after, machine, amounts in rules:
+        for name, column in (before, after):
+            if name not in families and name not in unused:
+                raise table.error(
+                    row, column, f"unknown family {quoted(name)}{suggestion(name, families)}"
+                )
+        if before[0] in unused or after[0] in unused:
+            table.note("the setups of families that no job has are left out")
+            continue
+        known = seen.setdefault((before[0], after[0], machine), {})
+        for role, (amount, column) in amounts.items():
+            old, place = known.setdefault(role, (amount, table.place(row)))
+            if old != amount:
+                raise table.conflict(
+                    row, column, place.removeprefix(f"{table.label}, "), f"the {role} {old}"
+                )
+    for (source, target, machine), known in seen.items():
+        time, cost = (known.get(role, (0,))[0] for role in ("time", "cost"))
+        builder.add_setup(source, target, time, cost=cost, machine=machine)

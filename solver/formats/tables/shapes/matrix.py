@@ -1,0 +1,88 @@
+"""A row for each job and a column for each stage of a line, or the other way round."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from itertools import zip_longest
+
+from solver.formats.tables.cells import is_number
+from solver.formats.tables.columns import Table
+from solver.formats.tables.names import are_numbered_alike
+from solver.formats.tables.shapes.lines import (
+    Line,
+    Routings,
+    grid_header_row,
+    is_not_eligible,
+    owned_rows,
+    owner_role,
+)
+from solver.formats.tables.shapes.wide import machine_columns
+
+
+def as_matrix(table: Table) -> Table | None:
+    """The table with a row for each job, if it has no more than a name and numbers in each."""
+    if table.has("operation") and table.columns["operation"] > 0:
+        return None
+    if not table.has(owner_role(table)):
+        table = Table(table.sheet, table.layout, table.reading, grid_header_row(table.sheet))
+        if len(table.headers) < 2 or any(index > 0 for index in table.columns.values()):
+            return None
+        if _has_jobs_across(table):
+            rows = [table.headers, *(row.cells for row in table.rows)]
+            flaws = {(column + 1, row): flaw for (row, column), flaw in table.sheet.flaws.items()}
+            if flaws:
+                raise table.header_error(next(iter(flaws.values())))
+            turned = [list(cells) for cells in zip_longest(*rows, fillvalue="")]
+            sheet = replace(table.sheet, rows=turned, label=f"{table.label} (turned)")
+            table = Table(sheet, table.layout, table.reading, 1)
+        elif is_number(table.headers[0]) or (
+            table.headers[0] and all(map(is_number, table.column(0)))
+        ):
+            return None
+        table.columns, table.candidates = {"job": 0}, {}
+    names = table.column(owner_role(table))
+    has_roles = any(
+        table.has(role) for role in ("operation", "machine", "duration", "time_per_piece")
+    )
+    return (
+        table if names and all(names) and len(set(names)) == len(names) and not has_roles else None
+    )
+
+
+def _has_jobs_across(table: Table) -> bool:
+    def mean(names: list[str], role: str, letter: str) -> bool:
+        stem = names[0].rstrip("0123456789 _-") if names else ""
+        found = table.layout.meaning(stem)
+        return are_numbered_alike(names) and (
+            stem.upper() == letter or bool(found and found[0] == role)
+        )
+
+    is_by_machine = (
+        table.has("machine") or table.has("operation") or mean(table.column(0), "machine", "M")
+    )
+    return is_by_machine or mean(table.headers[1:], "job", "J")
+
+
+def read_matrix(table: Table, machines: Collection[str]) -> Routings:
+    columns = machine_columns(table, machines)
+    has_gaps = any(is_not_eligible(cell) for column in columns for cell in table.column(column))
+    kind = (
+        "job shop, in which a job skips its empty stages"
+        if has_gaps
+        else "permutation flow shop (see --shop)"
+    )
+    table.note(
+        f"read as a {kind}, through {table.titles(columns)} in turn. "
+        "If each job needs only one of these, give --format wide"
+    )
+    return Routings(table, _lines(table, columns), dict.fromkeys(columns, "a stage"), not has_gaps)
+
+
+def _lines(table: Table, columns: list[int]) -> Iterator[Line]:
+    for row, owner, _ in owned_rows(table):
+        stages = [column for column in columns if not is_not_eligible(table.cell(row, column))]
+        if not stages:
+            raise table.error(row, None, "this job has no duration at any stage")
+        for column in stages:
+            yield Line(
+                row, owner, str(column), table.headers[column], table.number(row, column), column
+            )

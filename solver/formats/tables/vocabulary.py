@@ -1,0 +1,120 @@
+"""The tables, their columns' roles, and the headers by which those are known."""
+
+import re
+import tomllib
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property, lru_cache
+from pathlib import Path
+
+from solver.model.clock import unit_named
+
+_WORDS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
+_ASIDE = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_LAST_WORD = re.compile(r"(.+?)(?:[\W_]+in)?[\W_]+([^\W\d_]+)\W*")
+_NAMING_ROLES = ("job", "product", "operation", "machine")
+_ID_WORDS = ("id", "no", "nr", "num", "number", "nummer", "code", "index", "号", "编号", "番号")
+_NAME_WORDS = ("name", "名", "名称")
+_PER_PIECE = re.compile(
+    r"(/|\bper |\bpro |\bpar |\bpor ) ?(pcs?|piece|unit|part|ea|stk|stück|件|個)"
+)
+
+
+@lru_cache(maxsize=4096)
+def plain(header: str) -> str:
+    """A header without case, accents, width, spaces, punctuation or a unit in brackets."""
+    text = unicodedata.normalize("NFKD", header[:200])
+    return re.sub(r"[\W_]+", "", _ASIDE.sub("", text)).casefold()
+
+
+def unit_in(header: str) -> str | None:
+    """As in `Duration (min)`, `Run [s/pc]` or `time_hours`."""
+    text = unicodedata.normalize("NFKC", header[:200]).casefold()
+    if aside := _ASIDE.search(text):
+        word = _PER_PIECE.split(aside[1])[0].strip()
+        return "weeks" if re.fullmatch(r"w(eeks?)?", word) else unit_named(word)
+    word = match[2] if (match := _LAST_WORD.fullmatch(text)) else text
+    return unit_named(word) if len(word) > 1 or word == "h" else None
+
+
+def hints_at(text: str, *topics: str) -> bool:
+    return any(
+        part in plain(text) for topic in topics for part in _WORDS["hints"][topic].split(",")
+    )
+
+
+def table_named(name: str) -> str | None:
+    known = (
+        (kind, [kind, kind.removesuffix("s"), *_WORDS["tables"].get(kind, "").split(",")])
+        for kind in LAYOUTS
+    )
+    return next(
+        (kind for kind, names in known if plain(name) in filter(None, map(plain, names))), None
+    )
+
+
+@cache
+def foreign_words() -> list[str]:
+    words = (
+        word.strip()
+        for tiers in _WORDS["columns"].values()
+        for tier in tiers
+        for word in tier.split(",")
+    )
+    return [word for word in words if len(word) > 1 and min(word) > "\u3000"]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A table's roles, with the vocabulary's entries for each. Earlier ones get a word first."""
+
+    entries: Mapping[str, Sequence[str]]
+    required: tuple[str, ...]
+
+    @cached_property
+    def _meanings(self) -> dict[str, tuple[str, int]]:
+        meanings = {plain(role): (role, 0) for role in self.entries}
+        for role, entries in self.entries.items():
+            tiers = [
+                tier for entry in entries for tier in (entry, *_WORDS["columns"].get(entry, ()))
+            ]
+            for rank, tier in enumerate(tiers, 1):
+                for word in tier.split(","):
+                    meanings.setdefault(plain(word), (role, rank))
+        for word, (role, rank) in list(meanings.items()):
+            for ending in _ID_WORDS + _NAME_WORDS if role in _NAMING_ROLES else ():
+                meanings.setdefault(word + ending, (role, rank + 10 + 10 * (ending in _NAME_WORDS)))
+        return meanings
+
+    def meaning(self, header: str) -> tuple[str, int] | None:
+        """The header's role, and its rank among the headers that could have it."""
+        found = self._meanings.get(plain(header))
+        if not found and unit_in(header) and (match := _LAST_WORD.fullmatch(header[:200])):
+            found = self._meanings.get(plain(match[1]))
+            found = found and (found[0], found[1] + 10)
+        is_per_piece = found and found[0] == "duration" and _PER_PIECE.search(header.casefold())
+        return ("time_per_piece", 1) if is_per_piece and "time_per_piece" in self.entries else found
+
+
+def layout(roles: str, required: str = "", **entries: str) -> Layout:
+    return Layout(
+        {role: entries.get(role, role).split() for role in roles.split()}, tuple(required.split())
+    )
+
+
+JOB_VALUES = ("family", "release", "due", "weight", "sublots", "product", "quantity")
+LAYOUTS = {
+    "operations": layout(
+        "job operation machine duration time_per_piece setup lag earliest_start interruptible "
+        + " ".join(JOB_VALUES)
+    ),
+    "jobs": layout("job " + " ".join(JOB_VALUES), "job"),
+    "shifts": layout("days from to machine", "days from to", **{"from": "start", "to": "end"}),
+    "setups": layout("from to time cost machine", "from to time", time="setup duration"),
+    "precedences": layout("before after before_operation after_operation lag", "before after"),
+    "fixed": layout("job operation machine start end", "job operation machine start"),
+    "downtime": layout("start end machine", "start"),
+    "machines": layout("group count state machine"),
+    "settings": layout("name value", "name value"),
+}

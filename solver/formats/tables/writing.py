@@ -1,0 +1,237 @@
+"""Writing tables that our readers take: a folder of CSV files, or a workbook."""
+
+import csv
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from solver.arrays import Ints
+from solver.errors import InputError
+from solver.formats.tables.spreadsheet import guard
+from solver.model.limits import NO_TIME
+from solver.model.plant import Plant
+from solver.model.shop import Shop
+from solver.model.units import ticks_text
+
+Rows: TypeAlias = list[Sequence[object]]  # a header, then the rows
+Tables: TypeAlias = dict[str, Rows]
+_MOST_ROWS = 1_048_576
+_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+
+
+def write_tables(tables: Tables, path: Path) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    if path.suffix.lower() == ".xlsx":
+        write_workbook(tables, path)
+        return
+    path.mkdir(exist_ok=True)
+    for name, rows in tables.items():
+        with (path / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
+            csv.writer(file, lineterminator="\n").writerows(
+                [guard(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
+            )
+
+
+def write_workbook(tables: Tables, path: Path) -> None:
+    """Text stays text, whatever it looks like, and dates are date cells."""
+    from xlsxwriter import Workbook
+
+    with Workbook(path, {"strings_to_formulas": False, "strings_to_urls": False}) as book:
+        heading = book.add_format({"bold": True, "bg_color": "#E8EDF2", "bottom": 1})
+        formats = {
+            str: book.add_format({"num_format": "@"}),
+            date: book.add_format({"num_format": "yyyy-mm-dd", "align": "left"}),
+            datetime: book.add_format({"num_format": "yyyy-mm-dd hh:mm", "align": "left"}),
+        }
+        for name, (header, *rows) in tables.items():
+            if len(rows) >= _MOST_ROWS:
+                raise InputError(f"{path}: the {name} have more rows than a sheet can hold")
+            sheet = book.add_worksheet(name)
+            sheet.write_row(0, 0, header, heading)
+            for number, row in enumerate(rows, 1):
+                for column, cell in enumerate(row):
+                    write = sheet.write_string if isinstance(cell, str) and cell else sheet.write
+                    write(number, column, cell, formats.get(type(cell)))
+            for column, cells in enumerate(zip(header, *rows[:1000], strict=False)):
+                sheet.set_column(
+                    column, column, min(max(len(str(cell)) for cell in cells) + 3, 110)
+                )
+            sheet.freeze_panes(1, 0)
+
+
+def tables_of(shop: Shop, *, with_setups: bool = True) -> Tables:
+    """Families have lost their names, and are numbered. Each machine has its own shifts."""
+    with_setups &= shop.has_setups
+    tables = {"operations": _operations(shop), "jobs": _jobs(shop, with_setups)}
+    if with_setups:
+        tables["setups"] = [("from", "to", "time", "cost", "machine"), *_setups(shop)]
+    if plant := shop.plant:
+        tables |= _plant_tables(shop, plant, with_setups)
+    settings = {"start": shop.clock.start, "unit": shop.clock.unit}
+    tables["settings"] = [("name", "value"), *((n, v) for n, v in settings.items() if v)]
+    return {name: rows for name, rows in tables.items() if len(rows) > 1 and len(rows[0]) > 1}
+
+
+def _table(columns: dict[str, Sequence[Any]], always: int) -> Rows:
+    """Past the first few, a column stays only if it has a value."""
+    kept = {
+        n: cells
+        for i, (n, cells) in enumerate(columns.items())
+        if i < always or any(c is not None for c in cells)
+    }
+    return [tuple(kept), *zip(*kept.values(), strict=True)]
+
+
+def _amounts(ticks: Ints, per_unit: int, default: int = NO_TIME) -> list[Decimal | None]:
+    return [
+        None if tick == default else Decimal(ticks_text(tick, per_unit)) for tick in ticks.tolist()
+    ]
+
+
+def _moments(shop: Shop, ticks: Ints, default: int = NO_TIME) -> list[Any]:
+    if not shop.clock.has_dates:
+        return _amounts(ticks, shop.ticks_per_unit, default)
+    dates = shop.clock.timestamps(
+        np.where(ticks == default, 0, ticks), shop.ticks_per_unit
+    ).tolist()
+    return [
+        None if tick == default else when for tick, when in zip(ticks.tolist(), dates, strict=True)
+    ]
+
+
+def _deadlines(shop: Shop, ticks: Ints) -> list[Any]:
+    """A date cell at midnight reads as that day's end, so midnight is written as the day before."""
+    return [
+        when.date() - timedelta(days=1)
+        if isinstance(when, datetime) and when.time() == datetime.min.time()
+        else when
+        for when in _moments(shop, ticks)
+    ]
+
+
+def _steps(shop: Shop, operations: Ints) -> tuple[list[str], list[int]]:
+    jobs = shop.job_of[operations]
+    return [shop.job_names[job] for job in jobs], (operations - shop.job_start[jobs] + 1).tolist()
+
+
+def _machines(shop: Shop, machines: Ints) -> list[str]:
+    return [shop.machine_names[machine] for machine in machines]
+
+
+def _operations(shop: Shop) -> Rows:
+    operation = shop.operation_of
+    columns: dict[str, Sequence[Any]] = dict(
+        zip(("job", "operation"), _steps(shop, operation), strict=True)
+    )
+    columns["machine"] = _machines(shop, shop.option_machine)
+    columns["duration"] = _amounts(shop.option_duration, shop.ticks_per_unit)
+    if plant := shop.plant:
+        columns["lag"] = _amounts(plant.lag[operation], shop.ticks_per_unit, 0)
+        columns["earliest_start"] = _moments(shop, plant.earliest[operation], 0)
+        columns["interruptible"] = [
+            None if may else "no" for may in plant.is_interruptible[operation]
+        ]
+    return _table(columns, 4)
+
+
+def _jobs(shop: Shop, with_setups: bool) -> Rows:
+    family = shop.family[shop.job_start[:-1]]
+    if with_setups and (family[shop.job_of] != shop.family).any():
+        raise InputError(
+            f"{shop.name} has setups between single operations, which tables cannot hold"
+        )
+    columns: dict[str, Sequence[Any]] = {
+        "job": shop.job_names,
+        "family": [f"F{number}" if with_setups else None for number in family],
+        "release": _moments(shop, shop.release, 0),
+        "due": _deadlines(shop, shop.due),
+        "weight": _amounts(shop.weight, 10**shop.weight_places, 10**shop.weight_places),
+        "sublots": [count if shop.is_flow_shop else None for count in shop.sublots.tolist()],
+    }
+    return _table(columns, 1)
+
+
+def _setups(shop: Shop) -> Iterator[Sequence[object]]:
+    time, cost = shop.setup_time, shop.setup_cost
+    in_use = {*shop.family.tolist(), *(shop.plant.first_family.tolist() if shop.plant else ())}
+    own = [
+        (name, table)
+        for name, table in zip(shop.machine_names, shop.setup_table, strict=True)
+        if table
+    ]
+    for machine, table in [(None, 0), *own]:
+        common = (time[0], cost[0]) if table else (0, 0)
+        for before, after in np.argwhere(
+            (time[table] != common[0]) | (cost[table] != common[1])
+        ).tolist():
+            if {before, after} <= in_use:
+                amounts = (time, shop.ticks_per_unit), (cost, 10**shop.cost_places)
+                values = (
+                    Decimal(ticks_text(ticks[table, before, after], per)) for ticks, per in amounts
+                )
+                yield f"F{before}", f"F{after}", *values, machine
+
+
+def _plant_tables(shop: Shop, plant: Plant, with_setups: bool) -> Tables:
+    fixed, states = shop.fixed_order, plant.first_family * with_setups
+    (before, first), (after, second) = (
+        _steps(shop, plant.link_before),
+        _steps(shop, plant.link_after),
+    )
+    lags = _amounts(plant.link_lag, shop.ticks_per_unit)
+    fixed_on = _machines(shop, shop.option_machine[shop.option_start[fixed]])
+    fixed_times = (_moments(shop, times[fixed]) for times in (plant.fixed_start, plant.fixed_end))
+    calendars = [(name, plant.calendar(machine)) for machine, name in enumerate(shop.machine_names)]
+    return {
+        "machines": [
+            ("machine", "state"),
+            *(
+                (name, f"F{s}" if s else None)
+                for name, s in zip(shop.machine_names, states, strict=True)
+            ),
+        ],
+        "precedences": [
+            ("before", "after", "before_operation", "after_operation", "lag"),
+            *zip(before, after, first, second, lags, strict=True),
+        ],
+        "fixed": [
+            ("job", "operation", "machine", "start", "end"),
+            *zip(*_steps(shop, fixed), fixed_on, *fixed_times, strict=True),
+        ],
+        "downtime": [
+            ("machine", "start", "end"),
+            *(
+                (name, *_moments(shop, span[:1]), *_deadlines(shop, span[1:]))
+                for name, own in calendars
+                for span in own.downtime
+            ),
+        ],
+        "shifts": [
+            ("machine", "days", "from", "to"),
+            *(
+                (name, *row)
+                for name, own in calendars
+                if own.week
+                for row in _shifts(shop, own.shifts)
+            ),
+        ],
+    }
+
+
+def _shifts(shop: Shop, spans: Ints) -> Iterator[tuple[str, str, str]]:
+    if not len(spans):
+        yield "none", "", ""
+    for span in spans:
+        opens, closes = _moments(shop, span)
+        while opens < closes:
+            until = min(opens + timedelta(days=1), closes)
+            yield (
+                _WEEKDAYS[opens.weekday()],
+                str(opens.time()),
+                str(until.time()),
+            )
+            opens = until

@@ -1,0 +1,126 @@
+"""Tables to start from: a small plant that uses each of them, or a bundled example's."""
+
+import csv
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+
+from solver.errors import InputError, suggestion
+from solver.formats.lookup import examples
+from solver.formats.tables.vocabulary import LAYOUTS
+from solver.formats.tables.writing import Rows, Tables
+from solver.model.dates import parse_date
+
+_TEMPLATE = {
+    "operations": """
+        product,operation,machine,setup,time_per_piece,lag,interruptible,earliest_start
+        Bracket,10,Saw,10,2,,,
+        Bracket,20,Mills,20,6,,,
+        Bracket,30,Oven,120,0,,no,
+        Shaft,10,Saw,10,3,,,2031-03-03 08:00
+        Shaft,20,Oven,90,0,60,no,
+        Shaft,30,Mills,15,8,,,
+        Roller,10,Bench,15,10,,,
+    """,
+    "jobs": """
+        job,product,quantity,family,release,due,weight
+        A-101,Bracket,40,Aluminium,,2031-03-03,1
+        A-102,Shaft,20,Steel,,,1
+        A-103,Roller,20,Steel,,2031-03-04 12:00,3
+        A-104,Bracket,60,Aluminium,2031-03-04,2031-03-05,2
+    """,
+    "machines": """
+        machine,group,count,state
+        Saw,,,Aluminium
+        Mill 1,Mills,,Steel
+        Mill 2,Mills,,
+        Oven,,,
+        Bench,,2,
+    """,
+    "setups": """
+        from,to,time,cost,machine
+        Aluminium,Steel,15,20,Mills
+        Steel,Aluminium,30,35,Mills
+        Aluminium,Steel,10,5,Saw
+        Steel,Aluminium,10,5,Saw
+    """,
+    "shifts": """
+        machine,days,from,to
+        ,Mon-Fri,06:00,14:00
+        Mills,Mon-Fri,06:00,22:00
+    """,
+    "downtime": """
+        machine,start,end
+        Mill 2,2031-03-04 06:00,2031-03-04 10:00
+        ,2031-03-07,2031-03-07
+    """,
+    "precedences": """
+        before,after,before_operation,after_operation,lag
+        A-102,A-103,,,30
+    """,
+    "fixed": """
+        job,operation,machine,start,end
+        A-101,10,Saw,2031-03-03 06:00,
+    """,
+    "settings": """
+        name,value
+        start,2031-03-03 06:00
+        unit,minutes
+    """,
+}
+_HELP: Rows = [
+    ("sheet", "what it holds"),
+    (
+        "operations",
+        "Each product's steps. A step takes setup + quantity × time_per_piece, "
+        "or give a column `duration`.",
+    ),
+    (
+        "jobs",
+        "The orders. A due date with no time is that day's end. A higher weight matters more.",
+    ),
+    (
+        "machines",
+        "A group's name stands for each of its machines. "
+        "`state` is the family that it is set up for.",
+    ),
+    ("setups", "Changeovers between families. A pair that is not listed takes no time."),
+    ("shifts", "Weekly hours. Rows with no machine hold for all that have none of their own."),
+    ("downtime", "Maintenance; with no machine, a holiday."),
+    ("precedences", "The job `after` waits for the job `before`."),
+    ("fixed", "Work that is done, under way or frozen."),
+    ("settings", "When the plan starts, and what the numbers mean."),
+    ("_help", "Only `operations` is needed. A sheet whose name begins with _ is not read."),
+]
+
+
+def template_tables() -> Tables:
+    tables = {
+        name: _typed(map(str.strip, text.strip().splitlines())) for name, text in _TEMPLATE.items()
+    }
+    return tables | {"_help": _HELP}
+
+
+def example_tables(name: str) -> Tables:
+    folders = {own: path for own, path in examples().items() if path.is_dir()}
+    if name not in folders:
+        raise InputError(
+            f"unknown example {name!r}{suggestion(name, folders)}; choose from {', '.join(folders)}"
+        )
+    paths = {kind: folders[name] / f"{kind}.csv" for kind in LAYOUTS}
+    return {
+        kind: _typed(path.read_text("utf-8").splitlines())
+        for kind, path in paths.items()
+        if path.exists()
+    }
+
+
+def _typed(lines: Iterable[str]) -> Rows:
+    def typed(text: str) -> object:
+        return (
+            Decimal(text)
+            if re.fullmatch(r"(0|[1-9]\d*)(\.\d+)?", text)
+            else parse_date(text, None) or text or None
+        )
+
+    return [[typed(cell) for cell in row] for row in csv.reader(lines)]
