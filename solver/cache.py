@@ -7,6 +7,7 @@ import platform
 import shutil
 import sys
 import tempfile
+from collections.abc import Callable
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -27,7 +28,11 @@ def kernel_folder() -> Path:
     digest = hashlib.sha256(f"{sys.version}{version('numba')}{platform.machine()}".encode())
     for path in sorted(_PACKAGE.rglob("*.py")):
         source = path.read_bytes()
-        if b"solver.compiled" in source or path.name in ("objectives.py", "compiled.py"):
+        if b"solver.compiled" in source or path.name in (
+            "objectives.py",
+            "compiled.py",
+            "compiler.py",
+        ):
             digest.update(f"{path}{path.stat().st_mtime}".encode() + source)
     folder = cache_root() / "kernels" / digest.hexdigest()[:16]
     try:
@@ -39,3 +44,14 @@ def kernel_folder() -> Path:
         folder = Path(scratch, "kernels", folder.name)
         folder.mkdir(parents=True)
     return folder
+
+
+def surviving_bad_cache(use_kernels: Callable[[], None]) -> None:
+    try:
+        use_kernels()
+    except Exception:
+        # A process that was killed while writing can leave Numba's files unreadable, and
+        # those raise errors of any kind. An error with another cause comes again.
+        for path in kernel_folder().rglob("*.nb[ic]"):
+            path.unlink(missing_ok=True)
+        use_kernels()

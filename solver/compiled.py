@@ -1,21 +1,28 @@
-"""The three ways in which a function is compiled.
+"""The ways in which a function is compiled.
 
 Kernels never allocate: their buffers come from Python. That lets Numba drop reference
 counting, which would otherwise dominate small functions over tuples of arrays.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import register_jitable
 
 from solver.arrays import Ints
 from solver.cache import kernel_folder
+from solver.compiler import Compiler, Types, make_callable_in_kernels
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+    "error_model": "numpy",
+    "pipeline_class": Compiler,
+}
+_PLANT_VERSIONS: dict[Callable[..., Any], Callable[..., Any]] = {}
 
 
 def kernel(function: Function) -> Function:
@@ -30,13 +37,15 @@ def kernel(function: Function) -> Function:
 
 
 def routine(function: Function) -> Function:
-    """A part of a kernel. Called from Python, it runs as plain Python."""
-    return cast(Function, register_jitable(**_OPTIONS)(function))
+    """A part of a kernel, which passes it no keywords. From Python, it runs as plain Python."""
+    make_callable_in_kernels(function, lambda types: function, inline=False)
+    return function
 
 
 def inlined(function: Function) -> Function:
     """A routine of a hot loop, merged into its callers."""
-    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+    make_callable_in_kernels(function, lambda types: function, inline=True)
+    return function
 
 
 @inlined
@@ -66,3 +75,22 @@ def total(values: Ints) -> Any:
     for index in range(len(values)):
         result += values[index]
     return result
+
+
+def varying(plain: Function) -> Function:
+    """An inlined routine of which `in_a_plant` gives a second version.
+
+    The version is chosen while compiling, by whether the first argument's `plant` is None.
+    A plain shop so pays nothing for calendars and assemblies, not even to compile them.
+    """
+
+    def version_for(types: Types) -> Callable[..., Any]:
+        plant = types[0][types[0].fields.index("plant")]
+        return plain if plant == numba.types.none else _PLANT_VERSIONS[plain]
+
+    make_callable_in_kernels(plain, version_for, inline=True)
+    return plain
+
+
+def in_a_plant(plain: Function) -> Callable[[Function], None]:
+    return partial(_PLANT_VERSIONS.__setitem__, plain)

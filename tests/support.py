@@ -2,6 +2,7 @@
 
 import csv
 import runpy
+import shutil
 import sys
 import time
 from itertools import permutations, product
@@ -16,8 +17,8 @@ from islands import ShopBuilder
 from islands.cli import main
 from solver.algorithms.registry import BUILT_IN
 from solver.model.objectives import default_objectives
-from solver.model.schedule import build_schedules
 from solver.model.verify import objective_values, violations
+from solver.schedules import build_schedules
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
@@ -45,11 +46,26 @@ def wait_until(condition, seconds=120):
     return value
 
 
-def outside_check(instance, run):
-    """The front, as verified by a checker that shares no code with the product."""
+def folder_of(**tables):
+    """A folder `shop` with just these CSV files, from text or bytes."""
+    shutil.rmtree("shop", ignore_errors=True)
+    Path("shop").mkdir()
+    for name, content in tables.items():
+        Path(f"shop/{name}.csv").write_bytes(
+            content if isinstance(content, bytes) else content.encode()
+        )
+    return Path("shop")
+
+
+def outside_checker():
+    """A checker that shares no code with the product."""
     if not SHARED.is_dir():
         pytest.skip("needs ../shared/tools/check_run.py")
-    return runpy.run_path(str(SHARED / "tools/check_run.py"))["check"](instance, run)
+    return runpy.run_path(str(SHARED / "tools/check_run.py"))
+
+
+def outside_check(instance, run):
+    return outside_checker()["check"](instance, run)
 
 
 def proved_front(name):
@@ -67,6 +83,11 @@ def algorithm(name, shop, objectives=None, seed=1, **parameters):
     return entry.load()(
         shop, objectives or default_objectives(shop), entry.parameters(parameters), seed
     )
+
+
+def small(name, shop, objectives=None, seed=1):
+    has_population = hasattr(BUILT_IN[name].parameter_set, "population")
+    return algorithm(name, shop, objectives, seed, **{"population": 20} if has_population else {})
 
 
 def evolve(island, evaluations):
@@ -120,7 +141,11 @@ def random_shop(seed, *, jobs=5, steps=3, machines=3, flow=False, setups=False, 
 
 
 def brute_force_front(shop, objectives):
-    points = {tuple(values[name] for name in objectives) for values in all_schedules(shop)}
+    return front_of(all_schedules(shop), objectives)
+
+
+def front_of(schedules, objectives):
+    points = {tuple(values[name] for name in objectives) for values in schedules}
     return {p for p in points if not any(q != p and all(map(int.__le__, q, p)) for q in points)}
 
 

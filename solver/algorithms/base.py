@@ -1,5 +1,6 @@
 """The island protocol: a plain object that steps, trades migrants and saves itself. No Ray."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any, ClassVar
@@ -19,6 +20,7 @@ from solver.pareto.front import ADMITTED, EVALUATIONS, SIZE, new_front, take_in
 from solver.pareto.points import Solutions
 
 _BY_MEMBER = ("points", "genes", "unsent")
+_REHEARSED_STEPS = 40
 
 
 class Algorithm(Stateful, ABC):
@@ -28,9 +30,12 @@ class Algorithm(Stateful, ABC):
     """
 
     parameter_set: ClassVar[type[Parameters]] = Parameters
-    constants = frozenset({"shop", "objectives", "parameters", "_problem", "_front", "_work"})
+    constants = frozenset(
+        {"shop", "objectives", "parameters", "_problem", "_front", "_work", "_seconds_left"}
+    )
     _saved = saved_as("random", "_work.rng")
     parameters: Any
+    _seconds_left = math.inf  # of a timed run, as of this step
 
     def __init__(
         self, shop: Shop, objectives: Sequence[str], parameters: Parameters, seed: int
@@ -117,6 +122,11 @@ class Algorithm(Stateful, ABC):
         for name, saved in within("_front.", arrays).items():
             getattr(self._front, name)[: len(saved)] = saved
 
+    def _rehearse(self, part: str) -> None:
+        """Reach every kernel of one of the parts that the registry lists, on a tiny shop."""
+        for _ in range(_REHEARSED_STEPS):
+            self.step(10**6)
+
     @property
     def _finds(self) -> int:
         return int(self._front.counters[ADMITTED])
@@ -125,6 +135,9 @@ class Algorithm(Stateful, ABC):
         return np.empty((count, len(self.objectives)), np.int64)
 
     def _score(self, genes: Ints) -> Solutions:
+        return self._score_with_gaps(genes, self._fill_rate)
+
+    def _score_with_gaps(self, genes: Ints, fill_rate: float = 0.0) -> Solutions:
         points = self._blank_points(len(genes))
-        evaluate_all(self._problem, self._work, self._front, genes, points, self._fill_rate)
+        evaluate_all(self._problem, self._work, self._front, genes, points, fill_rate)
         return Solutions(points, genes)

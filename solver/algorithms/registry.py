@@ -7,6 +7,7 @@ from itertools import chain, cycle, islice
 from typing import TYPE_CHECKING
 
 from solver.algorithms import parameters as sets
+from solver.algorithms.own import plans
 from solver.errors import InputError, suggestion
 from solver.model.shop import Shop
 
@@ -34,6 +35,10 @@ def short_flow_shops(shop: Shop) -> str | None:
     return flow_shops(shop) or (too_long if shop.jobs > _MAX_INSGA2_JOBS else None)
 
 
+def in_one_part(*run: object) -> list[str]:
+    return ["all"]
+
+
 @dataclass(frozen=True)
 class Entry:
     """An algorithm that can be named, checked and shipped without importing it."""
@@ -43,6 +48,7 @@ class Entry:
     objection: Callable[[Shop], str | None]  # why it cannot run on a shop
     prior: float = 1.0  # its claim on worker time until results say otherwise
     own_class: "type[Algorithm] | None" = None
+    parts: Callable[..., list[str]] = in_one_part  # what it has to compile for a run
 
     def load(self) -> "type[Algorithm]":
         if self.own_class:
@@ -61,8 +67,8 @@ class Entry:
 BUILT_IN = {
     entry.name: entry
     for entry in (
-        Entry("tabu", sets.TabuParameters, job_shops, prior=100),
-        Entry("greedy", sets.GreedyParameters, flow_shops, prior=100),
+        Entry("tabu", sets.TabuParameters, job_shops, prior=100, parts=plans.tabu_parts),
+        Entry("greedy", sets.GreedyParameters, flow_shops, prior=100, parts=plans.greedy_parts),
         Entry("momad", sets.MomadParameters, job_shops),
         Entry("nsga3", sets.Nsga3Parameters, any_shop),
         Entry("aea", sets.AeaParameters, job_shops),

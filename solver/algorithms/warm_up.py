@@ -1,53 +1,74 @@
-"""Compiling an algorithm's kernels, once for each machine, before a run's clock starts."""
+"""Compiling the kernels that a run needs, once for each machine, before its clock starts."""
 
-from collections.abc import Callable
+import gc
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import fields
 from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
 
-from filelock import FileLock
+from filelock import FileLock, Timeout
 
 from solver.algorithms.registry import Entry
-from solver.cache import kernel_folder
+from solver.cache import kernel_folder, surviving_bad_cache
 from solver.model.builder import ShopBuilder
-from solver.model.objectives import default_objectives
 from solver.model.shop import Shop
 
-_STEPS = 40  # enough for every built-in algorithm to reach all of its kernels
+
+class Blueprint(NamedTuple):
+    """All that an island is made from, but for its seed."""
+
+    shop: Shop
+    objectives: tuple[str, ...]
+    entry: Entry
+    parameters: Mapping[str, Any]
 
 
-def is_compiled(entry: Entry, shop: Shop) -> bool:
-    return (kernel_folder() / _marker(entry, shop)).exists()
+def is_compiled(blueprint: Blueprint) -> bool:
+    return all(marker.exists() for marker in _markers(blueprint).values())
 
 
-def warm_up(entry: Entry, shop: Shop) -> None:
-    """Load or compile the kernels by running on a tiny shop of the same kind."""
-    folder, marker = kernel_folder(), _marker(entry, shop)
-    rehearsal = partial(_rehearse, entry, shop.is_flow_shop)
-    if not (folder / marker).exists():
-        with FileLock(folder / f"{marker}.lock"):
+def warm_up(blueprint: Blueprint) -> None:
+    """Load or compile each part. Islands that start together each take one that is still free."""
+    waiting = list(_markers(blueprint).items())
+    passed_over = 0
+    while waiting:
+        part, marker = waiting.pop(0)
+        rehearsal = partial(_rehearse, blueprint, part)
+        if marker.exists():
             surviving_bad_cache(rehearsal)
-            (folder / marker).touch()
-    else:
-        surviving_bad_cache(rehearsal)
+            continue
+        try:
+            patience = 0.2 if passed_over > len(waiting) else 0
+            with FileLock(f"{marker}.lock", timeout=patience), _no_garbage_collection():
+                surviving_bad_cache(rehearsal)
+                marker.touch()
+            passed_over = 0
+        except Timeout:
+            waiting.append((part, marker))
+            passed_over += 1
 
 
-def _marker(entry: Entry, shop: Shop) -> str:
-    name = "own" if entry.own_class else entry.name
-    return f"{name}-{'flow' if shop.is_flow_shop else 'job'}.ready"
-
-
-def surviving_bad_cache(use_kernels: Callable[[], None]) -> None:
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """The compiler makes millions of objects that all stay alive."""
+    gc.disable()
     try:
-        use_kernels()
-    except Exception:
-        # A process that was killed while writing can leave Numba's files unreadable, and
-        # those raise errors of any kind. An error with another cause comes again.
-        for path in kernel_folder().rglob("*.nb[ic]"):
-            path.unlink(missing_ok=True)
-        use_kernels()
+        yield
+    finally:
+        gc.enable()
 
 
-def _rehearse(entry: Entry, flow_shop: bool) -> None:
+def _markers(blueprint: Blueprint) -> dict[str, Path]:
+    shop, objectives, entry, parameters = blueprint
+    name = "own" if entry.own_class else entry.name
+    kind = "flow" if shop.is_flow_shop else "plant" if shop.plant else "job"
+    parts = entry.parts(shop, objectives, entry.parameters(parameters))
+    return {part: kernel_folder() / f"{name}-{part}-{kind}.ready" for part in parts}
+
+
+def _rehearse(blueprint: Blueprint, part: str) -> None:
     from solver.algorithms.base import Algorithm
 
     class Sampler(Algorithm):
@@ -56,19 +77,25 @@ def _rehearse(entry: Entry, flow_shop: bool) -> None:
         def step(self, limit: int) -> None:
             self.evaluate(self.random_genes(1))
 
-    builder = ShopBuilder(flow_shop=flow_shop)
+    shop, objectives, entry, _ = blueprint
+    small = {spec.name: 10 for spec in fields(entry.parameter_set) if spec.name == "population"}
+    kind = Sampler if entry.own_class else entry.load()
+    algorithm = kind(
+        _tiny_like(shop), objectives, entry.parameters({} if entry.own_class else small), 0
+    )
+    algorithm._rehearse(part)
+    algorithm.immigrate(algorithm.emigrants())
+
+
+def _tiny_like(shop: Shop) -> Shop:
+    builder = ShopBuilder(flow_shop=shop.is_flow_shop)
     for job in range(4):
-        choices = 1 if flow_shop else 2
+        choices = 1 if shop.is_flow_shop else 2
         route = [
             {f"M{step + k}": 1 + (job + 2 * k + step) % 5 for k in range(choices)}
             for step in range(2)
         ]
-        builder.add_job(f"J{job}", route)
-    tiny = builder.build()
-    small = {spec.name: 10 for spec in fields(entry.parameter_set) if spec.name == "population"}
-    kind = Sampler if entry.own_class else entry.load()
-    parameters = entry.parameters({} if entry.own_class else small)
-    algorithm = kind(tiny, default_objectives(tiny), parameters, 0)
-    for _ in range(_STEPS):
-        algorithm.step(10**6)
-    algorithm.immigrate(algorithm.emigrants())
+        builder.add_job(f"J{job}", route, due=5)
+    if shop.plant:
+        builder.add_downtime(1, 2)
+    return builder.build()

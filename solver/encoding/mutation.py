@@ -1,5 +1,7 @@
 """Small changes to a solution's genes."""
 
+import numpy as np
+
 from solver.arrays import Int, Ints
 from solver.compiled import inlined, routine
 from solver.encoding.problem import Problem
@@ -41,6 +43,15 @@ def swap_two_jobs(problem: Problem, rng: Ints, genes: Ints) -> None:
 def other_option(problem: Problem, rng: Ints, operation: Int, option: Int) -> Int:
     first = problem.option_start[operation]
     return first + other_than(rng, problem.option_start[operation + 1] - first, option - first)
+
+
+@inlined
+def option_on(problem: Problem, operation: Int, machine: Int) -> Int:
+    """The operation's option on the machine, or -1."""
+    for option in range(problem.option_start[operation], problem.option_start[operation + 1]):
+        if problem.machine[option] == machine:
+            return np.int64(option)
+    return -1
 
 
 @routine

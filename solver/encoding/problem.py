@@ -1,14 +1,17 @@
 """A shop and its objectives as kernels see them, and the scoring that all decoders end in."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from solver.arrays import Int, Ints
-from solver.compiled import inlined, largest, routine, total
+from solver.compiled import in_a_plant, inlined, largest, routine, total, varying
+from solver.encoding.hours import locate
+from solver.encoding.plant import new_plant_tables
 from solver.model import objectives as goal
-from solver.model.shop import NO_DUE_DATE, Shop
+from solver.model.limits import NO_TIME
+from solver.model.shop import Shop
 
 
 class Problem(NamedTuple):
@@ -34,6 +37,7 @@ class Problem(NamedTuple):
     sequence_length: int  # genes before this are jobs; those after are options
     is_flow_shop: bool
     has_setups: bool
+    plant: Any  # PlantTables, or None
 
 
 def new_problem(shop: Shop, objectives: Sequence[str]) -> Problem:
@@ -59,6 +63,7 @@ def new_problem(shop: Shop, objectives: Sequence[str]) -> Problem:
         sequence_length=shop.jobs if shop.is_flow_shop else shop.operations,
         is_flow_shop=shop.is_flow_shop,
         has_setups=shop.has_setups,
+        plant=shop.plant and new_plant_tables(shop, shop.plant),
     )
 
 
@@ -72,27 +77,61 @@ class Tally(NamedTuple):
     machine_end: Ints
     load: Ints
     sums: Ints  # SETUP_TIME_SUM and SETUP_COST_SUM
+    start: Ints  # by node of the graph
 
 
 def new_tally(shop: Shop) -> Tally:
-    sizes = (shop.jobs, shop.machines, shop.machines, 2)
+    sizes = (shop.jobs, shop.machines, shop.machines, 2, shop.operations + 1 + shop.jobs)
     return Tally(*(np.zeros(size, np.int64) for size in sizes))
+
+
+@varying
+def family_after(problem: Problem, machine: Int, operation: Int) -> Int:
+    """What the machine is set up for after an operation, or after none."""
+    return problem.family[operation]
+
+
+@in_a_plant(family_after)
+def _(problem: Problem, machine: Int, operation: Int) -> Int:
+    is_none = operation == problem.operations
+    return problem.plant.first_family[machine] if is_none else problem.family[operation]
+
+
+@varying
+def open_until(problem: Problem, machine: Int, time: Int) -> Int:
+    return time
+
+
+@in_a_plant(open_until)
+def _(problem: Problem, machine: Int, time: Int) -> Int:
+    return locate(problem.plant.hours, machine, max(time, 0))[0]
+
+
+@varying
+def plan_change(problem: Problem, operation: Int, start: Int) -> Int:
+    return 0
+
+
+@in_a_plant(plan_change)
+def _(problem: Problem, operation: Int, start: Int) -> Int:
+    planned = problem.plant.rules[operation].planned_start
+    return 0 if planned == NO_TIME else abs(start - planned)
 
 
 @inlined
 def setup_time(problem: Problem, machine: Int, before: Int, after: Int) -> Int:
     if not problem.has_setups:
         return 0
-    table = problem.setup_table[machine]
-    return problem.setup_time[table, problem.family[before], problem.family[after]]
+    table, family = problem.setup_table[machine], family_after(problem, machine, before)
+    return problem.setup_time[table, family, problem.family[after]]
 
 
 @inlined
 def setup_cost(problem: Problem, machine: Int, before: Int, after: Int) -> Int:
     if not problem.has_setups:
         return 0
-    table = problem.setup_table[machine]
-    return problem.setup_cost[table, problem.family[before], problem.family[after]]
+    table, family = problem.setup_table[machine], family_after(problem, machine, before)
+    return problem.setup_cost[table, family, problem.family[after]]
 
 
 @routine
@@ -111,7 +150,13 @@ def score(problem: Problem, tally: Tally, point: Ints) -> None:
         elif objective == goal.SETUP_COST:
             value = tally.sums[SETUP_COST_SUM]
         elif objective == goal.IDLE_TIME:
-            value = total(tally.machine_end) - total(tally.load)
+            value = -total(tally.load)
+            for machine in range(problem.machines):
+                value += open_until(problem, machine, tally.machine_end[machine])
+        elif objective == goal.PLAN_CHANGE:
+            value = 0
+            for operation in range(problem.operations):
+                value += plan_change(problem, operation, tally.start[operation])
         else:
             value = _over_jobs(problem, tally.job_end, objective)
         point[index] = value
@@ -128,12 +173,12 @@ def _over_jobs(problem: Problem, job_end: Ints, objective: Int) -> Int:
 
 @inlined
 def job_term(problem: Problem, objective: Int, job: Int, end: Int) -> Int:
-    """One job's part in a flow-time or due-date objective. A negative end leaves the job out."""
-    if end < 0:
+    """One job's part in a flow-time or due-date objective. With no end, it has none."""
+    if end == NO_TIME:
         return 0
     if objective == goal.TOTAL_FLOW_TIME:
         return problem.weight[job] * (end - problem.release[job])
-    lateness = 0 if problem.due[job] == NO_DUE_DATE else end - problem.due[job]
+    lateness = 0 if problem.due[job] == NO_TIME else end - problem.due[job]
     if objective == goal.TOTAL_EARLINESS:
         return problem.weight[job] * max(0, -lateness)
     if objective == goal.TOTAL_TARDINESS:

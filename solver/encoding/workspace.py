@@ -17,8 +17,7 @@ class Workspace(NamedTuple):
     tally: Tally
     next_operation: Ints  # by job
     last_on: Ints  # by machine
-    start: Ints  # by operation, as are the next two
-    end: Ints
+    end: Ints  # by operation, as is the next
     before: Ints
     placed: Ints  # operations in the order of placing
     reordered: Ints
@@ -37,7 +36,6 @@ def new_workspace(shop: Shop, objectives: int, seed: int) -> Workspace:
         tally=new_tally(shop),
         next_operation=np.zeros(shop.jobs, np.int32),
         last_on=np.zeros(shop.machines, np.int32),
-        start=np.zeros(nodes, np.int64),
         end=np.zeros(nodes, np.int64),
         before=np.zeros(nodes, np.int32),
         placed=np.zeros(shop.operations, np.int32),

@@ -13,6 +13,7 @@ from solver.encoding.problem import (
     setup_cost,
     setup_time,
 )
+from solver.model.limits import NO_TIME
 
 NO_JOB = -1
 
@@ -29,7 +30,7 @@ def time_jobs(problem: Problem, tally: Tally, order: Ints) -> None:
 
 @inlined
 def clear_line(tally: Tally) -> None:
-    fill(tally.job_end, -1)
+    fill(tally.job_end, NO_TIME)
     fill(tally.machine_end, 0)
     fill(tally.load, 0)
     fill(tally.sums, 0)

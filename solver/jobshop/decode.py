@@ -4,24 +4,44 @@ Genes always mean the schedule in which each operation is appended to its machin
 that fills gaps therefore rewrites the sequence, and any island then reads the same schedule.
 """
 
+from typing import NamedTuple
+
+import numpy as np
+
 from solver.arrays import Int, Ints
-from solver.compiled import copy, fill, inlined, largest, routine
-from solver.encoding.problem import SETUP_COST_SUM, SETUP_TIME_SUM, Problem, setup_cost, setup_time
-from solver.encoding.workspace import Workspace, rewind_jobs, take_operation
+from solver.compiled import copy, fill, inlined, kernel, largest, routine
+from solver.encoding.problem import (
+    SETUP_COST_SUM,
+    SETUP_TIME_SUM,
+    Problem,
+    new_problem,
+    setup_cost,
+    setup_time,
+)
+from solver.encoding.workspace import Workspace, new_workspace, rewind_jobs, take_operation
+from solver.jobshop.straighten import straighten
+from solver.jobshop.timing import is_fixed, ready_at, run_from, set_up_at
+from solver.model.shop import Shop
 
 _LOOK_BACK = 256  # operations searched for a gap; keeps decoding linear in huge shops
+
+
+class Slot(NamedTuple):
+    start: Int
+    end: Int
+    successor: Int  # the operation that would follow on the machine
 
 
 @routine
 def decode(problem: Problem, work: Workspace, genes: Ints, fill_gaps: bool) -> None:
     """Time the genes into `work.tally`."""
+    straighten(problem, work, genes)
     if fill_gaps:
         clear_timeline(problem, work)
         for position in range(problem.operations):
             operation = take_operation(work, genes[position])
             option = genes[problem.operations + operation]
-            start, successor = earliest_gap(problem, work, operation, option)
-            occupy(problem, work, operation, option, start, successor)
+            occupy(problem, work, operation, option, earliest_gap(problem, work, operation, option))
             work.placed[position] = operation
         sort_by_start(problem, work, genes)
     # A filled gap changes its neighbours' setups, and may even let them start sooner.
@@ -43,10 +63,19 @@ def clear_timeline(problem: Problem, work: Workspace) -> None:
 
 
 @inlined
-def appended_start(problem: Problem, work: Workspace, operation: Int, machine: Int) -> Int:
+def ready_time(problem: Problem, work: Workspace, operation: Int) -> Int:
+    return ready_at(problem, work.end, operation, work.tally.job_end[problem.job_of[operation]])
+
+
+@inlined
+def last_slot(problem: Problem, work: Workspace, operation: Int, option: Int) -> Slot:
+    """The place at the end of the option's machine."""
+    machine = problem.machine[option]
     setup = setup_time(problem, machine, work.last_on[machine], operation)
-    ready = work.tally.job_end[problem.job_of[operation]]
-    return max(ready, work.tally.machine_end[machine] + setup)
+    free = set_up_at(problem, machine, work.tally.machine_end[machine], setup)
+    ready = max(ready_time(problem, work, operation), free)
+    start, end = run_from(problem, operation, machine, problem.duration[option], ready)
+    return Slot(start, end, problem.operations)
 
 
 @inlined
@@ -55,42 +84,38 @@ def append(problem: Problem, work: Workspace, operation: Int, option: Int) -> No
     last = work.last_on[machine]
     work.tally.sums[SETUP_TIME_SUM] += setup_time(problem, machine, last, operation)
     work.tally.sums[SETUP_COST_SUM] += setup_cost(problem, machine, last, operation)
-    start = appended_start(problem, work, operation, machine)
-    occupy(problem, work, operation, option, start, problem.operations)
+    occupy(problem, work, operation, option, last_slot(problem, work, operation, option))
 
 
 @inlined
-def earliest_gap(problem: Problem, work: Workspace, operation: Int, option: Int) -> tuple[Int, Int]:
-    """The earliest start on the option's machine, and the operation that would follow there."""
+def earliest_gap(problem: Problem, work: Workspace, operation: Int, option: Int) -> Slot:
     none, machine, duration = problem.operations, problem.machine[option], problem.duration[option]
-    ready = work.tally.job_end[problem.job_of[operation]]
-    start = appended_start(problem, work, operation, machine)
-    successor: Int = none
-    later = work.last_on[machine]
+    ready, starts = ready_time(problem, work, operation), work.tally.start
+    slot, later = last_slot(problem, work, operation, option), work.last_on[machine]
     for _ in range(_LOOK_BACK):
-        if later == none or work.start[later] < ready + duration:
+        if later == none or starts[later] < ready + duration or is_fixed(problem, later):
             break
         earlier = work.before[later]
-        begin = max(ready, work.end[earlier] + setup_time(problem, machine, earlier, operation))
+        setup = setup_time(problem, machine, earlier, operation)
+        free = set_up_at(problem, machine, work.end[earlier], setup)
+        start, end = run_from(problem, operation, machine, duration, max(ready, free))
+        free = set_up_at(problem, machine, end, setup_time(problem, machine, operation, later))
         # Starting strictly earlier keeps the order by start unambiguous at zero durations.
-        needed = max(duration + setup_time(problem, machine, operation, later), 1)
-        if begin + needed <= work.start[later]:
-            start, successor = begin, later
+        if max(free, start + 1) <= starts[later]:
+            slot = Slot(start, end, np.int64(later))
         later = earlier
-    return start, successor
+    return slot
 
 
 @inlined
-def occupy(
-    problem: Problem, work: Workspace, operation: Int, option: Int, start: Int, successor: Int
-) -> None:
-    machine, end = problem.machine[option], start + problem.duration[option]
-    work.start[operation], work.end[operation] = start, end
-    work.tally.job_end[problem.job_of[operation]] = end
+def occupy(problem: Problem, work: Workspace, operation: Int, option: Int, slot: Slot) -> None:
+    machine, successor = problem.machine[option], slot.successor
+    work.tally.start[operation], work.end[operation] = slot.start, slot.end
+    work.tally.job_end[problem.job_of[operation]] = slot.end
     work.tally.load[machine] += problem.duration[option]
     if successor == problem.operations:
         work.before[operation], work.last_on[machine] = work.last_on[machine], operation
-        work.tally.machine_end[machine] = end
+        work.tally.machine_end[machine] = slot.end
     else:
         work.before[operation], work.before[successor] = work.before[successor], operation
 
@@ -99,17 +124,36 @@ def occupy(
 def sort_by_start(problem: Problem, work: Workspace, genes: Ints) -> None:
     """Rewrite the sequence in order of start, by a stable radix sort of `work.placed`."""
     source, target, counts = work.placed, work.reordered, work.digit_counts
-    horizon, shift = largest(work.tally.job_end), 0
+    starts, horizon, shift = work.tally.start, max(largest(work.tally.job_end), 0), 0
     while shift < 64 and horizon >> shift:
         fill(counts, 0)
         for position in range(problem.operations):
-            counts[(work.start[position] >> shift) & 255] += 1
+            counts[(max(starts[position], 0) >> shift) & 255] += 1
         for digit in range(1, 256):
             counts[digit] += counts[digit - 1]
         for position in range(problem.operations - 1, -1, -1):
-            digit = (work.start[source[position]] >> shift) & 255
+            digit = (max(starts[source[position]], 0) >> shift) & 255
             counts[digit] -= 1
             target[counts[digit]] = source[position]
         source, target, shift = target, source, shift + 8
     for position in range(problem.operations):
         genes[position] = problem.job_of[source[position]]
+
+
+@kernel
+def put_in_order(problem: Problem, work: Workspace, genes: Ints) -> None:
+    """Rewrite the sequence in order of start, with fixed work first. The schedule is the same."""
+    decode(problem, work, genes, False)
+    rewind_jobs(problem, work)
+    for position in range(problem.operations):
+        work.placed[position] = take_operation(work, genes[position])
+    sort_by_start(problem, work, genes)
+    straighten(problem, work, genes)
+
+
+def timed_genes(shop: Shop, genes: Ints, starts: Ints, ends: Ints) -> None:
+    """Put each row of genes in order, and write its operations' times."""
+    problem, work = new_problem(shop, ["makespan"]), new_workspace(shop, 1, 0)
+    for row in range(len(genes)):
+        put_in_order(problem, work, genes[row])
+        starts[row], ends[row] = work.tally.start[: shop.operations], work.end[:-1]

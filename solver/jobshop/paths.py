@@ -3,16 +3,19 @@
 import numpy as np
 
 from solver.arrays import Int, Ints
-from solver.compiled import inlined
+from solver.compiled import in_a_plant, inlined, varying
 from solver.encoding.problem import Problem
-from solver.jobshop.graph import Graph, start_of
+from solver.jobshop.graph import Graph
+from solver.jobshop.graph_times import ready_of
+from solver.jobshop.timing import holder_of, is_fixed, set_up_at
+from solver.model.limits import NO_TIME
 from solver.rng import below
 
 
 @inlined
 def longest_path(problem: Problem, graph: Graph, rng: Ints) -> tuple[Int, Int]:
     """The length of the longest path, and the last operation of a random one of them."""
-    length, last, ties = -1, 0, 0
+    length, last, ties = NO_TIME, 0, 0
     for job in range(problem.jobs):
         operation = problem.job_start[job + 1] - 1
         finish = graph.end[operation] + graph.tail[graph.job_after[operation]]
@@ -26,19 +29,27 @@ def longest_path(problem: Problem, graph: Graph, rng: Ints) -> tuple[Int, Int]:
 
 
 @inlined
-def trace_path(graph: Graph, rng: Ints, last: Int, path: Ints) -> Int:
-    """Write a random chain of operations that holds up `last`, latest first. Gives its size."""
-    none, size, operation = len(graph.order), 0, np.int64(last)
-    while operation < none:
+def trace_path(problem: Problem, graph: Graph, rng: Ints, last: Int, path: Ints) -> Int:
+    """Write a random chain of free work that holds up `last`, latest first. Gives its size."""
+    none, size, operation = problem.operations, 0, np.int64(last)
+    while operation < none and not is_fixed(problem, operation):
         path[size] = operation
         size += 1
-        start = start_of(graph, operation)
-        in_job, on_machine = graph.job_before[operation], graph.machine_before[operation]
-        waits_for_machine = (
-            on_machine != none and graph.end[on_machine] + graph.setup[operation] == start
-        )
-        if waits_for_machine and (graph.end[in_job] < start or below(rng, 2) == 0):
+        ready, on_machine = ready_of(problem, graph, operation), graph.machine_before[operation]
+        machine = problem.machine[graph.option[operation]]
+        free = set_up_at(problem, machine, graph.end[on_machine], graph.setup[operation])
+        if on_machine != none and free >= ready and (free > ready or below(rng, 2) == 0):
             operation = on_machine
         else:
-            operation = in_job
+            operation = _holder(problem, graph, operation, ready)
     return size
+
+
+@varying
+def _holder(problem: Problem, graph: Graph, operation: Int, ready: Int) -> Int:
+    return graph.job_before[operation]
+
+
+@in_a_plant(_holder)
+def _(problem: Problem, graph: Graph, operation: Int, ready: Int) -> Int:
+    return holder_of(problem, graph.end, operation, ready)

@@ -6,7 +6,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from islands import ShopBuilder, read_shop
-from solver.algorithms.registry import BUILT_IN
 from solver.model.objectives import OBJECTIVES, supported_objectives
 from tests.support import (
     FLOW_SHOP_ISLANDS,
@@ -18,17 +17,13 @@ from tests.support import (
     evolve,
     proved_front,
     random_shop,
+    small,
 )
 
 EVERY_ISLAND = [(name, False) for name in JOB_SHOP_ISLANDS] + [
     (name, True) for name in FLOW_SHOP_ISLANDS
 ]
 every_island = pytest.mark.parametrize(("name", "flow"), EVERY_ISLAND)
-
-
-def small(name, shop, objectives=None, seed=1):
-    has_population = hasattr(BUILT_IN[name].parameter_set, "population")
-    return algorithm(name, shop, objectives, seed, **{"population": 20} if has_population else {})
 
 
 @every_island
@@ -108,7 +103,7 @@ def test_taillards_shortcut_equals_brute_force():
         )
     shop = builder.build()
     island = evolve(algorithm("greedy", shop, ["makespan"]), 3000)
-    assert island.line.by_tails
+    assert island.searches["insertion"].line.by_tails
     assert_verified(shop, ["makespan"], island.front)
     assert as_set(island.front.points) == brute_force_front(shop, ["makespan"])
 

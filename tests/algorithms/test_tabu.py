@@ -10,9 +10,9 @@ from scipy.optimize import LinearConstraint, milp
 
 from islands import ShopBuilder, read_shop
 from solver.algorithms.own.elite import Elite
-from solver.algorithms.own.kernels.balance import Balancing, rebalance
-from solver.algorithms.own.kernels.tabu import tabu_search
+from solver.algorithms.own.kernels.balance import Balancing, new_loads, rebalance
 from solver.algorithms.own.kernels.tabu_memory import TabuAim
+from solver.algorithms.own.walk import Walk
 from tests.support import (
     CLASSIC,
     algorithm,
@@ -32,22 +32,21 @@ def shop_of(*routes):
 
 
 def loaded(shop, machines, order=None):
-    """An island whose graph has each operation on the named machine, by default job by job."""
+    """A walk whose graph has each operation on the named machine, by default job by job."""
     options = [
         next(k for k in shop.options(o) if shop.machine_names[shop.option_machine[k]] == machine)
         for o, machine in enumerate(machines)
     ]
-    island = algorithm("tabu", shop, CLASSIC)
-    island._load(np.array([*(order or shop.job_of), *options], np.int32))
-    return island
+    walk = Walk(algorithm("tabu", shop, CLASSIC))
+    walk.load(np.array([*(order or shop.job_of), *options], np.int32))
+    return walk
 
 
-def search(island, aim):
-    island._aim_tabu(aim, first_fine=1.0)
-    kit = island._problem, island.graph, island.memory, aim, island._front, island._work.rng
-    assert tabu_search(*kit, 100_000)
-    assert_verified(island.shop, CLASSIC, island.front)
-    return as_set(island.front.points)
+def search(walk, aim):
+    walk.begin(aim, first_fine=1.0)
+    assert walk.advance(100_000)[1]
+    assert_verified(walk.island.shop, CLASSIC, walk.island.front)
+    return as_set(walk.island.front.points)
 
 
 def excess_and_workload(shop, options, cap):
@@ -59,8 +58,8 @@ def excess_and_workload(shop, options, cap):
 def balanced(shop, cap, trials):
     island, options = algorithm("tabu", shop), shop.option_start[:-1].astype(np.int32)
     plan = Balancing(cap, trials, temperature=1.0, first_fine=1.0, all_growth=40.0)
-    if len(island.loads.flexible):
-        rebalance(island._problem, island.loads, island._work.rng, options, plan)
+    if len((loads := new_loads(shop)).flexible):
+        rebalance(island._problem, loads, island._work.rng, options, plan)
     return excess_and_workload(shop, options, cap)
 
 
@@ -100,17 +99,19 @@ def test_only_a_wide_elite_drops_a_mirror_image_before_a_worse_schedule(is_wide,
     elite = Elite(shop)
     elite.is_wide = is_wide
     for machines, order in (("acbc", [0, 0, 1, 1]), ("acbc", [1, 1, 0, 0]), ("bcac", [0, 0, 1, 1])):
-        elite.add(loaded(shop, machines, order).graph, capacity=2, least_distance=1)
+        graph = loaded(shop, machines, order).graph
+        elite.add(graph, (graph.end.max(), 0), capacity=2, least_distance=1)
     assert elite.scores[:, 0].tolist() == makespans
 
 
 def test_cycles_turn_wide_once_they_gain_nothing():
     shop = random_shop(2, jobs=6)
     island, widths = algorithm("tabu", shop, ["makespan"], elite_size=3, first_cycle=4), {}
-    while island.cycle < 3:
+    breeder = island.searches["makespan"]
+    while breeder.cycle < 3:
         island.step(1000)
-        if len(island.elite):
-            widths[island.cycle] = island.elite.is_wide
+        if len(breeder.elite):
+            widths[breeder.cycle] = breeder.elite.is_wide
     assert not widths[0] and widths[2]
 
 

@@ -11,7 +11,8 @@ NOTHING_COMPILES_LATER = """
 import gc, numba
 from islands import read_shop
 from solver.algorithms.registry import BUILT_IN, islands_for
-from solver.algorithms.warm_up import warm_up
+from solver.algorithms.warm_up import Blueprint, warm_up
+from solver.model.objectives import default_objectives
 from tests.support import algorithm, evolve
 
 def loaded():
@@ -20,7 +21,7 @@ def loaded():
 
 for shop in map(read_shop, ["batch-plant", "demo", "furniture-line"]):
     for name in islands_for(shop):
-        warm_up(BUILT_IN[name], shop)
+        warm_up(Blueprint(shop, default_objectives(shop), BUILT_IN[name], {}))
         before = loaded()
         island = evolve(algorithm(name, shop), 60_000)
         island.restore(island.state())
@@ -37,7 +38,7 @@ def test_nothing_is_left_to_compile_once_the_clock_runs():
 @pytest.mark.parametrize("damage", [b"", b"\x80\x05garbage"])
 def test_a_damaged_cache_is_rebuilt(tmp_path, damage):
     script = (
-        "import numpy as np; from solver.algorithms.warm_up import surviving_bad_cache as s\n"
+        "import numpy as np; from solver.cache import surviving_bad_cache as s\n"
         "from solver.pareto.sorting import ranks_of\n"
         "s(lambda: print(ranks_of(np.array([[2], [1]]))))"
     )

@@ -1,97 +1,66 @@
-"""Our own flow-shop island: iterated greedy towards random aims, and Pareto local search.
-
-Every complete order that an insertion tries is offered to the front, so both kinds of
-episode fill in the front around the orders that they pass.
-"""
+"""Our own flow-shop island: dispatching rules, then iterated greedy beside a beam search."""
 
 import numpy as np
 
-from solver.algorithms.base import Algorithm
-from solver.flowshop.insertion import insert_rest, neh_order, new_line, reinsert
-from solver.pareto.aims import draw_aim, linear_aim
+from solver.algorithms.own.beam import BeamSearch
+from solver.algorithms.own.iterated_greedy import IteratedGreedy
+from solver.algorithms.own.plans import greedy_shares
+from solver.algorithms.own.search import Ensemble, Search
+from solver.algorithms.state import saved_as
+from solver.arrays import Ints
+from solver.flowshop.insertion import neh_order
+from solver.model.limits import NO_TIME
+from solver.model.shop import Shop
 
-_STEPS_PER_CALL = 5_000_000  # jobs × machines timed in one call of a kernel
+_LOOK_AHEADS = (0.5, 2.0, 8.0, 32.0)  # in mean job lengths on one machine
+_MOST_RANKINGS = 2000
 
 
-class Greedy(Algorithm):
+class Greedy(Ensemble):
+    _saved = saved_as("is_seeded")
+
     def start(self) -> None:
-        shop = self.shop
-        self.line = new_line(shop, self._problem)
-        self.aim = linear_aim(np.zeros(len(self.objectives)))
-        self.current, self.current_value = self.line.order.copy(), np.inf
-        self.value, self.value_before_pass = np.inf, np.inf
-        self.placed = shop.jobs  # the jobs after this position are still to be inserted
-        self.unvisited = np.zeros(0, np.int32)  # jobs that this pass has yet to move
-        self.seeds = self.rounds_left = self.barren_episodes = self.known_finds = 0
-        self.is_descending = False
-        places = 2 if self.line.by_tails else min(shop.jobs, self.line.reach)
-        self.batch = max(1, _STEPS_PER_CALL // (places * shop.operations))
+        super().start()
+        self.is_seeded = False
+
+    def planned_shares(self) -> dict[str, float]:
+        return greedy_shares(self.shop, self.objectives, self.parameters)
+
+    def new_search(self, name: str) -> Search:
+        return BeamSearch(self) if name == "beam" else IteratedGreedy(self)
 
     def step(self, limit: int) -> None:
-        search = self._problem, self.line, self.aim, self._front
-        batch = max(1, min(self.batch, limit // self.shop.jobs))
-        if not self.front.size:
-            self._score(neh_order(self.shop).astype(np.int32)[None])
-        elif self.placed < self.shop.jobs:
-            stop = min(self.placed + batch, self.shop.jobs)
-            aim = linear_aim(self.aim.slope + self.aim.penalty)  # targets are for whole orders
-            insert_rest(self._problem, self.line, aim, self._front, self.placed, stop)
-            self.placed = stop
-        elif len(self.unvisited):
-            self.value = reinsert(*search, self.unvisited[:batch])
-            self.unvisited = self.unvisited[batch:]
-        elif self.is_descending and self.value < self.value_before_pass:
-            self._begin_pass()
-        elif self.rounds_left:
-            self._accept_or_revert()
-            self._begin_round()
+        if self.is_seeded:
+            super().step(limit)
         else:
-            self._begin_episode()
+            self._score(rule_orders(self.shop).astype(np.int32))
+            self.is_seeded = True
 
-    def _begin_pass(self) -> None:
-        self.value_before_pass = self.value
-        # A front needs many short episodes; a single objective repays thorough ones.
-        jobs = self.shop.jobs if len(self.objectives) == 1 else self.parameters.jobs_per_pass
-        self.unvisited = self.random.permutation(self.shop.jobs)[:jobs].astype(np.int32)
 
-    def _accept_or_revert(self) -> None:
-        """Ruiz and Stützle's rule: a constant temperature, a share of the mean duration."""
-        weights = self.aim.slope + self.aim.penalty
-        summed = np.array([name.startswith(("total", "idle")) for name in self.objectives])
-        duration = float(self.shop.option_duration.mean() * self.shop.sublots.mean())
-        scale = float(weights @ np.where(summed, self.shop.jobs / 4, 1)) * duration / 10
-        tolerance = self.parameters.temperature * scale * self.random.exponential()
-        if self.value <= self.current_value + tolerance:
-            self.current, self.current_value = self.line.order.copy(), self.value
+def rule_orders(shop: Shop) -> Ints:
+    """By size, release, weighted work, due date, family, and apparent tardiness cost."""
+    work = shop.option_duration.reshape(shop.jobs, -1).sum(axis=1) * shop.sublots + 1e-9
+    due = np.where(shop.due == NO_TIME, np.inf, shop.due)
+    by_work = work / (shop.weight + 1e-9)
+    keys = [(shop.release,), (by_work,), (by_work, shop.release), (due,)]
+    keys.append((due, shop.family[shop.job_start[:-1]]))
+    orders = [neh_order(shop), *map(np.lexsort, keys)]
+    if shop.has_due_dates:
+        orders += [_by_tardiness_cost(shop, work, due, ahead) for ahead in _LOOK_AHEADS]
+    return np.array(orders)
 
-    def _begin_round(self) -> None:
-        """Take a few jobs out of the current order; they are put back one by one."""
-        self.rounds_left -= 1
-        widest = self.parameters.removed_jobs + min(self.barren_episodes // 10, 6)
-        count = min(
-            int(self.random.integers(self.parameters.removed_jobs, widest + 1)), self.shop.jobs
-        )
-        removed = self.random.choice(self.shop.jobs, count, replace=False)
-        self.line.order[:] = np.append(np.delete(self.current, removed), self.current[removed])
-        self.placed, self.value = self.shop.jobs - count, np.inf
-        self._begin_pass()
 
-    def _begin_episode(self) -> None:
-        self.barren_episodes = 0 if self._finds > self.known_finds else self.barren_episodes + 1
-        self.known_finds, self.value, self.current_value = self._finds, np.inf, np.inf
-        count = len(self.objectives)
-        self.aim, row = draw_aim(self.front.points, self.random)
-        self.line.order[:] = self.front.genes[row]
-        self.is_descending = True
-        if self.seeds < count:
-            self.aim = linear_aim(np.eye(count)[self.seeds] + 1e-6)
-            self.line.order[:], self.placed = neh_order(self.shop), 0
-            self.seeds += 1
-        elif count > 1 and self.random.random() < self.parameters.neighbourhood_share:
-            # Pareto local search: one pass over the neighbours of a random member.
-            self.line.order[:] = self.front.genes[self.random.integers(self.front.size)]
-            self.aim, self.is_descending = linear_aim(np.zeros(count)), False
-        else:
-            widening = min(1 + self.barren_episodes, 1000) ** self.random.random()
-            self.rounds_left = int(self.parameters.rounds * widening)
-        self._begin_pass()
+def _by_tardiness_cost(shop: Shop, work: Ints, due: Ints, look_ahead: float) -> Ints:
+    """With the line taken as one machine. In a long order book, several jobs go at a time."""
+    pace, standing = work / shop.job_start[1], np.log((shop.weight + 1e-9) / work)
+    order, waiting, now = [], np.arange(shop.jobs), 0.0
+    batch = 1 + shop.jobs**2 // _MOST_RANKINGS**2
+    while len(waiting):
+        slack = np.maximum(due[waiting] - work[waiting] - now, 0)
+        slack += 10 * look_ahead * np.maximum(shop.release[waiting] - now, 0)
+        priority = standing[waiting] - slack / (look_ahead * pace.mean())
+        chosen = np.argpartition(-priority, min(batch, len(waiting)) - 1)[:batch]
+        order.append(waiting[chosen])
+        now = max(now, shop.release[order[-1]].min()) + pace[order[-1]].sum()
+        waiting = np.delete(waiting, chosen)
+    return np.concatenate(order)

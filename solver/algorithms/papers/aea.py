@@ -15,7 +15,8 @@ from solver.encoding.mutation import other_option, swap_two_jobs
 from solver.encoding.problem import Problem
 from solver.encoding.workspace import Workspace, rewind_jobs, take_operation
 from solver.jobshop import starts
-from solver.jobshop.graph import load_genes, new_graph
+from solver.jobshop.graph import new_graph
+from solver.jobshop.graph_moves import load_genes
 from solver.pareto.points import Solutions, repeats_last
 from solver.pareto.sorting import ranks_of
 from solver.rng import below

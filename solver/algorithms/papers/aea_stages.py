@@ -5,18 +5,9 @@ import numpy as np
 from solver.arrays import Int, Ints
 from solver.compiled import copy, inlined, kernel, largest, routine
 from solver.encoding.problem import Problem
-from solver.jobshop.graph import (
-    Graph,
-    at_slot,
-    before_slot,
-    first_slot_ending_after,
-    fits_between,
-    relocate,
-    score_graph,
-    start_of,
-    store_genes,
-    update_tails,
-)
+from solver.jobshop.graph import Graph, at_slot, before_slot, first_slot_ending_after, start_of
+from solver.jobshop.graph_moves import relocate, score_graph, store_genes
+from solver.jobshop.graph_times import fits_between, ready_of, update_tails
 from solver.pareto.front import Front, covers, dominates
 from solver.rng import uniform
 
@@ -53,7 +44,7 @@ def close_gaps(
         if dominates(graph.point, point) or (is_tighter and covers(graph.point, point)):
             copy(graph.point, point)
             copy(graph.tally.machine_end, last_ends)
-            update_tails(graph, relocate(problem, graph, operation, option, slot))
+            update_tails(problem, graph, relocate(problem, graph, operation, option, slot))
     store_genes(problem, graph, genes)
 
 
@@ -67,11 +58,11 @@ def _machine_ends(problem: Problem, graph: Graph, last_ends: Ints) -> None:
 def _first_idle_slot(problem: Problem, graph: Graph, operation: Int) -> Int:
     """The first earlier slot with idle time after the operation is ready, or else its own."""
     machine = problem.machine[graph.option[operation]]
-    ready = graph.end[graph.job_before[operation]]
+    ready = ready_of(problem, graph, operation)
     for slot in range(first_slot_ending_after(graph, machine, ready), graph.slot[operation]):
         before, after = before_slot(graph, machine, slot), graph.queue[slot]
         is_idle = max(ready, graph.end[before]) < start_of(graph, after) - graph.setup[after]
-        if is_idle and fits_between(graph, operation, before, after):
+        if is_idle and fits_between(problem, graph, operation, before, after):
             return slot
     return np.int64(graph.slot[operation])
 
@@ -106,7 +97,7 @@ def shift_or_reassign(
         machine = problem.machine[option]
         for slot in range(first, stop):
             before, after = before_slot(graph, machine, slot), at_slot(graph, machine, slot)
-            if attempts and fits_between(graph, operation, before, after):
+            if attempts and fits_between(problem, graph, operation, before, after):
                 attempts -= 1
                 _try_move(problem, graph, front, operation, option, slot)
                 if dominates(graph.point, point):

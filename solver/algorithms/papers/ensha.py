@@ -26,7 +26,7 @@ class Ensha(Evolution):
         shop = self.shop
         rows = max(1, min(shop.operations, _MAX_MODEL_ENTRIES // shop.jobs))
         self.model = np.zeros((rows, shop.jobs))
-        self.cost_in_ticks = shop.has_setup_costs * 10.0 ** (shop.time_places - shop.cost_places)
+        self.cost_in_ticks = shop.has_setup_costs * shop.ticks_per_unit / 10**shop.cost_places
 
     def populate(self) -> None:
         self.model[:] = 1 / self.shop.jobs

@@ -4,8 +4,9 @@ from solver.arrays import Floats, Int, Ints
 from solver.compiled import inlined, kernel
 from solver.encoding.problem import Problem, score, setup_cost
 from solver.encoding.workspace import Workspace, take_operation
-from solver.jobshop.decode import append, appended_start, clear_timeline
+from solver.jobshop.decode import append, clear_timeline, last_slot
 from solver.jobshop.starts import advance_job, candidate_jobs, open_all_jobs
+from solver.jobshop.straighten import straighten
 from solver.pareto.front import Front, offer
 from solver.rng import below, roulette
 
@@ -29,6 +30,7 @@ def dispatch_all(
     `cost_in_ticks` of time. Where that is 0, the duration stands in for the cost.
     """
     for row in range(len(genes)):
+        straighten(problem, work, genes[row])
         clear_timeline(problem, work)
         for position in range(problem.operations):
             operation = take_operation(work, genes[row, position])
@@ -45,7 +47,7 @@ def _end_and_cost(
 ) -> tuple[float, float]:
     machine, duration = problem.machine[option], float(problem.duration[option])
     cost = cost_in_ticks * setup_cost(problem, machine, work.last_on[machine], operation)
-    end = appended_start(problem, work, operation, machine) + duration
+    end = float(last_slot(problem, work, operation, option).end)
     return end, cost if cost_in_ticks else duration
 
 
@@ -71,7 +73,7 @@ def _pick(
         elif rule == SHORTEST_TIME:
             key = (float(problem.duration[option]), 0.0)
         elif rule == EARLIEST_START:
-            key = (end - problem.duration[option], 0.0)
+            key = (float(last_slot(problem, work, operation, option).start), 0.0)
         elif rule == EARLIEST_END:
             key = (end, 0.0)
         if ties == 0 or key < least:

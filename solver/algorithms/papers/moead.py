@@ -46,7 +46,9 @@ class _Mating(NamedTuple):
 
 
 class Moead(Evolution):
-    _saved = saved_as("subproblems.ideal", "mating.neighbours", "mating.everyone")
+    _saved = saved_as(
+        "subproblems.ideal", "subproblems.span", "mating.neighbours", "mating.everyone"
+    )
 
     def start(self) -> None:
         super().start()

@@ -5,7 +5,8 @@ import numpy as np
 from solver.algorithms.papers.moead import Moead
 from solver.algorithms.papers.momad_walk import walk_critical_moves
 from solver.algorithms.state import saved_as
-from solver.jobshop.graph import load_genes, new_graph
+from solver.jobshop.graph import new_graph
+from solver.jobshop.graph_moves import load_genes
 from solver.pareto.decomposition import fittest
 from solver.pareto.directions import kmeans_groups
 

@@ -5,19 +5,13 @@ import numpy as np
 from solver.arrays import Floats, Int, Ints
 from solver.compiled import copy, inlined, kernel, largest, routine
 from solver.encoding.problem import Problem
-from solver.jobshop.graph import (
-    Graph,
-    at_slot,
-    before_slot,
-    first_slot_ending_after,
+from solver.jobshop.graph import Graph, at_slot, before_slot, first_slot_ending_after, start_of
+from solver.jobshop.graph_moves import lift, move, place, score_graph, store_genes
+from solver.jobshop.graph_times import (
     fits_between,
-    lift,
-    move,
     path_through,
-    place,
-    score_graph,
-    start_of,
-    store_genes,
+    ready_of,
+    rest_of,
     update_ends,
     update_tails,
 )
@@ -95,19 +89,19 @@ def _first_fit(problem: Problem, graph: Graph, operation: Int, option: Int, make
     machine, rank = problem.machine[option], graph.rank[operation]
     home_option, home_slot = np.int64(graph.option[operation]), np.int64(graph.slot[operation])
     lift(problem, graph, operation)
-    update_ends(graph, rank)
-    update_tails(graph, rank)
-    found, rest = _NOWHERE, graph.tail[graph.job_after[operation]]
-    first = first_slot_ending_after(graph, machine, graph.end[graph.job_before[operation]])
+    update_ends(problem, graph, rank)
+    update_tails(problem, graph, rank)
+    found, rest = _NOWHERE, rest_of(problem, graph, operation)
+    first = first_slot_ending_after(graph, machine, ready_of(problem, graph, operation))
     for slot in range(first, graph.queue_stop[machine] + 1):
         before, after = before_slot(graph, machine, slot), at_slot(graph, machine, slot)
         if path_through(
             problem, graph, operation, option, before, after
-        ) < makespan and fits_between(graph, operation, before, after):
+        ) < makespan and fits_between(problem, graph, operation, before, after):
             found = slot
         if found != _NOWHERE or graph.tail[after] <= rest:
             break
     place(problem, graph, operation, home_option, home_slot)
-    update_ends(graph, rank)
-    update_tails(graph, rank)
+    update_ends(problem, graph, rank)
+    update_tails(problem, graph, rank)
     return found

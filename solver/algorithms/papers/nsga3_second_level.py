@@ -4,7 +4,14 @@ from solver.arrays import Int, Ints
 from solver.compiled import copy, inlined, kernel, routine
 from solver.encoding.problem import Problem, score
 from solver.encoding.workspace import Workspace, take_operation
-from solver.jobshop.decode import clear_timeline, decode, earliest_gap, occupy, sort_by_start
+from solver.jobshop.decode import (
+    clear_timeline,
+    decode,
+    earliest_gap,
+    occupy,
+    ready_time,
+    sort_by_start,
+)
 from solver.pareto.front import Front, covers, offer
 from solver.rng import uniform
 
@@ -51,8 +58,8 @@ def _decode_on_any_machine(problem: Problem, work: Workspace, genes: Ints) -> No
     for position in range(problem.operations):
         operation = work.placed[position] = take_operation(work, genes[position])
         option = genes[problem.operations + operation]
-        start, successor = earliest_gap(problem, work, operation, option)
-        if start > work.tally.job_end[genes[position]]:
+        slot = earliest_gap(problem, work, operation, option)
+        if slot.start > ready_time(problem, work, operation):
             relieves = problem.machine[option] == latest or problem.machine[option] == busiest
             for other in range(
                 problem.option_start[operation], problem.option_start[operation + 1]
@@ -60,12 +67,12 @@ def _decode_on_any_machine(problem: Problem, work: Workspace, genes: Ints) -> No
                 if other != option and (
                     relieves or problem.duration[other] < problem.duration[option]
                 ):
-                    other_start, other_successor = earliest_gap(problem, work, operation, other)
-                    if other_successor != problem.operations:
-                        option, start, successor = other, other_start, other_successor
+                    other_slot = earliest_gap(problem, work, operation, other)
+                    if other_slot.successor != problem.operations:
+                        option, slot = other, other_slot
                         break
         genes[problem.operations + operation] = option
-        occupy(problem, work, operation, option, start, successor)
+        occupy(problem, work, operation, option, slot)
     sort_by_start(problem, work, genes)
     if problem.has_setups:
         decode(problem, work, genes, False)

@@ -13,15 +13,13 @@ from solver.jobshop.graph import (
     at_slot,
     before_slot,
     first_slot_ending_after,
-    fits_between,
-    path_through,
-    relocate,
-    score_graph,
     start_of,
-    update_tails,
 )
+from solver.jobshop.graph_moves import relocate, score_graph
+from solver.jobshop.graph_times import fits_between, path_through, ready_of, update_tails
 from solver.jobshop.paths import longest_path, trace_path
 from solver.model import objectives as goal
+from solver.model.limits import NO_TIME
 from solver.model.shop import Shop
 from solver.pareto.aims import Aim, aim_value
 from solver.pareto.front import EVALUATIONS, Front
@@ -51,7 +49,9 @@ def new_annealer(shop: Shop, objectives: tuple[str, ...]) -> Annealer:
         ),
         "idle_time": duration * np.sqrt(shop.machines),
         "tardy_jobs": weight,
-        **dict.fromkeys(("total_flow_time", "total_earliness", "total_tardiness"), summed),
+        **dict.fromkeys(
+            ("total_flow_time", "total_earliness", "total_tardiness", "plan_change"), summed
+        ),
     }
     return Annealer(
         point=np.zeros(len(objectives), np.int64),
@@ -82,15 +82,18 @@ def anneal(
         if front.counters[EVALUATIONS] >= last_evaluation:
             return trial + 1
         if trial % _PATH_LIFE == 0:
-            path_size = trace_path(graph, rng, _job_to_hasten(problem, graph, rng), state.path)
+            last = _job_to_hasten(problem, graph, rng)
+            path_size = trace_path(problem, graph, rng, last, state.path)
         state.heat[0] *= state.heat[1]
         operation = below(rng, problem.operations)
-        if below(rng, 2):
+        if below(rng, 2) and path_size:
             operation = np.int64(state.path[below(rng, path_size)])
         option, slot = _draw_place(problem, graph, rng, operation)
         machine = problem.machine[option]
         before, after = before_slot(graph, machine, slot), at_slot(graph, machine, slot)
-        if operation in (before, after) or not fits_between(graph, operation, before, after):
+        if operation in (before, after) or not fits_between(
+            problem, graph, operation, before, after
+        ):
             continue
         threshold = value - state.heat[0] * np.log(uniform(rng))
         _estimate(problem, graph, state, operation, option, before, after)
@@ -101,7 +104,7 @@ def anneal(
         stale = relocate(problem, graph, operation, option, slot)
         score_graph(problem, graph, front)
         if aim_value(aim, graph.point) <= threshold:
-            update_tails(graph, stale)
+            update_tails(problem, graph, stale)
             copy(graph.point, state.point)
             value = aim_value(aim, state.point)
         else:
@@ -117,6 +120,8 @@ def _job_to_hasten(problem: Problem, graph: Graph, rng: Ints) -> Int:
     one, other = below(rng, problem.jobs), below(rng, problem.jobs)
     last, other_last = problem.job_start[one + 1] - 1, problem.job_start[other + 1] - 1
     is_later = graph.end[last] - problem.due[one] > graph.end[other_last] - problem.due[other]
+    if min(problem.due[one], problem.due[other]) == NO_TIME:
+        is_later = (problem.due[one], graph.end[last]) > (problem.due[other], graph.end[other_last])
     return last if is_later else other_last
 
 
@@ -126,7 +131,7 @@ def _draw_place(problem: Problem, graph: Graph, rng: Ints, operation: Int) -> tu
     first = problem.option_start[operation]
     option = first + below(rng, problem.option_start[operation + 1] - first)
     machine, successor = problem.machine[option], graph.job_after[operation]
-    opens = graph.end[graph.job_before[operation]]
+    opens = ready_of(problem, graph, operation)
     closes = start_of(graph, successor)
     if successor >= problem.operations:
         closes = graph.end[before_slot(graph, machine, graph.queue_stop[machine])]

@@ -25,7 +25,8 @@ from solver.algorithms.own.kernels.tabu_moves import try_blocks, try_machines
 from solver.arrays import Int, Ints
 from solver.compiled import inlined, kernel, total
 from solver.encoding.problem import SETUP_COST_SUM, SETUP_TIME_SUM, Problem
-from solver.jobshop.graph import Graph, move, score_graph, store_genes
+from solver.jobshop.graph import Graph
+from solver.jobshop.graph_moves import move, score_graph, store_genes
 from solver.jobshop.paths import longest_path, trace_path
 from solver.pareto.front import Front
 from solver.rng import below, uniform
@@ -65,7 +66,7 @@ def tabu_search(
         if now - record[BEST_MOVE] >= aim.patience:
             return True
 
-        size = trace_path(graph, rng, last, memory.path)
+        size = trace_path(problem, graph, rng, last, memory.path)
         moment = Moment(now, length, workload, length - aim.most_gain)
         memory.bars[TO_BEAT] = np.inf
         memory.bars[ASPIRATION] = -np.inf if excess else record[BEST_COST] - priced

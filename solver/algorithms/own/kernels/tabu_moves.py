@@ -31,11 +31,19 @@ from solver.jobshop.graph import (
     at_slot,
     before_slot,
     first_slot_ending_after,
-    fits_between,
-    may_reach,
-    path_through,
     start_of,
 )
+from solver.jobshop.graph_times import (
+    fits_between,
+    may_lead_to,
+    may_wait_for,
+    path_through,
+    ready_of,
+    rest_of,
+    tail_with_setup,
+    tail_with_work,
+)
+from solver.jobshop.timing import run_from, set_up_at
 from solver.rng import below
 
 
@@ -89,9 +97,6 @@ def _try_slide(
     The times of the operations that it passes are carried along, so each stop costs O(1).
     """
     forwards = slide.step > 0
-    behind, ahead = (
-        (graph.job_before, graph.job_after) if forwards else (graph.job_after, graph.job_before)
-    )
     trailing, leading = (
         (graph.machine_before, graph.machine_after)
         if forwards
@@ -113,12 +118,15 @@ def _try_slide(
     passed_reach, longest, is_tabu = reach[passed], 0, False
     for target in range(slide.source + slide.step, slide.limit + slide.step, slide.step):
         previous, passed = passed, graph.queue[target]
-        successor = ahead[operation]
-        if may_reach(graph, successor, passed) if forwards else may_reach(graph, passed, successor):
+        if forwards and may_lead_to(problem, graph, operation, passed):
             return
-        passed_reach += _setup_along(problem, machine, previous, passed, forwards)
-        passed_reach = max(passed_reach, reach[behind[passed]]) + graph.duration[passed]
-        longest = max(longest, passed_reach + rest[ahead[passed]])
+        if not forwards and may_wait_for(problem, graph, operation, passed):
+            return
+        passed_reach = _past_setup(
+            problem, graph, machine, passed_reach, previous, passed, forwards
+        )
+        passed_reach = _past_work(problem, graph, machine, passed_reach, passed, forwards)
+        longest = max(longest, passed_reach + _off_machine(problem, graph, passed, not forwards))
         if longest - saved > memory.bars[TO_BEAT]:
             return
         pair = pair_slot(passed, operation) if forwards else pair_slot(operation, passed)
@@ -126,10 +134,14 @@ def _try_slide(
         if slide.stops_anywhere or target == slide.limit:
             beyond = leading[passed]
             before, after = (passed, beyond) if forwards else (beyond, passed)
-            own_reach = passed_reach + _setup_along(problem, machine, passed, operation, forwards)
-            own_rest = rest[beyond] + _setup_along(problem, machine, operation, beyond, forwards)
-            through = max(own_reach, reach[behind[operation]]) + graph.duration[operation]
-            through += max(own_rest, rest[successor])
+            own_reach = _past_setup(
+                problem, graph, machine, passed_reach, passed, operation, forwards
+            )
+            own_rest = _past_setup(
+                problem, graph, machine, rest[beyond], beyond, operation, not forwards
+            )
+            through = _past_work(problem, graph, machine, own_reach, operation, forwards)
+            through += max(own_rest, _off_machine(problem, graph, operation, not forwards))
             price = _price_between(problem, aim, machine, before, operation, after) - saved
             cost = max(longest, through, moment.least_estimate) + price
             _consider(memory, rng, cost, is_tabu, (np.int64(operation), option, target))
@@ -153,7 +165,7 @@ def try_machines(
     first_option, option_stop = problem.option_start[operation], problem.option_start[operation + 1]
     if option_stop - first_option == 1:
         return
-    ready, rest = graph.end[graph.job_before[operation]], graph.tail[graph.job_after[operation]]
+    ready, rest = ready_of(problem, graph, operation), rest_of(problem, graph, operation)
     home = problem.machine[graph.option[operation]]
     left, right = graph.machine_before[operation], graph.machine_after[operation]
     saved = _price_between(problem, aim, home, left, operation, right)
@@ -185,7 +197,7 @@ def try_machines(
             if (
                 cost <= memory.bars[TO_BEAT]
                 and (is_on_path or full_price < 0)
-                and fits_between(graph, operation, before, after)
+                and fits_between(problem, graph, operation, before, after)
             ):
                 _consider(memory, rng, cost, is_tabu, (np.int64(operation), option, slot))
             if after == problem.operations or graph.tail[after] <= rest:
@@ -243,6 +255,32 @@ def _price_between(
 
 
 @inlined
-def _setup_along(problem: Problem, machine: Int, first: Int, second: Int, forwards: bool) -> Int:
-    before, after = (first, second) if forwards else (second, first)
-    return setup_time(problem, machine, before, after)
+def _off_machine(problem: Problem, graph: Graph, operation: Int, forwards: bool) -> Int:
+    return ready_of(problem, graph, operation) if forwards else rest_of(problem, graph, operation)
+
+
+@inlined
+def _past_setup(
+    problem: Problem,
+    graph: Graph,
+    machine: Int,
+    reach: Int,
+    first: Int,
+    second: Int,
+    forwards: bool,
+) -> Int:
+    """An end carried forwards, or a tail backwards, over the setup between two operations."""
+    if forwards:
+        return set_up_at(problem, machine, reach, setup_time(problem, machine, first, second))
+    setup = setup_time(problem, machine, second, first)
+    return tail_with_setup(problem, graph, machine, reach, setup)
+
+
+@inlined
+def _past_work(
+    problem: Problem, graph: Graph, machine: Int, reach: Int, operation: Int, forwards: bool
+) -> Int:
+    reach = max(reach, _off_machine(problem, graph, operation, forwards))
+    if forwards:
+        return run_from(problem, operation, machine, graph.duration[operation], reach)[1]
+    return tail_with_work(problem, graph, operation, machine, graph.duration[operation], reach)

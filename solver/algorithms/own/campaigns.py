@@ -1,0 +1,87 @@
+"""Large shops: tuned rules, windows and sweeps, for each objective and for the front between."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.algorithms.base import Algorithm
+from solver.algorithms.own.kernels.soft_paths import new_soft_graph
+from solver.algorithms.own.plans import WORKLOADS, swept_objectives
+from solver.algorithms.own.polishing import MIDDLE, Annealer, Polishing
+from solver.algorithms.own.search import Search
+from solver.algorithms.own.sweeping import Sweeping
+from solver.algorithms.own.tuning import Tuning
+from solver.algorithms.state import prefixed, saved_as, within
+from solver.arrays import NamedArrays
+
+# Claims on the effort, of rules, windows and sweeps. Due dates leave by far the most to gain.
+_CLAIMS = {
+    "makespan": (0.1, 0.1, 1.8),
+    "setup_cost": (0.1, 0.3, 0),
+    "setup_time": (0.1, 0.3, 0),
+    "plan_change": (0, 0.5, 0),
+    **dict.fromkeys(WORKLOADS, (0.05, 0.1, 0)),
+}
+_OTHER_CLAIMS, _MIDDLE_CLAIMS = (2.0, 1.0, 3.5), (0.7, 1.5)
+_OUT_OF_REACH = 0.1  # what is left of the claim of rules that the local searches have far outdone
+
+
+class _Lane(NamedTuple):
+    step: Callable[[int], float]
+    claim: Callable[[], float]
+
+
+class Campaigns(Search):
+    """Each lane has a fixed claim, which shrinks while it brings nothing."""
+
+    _saved = saved_as("annealer", "turns")
+
+    def __init__(self, island: Algorithm, tuning: Tuning) -> None:
+        super().__init__(island)
+        self.tuning, self.annealer = tuning, Annealer(island)
+        self.lanes: list[_Lane] = []
+        self.searches: dict[str, Polishing | Sweeping] = {}
+        swept = swept_objectives(self.shop, self.objectives)
+        soft = new_soft_graph(self.shop, len(self.objectives)) if swept else None
+        for index, name in enumerate(self.objectives):
+            rules, windows, sweeps = _CLAIMS.get(name, _OTHER_CLAIMS)
+            if rules:
+                self.lanes.append(
+                    _Lane(partial(self._tune, index), partial(self._rules_claim, index, rules))
+                )
+            self._add(f"windows.{name}", Polishing(island, self.annealer, index), windows)
+            if soft and name in swept:
+                self._add(f"sweeps.{name}", Sweeping(island, soft, tuning, index), sweeps)
+        if len(self.objectives) > 1:
+            self.lanes.append(_Lane(lambda limit: tuning.mix(), lambda: _MIDDLE_CLAIMS[0]))
+            self._add("windows.middle", Polishing(island, self.annealer, MIDDLE), _MIDDLE_CLAIMS[1])
+        self.turns = np.zeros(len(self.lanes))  # effort over claim; the least goes next
+
+    def step(self, limit: int) -> float:
+        index = int(self.turns.argmin())
+        effort = self.lanes[index].step(limit)
+        self.turns[index] += effort / self.lanes[index].claim()
+        return effort
+
+    def state(self) -> NamedArrays:
+        arrays = super().state()
+        for name, search in self.searches.items():
+            arrays |= prefixed(f"{name}.", search.state())
+        return arrays
+
+    def restore(self, arrays: NamedArrays) -> None:
+        super().restore(arrays)
+        for name, search in self.searches.items():
+            search.restore(within(f"{name}.", arrays))
+
+    def _add(self, name: str, search: Polishing | Sweeping, claim: float) -> None:
+        self.searches[name] = search
+        self.lanes.append(_Lane(search.step, lambda: claim * search.promise))
+
+    def _tune(self, objective: int, limit: int) -> float:
+        return self.tuning.sample(objective)
+
+    def _rules_claim(self, objective: int, claim: float) -> float:
+        return claim if self.tuning.is_within_reach(objective) else claim * _OUT_OF_REACH

@@ -1,0 +1,52 @@
+"""A plant as kernels see it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Ints, Records
+from solver.encoding.hours import Hours, new_hours
+from solver.model.plant import Plant
+from solver.model.shop import Shop
+
+_ARC = np.dtype([("other", "i8"), ("lag", "i8")])
+_RULES = np.dtype(
+    [
+        ("earliest", "i8"),
+        ("fixed_start", "i8"),
+        ("fixed_end", "i8"),
+        ("planned_start", "i8"),
+        ("first_arc_in", "i4"),  # up to the next operation's
+        ("first_arc_out", "i4"),
+        ("is_fixed", "?"),
+        ("is_interruptible", "?"),
+    ],
+    align=True,
+)
+
+
+class PlantTables(NamedTuple):
+    rules: Records  # by operation, and one more for "no operation"
+    arcs: Records  # each twice: among those into an operation, and among those out of one
+    fixed: Ints  # operations, in an order in which they can be placed
+    first_family: Ints
+    hours: Hours
+
+
+def new_plant_tables(shop: Shop, plant: Plant) -> PlantTables:
+    rules = np.zeros(shop.operations + 1, _RULES)
+    for name in ("fixed_start", "fixed_end", "planned_start", "is_fixed", "is_interruptible"):
+        rules[name][:-1] = getattr(plant, name)
+    rules["earliest"][:-1] = np.maximum(plant.earliest, shop.release[shop.job_of])
+
+    before, after, lag = shop.arcs
+    nodes = np.arange(len(rules))
+    inwards, outwards = np.argsort(after, kind="stable"), np.argsort(before, kind="stable")
+    arcs = np.zeros(2 * len(lag), _ARC)
+    arcs["other"] = np.append(before[inwards], after[outwards])
+    arcs["lag"] = np.append(lag[inwards], lag[outwards])
+    rules["first_arc_in"] = np.searchsorted(after[inwards], nodes)
+    rules["first_arc_out"] = np.searchsorted(before[outwards], nodes) + len(lag)
+
+    fixed, first_family = shop.fixed_order.copy(), plant.first_family.copy()
+    return PlantTables(rules, arcs, fixed, first_family, new_hours(plant))

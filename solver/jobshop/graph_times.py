@@ -1,0 +1,164 @@
+"""Ends and tails in the graph, and what they say about a move before it is made."""
+
+from typing import Any
+
+import numpy as np
+
+from solver.arrays import Int
+from solver.compiled import in_a_plant, inlined, varying
+from solver.encoding.problem import Problem, setup_time
+from solver.jobshop.graph import Graph, start_of
+from solver.jobshop.timing import (
+    arcs_into,
+    arcs_out_of,
+    follow,
+    is_fixed,
+    latest_start,
+    ready_at,
+    run_from,
+    set_up_at,
+    set_up_by,
+)
+
+
+@inlined
+def ready_of(problem: Problem, graph: Graph, operation: Int) -> Int:
+    return ready_at(problem, graph.end, operation, graph.end[graph.job_before[operation]])
+
+
+@varying
+def rest_of(problem: Problem, graph: Graph, operation: Int) -> Int:
+    """The longest path after the operation, its machine aside."""
+    return graph.tail[graph.job_after[operation]]
+
+
+@in_a_plant(rest_of)
+def _(problem: Problem, graph: Graph, operation: Int) -> Int:
+    rest = graph.tail[graph.job_after[operation]]
+    for arc in arcs_out_of(problem, operation):
+        other, lag = follow(problem, arc)
+        rest = max(rest, graph.tail[other] + lag)
+    return rest
+
+
+@inlined
+def tail_with_setup(problem: Problem, graph: Graph, machine: Int, tail: Int, setup: Int) -> Int:
+    horizon = graph.horizon[0]
+    return horizon - set_up_by(problem, machine, horizon - tail, setup)
+
+
+@inlined
+def tail_with_work(
+    problem: Problem, graph: Graph, operation: Int, machine: Int, duration: Int, rest: Int
+) -> Int:
+    horizon = graph.horizon[0]
+    return horizon - latest_start(problem, operation, machine, duration, horizon - rest)
+
+
+@inlined
+def may_reach(graph: Graph, source: Int, target: Int) -> Any:
+    """False only where no path can lead from source to target, so an arc back is safe."""
+    if source >= len(graph.order) or target >= len(graph.order):
+        return False
+    return source == target or (
+        graph.end[source] <= start_of(graph, target)
+        and graph.tail[source] - graph.duration[source] >= graph.tail[target]
+        and graph.rank[source] < graph.rank[target]
+    )
+
+
+@varying
+def may_lead_to(problem: Problem, graph: Graph, operation: Int, target: Int) -> Any:
+    """Whether the target may wait for the operation by some way other than its machine."""
+    return may_reach(graph, graph.job_after[operation], target)
+
+
+@in_a_plant(may_lead_to)
+def _(problem: Problem, graph: Graph, operation: Int, target: Int) -> Any:
+    found = is_fixed(problem, operation)
+    for arc in arcs_out_of(problem, operation):
+        found |= may_reach(graph, follow(problem, arc)[0], target)
+    return found
+
+
+@varying
+def may_wait_for(problem: Problem, graph: Graph, operation: Int, source: Int) -> Any:
+    return may_reach(graph, source, graph.job_before[operation])
+
+
+@in_a_plant(may_wait_for)
+def _(problem: Problem, graph: Graph, operation: Int, source: Int) -> Any:
+    found = is_fixed(problem, source)
+    for arc in arcs_into(problem, operation):
+        found |= may_reach(graph, source, follow(problem, arc)[0])
+    return found
+
+
+@inlined
+def fits_between(problem: Problem, graph: Graph, operation: Int, before: Int, after: Int) -> bool:
+    """Whether it can go between two others with no cycle, and with no harm to fixed work."""
+    return not (
+        may_lead_to(problem, graph, operation, before)
+        or may_wait_for(problem, graph, operation, after)
+    )
+
+
+@inlined
+def path_through(
+    problem: Problem, graph: Graph, operation: Int, option: Int, before: Int, after: Int
+) -> Int:
+    """The longest path through the operation if it stood between two others, by present times."""
+    machine = problem.machine[option]
+    setup = setup_time(problem, machine, before, operation)
+    free = set_up_at(problem, machine, graph.end[before], setup)
+    ready = max(ready_of(problem, graph, operation), free)
+    end = run_from(problem, operation, machine, problem.duration[option], ready)[1]
+    setup = setup_time(problem, machine, operation, after)
+    machine_tail = tail_with_setup(problem, graph, machine, graph.tail[after], setup)
+    return end + max(rest_of(problem, graph, operation), machine_tail)
+
+
+@varying
+def update_ends(problem: Problem, graph: Graph, first_rank: Int) -> None:
+    end = graph.end
+    for rank in range(max(first_rank, 0), len(graph.order)):
+        node = graph.order[rank]
+        machine_free = end[graph.machine_before[node]] + graph.setup[node]
+        end[node] = max(end[graph.job_before[node]], machine_free) + graph.duration[node]
+
+
+@in_a_plant(update_ends)
+def _(problem: Problem, graph: Graph, first_rank: Int) -> None:
+    for node in graph.order[max(first_rank, 0) :]:
+        machine = problem.machine[graph.option[node]]
+        free = set_up_at(problem, machine, graph.end[graph.machine_before[node]], graph.setup[node])
+        ready = max(ready_of(problem, graph, node), free)
+        times = run_from(problem, node, machine, graph.duration[node], ready)
+        graph.tally.start[node], graph.end[node] = times
+
+
+@varying
+def update_tails(problem: Problem, graph: Graph, last_rank: Int) -> None:
+    tail = graph.tail
+    for rank in range(last_rank, -1, -1):
+        node = graph.order[np.uint32(rank)]
+        after = graph.machine_after[node]
+        machine_tail = tail[after] + graph.setup[after]
+        tail[node] = max(tail[graph.job_after[node]], machine_tail) + graph.duration[node]
+
+
+@in_a_plant(update_tails)
+def _(problem: Problem, graph: Graph, last_rank: Int) -> None:
+    """Latest starts for the present length, so a tail knows of the weekends that it would meet."""
+    horizon = 0
+    for job in range(problem.jobs):
+        last = problem.job_start[job + 1] - 1
+        horizon = max(horizon, graph.end[last] + graph.tail[graph.job_after[last]])
+    if horizon != graph.horizon[0]:
+        graph.horizon[0], last_rank = horizon, problem.operations - 1
+    for rank in range(last_rank, -1, -1):
+        node = graph.order[rank]
+        machine, after = problem.machine[graph.option[node]], graph.machine_after[node]
+        rest = tail_with_setup(problem, graph, machine, graph.tail[after], graph.setup[after])
+        rest = max(rest, rest_of(problem, graph, node))
+        graph.tail[node] = tail_with_work(problem, graph, node, machine, graph.duration[node], rest)

@@ -1,0 +1,175 @@
+"""When can an operation start, and when does it end? Every job-shop kernel asks here.
+
+Each answer has a version for plain shops, which is a sum or a maximum, and one for plants.
+"""
+
+import numpy as np
+
+from solver.arrays import Int, Ints
+from solver.compiled import in_a_plant, inlined, routine, varying
+from solver.encoding.hours import Hours, clock_at, locate
+from solver.encoding.problem import Problem
+
+
+@varying
+def arcs_into(problem: Problem, operation: Int) -> range:
+    """Arcs from the operations that this one waits for, its machine aside."""
+    is_first = operation == problem.job_start[problem.job_of[operation]]
+    return range(np.int64(operation) - 1 + is_first, np.int64(operation))
+
+
+@in_a_plant(arcs_into)
+def _(problem: Problem, operation: Int) -> range:
+    rules = problem.plant.rules
+    return range(rules[operation].first_arc_in, rules[operation + 1].first_arc_in)
+
+
+@varying
+def arcs_out_of(problem: Problem, operation: Int) -> range:
+    job_stop = problem.job_start[problem.job_of[operation] + 1]
+    return range(np.int64(operation) + 1, min(np.int64(operation) + 2, job_stop))
+
+
+@in_a_plant(arcs_out_of)
+def _(problem: Problem, operation: Int) -> range:
+    rules = problem.plant.rules
+    return range(rules[operation].first_arc_out, rules[operation + 1].first_arc_out)
+
+
+@varying
+def follow(problem: Problem, arc: Int) -> tuple[Int, Int]:
+    """The operation at an arc's other end, and the lag between the two."""
+    return arc, 0
+
+
+@in_a_plant(follow)
+def _(problem: Problem, arc: Int) -> tuple[Int, Int]:
+    return problem.plant.arcs[arc].other, problem.plant.arcs[arc].lag
+
+
+@varying
+def is_fixed(problem: Problem, operation: Int) -> bool:
+    return False
+
+
+@in_a_plant(is_fixed)
+def _(problem: Problem, operation: Int) -> bool:
+    return problem.plant.rules[operation].is_fixed
+
+
+@varying
+def fixed_count(problem: Problem) -> Int:
+    return 0
+
+
+@in_a_plant(fixed_count)
+def _(problem: Problem) -> Int:
+    return len(problem.plant.fixed)
+
+
+@varying
+def ready_at(problem: Problem, ends: Ints, operation: Int, job_ready: Int) -> Int:
+    """When all that the operation waits for is done, its machine aside.
+
+    `job_ready` is the end of the job's previous operation, or else its release.
+    """
+    return job_ready
+
+
+@in_a_plant(ready_at)
+def _(problem: Problem, ends: Ints, operation: Int, job_ready: Int) -> Int:
+    ready = problem.plant.rules[operation].earliest
+    for arc in arcs_into(problem, operation):
+        other, lag = follow(problem, arc)
+        ready = max(ready, ends[other] + lag)
+    return ready
+
+
+@inlined
+def holder_of(problem: Problem, ends: Ints, operation: Int, ready: Int) -> Int:
+    """The operation whose end makes this one ready; none if a date does."""
+    for arc in arcs_into(problem, operation):
+        other, lag = follow(problem, arc)
+        if ends[other] + lag == ready:
+            return other
+    return problem.operations
+
+
+@varying
+def set_up_at(problem: Problem, machine: Int, free: Int, setup: Int) -> Int:
+    """When a setup is over that begins once the machine is free."""
+    return free + setup
+
+
+@in_a_plant(set_up_at)
+def _(problem: Problem, machine: Int, free: Int, setup: Int) -> Int:
+    free = max(free, 0)
+    return _work(problem.plant.hours, np.int64(machine), free, setup, True)[1] if setup else free
+
+
+@varying
+def run_from(
+    problem: Problem, operation: Int, machine: Int, duration: Int, time: Int
+) -> tuple[Int, Int]:
+    """The start and end of an operation that may begin at this time."""
+    return time, time + duration
+
+
+@in_a_plant(run_from)
+def _(problem: Problem, operation: Int, machine: Int, duration: Int, time: Int) -> tuple[Int, Int]:
+    rules = problem.plant.rules[operation]
+    if rules.is_fixed:
+        return rules.fixed_start, rules.fixed_end
+    if duration == 0:
+        return time, time
+    return _work(problem.plant.hours, np.int64(machine), time, duration, rules.is_interruptible)
+
+
+@varying
+def set_up_by(problem: Problem, machine: Int, start: Int, setup: Int) -> Int:
+    """The latest time at which a setup can begin, and be over by this start."""
+    return start - setup
+
+
+@in_a_plant(set_up_by)
+def _(problem: Problem, machine: Int, start: Int, setup: Int) -> Int:
+    return _latest_work(problem.plant.hours, np.int64(machine), start, setup, True)
+
+
+@varying
+def latest_start(problem: Problem, operation: Int, machine: Int, duration: Int, end: Int) -> Int:
+    return end - duration
+
+
+@in_a_plant(latest_start)
+def _(problem: Problem, operation: Int, machine: Int, duration: Int, end: Int) -> Int:
+    may_pause = problem.plant.rules[operation].is_interruptible
+    return _latest_work(problem.plant.hours, np.int64(machine), end, duration, may_pause)
+
+
+@routine
+def _work(hours: Hours, machine: Int, time: Int, work: Int, may_pause: bool) -> tuple[Int, Int]:
+    """The first and the last moment of some work."""
+    open_time, room = locate(hours, machine, time)
+    if room <= 0:
+        time, room = clock_at(hours, machine, open_time)
+    while work > room:
+        if may_pause:
+            return time, clock_at(hours, machine, open_time + work - 1)[0] + 1
+        open_time += room
+        time, room = clock_at(hours, machine, open_time)
+    return time, time + work
+
+
+@routine
+def _latest_work(hours: Hours, machine: Int, end: Int, work: Int, may_pause: bool) -> Int:
+    """The latest start of work that must be over by the end. Before 0, all time is open."""
+    while work > 0 and end > 0:
+        open_time = locate(hours, machine, end)[0] - work
+        if open_time < 0:
+            return open_time
+        start, room = clock_at(hours, machine, open_time)
+        if may_pause or room >= work:
+            return start
+        end = start + room
+    return end - work

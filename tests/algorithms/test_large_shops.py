@@ -1,0 +1,151 @@
+"""Rules, windows, sweeps and beams: each is right, and each does what it is there for."""
+
+import csv
+import runpy
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from islands import ShopBuilder, read_shop
+from solver.algorithms.own.beam import BeamSearch
+from solver.algorithms.own.kernels.soft_paths import new_soft_graph
+from solver.algorithms.own.kernels.sweeps import Sweeps, sweep
+from solver.algorithms.own.kernels.window_search import Pass
+from solver.algorithms.own.polishing import Annealer
+from solver.formats.factory import Factory, factory_tables
+from solver.formats.tables.writing import write_tables
+from solver.model.objectives import OBJECTIVES
+from tests.plants import random_plant, written
+from tests.support import algorithm, as_set, assert_verified, brute_force_front, evolve, random_shop
+
+SEEDS = st.integers(0, 10**6)
+
+
+def factory(tmp_path, jobs=200, **changes):
+    size = Factory(jobs, 20, 8, 3, 0.8, None, 0)._replace(**changes)
+    write_tables(factory_tables(size, 1), tmp_path / "factory")
+    return read_shop(tmp_path / "factory")
+
+
+def seeded(shop, objectives):
+    island = algorithm("tabu", shop, objectives)
+    island.seeds.rehearse()
+    return island
+
+
+def one_machine(jobs, flow):
+    builder = ShopBuilder(flow_shop=flow)
+    for job, (duration, due, weight) in enumerate(jobs):
+        builder.add_job(str(job), [{"M": duration}], due=due, weight=weight)
+    return builder.build()
+
+
+@pytest.mark.parametrize("name", ["tabu", "greedy"])
+@given(
+    st.lists(
+        st.tuples(st.integers(1, 50), st.integers(0, 400), st.integers(1, 5)),
+        min_size=1,
+        max_size=30,
+    )
+)
+def test_the_first_schedules_are_as_good_as_the_rules_that_are_optimal(name, jobs):
+    """On one machine: Jackson's rule for the worst lateness, and Smith's for the flow time."""
+    shop, objectives = one_machine(jobs, name == "greedy"), ["max_tardiness", "total_flow_time"]
+    island = (
+        seeded(shop, objectives) if name == "tabu" else evolve(algorithm(name, shop, objectives), 1)
+    )
+    by_due, by_ratio = (
+        np.array(sorted(jobs, key=key)).T for key in (lambda j: j[1], lambda j: j[0] / j[2])
+    )
+    best = [max(0, (by_due[0].cumsum() - by_due[1]).max()), by_ratio[0].cumsum() @ by_ratio[2]]
+    assert island.front.points.min(axis=0).tolist() == best
+
+
+@given(
+    SEEDS,
+    st.booleans(),
+    st.lists(st.sampled_from(OBJECTIVES[:-1]), min_size=1, max_size=3, unique=True),
+    st.integers(3, 30),
+)
+def test_windows_of_any_size_keep_a_schedule_feasible(seed, is_plant, objectives, size):
+    shop = (
+        read_shop(written(random_plant(seed, jobs=9, steps=4, machines=3)))
+        if is_plant
+        else random_shop(seed, jobs=9, setups=True)
+    )
+    island = algorithm("tabu", shop, objectives)
+    genes = island.evaluate(island.random_genes(1)).genes[0]
+    plan = Pass(-1, shop.operations, size, size // 3, 200, 0.1, 0.01, 0.5)
+    point = Annealer(island).anneal(genes, np.ones(len(objectives)), plan, 10.0)[1]
+    assert_verified(shop, objectives, type(island.front)(point[None], genes[None]))
+
+
+@given(SEEDS, st.sampled_from([name for name in OBJECTIVES[:-1] if name != "critical_workload"]))
+def test_a_window_of_the_whole_schedule_never_makes_it_worse(seed, objective):
+    shop = random_shop(seed, jobs=7, setups=True)
+    island = algorithm("tabu", shop, [objective])
+    (before,), (genes,) = island.evaluate(island.random_genes(1))
+    assert Annealer(island).anneal_whole(genes, np.ones(1), 0)[1] <= before
+
+
+@given(SEEDS, st.booleans(), st.sampled_from(["makespan", "total_tardiness", "total_flow_time"]))
+def test_sweeps_keep_a_schedule_feasible(seed, setups, objective):
+    shop = random_shop(seed, jobs=8, steps=4, setups=setups)
+    island = algorithm("tabu", shop, [objective, "idle_time"])
+    plan, genes = Sweeps(30, 1.0, 0.5, OBJECTIVES.index(objective)), island.random_genes(1)[0]
+    sweep(island._problem, island._work, new_soft_graph(shop, 2), plan, island._front, genes)
+    assert_verified(shop, island.objectives, island.front)
+    assert_verified(shop, island.objectives, island.evaluate(genes))
+
+
+@pytest.mark.parametrize("lane", ["windows.total_tardiness", "sweeps.total_tardiness"])
+def test_windows_and_sweeps_each_beat_the_best_rule(tmp_path, lane):
+    island = seeded(factory(tmp_path), ["total_tardiness"])
+    before = island.front.points.item()
+    for _ in range(150):
+        island.searches["campaigns"].searches[lane].step(10**6)
+    assert island.front.points.item() < 0.9 * before
+
+
+def test_a_restored_island_goes_on_exactly(tmp_path):
+    shop = factory(tmp_path)
+    straight, resumed = algorithm("tabu", shop), algorithm("tabu", shop)
+    for evaluations in (1, 300, 20_000, 20_000):
+        saved, resumed = evolve(resumed, evaluations).state(), algorithm("tabu", shop)
+        resumed.restore(saved)
+        evolve(straight, evaluations)
+    assert all(np.array_equal(resumed.state()[key], v) for key, v in straight.state().items())
+    assert_verified(shop, straight.objectives, straight.front)
+
+
+@pytest.mark.parametrize("objective", ["makespan", "total_flow_time"])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_beam_alone_equals_brute_force(objective, seed):
+    builder, random = ShopBuilder(), np.random.default_rng(seed)
+    for job in range(6):
+        builder.add_job(
+            str(job), [{m: int(random.integers(20))} for m in "abcd"], sublots=1 + job % 3
+        )
+    island = algorithm("greedy", builder.build(), [objective])
+    island.evaluate(np.arange(6))
+    beam = BeamSearch(island)
+    while beam.rounds < 21:
+        beam.step(1)
+    assert as_set(island.front.points) == brute_force_front(island.shop, [objective])
+
+
+@pytest.mark.parametrize("name", ["la16", "la18"])
+def test_proved_weighted_tardiness(shared, name):
+    runpy.run_path(str(shared / "tools/make_shop.py"))["with_due_dates"](
+        shared / f"instances/jobshop/{name}.txt", "shop"
+    )
+    with (shared / "reference/weighted-tardiness.csv").open() as file:
+        optimum = next(
+            int(row["best_known"]) for row in csv.DictReader(file) if row["instance"] == name
+        )
+    island = algorithm("tabu", read_shop("shop"), ["total_tardiness"])
+    while island.evaluations < 10_000_000 and island.front.points.min(initial=10**6) > optimum:
+        evolve(island, 50_000)
+    assert island.front.points.tolist() == [[optimum]]
