@@ -8,17 +8,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from islands.api import load_run, resume, solve
+    from islands.api import resume, solve
     from islands.archipelago.progress import Progress
     from islands.errors import Interrupted, RunError
     from islands.instances import read_shop
     from islands.reporting.report import report
     from islands.results.check import check
     from islands.results.export import export
+    from islands.runs.loading import load_run
     from islands.runs.result import Result
     from solver.algorithms.base import Algorithm
     from solver.errors import InputError
     from solver.model.builder import ShopBuilder
+    from solver.model.operation import Operation
     from solver.model.shop import Shop
     from solver.pareto.points import Solutions
 
@@ -27,6 +29,7 @@ __all__ = [
     "Algorithm",
     "InputError",
     "Interrupted",
+    "Operation",
     "Progress",
     "Result",
     "RunError",
@@ -43,7 +46,9 @@ __all__ = [
 ]
 
 _HOMES = {
-    "islands.api": ("load_run", "resume", "solve"),
+    "islands.api": ("resume", "solve"),
+    "islands.runs.loading": ("load_run",),
+    "solver.model.operation": ("Operation",),
     "islands.archipelago.progress": ("Progress",),
     "islands.errors": ("Interrupted", "RunError"),
     "islands.results.check": ("check",),

@@ -6,32 +6,38 @@ from collections.abc import Mapping, Sequence
 from contextlib import closing, nullcontext
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from islands.archipelago.launch import search
 from islands.archipelago.portfolio import IslandChoice, checked_entries, entry_for
 from islands.archipelago.progress import ProgressCallback
-from islands.instances import read_shop
+from islands.instances import Instance, ReadOptions, draft_of
+from islands.results.plans import PlanSource, read_plan, replanned_at
 from islands.runs.folder import RunFolder
 from islands.runs.result import Result
 from islands.runs.saver import Saver
 from islands.runs.settings import Settings, to_seconds, whole
 from islands.runs.state import EARLIER_RUN, RunState, new_state
 from solver.algorithms.registry import BUILT_IN
+from solver.arrays import Ints
 from solver.errors import InputError
+from solver.formats.reading import Reading
+from solver.model.clock import Moment
 from solver.model.objectives import choose_objectives
-from solver.model.schedule import build_schedules, default_front_size
+from solver.model.replanning import following_genes
+from solver.model.schedule import default_front_size
 from solver.model.shop import Shop
 from solver.model.verify import objective_values
 from solver.pareto.points import Solutions
+from solver.schedules import build_schedules
 
 log = logging.getLogger("islands")
 
 
 def solve(
-    instance: Shop | str | Path,
+    instance: Instance,
     *,
     objectives: Sequence[str] | str | None = None,
     islands: Sequence[IslandChoice] | str | None = None,
@@ -46,22 +52,35 @@ def solve(
     migrants: int = 10,
     front_size: int | None = None,
     checkpoint_every: float | str = 60.0,
-    start_from: str | Path | None = None,
+    start_from: PlanSource | None = None,
+    now: Moment | None = None,
     progress: ProgressCallback | None = None,
+    **reading: Unpack[ReadOptions],
 ) -> Result:
     """Search for the front of a shop. The arguments are the options of `islands solve`.
 
     Nothing is written unless `out` names a run folder. `progress` is called a few times a
     second, and stops the run by returning True.
     """
-    shop = instance if isinstance(instance, Shop) else read_shop(instance)
+    draft, names = (
+        draft_of(instance, Reading(**reading)),
+        None if objectives is None else listed(objectives),
+    )
+    if now is not None and start_from is None:
+        raise InputError("--now needs the plan so far: give it with --start-from")
+    plan = (
+        None if start_from is None else read_plan(start_from, draft.shop, reading.get("encoding"))
+    )
+    if plan and (now is not None or "plan_change" in (names or ())):
+        draft = replanned_at(draft, plan, now)
+    shop = draft.settled()
     chosen = None if islands is None else [entry_for(choice) for choice in listed(islands)]
     if chosen == []:
         raise InputError("name at least one island")
     values = {name: dict(values) for name, values in (parameters or {}).items()}
     entries = checked_entries(shop, chosen or (), values)
     settings = Settings(
-        objectives=choose_objectives(shop, None if objectives is None else listed(objectives)),
+        objectives=choose_objectives(shop, names),
         islands=None if chosen is None else tuple(entry.name for entry in chosen),
         time=None if time is None else to_seconds(time, "time"),
         evals=evals,
@@ -78,8 +97,9 @@ def solve(
         },
     )
     state = new_state(shop, settings)
-    if start_from is not None:
-        _start_from(RunFolder(Path(start_from)), shop, state)
+    if start_from is not None and plan:
+        front = _earlier_front(start_from, shop)
+        _start_with(following_genes(shop, plan) if front is None else front, shop, state)
     folder = None if out is None else RunFolder(Path(out))
     with folder.created(shop) if folder else nullcontext():
         return search(shop, state, entries, folder, address, progress)
@@ -124,15 +144,6 @@ def resume(
         return search(shop, state, entries, folder, address, progress)
 
 
-def load_run(run: str | Path) -> Result:
-    """Read a run folder, also while its run goes on."""
-    folder = RunFolder(Path(run))
-    if result := folder.published():
-        return result
-    with closing(Saver(folder.shop(), folder)) as saver:
-        return saver.result(folder.latest_state())
-
-
 def listed(choices: Sequence[Any] | str) -> list[Any]:
     """A sequence as it is, or text split at its commas."""
     if isinstance(choices, str):
@@ -155,13 +166,20 @@ def _with_more_budget(state: RunState, time: float | str | None, evals: int | No
     return replace(old, time=seconds, evals=evaluations)
 
 
-def _start_from(earlier: RunFolder, shop: Shop, state: RunState) -> None:
-    if earlier.shop().fingerprint != shop.fingerprint:
-        raise InputError(f"{earlier.path} is a run of another instance than {shop.name}")
-    genes, settings = earlier.latest_state().archive.solutions.genes, state.settings
-    if not len(genes):
-        raise InputError(f"{earlier.path} has no schedule to start from")
-    scored = [objective_values(shop, schedule) for schedule in build_schedules(shop, genes)]
+def _earlier_front(source: PlanSource, shop: Shop) -> Ints | None:
+    """The genes of a whole front, if the source is a run folder of this very shop."""
+    path = source.path if isinstance(source, Result) else Path(source)
+    if path is None or path.is_file() or RunFolder(path).shop().fingerprint != shop.fingerprint:
+        return None
+    return RunFolder(path).latest_state().archive.solutions.genes
+
+
+def _start_with(genes: Ints, shop: Shop, state: RunState) -> None:
+    settings, schedules = state.settings, build_schedules(shop, genes)
+    if shop.plant:  # in an order that the plant can follow
+        genes = genes.copy()
+        genes[:, : shop.operations] = [shop.job_of[schedule.operation] for schedule in schedules]
+    scored = [objective_values(shop, schedule) for schedule in schedules]
     points = np.array([[values[name] for name in settings.objectives] for values in scored])
     change = state.archive.judge(points, settings.front_size)
     state.archive = state.archive.apply(change, Solutions(points, genes), EARLIER_RUN)

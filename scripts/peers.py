@@ -37,7 +37,7 @@ def cp_sat_makespan(shop: islands.Shop, seconds: float, workers: int) -> float:
         for before, after in pairwise(tasks):
             model.add_end_before_start(before, after)
     result = model.solve(time_limit=seconds, num_workers=workers, display=False)
-    return result.objective / 10**shop.time_places
+    return result.objective / shop.ticks_per_unit
 
 
 class KeyDecoder(Algorithm):
@@ -70,7 +70,7 @@ def pymoo_front(shop: islands.Shop, seconds: float, seed: int) -> tuple[Floats, 
 
     problem = RandomKeys(n_var=2 * shop.operations, n_obj=len(OBJECTIVES), xl=0.0, xu=1.0)
     minimize(problem, NSGA2(pop_size=100), TimeBasedTermination(seconds), seed=seed)
-    return decoder.front.points / 10**shop.time_places, decoder.evaluations
+    return decoder.front.points / shop.ticks_per_unit, decoder.evaluations
 
 
 @click.command(help=__doc__)

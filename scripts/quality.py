@@ -13,7 +13,7 @@ from islands.archipelago.session import shared_session
 from islands.cli.output import print_table
 from islands.experiments.bench import shops_of
 from solver.algorithms.registry import built_in
-from solver.algorithms.warm_up import warm_up
+from solver.algorithms.warm_up import Blueprint, warm_up
 from solver.arrays import Ints
 from solver.formats.catalogue import listing_of
 from solver.model.objectives import default_objectives
@@ -79,7 +79,7 @@ def lone_runs(
 ) -> Iterator[Ints]:
     """The front of one algorithm on each seed, with no Ray. A restart also ends `aea`."""
     entry = built_in(name)
-    warm_up(entry, shop)
+    warm_up(Blueprint(shop, default_objectives(shop), entry, parameters))
     for seed in SEEDS:
         algorithm: Any = entry.load()(
             shop, default_objectives(shop), entry.parameters(parameters), seed

@@ -1,25 +1,18 @@
 """The two kinds of actor. They are plain classes; the fleet puts them on Ray."""
 
+import math
 import time
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from solver.algorithms.registry import Entry
-from solver.algorithms.warm_up import warm_up
+from solver.algorithms.warm_up import Blueprint, warm_up
 from solver.arrays import Ints, NamedArrays
-from solver.model.shop import Shop
 from solver.pareto.archive import Archive, Change
 from solver.pareto.points import Solutions
 
 _MAX_IDLE_STEPS = 10_000
-
-
-class Blueprint(NamedTuple):
-    shop: Shop
-    objectives: tuple[str, ...]
-    entry: Entry
-    parameters: dict[str, Any]
+_LAST_WORD_SECONDS = 0.3  # a search that hurries for the deadline ends this much before it
 
 
 class Turn(NamedTuple):
@@ -29,6 +22,7 @@ class Turn(NamedTuple):
     evaluations: int
     migrants: Solutions
     wants_state: bool
+    seconds_left: float = math.inf  # of the run
 
 
 class Report(NamedTuple):
@@ -41,7 +35,7 @@ class Report(NamedTuple):
 class IslandActor:
     def prepare(self, blueprint: Blueprint, seed: int, state: NamedArrays) -> None:
         shop, objectives, entry, parameters = blueprint
-        warm_up(entry, shop)
+        warm_up(blueprint)
         self.algorithm = entry.load()(shop, objectives, entry.parameters(parameters), seed)
         if state:
             self.algorithm.restore(state)
@@ -54,6 +48,9 @@ class IslandActor:
         while spent < turn.evaluations and (
             not spent or time.perf_counter() - started < turn.seconds
         ):
+            algorithm._seconds_left = (
+                turn.seconds_left - (time.perf_counter() - started) - _LAST_WORD_SECONDS
+            )
             algorithm.step(turn.evaluations - spent)
             idle_steps = idle_steps + 1 if algorithm.evaluations == before + spent else 0
             if idle_steps > _MAX_IDLE_STEPS:

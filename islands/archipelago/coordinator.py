@@ -4,7 +4,7 @@ import logging
 import math
 import time
 
-from islands.archipelago.actors import Blueprint, Exchange, Report
+from islands.archipelago.actors import Exchange, Report
 from islands.archipelago.fleet import Fleet, Island
 from islands.archipelago.keeper import Keeper
 from islands.archipelago.nodes import Nodes
@@ -15,7 +15,7 @@ from islands.archipelago.signals import StopSignal
 from islands.runs.saver import Saver
 from islands.runs.state import RunState
 from solver.algorithms.registry import Entry
-from solver.algorithms.warm_up import is_compiled
+from solver.algorithms.warm_up import Blueprint, is_compiled
 
 log = logging.getLogger("islands")
 
@@ -37,13 +37,13 @@ class Coordinator:
         on_progress: ProgressCallback | None,
     ) -> None:
         shop, settings = saver.shop, state.settings
-        self.shop, self.state, self.entries, self.saver = shop, state, entries, saver
+        self.shop, self.state, self.saver = shop, state, saver
         self.stop, self.on_progress = stop, on_progress
-        blueprints = {
+        self.blueprints = {
             name: Blueprint(shop, settings.objectives, entry, settings.parameters.get(name, {}))
             for name, entry in entries.items()
         }
-        self.fleet = Fleet(blueprints, nodes, stop)
+        self.fleet = Fleet(self.blueprints, nodes, stop)
         self.keeper = Keeper(state, nodes.own_id, stop)
         pacing = ReproduciblePacing if settings.is_reproducible else TimedPacing
         self.pacing = pacing(shop, state, {name: entry.prior for name, entry in entries.items()})
@@ -79,7 +79,7 @@ class Coordinator:
         self._fill_workers()
         self.saver.checkpoint(self.state)
         names = {record.algorithm for record in self.state.islands}
-        if cold := sorted(n for n in names if not is_compiled(self.entries[n], self.shop)):
+        if cold := sorted(n for n in names if not is_compiled(self.blueprints[n])):
             log.info("compiling %s: once for each machine, and under a minute", ", ".join(cold))
         deadline = math.inf
         while (

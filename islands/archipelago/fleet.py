@@ -11,10 +11,11 @@ from typing import Any
 import ray
 from ray import cloudpickle
 
-from islands.archipelago.actors import Blueprint, IslandActor, Report, Turn
+from islands.archipelago.actors import IslandActor, Report, Turn
 from islands.archipelago.nodes import Node, Nodes, on_node
 from islands.archipelago.signals import StopSignal
 from islands.runs.state import IslandRecord
+from solver.algorithms.warm_up import Blueprint
 
 log = logging.getLogger("islands")
 

@@ -63,7 +63,7 @@ class TimedPacing(Pacing):
         is_last_before_checkpoint = -now % every < 2 * seconds
         is_stale = now - island.saved_at > min(every / 4, 15) or not island.record.state
         wants_state = is_last_before_checkpoint or is_stale or island.is_moving
-        return Turn(seconds, evaluations, island.record.mailbox, wants_state)
+        return Turn(seconds, evaluations, island.record.mailbox, wants_state, limit - now)
 
     def countable(self, islands: list[Island]) -> list[Island]:
         return [island for island in islands if island.report]

@@ -31,6 +31,7 @@ _TUNING_EVALUATIONS = 50_000
 @click.option("--out", type=options.PATH, help="The experiment folder [experiments/SET].")
 @options.machines
 @options.tuning
+@options.reading
 def bench(
     sets: tuple[str, ...],
     portfolios: tuple[str, ...],
@@ -38,6 +39,7 @@ def bench(
     out: Path | None,
     address: str | None,
     quiet: bool,
+    reading: dict[str, Any],
     **given: Any,
 ) -> None:
     """Run instances × portfolios × seeds. The same command again does only what is missing.
@@ -54,7 +56,7 @@ def bench(
     out = out or Path("experiments", Path(sets[0]).resolve().stem)
     chosen = list(dict.fromkeys(portfolios)) or [experiment.DEFAULT_PORTFOLIO]
     results = experiment.bench(
-        experiment.shops_of(sets), chosen, range(1, seeds + 1), out, address, given
+        experiment.shops_of(sets, **reading), chosen, range(1, seeds + 1), out, address, given
     )
     print_table(experiment.summary(results))
     say(f"Every run is in {out / 'results.parquet'}")
@@ -128,6 +130,7 @@ def _rounded(row: dict[str, Any]) -> dict[str, Any]:
 @click.option("--seed", type=click.IntRange(0, 2**31), default=1, show_default=True)
 @click.option("--out", type=options.PATH, default="settings.json", show_default=True)
 @options.machines
+@options.reading
 def tune(instances: tuple[str, ...], island: str, out: Path, **given: Any) -> None:
     """Tune an algorithm's parameters for hypervolume, and write a file for --settings.
 
@@ -150,7 +153,7 @@ def tune(instances: tuple[str, ...], island: str, out: Path, **given: Any) -> No
     seconds = given["time"] and to_seconds(given["time"], "time")
     evaluations = given["evals"] or (None if seconds else _TUNING_EVALUATIONS)
     best = tuning.tune(
-        [options.shop_from(instance) for instance in instances],
+        [options.shop_from(instance, given["reading"]) for instance in instances],
         built_in(island),
         given["objectives"] and listed(given["objectives"]),
         listed(given["parameters"]),

@@ -2,14 +2,18 @@
 
 import logging
 from collections.abc import Callable, Iterable
+from dataclasses import fields
+from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from solver.errors import InputError
+from solver.formats.reading import FORMATS, SHOPS, Reading
 
 if TYPE_CHECKING:
+    from solver.model.draft import Draft
     from solver.model.shop import Shop
 
 PATH = click.Path(path_type=Path)
@@ -30,13 +34,68 @@ def _hush(context: click.Context, option: click.Parameter, quiet: bool) -> bool:
     return quiet
 
 
-reading = together(
+def _column_roles(
+    context: click.Context, option: click.Parameter, texts: tuple[str, ...]
+) -> dict[str, str]:
+    roles = {}
+    for text in texts:
+        theirs, _, ours = text.rpartition("=")
+        if not theirs.strip():
+            raise InputError(
+                f'--column takes THEIRS=ours, such as "Run Time=duration", not {text!r}'
+            )
+        roles[theirs.strip()] = "_".join(ours.casefold().replace("-", " ").split())
+    return roles
+
+
+_READING = together(
+    click.option("--start", metavar="DATE", help='When time 0 is, such as "2031-03-03 06:00".'),
+    click.option(
+        "--unit", metavar="UNIT", help="What numbers mean: seconds, minutes, hours or days."
+    ),
+    click.option(
+        "--column",
+        "columns",
+        multiple=True,
+        metavar="THEIRS=ours",
+        callback=_column_roles,
+        help="Give a column a role, or `ignore` it. May repeat.",
+    ),
+    click.option(
+        "--shop",
+        type=click.Choice(SHOPS),
+        help="For jobs that share one route: any order on each machine, or one on all.",
+    ),
+    click.option("--pick", metavar="NAME", help="One of a file's many instances."),
     click.option(
         "--format",
-        type=click.Choice(["fjs", "pairs", "json", "tables"]),
-        help="The instance's format, where its content leaves that open.",
+        type=click.Choice(FORMATS),
+        metavar="FORMAT",
+        help=f"Where the content leaves it open: {', '.join(FORMATS)}.",
     ),
     click.option("--encoding", help="The code page of text that is not Unicode, such as cp1251."),
+)
+
+
+def reading(command: Callable[..., None]) -> Any:
+    """The options of whatever reads an instance, as one argument `reading`."""
+
+    @wraps(command)
+    def gathered(**given: Any) -> None:
+        names = (spec.name for spec in fields(Reading) if spec.init)
+        options = {name: given.pop(name) for name in names}
+        command(reading=options, **given)
+
+    return _READING(gathered)
+
+
+replanning = together(
+    click.option(
+        "--start-from", type=PATH, metavar="PLAN", help="An earlier run, or an exported schedule."
+    ),
+    click.option(
+        "--now", metavar="TIME", help="Fix what that plan starts before this time or date."
+    ),
 )
 objectives = click.option("--objectives", metavar="A,B,C", help="One to five objectives.")
 budget = together(
@@ -68,13 +127,17 @@ tuning = together(
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
-def shop_from(instance: str, format: str | None = None, encoding: str | None = None) -> "Shop":
-    from islands.instances import read_shop
+def draft_from(instance: str, reading: Reading) -> "Draft":
+    from islands.instances import draft_of
 
-    shop = read_shop(instance, format=format, encoding=encoding)
-    for note in shop.notes:
+    draft = draft_of(instance, reading)
+    for note in draft.shop.notes:
         logging.getLogger("islands").warning("%s", note)
-    return shop
+    return draft
+
+
+def shop_from(instance: str, reading: dict[str, Any]) -> "Shop":
+    return draft_from(instance, Reading(**reading)).settled()
 
 
 def take_tuning(options: dict[str, Any]) -> None:

@@ -2,28 +2,30 @@
 
 import sys
 from pathlib import Path
+from typing import Any
 
 import click
 
 from islands.cli import options
 from islands.cli.output import print_table, printable, remark, say
 from solver.errors import InputError
+from solver.formats.reading import Reading
 
 
 @click.command()
 @click.argument("instance")
 @click.argument("schedule", type=options.PATH)
+@options.replanning
 @options.reading
-def check(instance: str, schedule: Path, format: str | None, encoding: str | None) -> None:
+def check(instance: str, schedule: Path, reading: dict[str, Any], **replanning: Any) -> None:
     """Verify a run folder or an exported schedule, and print its objectives.
 
     The exit status is 1 if a rule is broken.
     """
     from islands.results import check as checking
 
-    verdicts = checking.check(
-        options.shop_from(instance, format, encoding), schedule, encoding=encoding
-    )
+    draft = options.draft_from(instance, Reading(**reading))
+    verdicts = checking.check(draft, schedule, encoding=reading["encoding"], **replanning)
     feasible = [verdict for verdict in verdicts if not verdict.violations]
     print_table([{"solution": verdict.solution} | verdict.objectives for verdict in feasible])
     for verdict in verdicts:
@@ -55,8 +57,8 @@ def export(
     limits: tuple[str, ...],
 ) -> None:
     """Pick one schedule, by default the balanced knee, and write it as a table."""
-    from islands.api import load_run
     from islands.results import export as exporting
+    from islands.runs.loading import load_run
     from islands.runs.text import cell_text
 
     result = load_run(run)
@@ -87,8 +89,8 @@ def export(
 @click.option("--out", type=options.PATH, help="[RUN/report.html]")
 def report(run: Path, out: Path | None) -> None:
     """Write one HTML page with the front and every schedule, which works offline."""
-    from islands.api import load_run
     from islands.reporting import report as reporting
+    from islands.runs.loading import load_run
 
     out = out or run / "report.html"
     reporting.report(load_run(run), out)

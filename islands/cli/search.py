@@ -16,6 +16,7 @@ import click
 from islands.cli import options
 from islands.cli.output import gap_text, print_table, remark, say
 from islands.errors import Interrupted
+from solver.formats.reading import Reading
 
 if TYPE_CHECKING:
     from islands.runs.result import Result
@@ -32,25 +33,24 @@ _ROWS_ON_A_TERMINAL = 25
 @click.option("--out", type=options.PATH, help="The run folder [runs/NAME-TIME].")
 @options.machines
 @click.option("--checkpoint-every", default="60s", show_default=True, metavar="TIME")
-@click.option("--start-from", type=options.PATH, metavar="RUN", help="Seed with an earlier front.")
+@options.replanning
 @click.option("--front-size", type=click.IntRange(1), help="Most points kept [up to 1000].")
 @options.tuning
 @options.reading
-def solve(
-    instance: str, format: str | None, encoding: str | None, quiet: bool, **given: Any
-) -> None:
+def solve(instance: str, reading: dict[str, Any], quiet: bool, **given: Any) -> None:
     """Search, print the front, and write a run folder.
 
     INSTANCE is a path, a bundled example or a public benchmark's name. With neither --time
     nor --evals, the search takes 30 s.
     """
-    shop = options.shop_from(instance, format, encoding)
+    draft = options.draft_from(instance, Reading(**reading))
+    shop = draft.shop
     options.take_tuning(given)
     given["out"] = given["out"] or _new_folder(shop.name)
     from islands import api
 
     logging.getLogger("islands").info("%s: %s", shop.name, shop.summary)
-    _search(partial(api.solve, shop, **given), quiet)
+    _search(partial(api.solve, draft, encoding=reading["encoding"], **given), quiet)
 
 
 @click.command()

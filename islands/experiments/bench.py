@@ -31,7 +31,7 @@ log = logging.getLogger("islands")
 DEFAULT_PORTFOLIO = "default"
 
 
-def shops_of(sets: Sequence[str]) -> list[Shop]:
+def shops_of(sets: Sequence[str], **reading: Any) -> list[Shop]:
     """Each name is a public set, a folder of instances, or instances split by commas."""
     instances: list[str | Path] = []
     for name in sets:
@@ -44,7 +44,7 @@ def shops_of(sets: Sequence[str]) -> list[Shop]:
             instances += sorted(p for p in path.iterdir() if p.suffix != ".md" and p.name[0] != ".")
         else:
             instances += [name] if path.exists() else listed(name)
-    shops = [read_shop(instance) for instance in instances]
+    shops = [read_shop(instance, **reading) for instance in instances]
     names = [shop.name for shop in shops]
     if not shops:
         raise InputError(f"{' '.join(sets)} holds no instance")

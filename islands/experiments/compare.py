@@ -9,17 +9,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.stats import mannwhitneyu
 
-from islands.api import load_run
 from islands.experiments.store import is_experiment, read_results
+from islands.runs.loading import load_run
 from solver.arrays import Floats
 from solver.errors import InputError
 from solver.formats.files import decode, read_bytes
-from solver.formats.tables.columns import Layout, Table
+from solver.formats.reading import Reading
+from solver.formats.tables.columns import Table, header_scorer
 from solver.formats.tables.spreadsheet import csv_sheet
+from solver.formats.tables.vocabulary import layout
 from solver.model.objectives import OBJECTIVES
 from solver.pareto import indicators
 
-_POINTS = Layout(dict.fromkeys(("instance", "source", *OBJECTIVES), ""), required=())
+_POINTS = layout(" ".join(("instance", "source", *OBJECTIVES)))
 
 
 class Contender(NamedTuple):
@@ -97,10 +99,11 @@ def _with_distinct_groups(sources: list[list[Contender]]) -> list[list[Contender
 def _listed(path: Path) -> list[Contender]:
     """A CSV's points, apart by its `instance` and `source` columns if it has them."""
     text = decode(read_bytes(path), path, None, [])
-    table = Table(csv_sheet(text, str(path), _POINTS.header_score), _POINTS)
+    table = Table(csv_sheet(text, str(path), header_scorer(_POINTS, Reading())), _POINTS, Reading())
+    table.settle()
     objectives = tuple(name for name in OBJECTIVES if name in table.columns)
     fronts: dict[tuple[str, str], list[list[float]]] = {}
-    for row in table.rows():
+    for row in table.rows:
         key = table.cell(row, "source") or str(path), table.cell(row, "instance")
         fronts.setdefault(key, []).append([float(table.number(row, n)) for n in objectives])
     if not objectives or not fronts:

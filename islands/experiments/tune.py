@@ -8,9 +8,10 @@ from itertools import product
 from statistics import mean
 from typing import Any, NamedTuple
 
-from islands.archipelago.actors import Blueprint, IslandActor, Turn
+from islands.archipelago.actors import IslandActor, Turn
 from islands.archipelago.session import shared_session
 from solver.algorithms.registry import Entry, require_fit
+from solver.algorithms.warm_up import Blueprint
 from solver.arrays import Floats
 from solver.errors import InputError, suggestion
 from solver.model.limits import UNLIMITED

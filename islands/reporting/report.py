@@ -12,6 +12,7 @@ from plotly.offline import get_plotlyjs
 from islands.results.export import write_output
 from islands.results.schedule_files import to_schedules
 from islands.runs.result import Result
+from solver.model.limits import NO_TIME
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
 from solver.model.verify import changeovers
@@ -48,12 +49,12 @@ def _data(result: Result) -> dict[str, Any]:
         "knee": knee,
         "front": result.front.to_pylist(),
         "history": history.select(["seconds", "front_size", *result.objectives]).to_pydict(),
-        "ticksPerUnit": 10**shop.time_places,
+        "ticksPerUnit": shop.ticks_per_unit,
         "machines": shop.machine_names,
         "jobs": {
             "name": shop.job_names,
             "release": shop.release.tolist(),
-            "due": shop.due.tolist(),
+            "due": [None if due == NO_TIME else due for due in shop.due.tolist()],
             "sublots": shop.sublots.tolist(),
         },
         "tasks": {
@@ -74,8 +75,6 @@ def _by_task(shop: Shop, schedule: Schedule) -> dict[str, list[int]]:
         "length": schedule.end - schedule.start,
     }
     if shop.has_setup_times:
-        setups = changeovers(shop, schedule)
-        columns["setup"] = np.zeros(shop.tasks, np.int64)
-        columns["setup"][setups.after] = setups.time
+        columns["setup"] = changeovers(shop, schedule).time
     order = np.argsort(shop.task_start[schedule.operation] + schedule.sublot)
     return {name: values[order].tolist() for name, values in columns.items()}

@@ -1,21 +1,24 @@
 """Verifying a run folder or an exported schedule against its instance."""
 
 import logging
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import isclose
 from pathlib import Path
+from typing import Unpack
 
 import numpy as np
 import pyarrow as pa
 
-from islands.api import load_run
-from islands.instances import read_shop
+from islands.instances import Instance, ReadOptions, draft_of
+from islands.results.plans import PlanSource, read_plan, replanned_as, replanned_at
 from islands.results.schedule_files import read_schedules, to_schedules
+from islands.runs.loading import load_run
 from solver.errors import InputError
-from solver.model.limits import MAX_DECIMALS
+from solver.formats.reading import Reading
+from solver.model.clock import Moment
 from solver.model.objectives import in_user_units, supported_objectives
-from solver.model.shop import NO_DUE_DATE, Shop
-from solver.model.units import number_text
+from solver.model.shop import Shop
+from solver.model.units import denominator_of, number_text
 from solver.model.verify import objective_values, violations
 from solver.pareto.points import is_nondominated
 
@@ -30,19 +33,36 @@ class Verdict:
 
 
 def check(
-    instance: Shop | str | Path, schedule: str | Path, *, encoding: str | None = None
+    instance: Instance,
+    schedule: str | Path,
+    *,
+    start_from: PlanSource | None = None,
+    now: Moment | None = None,
+    **options: Unpack[ReadOptions],
 ) -> list[Verdict]:
-    """A verdict for each schedule in a run folder, or in a CSV, xlsx, JSON or Parquet file."""
-    shop, path = instance if isinstance(instance, Shop) else read_shop(instance), Path(schedule)
+    """A verdict for each schedule in a run folder, or in a CSV, xlsx, JSON or Parquet file.
+
+    A run knows the plan that it started from; for a file, give `start_from` and `now` again.
+    """
+    draft, path, encoding = (
+        draft_of(instance, Reading(**options)),
+        Path(schedule),
+        options.get("encoding"),
+    )
+    if start_from is not None:
+        draft = replanned_at(draft, read_plan(start_from, draft.shop, encoding), now)
+    elif now is not None:
+        raise InputError("--now needs the plan so far: give it with --start-from")
     if not path.is_dir():
-        notes: list[str] = []
-        table = read_schedules(path, encoding, notes)
-        for note in notes:
+        reading = Reading(encoding=encoding)
+        table = read_schedules(path, draft.shop.clock, reading, trusts_dates=False)
+        for note in reading.notes:
             log.warning("%s", note)
-        return _verdicts(shop, table)
+        return _verdicts(draft.settled(), table)
     result = load_run(path)
     if not len(result.front):
         raise InputError(f"{path} has no schedule yet")
+    shop = (replanned_as(draft, result) if start_from is None else draft).settled()
     verdicts = {verdict.solution: verdict for verdict in _verdicts(shop, result.schedules)}
     for row, belongs in zip(result.front.to_pylist(), is_nondominated(result.points), strict=True):
         number = row["solution"]
@@ -50,7 +70,7 @@ def check(
         verdict.violations.extend(
             f"{name} is {number_text(value)}, but the front says {number_text(row[name])}"
             for name, value in verdict.objectives.items()
-            if name in result.objectives and not isclose(value, row[name], rel_tol=1e-15)
+            if name in result.objectives and not isclose(value, row[name], rel_tol=1e-14)
         )
         if not belongs:
             verdict.violations.append("another point of the front dominates or equals it")
@@ -71,15 +91,4 @@ def _verdicts(shop: Shop, table: pa.Table) -> list[Verdict]:
 def _fine_enough_for(table: pa.Table, shop: Shop) -> Shop:
     """The shop in ticks that also hold an edited schedule's times, which may have more decimals."""
     times = np.concatenate([table["start"].to_numpy(), table["end"].to_numpy()])
-    places = shop.time_places
-    while places < MAX_DECIMALS and (times.round(places) != times).any():
-        places += 1
-    factor = 10 ** (places - shop.time_places)
-    return replace(
-        shop,
-        time_places=places,
-        option_duration=shop.option_duration * factor,
-        release=shop.release * factor,
-        due=np.where(shop.due == NO_DUE_DATE, NO_DUE_DATE, shop.due * factor),
-        setup_time=shop.setup_time * factor,
-    )
+    return shop.with_ticks_per_unit(denominator_of(times, shop.ticks_per_unit))

@@ -38,7 +38,7 @@ def schedule_text(result: Result, solution: int, format: str) -> str:
     table = result.schedule(solution)
     if format == "csv":
         return csv_text(table)
-    rows = (json.dumps(row, ensure_ascii=False) for row in table.to_pylist())
+    rows = (json.dumps(row, ensure_ascii=False, default=str) for row in table.to_pylist())
     return "[\n" + ",\n".join(rows) + "\n]\n"
 
 

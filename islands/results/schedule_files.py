@@ -3,77 +3,73 @@
 import io
 import json
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from solver.arrays import Ints
+from solver.arrays import Floats, Ints
 from solver.errors import InputError, quoted, suggestion
 from solver.formats.files import decode, read_bytes
-from solver.formats.tables.columns import Layout, Row, Table
-from solver.formats.tables.shop import JOB, MACHINE, OPERATION
-from solver.formats.tables.spreadsheet import Sheet, csv_sheet, is_workbook, workbook_sheets
+from solver.formats.reading import Reading
+from solver.formats.tables.columns import Row, Table, header_scorer
+from solver.formats.tables.spreadsheet import Sheet, csv_sheet, records_sheet
+from solver.formats.tables.vocabulary import layout
+from solver.formats.tables.workbook import is_workbook, workbook_sheets
+from solver.model.clock import SECONDS_IN, Clock
+from solver.model.limits import MAX_VALUE
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
 
-_LAYOUT = Layout(
-    {
-        "solution": "",
-        "job": JOB,
-        "operation": OPERATION,
-        "sublot": "",
-        "machine": MACHINE,
-        "start": "start time,begin",
-        "end": "end time,finish,finish time",
-    },
-    required=("job", "operation", "machine", "start", "end"),
+_LAYOUT = layout(
+    "solution job operation sublot machine start end start_at end_at", "job operation machine"
 )
+_LOOSE = 1e-6  # of a unit; timestamps are rounded
 
 
-def read_schedules(path: Path, encoding: str | None, notes: list[str]) -> pa.Table:
-    """The columns of schedules.parquet, from CSV, a workbook, JSON or Parquet."""
-    table = Table(_sheet(path, encoding, notes), _LAYOUT)
-    rows = [
-        {
-            "solution": _count(table, row, "solution"),
-            "job": table.name(row, "job"),
-            "operation": _count(table, row, "operation"),
-            "sublot": _count(table, row, "sublot"),
-            "machine": table.name(row, "machine"),
-            "start": _time(table, row, "start"),
-            "end": _time(table, row, "end"),
-        }
-        for row in table.rows()
-    ]
-    if not rows:
+def read_schedules(path: Path, clock: Clock, reading: Reading, *, trusts_dates: bool) -> pa.Table:
+    """The columns of schedules.parquet, from CSV, a workbook, JSON or Parquet.
+
+    Where all dates and numbers disagree, `trusts_dates` takes the file to count from another start.
+    """
+    table = Table(_sheet(path, reading), _LAYOUT, reading)
+    table.clock = clock
+    table.settle()
+    if not table.rows:
         raise InputError(f"{path}: no operations follow the header")
-    return pa.Table.from_pylist(rows)
+    columns: dict[str, Any] = {
+        role: [_count(table, row, role) for row in table.rows]
+        for role in ("solution", "operation", "sublot")
+    }
+    columns |= {role: [table.name(row, role) for row in table.rows] for role in ("job", "machine")}
+    columns["start"], columns["end"] = _times(table, trusts_dates)
+    return pa.table(columns)
 
 
-def _sheet(path: Path, encoding: str | None, notes: list[str]) -> Sheet:
+def _sheet(path: Path, reading: Reading) -> Sheet:
     data = read_bytes(path)
     if is_workbook(data):
-        return next(iter(workbook_sheets(data, path, notes).values()), Sheet(str(path), []))
+        return next(iter(workbook_sheets(data, path)), Sheet(str(path), []))
     try:
         if data.startswith(b"PAR1"):
             records = pq.ParquetFile(io.BytesIO(data)).read().to_pylist()
-        elif (text := decode(data, path, encoding, notes)).lstrip().startswith(("[", "{")):
+        elif (
+            (text := decode(data, path, reading.encoding, reading.notes))
+            .lstrip()
+            .startswith(("[", "{"))
+        ):
             records = json.loads(text)
         else:
-            return csv_sheet(text, str(path), _LAYOUT.header_score)
+            return csv_sheet(text, str(path), header_scorer(_LAYOUT, reading))
     except InputError:
         raise
     except (ValueError, OSError, RecursionError, pa.ArrowException) as error:
         raise InputError(f"{path}: unreadable: {error}") from None
     if not isinstance(records, list) or not all(isinstance(record, dict) for record in records):
         raise InputError(f"{path}: expected a list with an object for each operation")
-    headers = list(dict.fromkeys(key for record in records for key in record))
-    cells = [
-        ["" if (v := record.get(key)) is None else str(v) for key in headers] for record in records
-    ]
-    return Sheet(str(path), [headers, *cells])
+    return records_sheet(records, str(path))
 
 
 def _count(table: Table, row: Row, role: str) -> int:
@@ -83,24 +79,70 @@ def _count(table: Table, row: Row, role: str) -> int:
     return number
 
 
+def _times(table: Table, trusts_dates: bool) -> Floats:
+    """An export has its times as numbers and as dates, and a planner edits either."""
+
+    def read(*roles: str) -> Floats:
+        table.require(*roles)
+        return np.array([[_time(table, row, role) for row in table.rows] for role in roles])
+
+    has_dates = table.has("start_at", "end_at")
+    if has_dates and not table.has("start", "end"):
+        return read("start_at", "end_at")
+    numbers = read("start", "end")
+    if not has_dates or not table.clock.has_dates:
+        return numbers
+    dates = read("start_at", "end_at")
+    numbers, dates = (
+        np.where(np.isnan(numbers), dates, numbers),
+        np.where(np.isnan(dates), numbers, dates),
+    )
+    differ = np.flatnonzero(
+        (abs(dates - numbers) > _LOOSE + 0.5 / SECONDS_IN[str(table.clock.unit)]).any(axis=0)
+    )
+    if not len(differ):
+        return numbers
+    # An export is in order of start, so the edited times are those that are out of order.
+    disorder = [int((np.diff(times[0]) < 0).sum()) for times in (numbers, dates)]
+    are_dates_meant = disorder[1] > disorder[0] or (
+        trusts_dates and len(differ) == len(table.rows) > 1
+    )
+    taken, left = (
+        ("dates", "`start` and `end`")
+        if are_dates_meant
+        else ("numbers", "`start_at` and `end_at`")
+    )
+    table.note(
+        f"numbers and dates disagree in {len(differ)} rows, "
+        f"first in row {table.rows[differ[0]].number}. "
+        f"The {taken} are taken; for the others, delete these and keep {left}"
+    )
+    return dates if are_dates_meant else numbers
+
+
 def _time(table: Table, row: Row, role: str) -> float:
-    """A time before zero is for the verifier to name, not a reason to refuse the file."""
-    if not table.cell(row, role).startswith("-"):
-        return float(table.number(row, role))
-    unsigned = [cell.removeprefix("-") for cell in row.cells]
-    return -float(table.number(Row(row.number, unsigned), role))
+    """Unrounded. A time before zero is for the verifier to name, and is not refused here."""
+    text, twin = table.cell(row, role), role.removesuffix("_at") if "_" in role else f"{role}_at"
+    if not text and table.cell(row, twin) and table.clock.has_dates:
+        return np.nan
+    with table.blaming(row, role):
+        if when := table.date(text, role):
+            return float(table.clock.time_of(when, f"the {role}"))
+        if not abs(time := float(table.decimal(text, role))) <= MAX_VALUE:
+            raise InputError(f"the {role} is above the limit of {MAX_VALUE:,}")
+        return time
 
 
 def to_schedules(shop: Shop, table: pa.Table) -> dict[int, tuple[Schedule, list[str]]]:
     """Each solution's schedule, and a sentence for each row that fits no task of the shop."""
     job, machine = (
-        _indices(table["job"], shop.job_names),
-        _indices(table["machine"], shop.machine_names),
+        indices(table["job"], shop.job_names),
+        indices(table["machine"], shop.machine_names),
     )
     step, sublot = table["operation"].to_numpy() - 1, table["sublot"].to_numpy() - 1
     fits = (job >= 0) & (machine >= 0) & (step >= 0) & (sublot >= 0)
     fits &= (step < np.diff(shop.job_start)[job]) & (sublot < shop.sublots[job])
-    start, end = (_ticks(table[name].to_numpy(), shop.time_places) for name in ("start", "end"))
+    start, end = (_ticks(table[name].to_numpy(), shop.ticks_per_unit) for name in ("start", "end"))
     columns = (shop.job_start[job] + step, sublot, machine, start, end)
     solution = table["solution"].to_numpy()
     order = np.argsort(solution, kind="stable")
@@ -116,12 +158,12 @@ def to_schedules(shop: Shop, table: pa.Table) -> dict[int, tuple[Schedule, list[
     }
 
 
-def _indices(column: pa.ChunkedArray, names: tuple[str, ...]) -> Ints:
+def indices(column: pa.ChunkedArray, names: tuple[str, ...]) -> Ints:
     return pc.index_in(column, value_set=pa.array(names)).fill_null(-1).to_numpy()
 
 
-def _ticks(times: Ints, places: int) -> Ints:
-    return np.round(times * 10**places).astype(np.int64)
+def _ticks(times: Ints, per_unit: int) -> Ints:
+    return np.round(times * per_unit).astype(np.int64)
 
 
 def _misfit(shop: Shop, row: dict[str, str]) -> str:

@@ -12,11 +12,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from islands.runs.migrations import migrated
+from solver.algorithms.state import prefixed, within
 from solver.arrays import NamedArrays
 from solver.errors import InputError
+from solver.model.clock import new_clock
+from solver.model.plant import Plant
 from solver.model.shop import Shop
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _KEY = b"islands"
 
 
@@ -101,7 +105,7 @@ def read_arrays(path: Path) -> tuple[dict[str, Any], NamedArrays]:
         raise
     except (OSError, ValueError, KeyError, TypeError, pa.ArrowException) as error:
         raise DamagedFileError(f"{path} is damaged or unreadable ({error})") from None
-    return header["values"], arrays
+    return header["values"], migrated(header["format_version"], header["values"], arrays)
 
 
 def _digest(values: dict[str, Any], columns: Mapping[str, list[Any]]) -> str:
@@ -113,14 +117,20 @@ def _digest(values: dict[str, Any], columns: Mapping[str, list[Any]]) -> str:
 
 
 def write_shop(path: Path, shop: Shop) -> None:
-    arrays = shop.arrays()
-    values = {
-        spec.name: getattr(shop, spec.name) for spec in fields(shop) if spec.name not in arrays
-    }
-    write_arrays(path, values, arrays)
+    arrays, start = shop.arrays(), shop.clock.start
+    names = (spec.name for spec in fields(shop) if spec.name not in (*arrays, "plant", "clock"))
+    values = {name: getattr(shop, name) for name in names}
+    values |= {"start": start and start.isoformat(" "), "unit": shop.clock.unit}
+    write_arrays(
+        path, values, arrays | prefixed("plant.", shop.plant.arrays() if shop.plant else {})
+    )
 
 
 def read_stored_shop(path: Path) -> Shop:
     values, arrays = read_arrays(path)
     parts: dict[str, Any] = {n: tuple(v) if isinstance(v, list) else v for n, v in values.items()}
-    return Shop(**{**parts, **arrays})
+    parts["clock"] = new_clock(parts.pop("start", None), parts.pop("unit", None))
+    if plant := within("plant.", arrays):
+        parts["plant"] = Plant(now=int(plant.pop("now")), **plant)
+    parts |= {name: array for name, array in arrays.items() if "." not in name}
+    return Shop(**parts)

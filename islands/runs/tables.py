@@ -15,10 +15,11 @@ from islands.runs.state import RunState
 from islands.runs.storage import FORMAT_VERSION
 from solver.arrays import Ints
 from solver.model.objectives import in_user_units
-from solver.model.schedule import Schedule, build_schedules
+from solver.model.schedule import Schedule
 from solver.model.shop import Shop
 from solver.model.units import from_ticks
 from solver.model.verify import objective_values, violations
+from solver.schedules import build_schedules
 
 
 def front_and_schedules(shop: Shop, state: RunState) -> tuple[pa.Table, pa.Table]:
@@ -53,6 +54,12 @@ def _schedule_table(shop: Shop, numbers: Ints, schedules: list[Schedule]) -> pa.
     parts = zip(*schedules, strict=True) if schedules else [[np.zeros(0, np.int64)]] * 5
     rows = Schedule(*map(np.concatenate, parts))
     job = shop.job_of[rows.operation]
+    dates = {}
+    if shop.clock.has_dates:
+        times = {"start_at": rows.start, "end_at": rows.end}
+        dates = {
+            name: shop.clock.timestamps(ticks, shop.ticks_per_unit) for name, ticks in times.items()
+        }
     return pa.table(
         {
             "solution": np.repeat(numbers, shop.tasks),
@@ -60,8 +67,9 @@ def _schedule_table(shop: Shop, numbers: Ints, schedules: list[Schedule]) -> pa.
             "operation": (rows.operation - shop.job_start[job] + 1).astype(np.int64),
             "sublot": rows.sublot.astype(np.int64) + 1,
             "machine": pa.array(shop.machine_names).take(rows.machine),
-            "start": from_ticks(rows.start, shop.time_places),
-            "end": from_ticks(rows.end, shop.time_places),
+            "start": from_ticks(rows.start, shop.ticks_per_unit),
+            "end": from_ticks(rows.end, shop.ticks_per_unit),
+            **dates,
         }
     )
 

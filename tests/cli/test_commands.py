@@ -79,3 +79,4 @@ def test_the_wheel_works_away_from_the_checkout(tmp_path):
     output = subprocess.check_output([sys.executable, "-c", script], cwd="site", text=True)
     assert output.startswith(str(tmp_path)) and "flexible job shop" in output
     assert Path("site/islands/reporting/page/gantt.js").exists()
+    assert Path("site/solver/formats/tables/vocabulary.toml").exists()

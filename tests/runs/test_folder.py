@@ -59,12 +59,12 @@ def test_a_newer_format_is_refused(old_run, monkeypatch):
     last = max(old_run.glob("checkpoints/*"))
     saved = storage.read_arrays(last)
     with monkeypatch.context() as patch:
-        patch.setattr(storage, "FORMAT_VERSION", 2)
+        patch.setattr(storage, "FORMAT_VERSION", 3)
         storage.write_arrays(last, *saved)
-    assert "format version 2" in command("resume", old_run).stderr
-    (old_run / "run.json").write_text(json.dumps({"format_version": 3}))
+    assert "format version 3" in command("resume", old_run).stderr
+    (old_run / "run.json").write_text(json.dumps({"format_version": 4}))
     result = command("export", old_run)
-    assert result.exit_code == 2 and "format version 3" in result.stderr
+    assert result.exit_code == 2 and "format version 4" in result.stderr
 
 
 def test_a_run_opens_from_its_checkpoint_when_a_table_is_lost(old_run):

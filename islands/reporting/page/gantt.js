@@ -1,7 +1,7 @@
 const AXIS_HEIGHT = 24;
 const LETTER_WIDTH = 6.2;
 const { jobs, tasks } = data;
-const hasDueDates = jobs.due.some((due) => due >= 0);
+const hasDueDates = jobs.due.some((due) => due !== null);
 const time = (ticks) => figure(ticks / data.ticksPerUnit);
 const jobColour = (job) => `hsl(${(job * 137.508 + 210) % 360} 62% ${[74, 83, 68][job % 3]}%)`;
 const shortened = (name) => (name.length > 26 ? name.slice(0, 25) + "…" : name);
@@ -29,7 +29,7 @@ function completions(schedule) {
 
 function dueText(job, end) {
   const late = end - jobs.due[job];
-  if (jobs.due[job] < 0) return `Job done at ${time(end)}`;
+  if (jobs.due[job] === null) return `Job done at ${time(end)}`;
   return `Job done at ${time(end)}, due at ${time(jobs.due[job])}: ${late > 0 ? `${time(late)} late` : "on time"}`;
 }
 
@@ -108,7 +108,7 @@ function drawGantt(solution) {
     const fill = jobColour(byJob ? machine : job);
     const element = bar(start, end, y + 2, laneHeight - 4, { class: "task", rx: 2, fill, "data-job": job });
     tips.set(element, () => taskText(schedule, task, ends));
-    if (jobs.due[job] >= 0 && end > jobs.due[job]) {
+    if (jobs.due[job] !== null && end > jobs.due[job]) {
       bar(Math.max(start, jobs.due[job]), end, y + laneHeight - 5, 3, { class: "overdue" });
     }
     const name = byJob ? data.machines[machine] : jobs.name[job];
@@ -117,9 +117,9 @@ function drawGantt(solution) {
     }
   });
   // Late jobs last, so that red shows where due dates coincide.
-  const isLate = (job) => jobs.due[job] >= 0 && ends[job] > jobs.due[job];
+  const isLate = (job) => jobs.due[job] !== null && ends[job] > jobs.due[job];
   [...jobs.due.entries()].sort(([a], [b]) => isLate(a) - isLate(b)).forEach(([job, due]) => {
-    if (due < 0 || due > horizon) return;
+    if (due === null || due < 0 || due > horizon) return;
     const y = byJob ? (job + 0.5) * laneHeight - 5 : 4;
     const kind = isLate(job) ? "due late" : "due";
     const marker = add(chart, "path", "", { class: kind, d: `M${x(due) - 5} ${y}h10l-5 10z`, "data-job": job });

@@ -1,0 +1,66 @@
+"""From each older format of a stored shop or checkpoint to the next."""
+
+from typing import Any
+
+import numpy as np
+
+from solver.algorithms.state import prefixed, within
+from solver.arrays import NamedArrays
+from solver.model.limits import NO_TIME
+
+_BREEDING = 1  # format 1's episodes were idle, breeding, tabu search and annealing
+
+
+def migrated(version: int, values: dict[str, Any], arrays: NamedArrays) -> NamedArrays:
+    if version == 1 and "due" in arrays:
+        return arrays | {"due": np.where(arrays["due"] == -1, NO_TIME, arrays["due"])}
+    if version == 1:
+        return _checkpoint_from_1(values, arrays)
+    return arrays
+
+
+def _checkpoint_from_1(values: dict[str, Any], arrays: NamedArrays) -> NamedArrays:
+    """Our own islands became sets of searches. The other islands' names have not changed."""
+    for index, island in enumerate(values["islands"]):
+        old = within(prefix := f"{index}/state/", arrays)
+        if old and island["algorithm"] == "greedy":
+            arrays = arrays | prefixed(f"{prefix}insertion.", old)
+        if old and island["algorithm"] == "tabu":
+            first_cycle = values["settings"]["parameters"].get("tabu", {}).get("first_cycle", 300)
+            arrays = arrays | prefixed(prefix, _tabu_from_1(old, first_cycle))
+    return arrays
+
+
+def _tabu_from_1(old: NamedArrays, first_cycle: int) -> NamedArrays:
+    """One graph served both halves, and effort was counted in moves."""
+    episode, operations = int(old["episode"]), len(old["graph.order"])
+    move = (operations + 100) * 0.01
+
+    def half(bandit: str, is_active: bool) -> NamedArrays:
+        walk = {
+            "is_loaded": np.array(is_active),
+            "after_jobs": old["graph.tail"][operations + 1 :],
+            **{name: old[name] for name in old if name.startswith(("graph.o", "memory."))},
+            **prefixed("aim.", within("tabu_aim.", old)),
+        }
+        earned = {f"bandit.{name}": value * move for name, value in within(bandit, old).items()}
+        effort = old["episode_effort"] * move * is_active
+        return prefixed("walk.", walk) | earned | {"arm": old["arm"] * is_active, "effort": effort}
+
+    cycle_length = first_cycle * 2 ** min(int(old["cycle"]), 9)
+    breeder = half("guidance_bandit.", episode == _BREEDING) | {
+        "is_walking": np.array(episode == _BREEDING),
+        "countdown.left": 1 - old["children"] / cycle_length,
+        **{name: old.get(name, 0) for name in ("cycle", "first_distance", "makespan_before")},
+        **prefixed("elite.", within("elite.", old)),
+    }
+    tactics = half("tactic_bandit.", episode > _BREEDING) | {
+        "episode": np.array(max(episode - 1, 0)),
+        **{
+            name: old[name]
+            for name in ("points_before", "barren_episodes", "trials_left", "annealer.heat")
+        },
+        **prefixed("aim.", within("aim.", old)),
+    }
+    named = prefixed("makespan.", breeder) | prefixed("front.", tactics)
+    return {name: np.asarray(value) for name, value in named.items()}
