@@ -11,7 +11,12 @@ from typing import Any, Unpack
 import numpy as np
 
 from islands.archipelago.launch import search
-from islands.archipelago.portfolio import IslandChoice, checked_entries, entry_for
+from islands.archipelago.portfolio import (
+    IslandChoice,
+    checked_entries,
+    entry_for,
+    require_fit_for_run,
+)
 from islands.archipelago.progress import ProgressCallback
 from islands.instances import Instance, ReadOptions, draft_of
 from islands.results.plans import PlanSource, read_plan, replanned_at
@@ -96,6 +101,7 @@ def solve(
             if name in entries
         },
     )
+    require_fit_for_run(chosen or (), settings)
     state = new_state(shop, settings)
     if start_from is not None and plan:
         front = _earlier_front(start_from, shop)

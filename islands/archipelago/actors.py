@@ -2,16 +2,20 @@
 
 import math
 import time
+from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
 
+from solver.algorithms.state import within
+from solver.algorithms.team import ALONE, Commons, Seat
 from solver.algorithms.warm_up import Blueprint, warm_up
 from solver.arrays import Ints, NamedArrays
 from solver.pareto.archive import Archive, Change
 from solver.pareto.points import Solutions
 
 _MAX_IDLE_STEPS = 10_000
+_NO_ROWS = np.zeros(0, np.int64)
 _LAST_WORD_SECONDS = 0.3  # a search that hurries for the deadline ends this much before it
 
 
@@ -23,6 +27,8 @@ class Turn(NamedTuple):
     migrants: Solutions
     wants_state: bool
     seconds_left: float = math.inf  # of the run
+    seat: Seat = ALONE
+    briefing: NamedArrays | None = None
 
 
 class Report(NamedTuple):
@@ -30,6 +36,8 @@ class Report(NamedTuple):
     evaluations: int
     seconds: float
     state: NamedArrays | None
+    offering: NamedArrays
+    bounds: dict[str, int]  # that it has proved
 
 
 class IslandActor:
@@ -45,8 +53,12 @@ class IslandActor:
         before, spent, idle_steps = algorithm.evaluations, 0, 0
         if turn.migrants.size:
             algorithm.immigrate(turn.migrants)
+        briefing = turn.briefing or {}
+        if news := within("news.", briefing):
+            algorithm.immigrate(Solutions(**news))
+        algorithm._hear(turn.seat, briefing)
         while spent < turn.evaluations and (
-            not spent or time.perf_counter() - started < turn.seconds
+            not algorithm.evaluations or time.perf_counter() - started < turn.seconds
         ):
             algorithm._seconds_left = (
                 turn.seconds_left - (time.perf_counter() - started) - _LAST_WORD_SECONDS
@@ -57,8 +69,10 @@ class IslandActor:
                 raise RuntimeError(f"{_MAX_IDLE_STEPS} steps in a row evaluated nothing")
             spent = algorithm.evaluations - before
         emigrants = algorithm.emigrants()
+        offering = algorithm._tell() if turn.seat.team > 1 else {}
         state = algorithm.state() if turn.wants_state else None
-        return Report(emigrants, spent, time.perf_counter() - started, state)
+        seconds = time.perf_counter() - started
+        return Report(emigrants, spent, seconds, state, offering, algorithm._proved_bounds())
 
     def state(self) -> NamedArrays:
         return self.algorithm.state()
@@ -67,26 +81,46 @@ class IslandActor:
 class Exchange(NamedTuple):
     island: int
     emigrants: Solutions
-    seen: int  # the newest serial that the island has been offered
+    seen: int  # the newest serial that the island has been offered as migrants
     wanted: int  # how many migrants it may get
+    heard: int = 0  # the same, for news
+    seat: Seat = ALONE
+    algorithm: str = ""
+    offering: NamedArrays | None = None
+    seconds_left: float = math.inf
+
+
+class Reply(NamedTuple):
+    change: Change
+    migrants: Ints
+    news: Ints
+    verdict: NamedArrays
 
 
 class ArchiveActor:
-    """Keeps the global front. Replies name rows, since the driver's copy has the same genes."""
+    """Keeps the global front, and what each team holds in common.
 
-    def __init__(self, archive: Archive, capacity: int) -> None:
-        self.archive, self.capacity = archive, capacity
+    Replies name rows, since the driver's copy has the same genes.
+    """
 
-    def exchange(self, requests: list[Exchange]) -> list[tuple[Change, Ints]]:
-        """For each island in turn: what its emigrants change, and the rows of its migrants."""
-        replies = []
-        for island, emigrants, seen, wanted in requests:
-            change = Change(np.zeros(0, np.int64), np.zeros(0, np.int64), 0.0)
-            if emigrants.size:
-                change = self.archive.judge(emigrants.points, self.capacity)
-                self.archive = self.archive.apply(change, emigrants, island)
-            rows = (
-                self.archive.migrant_rows(island, seen, wanted) if wanted else change.accepted[:0]
-            )
-            replies.append((change, rows))
-        return replies
+    def __init__(self, archive: Archive, capacity: int, commons: dict[str, Commons]) -> None:
+        self.archive, self.capacity, self.commons = archive, capacity, deepcopy(commons)
+
+    def exchange(self, requests: list[Exchange]) -> list[Reply]:
+        return [self._reply(request) for request in requests]
+
+    def _reply(self, request: Exchange) -> Reply:
+        island, emigrants, seat = request.island, request.emigrants, request.seat
+        change = Change(_NO_ROWS, _NO_ROWS, 0.0)
+        if emigrants.size:
+            change = self.archive.judge(emigrants.points, self.capacity)
+            self.archive = self.archive.apply(change, emigrants, island)
+        migrants, news, verdict = _NO_ROWS, _NO_ROWS, {}
+        if request.wanted:
+            migrants = self.archive.migrant_rows(island, request.seen, request.wanted)
+        if seat.room:
+            news = self.archive.news_rows(island, request.heard, seat.room)
+        if request.offering:
+            commons = self.commons[request.algorithm]
+            verdict = commons.judge(request.offering, seat, request.seconds_left)
+        return Reply(change, migrants, news, verdict)

@@ -4,18 +4,17 @@ import logging
 import math
 import time
 
-from islands.archipelago.actors import Exchange, Report
+from islands.archipelago.actors import Turn
+from islands.archipelago.exchange import Post
 from islands.archipelago.fleet import Fleet, Island
 from islands.archipelago.keeper import Keeper
-from islands.archipelago.nodes import Nodes
 from islands.archipelago.pacing import ReproduciblePacing, TimedPacing
-from islands.archipelago.portfolio import missing_islands
+from islands.archipelago.portfolio import missing_islands, reason_to_sit_out
 from islands.archipelago.progress import ProgressCallback, progress_of
 from islands.archipelago.signals import StopSignal
 from islands.runs.saver import Saver
-from islands.runs.state import RunState
-from solver.algorithms.registry import Entry
-from solver.algorithms.warm_up import Blueprint, is_compiled
+from solver.algorithms.registry import prior
+from solver.algorithms.warm_up import is_compiled
 
 log = logging.getLogger("islands")
 
@@ -29,25 +28,21 @@ _STRAGGLER_SECONDS = 60.0
 class Coordinator:
     def __init__(
         self,
-        state: RunState,
-        entries: dict[str, Entry],
+        post: Post,
+        fleet: Fleet,
+        keeper: Keeper,
         saver: Saver,
-        nodes: Nodes,
         stop: StopSignal,
         on_progress: ProgressCallback | None,
     ) -> None:
-        shop, settings = saver.shop, state.settings
-        self.shop, self.state, self.saver = shop, state, saver
+        self.shop, self.state, self.post = post.shop, post.state, post
+        self.fleet, self.keeper, self.saver = fleet, keeper, saver
         self.stop, self.on_progress = stop, on_progress
-        self.blueprints = {
-            name: Blueprint(shop, settings.objectives, entry, settings.parameters.get(name, {}))
-            for name, entry in entries.items()
-        }
-        self.fleet = Fleet(self.blueprints, nodes, stop)
-        self.keeper = Keeper(state, nodes.own_id, stop)
-        pacing = ReproduciblePacing if settings.is_reproducible else TimedPacing
-        self.pacing = pacing(shop, state, {name: entry.prior for name, entry in entries.items()})
-        self._is_called_off = False
+        pacing = ReproduciblePacing if self.state.settings.is_reproducible else TimedPacing
+        run = self.shop, self.state.settings.objectives, self.workers
+        priors = {name: prior(name, *run) for name in post.entries}
+        self.pacing = pacing(self.shop, self.state, priors)
+        self._is_called_off, self._seated = False, 0
         self._origin = self._next_progress = self._next_survey = self._next_checkpoint = 0.0
 
     @property
@@ -75,11 +70,14 @@ class Coordinator:
     def _start_islands(self) -> None:
         for index, record in enumerate(self.state.islands):
             record.error = ""
-            self.fleet.add(index, record)
+            if reason := reason_to_sit_out(record.algorithm, self.shop, self.state.settings):
+                log.warning("%s is left out: %s", record.label, reason)
+            else:
+                self.fleet.add(index, record)
         self._fill_workers()
         self.saver.checkpoint(self.state)
-        names = {record.algorithm for record in self.state.islands}
-        if cold := sorted(n for n in names if not is_compiled(self.blueprints[n])):
+        names = {island.record.algorithm for island in self.fleet.islands}
+        if cold := sorted(n for n in names if not is_compiled(self.fleet.blueprints[n])):
             log.info("compiling %s: once for each machine, and under a minute", ", ".join(cold))
         deadline = math.inf
         while (
@@ -116,40 +114,42 @@ class Coordinator:
 
     def _begin_turns(self) -> None:
         islands, free, workers = self.fleet.islands, self.fleet.free_cores(), self.workers
+        if self._seated != len(islands):
+            self.post.seat_all(island.index for island in islands)
+            self._seated = len(islands)
         room = workers - sum(island.is_searching for island in islands)
         for island in self.pacing.in_line([island for island in islands if island.is_idle]):
             if room > 0 and island.node and free[island.node.id] > 0:
-                self.fleet.begin_turn(island, self.pacing.turn(island, workers))
+                self.fleet.begin_turn(island, self._turn(island, workers))
                 free[island.node.id] -= 1
                 room -= 1
 
+    def _turn(self, island: Island, workers: int) -> Turn:
+        seconds, evaluations, wants_state = self.pacing.turn(island, workers)
+        record, seat = island.record, self.post.seat(island.index)
+        left = self.state.seconds_left
+        return Turn(seconds, evaluations, record.mailbox, wants_state, left, seat, record.briefing)
+
     def _merge_turns(self) -> None:
-        now = self._tick()
+        now, clock = self._tick(), self.pacing.migration_clock
         finished = [(i, i.report) for i in self.pacing.countable(self.fleet.islands) if i.report]
         if not finished:
             return
-        requests = [self._request(island, report) for island, report in finished]
+        requests = [self.post.request(i.index, report, clock(i.record)) for i, report in finished]
         replies = self.keeper.exchange(requests)
         for (island, report), request, reply in zip(finished, requests, replies, strict=True):
-            record, (change, migrants, newest) = island.record, reply
-            island.report, record.mailbox = None, migrants
+            record, change, island.report = island.record, reply.change, None
+            self.post.deliver(request, reply, clock(record))
+            self.state.proved |= self.state.raised(report.bounds)
             record.evaluations += report.evaluations
             record.seconds += report.seconds
             record.finds += len(change.accepted)
-            if request.wanted:
-                record.seen, record.migrated_at = newest, self.pacing.migration_clock(record)
             self.pacing.settle(island, report, change.gain, self.fleet.islands)
             record.turns += 1
             if report.state is not None:
                 record.state, island.saved_at = report.state, now
                 if island.is_moving:
                     self.fleet.spawn(island)
-
-    def _request(self, island: Island, report: Report) -> Exchange:
-        settings, record = self.state.settings, island.record
-        waited = abs(self.pacing.migration_clock(record) - record.migrated_at)
-        wanted = settings.migrants if waited >= settings.migration_interval else 0
-        return Exchange(island.index, report.emigrants, record.seen, wanted)
 
     def _attend_to_the_rest(self) -> None:
         """History, progress, nodes and checkpoints, while the islands are busy."""

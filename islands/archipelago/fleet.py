@@ -52,9 +52,9 @@ class Fleet:
 
     def __init__(self, blueprints: dict[str, Blueprint], nodes: Nodes, stop: StopSignal) -> None:
         self.islands: list[Island] = []
-        self.nodes, self._stop = nodes, stop
+        self.blueprints, self.nodes, self._stop = blueprints, nodes, stop
         self._actor_class: Any = ray.remote(IslandActor)
-        self._blueprints = {name: _shipped(blueprint) for name, blueprint in blueprints.items()}
+        self._shipped = {name: _shipped(blueprint) for name, blueprint in blueprints.items()}
 
     def add(self, index: int, record: IslandRecord) -> None:
         self.islands.append(Island(index, record))
@@ -127,7 +127,7 @@ class Fleet:
         record.node = island.node.address
         placed = self._actor_class.options(num_cpus=0, scheduling_strategy=on_node(island.node.id))
         island.actor = placed.remote()
-        blueprint = self._blueprints[record.algorithm]
+        blueprint = self._shipped[record.algorithm]
         island.call = island.actor.prepare.remote(blueprint, record.seed, record.state)
 
     def _retire(self, island: Island) -> None:

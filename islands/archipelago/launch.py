@@ -2,6 +2,7 @@
 
 from contextlib import closing, suppress
 
+from islands.archipelago.portfolio import blueprints_of
 from islands.archipelago.progress import ProgressCallback
 from islands.archipelago.session import ray_session
 from islands.archipelago.signals import StopRequested, StopSignal
@@ -32,11 +33,17 @@ def search(
             ray_session(address, state.settings.workers, stop) as is_private,
         ):
             from islands.archipelago.coordinator import Coordinator
+            from islands.archipelago.exchange import Post
+            from islands.archipelago.fleet import Fleet
+            from islands.archipelago.keeper import Keeper
             from islands.archipelago.nodes import Nodes
 
             nodes = Nodes(is_private=is_private)
             nodes.require_all_usable(stop)
-            coordinator = Coordinator(state, entries, saver, nodes, stop, on_progress)
+            post = Post(shop, state, entries)
+            fleet = Fleet(blueprints_of(shop, state.settings, entries), nodes, stop)
+            keeper = Keeper(post, nodes.own_id, stop)
+            coordinator = Coordinator(post, fleet, keeper, saver, stop, on_progress)
             try:
                 coordinator.run()
             finally:

@@ -3,8 +3,9 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from typing import NamedTuple
 
-from islands.archipelago.actors import Report, Turn
+from islands.archipelago.actors import Report
 from islands.archipelago.fleet import Island
 from islands.archipelago.shares import credit, shares
 from islands.runs.state import IslandRecord, RunState
@@ -12,6 +13,12 @@ from solver.model.limits import UNLIMITED
 from solver.model.shop import Shop
 
 _TURN_SECONDS = 0.5
+
+
+class Allowance(NamedTuple):
+    seconds: float
+    evaluations: int
+    wants_state: bool
 
 
 class Pacing(ABC):
@@ -25,7 +32,7 @@ class Pacing(ABC):
         """The islands, with those first that should get the next free worker."""
 
     @abstractmethod
-    def turn(self, island: Island, workers: int) -> Turn: ...
+    def turn(self, island: Island, workers: int) -> Allowance: ...
 
     @abstractmethod
     def countable(self, islands: list[Island]) -> list[Island]:
@@ -50,7 +57,7 @@ class TimedPacing(Pacing):
     def in_line(self, islands: list[Island]) -> list[Island]:
         return sorted(islands, key=lambda island: -island.record.debt)
 
-    def turn(self, island: Island, workers: int) -> Turn:
+    def turn(self, island: Island, workers: int) -> Allowance:
         state, settings = self.state, self.state.settings
         now, limit = state.search_seconds, settings.time or math.inf
         # Short at first for quick feedback; longer with many workers, to spare the driver.
@@ -63,7 +70,7 @@ class TimedPacing(Pacing):
         is_last_before_checkpoint = -now % every < 2 * seconds
         is_stale = now - island.saved_at > min(every / 4, 15) or not island.record.state
         wants_state = is_last_before_checkpoint or is_stale or island.is_moving
-        return Turn(seconds, evaluations, island.record.mailbox, wants_state, limit - now)
+        return Allowance(seconds, evaluations, wants_state)
 
     def countable(self, islands: list[Island]) -> list[Island]:
         return [island for island in islands if island.report]
@@ -89,16 +96,15 @@ class ReproduciblePacing(Pacing):
     waits_for_last_turns = False
     _LEAST_QUOTA = 200
     _GROWTH = 0.03  # a quota's share of the evaluations so far; it bounds the overshoot
+    _ROUND_GROWTH = 0.12  # the same for all islands' quotas together, so that they meet often
     _NODE_VISITS = 40_000_000
 
     def in_line(self, islands: list[Island]) -> list[Island]:
         count = len(self.state.islands)
         return sorted(islands, key=lambda island: (island.index - self.state.next_turn) % count)
 
-    def turn(self, island: Island, workers: int) -> Turn:
-        return Turn(
-            math.inf, max(island.record.quota, self._LEAST_QUOTA), island.record.mailbox, True
-        )
+    def turn(self, island: Island, workers: int) -> Allowance:
+        return Allowance(math.inf, max(island.record.quota, self._LEAST_QUOTA), True)
 
     def countable(self, islands: list[Island]) -> list[Island]:
         return [island for island in self.in_line(islands)[:1] if island.report]
@@ -110,8 +116,7 @@ class ReproduciblePacing(Pacing):
         state = self.state
         credit(state, island.record, gain, report.evaluations)
         portions = self._shares(islands)
-        full = min(
-            self._GROWTH * state.evaluations, self._NODE_VISITS / (self.shop.operations + 100)
-        )
+        growth = min(self._GROWTH, self._ROUND_GROWTH / len(islands))
+        full = min(growth * state.evaluations, self._NODE_VISITS / (self.shop.operations + 100))
         island.record.quota = int(full * portions[islands.index(island)] / max(portions))
         state.next_turn = (island.index + 1) % len(state.islands)

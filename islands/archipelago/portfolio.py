@@ -7,9 +7,11 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from islands.runs.settings import Settings
 from islands.runs.state import RunState
 from solver.algorithms import registry
 from solver.algorithms.registry import Entry
+from solver.algorithms.warm_up import Blueprint
 from solver.errors import InputError
 from solver.model.shop import Shop
 
@@ -63,15 +65,44 @@ def checked_entries(
     return entries
 
 
+def blueprints_of(
+    shop: Shop, settings: Settings, entries: Mapping[str, Entry]
+) -> dict[str, Blueprint]:
+    return {
+        name: Blueprint(shop, settings.objectives, entry, settings.parameters.get(name, {}))
+        for name, entry in entries.items()
+    }
+
+
+def require_fit_for_run(chosen: Iterable[Entry], settings: Settings) -> None:
+    for entry in chosen:
+        if objection := _objection(entry, settings):
+            raise InputError(f"{entry.name} cannot take part in this run: {objection}")
+
+
+def reason_to_sit_out(name: str, shop: Shop, settings: Settings) -> str | None:
+    """A run may be resumed where an island is not installed, or as a reproducible one."""
+    entry = registry.BUILT_IN.get(name)
+    return (entry.objection(shop) or _objection(entry, settings)) if entry else None
+
+
+def _objection(entry: Entry, settings: Settings) -> str | None:
+    return registry.objection_to_run(entry, settings.objectives, settings.is_reproducible)
+
+
 def missing_islands(shop: Shop, state: RunState, workers: int) -> list[str]:
     """The islands that a run should add for this many workers.
 
     A reproducible run never fills idle workers, since its front must not depend on them.
     """
-    settings, present = state.settings, len(state.islands)
+    settings = state.settings
     workers = 1 if settings.is_reproducible else workers
-    if not present and settings.islands is None:
-        return registry.default_portfolio(shop, workers)
-    named = [] if present else list(settings.islands or ())
-    wanted = workers if settings.islands else len(registry.default_portfolio(shop, workers))
-    return named + registry.filling(shop, max(wanted - present - len(named), 0))
+    if not state.islands and settings.islands is None:
+        default = registry.default_portfolio(shop, workers)
+        return [name for name in default if not reason_to_sit_out(name, shop, settings)]
+    named = [] if state.islands else list(settings.islands or ())
+    if settings.islands:
+        lacking = workers - len(state.islands) - len(named)
+    else:  # two of the papers' islands, and any `cpsat`, only take turns
+        lacking = max(workers, 2) + 2 - sum(i.algorithm != "cpsat" for i in state.islands)
+    return named + (registry.filling(shop, lacking) if lacking > 0 else [])

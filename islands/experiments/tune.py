@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from islands.archipelago.actors import IslandActor, Turn
 from islands.archipelago.session import shared_session
-from solver.algorithms.registry import Entry, require_fit
+from solver.algorithms.registry import Entry, objection_to_run, require_fit
 from solver.algorithms.warm_up import Blueprint
 from solver.arrays import Floats
 from solver.errors import InputError, suggestion
@@ -52,6 +52,10 @@ def tune(
     study, space = _study(seed), _space(entry, names)
     for shop in shops:
         require_fit(entry, shop)
+        if cause := objection_to_run(
+            entry, choose_objectives(shop, objectives), not budget.seconds
+        ):
+            raise InputError(f"{entry.name} cannot be tuned so: {cause}")
     blueprints = [Blueprint(shop, choose_objectives(shop, objectives), entry, {}) for shop in shops]
     seeds = [1_000_000 + seed * budget.repeats + repeat for repeat in range(budget.repeats)]
     with shared_session(address, workers) as cores:

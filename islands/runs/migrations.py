@@ -9,6 +9,7 @@ from solver.arrays import NamedArrays
 from solver.model.limits import NO_TIME
 
 _BREEDING = 1  # format 1's episodes were idle, breeding, tabu search and annealing
+_MEMBER_PARTS = ("options", "before", "starts", "scores")
 
 
 def migrated(version: int, values: dict[str, Any], arrays: NamedArrays) -> NamedArrays:
@@ -48,11 +49,17 @@ def _tabu_from_1(old: NamedArrays, first_cycle: int) -> NamedArrays:
         return prefixed("walk.", walk) | earned | {"arm": old["arm"] * is_active, "effort": effort}
 
     cycle_length = first_cycle * 2 ** min(int(old["cycle"]), 9)
+    population: dict[str, Any] = {
+        "countdown.left": max(1 - old["children"] / cycle_length, 0),
+        "cycle": old["cycle"],
+        "first_distance": old["first_distance"],
+        "best_before": float(old.get("makespan_before", 0)) or np.inf,
+        "elite.is_wide": old.get("elite.is_wide", False),
+        **{f"elite.members.{name}": old[f"elite.{name}"] for name in _MEMBER_PARTS},
+    }
     breeder = half("guidance_bandit.", episode == _BREEDING) | {
         "is_walking": np.array(episode == _BREEDING),
-        "countdown.left": 1 - old["children"] / cycle_length,
-        **{name: old.get(name, 0) for name in ("cycle", "first_distance", "makespan_before")},
-        **prefixed("elite.", within("elite.", old)),
+        **prefixed("population.", population),
     }
     tactics = half("tactic_bandit.", episode > _BREEDING) | {
         "episode": np.array(max(episode - 1, 0)),

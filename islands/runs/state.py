@@ -8,7 +8,7 @@ import numpy as np
 
 from islands.runs.history import History
 from islands.runs.settings import Settings
-from solver.algorithms.state import prefixed, within
+from solver.algorithms.state import Snapshot, Stateful, prefixed, within
 from solver.arrays import Ints, NamedArrays
 from solver.model.schedule import gene_count
 from solver.model.shop import Shop
@@ -25,11 +25,13 @@ class IslandRecord:
     seed: int
     mailbox: Solutions  # migrants for its next turn
     state: NamedArrays = field(default_factory=dict)  # its algorithm's, when last asked
+    briefing: NamedArrays = field(default_factory=dict)  # from its team, for its next turn
     evaluations: int = 0
     seconds: float = 0.0
     turns: int = 0
     finds: int = 0  # solutions that reached the global front, even if only for a while
     seen: int = 0  # the archive's newest serial when it last got migrants
+    heard: int = 0  # and when it last got news
     migrated_at: float = 0.0
     quota: int = 0  # evaluations of its next turn in a reproducible run
     reward: float = 0.0  # recent gains, and the effort that they took
@@ -46,6 +48,8 @@ class RunState:
     archive: Archive
     history: History
     islands: list[IslandRecord] = field(default_factory=list)
+    commons: dict[str, Stateful] = field(default_factory=dict)  # what each team shares
+    proved: dict[str, int] = field(default_factory=dict)  # lower bounds that islands have raised
     status: str = "running"
     search_seconds: float = 0.0
     saving_seconds: float = 0.0
@@ -56,14 +60,21 @@ class RunState:
     def evaluations(self) -> int:
         return sum(island.evaluations for island in self.islands)
 
+    @property
+    def seconds_left(self) -> float:
+        return (self.settings.time or math.inf) - self.search_seconds
+
     def is_spent(self) -> bool:
         """However small the budget, a run goes on until it has one schedule."""
-        out_of_time = self.search_seconds >= (self.settings.time or math.inf)
+        out_of_time = self.seconds_left <= 0
         out_of_evaluations = self.evaluations >= (self.settings.evals or math.inf)
         return (out_of_time or out_of_evaluations) and self.archive.solutions.size > 0
 
+    def raised(self, bounds: dict[str, int]) -> dict[str, int]:
+        return {name: max(bound, self.proved.get(name, bound)) for name, bound in bounds.items()}
+
     def is_optimal(self, bounds: dict[str, int]) -> bool:
-        points = self.archive.solutions.points
+        points, bounds = self.archive.solutions.points, self.raised(bounds)
         return len(points) == 1 and points[0].tolist() == [
             bounds[n] for n in self.settings.objectives
         ]
@@ -99,12 +110,16 @@ class RunState:
         """Plain values and arrays, none of which the run will change afterwards."""
         values = _scalars(self) | {
             "settings": asdict(self.settings),
+            "proved": dict(self.proved),
             "islands": [_scalars(island) for island in self.islands],
         }
         arrays = {"finder": self.archive.finder, "serial": self.archive.serial}
         arrays |= prefixed("front/", self.archive.solutions._asdict())
         arrays |= prefixed("history/", self.history.state())
+        for name, commons in self.commons.items():
+            arrays |= prefixed(f"commons/{name}/", commons.state())
         for index, island in enumerate(self.islands):
+            arrays |= prefixed(f"{index}/briefing/", island.briefing)
             arrays |= prefixed(f"{index}/mailbox/", island.mailbox._asdict())
             arrays |= prefixed(f"{index}/state/", island.state)
         return values, arrays
@@ -129,11 +144,15 @@ def unflatten(values: dict[str, Any], arrays: NamedArrays) -> RunState:
             **island,
             mailbox=Solutions(**within("mailbox/", groups[str(index)])),
             state=within("state/", groups[str(index)]),
+            briefing=within("briefing/", groups[str(index)]),
         )
         for index, island in enumerate(values["islands"])
     ]
     archive = Archive(Solutions(**groups["front"]), arrays["finder"], arrays["serial"])
     parts: dict[str, Any] = {"settings": settings, "islands": islands, "archive": archive}
+    shared = groups.get("commons", {})
+    teams = {name.partition("/")[0] for name in shared}
+    parts["commons"] = {team: Snapshot(within(f"{team}/", shared)) for team in teams}
     return RunState(**(values | parts), history=history)
 
 

@@ -88,7 +88,7 @@ def history_table(shop: Shop, state: RunState) -> pa.Table:
 
 def run_info(shop: Shop, state: RunState, bounds: dict[str, int]) -> dict[str, Any]:
     """The content of run.json."""
-    objectives = state.settings.objectives
+    objectives, bounds = state.settings.objectives, state.raised(bounds)
     shown = ("label", "algorithm", "evaluations", "seconds", "finds", "restarts", "node", "error")
     return {
         "format_version": FORMAT_VERSION,

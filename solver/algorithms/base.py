@@ -10,6 +10,7 @@ import numpy as np
 from solver.algorithms.evaluate import evaluate_all
 from solver.algorithms.parameters import Parameters
 from solver.algorithms.state import Stateful, prefixed, saved_as, within
+from solver.algorithms.team import Seat
 from solver.arrays import Ints, NamedArrays
 from solver.encoding.problem import new_problem
 from solver.encoding.workspace import new_workspace
@@ -121,6 +122,16 @@ class Algorithm(Stateful, ABC):
         super().restore(arrays)
         for name, saved in within("_front.", arrays).items():
             getattr(self._front, name)[: len(saved)] = saved
+
+    def _hear(self, seat: Seat, briefing: NamedArrays) -> None:
+        """Before each turn, from the island's team."""
+
+    def _tell(self) -> NamedArrays:
+        """After each turn, to the island's team."""
+        return {}
+
+    def _proved_bounds(self) -> dict[str, int]:
+        return {}
 
     def _rehearse(self, part: str) -> None:
         """Reach every kernel of one of the parts that the registry lists, on a tiny shop."""

@@ -143,3 +143,9 @@ class GreedyParameters(Parameters):
     jobs_per_pass: int = number(4, 1, 10**6, tune=(2, 100))
     temperature: float = number(0.4, 0, 100, tune=(0, 2))
     neighbourhood_share: float = rate(0.3)
+
+
+@dataclass(frozen=True)
+class CpsatParameters(Parameters):
+    proof_share: float = rate(0.8)
+    part_effort: float = number(0.3, 0.001, 10**6, tune=(0.05, 3))

@@ -53,6 +53,16 @@ class Stateful:
             yield name, reduce(getattr, parents, self), attribute
 
 
+class Snapshot(Stateful):
+    """A state that has been read, and whose object is yet to be built."""
+
+    def __init__(self, arrays: NamedArrays) -> None:
+        self.arrays = arrays
+
+    def state(self) -> NamedArrays:
+        return self.arrays
+
+
 def within(prefix: str, arrays: NamedArrays) -> NamedArrays:
     """The arrays whose names start with the prefix, without it."""
     return {name[len(prefix) :]: array for name, array in arrays.items() if name.startswith(prefix)}

@@ -2,7 +2,9 @@
 
 from typing import NamedTuple
 
-from solver.arrays import Ints
+import numpy as np
+
+from solver.arrays import Floats, Ints
 from solver.model.shop import Shop
 
 
@@ -31,3 +33,8 @@ def gene_count(shop: Shop) -> int:
 def default_front_size(shop: Shop) -> int:
     """1,000 points, or for large shops as many as keep all schedules within two million rows."""
     return min(1000, max(20, 2_000_000 // shop.tasks))
+
+
+def genes_by(shop: Shop, keys: Floats, options: Ints) -> Ints:
+    """A job shop's genes, with the operations in order of their keys."""
+    return np.concatenate([shop.job_of[np.argsort(keys, kind="stable")], options]).astype(np.int32)

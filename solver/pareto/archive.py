@@ -54,6 +54,14 @@ class Archive(NamedTuple):
         rows = np.flatnonzero((self.finder != island) & (self.serial > seen))
         return rows[spread_out(self.solutions.points[rows], count)]
 
+    def news_rows(self, island: int, seen: int, count: int) -> Ints:
+        """The same, but quick for many: each objective's best, and the rest evenly by age."""
+        rows = np.flatnonzero((self.finder != island) & (self.serial > seen))
+        if len(rows) <= count:
+            return rows
+        bests = self.solutions.points[rows].argmin(axis=0)
+        return rows[np.union1d(bests, np.linspace(0, len(rows) - 1, count, dtype=np.int64))]
+
 
 def archive_of(solutions: Solutions, finder: int) -> Archive:
     return Archive(solutions, np.full(solutions.size, finder), np.arange(1, solutions.size + 1))

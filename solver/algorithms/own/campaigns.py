@@ -14,6 +14,7 @@ from solver.algorithms.own.search import Search
 from solver.algorithms.own.sweeping import Sweeping
 from solver.algorithms.own.tuning import Tuning
 from solver.algorithms.state import prefixed, saved_as, within
+from solver.algorithms.team import ALONE, Seat
 from solver.arrays import NamedArrays
 
 # Claims on the effort, of rules, windows and sweeps. Due dates leave by far the most to gain.
@@ -25,16 +26,21 @@ _CLAIMS = {
     **dict.fromkeys(WORKLOADS, (0.05, 0.1, 0)),
 }
 _OTHER_CLAIMS, _MIDDLE_CLAIMS = (2.0, 1.0, 3.5), (0.7, 1.5)
+_OFF_DUTY = 0.1  # of a lane's claim, on the islands that it is not given to
 _OUT_OF_REACH = 0.1  # what is left of the claim of rules that the local searches have far outdone
 
 
 class _Lane(NamedTuple):
     step: Callable[[int], float]
-    claim: Callable[[], float]
+    claim: float
+    promise: Callable[[], float]
 
 
 class Campaigns(Search):
-    """Each lane has a fixed claim, which shrinks while it brings nothing."""
+    """Each lane has a fixed claim, which shrinks while it brings nothing.
+
+    A team shares out the lanes, since one long search beats many short ones of the same kind.
+    """
 
     _saved = saved_as("annealer", "turns")
 
@@ -49,21 +55,29 @@ class Campaigns(Search):
             rules, windows, sweeps = _CLAIMS.get(name, _OTHER_CLAIMS)
             if rules:
                 self.lanes.append(
-                    _Lane(partial(self._tune, index), partial(self._rules_claim, index, rules))
+                    _Lane(partial(self._tune, index), rules, partial(self._rules_promise, index))
                 )
             self._add(f"windows.{name}", Polishing(island, self.annealer, index), windows)
             if soft and name in swept:
                 self._add(f"sweeps.{name}", Sweeping(island, soft, tuning, index), sweeps)
         if len(self.objectives) > 1:
-            self.lanes.append(_Lane(lambda limit: tuning.mix(), lambda: _MIDDLE_CLAIMS[0]))
+            self.lanes.append(_Lane(lambda limit: tuning.mix(), _MIDDLE_CLAIMS[0], lambda: 1.0))
             self._add("windows.middle", Polishing(island, self.annealer, MIDDLE), _MIDDLE_CLAIMS[1])
         self.turns = np.zeros(len(self.lanes))  # effort over claim; the least goes next
+        self.hear(ALONE, {})
 
     def step(self, limit: int) -> float:
         index = int(self.turns.argmin())
-        effort = self.lanes[index].step(limit)
-        self.turns[index] += effort / self.lanes[index].claim()
+        effort = (lane := self.lanes[index]).step(limit)
+        self.turns[index] += effort / (self.claims[index] * lane.promise())
         return effort
+
+    def hear(self, seat: Seat, briefing: NamedArrays) -> None:
+        """With all claims laid end to end, each island takes its own stretch of them."""
+        claims = np.array([lane.claim for lane in self.lanes])
+        edges = np.append(0, claims.cumsum()) * seat.team / claims.sum()
+        own = np.diff(edges.clip(seat.rank, seat.rank + 1))
+        self.claims = own + _OFF_DUTY * claims / claims.sum()
 
     def state(self) -> NamedArrays:
         arrays = super().state()
@@ -78,10 +92,10 @@ class Campaigns(Search):
 
     def _add(self, name: str, search: Polishing | Sweeping, claim: float) -> None:
         self.searches[name] = search
-        self.lanes.append(_Lane(search.step, lambda: claim * search.promise))
+        self.lanes.append(_Lane(search.step, claim, lambda: search.promise))
 
     def _tune(self, objective: int, limit: int) -> float:
         return self.tuning.sample(objective)
 
-    def _rules_claim(self, objective: int, claim: float) -> float:
-        return claim if self.tuning.is_within_reach(objective) else claim * _OUT_OF_REACH
+    def _rules_promise(self, objective: int) -> float:
+        return 1.0 if self.tuning.is_within_reach(objective) else _OUT_OF_REACH

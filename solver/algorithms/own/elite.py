@@ -1,97 +1,127 @@
 """A small population of good schedules that stay apart from one another, and their children."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from solver.algorithms.state import Stateful, saved_as
-from solver.arrays import Floats, Ints
-from solver.jobshop.graph import Graph
+from solver.arrays import Floats, Ints, NamedArrays
+from solver.model.schedule import genes_by
 from solver.model.shop import Shop
+
+REFUSED = -1  # in place of a slot
+
+
+class Members(NamedTuple):
+    """A row for each schedule, or just one row."""
+
+    options: Ints
+    before: Ints  # each operation's predecessor on its machine
+    starts: Ints
+    scores: Ints  # the objective, and a value that breaks ties
+
+    def take(self, rows: Ints | int) -> "Members":
+        return Members(*(part[rows] for part in self))
+
+
+def no_members(shop: Shop) -> Members:
+    options, before = np.zeros((2, 0, shop.operations), np.int32)
+    return Members(options, before, options.astype(np.int64), np.zeros((0, 2), np.int64))
 
 
 class Elite(Stateful):
-    """Rows, best first, of each member's options, starts and machine predecessors."""
-
-    _saved = saved_as("options", "before", "starts", "scores", "is_wide")
+    _saved = saved_as("members", "is_wide")
 
     def __init__(self, shop: Shop) -> None:
-        self.shop = shop
-        self.options, self.before = np.zeros((2, 0, shop.operations), np.int32)
-        self.starts = np.zeros((0, shop.operations), np.int64)
-        self.scores = np.zeros((0, 2), np.int64)  # the objective, and a value that breaks ties
-        self.is_wide = False
-        self._distances = np.zeros((0, 0))
+        self.shop, self.members, self.is_wide = shop, no_members(shop), False
+        self._distances: Floats | None = None
 
     def __len__(self) -> int:
-        return len(self.scores)
+        return len(self.members.scores)
 
-    def add(
-        self, graph: Graph, score: tuple[int, int], capacity: int, least_distance: float
-    ) -> None:
-        """Add the loaded schedule. If full, drop the worse of a close pair, or else the worst."""
-        count, distances = self.shop.operations, np.zeros((len(self) + 1, len(self) + 1))
-        distances[:-1, :-1] = self.distances()
-        starts = graph.tally.start[:count] if graph.plant else (graph.end - graph.duration)[:count]
-        self.options = np.vstack([self.options, graph.option])
-        self.before = np.vstack([self.before, graph.machine_before[:count].astype(np.int32)])
-        self.starts, self.scores = np.vstack([self.starts, starts]), np.vstack([self.scores, score])
-        distances[-1] = distances[:, -1] = self._distances_from(-1)
-        self._distances = distances
+    @property
+    def best(self) -> float:
+        return float(self.members.scores[:, 0].min()) if len(self) else np.inf
+
+    def slot_for(self, member: Members, capacity: int, least_distance: float) -> int:
+        """Where a newcomer goes. If full, the worse of a close pair makes way, or the worst."""
+        count = len(self)
+        if count < capacity:
+            return count
+        distances = self._distances_with(member)
+        scores = np.vstack([self.members.scores, member.scores])
         # The newcomer goes before its equals, so that the population drifts along plateaus.
-        rows = np.lexsort((-np.arange(len(self)), self.scores[:, 1], self.scores[:, 0]))
-        if len(self) > capacity:
-            is_better = np.tri(len(self), k=-1, dtype=bool)
-            nearest_better = np.where(is_better, distances[rows][:, rows], np.inf).min(axis=1)
-            too_close = nearest_better.min() <= least_distance
-            rows = np.delete(rows, nearest_better.argmin() if too_close else -1)
-        self.keep(rows)
+        rows = np.lexsort((-np.arange(count + 1), scores[:, 1], scores[:, 0]))
+        ranks = rows.argsort()
+        nearest_better = np.where(ranks < ranks[:, None], distances, np.inf).min(axis=1)[rows]
+        loser = rows[nearest_better.argmin() if nearest_better.min() <= least_distance else -1]
+        return REFUSED if loser == count else int(loser)
 
-    def keep(self, rows: Ints) -> None:
-        self._distances = self.distances()[rows][:, rows]
-        self.options, self.before = self.options[rows], self.before[rows]
-        self.starts, self.scores = self.starts[rows], self.scores[rows]
+    def put(self, slot: int, member: Members) -> None:
+        if slot == len(self):
+            self.hold(Members(*map(np.vstack, zip(self.members, member, strict=True))))
+            return
+        for part, row in zip(self.members, member, strict=True):
+            part[slot] = row
+        if self._distances is not None:
+            self._distances[slot] = self._distances[:, slot] = self._distances_to(member)
+
+    def hold(self, members: Members) -> None:
+        self.members, self._distances = members, None
+
+    def restore(self, arrays: NamedArrays) -> None:
+        super().restore(arrays)
+        self._distances = None
 
     def distances(self) -> Floats:
-        if len(self._distances) != len(self):  # just restored
-            self._distances = np.array([self._distances_from(row) for row in range(len(self))])
+        if self._distances is None:
+            rows = map(self.members.take, range(len(self)))
+            self._distances = np.array([self._distances_to(row) for row in rows])
         return self._distances
 
-    def _distances_from(self, row: int) -> Floats:
+    def _distances_with(self, member: Members) -> Floats:
+        distances = np.zeros((len(self) + 1, len(self) + 1))
+        distances[:-1, :-1] = self.distances()
+        distances[-1, :-1] = distances[:-1, -1] = self._distances_to(member)
+        return distances
+
+    def _distances_to(self, member: Members) -> Floats:
         """How many operations differ in machine or in predecessor.
 
         A wide elite compares start times instead. Swaps in slack time or between like machines
         then barely count, so the variants of one schedule cannot fill it.
         """
+        options, before, starts, _ = self.members
         if self.is_wide:
-            return np.linalg.norm(self.starts - self.starts[row], axis=1)
-        differs = (self.options != self.options[row]) | (self.before != self.before[row])
-        return differs.sum(axis=1, dtype=float)
+            shifts = (starts - member.starts).astype(float)
+            return np.sqrt(np.einsum("ij,ij->i", shifts, shifts))
+        return ((options != member.options) | (before != member.before)).sum(axis=1, dtype=float)
 
-    def share_matched_by(self, makespan: int) -> float:
-        """The share of members that a makespan beats, with ties counting half."""
-        return float(np.sign(self.scores[:, 0] - makespan).mean() + 1) / 2 if len(self) else 0.5
+    def share_matched_by(self, value: int) -> float:
+        """The share of members that a value beats, with ties counting half."""
+        scores = self.members.scores[:, 0]
+        return float(np.sign(scores - value).mean() + 1) / 2 if len(self) else 0.5
 
     def child(self, random: np.random.Generator) -> Ints:
         """Genes from two members: job by job, early against late, or halfway between them."""
-        shop, (mother, father) = self.shop, random.choice(len(self), 2, replace=False)
-        starts, kind = self.starts, random.integers(5) // 2
+        shop, (mother, father), kind = self.shop, self._parents(random), random.integers(5) // 2
         if kind == 0:
             from_mother = (random.random(shop.jobs) < 0.5)[shop.job_of]
-            keys = np.where(from_mother, starts[mother], starts[father])
+            keys = np.where(from_mother, mother.starts, father.starts)
         elif kind == 1:
-            cut = random.uniform(0.2, 0.8) * starts[mother].max()
-            from_mother = starts[mother] < cut
-            keys = np.where(from_mother, starts[mother] - cut, starts[father])
+            cut = random.uniform(0.2, 0.8) * mother.starts.max()
+            from_mother = mother.starts < cut
+            keys = np.where(from_mother, mother.starts - cut, father.starts)
         else:
             from_mother = random.random(shop.operations) < 0.5
-            keys = starts[mother] + starts[father]
-        options = np.where(from_mother, self.options[mother], self.options[father])
-        return np.concatenate([shop.job_of[np.argsort(keys, kind="stable")], options])
+            keys = mother.starts + father.starts
+        return genes_by(shop, keys, np.where(from_mother, mother.options, father.options))
 
     def child_by_jobs(self, random: np.random.Generator, *, is_mutant: bool) -> Ints:
         """Each job from either of two members. In a mutant, one job hurries or one comes last."""
-        shop, (mother, father) = self.shop, random.choice(len(self), 2, replace=False)
+        shop, (mother, father) = self.shop, self._parents(random)
         from_mother = (random.random(shop.jobs) < random.uniform(0.55, 0.95))[shop.job_of]
-        keys = np.where(from_mother, self.starts[mother], self.starts[father]).astype(float)
+        keys = np.where(from_mother, mother.starts, father.starts).astype(float)
         if is_mutant:
             hurried, given_up = (shop.route(job) for job in random.integers(shop.jobs, size=2))
             kind = random.integers(3)
@@ -101,5 +131,8 @@ class Elite(Stateful):
                 keys[hurried] = begin + durations.cumsum() - durations
             if kind != 1:
                 keys[given_up] = np.inf
-        options = np.where(from_mother, self.options[mother], self.options[father])
-        return np.concatenate([shop.job_of[np.argsort(keys, kind="stable")], options])
+        return genes_by(shop, keys, np.where(from_mother, mother.options, father.options))
+
+    def _parents(self, random: np.random.Generator) -> tuple[Members, Members]:
+        mother, father = random.choice(len(self), 2, replace=False)
+        return self.members.take(mother), self.members.take(father)

@@ -12,6 +12,7 @@ WORKLOADS = {"total_workload", "critical_workload"}
 SUMS = ("total_tardiness", "tardy_jobs", "total_flow_time", "setup_cost", "setup_time")
 _SWEPT = ("makespan", "total_tardiness", "total_flow_time")
 _MAX_BEAM_JOBS = 2000
+_MOST_STRETCH = 10
 
 
 def tabu_shares(
@@ -75,6 +76,11 @@ def beam_objectives(shop: Shop, objectives: Sequence[str]) -> list[str]:
         return []
     served = ["makespan"] + ["total_flow_time"] * int(np.ptp(shop.weight) == 0)
     return [name for name in objectives if name in served]
+
+
+def stretch_of(shop: Shop) -> float:
+    """Tiny shops need few moves without a gain to end a tabu search, and large ones many."""
+    return min(max(shop.operations / 400, 1) ** 3, _MOST_STRETCH)
 
 
 def _rising(shop: Shop, small: int, large: int) -> float:

@@ -1,12 +1,12 @@
 """What our islands are made of: small searches that share one front, and take turns."""
 
-import math
 from abc import ABC, abstractmethod
 
 import numpy as np
 
 from solver.algorithms.base import Algorithm
 from solver.algorithms.state import Stateful, prefixed, saved_as, within
+from solver.algorithms.team import Seat
 from solver.arrays import Floats, NamedArrays
 from solver.model.objectives import OBJECTIVES
 from solver.pareto.points import spans
@@ -28,6 +28,13 @@ class Search(Stateful, ABC):
     @abstractmethod
     def step(self, limit: int) -> float:
         """Do a short piece of work, ideally of at most `limit` evaluations. Gives its effort."""
+
+    def hear(self, seat: Seat, briefing: NamedArrays) -> None:
+        """Before each turn. The briefing is empty while the island is alone."""
+
+    def tell(self) -> NamedArrays:
+        """An offering to the team, after a turn."""
+        return {}
 
     def rehearse(self) -> None:
         """Reach every kernel, on a tiny shop."""
@@ -58,25 +65,6 @@ def write_prices(objectives: tuple[str, ...], slope: Floats, prices: Floats) -> 
     """Spread the weights of a run's objectives over the codes of all."""
     prices[:] = 0
     prices[[OBJECTIVES.index(name) for name in objectives]] = slope
-
-
-class Countdown(Stateful):
-    """How much is left of a long search, which hurries so as to end before the run does."""
-
-    _saved = saved_as("left", "seconds_before")
-
-    def __init__(self) -> None:
-        self.left, self.seconds_before = 0.0, math.inf
-
-    def begin(self) -> None:
-        self.left, self.seconds_before = 1.0, math.inf
-
-    def advance(self, share: float, seconds_left: float) -> None:
-        by_clock = 1.0
-        if seconds_left < self.seconds_before < math.inf:
-            by_clock = max(seconds_left, 0) / self.seconds_before
-        self.left = max(min(self.left - share, self.left * by_clock), 0.0)
-        self.seconds_before = seconds_left
 
 
 class Ensemble(Algorithm):
@@ -111,6 +99,16 @@ class Ensemble(Algorithm):
         for name, search in self.searches.items():
             search.restore(within(f"{name}.", arrays))
             self.spent[name] = float(arrays.get(f"{name}.spent", 0.0))
+
+    def _hear(self, seat: Seat, briefing: NamedArrays) -> None:
+        for name, search in self.searches.items():
+            search.hear(seat, within(f"{name}.", briefing))
+
+    def _tell(self) -> NamedArrays:
+        offering: NamedArrays = {}
+        for name, search in self.searches.items():
+            offering |= prefixed(f"{name}.", search.tell())
+        return offering
 
     def _rehearse(self, part: str) -> None:
         self._score(self.random_genes(2))

@@ -7,10 +7,10 @@ from solver.algorithms.own.rules import CLASSIC_VECTORS
 from solver.algorithms.own.search import Search
 from solver.algorithms.own.tuning import Tuning
 from solver.algorithms.state import saved_as
-from solver.arrays import Floats, Ints
+from solver.arrays import Ints
 from solver.jobshop import starts
 from solver.model.bounds import longest_paths
-from solver.model.shop import Shop
+from solver.model.schedule import genes_by
 
 _BATCH_ROUNDS = (1, 2, 4, 8, 16, 32)  # how often each family comes up
 
@@ -52,7 +52,7 @@ class Seeds(Search):
         by_date = np.argsort(np.lexsort((shop.due, shop.release)))
         keys = (by_date * rounds // shop.jobs)[shop.job_of] * setups.shape[1] + place
         options = shop.option_start[:-1] + place * np.diff(shop.option_start) // setups.shape[1]
-        return _genes(shop, keys, options)
+        return genes_by(shop, keys, options)
 
 
 def fresh_genes(island: Algorithm) -> Ints:
@@ -66,7 +66,7 @@ def in_step_genes(island: Algorithm) -> Ints:
     shop, (heads, tails) = island.shop, longest_paths(island.shop)
     duration = shop.shortest_duration
     progress = (heads + duration / 2) / np.maximum(heads + duration + tails, 1)
-    return _genes(shop, progress, fresh_genes(island)[shop.operations :])
+    return genes_by(shop, progress, fresh_genes(island)[shop.operations :])
 
 
 def job_by_job_genes(island: Algorithm) -> Ints:
@@ -75,11 +75,7 @@ def job_by_job_genes(island: Algorithm) -> Ints:
     weight = np.maximum(shop.weight / max(shop.weight.mean(), 1e-9), 0.1)
     delay = island.random.random(shop.jobs) * shop.shortest_duration.sum() / shop.machines / weight
     keys = longest_paths(shop)[0] + delay[shop.job_of] / 2
-    return _genes(shop, keys, fresh_genes(island)[shop.operations :])
-
-
-def _genes(shop: Shop, keys: Floats, options: Ints) -> Ints:
-    return np.concatenate([shop.job_of[np.argsort(keys, kind="stable")], options]).astype(np.int32)
+    return genes_by(shop, keys, fresh_genes(island)[shop.operations :])
 
 
 def _tour_places(costs: Ints) -> Ints:

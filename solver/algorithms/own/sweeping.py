@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from solver.algorithms.base import Algorithm
+from solver.algorithms.own.countdown import Countdown
 from solver.algorithms.own.kernels.soft_paths import SoftGraph
 from solver.algorithms.own.kernels.sweeps import Sweeps, sweep
-from solver.algorithms.own.search import STEP_EFFORT, Countdown, Search, renewed_promise
+from solver.algorithms.own.search import STEP_EFFORT, Search, renewed_promise
 from solver.algorithms.own.seeds import in_step_genes
 from solver.algorithms.own.tuning import Tuning
 from solver.algorithms.state import saved_as
@@ -83,5 +84,5 @@ class Sweeping(Search):
             return in_step_genes(self.island)
         if tuning.records[objective] < min(self.rule_record, _REACH * self.best_before):
             self.rule_record = float(tuning.records[objective])
-            return tuning.best_genes[objective]
+            return tuning.best_genes(objective)
         return self.island.front.genes[self.best_row(self.slope_towards(objective))]

@@ -12,7 +12,9 @@ from solver.algorithms.own.polishing import Polishing
 from solver.algorithms.own.search import Ensemble, Search
 from solver.algorithms.own.seeds import Seeds
 from solver.algorithms.own.sweeping import SOFTNESS, Sweeping
-from solver.algorithms.state import saved_as
+from solver.algorithms.state import prefixed, saved_as, within
+from solver.algorithms.team import Seat
+from solver.arrays import NamedArrays
 
 _SEARCHES: dict[str, Callable[[Algorithm], Search]] = {
     "makespan": MakespanBreeder,
@@ -47,3 +49,10 @@ class Tabu(Ensemble):
             super().step(limit)
         else:
             self.seeds.step(limit)
+
+    def _hear(self, seat: Seat, briefing: NamedArrays) -> None:
+        super()._hear(seat, briefing)
+        self.seeds.tuning.learn(within("rules.", briefing))
+
+    def _tell(self) -> NamedArrays:
+        return super()._tell() | prefixed("rules.", self.seeds.tuning.lessons())

@@ -3,20 +3,22 @@
 import numpy as np
 
 from solver.algorithms.base import Algorithm
+from solver.algorithms.own.commons import better_rules
 from solver.algorithms.own.rules import CLASSIC_VECTORS, Dispatcher
 from solver.algorithms.state import Stateful, saved_as
-from solver.arrays import Floats, Ints
+from solver.arrays import Floats, Ints, NamedArrays
 
 _SAMPLES, _PARENTS = 16, 4
 _FIRST_SPREAD, _LEAST_SPREAD = 0.35, 0.06
 _LEARNING_RATE = 0.15
 _REACH = 1.1
+_SHARED = ("means", "spreads", "records", "bests")
 
 
 class Tuning(Stateful):
     """A row for each objective. The mean of the best samples moves on; a best one would be luck."""
 
-    _saved = saved_as("means", "spreads", "samples", "values", "drawn", "records", "best_genes")
+    _saved = saved_as("means", "spreads", "samples", "values", "drawn", "records", "bests")
 
     def __init__(self, island: Algorithm) -> None:
         self.island, self.random, self.dispatcher = island, island.random, Dispatcher(island)
@@ -24,20 +26,20 @@ class Tuning(Stateful):
         self.means, self.spreads = np.zeros((count, terms)), np.full((count, terms), _FIRST_SPREAD)
         self.samples, self.values = np.zeros((count, _SAMPLES, terms)), np.zeros((count, _SAMPLES))
         self.drawn, self.records = np.zeros(count, np.int64), np.full(count, np.inf)
-        self.best_genes = np.zeros((count, 2 * island.shop.operations), np.int32)
+        self.bests = np.zeros((count, terms))
 
     def try_start(self, vector: Floats) -> None:
         """Each objective starts from the rule that serves it best."""
         point = self.dispatcher.run(vector)[1]
         self.means[point < self.records] = vector
-        self._note(point)
+        self._note(vector, point)
 
     def sample(self, objective: int) -> float:
         """Try one more rule for the objective. Gives the effort."""
         mean, spread, index = self.means[objective], self.spreads[objective], self.drawn[objective]
         vector = self.samples[objective, index] = self.random.normal(mean, spread)
         effort, point = self.dispatcher.run(vector)
-        self._note(point)
+        self._note(vector, point)
         self.values[objective, index] = point[objective]
         self.drawn[objective] = (index + 1) % _SAMPLES
         if index + 1 == _SAMPLES:
@@ -50,8 +52,9 @@ class Tuning(Stateful):
     def mix(self) -> float:
         """Try a rule between those of the objectives, for the middle of the front."""
         vector = self.random.dirichlet(np.full(len(self.means), 0.7)) @ self.means
-        effort, point = self.dispatcher.run(self.random.normal(vector, _FIRST_SPREAD / 2))
-        self._note(point)
+        vector = self.random.normal(vector, _FIRST_SPREAD / 2)
+        effort, point = self.dispatcher.run(vector)
+        self._note(vector, point)
         return effort
 
     def is_within_reach(self, objective: int) -> bool:
@@ -60,6 +63,16 @@ class Tuning(Stateful):
             self.records[objective] <= _REACH * self.island.front.points[:, objective].min()
         )
 
-    def _note(self, point: Ints) -> None:
-        self.best_genes[point < self.records] = self.dispatcher.genes
+    def best_genes(self, objective: int) -> Ints:
+        self.dispatcher.run(self.bests[objective])
+        return self.dispatcher.genes
+
+    def lessons(self) -> NamedArrays:
+        return {name: getattr(self, name).copy() for name in _SHARED}
+
+    def learn(self, lessons: NamedArrays) -> None:
+        self.restore(better_rules(self.lessons(), lessons))
+
+    def _note(self, vector: Floats, point: Ints) -> None:
+        self.bests[point < self.records] = vector
         np.minimum(self.records, point, out=self.records)

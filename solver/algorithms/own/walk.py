@@ -5,13 +5,12 @@ import numpy as np
 from solver.algorithms.base import Algorithm
 from solver.algorithms.own.kernels.tabu import tabu_search
 from solver.algorithms.own.kernels.tabu_memory import TabuAim, forget, new_tabu_memory
+from solver.algorithms.own.plans import stretch_of
 from solver.algorithms.own.search import STEP_EFFORT
 from solver.algorithms.state import Stateful, saved_as
 from solver.arrays import Ints, NamedArrays
 from solver.jobshop.graph import new_graph
 from solver.jobshop.graph_moves import load_genes
-
-_MOST_STRETCH = 10
 
 
 class Walk(Stateful):
@@ -22,9 +21,8 @@ class Walk(Stateful):
         self.graph, self.memory = new_graph(shop, len(island.objectives)), new_tabu_memory(shop)
         self.aim, self.after_jobs, self.is_loaded = TabuAim(0), np.zeros(shop.jobs, np.int64), False
         self.move_effort = (shop.operations + 100) * (0.04 if shop.plant else 0.01)
-        # Tiny shops need few moves without a gain to end a search, and large ones many.
-        self.stretch = min(max(shop.operations / 400, 1) ** 3, _MOST_STRETCH)
-        self.patience = min(round(island.parameters.patience * self.stretch), 40 * shop.operations)
+        patience = round(island.parameters.patience * stretch_of(shop))
+        self.patience = min(patience, 40 * shop.operations)
 
     def load(self, genes: Ints, after_jobs: Ints | int = 0) -> None:
         self.graph.tail[self.island.shop.operations + 1 :] = self.after_jobs[:] = after_jobs
