@@ -177,7 +177,7 @@ def _earlier_front(source: PlanSource, shop: Shop) -> Ints | None:
     path = source.path if isinstance(source, Result) else Path(source)
     if path is None or path.is_file() or RunFolder(path).shop().fingerprint != shop.fingerprint:
         return None
-    return RunFolder(path).latest_state().archive.solutions.genes
+    return RunFolder(path).latest_state().archive.take().genes
 
 
 def _start_with(genes: Ints, shop: Shop, state: RunState) -> None:

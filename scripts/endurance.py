@@ -1,4 +1,4 @@
-"""Measure what a long run needs: surviving kills, flat memory and disk, and a quick archive."""
+"""Measure what a long run needs: surviving kills, and flat memory and disk."""
 
 import json
 import random
@@ -7,18 +7,13 @@ import sys
 import time
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import click
-import numpy as np
 import psutil
 
 import islands
-from islands.archipelago.actors import ArchiveActor, Exchange
-from islands.archipelago.session import shared_session
 from islands.runs.folder import RunFolder
-from solver.pareto.archive import archive_of
-from solver.pareto.points import Solutions, cover_matrix
+from solver.pareto.points import cover_matrix
 
 COMMAND = (sys.executable, "-m", "islands")
 
@@ -94,35 +89,6 @@ def watch(run: Path, arguments: tuple[str, ...], every: float) -> None:
     click.echo(
         f"searched {info['search_seconds']} s, of which saving took {info['saving_seconds']} s"
     )
-
-
-@main.command()
-@click.option("--front", default=300, show_default=True, help="Points in the archive.")
-@click.option("--exchanges", default=3000, show_default=True)
-def archive(front: int, exchanges: int) -> None:
-    """Exchanges a second with the archive actor: five emigrants in, ten migrants out, each."""
-    generator = np.random.default_rng(1)
-
-    def solutions(count: int) -> Solutions:
-        points = (generator.dirichlet(np.ones(3), count) * 10_000).astype(np.int64)
-        return Solutions(points, generator.integers(400, size=(count, 800), dtype=np.int32))
-
-    with shared_session(None, None):
-        import ray
-
-        for batch in (1, 20):
-            actor: Any = ray.remote(ArchiveActor).remote(archive_of(solutions(front), 0), 1000)
-            ray.get(actor.exchange.remote([]))
-            members = solutions(front)
-            requests = [
-                Exchange(1, members.take(generator.integers(front, size=5)), 0, 10)
-                for _ in range(exchanges)
-            ]
-            started = time.perf_counter()
-            for first in range(0, exchanges, batch):
-                ray.get(actor.exchange.remote(requests[first : first + batch]))
-            rate = exchanges / (time.perf_counter() - started)
-            click.echo(f"{batch} to a call: {rate:.0f} exchanges a second")
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ decoder, for the three classic objectives. They need the extra: pip install ".[p
 """
 
 from concurrent.futures import ProcessPoolExecutor
-from itertools import pairwise
+from itertools import permutations
 from multiprocessing import get_context
 from typing import Any
 
@@ -17,27 +17,49 @@ from islands.cli.output import print_table
 from solver.algorithms.base import Algorithm
 from solver.algorithms.parameters import Parameters
 from solver.arrays import Floats
+from solver.model.bounds import lower_bounds
+from solver.model.limits import NO_TIME
 from solver.pareto.indicators import hypervolume, scale_of
 
 OBJECTIVES = ("makespan", "total_workload", "critical_workload")
 
 
-def cp_sat_makespan(shop: islands.Shop, seconds: float, workers: int) -> float:
+def cp_sat_value(shop: islands.Shop, objective: str, seconds: float, workers: int) -> float:
+    """Its makespan or tardiness. Its setups may run in closed time, which is in its favour."""
     from pyjobshop import Model
 
-    model = Model()
-    machines = [model.add_machine() for _ in shop.machine_names]
-    for job in range(shop.jobs):
-        owner = model.add_job(release_date=int(shop.release[job]))
-        tasks = [model.add_task(owner) for _ in shop.route(job)]
-        for task, operation in zip(tasks, shop.route(job), strict=True):
-            for option in shop.options(operation):
-                machine = machines[shop.option_machine[option]]
-                model.add_mode(task, machine, int(shop.option_duration[option]))
-        for before, after in pairwise(tasks):
-            model.add_end_before_start(before, after)
+    model, plant = Model(), shop.plant
+    horizon = 2 * int(max(shop.due.max(), lower_bounds(shop)["makespan"]))
+    machines = [model.add_machine(_breaks(shop, m, horizon)) for m in range(shop.machines)]
+    jobs = [
+        model.add_job(weight, release, due_date=None if due == NO_TIME else due)
+        for weight, release, due in np.column_stack([shop.weight, shop.release, shop.due]).tolist()
+    ]
+    may_pause = plant.is_interruptible & plant.has_calendars if plant else shop.job_of < 0
+    tasks = [
+        model.add_task(jobs[job], allow_breaks=bool(pauses))
+        for job, pauses in zip(shop.job_of, may_pause, strict=True)
+    ]
+    for option, operation in enumerate(shop.operation_of):
+        machine = machines[shop.option_machine[option]]
+        model.add_mode(tasks[operation], machine, int(shop.option_duration[option]))
+    for before, after, lag in shop.ordered_arcs:
+        model.add_end_before_start(tasks[before], tasks[after], lag)
+    for index, machine in enumerate(machines if shop.has_setup_times else ()):
+        times = shop.setup_time[shop.setup_table[index]]
+        for one, other in permutations(shop.operation_of[shop.option_machine == index], 2):
+            if setup := int(times[shop.family[one], shop.family[other]]):
+                model.add_setup_time(machine, tasks[one], tasks[other], setup)
+    model.set_objective(**{f"weight_{objective}": 1})
     result = model.solve(time_limit=seconds, num_workers=workers, display=False)
     return result.objective / shop.ticks_per_unit
+
+
+def _breaks(shop: islands.Shop, machine: int, horizon: int) -> list[tuple[int, int]]:
+    if not shop.plant or not shop.plant.has_calendars:
+        return []
+    edges = np.append(0, shop.plant.calendar(machine).open_spans(horizon))[:-1].reshape(-1, 2)
+    return [(closes, opens) for closes, opens in edges.tolist() if closes < opens]
 
 
 class KeyDecoder(Algorithm):
@@ -102,7 +124,9 @@ def main(
         row: dict[str, Any] = {"instance": shop.name, "makespan": ours.points[:, 0].min().item()}
         with ProcessPoolExecutor(workers, get_context("spawn")) as pool:
             if "cpsat" in peers:
-                row["CP-SAT"] = pool.submit(cp_sat_makespan, shop, seconds, workers).result()
+                row["CP-SAT"] = pool.submit(
+                    cp_sat_value, shop, "makespan", seconds, workers
+                ).result()
             if "pymoo" in peers:
                 runs = list(
                     pool.map(pymoo_front, [shop] * workers, [seconds] * workers, range(workers))

@@ -32,25 +32,52 @@ def main() -> None:
 @main.command()
 @click.argument("sets", nargs=-1, required=True)
 @click.option("--time", "seconds", default=60.0, show_default=True)
-def optima(sets: tuple[str, ...], seconds: float) -> None:
-    """Makespan runs, cut short from outside once they reach a proved optimum."""
-    rows = []
+@click.option("--objective", default="makespan", show_default=True)
+@click.option("--known", type=click.File(), help="A CSV of best known values [the catalogue].")
+@click.option("--islands", "portfolio")
+def gaps(
+    sets: tuple[str, ...], seconds: float, objective: str, known: Any, portfolio: str | None
+) -> None:
+    """Runs with one objective, cut short from outside once they reach a proved optimum."""
+    listed, rows = {row["instance"]: row for row in csv.DictReader(known or ())}, []
     with shared_session(None, None):
         for shop in shops_of(sets):
-            listing = listing_of(shop)
-            assert listing, f"{shop.name} is not in the catalogue"
+            best, bound = _known_values(shop, listed.get(shop.name), objective)
 
-            def is_optimal(progress: islands.Progress, bound: int = listing.lower_bound) -> bool:
-                return progress.best.get("makespan") == bound
+            def is_optimal(progress: islands.Progress, bound: int = bound) -> bool:
+                return progress.best.get(objective) == bound
 
             run = islands.solve(
-                shop, objectives="makespan", time=seconds, seed=1, progress=is_optimal
+                shop,
+                objectives=objective,
+                islands=portfolio,
+                time=seconds,
+                seed=1,
+                progress=is_optimal,
             )
-            row = {"instance": shop.name, "makespan": int(run.points[0, 0])}
+            value = int(run.points[0, 0])
             rows.append(
-                row | {"best known": listing.best_known, "seconds": round(run.search_seconds, 1)}
+                {
+                    "instance": shop.name,
+                    objective: value,
+                    "best known": best,
+                    "gap %": round(100 * (value / best - 1), 2),
+                    "seconds": round(run.search_seconds, 1),
+                }
             )
+            click.echo(rows[-1], err=True)
     print_table(rows)
+    click.echo(f"mean gap {np.mean([row['gap %'] for row in rows]):.3f} %")
+
+
+def _known_values(shop: islands.Shop, row: dict[str, str] | None, name: str) -> tuple[int, int]:
+    """The best known value, and a lower bound."""
+    if row:
+        best = int(row.get(f"best_known_{name}") or row["best_known"])
+        return best, best if row.get("optimal") == "yes" else int(row.get("lower_bound", 0))
+    listing = listing_of(shop)
+    assert listing, f"{shop.name} is not in the catalogue"
+    return listing.best_known, listing.lower_bound
 
 
 @main.command()

@@ -3,7 +3,6 @@
 A reproducible run gives the same front here as on a cluster, in far less memory.
 """
 
-from collections import Counter
 from collections.abc import Sequence
 from contextlib import closing
 from types import SimpleNamespace
@@ -28,7 +27,7 @@ _HERE = Node("here", "here", 1)
 
 class InProcessFleet(Fleet):
     def __init__(self, blueprints: dict[str, Blueprint]) -> None:
-        self.blueprints, self.islands = blueprints, []
+        self.blueprints, self.islands, self.resting = blueprints, [], []
         self.nodes: Any = SimpleNamespace(cores=1)
 
     def spawn(self, island: Island) -> None:
@@ -39,13 +38,10 @@ class InProcessFleet(Fleet):
     def begin_turn(self, island: Island, turn: Turn) -> None:
         island.report = island.actor.take_turn(turn._replace(wants_state=False))
 
-    def free_cores(self) -> Counter[str]:
-        return Counter({_HERE.id: 1})
-
     def collect(self, timeout: float) -> None:
         pass
 
-    def follow_nodes(self) -> None:
+    def survey(self) -> None:
         pass
 
 

@@ -70,9 +70,9 @@ class Cluster:
     def log(self, name: str) -> str:
         return (self.folder / f"{name}.log").read_text()
 
-    def add_node(self, host: str, **variables: str) -> psutil.Popen:
+    def add_node(self, host: str, cpus: int = 1, **variables: str) -> psutil.Popen:
         role = "--head --include-dashboard=false" if host == "head" else f"--address {ADDRESS}"
-        size = "--num-cpus 1 --object-store-memory 100000000"
+        size = f"--num-cpus {cpus} --object-store-memory 100000000"
         command = f"ray.scripts.scripts start --block {role} {size} --node-ip-address {HOSTS[host]}"
         node = self.start(host, host, *command.split(), **variables)
         wait_until(lambda: "runtime started" in self.log(host), f"{host} is up")
@@ -130,10 +130,24 @@ def scenario(cluster: Cluster) -> dict[str, Any]:
     # Another release of the package, first on the new node's path.
     (cluster.folder / "other/solver").mkdir(parents=True)
     (cluster.folder / "other/solver/__init__.py").write_text("")
-    cluster.add_node("second", PYTHONPATH=str(cluster.folder / "other"))
+    second = cluster.add_node("second", PYTHONPATH=str(cluster.folder / "other"))
     observed["other version"] = cluster.outcome("version", "solve demo --time 1s")
     observed["head is running"] = head.poll() is None
-    return observed
+    kill_node(second)
+    kill_node(head)
+    return observed | without_cpus_or_authentication(cluster)
+
+
+def without_cpus_or_authentication(cluster: Cluster) -> dict[str, Any]:
+    """The second node plays an autoscaler's part: it comes once the driver has asked."""
+    token = cluster.environment.pop("RAY_AUTH_TOKEN")
+    del cluster.environment["RAY_AUTH_MODE"]
+    cluster.add_node("head", cpus=0, RAY_AUTH_MODE="disabled")
+    observed = {"needless token": cluster.outcome("needless", "solve demo", RAY_AUTH_TOKEN=token)}
+    driver = cluster.drive("grown", "solve demo --islands nsga2 --evals 500 --workers 1")
+    wait_until(lambda: "autoscaler" in cluster.log("grown"), "the driver has asked for CPUs")
+    cluster.add_node("second", RAY_AUTH_MODE="disabled")
+    return observed | {"grown": {"status": driver.wait(90), "output": cluster.log("grown")}}
 
 
 def main() -> int:

@@ -16,6 +16,7 @@ from platformdirs import user_cache_path
 
 CACHE_VARIABLE = "ISLANDS_CACHE"
 _PACKAGE = Path(__file__).parent
+_READ_BY_KERNELS = ("objectives.py", "limits.py", "compiled.py", "compiler.py")
 
 
 def cache_root() -> Path:
@@ -25,14 +26,10 @@ def cache_root() -> Path:
 @cache
 def kernel_folder() -> Path:
     """A writable folder for this very code, because Numba misses changes to a kernel's callees."""
-    digest = hashlib.sha256(f"{sys.version}{version('numba')}{platform.machine()}".encode())
+    digest = hashlib.sha256(f"{sys.version}{version('numba')}{_processor()}".encode())
     for path in sorted(_PACKAGE.rglob("*.py")):
         source = path.read_bytes()
-        if b"solver.compiled" in source or path.name in (
-            "objectives.py",
-            "compiled.py",
-            "compiler.py",
-        ):
+        if b"solver.compiled" in source or path.name in _READ_BY_KERNELS:
             digest.update(f"{path}{path.stat().st_mtime}".encode() + source)
     folder = cache_root() / "kernels" / digest.hexdigest()[:16]
     try:
@@ -44,6 +41,15 @@ def kernel_folder() -> Path:
         folder = Path(scratch, "kernels", folder.name)
         folder.mkdir(parents=True)
     return folder
+
+
+def _processor() -> str:
+    """As Numba tells them apart. Machines that share a home then each compile under a lock."""
+    from llvmlite import binding
+
+    name = os.environ.get("NUMBA_CPU_NAME") or binding.get_host_cpu_name()
+    features = os.environ.get("NUMBA_CPU_FEATURES") or binding.get_host_cpu_features().flatten()
+    return f"{platform.machine()}{name}{features}"
 
 
 def surviving_bad_cache(use_kernels: Callable[[], None]) -> None:

@@ -5,6 +5,7 @@ import runpy
 import shutil
 import sys
 import time
+from contextlib import suppress
 from itertools import permutations, product
 from pathlib import Path
 
@@ -36,6 +37,14 @@ def launch(*arguments, **options):
     """Run a command as a process of its own."""
     words = [sys.executable, "-m", "islands", *map(str, arguments)]
     return psutil.Popen(words, stdout=-1, stderr=-1, text=True, **options)
+
+
+def actor_processes(title):
+    found = []
+    for process in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            found += [process] * (f"ray::{title}" in " ".join(process.cmdline()))
+    return found
 
 
 def wait_until(condition, seconds=120):

@@ -11,6 +11,7 @@ from solver.algorithms.state import within
 from solver.algorithms.team import ALONE, Commons, Seat
 from solver.algorithms.warm_up import Blueprint, warm_up
 from solver.arrays import Ints, NamedArrays
+from solver.model.limits import UNLIMITED
 from solver.pareto.archive import Archive, Change
 from solver.pareto.points import Solutions
 
@@ -27,6 +28,8 @@ class Turn(NamedTuple):
     migrants: Solutions
     wants_state: bool
     seconds_left: float = math.inf  # of the run
+    most_emigrants: int = UNLIMITED  # the others wait for its next turn
+    most_saved: int = UNLIMITED  # members of its own front, in its state
     seat: Seat = ALONE
     briefing: NamedArrays | None = None
 
@@ -41,41 +44,50 @@ class Report(NamedTuple):
 
 
 class IslandActor:
-    def prepare(self, blueprint: Blueprint, seed: int, state: NamedArrays) -> None:
+    def prepare(self, blueprint: Blueprint, seed: int, state: NamedArrays) -> str | None:
+        """If the state is unusable, it starts afresh, and says why."""
         shop, objectives, entry, parameters = blueprint
         warm_up(blueprint)
-        self.algorithm = entry.load()(shop, objectives, entry.parameters(parameters), seed)
-        if state:
-            self.algorithm.restore(state)
+        arguments = shop, objectives, entry.parameters(parameters), seed
+        self.algorithm = entry.load()(*arguments)
+        try:
+            if state:
+                self.algorithm.restore(state)
+        except Exception as error:
+            self.algorithm = entry.load()(*arguments)
+            return f"{type(error).__name__}: {error}"
+        return None
 
     def take_turn(self, turn: Turn) -> Report:
-        algorithm, started = self.algorithm, time.perf_counter()
-        before, spent, idle_steps = algorithm.evaluations, 0, 0
+        algorithm, started, briefing = self.algorithm, time.perf_counter(), turn.briefing or {}
         if turn.migrants.size:
             algorithm.immigrate(turn.migrants)
-        briefing = turn.briefing or {}
         if news := within("news.", briefing):
             algorithm.immigrate(Solutions(**news))
         algorithm._hear(turn.seat, briefing)
-        while spent < turn.evaluations and (
-            not algorithm.evaluations or time.perf_counter() - started < turn.seconds
-        ):
-            algorithm._seconds_left = (
-                turn.seconds_left - (time.perf_counter() - started) - _LAST_WORD_SECONDS
-            )
+        spent = self._search(turn, started)
+        emigrants = algorithm._some_emigrants(turn.most_emigrants)
+        offering = algorithm._tell() if turn.seat.team > 1 else {}
+        state = self.state(turn.most_saved) if turn.wants_state else None
+        seconds = time.perf_counter() - started
+        return Report(emigrants, spent, seconds, state, offering, algorithm._proved_bounds())
+
+    def state(self, most_saved: int) -> NamedArrays:
+        return self.algorithm._lean_state(most_saved)
+
+    def _search(self, turn: Turn, started: float) -> int:
+        algorithm, before, spent, idle_steps = self.algorithm, self.algorithm.evaluations, 0, 0
+        while spent < turn.evaluations:
+            elapsed = time.perf_counter() - started
+            if elapsed >= turn.seconds and algorithm.evaluations:
+                break
+            algorithm._seconds_left = turn.seconds_left - elapsed - _LAST_WORD_SECONDS
             algorithm.step(turn.evaluations - spent)
             idle_steps = idle_steps + 1 if algorithm.evaluations == before + spent else 0
             if idle_steps > _MAX_IDLE_STEPS:
                 raise RuntimeError(f"{_MAX_IDLE_STEPS} steps in a row evaluated nothing")
             spent = algorithm.evaluations - before
-        emigrants = algorithm.emigrants()
-        offering = algorithm._tell() if turn.seat.team > 1 else {}
-        state = algorithm.state() if turn.wants_state else None
-        seconds = time.perf_counter() - started
-        return Report(emigrants, spent, seconds, state, offering, algorithm._proved_bounds())
-
-    def state(self) -> NamedArrays:
-        return self.algorithm.state()
+        return spent
 
 
 class Exchange(NamedTuple):

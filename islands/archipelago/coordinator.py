@@ -1,19 +1,16 @@
 """The driver's loop: hand out turns, merge what comes back, checkpoint, and know when to stop."""
 
 import logging
-import math
 import time
 
-from islands.archipelago.actors import Turn
 from islands.archipelago.exchange import Post
-from islands.archipelago.fleet import Fleet, Island
+from islands.archipelago.fleet import Fleet
 from islands.archipelago.keeper import Keeper
 from islands.archipelago.pacing import ReproduciblePacing, TimedPacing
 from islands.archipelago.portfolio import missing_islands, reason_to_sit_out
 from islands.archipelago.progress import ProgressCallback, progress_of
 from islands.archipelago.signals import StopSignal
 from islands.runs.saver import Saver
-from solver.algorithms.registry import prior
 from solver.algorithms.warm_up import is_compiled
 
 log = logging.getLogger("islands")
@@ -22,7 +19,7 @@ _POLL_SECONDS = 0.1
 _PROGRESS_SECONDS = 0.25
 _SURVEY_SECONDS = 2.0
 _LAST_TURNS_SECONDS = 1.5
-_STRAGGLER_SECONDS = 60.0
+_STRAGGLER_SECONDS, _COMPILING_SECONDS, _GRACE_SECONDS = 10.0, 60.0, 10.0
 
 
 class Coordinator:
@@ -39,10 +36,8 @@ class Coordinator:
         self.fleet, self.keeper, self.saver = fleet, keeper, saver
         self.stop, self.on_progress = stop, on_progress
         pacing = ReproduciblePacing if self.state.settings.is_reproducible else TimedPacing
-        run = self.shop, self.state.settings.objectives, self.workers
-        priors = {name: prior(name, *run) for name in post.entries}
-        self.pacing = pacing(self.shop, self.state, priors)
-        self._is_called_off, self._seated = False, 0
+        self.pacing = pacing(self.shop, self.state)
+        self._is_called_off, self._group_sizes = False, (0, 0)
         self._origin = self._next_progress = self._next_survey = self._next_checkpoint = 0.0
 
     @property
@@ -79,15 +74,17 @@ class Coordinator:
         names = {island.record.algorithm for island in self.fleet.islands}
         if cold := sorted(n for n in names if not is_compiled(self.fleet.blueprints[n])):
             log.info("compiling %s: once for each machine, and under a minute", ", ".join(cold))
-        deadline = math.inf
-        while (
-            not all(island.is_ready for island in self.fleet.islands)
-            and time.monotonic() < deadline
-        ):
+        self._wait_for_islands(_COMPILING_SECONDS if cold else _STRAGGLER_SECONDS)
+
+    def _wait_for_islands(self, patience: float) -> None:
+        """Until all are ready, or no more have been for a while. The rest join when they can."""
+        ready, deadline = 0, time.monotonic() + 6 * patience
+        while ready < len(self.fleet.islands) and time.monotonic() < deadline:
             self.stop.check()
             self.fleet.collect(_POLL_SECONDS)
-            if deadline == math.inf and any(island.is_ready for island in self.fleet.islands):
-                deadline = time.monotonic() + _STRAGGLER_SECONDS
+            if (count := sum(island.is_ready for island in self.fleet.islands)) > ready:
+                deadline = time.monotonic() + patience
+            ready = count
 
     def _fill_workers(self) -> None:
         for name in missing_islands(self.shop, self.state, self.workers):
@@ -104,31 +101,34 @@ class Coordinator:
         self._tick()
         if self.stop.number or self._is_called_off:
             return "stopped"
-        if not self.fleet.islands:
+        if self.state.is_spent() or self.state.is_optimal(self.saver.bounds):
+            return "finished"
+        if -self.state.seconds_left > self._grace():
+            for island in self.fleet.islands:
+                island.record.error = "it had given no schedule well after the time was up"
             return "failed"
-        return (
-            "finished"
-            if self.state.is_spent() or self.state.is_optimal(self.saver.bounds)
-            else None
-        )
+        return None if self.fleet.islands or self.fleet.resting else "failed"
+
+    def _grace(self) -> float:
+        """How long a first schedule may take. On a cluster, a node may still be compiling."""
+        is_starting = not any(island.is_ready for island in self.fleet.islands)
+        return _GRACE_SECONDS * (6 if is_starting else 1) + self.shop.operations / 1000
 
     def _begin_turns(self) -> None:
-        islands, free, workers = self.fleet.islands, self.fleet.free_cores(), self.workers
-        if self._seated != len(islands):
-            self.post.seat_all(island.index for island in islands)
-            self._seated = len(islands)
-        room = workers - sum(island.is_searching for island in islands)
+        islands, workers, post = self.fleet.islands, self.workers, self.post
+        if self._group_sizes != (len(islands), workers):
+            self._group_sizes = len(islands), workers
+            post.seat_all(island.index for island in islands)
+            self.pacing.regroup(islands, workers)
+        busy = self.fleet.busy_cores()
+        room = workers - busy.total()
         for island in self.pacing.in_line([island for island in islands if island.is_idle]):
-            if room > 0 and island.node and free[island.node.id] > 0:
-                self.fleet.begin_turn(island, self._turn(island, workers))
-                free[island.node.id] -= 1
+            if room > 0 and island.node and busy[island.node.id] < island.node.cores:
+                turn, seat = self.pacing.turn(island), post.seat(island.index)
+                turn = turn._replace(seat=seat, briefing=island.record.briefing)
+                self.fleet.begin_turn(island, turn)
+                busy[island.node.id] += 1
                 room -= 1
-
-    def _turn(self, island: Island, workers: int) -> Turn:
-        seconds, evaluations, wants_state = self.pacing.turn(island, workers)
-        record, seat = island.record, self.post.seat(island.index)
-        left = self.state.seconds_left
-        return Turn(seconds, evaluations, record.mailbox, wants_state, left, seat, record.briefing)
 
     def _merge_turns(self) -> None:
         now, clock = self._tick(), self.pacing.migration_clock
@@ -144,7 +144,7 @@ class Coordinator:
             record.evaluations += report.evaluations
             record.seconds += report.seconds
             record.finds += len(change.accepted)
-            self.pacing.settle(island, report, change.gain, self.fleet.islands)
+            self.pacing.settle(island, report, change.gain)
             record.turns += 1
             if report.state is not None:
                 record.state, island.saved_at = report.state, now
@@ -163,7 +163,7 @@ class Coordinator:
             )
         if now >= self._next_survey:
             self._next_survey = now + _SURVEY_SECONDS
-            self.fleet.follow_nodes()
+            self.fleet.survey()
             self._fill_workers()
         if now >= self._next_checkpoint and self.saver.checkpoint(state):
             self._schedule_checkpoint()

@@ -73,12 +73,12 @@ class Post:
         archive = state.archive = state.archive.apply(
             reply.change, request.emigrants, request.island
         )
-        record.mailbox, record.briefing = archive.solutions.take(reply.migrants), {}
+        record.mailbox, record.briefing = archive.take(reply.migrants), {}
         if request.wanted:
             record.seen, record.migrated_at = archive.newest, clock
         if seat.room:
             record.heard = archive.newest
-            record.briefing = prefixed("news.", archive.solutions.take(reply.news)._asdict())
+            record.briefing = prefixed("news.", archive.take(reply.news)._asdict())
         if commons := self.commons.get(record.algorithm):
             commons.follow(request.offering or {}, reply.verdict)
             if seat.team > 1:

@@ -1,27 +1,28 @@
 """The island actors: where each lives, what it is doing, and its replacement when it fails."""
 
 import logging
+import math
 import sys
 import time
 from collections import Counter
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import ray
 from ray import cloudpickle
 
 from islands.archipelago.actors import IslandActor, Report, Turn
+from islands.archipelago.faults import DIED, HUNG, OUT_OF_MEMORY, Fault, Faults, own_error
 from islands.archipelago.nodes import Node, Nodes, on_node
 from islands.archipelago.signals import StopSignal
-from islands.runs.state import IslandRecord
+from islands.runs.state import IslandRecord, RunState
 from solver.algorithms.warm_up import Blueprint
+from solver.arrays import NamedArrays
 
 log = logging.getLogger("islands")
 
-# Three errors of its own drop an island; being killed, which is rarely its fault, takes nine.
-_STRIKES_FOR_ERROR, _STRIKES_TO_DROP = 3, 9
-_FORGIVEN_AFTER_SECONDS = 1800
+_LATE_SECONDS, _HUNG_SECONDS = 5.0, 900.0  # past a call's expected end
 
 
 @dataclass(eq=False)
@@ -31,12 +32,13 @@ class Island:
     actor: Any = None
     node: Node | None = None
     call: Any = None  # the start-up or the turn under way
+    due_at: float = math.inf  # when that call should end
     is_ready: bool = False
     report: Report | None = None  # a finished turn that does not count yet
     is_moving: bool = False
     saved_at: float = 0.0
-    strikes: int = 0
-    failed_at: float = 0.0
+    most_saved: int = 0  # as its last turn said
+    faults: Faults = field(default_factory=Faults)
 
     @property
     def is_searching(self) -> bool:
@@ -50,9 +52,12 @@ class Island:
 class Fleet:
     """Actors reserve no CPU, since they take turns; the fleet keeps within each node's cores."""
 
-    def __init__(self, blueprints: dict[str, Blueprint], nodes: Nodes, stop: StopSignal) -> None:
+    def __init__(
+        self, state: RunState, blueprints: dict[str, Blueprint], nodes: Nodes, stop: StopSignal
+    ) -> None:
         self.islands: list[Island] = []
-        self.blueprints, self.nodes, self._stop = blueprints, nodes, stop
+        self.resting: list[Island] = []  # for want of memory
+        self.state, self.blueprints, self.nodes, self._stop = state, blueprints, nodes, stop
         self._actor_class: Any = ray.remote(IslandActor)
         self._shipped = {name: _shipped(blueprint) for name, blueprint in blueprints.items()}
 
@@ -60,13 +65,15 @@ class Fleet:
         self.islands.append(Island(index, record))
         self.spawn(self.islands[-1])
 
-    def free_cores(self) -> Counter[str]:
-        free = Counter({key: node.cores for key, node in self.nodes.usable.items()})
-        free.subtract(i.node.id for i in self.islands if i.node and i.is_searching)
-        return free
+    def busy_cores(self) -> Counter[str]:
+        """By node. An island that is far past its turn may be hung, and holds up no other."""
+        late = time.monotonic() - _LATE_SECONDS
+        busy = (island for island in self.islands if island.is_searching and island.due_at > late)
+        return Counter(island.node.id for island in busy if island.node)
 
     def begin_turn(self, island: Island, turn: Turn) -> None:
-        island.call = island.actor.take_turn.remote(turn)
+        island.call, island.most_saved = island.actor.take_turn.remote(turn), turn.most_saved
+        island.due_at = time.monotonic() + min(2 * turn.seconds, _HUNG_SECONDS)
 
     def collect(self, timeout: float) -> None:
         """Wait for a call to end, then take in all that have, replacing islands that failed."""
@@ -75,47 +82,45 @@ class Fleet:
             time.sleep(timeout)
         elif ray.wait(list(by_call), timeout=timeout)[0]:
             for call in ray.wait(list(by_call), num_returns=len(by_call), timeout=0)[0]:
-                island = by_call[call]
                 try:
-                    island.report, island.is_ready, island.call = ray.get(call), True, None
+                    self._take_in(by_call[call], ray.get(call))
                 except ray.exceptions.RayError as error:
-                    self._replace(island, error)
+                    self._replace(by_call[call], fault_of(error))
 
-    def follow_nodes(self) -> None:
-        """Rehouse the islands of lost nodes, and send waiting ones to nodes with spare cores."""
+    def survey(self) -> None:
+        """Restart what is hung, homeless or rested, and move waiting islands to spare cores."""
         self.nodes.refresh()
+        now = time.monotonic()
+        for island in [i for i in self.islands if i.call and now > i.due_at + _HUNG_SECONDS]:
+            self._replace(island, HUNG)
+        for island in [i for i in self.resting if now >= i.faults.rests_until][:1]:
+            self.resting.remove(island)
+            self.islands.append(island)
         for island in self.islands:
-            if not island.node or island.node.id not in self.nodes.usable:
-                if island.node:
-                    log.warning(
-                        "node %s is lost; %s moves", island.node.address, island.record.label
-                    )
+            if island.node and island.node.id not in self.nodes.usable:
+                log.warning("node %s is lost; %s moves", island.node.address, island.record.label)
+                self._retire(island)
+            if not island.node and now >= island.faults.rests_until:
                 self.spawn(island)
         spare = self._spare_cores()
-        room = sum(max(cores, 0) for cores in spare.values()) - sum(
-            i.is_moving for i in self.islands
-        )
+        room = sum(max(cores, 0) for cores in spare.values())
+        room -= sum(island.is_moving for island in self.islands)
         for island in self.islands:
             if room > 0 and island.node and spare[island.node.id] < 0 and not island.is_moving:
                 island.is_moving, room = True, room - 1
                 spare[island.node.id] += 1
 
     def fetch_states(self, timeout: float) -> None:
-        calls = {island.actor.state.remote(): island for island in self.islands if island.is_idle}
-        for call in (
-            ray.wait(list(calls), num_returns=len(calls), timeout=timeout)[0] if calls else ()
-        ):
+        idle = (island for island in self.islands if island.is_idle and island.most_saved)
+        calls = {island.actor.state.remote(island.most_saved): island for island in idle}
+        ready = ray.wait(list(calls), num_returns=len(calls), timeout=timeout)[0] if calls else ()
+        for call in ready:
             with suppress(ray.exceptions.RayError):
-                calls[call].record.state = ray.get(call)
+                calls[call].record.state = _owned(ray.get(call))
 
     def close(self) -> None:
         for island in self.islands:
             self._retire(island)
-
-    def _spare_cores(self) -> Counter[str]:
-        spare = Counter({key: node.cores for key, node in self.nodes.usable.items()})
-        spare.subtract(island.node.id for island in self.islands if island.node)
-        return spare
 
     def spawn(self, island: Island) -> None:
         """Start an island's actor from its saved state, on the node with the most room."""
@@ -126,9 +131,26 @@ class Fleet:
         island.node = max(self.nodes.usable.values(), key=lambda node: spare[node.id] / node.cores)
         record.node = island.node.address
         placed = self._actor_class.options(num_cpus=0, scheduling_strategy=on_node(island.node.id))
-        island.actor = placed.remote()
+        island.actor, island.due_at = placed.remote(), time.monotonic()
         blueprint = self._shipped[record.algorithm]
         island.call = island.actor.prepare.remote(blueprint, record.seed, record.state)
+
+    def _spare_cores(self) -> Counter[str]:
+        spare = Counter({key: node.cores for key, node in self.nodes.usable.items()})
+        spare.subtract(island.node.id for island in self.islands if island.node)
+        return spare
+
+    def _take_in(self, island: Island, result: Report | str | None) -> None:
+        island.is_ready, island.call = True, None
+        if isinstance(result, Report):
+            island.report = result._replace(state=result.state and _owned(result.state))
+            island.faults.in_a_row = 0
+        elif result:
+            self._start_afresh(island, f"its saved state is unusable ({result})")
+
+    def _start_afresh(self, island: Island, cause: str) -> None:
+        log.warning("island %s starts again from the front: %s", island.record.label, cause)
+        self.state.start_afresh(island.record)
 
     def _retire(self, island: Island) -> None:
         if island.actor is not None:
@@ -136,26 +158,46 @@ class Fleet:
         island.actor = island.node = island.call = island.report = None
         island.is_ready = island.is_moving = False
 
-    def _replace(self, island: Island, error: ray.exceptions.RayError) -> None:
+    def _replace(self, island: Island, fault: Fault) -> None:
         if self._stop.number:  # the signal may have ended a Ray that is not our own
             island.call, island.is_ready = None, False
             return
-        record, now = island.record, time.monotonic()
-        cause, strikes = "its process or node died", 1
-        if isinstance(error, ray.exceptions.RayTaskError):
-            cause, strikes = f"{type(error.cause).__name__}: {error.cause}", _STRIKES_FOR_ERROR
-        is_recent = now - island.failed_at < _FORGIVEN_AFTER_SECONDS
-        island.strikes, island.failed_at = island.strikes * is_recent + strikes, now
-        if island.strikes >= _STRIKES_TO_DROP:
-            log.error("island %s keeps failing and is dropped: %s", record.label, cause)
-            record.error = cause
-            self._retire(island)
+        record, faults = island.record, island.faults
+        self._retire(island)
+        may_rest = fault is OUT_OF_MEMORY and len(self.islands) > 1
+        pause = faults.rest() if may_rest else faults.strike(fault)
+        if faults.are_too_many:
+            log.error("island %s keeps failing and is dropped: %s", record.label, fault.cause)
+            record.error = fault.cause
             self.islands.remove(island)
+            return
+        record.restarts += 1
+        if may_rest:
+            self.islands.remove(island)
+            self.resting.append(island)
+            fewer = f"the run goes on with fewer islands ({len(self.islands)})"
+            log.warning(
+                "%s: %s, and tries %s again in %d s", fault.cause, fewer, record.label, pause
+            )
+        elif faults.point_to_the_state and record.state:
+            self._start_afresh(island, f"it keeps failing from its saved state ({fault.cause})")
         else:
-            log.warning("island %s restarts from its last state: %s", record.label, cause)
-            record.restarts += 1
+            log.warning("island %s restarts from its last state: %s", record.label, fault.cause)
+        if not pause:
             self.nodes.refresh()
             self.spawn(island)
+
+
+def fault_of(error: ray.exceptions.RayError) -> Fault:
+    cause = error.cause if isinstance(error, ray.exceptions.RayTaskError) else None
+    if isinstance(cause or error, ray.exceptions.OutOfMemoryError | MemoryError):
+        return OUT_OF_MEMORY
+    return own_error(cause) if cause else DIED
+
+
+def _owned(arrays: NamedArrays) -> NamedArrays:
+    """Ray gives views into its object store, whose memory goes to others once we disconnect."""
+    return {name: array.copy() for name, array in arrays.items()}
 
 
 def _shipped(blueprint: Blueprint) -> Any:

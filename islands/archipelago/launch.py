@@ -1,6 +1,6 @@
 """One stretch of a run, from starting Ray to the last save."""
 
-from contextlib import closing, suppress
+from contextlib import ExitStack, closing, suppress
 
 from islands.archipelago.portfolio import blueprints_of
 from islands.archipelago.progress import ProgressCallback
@@ -31,6 +31,7 @@ def search(
         with (
             suppress(StopRequested),
             ray_session(address, state.settings.workers, stop) as is_private,
+            ExitStack() as stack,
         ):
             from islands.archipelago.coordinator import Coordinator
             from islands.archipelago.exchange import Post
@@ -39,9 +40,10 @@ def search(
             from islands.archipelago.nodes import Nodes
 
             nodes = Nodes(is_private=is_private)
-            nodes.require_all_usable(stop)
+            stack.enter_context(nodes.asking_for(state.settings.workers))
+            nodes.require_all_usable(stop, is_patient=bool(state.settings.workers))
             post = Post(shop, state, entries)
-            fleet = Fleet(blueprints_of(shop, state.settings, entries), nodes, stop)
+            fleet = Fleet(state, blueprints_of(shop, state.settings, entries), nodes, stop)
             keeper = Keeper(post, nodes.own_id, stop)
             coordinator = Coordinator(post, fleet, keeper, saver, stop, on_progress)
             try:

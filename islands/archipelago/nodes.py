@@ -1,8 +1,10 @@
 """The machines of a Ray session, and whether each runs this very code."""
 
 import logging
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import ray
@@ -13,7 +15,7 @@ from solver.errors import InputError
 
 log = logging.getLogger("islands")
 
-_PROBE_SECONDS = 20
+_PROBE_SECONDS, _LAUNCH_SECONDS = 20, 600
 
 
 class Node(NamedTuple):
@@ -61,15 +63,47 @@ class Nodes:
     def cores(self) -> int:
         return sum(node.cores for node in self.usable.values())
 
-    def require_all_usable(self, stop: StopSignal) -> None:
-        deadline = time.monotonic() + _PROBE_SECONDS
-        while not (complaints := self._survey()) and self._probes and time.monotonic() < deadline:
+    @contextmanager
+    def asking_for(self, workers: int | None) -> Iterator[None]:
+        """Islands reserve no CPU, so an autoscaler must be told. Its one request is shared by all
+        of a cluster's jobs, and so is left alone while the cluster is large enough.
+        """
+        from ray.autoscaler.sdk import request_resources
+
+        present, wanted = int(ray.cluster_resources().get("CPU", 0)), workers or 1
+        if wanted <= present:
+            yield
+            return
+        log.warning(
+            "Ray has %d CPUs for %d workers: no more islands than CPUs search at once. "
+            "An autoscaler, if there is one, has been asked for the rest",
+            present,
+            wanted,
+        )
+        request_resources(num_cpus=wanted)
+        try:
+            yield
+        finally:
+            # A call to a cluster that is gone never returns.
+            withdrawal = threading.Thread(target=request_resources, daemon=True)
+            withdrawal.start()
+            withdrawal.join(2)
+
+    def require_all_usable(self, stop: StopSignal, *, is_patient: bool) -> None:
+        started, patience = time.monotonic(), _LAUNCH_SECONDS if is_patient else _PROBE_SECONDS
+        while not (complaints := self._survey()):
+            waited = time.monotonic() - started
+            if waited > (_PROBE_SECONDS if self.usable else patience):
+                break
+            if self.usable and not self._probes:
+                break
             stop.check()
             time.sleep(0.05)
         if complaints:
             raise InputError(complaints[0])
         if not self.usable:
-            raise InputError(f"no node of the cluster offered a CPU within {_PROBE_SECONDS} s")
+            advice = "" if is_patient else f"; with --workers it waits {_LAUNCH_SECONDS} s for them"
+            raise InputError(f"no node of the cluster offered a CPU within {patience} s{advice}")
 
     def refresh(self) -> None:
         for complaint in self._survey():

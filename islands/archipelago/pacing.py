@@ -2,37 +2,45 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections import Counter, defaultdict
 
-from islands.archipelago.actors import Report
+from islands.archipelago.actors import Report, Turn
 from islands.archipelago.fleet import Island
 from islands.archipelago.shares import credit, shares
 from islands.runs.state import IslandRecord, RunState
+from solver.algorithms.registry import prior
 from solver.model.limits import UNLIMITED
+from solver.model.schedule import gene_count
 from solver.model.shop import Shop
 
-_TURN_SECONDS = 0.5
-
-
-class Allowance(NamedTuple):
-    seconds: float
-    evaluations: int
-    wants_state: bool
+_TURN_SECONDS, _LONGEST_TURN = 0.5, 10.0
+_TURNS_A_SECOND = 125  # of all islands together, which leaves the driver half idle
+# What all islands' messages may hold together, since one driver takes them all.
+_ALL_EMIGRANTS, _ALL_SAVED_GENES, _LEAST_SOLUTIONS = 16_000, 32_000_000, 8
 
 
 class Pacing(ABC):
     waits_for_last_turns: bool
 
-    def __init__(self, shop: Shop, state: RunState, priors: Mapping[str, float]) -> None:
-        self.shop, self.state, self.priors = shop, state, priors
+    def __init__(self, shop: Shop, state: RunState) -> None:
+        self.shop, self.state = shop, state
+        self.counts: Counter[str] = Counter()
+        self.priors: dict[str, float] = {}
+        self.workers = 1
+
+    def regroup(self, islands: list[Island], workers: int) -> None:
+        """Whenever the islands or the workers have changed."""
+        self.counts, self.workers = Counter(i.record.algorithm for i in islands), workers
+        objectives = self.state.settings.objectives
+        self.priors = {name: prior(name, self.shop, objectives, workers) for name in self.counts}
 
     @abstractmethod
     def in_line(self, islands: list[Island]) -> list[Island]:
         """The islands, with those first that should get the next free worker."""
 
     @abstractmethod
-    def turn(self, island: Island, workers: int) -> Allowance: ...
+    def turn(self, island: Island) -> Turn:
+        """Its limits, and its migrants."""
 
     @abstractmethod
     def countable(self, islands: list[Island]) -> list[Island]:
@@ -42,11 +50,8 @@ class Pacing(ABC):
     def migration_clock(self, record: IslandRecord) -> float: ...
 
     @abstractmethod
-    def settle(self, island: Island, report: Report, gain: float, islands: list[Island]) -> None:
-        """Learn from a merged turn."""
-
-    def _shares(self, islands: list[Island]) -> list[float]:
-        return shares(self.state, [island.record for island in islands], self.priors)
+    def settle(self, island: Island, report: Report, gain: float) -> None:
+        """Learn from a merged turn, in a time that does not grow with the islands."""
 
 
 class TimedPacing(Pacing):
@@ -54,23 +59,37 @@ class TimedPacing(Pacing):
 
     waits_for_last_turns = True
 
-    def in_line(self, islands: list[Island]) -> list[Island]:
-        return sorted(islands, key=lambda island: -island.record.debt)
+    def __init__(self, shop: Shop, state: RunState) -> None:
+        super().__init__(shop, state)
+        self._earned: defaultdict[str, float] = defaultdict(float)  # by an algorithm's every island
+        self._paid: dict[int, float] = {}  # how much of that is in each island's debt
 
-    def turn(self, island: Island, workers: int) -> Allowance:
-        state, settings = self.state, self.state.settings
-        now, limit = state.search_seconds, settings.time or math.inf
+    def in_line(self, islands: list[Island]) -> list[Island]:
+        return sorted(islands, key=self._debt_to, reverse=True)
+
+    def turn(self, island: Island) -> Turn:
+        state, settings, record = self.state, self.state.settings, island.record
+        now, every = state.search_seconds, settings.checkpoint_every
         # Short at first for quick feedback; longer with many workers, to spare the driver.
-        longest = min(max(_TURN_SECONDS, workers / 250), 1.5)
-        seconds = min(longest, 0.1 + now / 10, settings.checkpoint_every / 2, limit - now)
+        sparing = min(self.workers / _TURNS_A_SECOND, _LONGEST_TURN)
+        seconds = min(max(min(0.1 + now / 10, _TURN_SECONDS), sparing), every / 2)
+        if seconds > _TURN_SECONDS and not record.turns:
+            seconds *= 1 - island.index / len(state.islands) * 0.9  # lest all end at one moment
         evaluations = UNLIMITED
         if settings.evals:
-            evaluations = max(1, (settings.evals - state.evaluations) // workers)
-        every = settings.checkpoint_every
+            evaluations = max(1, (settings.evals - state.evaluations) // self.workers)
         is_last_before_checkpoint = -now % every < 2 * seconds
-        is_stale = now - island.saved_at > min(every / 4, 15) or not island.record.state
-        wants_state = is_last_before_checkpoint or is_stale or island.is_moving
-        return Allowance(seconds, evaluations, wants_state)
+        is_stale = now - island.saved_at > max(min(every / 4, 15), 3 * seconds) or not record.state
+        saved_genes = _ALL_SAVED_GENES // len(state.islands)
+        return Turn(
+            min(seconds, state.seconds_left),
+            evaluations,
+            record.mailbox,
+            wants_state=is_last_before_checkpoint or is_stale or island.is_moving,
+            seconds_left=state.seconds_left,
+            most_emigrants=max(_ALL_EMIGRANTS // self.workers, _LEAST_SOLUTIONS),
+            most_saved=max(saved_genes // gene_count(self.shop), _LEAST_SOLUTIONS),
+        )
 
     def countable(self, islands: list[Island]) -> list[Island]:
         return [island for island in islands if island.report]
@@ -78,12 +97,19 @@ class TimedPacing(Pacing):
     def migration_clock(self, record: IslandRecord) -> float:
         return self.state.search_seconds
 
-    def settle(self, island: Island, report: Report, gain: float, islands: list[Island]) -> None:
-        credit(self.state, island.record, gain, report.seconds)
-        island.record.debt -= report.seconds
-        for other, share in zip(islands, self._shares(islands), strict=True):
-            # An island can use one core at most, so it must not bank what it cannot spend.
-            other.record.debt = min(other.record.debt + share * report.seconds, 2 * _TURN_SECONDS)
+    def settle(self, island: Island, report: Report, gain: float) -> None:
+        record = island.record
+        credit(self.state, record, gain, report.seconds)
+        record.debt = self._debt_to(island) - report.seconds
+        self._paid[island.index] = self._earned[record.algorithm]
+        for name, share in shares(self.state, self.counts, self.priors).items():
+            self._earned[name] += share * report.seconds
+
+    def _debt_to(self, island: Island) -> float:
+        """An island can use one core at most, so it must not bank what it cannot spend."""
+        earned = self._earned[island.record.algorithm]
+        unpaid = earned - self._paid.setdefault(island.index, earned)
+        return min(island.record.debt + unpaid, 2 * _TURN_SECONDS)
 
 
 class ReproduciblePacing(Pacing):
@@ -99,24 +125,33 @@ class ReproduciblePacing(Pacing):
     _ROUND_GROWTH = 0.12  # the same for all islands' quotas together, so that they meet often
     _NODE_VISITS = 40_000_000
 
-    def in_line(self, islands: list[Island]) -> list[Island]:
-        count = len(self.state.islands)
-        return sorted(islands, key=lambda island: (island.index - self.state.next_turn) % count)
+    def __init__(self, shop: Shop, state: RunState) -> None:
+        super().__init__(shop, state)
+        self._evaluations = state.evaluations
 
-    def turn(self, island: Island, workers: int) -> Allowance:
-        return Allowance(math.inf, max(island.record.quota, self._LEAST_QUOTA), True)
+    def in_line(self, islands: list[Island]) -> list[Island]:
+        return sorted(islands, key=self._place_in_line)
+
+    def turn(self, island: Island) -> Turn:
+        record = island.record
+        return Turn(math.inf, max(record.quota, self._LEAST_QUOTA), record.mailbox, True)
 
     def countable(self, islands: list[Island]) -> list[Island]:
-        return [island for island in self.in_line(islands)[:1] if island.report]
+        first = min(islands, key=self._place_in_line, default=None)
+        return [first] if first and first.report else []
 
     def migration_clock(self, record: IslandRecord) -> float:
         return record.turns * _TURN_SECONDS
 
-    def settle(self, island: Island, report: Report, gain: float, islands: list[Island]) -> None:
-        state = self.state
-        credit(state, island.record, gain, report.evaluations)
-        portions = self._shares(islands)
-        growth = min(self._GROWTH, self._ROUND_GROWTH / len(islands))
-        full = min(growth * state.evaluations, self._NODE_VISITS / (self.shop.operations + 100))
-        island.record.quota = int(full * portions[islands.index(island)] / max(portions))
+    def settle(self, island: Island, report: Report, gain: float) -> None:
+        state, record = self.state, island.record
+        credit(state, record, gain, report.evaluations)
+        self._evaluations += report.evaluations
+        portions = shares(state, self.counts, self.priors)
+        growth = min(self._GROWTH, self._ROUND_GROWTH / self.counts.total())
+        full = min(growth * self._evaluations, self._NODE_VISITS / (self.shop.operations + 100))
+        record.quota = int(full * portions[record.algorithm] / max(portions.values()))
         state.next_turn = (island.index + 1) % len(state.islands)
+
+    def _place_in_line(self, island: Island) -> int:
+        return (island.index - self.state.next_turn) % len(self.state.islands)

@@ -34,7 +34,7 @@ ProgressCallback: TypeAlias = Callable[[Progress], bool | None]
 
 
 def progress_of(shop: Shop, state: RunState, bounds: dict[str, int]) -> Progress:
-    settings, points = state.settings, state.archive.solutions.points
+    settings, points = state.settings, state.archive.points
     bounds = state.raised(bounds)
     best = dict(zip(settings.objectives, points.min(axis=0), strict=True)) if len(points) else {}
     return Progress(

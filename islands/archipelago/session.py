@@ -1,7 +1,6 @@
 """Getting a Ray session: the caller's own, a cluster's, or a private one on loopback alone."""
 
 import logging
-import math
 import os
 import secrets
 import site
@@ -11,30 +10,25 @@ import threading
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from islands.archipelago import ray_internals as internals
+from islands.archipelago.cores import available_cores
 from islands.archipelago.reaper import private_home
 from islands.archipelago.signals import StopRequested, StopSignal, block_stop_signals
 from islands.errors import RunError
 from solver.cache import CACHE_VARIABLE, kernel_folder
 from solver.errors import InputError
 
+log = logging.getLogger("islands")
+
 _JOIN_SECONDS = 18
 _HURRIED_SHUTDOWN_SECONDS = 1.8
 _QUIET: dict[str, Any] = {"log_to_driver": False, "configure_logging": False}
 _ALWAYS = {"RAY_USAGE_STATS_ENABLED": "0", "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0"}
 _is_private = threading.Event()
-
-
-def available_cores() -> int:
-    """The cores that this process may use, within its affinity mask and its container's quota."""
-    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-    with suppress(OSError, ValueError):
-        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
-        cores = min(cores, math.ceil(int(quota) / int(period)))
-    return cores
 
 
 @contextmanager
@@ -50,6 +44,7 @@ def ray_session(address: str | None, workers: int | None, stop: StopSignal) -> I
             raise InputError("this process already has a Ray session: leave out the address")
         yield _is_private.is_set()
         return
+    internals.require_all()
     stop.check()
     logger = logging.getLogger("ray")
     level = logger.level
@@ -57,7 +52,8 @@ def ray_session(address: str | None, workers: int | None, stop: StopSignal) -> I
     try:
         with (
             # Ray's native handler would replace ours, and abort 3 s after a SIGTERM.
-            _ray_constant("RAY_DISABLE_FAILURE_SIGNAL_HANDLER", True),
+            internals.constant("RAY_DISABLE_FAILURE_SIGNAL_HANDLER", True),
+            _authentication(address),
             _joined(address, stop) if address else _local(workers or available_cores(), stop),
         ):
             stop.check()
@@ -94,42 +90,25 @@ def _environment(changes: dict[str, str]) -> Iterator[None]:
 
 
 @contextmanager
-def _ray_constant(name: str, value: bool) -> Iterator[None]:
-    """Change a setting that Ray read from the environment when it was imported."""
-    from ray._private import ray_constants
-
-    before = getattr(ray_constants, name)
-    setattr(ray_constants, name, value)
-    try:
-        yield
-    finally:
-        setattr(ray_constants, name, before)
-
-
-@contextmanager
 def _local(cores: int, stop: StopSignal) -> Iterator[None]:
-    from ray._private import worker
-    from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
-
+    if cores > (available := available_cores()):
+        log.warning("%d workers will share the %d cores that are available", cores, available)
     with (
         private_home() as home,
-        _ray_constant("ENABLE_RAY_CLUSTER", False),
+        internals.constant("ENABLE_RAY_CLUSTER", False),
         # Ray's processes take their blocked signals from this thread, and die when it ends.
         ThreadPoolExecutor(1, initializer=block_stop_signals) as parent_thread,
     ):
-        AuthenticationTokenLoader.instance().reset_cache()
+        internals.forget_token()
         try:
             parent_thread.submit(_start_private, cores, home).result()
             _is_private.set()
             yield
         finally:
             _is_private.clear()
-            # Left to Ray, each process would get a second to obey a SIGTERM that it blocks.
-            node, worker._global_node = worker._global_node, None
-            _shut_down(stop)
-            if node:
-                node.kill_all_processes(check_alive=False, allow_graceful=False)
-            AuthenticationTokenLoader.instance().reset_cache()
+            with internals.killing_the_node():
+                _shut_down(stop)
+            internals.forget_token()
 
 
 def _start_private(cores: int, home: str) -> None:
@@ -161,6 +140,20 @@ def _start_private(cores: int, home: str) -> None:
             )
         except Exception as error:
             raise RunError(f"Ray did not start: {error}") from error
+
+
+@contextmanager
+def _authentication(address: str | None) -> Iterator[None]:
+    """With no token, Ray would not even try. The cluster may need none, or else will refuse us."""
+    if not address or "RAY_AUTH_MODE" in os.environ or internals.has_token():
+        yield
+        return
+    try:
+        with _environment({"RAY_AUTH_MODE": "disabled"}):
+            internals.read_environment_again()
+            yield
+    finally:
+        internals.read_environment_again()
 
 
 @contextmanager
@@ -197,16 +190,10 @@ def _job_config() -> Any:
     """Ray puts the working directory first on its workers' path, where a user's `solver.py`,
     or a checkout beside an installed copy, would hide the code that the driver runs.
     """
-    from ray.job_config import JobConfig
-
-    class WithoutWorkingDirectory(JobConfig):
-        def _runtime_env_has_working_dir(self) -> bool:
-            return True
-
     names = ("solver", "islands", "solver.py", "islands.py")
     is_ours = Path.cwd() == Path(__file__).parents[2]
     would_hide = not is_ours and any(Path(name).exists() for name in names)
-    return WithoutWorkingDirectory() if would_hide else JobConfig()
+    return internals.job_config(with_working_directory=not would_hide)
 
 
 def _shut_down(stop: StopSignal) -> None:
@@ -239,6 +226,8 @@ def _advice(error: Exception) -> str:
     from ray.exceptions import AuthenticationError
 
     if isinstance(error, AuthenticationError):
+        if internals.has_token() and "authentication disabled" in str(error):
+            return "its authentication is off. If that is as meant, set RAY_AUTH_MODE=disabled"
         return (
             "the authentication token is missing or wrong. Put the cluster's token in "
             "RAY_AUTH_TOKEN or in ~/.ray/auth_token"

@@ -1,7 +1,6 @@
 """The portfolio's learning: worker time goes to the algorithms that improve the front."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from islands.runs.state import IslandRecord, RunState
 
@@ -11,34 +10,31 @@ _MOST_TRUST = 0.9
 
 
 def shares(
-    state: RunState, islands: Sequence[IslandRecord], priors: Mapping[str, float]
-) -> list[float]:
-    """Each island's share of effort. While nobody finds anything, the priors take over again.
+    state: RunState, counts: Mapping[str, int], priors: Mapping[str, float]
+) -> dict[str, float]:
+    """The share of effort for one island of each algorithm, of which there are so many.
 
     Islands of one algorithm pool their evidence, because which of them finds a point is luck.
+    While nobody finds anything, the priors take over again.
     """
-    reward: defaultdict[str, float] = defaultdict(float)
-    effort: defaultdict[str, float] = defaultdict(float)
-    for island in islands:
-        reward[island.algorithm] += island.reward
-        effort[island.algorithm] += island.effort
-    rates = [(reward[i.algorithm] / (effort[i.algorithm] or 1)) ** 2 for i in islands]
-    claims = [priors[island.algorithm] for island in islands]
-    all_rates, all_claims = sum(rates), sum(claims)
+    rates = {n: (state.rewards.get(n, 0) / (state.efforts.get(n) or 1)) ** 2 for n in counts}
+    all_rates = sum(rates[name] * count for name, count in counts.items())
+    all_claims = sum(priors[name] * count for name, count in counts.items())
     trust = _MOST_TRUST * state.fruitfulness if all_rates else 0.0
-    earned = [
-        trust * rate / (all_rates or 1) + (1 - trust) * claim / all_claims
-        for rate, claim in zip(rates, claims, strict=True)
-    ]
-    return [_LEAST_SHARE / len(islands) + (1 - _LEAST_SHARE) * share for share in earned]
+    least = _LEAST_SHARE / sum(counts.values())
+    earned = {
+        name: trust * rate / (all_rates or 1) + (1 - trust) * priors[name] / all_claims
+        for name, rate in rates.items()
+    }
+    return {name: least + (1 - _LEAST_SHARE) * share for name, share in earned.items()}
 
 
 def credit(state: RunState, island: IslandRecord, gain: float, effort: float) -> None:
     """Record one turn. Evidence fades with everyone's turns, so an early windfall does not last."""
     fading = _MEMORY ** (1 / len(state.islands))
-    for other in state.islands:
-        other.reward, other.effort = other.reward * fading, other.effort * fading
     is_first_turn = island.turns == 0  # when anything is an improvement
-    island.reward += 0.0 if is_first_turn else gain
-    island.effort += effort
+    for evidence, added in ((state.rewards, gain * (not is_first_turn)), (state.efforts, effort)):
+        for name in evidence:
+            evidence[name] *= fading
+        evidence[island.algorithm] = evidence.get(island.algorithm, 0.0) + added
     state.fruitfulness = fading * state.fruitfulness + (1 - fading) * (gain > 0)

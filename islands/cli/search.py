@@ -105,7 +105,7 @@ def _print_result(result: "Result") -> None:
 
 
 def _print_front(result: "Result") -> None:
-    from solver.pareto.points import spread_out
+    from solver.pareto.thinning import spread_out
 
     rows = spread_out(result.points, _ROWS_ON_A_TERMINAL if sys.stdout.isatty() else sys.maxsize)
     print_table(result.front.take(rows).to_pylist())

@@ -4,9 +4,10 @@ import logging
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import Field, fields
-from itertools import product
 from statistics import mean
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from islands.archipelago.actors import IslandActor, Turn
 from islands.archipelago.session import shared_session
@@ -22,6 +23,8 @@ from solver.pareto.indicators import Scale, hypervolume, scale_of
 from solver.pareto.points import no_solutions
 
 log = logging.getLogger("islands")
+
+_LEAST_ROUNDS = 6
 
 
 class Budget(NamedTuple):
@@ -49,7 +52,7 @@ def tune(
     on_best: Callable[[Best], None],
 ) -> Best:
     """Optuna's TPE proposes; every trial runs on the same seeds. The defaults set the bar."""
-    study, space = _study(seed), _space(entry, names)
+    study, space = _study(seed, budget.trials), _space(entry, names)
     for shop in shops:
         require_fit(entry, shop)
         if cause := objection_to_run(
@@ -61,19 +64,28 @@ def tune(
     with shared_session(address, workers) as cores:
         import ray
 
-        trial_on_ray = ray.remote(_fronts)
-        shipped = ray.put(blueprints)
-        default_fronts = ray.get(trial_on_ray.remote(shipped, {}, seeds, budget))
+        run_on_ray, shipped = ray.remote(_front), [ray.put(blueprint) for blueprint in blueprints]
+
+        def fronts_of(proposals: list[dict[str, Any]]) -> list[list[list[Floats]]]:
+            """For each proposal and shop, the front on each seed. All of them run at once."""
+            calls = [
+                [[run_on_ray.remote(shop, chosen, s, budget) for s in seeds] for shop in shipped]
+                for chosen in proposals
+            ]
+            return [[list(map(np.array, ray.get(runs))) for runs in trial] for trial in calls]
+
+        (default_fronts,) = fronts_of([{}])
         scales = [scale_of(fronts) for fronts in default_fronts]
         default = _mean_hypervolume(default_fronts, scales)
         on_best(best := Best({}, default, default))
         # Trials go in batches, so that the result depends on the seed and not on who ends first.
-        batch = workers or cores
+        batch = batch_size(workers or cores, len(shops) * len(seeds), budget.trials)
         for first in range(0, budget.trials, batch):
             trials = [study.ask() for _ in range(min(batch, budget.trials - first))]
             proposals = [{spec.name: _propose(trial, spec) for spec in space} for trial in trials]
-            outcomes = ray.get([trial_on_ray.remote(shipped, p, seeds, budget) for p in proposals])
-            for trial, proposal, fronts in zip(trials, proposals, outcomes, strict=True):
+            for trial, proposal, fronts in zip(
+                trials, proposals, fronts_of(proposals), strict=True
+            ):
                 study.tell(trial, value := _mean_hypervolume(fronts, scales))
                 if value > best.hypervolume:
                     on_best(best := Best(proposal, value, default))
@@ -81,7 +93,12 @@ def tune(
     return best
 
 
-def _study(seed: int) -> Any:
+def batch_size(cores: int, runs_in_a_trial: int, trials: int) -> int:
+    """Enough to fill the cores, but the model needs several rounds of results to learn from."""
+    return max(min(math.ceil(cores / runs_in_a_trial), trials // _LEAST_ROUNDS), 1)
+
+
+def _study(seed: int, trials: int) -> Any:
     try:
         import optuna
     except ImportError:
@@ -89,7 +106,11 @@ def _study(seed: int) -> Any:
             'tuning needs Optuna: in the checkout, run pip install ".[tune]"'
         ) from None
     optuna.logging.set_verbosity(optuna.logging.WARNING)
-    return optuna.create_study(direction="maximize", sampler=optuna.samplers.TPESampler(seed=seed))
+    random_trials = min(max(trials // 3, 1), 10)
+    sampler = optuna.samplers.TPESampler(
+        seed=seed, n_startup_trials=random_trials, constant_liar=True
+    )
+    return optuna.create_study(direction="maximize", sampler=sampler)
 
 
 def _space(entry: Entry, names: Sequence[str]) -> list[Field[Any]]:
@@ -110,18 +131,12 @@ def _propose(trial: Any, spec: Field[Any]) -> Any:
     return round(trial.suggest_float(spec.name, *spec.metadata["tune"]), 3)
 
 
-def _fronts(
-    blueprints: list[Blueprint], parameters: dict[str, Any], seeds: list[int], budget: Budget
-) -> list[list[Floats]]:
-    """For each shop, the front of a lone island on each seed."""
-    fronts: list[list[Floats]] = [[] for _ in blueprints]
-    for (index, blueprint), seed in product(enumerate(blueprints), seeds):
-        island = IslandActor()
-        island.prepare(blueprint._replace(parameters=parameters), seed, {})
-        nobody = no_solutions(len(blueprint.objectives), gene_count(blueprint.shop))
-        turn = Turn(budget.seconds or math.inf, budget.evaluations or UNLIMITED, nobody, False)
-        fronts[index].append(island.take_turn(turn).emigrants.points)
-    return fronts
+def _front(blueprint: Blueprint, parameters: dict[str, Any], seed: int, budget: Budget) -> Floats:
+    island = IslandActor()
+    island.prepare(blueprint._replace(parameters=parameters), seed, {})
+    nobody = no_solutions(len(blueprint.objectives), gene_count(blueprint.shop))
+    turn = Turn(budget.seconds or math.inf, budget.evaluations or UNLIMITED, nobody, False)
+    return island.take_turn(turn).emigrants.points
 
 
 def _mean_hypervolume(fronts: list[list[Floats]], scales: list[Scale]) -> float:

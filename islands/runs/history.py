@@ -7,11 +7,11 @@ from solver.arrays import Floats, Ints
 
 COLUMNS = ("seconds", "island", "evaluations", "island_seconds", "finds", "on_front", "front_size")
 _MAX_SAMPLES = 400
-_MAX_ROWS = 20_000
+_MAX_ROWS = 100_000
 
 
 class History(Stateful):
-    """Samples of one row for each island. When it is full, every other sample goes."""
+    """Samples of one row for each island. When it is full, the most crowded samples go."""
 
     _saved = saved_as("rows", "best")
 
@@ -20,14 +20,26 @@ class History(Stateful):
         self.best = np.zeros((0, objectives), np.int64)  # of the whole front, by row
 
     def is_due(self, seconds: float) -> bool:
-        last = self.rows[-1, 0] if len(self.rows) else -np.inf
-        return seconds - last >= max(0.2, seconds / 200)
+        if not len(self.rows):
+            return True
+        last, islands = self.rows[-1, 0], self.rows[-1, 1] + 1
+        return seconds - last >= max(0.2, seconds / 200, islands / 200)
 
     def add(self, rows: Floats, best: Ints) -> None:
-        earlier = self.rows[:, 0] < rows[0, 0]
-        self.rows = np.vstack([self.rows[earlier], rows])
-        self.best = np.vstack([self.best[earlier], np.tile(best, (len(rows), 1))])
-        times = np.unique(self.rows[:, 0])
-        if len(times) > _MAX_SAMPLES or (len(self.rows) > _MAX_ROWS and len(times) > 10):
-            kept = np.isin(self.rows[:, 0], [*times[::2], times[-1]])
+        earlier = self.rows[:, 0].searchsorted(rows[0, 0])
+        self.rows = np.vstack([self.rows[:earlier], rows])
+        self.best = np.vstack([self.best[:earlier], np.tile(best, (len(rows), 1))])
+        times = self.rows[np.diff(self.rows[:, 0], prepend=-1) > 0, 0]
+        most = min(_MAX_SAMPLES, max(_MAX_ROWS // len(rows), 20))
+        if len(times) > most:
+            kept = np.isin(self.rows[:, 0], _evenly(times, most - most // 10))
             self.rows, self.best = self.rows[kept], self.best[kept]
+
+
+def _evenly(times: Floats, count: int) -> Floats:
+    """Even on a scale between linear and logarithmic, as most happens early in a run."""
+    places = times / times[-1] + np.log1p(times) / np.log1p(times[-1])
+    while len(times) > count:
+        crowded = 1 + (places[2:] - places[:-2]).argmin()
+        times, places = np.delete(times, crowded), np.delete(places, crowded)
+    return times

@@ -12,24 +12,37 @@ _BREEDING = 1  # format 1's episodes were idle, breeding, tabu search and anneal
 _MEMBER_PARTS = ("options", "before", "starts", "scores")
 
 
-def migrated(version: int, values: dict[str, Any], arrays: NamedArrays) -> NamedArrays:
+def migrated(
+    version: int, values: dict[str, Any], arrays: NamedArrays
+) -> tuple[dict[str, Any], NamedArrays]:
     if version == 1 and "due" in arrays:
-        return arrays | {"due": np.where(arrays["due"] == -1, NO_TIME, arrays["due"])}
+        return values, arrays | {"due": np.where(arrays["due"] == -1, NO_TIME, arrays["due"])}
     if version == 1:
-        return _checkpoint_from_1(values, arrays)
-    return arrays
+        return _evidence_by_algorithm(values), _checkpoint_from_1(values, arrays)
+    return values, arrays
+
+
+def _evidence_by_algorithm(values: dict[str, Any]) -> dict[str, Any]:
+    """Each island had its own reward and effort, which were only ever used as these sums."""
+    islands = [dict(island) for island in values["islands"]]
+    sums: dict[str, dict[str, float]] = {"rewards": {}, "efforts": {}}
+    for island in islands:
+        for name, own in sums.items():
+            own[island["algorithm"]] = own.get(island["algorithm"], 0.0) + island.pop(name[:-1])
+    return values | sums | {"islands": islands}
 
 
 def _checkpoint_from_1(values: dict[str, Any], arrays: NamedArrays) -> NamedArrays:
     """Our own islands became sets of searches. The other islands' names have not changed."""
+    new = dict(arrays)
     for index, island in enumerate(values["islands"]):
         old = within(prefix := f"{index}/state/", arrays)
         if old and island["algorithm"] == "greedy":
-            arrays = arrays | prefixed(f"{prefix}insertion.", old)
+            new |= prefixed(f"{prefix}insertion.", old)
         if old and island["algorithm"] == "tabu":
             first_cycle = values["settings"]["parameters"].get("tabu", {}).get("first_cycle", 300)
-            arrays = arrays | prefixed(prefix, _tabu_from_1(old, first_cycle))
-    return arrays
+            new |= prefixed(prefix, _tabu_from_1(old, first_cycle))
+    return new
 
 
 def _tabu_from_1(old: NamedArrays, first_cycle: int) -> NamedArrays:

@@ -14,8 +14,10 @@ from solver.model.schedule import gene_count
 from solver.model.shop import Shop
 from solver.pareto.archive import Archive, archive_of
 from solver.pareto.points import Solutions, no_solutions
+from solver.pareto.thinning import spread_out
 
 EARLIER_RUN = -1  # the finder of solutions that a run was started from
+_FRESH_START = 50  # solutions
 
 
 @dataclass
@@ -34,8 +36,6 @@ class IslandRecord:
     heard: int = 0  # and when it last got news
     migrated_at: float = 0.0
     quota: int = 0  # evaluations of its next turn in a reproducible run
-    reward: float = 0.0  # recent gains, and the effort that they took
-    effort: float = 0.0
     debt: float = 0.0  # effort that its share entitles it to
     restarts: int = 0
     node: str = ""
@@ -49,6 +49,9 @@ class RunState:
     history: History
     islands: list[IslandRecord] = field(default_factory=list)
     commons: dict[str, Stateful] = field(default_factory=dict)  # what each team shares
+    # By algorithm: recent gains, and the effort that they took
+    rewards: dict[str, float] = field(default_factory=dict)
+    efforts: dict[str, float] = field(default_factory=dict)
     proved: dict[str, int] = field(default_factory=dict)  # lower bounds that islands have raised
     status: str = "running"
     search_seconds: float = 0.0
@@ -68,13 +71,13 @@ class RunState:
         """However small the budget, a run goes on until it has one schedule."""
         out_of_time = self.seconds_left <= 0
         out_of_evaluations = self.evaluations >= (self.settings.evals or math.inf)
-        return (out_of_time or out_of_evaluations) and self.archive.solutions.size > 0
+        return (out_of_time or out_of_evaluations) and self.archive.size > 0
 
     def raised(self, bounds: dict[str, int]) -> dict[str, int]:
         return {name: max(bound, self.proved.get(name, bound)) for name, bound in bounds.items()}
 
     def is_optimal(self, bounds: dict[str, int]) -> bool:
-        points, bounds = self.archive.solutions.points, self.raised(bounds)
+        points, bounds = self.archive.points, self.raised(bounds)
         return len(points) == 1 and points[0].tolist() == [
             bounds[n] for n in self.settings.objectives
         ]
@@ -92,13 +95,19 @@ class RunState:
             label=f"{algorithm}-{twins + 1}" if twins else algorithm,
             algorithm=algorithm,
             seed=int(seed[0]),
-            mailbox=self.archive.solutions.take(self.archive.finder == EARLIER_RUN),
+            mailbox=self.archive.take(self.archive.finder == EARLIER_RUN),
         )
         self.islands.append(island)
         return island
 
+    def start_afresh(self, island: IslandRecord) -> None:
+        """Forget its state, and let it start from the front."""
+        rows = spread_out(self.archive.points, _FRESH_START)
+        island.state, island.briefing, island.mailbox = {}, {}, self.archive.take(rows)
+        island.seen = island.heard = 0
+
     def sample_history(self) -> None:
-        points = self.archive.solutions.points
+        points = self.archive.points
         rows = [
             (self.search_seconds, index, i.evaluations, i.seconds, i.finds, held, len(points))
             for index, (i, held) in enumerate(zip(self.islands, self.on_front(), strict=True))
@@ -110,11 +119,11 @@ class RunState:
         """Plain values and arrays, none of which the run will change afterwards."""
         values = _scalars(self) | {
             "settings": asdict(self.settings),
-            "proved": dict(self.proved),
+            **{name: dict(getattr(self, name)) for name in ("rewards", "efforts", "proved")},
             "islands": [_scalars(island) for island in self.islands],
         }
         arrays = {"finder": self.archive.finder, "serial": self.archive.serial}
-        arrays |= prefixed("front/", self.archive.solutions._asdict())
+        arrays |= prefixed("front/", self.archive.take()._asdict())
         arrays |= prefixed("history/", self.history.state())
         for name, commons in self.commons.items():
             arrays |= prefixed(f"commons/{name}/", commons.state())
@@ -148,7 +157,7 @@ def unflatten(values: dict[str, Any], arrays: NamedArrays) -> RunState:
         )
         for index, island in enumerate(values["islands"])
     ]
-    archive = Archive(Solutions(**groups["front"]), arrays["finder"], arrays["serial"])
+    archive = archive_of(Solutions(**groups["front"]), arrays["finder"], arrays["serial"])
     parts: dict[str, Any] = {"settings": settings, "islands": islands, "archive": archive}
     shared = groups.get("commons", {})
     teams = {name.partition("/")[0] for name in shared}

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -22,6 +22,15 @@ from solver.model.shop import Shop
 
 FORMAT_VERSION = 2
 _KEY = b"islands"
+_ARRAY_SCHEMA = pa.schema(
+    {
+        "name": pa.string(),
+        "dtype": pa.string(),
+        "shape": pa.list_(pa.int64()),
+        "data": pa.large_binary(),
+    }
+)
+_BATCH_BYTES = 16 * 2**20
 
 
 class DamagedFileError(InputError):
@@ -74,45 +83,56 @@ def require_known_version(version: object, path: Path) -> None:
 
 def write_arrays(path: Path, values: dict[str, Any], arrays: NamedArrays) -> None:
     """One row for each array; the values and a checksum go into the file's metadata."""
-    columns: dict[str, list[Any]] = {
-        "name": list(arrays),
-        "dtype": [array.dtype.str for array in arrays.values()],
-        "shape": [list(array.shape) for array in arrays.values()],
-        "data": [array.tobytes() for array in arrays.values()],
-    }
-    header = {
-        "format_version": FORMAT_VERSION,
-        "values": values,
-        "sha256": _digest(values, columns),
-    }
-    types = pa.string(), pa.string(), pa.list_(pa.int64()), pa.large_binary()
-    schema = pa.schema(zip(columns, types, strict=True), {_KEY: json.dumps(header)})
-    write_table(path, pa.table(columns, schema))
+    header = {"format_version": FORMAT_VERSION, "values": values, "sha256": _digest(values, arrays)}
+    schema = _ARRAY_SCHEMA.with_metadata({_KEY: json.dumps(header)})
+
+    def write(draft: Path) -> None:
+        options = {"compression": "zstd", "use_dictionary": False, "write_statistics": False}
+        with pq.ParquetWriter(draft, schema, **options) as writer:
+            for batch in _batches(arrays):
+                writer.write_table(
+                    pa.table(list(map(list, zip(*batch, strict=True))), schema=schema)
+                )
+
+    write_atomically({path: write})
+
+
+def _batches(arrays: NamedArrays) -> Iterator[list[tuple[Any, ...]]]:
+    """Rows, a few megabytes at a time, so that a large checkpoint is never in memory twice."""
+    batch, size = [], 0
+    for name, array in arrays.items():
+        batch.append((name, array.dtype.str, list(array.shape), array.tobytes()))
+        size += array.nbytes
+        if size > _BATCH_BYTES:
+            yield batch
+            batch, size = [], 0
+    if batch:
+        yield batch
 
 
 def read_arrays(path: Path) -> tuple[dict[str, Any], NamedArrays]:
     try:
-        table = read_table(path)
-        header, columns = json.loads(table.schema.metadata[_KEY]), table.to_pydict()
-        require_known_version(header["format_version"], path)
-        if header["sha256"] != _digest(header["values"], columns):
+        with pq.ParquetFile(path) as file:
+            header, arrays = json.loads(file.schema_arrow.metadata[_KEY]), {}
+            require_known_version(header["format_version"], path)
+            for group in range(file.num_row_groups):
+                for row in file.read_row_group(group).to_pylist():
+                    array = np.frombuffer(row["data"], row["dtype"])
+                    arrays[row["name"]] = array.reshape(row["shape"])
+        if header["sha256"] != _digest(header["values"], arrays):
             raise ValueError("its checksum is wrong")
-        rows = zip(*(columns[name] for name in ("name", "dtype", "shape", "data")), strict=True)
-        arrays = {
-            name: np.frombuffer(data, dtype).reshape(shape) for name, dtype, shape, data in rows
-        }
     except InputError:
         raise
     except (OSError, ValueError, KeyError, TypeError, pa.ArrowException) as error:
         raise DamagedFileError(f"{path} is damaged or unreadable ({error})") from None
-    return header["values"], migrated(header["format_version"], header["values"], arrays)
+    return migrated(header["format_version"], header["values"], arrays)
 
 
-def _digest(values: dict[str, Any], columns: Mapping[str, list[Any]]) -> str:
-    layout = [values, columns["name"], columns["dtype"], columns["shape"]]
-    digest = hashlib.sha256(json.dumps(layout).encode())
-    for data in columns["data"]:
-        digest.update(data)
+def _digest(values: dict[str, Any], arrays: NamedArrays) -> str:
+    dtypes, shapes = [a.dtype.str for a in arrays.values()], [a.shape for a in arrays.values()]
+    digest = hashlib.sha256(json.dumps([values, list(arrays), dtypes, shapes]).encode())
+    for array in arrays.values():
+        digest.update(array.tobytes())
     return digest.hexdigest()
 
 

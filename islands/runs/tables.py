@@ -25,8 +25,8 @@ from solver.schedules import build_schedules
 def front_and_schedules(shop: Shop, state: RunState) -> tuple[pa.Table, pa.Table]:
     """Solutions are numbered from 1, in rising order of the objectives."""
     objectives, archive = state.settings.objectives, state.archive
-    order = np.lexsort(archive.solutions.points.T[::-1])
-    points, genes = archive.solutions.take(order)
+    order = np.lexsort(archive.points.T[::-1])
+    points, genes = archive.take(order)
     labels = [island.label for island in state.islands] + ["earlier run"]
     finders = [labels[finder] for finder in archive.finder[order]]
     schedules = build_schedules(shop, genes)
@@ -99,7 +99,7 @@ def run_info(shop: Shop, state: RunState, bounds: dict[str, int]) -> dict[str, A
         "evaluations": state.evaluations,
         "search_seconds": round(state.search_seconds, 3),
         "saving_seconds": round(state.saving_seconds, 3),
-        "front_size": state.archive.solutions.size,
+        "front_size": state.archive.size,
         "lower_bounds": {n: in_user_units(shop, n, bounds[n]).item() for n in objectives},
         "islands": [
             {name: getattr(island, name) for name in shown} | {"on_front": int(held)}

@@ -19,6 +19,7 @@ from solver.model.schedule import default_front_size, gene_count
 from solver.model.shop import Shop
 from solver.pareto.front import ADMITTED, EVALUATIONS, SIZE, new_front, take_in
 from solver.pareto.points import Solutions
+from solver.pareto.thinning import sampled
 
 _BY_MEMBER = ("points", "genes", "unsent")
 _REHEARSED_STEPS = 40
@@ -86,16 +87,8 @@ class Algorithm(Stateful, ABC):
 
     def evaluate(self, genes: Ints) -> Solutions:
         """Check and score rows of genes. The rows that come back may be reordered to fill gaps."""
-        shop, genes = self.shop, np.array(genes, np.int32, ndmin=2, order="C")
-        jobs = np.arange(shop.jobs) if shop.is_flow_shop else shop.job_of
-        sequences, options = genes[:, : len(jobs)], genes[:, len(jobs) :]
-        if genes.shape[1] != gene_count(shop) or (np.sort(sequences) != jobs).any():
-            raise InputError("each row of genes must be a rearrangement of `random_genes`' jobs")
-        if (
-            options.size
-            and ((options < shop.option_start[:-1]) | (options >= shop.option_start[1:])).any()
-        ):
-            raise InputError("each operation's gene must be one of `shop.options(operation)`")
+        genes = np.array(genes, np.int32, ndmin=2, order="C")
+        self._require_valid(genes)
         return self._score(genes)
 
     def emigrants(self) -> Solutions:
@@ -122,6 +115,35 @@ class Algorithm(Stateful, ABC):
         super().restore(arrays)
         for name, saved in within("_front.", arrays).items():
             getattr(self._front, name)[: len(saved)] = saved
+        self._require_valid(self.front.genes)
+
+    def _require_valid(self, genes: Ints) -> None:
+        shop = self.shop
+        jobs = np.arange(shop.jobs) if shop.is_flow_shop else shop.job_of
+        sequences, options = genes[:, : len(jobs)], genes[:, len(jobs) :]
+        if genes.shape[1] != gene_count(shop) or (np.sort(sequences) != jobs).any():
+            raise InputError("each row of genes must be a rearrangement of `random_genes`' jobs")
+        if (
+            options.size
+            and ((options < shop.option_start[:-1]) | (options >= shop.option_start[1:])).any()
+        ):
+            raise InputError("each operation's gene must be one of `shop.options(operation)`")
+
+    def _some_emigrants(self, most: int) -> Solutions:
+        waiting = np.flatnonzero(self._front.unsent[: self.front.size])
+        held_back = np.delete(waiting, sampled(self.front.points[waiting], most))
+        self._front.unsent[held_back] = False
+        leaving = self.emigrants()
+        self._front.unsent[held_back] = True
+        return leaving
+
+    def _lean_state(self, most: int) -> NamedArrays:
+        """With only a sample of its front, whose like the archive has anyway."""
+        state, rows = self.state(), sampled(self.front.points, most)
+        if len(rows) < self.front.size:
+            state |= {f"_front.{name}": state[f"_front.{name}"][rows] for name in _BY_MEMBER}
+            state["_front.counters"][SIZE] = len(rows)
+        return state
 
     def _hear(self, seat: Seat, briefing: NamedArrays) -> None:
         """Before each turn, from the island's team."""

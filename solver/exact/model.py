@@ -127,15 +127,12 @@ class ShopModel:
 
 
 def new_solver(task: Task) -> cp_model.CpSolver:
-    import os
-
     solver = cp_model.CpSolver()
     solver.parameters.num_workers, solver.parameters.random_seed = 1, task.seed
     solver.parameters.max_deterministic_time = task.effort  # the clock also runs while it is paused
     solver.parameters.catch_sigint_signal = False
-    for kv in os.environ.get("CP", "").split():
-        k, v = kv.split("=")
-        setattr(solver.parameters, k, eval(v))
+    # A linear relaxation bounds workloads, but makes proofs about time ten times slower.
+    solver.parameters.linearization_level = int(task.objective.endswith("workload"))
     return solver
 
 

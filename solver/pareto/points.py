@@ -1,4 +1,4 @@
-"""Sets of objective vectors, in NumPy: filtering, thinning, and how much one set adds."""
+"""Sets of objective vectors, in NumPy: filtering, and how much one set adds."""
 
 from typing import NamedTuple
 
@@ -53,22 +53,6 @@ def repeats_last(points: Ints) -> Ints:
 def spans(points: Ints) -> Floats:
     """Each objective's range. A narrow one counts as 2 % of its value, and at least one tick."""
     return np.maximum(np.ptp(points, axis=0), np.maximum(0.02 * points.min(axis=0), 1.0))
-
-
-def spread_out(points: Ints, count: int) -> Ints:
-    """Up to `count` rows: each objective's best, then again and again the worst-covered one."""
-    if len(points) <= count:
-        return np.arange(len(points))
-    scaled = np.ascontiguousarray(((points - points.min(axis=0)) / (np.ptp(points, axis=0) + 1)).T)
-    extremes = [np.lexsort((scaled.sum(axis=0), values))[0] for values in points.T]
-    chosen = list(dict.fromkeys(extremes))[:count]
-    shortfall = np.full(len(points), np.inf)
-    for index in range(count):
-        if index == len(chosen):
-            chosen.append(shortfall.argmax())
-        np.minimum(shortfall, (scaled[:, chosen[index], None] - scaled).max(axis=0), out=shortfall)
-        shortfall[chosen[index]] = -np.inf
-    return np.sort(chosen)
 
 
 def improvement(old: Ints, new: Ints) -> float:

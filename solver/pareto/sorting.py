@@ -47,10 +47,3 @@ def _add_gaps(points: Ints, objective: int, ranks: Ints, order: Ints, distances:
                 gap = values[order[inner + 1]] - values[order[inner - 1]]
                 distances[order[inner]] += gap / span
         first = last + 1
-
-
-def crowded_order(points: Ints) -> tuple[Ints, Ints]:
-    """Rows from best to worst by level, then crowding; and the levels in that order."""
-    ranks = ranks_of(points)
-    order = np.lexsort((-crowding_of(points, ranks), ranks))
-    return order, ranks[order]

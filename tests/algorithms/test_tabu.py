@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from scipy.optimize import LinearConstraint, milp
 
 from islands import ShopBuilder, read_shop
-from solver.algorithms.own.elite import Elite
+from solver.algorithms.own.breeders import member_of
+from solver.algorithms.own.elite import REFUSED, Elite
 from solver.algorithms.own.kernels.balance import Balancing, new_loads, rebalance
 from solver.algorithms.own.kernels.tabu_memory import TabuAim
 from solver.algorithms.own.walk import Walk
@@ -100,18 +101,19 @@ def test_only_a_wide_elite_drops_a_mirror_image_before_a_worse_schedule(is_wide,
     elite.is_wide = is_wide
     for machines, order in (("acbc", [0, 0, 1, 1]), ("acbc", [1, 1, 0, 0]), ("bcac", [0, 0, 1, 1])):
         graph = loaded(shop, machines, order).graph
-        elite.add(graph, (graph.end.max(), 0), capacity=2, least_distance=1)
-    assert elite.scores[:, 0].tolist() == makespans
+        member = member_of(graph, (graph.end.max(), 0))
+        if (slot := elite.slot_for(member, capacity=2, least_distance=1)) != REFUSED:
+            elite.put(slot, member)
+    assert sorted(elite.members.scores[:, 0]) == makespans
 
 
 def test_cycles_turn_wide_once_they_gain_nothing():
     shop = random_shop(2, jobs=6)
     island, widths = algorithm("tabu", shop, ["makespan"], elite_size=3, first_cycle=4), {}
-    breeder = island.searches["makespan"]
-    while breeder.cycle < 3:
+    population = island.searches["makespan"].population
+    while population.cycle < 3:
         island.step(1000)
-        if len(breeder.elite):
-            widths[breeder.cycle] = breeder.elite.is_wide
+        widths[population.cycle] = population.elite.is_wide
     assert not widths[0] and widths[2]
 
 

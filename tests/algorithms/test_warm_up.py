@@ -20,7 +20,7 @@ def loaded():
     return sum(len(kernel.signatures) for kernel in kernels)
 
 for shop in map(read_shop, ["batch-plant", "demo", "furniture-line"]):
-    for name in islands_for(shop):
+    for name in sorted(set(islands_for(shop)) - {"cpsat"}):
         warm_up(Blueprint(shop, default_objectives(shop), BUILT_IN[name], {}))
         before = loaded()
         island = evolve(algorithm(name, shop), 60_000)
@@ -52,3 +52,10 @@ def test_a_damaged_cache_is_rebuilt(tmp_path, damage):
     for path in files:
         path.write_bytes(damage)
     assert files and run() == "[1 0]\n"
+
+
+def test_each_kind_of_processor_has_a_cache_of_its_own(monkeypatch):
+    monkeypatch.setenv("NUMBA_CPU_NAME", "generic")
+    other = kernel_folder.__wrapped__()
+    monkeypatch.delenv("NUMBA_CPU_NAME")
+    assert other != kernel_folder.__wrapped__()

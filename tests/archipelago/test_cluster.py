@@ -18,7 +18,9 @@ def test_cluster_yaml_fits_rays_schema():
         config, json.loads((files("ray") / "autoscaler/ray-schema.json").read_text())
     )
     for role in ("head", "worker"):
-        assert "RAY_AUTH_MODE=token" in config[f"{role}_start_ray_commands"][-1]
+        stop, start = config[f"{role}_start_ray_commands"]
+        assert stop.endswith("stop") and "RAY_AUTH_MODE=token" in start and "ulimit -n" in start
+    assert config["auth"]["ssh_private_key"]
 
 
 def test_two_nodes_in_network_namespaces(tmp_path):
@@ -35,6 +37,8 @@ def test_two_nodes_in_network_namespaces(tmp_path):
     assert observed["wrong token"]["status"] == observed["other version"]["status"] == 2
     assert "token is missing or wrong" in observed["wrong token"]["output"]
     assert "10.77.0.2 has" in observed["other version"]["output"]
+    assert "its authentication is off" in observed["needless token"]["output"]
+    assert observed["grown"]["status"] == 0
 
     command("solve", *REPRODUCIBLE.split(), "--out", "local")
     assert islands.load_run("local").schedules == islands.load_run("same").schedules

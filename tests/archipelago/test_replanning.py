@@ -126,7 +126,7 @@ def test_a_plan_moves_to_another_start_and_unit():
             shop, start="2031-03-03 09:00", unit="hours", start_from=plan, now=0, **QUICK
         )
         dates = [
-            run.schedule(run.pick(best=best)).select(["job", "start_at", "end_at"])
+            run.schedule(run.pick(best=best)).select(["job", "start_at", "end_at"]).sort_by("job")
             for run, best in ((old, None), (new, "plan_change"))
         ]
         assert dates[0] == dates[1] and new.schedules["start"][0].as_py() == -3

@@ -4,17 +4,19 @@ import os
 import shutil
 from pathlib import Path
 
-import psutil
 import pytest
 import ray
 
 import islands
+from scripts.simulation import simulate
 from solver.formats.lookup import examples
+from solver.model.bounds import lower_bounds
 from solver.pareto.points import cover_matrix
-from tests.support import as_set, command, outside_check, proved_front
+from tests.support import ROOT, actor_processes, as_set, command, outside_check, proved_front
 
 pytestmark = pytest.mark.usefixtures("ray_running")
-SAME = {"islands": "tabu,momad,nsga3", "seed": 7, "migration_interval": 0.5}
+SAME = {"islands": "tabu,tabu,momad,nsga3", "seed": 7, "migration_interval": 0.5}
+STORED_RUNS = sorted(path.parent for path in (ROOT / "tests/fixtures").glob("*/*/run.json"))
 
 
 class Sampler(islands.Algorithm):
@@ -28,17 +30,7 @@ class Faulty(Sampler):
 
 
 def kill_actor(title):
-    (victim, *_) = (
-        p for p in psutil.Process().children(recursive=True) if title in " ".join(_words(p))
-    )
-    victim.kill()
-
-
-def _words(process):
-    try:
-        return process.cmdline()
-    except psutil.Error:
-        return []
+    actor_processes(title)[0].kill()
 
 
 def is_no_worse(result, earlier):
@@ -63,7 +55,7 @@ def test_one_worker_a_stop_and_more_budget_give_the_same_run(straight):
 
 
 def test_killed_actors_are_replaced_and_change_nothing(straight, caplog):
-    victims = ["ray::IslandActor", "ray::ArchiveActor"]
+    victims = ["IslandActor", "ArchiveActor"]
 
     def sabotage(progress):
         if victims and progress.evaluations:
@@ -80,8 +72,8 @@ def test_a_timed_run_goes_on_through_a_kill_and_can_be_read_meanwhile():
     def sabotage(progress):
         if not seen and len((saved := islands.load_run("run")).front):
             seen.append(saved)
-            kill_actor("ray::IslandActor")
-            kill_actor("ray::ArchiveActor")
+            kill_actor("IslandActor")
+            kill_actor("ArchiveActor")
         return any(island["restarts"] for island in islands.load_run("run").info["islands"])
 
     run = islands.solve(
@@ -112,7 +104,11 @@ def test_the_default_portfolio_passes_the_outside_checker(example):
     result = command("solve", example, "--time", "1s", "--front-size", 40, "--out", "run")
     run = islands.load_run("run")
     assert result.exit_code == 0 and all(name in result.stdout for name in run.objectives)
-    assert len(run.info["islands"]) == 4 and len(run.history) and 0 < len(run.front) <= 40
+    assert (
+        len(run.info["islands"]) == 4 + (example == "demo")
+        and len(run.history)
+        and 0 < len(run.front) <= 40
+    )
     assert len(outside_check(examples()[example], "run")) == len(run.front)
 
 
@@ -147,22 +143,38 @@ def test_migration_lifts_a_weak_island_unless_it_is_off():
     assert best_held_by_the_weak() < 0.9 * best_held_by_the_weak(migrants=0)
 
 
-def test_a_format_1_run_resumes(old_run):
-    old = islands.load_run(old_run)
-    new = islands.resume(old_run, evals=5000)
-    assert new.evaluations > old.evaluations and is_no_worse(new, old)
-    assert not any(island["restarts"] for island in new.info["islands"])
+def test_a_simulated_run_is_the_real_one():
+    run = islands.solve("demo", islands="tabu,tabu,tabu", evals=100_000, seed=3)
+    state = simulate(run.shop, run.objectives, ["tabu"] * 3, 100_000, 3)
+    assert as_set(state.archive.points) == as_set(run.points)
+    assert state.evaluations == run.evaluations
 
 
-def test_a_format_1_flow_shop_run_resumes():
-    shutil.copytree(Path(__file__).parents[1] / "fixtures/format-1/line", "line")
-    old = islands.load_run("line")
-    new = islands.resume("line", evals=3000)
+def test_a_proof_ends_the_run_and_its_bound_is_saved(shared):
+    run = islands.solve("mfjs01", objectives="makespan", time="2m", out="run")
+    least = min(proved_front("mfjs01"))[0]
+    assert lower_bounds(run.shop)["makespan"] < least == run.points[0, 0]
     assert (
-        new.evaluations > old.evaluations
-        and (new.points.min(axis=0) <= old.points.min(axis=0)).all()
+        run.status == "optimal" and islands.resume("run").info["lower_bounds"]["makespan"] == least
     )
+
+
+def test_cpsat_sits_out_when_a_run_goes_on_reproducibly(caplog):
+    first = islands.solve("demo", islands="nsga2,cpsat", time=0.5, out="run")
+    assert islands.resume("run", evals=500).evaluations > first.evaluations
+    assert "cpsat is left out" in caplog.text
+
+
+@pytest.mark.parametrize("stored", STORED_RUNS, ids=lambda path: "/".join(path.parts[-2:]))
+def test_a_stored_run_opens_and_resumes(stored, caplog):
+    old = islands.load_run(shutil.copytree(stored, "run"))
+    assert not any(verdict.violations for verdict in islands.check("run", "run"))
+    new = islands.resume("run", evals=5000)
+    assert new.evaluations > old.evaluations and new.shop.fingerprint == old.shop.fingerprint
+    assert (new.points.min(axis=0) <= old.points.min(axis=0)).all()
+    assert len(new.front) == new.info["settings"]["front_size"] or is_no_worse(new, old)
     assert not any(island["restarts"] for island in new.info["islands"])
+    assert "from the front" not in caplog.text
 
 
 def test_starting_from_an_earlier_front_with_other_objectives(old_run):

@@ -6,6 +6,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import islands
+from islands.experiments.tune import batch_size
 from tests.support import command
 
 pytestmark = pytest.mark.usefixtures("ray_running")
@@ -96,3 +97,8 @@ def test_tuned_settings_reach_the_run():
     assert islands.load_run("run").info["settings"]["parameters"]["nsga3"] == tuned["nsga3"] | {
         "population": 12
     }
+
+
+def test_tuning_on_many_cores_still_learns_between_rounds():
+    assert batch_size(cores=50, runs_in_a_trial=2, trials=48) == 8
+    assert batch_size(cores=50, runs_in_a_trial=10, trials=600) == 5

@@ -13,6 +13,7 @@ from solver.pareto.front import SIZE, new_front, take_in
 from solver.pareto.niching import niche_survivors, normalise
 from solver.pareto.points import Solutions, no_solutions
 from solver.pareto.sorting import crowding_of, ranks_of
+from solver.pareto.thinning import spread_out
 from solver.rng import new_rng
 from tests.support import as_set
 
@@ -45,7 +46,7 @@ def test_ranks_match_moocore(points):
 @given(point_sets, st.integers(3, 60))
 def test_both_fronts_keep_the_nondominated_or_at_least_the_extremes(points, capacity):
     expected = as_set(points[moocore.is_nondominated(points)])
-    archive = archived(np.array_split(points, min(3, len(points))), capacity).solutions
+    archive = archived(np.array_split(points, min(3, len(points))), capacity).take()
     for kept in (archive, on_an_island(points, capacity)):
         assert np.array_equal(kept.points, kept.genes) and kept.size <= capacity
         assert np.array_equal(kept.points.min(axis=0), points.min(axis=0))
@@ -55,7 +56,7 @@ def test_both_fronts_keep_the_nondominated_or_at_least_the_extremes(points, capa
 def test_migrants_are_spread_new_and_never_an_islands_own():
     line = np.array([(x, 100 - x) for x in range(101)])
     archive = archived([line[0::2], line[1::2]], 1000)
-    assert archive.solutions.points[archive.migrant_rows(1, 0, 3), 0].tolist() == [0, 50, 100]
+    assert archive.points[archive.migrant_rows(1, 0, 3), 0].tolist() == [0, 50, 100]
     assert not len(archive.migrant_rows(0, archive.newest, 3))
 
 
@@ -93,3 +94,14 @@ def test_indicators_worked_out_on_paper():
     # Gaps of 2u and u, with u = √0.125, and one end that is u short.
     assert indicators.spread(front, reference) == pytest.approx((1 + 1) / (1 + 3))
     assert indicators.spacing(front) == pytest.approx(sqrt(1 / 12))  # of distances 1, 0.5 and 0.5
+
+
+def test_a_front_at_its_cap_stays_about_as_good_as_one_thinned_at_once():
+    points = (np.sqrt(np.random.default_rng(1).dirichlet(np.ones(3), 2000)) * 10**6).astype(int)
+    kept = archived(np.array_split(points, 200), 200).points
+    volumes = [
+        moocore.hypervolume(some, ref=[1.1e6] * 3)
+        for some in (kept, points[spread_out(points, 200)])
+    ]
+    assert len(kept) == 200 and np.array_equal(kept.min(axis=0), points.min(axis=0))
+    assert volumes[0] > 0.995 * volumes[1]

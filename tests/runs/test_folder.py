@@ -1,12 +1,14 @@
 import json
 from pathlib import Path
 
+import numpy as np
+import pyarrow.parquet as pq
 import pytest
 
 import islands
 from islands.runs import storage
 from islands.runs.folder import RunFolder
-from tests.support import command, launch
+from tests.support import ROOT, algorithm, command, launch
 
 
 def contents(folder):
@@ -71,3 +73,32 @@ def test_a_run_opens_from_its_checkpoint_when_a_table_is_lost(old_run):
     whole = islands.load_run(old_run)
     (old_run / "schedules.parquet").unlink()
     assert islands.load_run(old_run).schedules == whole.schedules
+
+
+@pytest.mark.parametrize(
+    ("name", "kept"),
+    [
+        ("plant", {"elite.starts": "makespan.population.elite.members.starts"}),
+        ("plant", {"tactic_bandit.reward": "front.bandit.reward", "random": "random"}),
+        ("line", {"current": "insertion.current", "_front.genes": "_front.genes"}),
+    ],
+)
+def test_format_1_loses_no_state_in_migration(monkeypatch, name, kept):
+    folder = RunFolder(ROOT / "tests/fixtures/format-1" / name)
+    state = folder.latest_state()
+    record = state.islands[0]
+    island = algorithm(record.algorithm, folder.shop(), state.settings.objectives)
+    island.restore(record.state)
+    monkeypatch.setattr(storage, "migrated", lambda version, *stored: stored)
+    values, old = storage.read_arrays(max(folder.path.glob("checkpoints/*")))
+    for was, now in kept.items():
+        before, after = old[f"0/state/{was}"], island.state()[now]
+        assert before.size and np.allclose(after * before.sum(), before * after.sum())
+    assert state.rewards[record.algorithm] == values["islands"][0]["reward"]
+
+
+def test_a_large_checkpoint_is_written_in_parts():
+    arrays = {f"part {number}": np.full(2**20, number) for number in range(8)}
+    storage.write_arrays(Path("large"), {}, arrays)
+    assert pq.ParquetFile("large").num_row_groups > 2
+    assert all((storage.read_arrays(Path("large"))[1][n] == arrays[n]).all() for n in arrays)

@@ -10,12 +10,13 @@ from solver.algorithms.base import Algorithm
 from solver.algorithms.own.kernels.soft_paths import new_soft_graph
 from solver.algorithms.own.plans import WORKLOADS, swept_objectives
 from solver.algorithms.own.polishing import MIDDLE, Annealer, Polishing
-from solver.algorithms.own.search import Search
+from solver.algorithms.own.search import Search, timing_effort
 from solver.algorithms.own.sweeping import Sweeping
 from solver.algorithms.own.tuning import Tuning
 from solver.algorithms.state import prefixed, saved_as, within
 from solver.algorithms.team import ALONE, Seat
 from solver.arrays import NamedArrays
+from solver.pareto.front import EVALUATIONS
 
 # Claims on the effort, of rules, windows and sweeps. Due dates leave by far the most to gain.
 _CLAIMS = {
@@ -67,8 +68,11 @@ class Campaigns(Search):
         self.hear(ALONE, {})
 
     def step(self, limit: int) -> float:
-        index = int(self.turns.argmin())
+        index, before = int(self.turns.argmin()), self.island.evaluations
         effort = (lane := self.lanes[index]).step(limit)
+        # Lanes differ a thousandfold in what they evaluate for their effort, so the effort counts.
+        timings = max(round(effort / timing_effort(self.shop)), 1)
+        self.island._front.counters[EVALUATIONS] = before + timings
         self.turns[index] += effort / (self.claims[index] * lane.promise())
         return effort
 

@@ -6,7 +6,7 @@ from solver.algorithms.base import Algorithm
 from solver.algorithms.own.bandit import Bandit
 from solver.algorithms.own.kernels.window import new_window
 from solver.algorithms.own.kernels.window_search import Pass, anneal_windows, new_annealing
-from solver.algorithms.own.search import Search, renewed_promise, write_prices
+from solver.algorithms.own.search import Search, renewed_promise, timing_effort, write_prices
 from solver.algorithms.state import Stateful, saved_as
 from solver.arrays import Floats, Ints
 from solver.jobshop.decode import put_in_order
@@ -47,7 +47,8 @@ class Annealer(Stateful):
 
     def affordable(self, trials: int) -> int:
         """A young island keeps its searches short, so that a small budget is not overshot."""
-        return min(trials, _FIRST_TRIALS + self.island.evaluations // 40)
+        effort_so_far = self.island.evaluations * timing_effort(self.island.shop)
+        return min(trials, _FIRST_TRIALS + int(effort_so_far / 100))
 
     def stray(self, objective: int) -> float:
         """The odds of a trial off the paths to jobs' ends, where only other objectives can gain."""

@@ -20,12 +20,8 @@ from solver.model.shop import Shop
 _SIZE_GROWTH = 1.3
 _MOST_MEMBERS, _MOST_CELLS = 200, 400_000
 _WIDE_DIVERSITY = 0.75
-import os
-
-_SMALL_TEAM, _TEAM_POWER = float(os.environ.get("ST", 4)), float(os.environ.get("TP", 0.75))
-_LEAST_ROUNDS = float(
-    os.environ.get("LR", 8)
-)  # of turns in a shared cycle, or the islands would barely hear of one another
+_SMALL_TEAM, _TEAM_POWER = 4, 0.75
+_LEAST_ROUNDS = 8  # of turns in a shared cycle, or the islands would barely hear of one another
 
 
 class Recipe(NamedTuple):

@@ -9,6 +9,7 @@ from solver.algorithms.state import Stateful, prefixed, saved_as, within
 from solver.algorithms.team import Seat
 from solver.arrays import Floats, NamedArrays
 from solver.model.objectives import OBJECTIVES
+from solver.model.shop import Shop
 from solver.pareto.points import spans
 
 STEP_EFFORT = 10_000.0
@@ -54,6 +55,11 @@ class Search(Stateful, ABC):
 
     def best_row(self, slope: Floats) -> int:
         return int((self.island.front.points * slope).sum(axis=1).argmin())
+
+
+def timing_effort(shop: Shop) -> float:
+    """Of one move that times the whole schedule anew."""
+    return (shop.operations + 100) * (0.04 if shop.plant else 0.01)
 
 
 def renewed_promise(promise: float, has_gained: bool) -> float:

@@ -6,7 +6,7 @@ from solver.algorithms.base import Algorithm
 from solver.algorithms.own.kernels.tabu import tabu_search
 from solver.algorithms.own.kernels.tabu_memory import TabuAim, forget, new_tabu_memory
 from solver.algorithms.own.plans import stretch_of
-from solver.algorithms.own.search import STEP_EFFORT
+from solver.algorithms.own.search import STEP_EFFORT, timing_effort
 from solver.algorithms.state import Stateful, saved_as
 from solver.arrays import Ints, NamedArrays
 from solver.jobshop.graph import new_graph
@@ -20,7 +20,7 @@ class Walk(Stateful):
         self.island, shop = island, island.shop
         self.graph, self.memory = new_graph(shop, len(island.objectives)), new_tabu_memory(shop)
         self.aim, self.after_jobs, self.is_loaded = TabuAim(0), np.zeros(shop.jobs, np.int64), False
-        self.move_effort = (shop.operations + 100) * (0.04 if shop.plant else 0.01)
+        self.move_effort = timing_effort(shop)
         patience = round(island.parameters.patience * stretch_of(shop))
         self.patience = min(patience, 40 * shop.operations)
 

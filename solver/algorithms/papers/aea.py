@@ -5,7 +5,7 @@ from itertools import cycle, islice, product
 
 import numpy as np
 
-from solver.algorithms.papers.aea_stages import close_gaps, shift_or_reassign
+from solver.algorithms.papers.aea_stages import close_gaps, new_chart, shift_or_reassign
 from solver.algorithms.papers.evolution import Evolution
 from solver.algorithms.state import saved_as
 from solver.arrays import Flags, Int, Ints
@@ -15,8 +15,6 @@ from solver.encoding.mutation import other_option, swap_two_jobs
 from solver.encoding.problem import Problem
 from solver.encoding.workspace import Workspace, rewind_jobs, take_operation
 from solver.jobshop import starts
-from solver.jobshop.graph import new_graph
-from solver.jobshop.graph_moves import load_genes
 from solver.pareto.points import Solutions, repeats_last
 from solver.pareto.sorting import ranks_of
 from solver.rng import below
@@ -59,8 +57,7 @@ class Aea(Evolution):
 
     def start(self) -> None:
         super().start()
-        self.graph = new_graph(self.shop, len(self.objectives))
-        self.last_ends = np.zeros(self.shop.machines, np.int64)
+        self.chart = new_chart(self.shop)
         self.awaits = np.zeros(0, np.int64)
         self.due = np.zeros(0, np.int64)  # the part of `awaits` to do before the next offspring
 
@@ -71,6 +68,7 @@ class Aea(Evolution):
         rules = np.array(list(islice(cycle(_RULES), self.size)))
         self.awaits = self.awaits[:0]
         self.survive(self._score(starts.start_genes(self._problem, self._work, *rules.T)))
+        self.due &= _FIRST_STAGE
 
     def advance(self) -> None:
         if self.due.any():
@@ -86,7 +84,8 @@ class Aea(Evolution):
         first_rows = {
             genes.tobytes(): row for row, genes in reversed(list(enumerate(candidates.genes)))
         }
-        rows = np.array(sorted(first_rows.values()))
+        # Newcomers go before their equals, so that the population drifts across plateaus.
+        rows = np.array(sorted(first_rows.values(), reverse=True))
         ranks = ranks_of(repeats_last(candidates.points[rows]))
         last_rank = np.sort(ranks)[: self.size][-1]
         kept, last = np.flatnonzero(ranks < last_rank), np.flatnonzero(ranks == last_rank)
@@ -100,19 +99,13 @@ class Aea(Evolution):
 
     def _improve(self, row: int) -> None:
         point, genes = self.population.points[row], self.population.genes[row]
-        search = self._problem, self.graph, self._front
-        load_genes(self._problem, self.graph, genes)
-        stage, before = (
-            _SECOND_STAGE if self.due[row] & _SECOND_STAGE else _FIRST_STAGE,
-            point.sum(),
-        )
-        if stage == _SECOND_STAGE:
-            shift_or_reassign(*search, self._work.rng, self.last_ends, genes, point)
-        else:
-            close_gaps(*search, self.last_ends, genes, point)
+        stage = _SECOND_STAGE if self.due[row] & _SECOND_STAGE else _FIRST_STAGE
+        search = shift_or_reassign if stage == _SECOND_STAGE else close_gaps
         self.due[row] &= ~stage
-        if point.sum() == before:
-            self.awaits[row] &= ~stage
+        self.awaits[row] &= ~stage
+        if search(self._problem, self._work, self.chart, self._front, genes, point):
+            self.awaits[row] = _FIRST_STAGE | _SECOND_STAGE
+            self.due[row] |= _FIRST_STAGE * (stage == _SECOND_STAGE)
 
     def _offspring(self) -> Ints:
         count, ranks = self.population.size, ranks_of(self.population.points)
@@ -150,10 +143,12 @@ def _cross_pairs(
 @kernel
 def _mutate_all(problem: Problem, rng: Ints, mutants: Ints) -> None:
     for row in range(len(mutants)):
-        swap_two_jobs(problem, rng, mutants[row])
-        operation = below(rng, problem.operations)
-        gene = problem.operations + operation
-        mutants[row, gene] = _faster_or_other(problem, rng, operation, mutants[row, gene])
+        if below(rng, 2):
+            swap_two_jobs(problem, rng, mutants[row])
+        else:
+            operation = below(rng, problem.operations)
+            gene = problem.operations + operation
+            mutants[row, gene] = _faster_or_other(problem, rng, operation, mutants[row, gene])
 
 
 @inlined

@@ -6,10 +6,10 @@ import numpy as np
 
 from solver.algorithms.base import Algorithm
 from solver.algorithms.state import saved_as
-from solver.arrays import Ints
+from solver.arrays import Floats, Ints
 from solver.model.schedule import gene_count
 from solver.pareto.points import Solutions, no_solutions
-from solver.pareto.sorting import crowded_order
+from solver.pareto.sorting import crowding_of, ranks_of
 
 _MAX_GENES = 8_000_000  # in one population; only huge shops reach it
 _PATIENCE_GROWTH = 1.1
@@ -18,6 +18,7 @@ _PATIENCE_GROWTH = 1.1
 class Evolution(Algorithm):
     _saved = saved_as(
         "population",
+        "early_migrants",
         "first_level",
         "generation",
         "last_fruitful_generation",
@@ -27,6 +28,7 @@ class Evolution(Algorithm):
 
     def start(self) -> None:
         self.population = no_solutions(len(self.objectives), gene_count(self.shop))
+        self.early_migrants = self.population  # that came before there was one
         self.size = max(4, min(self.wanted_size(), _MAX_GENES // gene_count(self.shop)))
         self.generation = self.last_fruitful_generation = self.known_finds = self.restarts = 0
         self.first_level = 0  # how many members are nondominated
@@ -44,9 +46,8 @@ class Evolution(Algorithm):
             self.advance()
         else:
             self.generation = self.last_fruitful_generation = 0
-            # Migrants that arrive before the first population are a run's starting solutions.
-            early = self.front.take(np.arange(0 if self.restarts else self.front.size))
             self.populate()
+            early, self.early_migrants = self.early_migrants, self.population.take(slice(0))
             if early.size:
                 self.adopt(early)
 
@@ -63,13 +64,22 @@ class Evolution(Algorithm):
 
     def survive(self, candidates: Solutions) -> None:
         """NSGA-II's selection. Leaves the population sorted from best to worst."""
-        order, ranks = crowded_order(candidates.points)
+        ranks = ranks_of(candidates.points)
+        order = np.lexsort((-self.crowding(candidates.points, ranks), ranks))
         self.population = candidates.take(order[: self.size])
-        self.first_level = int((ranks[: self.size] == 0).sum())
+        self.first_level = min(int((ranks == 0).sum()), self.size)
+
+    def crowding(self, points: Ints, ranks: Ints) -> Floats:
+        return crowding_of(points, ranks)
 
     def adopt(self, migrants: Solutions) -> None:
         if self.population.size:
-            self.survive(self.population.join(migrants))
+            self.take_in(migrants)
+        else:
+            self.early_migrants = self.early_migrants.join(migrants)
+
+    def take_in(self, migrants: Solutions) -> None:
+        self.survive(self.population.join(migrants))
 
     def tournament(self, count: int) -> Ints:
         """The rows that win binary tournaments in a population sorted from best to worst."""

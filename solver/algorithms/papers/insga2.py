@@ -10,7 +10,7 @@ from solver.algorithms.papers.insga2_model import (
     sample_or_mutate,
 )
 from solver.algorithms.state import saved_as
-from solver.arrays import Ints
+from solver.arrays import Floats, Ints
 from solver.flowshop.insertion import insert_rest, neh_order, new_line
 from solver.pareto.aims import linear_aim
 
@@ -54,6 +54,16 @@ class Insga2(Evolution):
             count_orders(self.model, self.population.genes)
             if diversity(self.model, self.size) < self.parameters.diversity_threshold:
                 self._restart()
+
+    def crowding(self, points: Ints, ranks: Ints) -> Floats:
+        """Figure 8: along a level in order of makespan, how far apart a point's neighbours are."""
+        first = self.objectives.index("makespan") if "makespan" in self.objectives else 0
+        order = np.lexsort((-points[:, first], ranks))
+        is_inner = ranks[order[2:]] == ranks[order[:-2]]
+        gaps = np.abs(points[order[2:]] - points[order[:-2]]).sum(axis=1)
+        distances = np.full(len(points), np.inf)
+        distances[order[1:-1][is_inner]] = gaps[is_inner]
+        return distances
 
     def _restart(self) -> None:
         count = min(round(self.parameters.restart_keep_share * self.size), self.front.size)

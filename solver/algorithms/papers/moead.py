@@ -83,8 +83,8 @@ class Moead(Evolution):
         _generation(self._problem, self._work, *arguments)
         self.generation += 1
 
-    def adopt(self, migrants: Solutions) -> None:
-        for point, genes in zip(*migrants, strict=True) if self.population.size else ():
+    def take_in(self, migrants: Solutions) -> None:
+        for point, genes in zip(*migrants, strict=True):
             self.replace(self.mating.everyone, point, genes)
 
     def replace(self, pool: Ints, point: Ints, genes: Ints) -> None:

@@ -5,6 +5,7 @@ import numpy as np
 from solver.algorithms.papers.moead import Moead
 from solver.algorithms.papers.momad_walk import walk_critical_moves
 from solver.algorithms.state import saved_as
+from solver.jobshop.decode import put_in_order
 from solver.jobshop.graph import new_graph
 from solver.jobshop.graph_moves import load_genes
 from solver.pareto.decomposition import fittest
@@ -49,4 +50,5 @@ class Momad(Moead):
             point,
             self.parameters.local_search_moves,
         )
+        put_in_order(self._problem, self._work, genes)
         self.replace(self.mating.neighbours[index], point, genes)

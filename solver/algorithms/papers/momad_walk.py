@@ -85,23 +85,34 @@ def _pop_cheapest(costs: Floats, count: Int) -> tuple[Int, Int]:
 
 @routine
 def _first_fit(problem: Problem, graph: Graph, operation: Int, option: Int, makespan: Int) -> Int:
-    """The first slot that satisfies Eq. 5, strictly, in the graph without the operation."""
+    """Of Eq. 4's slots, the first that satisfies Eq. 5, strictly, and is not the operation's own."""
     machine, rank = problem.machine[option], graph.rank[operation]
     home_option, home_slot = np.int64(graph.option[operation]), np.int64(graph.slot[operation])
     lift(problem, graph, operation)
+    first, last = _feasible_slots(problem, graph, operation, machine)
     update_ends(problem, graph, rank)
     update_tails(problem, graph, rank)
-    found, rest = _NOWHERE, rest_of(problem, graph, operation)
-    first = first_slot_ending_after(graph, machine, ready_of(problem, graph, operation))
-    for slot in range(first, graph.queue_stop[machine] + 1):
+    found = _NOWHERE
+    for slot in range(first, last + 1):
         before, after = before_slot(graph, machine, slot), at_slot(graph, machine, slot)
-        if path_through(
-            problem, graph, operation, option, before, after
-        ) < makespan and fits_between(problem, graph, operation, before, after):
+        length = path_through(problem, graph, operation, option, before, after)
+        is_fit = length < makespan and (option != home_option or slot != home_slot)
+        if is_fit and fits_between(problem, graph, operation, before, after):
             found = slot
-        if found != _NOWHERE or graph.tail[after] <= rest:
             break
     place(problem, graph, operation, home_option, home_slot)
     update_ends(problem, graph, rank)
     update_tails(problem, graph, rank)
     return found
+
+
+@inlined
+def _feasible_slots(
+    problem: Problem, graph: Graph, operation: Int, machine: Int
+) -> tuple[Int, Int]:
+    """Eq. 4, by the times of the whole graph: between where R begins and where L ends."""
+    begins = first_slot_ending_after(graph, machine, ready_of(problem, graph, operation))
+    ends, rest = graph.queue_start[machine], rest_of(problem, graph, operation)
+    while ends < graph.queue_stop[machine] and graph.tail[graph.queue[ends]] > rest:
+        ends += 1
+    return min(begins, ends), max(begins, ends)

@@ -1,5 +1,7 @@
 """The tailored NSGA-III of Wang, van Stein, Bäck and Emmerich (2020)."""
 
+import numpy as np
+
 from solver.algorithms.papers.evolution import Evolution
 from solver.algorithms.papers.nsga3_second_level import evaluate_on_two_levels
 from solver.algorithms.state import saved_as
@@ -59,7 +61,8 @@ class Nsga3(Evolution):
             return super()._score(genes)
         points = self._blank_points(len(genes))
         rates = self._fill_rate, self.parameters.second_level_rate
-        evaluate_on_two_levels(self._problem, self._work, self._front, genes, points, *rates)
+        buffers = self._work, self._front, np.zeros(self.shop.machines, np.bool_)
+        evaluate_on_two_levels(self._problem, *buffers, genes, points, *rates)
         return Solutions(points, genes)
 
 

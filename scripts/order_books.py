@@ -1,0 +1,112 @@
+"""Measure the search on factories, beside a yardstick, a peer and our own best rule.
+
+`plant` needs the extra: pip install ".[peers]"
+"""
+
+import subprocess
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from datetime import timedelta
+from multiprocessing import get_context
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import click
+import numpy as np
+
+import islands
+from islands.cli.output import print_table
+from islands.results.plans import read_plan, replanned_at
+from scripts.peers import cp_sat_value
+from solver.algorithms.own.rules import CLASSIC_VECTORS, Dispatcher
+from solver.algorithms.own.tabu import Tabu
+from solver.algorithms.parameters import TabuParameters
+from solver.formats.read import read_draft
+from solver.formats.reading import Reading
+from solver.formats.tables.writing import tables_of, write_tables
+from solver.model.replanning import following_genes
+from solver.model.verify import objective_values
+from solver.schedules import build_schedules
+
+TARDINESS = "total_tardiness"
+
+
+@click.group(help=__doc__)
+def main() -> None:
+    pass
+
+
+def least(run: islands.Result, objective: str) -> Any:
+    return min(run.front[objective].to_pylist()) if objective in run.objectives else None
+
+
+@main.command()
+@click.argument("yardstick")
+@click.argument("shops", nargs=-1, required=True)
+@click.option("--time", "seconds", default=60.0, show_default=True)
+@click.option("--objectives")
+def factories(yardstick: str, shops: tuple[str, ...], seconds: float, objectives: str) -> None:
+    """YARDSTICK is a script that takes seconds and a shop, and prints name,tardiness,makespan."""
+    rows = []
+    for shop in shops:
+        printed = subprocess.check_output([sys.executable, yardstick, "30", shop], text=True)
+        name, tardiness, makespan = printed.strip().split(",")
+        run = islands.solve(shop, objectives=objectives, time=seconds, seed=1)
+        early = run.history.filter(run.history["seconds"].to_numpy() <= 5)[TARDINESS]
+        rows.append(
+            {
+                "shop": name,
+                "tardiness": least(run, TARDINESS),
+                "the rule's": int(tardiness),
+                "ratio": round(least(run, TARDINESS) / max(int(tardiness), 1), 3),
+                "after 5 s": round(min(early.to_pylist()) / max(int(tardiness), 1), 3),
+                "makespan": least(run, "makespan"),
+                "its": int(makespan),
+                "setup cost": least(run, "setup_cost"),
+            }
+        )
+    print_table(rows)
+
+
+@main.command()
+@click.argument("instance")
+@click.option("--time", "seconds", default=60.0, show_default=True)
+def plant(instance: str, seconds: float) -> None:
+    """A plant with dates: against PyJobShop and our best rule, then after a day's breakdown."""
+    shop = islands.read_shop(instance)
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        peer = pool.submit(cp_sat_value, shop, TARDINESS, seconds, 2).result()
+    rules = Dispatcher(Tabu(shop, [TARDINESS], TabuParameters(), 1))
+    rule = min(rules.run(vector)[1][0] for vector in CLASSIC_VECTORS) / shop.ticks_per_unit
+    run = islands.solve(shop, time=seconds, seed=1)
+    click.echo(f"first plan after {run.history['seconds'][0].as_py():.2f} s")
+    click.echo(f"tardiness {least(run, TARDINESS)}; PyJobShop {peer}; our best rule {rule}")
+    with TemporaryDirectory() as folder:
+        plan, broken = Path(folder, "plan.csv"), Path(folder, "shop")
+        islands.export(run, plan, solution=run.pick(best=TARDINESS))
+        now = _write_breakdown(run, broken)
+        draft = read_draft(broken, Reading())
+        kept = read_plan(plan, draft.shop)
+        waiting = replanned_at(draft, kept, now).settled()
+        (schedule,) = build_schedules(waiting, following_genes(waiting, kept)[:1])
+        new = islands.solve(broken, start_from=plan, now=now, time=10, seed=1)
+    waited = objective_values(waiting, schedule)[TARDINESS] / shop.ticks_per_unit
+    click.echo(f"replanned in 10 s: {least(new, TARDINESS)}; keeping the order: {waited}")
+
+
+def _write_breakdown(run: islands.Result, folder: Path) -> Any:
+    """The busiest machine stops for 24 hours, a third of the way through. Gives that moment."""
+    rows = run.schedule(run.pick(best=TARDINESS)).to_pylist()
+    names, counts = np.unique([row["machine"] for row in rows], return_counts=True)
+    now, tables = rows[len(rows) // 3]["start_at"], tables_of(run.shop)
+    while now.weekday() > 3:
+        now += timedelta(days=1)
+    closed = tables.setdefault("downtime", [("machine", "start", "end")])
+    closed.append((str(names[counts.argmax()]), now, now + timedelta(days=1)))
+    write_tables(tables, folder)
+    return now
+
+
+if __name__ == "__main__":
+    main()
