@@ -12,6 +12,7 @@ import islands
 from islands.archipelago.session import shared_session
 from islands.cli.output import print_table
 from islands.experiments.bench import shops_of
+from solver.algorithms.papers.ensha import Ensha
 from solver.algorithms.registry import built_in
 from solver.algorithms.warm_up import Blueprint, warm_up
 from solver.arrays import Ints
@@ -85,11 +86,15 @@ def _known_values(shop: islands.Shop, row: dict[str, str] | None, name: str) -> 
 @click.argument("sets", nargs=-1, required=True)
 @click.option("--time", "seconds", default=10.0, show_default=True)
 @click.option("--islands", "portfolio")
-def points(points: Any, sets: tuple[str, ...], seconds: float, portfolio: str | None) -> None:
+@click.option("--relabellings", default=0, help="Run on so many shuffled copies of each instead.")
+def points(
+    points: Any, sets: tuple[str, ...], seconds: float, portfolio: str | None, relabellings: int
+) -> None:
     """Which of a CSV's points a three-objective run matches or dominates."""
     listed, rows = list(csv.DictReader(points)), []
     with shared_session(None, None):
-        for shop in shops_of(sets):
+        shops = shops_of(sets)
+        for shop in [_relabelled(s, n) for s in shops for n in range(relabellings)] or shops:
             wanted = np.array(
                 [[int(r[n]) for n in OBJECTIVES] for r in listed if r["instance"] == shop.name]
             )
@@ -101,14 +106,30 @@ def points(points: Any, sets: tuple[str, ...], seconds: float, portfolio: str | 
     print_table(rows)
 
 
+def _relabelled(shop: islands.Shop, seed: int) -> islands.Shop:
+    random = np.random.default_rng(seed)
+    builder = islands.ShopBuilder(shop.name, machines=random.permutation(shop.machine_names))
+    names = np.array(shop.machine_names)[shop.option_machine]
+    for job in random.permutation(shop.jobs):
+        steps = map(shop.options, shop.route(job))
+        route = [{names[k]: int(shop.option_duration[k]) for k in options} for options in steps]
+        builder.add_job(shop.job_names[job], route)
+    return builder.build()
+
+
 def lone_runs(
-    name: str, shop: islands.Shop, evaluations: float, seconds: float = np.inf, **parameters: Any
+    name: str,
+    shop: islands.Shop,
+    evaluations: float,
+    seconds: float = np.inf,
+    kind: Any = None,
+    **parameters: Any,
 ) -> Iterator[Ints]:
     """The front of one algorithm on each seed, with no Ray. A restart also ends `aea`."""
     entry = built_in(name)
     warm_up(Blueprint(shop, default_objectives(shop), entry, parameters))
     for seed in SEEDS:
-        algorithm: Any = entry.load()(
+        algorithm = (kind or entry.load())(
             shop, default_objectives(shop), entry.parameters(parameters), seed
         )
         deadline = time.perf_counter() + seconds
@@ -129,6 +150,14 @@ def paper(name: str, instance: str, evals: float) -> None:
     click.echo(f"{name} {instance}: {sorted(min(front.tolist()) for front in fronts)}")
 
 
+class Nsga2WithEnshasDecoder(Ensha):
+    """ENSHA's main population alone, and elitist."""
+
+    def advance(self) -> None:
+        self.survive(self.population.join(self._main_population()))
+        self.generation += 1
+
+
 @main.command()
 @click.argument("name", type=click.Choice(["ensha", "insga2"]))
 @click.argument("instance")
@@ -137,7 +166,7 @@ def duel(name: str, instance: str) -> None:
     shop = islands.read_shop(instance)
     if name == "ensha":
         ours = list(lone_runs(name, shop, 500_000))
-        plain = list(lone_runs("nsga2", shop, 600_000, population=50, crossover_rate=0.6))
+        plain = list(lone_runs(name, shop, 600_000, kind=Nsga2WithEnshasDecoder))
     else:
         seconds = shop.jobs * shop.machines / 1000
         ours = list(lone_runs(name, shop, np.inf, seconds))

@@ -116,6 +116,13 @@ def assert_verified(shop, objectives, solutions):
         assert [values[name] for name in objectives] == point.tolist()
 
 
+def shop_of(*routes):
+    builder = ShopBuilder()
+    for job, route in enumerate(routes):
+        builder.add_job(f"J{job}", route)
+    return builder.build()
+
+
 def random_shop(seed, *, jobs=5, steps=3, machines=3, flow=False, setups=False, least=0):
     """With zero durations, re-entry, release and due dates, and setups that break triangles."""
     random, builder = np.random.default_rng(seed), ShopBuilder(f"random-{seed}")

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import LinearConstraint, milp
 
-from islands import ShopBuilder, read_shop
+from islands import read_shop
 from solver.algorithms.own.breeders import member_of
 from solver.algorithms.own.elite import REFUSED, Elite
 from solver.algorithms.own.kernels.balance import Balancing, new_loads, rebalance
@@ -22,14 +22,8 @@ from tests.support import (
     evolve,
     proved_front,
     random_shop,
+    shop_of,
 )
-
-
-def shop_of(*routes):
-    builder = ShopBuilder()
-    for job, route in enumerate(routes):
-        builder.add_job(f"J{job}", route)
-    return builder.build()
 
 
 def loaded(shop, machines, order=None):

@@ -75,13 +75,13 @@ def test_gap_filling_on_momads_table_1():
     ("rule", "machines"),
     [
         (starts.SHORTEST_TIME, [0, 0, 0]),
-        (starts.LEAST_LOAD, [0, 1, 0]),
+        (starts.LEAST_LOAD, [0, 1, 1]),
         (starts.LOCAL_SELECTION, [0, 1, 0]),
         (starts.GLOBAL_MINIMUM, [1, 0, 0]),
     ],
 )
 def test_assignment_rules(rule, machines):
-    shop = job_shop([[(4, 5, 0), (2, 3, 0)], [(1, 7, 0)]])
+    shop = job_shop([[(6, 8, 0), (2, 4, 0)], [(1, 2, 0)]])
     (genes,) = starts.start_genes(*kernel_view(shop), [rule], [starts.MOST_OPERATIONS])
     assert shop.option_machine[genes[3:]].tolist() == machines and genes[0] == 0
 
@@ -101,6 +101,14 @@ def test_sequencing_rules(rule, sequence):
         starts.start_genes(*kernel_view(shop), [starts.SHORTEST_TIME], [rule])[0, :4].tolist()
         == sequence
     )
+
+
+def test_most_work_counts_the_whole_job_and_longest_first_does_not():
+    view = kernel_view(job_shop([[(7, 0, 0), (0, 0, 5)], [(0, 9, 0)]]))
+    genes = starts.start_genes(
+        *view, [starts.SHORTEST_TIME] * 2, [starts.MOST_WORK, starts.LONGEST_FIRST]
+    )
+    assert genes[:, :3].tolist() == [[0, 1, 0], [1, 0, 0]]
 
 
 def test_enshas_crossover_in_section_4_1():

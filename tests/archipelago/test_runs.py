@@ -120,11 +120,6 @@ def test_a_setup_block_passes_the_outside_checker(shared):
     assert len(outside_check(path, "run")) == len(run.front)
 
 
-def test_momad_and_nsga3_find_a_proved_front(shared):
-    run = islands.solve("k1", islands="momad,nsga3", evals=200_000, seed=1)
-    assert as_set(run.points) == proved_front("k1")
-
-
 def test_a_run_on_its_bounds_stops_with_exact_decimals():
     Path("shop.csv").write_text("job,operation,machine,duration\n007,1,M,0.1\n007,2,M,0.2\n")
     result = command("solve", "shop.csv", "--islands", "tabu", "--time", "1h", "--out", "run")

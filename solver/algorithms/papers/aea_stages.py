@@ -36,15 +36,13 @@ class Chart(NamedTuple):
 
 
 def new_chart(shop: Shop) -> Chart:
-    nodes = shop.operations + 1
-    return Chart(
-        np.zeros(2 * shop.operations, np.int32),
-        *np.zeros((3, nodes), np.int32),
-        *np.zeros((4, nodes), np.int64),
-        np.zeros(nodes, np.bool_),
-        *np.zeros((2, shop.machines), np.int64),
-        np.zeros(shop.machines, np.bool_),
-    )
+    order, position, before = np.zeros((3, shop.operations + 1), np.int32)
+    end, start, ready, free = np.zeros((4, shop.operations + 1), np.int64)
+    machine_end, load = np.zeros((2, shop.machines), np.int64)
+    genes = np.zeros(2 * shop.operations, np.int32)
+    is_critical, is_full = np.zeros(len(order), np.bool_), np.zeros(shop.machines, np.bool_)
+    times = end, start, ready, free
+    return Chart(genes, order, position, before, *times, is_critical, machine_end, load, is_full)
 
 
 @kernel
@@ -133,7 +131,7 @@ def _machine_of(problem: Problem, chart: Chart, operation: Int) -> Int:
 @inlined
 def _follows_at_once(problem: Problem, chart: Chart, operation: Int) -> bool:
     has_predecessor = chart.before[operation] != problem.operations
-    return has_predecessor and chart.ready[operation] <= chart.free[operation]
+    return bool(has_predecessor and chart.ready[operation] <= chart.free[operation])
 
 
 @inlined

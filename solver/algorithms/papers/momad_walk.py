@@ -85,7 +85,7 @@ def _pop_cheapest(costs: Floats, count: Int) -> tuple[Int, Int]:
 
 @routine
 def _first_fit(problem: Problem, graph: Graph, operation: Int, option: Int, makespan: Int) -> Int:
-    """Of Eq. 4's slots, the first that satisfies Eq. 5, strictly, and is not the operation's own."""
+    """Of Eq. 4's slots, the first that satisfies Eq. 5, strictly, and is not its own."""
     machine, rank = problem.machine[option], graph.rank[operation]
     home_option, home_slot = np.int64(graph.option[operation]), np.int64(graph.slot[operation])
     lift(problem, graph, operation)

@@ -1,0 +1,71 @@
+"""What more islands bring for equal work, simulated one run to a process."""
+
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from typing import NamedTuple
+
+import click
+import numpy as np
+
+import islands
+from islands.api import listed
+from islands.cli.output import print_table
+from scripts.simulation import simulate
+from solver.arrays import Ints
+from solver.model.objectives import choose_objectives
+from solver.pareto.indicators import hypervolume, scale_of
+
+
+class Team(NamedTuple):
+    islands: int
+    work: int  # in all, in units of E
+    migrants: int = 10
+
+    def __str__(self) -> str:
+        apart = "" if self.migrants else ", apart"
+        return f"{self.islands} × {self.work / self.islands:g} E{apart}"
+
+
+def _front(shop: islands.Shop, names: tuple[str, ...], team: Team, each: int, seed: int) -> Ints:
+    portfolio = ["tabu"] * team.islands
+    return simulate(shop, names, portfolio, team.work * each, seed, team.migrants).archive.points
+
+
+@click.command(help=__doc__)
+@click.argument("instance")
+@click.option("--each", type=int, required=True, help="E: the evaluations of one island.")
+@click.option("--objectives")
+@click.option("--best", type=int, help="The best known value; without it, hypervolumes.")
+@click.option("--seeds", default=3, show_default=True)
+@click.option("--curve", is_flag=True, help="1, 4, 16, 64 and 128 islands of E each.")
+@click.option("--processes", default=2, show_default=True)
+def main(
+    instance: str,
+    each: int,
+    objectives: str | None,
+    best: int | None,
+    seeds: int,
+    curve: bool,
+    processes: int,
+) -> None:
+    shop = islands.read_shop(instance)
+    names = choose_objectives(shop, listed(objectives) if objectives else None)
+    teams = [Team(16, 16), *[Team(16, 16, 0)] * bool(best), Team(1, 8)]
+    if curve:
+        teams = [Team(count, count) for count in (128, 64, 16, 4, 1)]
+    with ProcessPoolExecutor(processes, get_context("spawn")) as pool:
+        runs = {
+            team: [pool.submit(_front, shop, names, team, each, s + 1) for s in range(seeds)]
+            for team in teams
+        }
+        fronts = {team: [run.result() for run in own] for team, own in runs.items()}
+    scale, rows = scale_of([front for own in fronts.values() for front in own]), []
+    for team, own in fronts.items():
+        values = [100 * (f.item() / best - 1) if best else hypervolume(scale(f)) for f in own]
+        mean = {"mean gap %" if best else "hypervolume": round(float(np.mean(values)), 4)}
+        rows.append({"islands": str(team), **mean, "seeds": str(np.round(values, 3).tolist())})
+    print_table(rows)
+
+
+if __name__ == "__main__":
+    main()
