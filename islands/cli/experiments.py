@@ -62,7 +62,7 @@ def bench(
     say(f"Every run is in {out / 'results.parquet'}")
 
 
-@click.command()
+@click.command(short_help="Compare the fronts of several runs.")
 @click.argument("paths", metavar="RUN...", nargs=-1, required=True, type=options.PATH)
 @click.option("--instance", help="Only this instance of the experiments.")
 @options.as_json
@@ -110,7 +110,7 @@ def _rounded(row: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-@click.command()
+@click.command(short_help="Tune an algorithm's parameters.")
 @click.argument("instances", metavar="INSTANCE...", nargs=-1, required=True)
 @click.option(
     "--island",

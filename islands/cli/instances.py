@@ -70,7 +70,7 @@ def _facts(shop: "Shop") -> dict[str, Any]:
     }
 
 
-@click.command()
+@click.command(short_help="Download a public benchmark set.")
 @click.argument("collection", metavar="SET")
 @click.option(
     "--source",

@@ -12,7 +12,7 @@ from solver.errors import InputError
 from solver.formats.reading import Reading
 
 
-@click.command()
+@click.command(short_help="Verify a run or an exported schedule.")
 @click.argument("instance")
 @click.argument("schedule", type=options.PATH)
 @options.replanning
@@ -35,12 +35,15 @@ def check(instance: str, schedule: Path, reading: dict[str, Any], **replanning: 
     sys.exit(int(len(feasible) < len(verdicts)))
 
 
-@click.command()
+@click.command(short_help="Write one schedule as a table, a workbook or a picture.")
 @click.argument("run", type=options.PATH)
-@click.option("--out", type=options.PATH, help="A .csv, .json or .parquet file [standard output].")
+@click.option("--out", type=options.PATH, help="The file to write [standard output].")
 @click.option(
-    "--format", type=click.Choice(["csv", "json", "parquet"]), help="[by the file's ending]"
+    "--format",
+    type=click.Choice(["csv", "json", "parquet", "xlsx", "svg"]),
+    help="[by the file's ending]",
 )
+@click.option("--front", is_flag=True, help="Draw the whole front instead, as an .svg file.")
 @click.option("--solution", type=int, help="Pick by number.")
 @click.option("--best", metavar="OBJECTIVE", help="Pick the best in one objective.")
 @click.option("--weights", multiple=True, metavar="A=2,B=1", help="Pick by a weighted sum.")
@@ -51,12 +54,13 @@ def export(
     run: Path,
     out: Path | None,
     format: str | None,
+    front: bool,
     solution: int | None,
     best: str | None,
     weights: tuple[str, ...],
     limits: tuple[str, ...],
 ) -> None:
-    """Pick one schedule, by default the balanced knee, and write it as a table."""
+    """Pick one schedule, by default the balanced knee, and write it."""
     from islands.results import export as exporting
     from islands.runs.loading import load_run
     from islands.runs.text import cell_text
@@ -71,9 +75,9 @@ def export(
     elif best or weights or limits:
         raise InputError("--solution goes with no other way to pick")
     if out:
-        exporting.export(result, out, solution=solution, format=format)
-    elif format == "parquet":
-        raise InputError("Parquet needs a file: give --out")
+        exporting.export(result, out, solution=solution, format=format, front=front)
+    elif front or format in ("parquet", "xlsx"):
+        raise InputError(f"{'--front' if front else format} needs a file: give --out")
     else:
         text = exporting.schedule_text(result, solution, format or "csv")
         click.echo(
@@ -84,7 +88,7 @@ def export(
     remark(f"solution {solution}: {values}" + (f"; written to {out}" if out else ""))
 
 
-@click.command()
+@click.command(short_help="Write one HTML page to choose a schedule from.")
 @click.argument("run", type=options.PATH)
 @click.option("--out", type=options.PATH, help="[RUN/report.html]")
 def report(run: Path, out: Path | None) -> None:

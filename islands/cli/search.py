@@ -53,7 +53,7 @@ def solve(instance: str, reading: dict[str, Any], quiet: bool, **given: Any) -> 
     _search(partial(api.solve, draft, encoding=reading["encoding"], **given), quiet)
 
 
-@click.command()
+@click.command(short_help="Go on from a run's last checkpoint.")
 @click.argument("run", type=options.PATH)
 @options.budget
 @options.machines

@@ -10,14 +10,19 @@ import numpy as np
 from plotly.offline import get_plotlyjs
 
 from islands.results.export import write_output
+from islands.results.overview import closed_spans, lateness, machine_order
 from islands.results.schedule_files import to_schedules
 from islands.runs.result import Result
+from solver.arrays import Ints
+from solver.model.clock import SECONDS_IN
 from solver.model.limits import NO_TIME
+from solver.model.plant import Plant
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
 from solver.model.verify import changeovers
 
 _PAGE = Path(__file__).with_name("page")
+_SCRIPTS = ("shared", "plan", "charts", "choosing", "gantt", "tips", "details", "download", "main")
 
 
 def report(result: Result, path: str | Path) -> None:
@@ -28,9 +33,7 @@ def report(result: Result, path: str | Path) -> None:
         "data": json.dumps(_data(result), separators=(",", ":")).replace("<", "\\u003c"),
         "plotly": get_plotlyjs(),
         "style": (_PAGE / "style.css").read_text("utf-8"),
-        "script": "".join(
-            (_PAGE / f"{n}.js").read_text("utf-8") for n in ("shared", "charts", "gantt", "main")
-        ),
+        "script": "".join((_PAGE / f"{name}.js").read_text("utf-8") for name in _SCRIPTS),
     }
     template = (_PAGE / "report.html").read_text("utf-8")
     page = re.sub(r"\{\{(\w+)\}\}", lambda slot: parts[slot[1]], template)
@@ -38,23 +41,39 @@ def report(result: Result, path: str | Path) -> None:
 
 
 def _data(result: Result) -> dict[str, Any]:
-    shop, knee = result.shop, result.pick()
+    shop, clock = result.shop, result.shop.clock
+    result.pick()  # refuses a run with no schedule
     operation = np.repeat(np.arange(shop.operations), np.diff(shop.task_start))
     job = shop.job_of[operation]
     history = result.history.filter(np.diff(result.history["seconds"].to_numpy(), prepend=-1) > 0)
-    schedules = to_schedules(shop, result.schedules)
+    schedules = {n: own for n, (own, _) in to_schedules(shop, result.schedules).items()}
+    front = result.front.to_pylist()
+    for row in front if shop.has_due_dates else ():
+        row["late_jobs"] = int((lateness(shop, schedules[row["solution"]]) > 0).sum())
+    last_end = max(int(schedule.end.max()) for schedule in schedules.values())
+    closed, calendar_of = closed_spans(shop, max(int(1.3 * last_end), 1))
     return {
         "name": shop.name,
         "run": result.info,
-        "knee": knee,
-        "front": result.front.to_pylist(),
+        "front": front,
         "history": history.select(["seconds", "front_size", *result.objectives]).to_pydict(),
         "ticksPerUnit": shop.ticks_per_unit,
-        "machines": shop.machine_names,
+        "unit": clock.unit,
+        "dates": {"start": f"{clock.start:%Y-%m-%dT%H:%M:%S}Z", "unit": SECONDS_IN[clock.unit]}
+        if clock.start and clock.unit
+        else None,
+        "machines": {
+            "name": shop.machine_names,
+            "group": shop.machine_groups,
+            "order": machine_order(shop),
+            "calendar": calendar_of.tolist(),
+        },
+        "closed": [spans.tolist() for spans in closed],
+        "plant": shop.plant and _plant(shop, shop.plant),
         "jobs": {
             "name": shop.job_names,
             "release": shop.release.tolist(),
-            "due": [None if due == NO_TIME else due for due in shop.due.tolist()],
+            "due": _or_null(shop.due),
             "sublots": shop.sublots.tolist(),
         },
         "tasks": {
@@ -62,9 +81,26 @@ def _data(result: Result) -> dict[str, Any]:
             "step": (operation - shop.job_start[job] + 1).tolist(),
             "sublot": (np.arange(shop.tasks) - shop.task_start[operation] + 1).tolist(),
         },
-        "schedules": {
-            number: _by_task(shop, schedule) for number, (schedule, _) in schedules.items()
-        },
+        "schedules": {number: _by_task(shop, own) for number, own in schedules.items()},
+    }
+
+
+def _or_null(times: Ints) -> list[int | None]:
+    return [None if time == NO_TIME else time for time in times.tolist()]
+
+
+def _plant(shop: Shop, plant: Plant) -> dict[str, Any]:
+    """A plant has no sublots, so its tasks are its operations."""
+    old_plan = {
+        "machine": plant.planned_machine.tolist(),
+        "start": _or_null(plant.planned_start),
+        "length": (plant.planned_end - plant.planned_start).tolist(),
+    }
+    return {
+        "now": None if plant.now == NO_TIME else plant.now,
+        "fixed": np.flatnonzero(plant.is_fixed).tolist(),
+        "links": np.column_stack([plant.link_before, plant.link_after]).tolist(),
+        "oldPlan": old_plan if shop.has_plan else None,
     }
 
 
@@ -76,5 +112,7 @@ def _by_task(shop: Shop, schedule: Schedule) -> dict[str, list[int]]:
     }
     if shop.has_setup_times:
         columns["setup"] = changeovers(shop, schedule).time
+    if not columns["length"].all():  # only the order of rows says which of those comes first
+        columns["rank"] = np.arange(shop.tasks)
     order = np.argsort(shop.task_start[schedule.operation] + schedule.sublot)
     return {name: values[order].tolist() for name, values in columns.items()}

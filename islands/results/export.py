@@ -1,34 +1,50 @@
-"""Writing one schedule as CSV, JSON or Parquet."""
+"""Writing one schedule as a table, a workbook or a picture."""
 
 import json
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import pyarrow.parquet as pq
 
 from islands.errors import RunError
+from islands.reporting.pictures import front_picture, gantt_picture
+from islands.results.workbook import plan_tables
 from islands.runs.result import Result
 from islands.runs.storage import write_atomically
 from islands.runs.text import csv_text
 from solver.errors import InputError
+from solver.formats.tables.writing import write_workbook
 
-FORMATS = ("csv", "json", "parquet")
+FORMATS = ("csv", "json", "parquet", "xlsx", "svg")
 
 
 def export(
-    result: Result, path: str | Path, *, solution: int | None = None, format: str | None = None
+    result: Result,
+    path: str | Path,
+    *,
+    solution: int | None = None,
+    format: str | None = None,
+    front: bool = False,
 ) -> None:
-    """Write a schedule, by default the knee's, in the format of the path's ending."""
+    """Write a schedule, by default the knee's, in the format of the path's ending.
+
+    With `front`, write a picture of the whole front instead, with that schedule ringed.
+    """
     path = Path(path)
     format = format or path.suffix.lower().removeprefix(".")
+    if front and format != "svg":
+        raise InputError(f"{path}: the front is a picture, so end the name in .svg")
     if format not in FORMATS:
-        raise InputError(f"{path}: end the name in .csv, .json or .parquet, or give --format")
+        raise InputError(f"{path}: end the name in .{', .'.join(FORMATS)}, or give --format")
     number = result.pick() if solution is None else solution
+    table = result.schedule(number)
     if format == "parquet":
-        table = result.schedule(number)
-        write_output(result, path, lambda draft: pq.write_table(table, draft))
+        write_output(result, path, partial(pq.write_table, table))
+    elif format == "xlsx":
+        write_output(result, path, partial(write_workbook, plan_tables(result, number)))
     else:
-        text = schedule_text(result, number, format)
+        text = front_picture(result, number) if front else schedule_text(result, number, format)
         # Excel takes a CSV file without this mark for a legacy code page.
         encoding = "utf-8-sig" if format == "csv" and not text.isascii() else "utf-8"
         write_output(result, path, lambda draft: draft.write_bytes(text.encode(encoding)))
@@ -36,6 +52,8 @@ def export(
 
 def schedule_text(result: Result, solution: int, format: str) -> str:
     table = result.schedule(solution)
+    if format == "svg":
+        return gantt_picture(result, solution)
     if format == "csv":
         return csv_text(table)
     rows = (json.dumps(row, ensure_ascii=False, default=str) for row in table.to_pylist())

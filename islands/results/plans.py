@@ -63,9 +63,9 @@ def replanned_as(draft: Draft, run: Result) -> Draft:
     rows = {
         "job": pa.array(old.job_names).take(job),
         "operation": planned - old.job_start[job] + 1,
-        "machine": pa.array(old.machine_names).take(old.option_machine[old.option_start[planned]]),
+        "machine": np.array([*old.machine_names, ""])[plant.planned_machine[planned]],
         "start": plant.planned_start[planned] / per_unit,
-        "end": np.where(plant.is_fixed, plant.fixed_end, 0)[planned] / per_unit,
+        "end": plant.planned_end[planned] / per_unit,
     }
     now = None if plant.now == NO_TIME else Fraction(plant.now, per_unit)
     return replanned(draft, _matched(str(run.path), pa.table(rows), draft.shop), now)

@@ -28,6 +28,11 @@ class Result:
     def __repr__(self) -> str:
         return f"<Result {self.shop.name!r}: {self.front.num_rows} schedules, {self.status}>"
 
+    def _repr_html_(self) -> str:
+        from islands.reporting.pictures import notebook_view
+
+        return notebook_view(self)
+
     @property
     def objectives(self) -> tuple[str, ...]:
         return tuple(self.info["objectives"])

@@ -23,7 +23,11 @@ AUTHORS = {
 
 
 class Listing(NamedTuple):
-    """Bounds are FJSPLib's (github.com/ScheduleOpt/benchmarks, CC BY-SA 4.0), August 2026."""
+    """Bounds are FJSPLib's (github.com/ScheduleOpt/benchmarks, CC BY-SA 4.0), August 2026.
+
+    Newer best values: 07a, 13a and 16a from Zoommy/FJSP_AWLS; mk13, sm04_1 and lar04_1 as listed
+    by Marci172/schweminOPT-schedules, November 2026.
+    """
 
     collection: str
     name: str

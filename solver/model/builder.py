@@ -221,6 +221,7 @@ class ShopBuilder:
             name=self._name,
             job_names=tuple(self._jobs),
             machine_names=tuple(self._machines.numbers),
+            machine_groups=self._machines.group_of_each(),
             is_flow_shop=self._flow_shop,
             job_start=_offsets(len(job.route) for job in jobs),
             option_start=_offsets(map(len, operations)),

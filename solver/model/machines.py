@@ -44,6 +44,12 @@ class Machines:
             raise InputError(f"unknown machine {name!r}{hint}")
         return self.groups.get(name) or [self.numbers[name]]
 
+    def group_of_each(self) -> tuple[str, ...]:
+        """The widest that holds it."""
+        widest_last = sorted(self.groups, key=self.breadth)
+        group_of = {member: name for name in widest_last for member in self.groups[name]}
+        return tuple(group_of.get(number, "") for number in range(len(self.numbers)))
+
     def breadth(self, name: str | None) -> int:
         """Where two rules cover one machine, the narrower wins. No name means all machines."""
         if name is None:

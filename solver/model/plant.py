@@ -9,7 +9,7 @@ from solver.arrays import Flags, Ints, NamedArrays
 from solver.model.calendar import Calendar
 from solver.model.limits import NO_TIME
 
-_TIMES = ("earliest", "lag", "fixed_start", "fixed_end", "planned_start", "link_lag")
+_TIMES = ("earliest", "lag", "fixed_start", "fixed_end", "planned_start", "planned_end", "link_lag")
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +23,8 @@ class Plant:
     fixed_start: Ints  # a fixed operation has one option
     fixed_end: Ints
     planned_start: Ints
+    planned_end: Ints
+    planned_machine: Ints  # -1 if it had none that the shop still has
 
     # Waits between jobs, from one operation to another
     link_before: Ints
@@ -104,6 +106,8 @@ def bare_plant(operations: int, machines: int) -> Plant:
         fixed_start=np.full(operations, NO_TIME),
         fixed_end=np.full(operations, NO_TIME),
         planned_start=np.full(operations, NO_TIME),
+        planned_end=np.full(operations, NO_TIME),
+        planned_machine=np.full(operations, -1),
         link_before=np.zeros(0, np.int64),
         link_after=np.zeros(0, np.int64),
         link_lag=np.zeros(0, np.int64),

@@ -34,15 +34,15 @@ def replanned(draft: Draft, plan: Plan, now: Exact | None) -> Draft:
     starts, ends = (
         np.round(t * shop.ticks_per_unit).astype(np.int64) for t in (plan.start, plan.end)
     )
-    planned = np.full(shop.operations, NO_TIME)
-    planned[plan.operation] = starts
-    draft = draft.with_plant(planned_start=planned)
+    planned = np.full((2, shop.operations), NO_TIME)
+    planned[:, plan.operation] = starts, ends
+    draft = draft.with_plant(
+        planned_start=planned[0], planned_end=planned[1], planned_machine=_machines(shop, plan)
+    )
     if now is None:
         return draft
-    moment, machines = (
-        int(now * shop.ticks_per_unit),
-        {n: i for i, n in enumerate(shop.machine_names)},
-    )
+    moment = int(now * shop.ticks_per_unit)
+    machines = {name: index for index, name in enumerate(shop.machine_names)}
     rows = []
     for row in np.flatnonzero((starts < moment) & ~draft.plant.is_fixed[plan.operation]):
         operation, name = int(plan.operation[row]), plan.machine[row]
@@ -68,11 +68,15 @@ def following_genes(shop: Shop, plan: Plan) -> Ints:
     ]
     if shop.is_flow_shop:
         return np.array([shop.job_of[order[np.isin(order, shop.job_start)]] for order in orders])
-    machines = {name: index for index, name in enumerate(shop.machine_names)}
-    wanted = np.full(shop.operations, -1)
-    wanted[plan.operation] = [machines.get(name, -1) for name in plan.machine]
-    is_other = shop.option_machine != wanted[shop.operation_of]
-    options = np.lexsort((shop.option_duration, is_other, shop.operation_of))[
-        shop.option_start[:-1]
-    ]
+    is_other = shop.option_machine != _machines(shop, plan)[shop.operation_of]
+    preferred = np.lexsort((shop.option_duration, is_other, shop.operation_of))
+    options = preferred[shop.option_start[:-1]]
     return np.array([np.concatenate([shop.job_of[order], options]) for order in orders], np.int32)
+
+
+def _machines(shop: Shop, plan: Plan) -> Ints:
+    """By operation, or -1."""
+    numbers = {name: index for index, name in enumerate(shop.machine_names)}
+    machines = np.full(shop.operations, -1)
+    machines[plan.operation] = [numbers.get(name, -1) for name in plan.machine]
+    return machines

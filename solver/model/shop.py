@@ -58,6 +58,7 @@ class Shop:
     notes: tuple[str, ...] = ()  # what the reader wants the user to know
 
     plant: Plant | None = None
+    machine_groups: tuple[str, ...] = ()  # each machine's, or empty text; only for display
     clock: Clock = field(default_factory=Clock)
     time_divisor: int = 1  # 3, 9 or 27 where dates fall between the decimals, as 08:20 in hours
 

@@ -80,3 +80,8 @@ def test_the_wheel_works_away_from_the_checkout(tmp_path):
     assert output.startswith(str(tmp_path)) and "flexible job shop" in output
     assert Path("site/islands/reporting/page/gantt.js").exists()
     assert Path("site/solver/formats/tables/vocabulary.toml").exists()
+
+
+def test_the_help_cuts_no_sentence_short():
+    commands = command("--help").stdout.partition("Commands:")[2]
+    assert "solve" in commands and "..." not in commands

@@ -2,9 +2,12 @@
 
 import os
 import shutil
+from datetime import datetime
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
+import openpyxl
 import pytest
 
 import islands
@@ -14,7 +17,7 @@ from islands.runs.state import new_state
 from solver.formats.generate import flexible_job_shop
 from solver.model.objectives import default_objectives
 from solver.pareto.archive import archive_of
-from tests.support import algorithm, command, evolve
+from tests.support import ROOT, algorithm, command, evolve
 
 HOSTILE = [
     "</script><script>window.hacked=1</script>",
@@ -42,7 +45,9 @@ def browser():
 def show(browser):
     page, problems = browser.new_page(offline=True, viewport={"width": 1400, "height": 1200}), []
     page.on("pageerror", problems.append)
-    page.on("request", lambda r: r.url.startswith(("file:", "data:")) or problems.append(r.url))
+    page.on(
+        "request", lambda r: r.url.startswith(("file:", "data:", "blob:")) or problems.append(r.url)
+    )
 
     def open_report(result):
         islands.report(result, "report.html")
@@ -100,7 +105,7 @@ def test_rows_and_points_choose_the_gantt_chart(show, old_run):
     click_point(page, len(result.front) - 1)
     page.wait_for_selector(f"#chosen:text-is('Schedule {len(result.front)}')")
     page.click("th:has-text('Setup cost')")
-    page.click("tbody tr >> nth=0")
+    page.click("#solutions tbody tr >> nth=0")
     assert f"Setup cost {result.points[:, 1].min():,.0f}" in page.inner_text("#values")
     page.hover("#gantt .task >> nth=0")
     assert page.inner_text("#tip").startswith(f"{result.shop.job_names[0]}, operation 1")
@@ -123,8 +128,121 @@ def test_five_hundred_schedules_draw_only_the_chosen_one(show):
     shop = flexible_job_shop(20, 10, 20, 3, seed=1)
     island = algorithm("nsga2", shop)
     page = show(result_of(shop, island.evaluate(island.random_genes(500))))
-    page.click("tbody tr >> nth=499")
+    page.click("#solutions tbody tr >> nth=499")
     assert page.inner_text("#chosen") == "Schedule 500" and page.locator(".task").count() == 400
+
+
+def test_limits_narrow_the_chart_the_table_and_the_star(show, old_run):
+    result = islands.load_run(old_run)
+    page, limit = show(result), np.median(result.points[:, 1]) - 1
+    page.fill("[data-limit=setup_cost]", str(limit))
+    allowed, star = (result.points[:, 1] <= limit).sum(), result.pick(limits={"setup_cost": limit})
+    assert page.locator("#solutions tbody tr:visible").count() == allowed
+    assert page.locator("#front .trace").first.locator(".point").count() == allowed
+    assert page.inner_text("#solutions td:has-text('★')") == f"★ {star}"
+    assert page.inner_text("#chosen") == f"Schedule {star}"
+    page.fill("[data-limit=setup_cost]", "-1")
+    assert "No schedule" in page.inner_text("#allowed")
+
+
+def test_the_short_list_says_each_trade_and_two_schedules_compare(show, old_run):
+    result = islands.load_run(old_run)
+    page = show(result)
+    page.click("#pin")
+    page.click(card := "#shortlist button:has-text('Least setup cost')")
+    assert "% less setup cost" in page.inner_text(card)
+    one, other = (
+        {tuple(row.values()) for row in result.schedule(number).to_pylist()}
+        for number in (result.pick(), result.pick(best="setup_cost"))
+    )
+    assert f"{len(one - other)} of 86 operations moved" in page.inner_text("#differences-note")
+    assert page.locator("#gantt .rival").count() == 86
+
+
+def small_plant():
+    """Worked out on paper: the saw is set up from 06:00, cuts from 07:00 and pauses overnight."""
+    builder = islands.ShopBuilder(start="2031-03-03 06:00", unit="hours")
+    builder.add_machine("saw 10", group="saws", state="wood")
+    builder.add_machine("saw 9", group="saws")
+    builder.add_shift("Mon-Fri", "06:00", "14:00")
+    builder.add_job("part", [{"saw 10": 9}], family="steel", due="2031-03-03")
+    builder.add_job("whole", [{"bench": 2}], due="2031-03-04")
+    builder.add_job("done", [{"saw 9": 1}])
+    builder.add_setup("wood", "steel", 1)
+    builder.add_precedence("part", "whole")
+    builder.add_fixed("done", 1, "saw 9", 0)
+    return solved(builder.build(), ("makespan",))
+
+
+def test_a_plant_has_dates_pauses_links_and_its_bottleneck_first(show):
+    page = show(small_plant())
+    assert page.locator("#lanes text").all_text_contents() == ["bench", "saw 9", "saw 10"]
+    assert page.locator("#gantt .closed").count() == page.locator("#gantt .fixed").count() == 1
+    first_job, first_machine = (
+        page.locator(f"{table} tbody tr").first.locator("td").all_text_contents()
+        for table in ("#jobs", "#machines")
+    )
+    assert first_job == ["part", "Tue 4 Mar 08:00", "Mon 3 Mar 24:00", "8 h late"]
+    assert first_machine == ["saw 10", "9", "1", "2", "16", "83 %"]
+    page.hover("#gantt .task >> nth=0")
+    assert "paused for 16 h" in page.inner_text("#tip") and "Feeds whole" in page.inner_text("#tip")
+    assert page.locator("#gantt .link").count() == 1
+    page.fill("#search", "WHO")
+    assert page.locator("#jobs tbody tr").count() == 1 and page.locator(".faded").count() == 2
+
+
+@pytest.mark.parametrize("result", [small_plant, lambda: solved(hostile_shop())])
+def test_the_download_is_the_export(show, result):
+    page = show(result := result())
+    with page.expect_download() as download:
+        page.click("#download")
+    islands.export(result, "plan.csv")
+    lines = (Path(path).read_text().split("\n") for path in (download.value.path(), "plan.csv"))
+    assert sorted(next(lines)) == sorted(next(lines))
+
+
+def test_a_replanned_run_shows_what_moved(show):
+    page = show(islands.load_run(ROOT / "tests/fixtures/format-2/replanned"))
+    assert "against the old plan" in page.inner_text("#differences-title")
+    assert page.locator("#moved tbody tr").count() and page.locator("#gantt .now").count() == 1
+
+
+def test_a_huge_schedule_is_merged_until_it_is_zoomed(show):
+    island = algorithm("nsga2", shop := flexible_job_shop(1000, 20, 10, 2, seed=1))
+    page = show(result_of(shop, island.evaluate(island.random_genes(1))))
+    assert page.locator("#gantt *").count() < 200 and page.locator("#gantt .load").count()
+    page.fill("#zoom", "5")
+    assert 0 < page.locator("#gantt .task").count() < 1000
+
+
+def test_a_workbook_has_dates_and_work_lists_and_reads_back_edited():
+    islands.export(result := small_plant(), "plan.xlsx")
+    book = openpyxl.load_workbook("plan.xlsx")
+    assert book.sheetnames == ["schedule", "jobs", "bench", "saw 9", "saw 10"]
+    part = datetime(2031, 3, 3, 7), datetime(2031, 3, 4, 8), "part", 1, 9, 1, datetime(2031, 3, 4)
+    assert list(book["saw 10"].values)[1:] == [part]
+    assert list(book["jobs"].values)[1] == ("part", part[1], part[-1], 8, "LATE", 1)
+    assert not islands.check(result.shop, "plan.xlsx")[0].violations
+    book["schedule"]["C4"] = "saw 9"
+    book.save("plan.xlsx")
+    assert "saw 9" in islands.check(result.shop, "plan.xlsx")[0].violations[0]
+
+
+def test_names_stay_text_in_workbooks_pictures_and_notebooks():
+    result = solved(hostile_shop())
+    islands.export(result, "plan.xlsx")
+    cells = [cell for sheet in openpyxl.load_workbook("plan.xlsx") for row in sheet for cell in row]
+    assert HOSTILE[2] in [cell.value for cell in cells] and "f" not in {c.data_type for c in cells}
+    assert not islands.check(result.shop, "plan.xlsx")[0].violations
+    islands.export(result, "gantt.svg")
+    assert HOSTILE[1] in ElementTree.parse("gantt.svg").getroot().itertext()
+    assert "<img" not in result._repr_html_() and "<svg" in result._repr_html_()
+
+
+def test_the_picture_of_a_front_has_each_point_in_each_panel(old_run):
+    assert command("export", old_run, "--front", "--out", "front.svg").exit_code == 0
+    circles = ElementTree.parse("front.svg").findall(".//{*}circle")
+    assert len(circles) == 3 * (len(islands.load_run(old_run).front) + 1)
 
 
 def test_names_stay_text_in_the_page(show):

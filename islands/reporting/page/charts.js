@@ -15,19 +15,19 @@ const layout = (more) => ({
   ...more,
 });
 const describe = (row) =>
-  [`<b>Schedule ${row.solution}</b>`, ...objectives.map((name) => `${title(name)}: ${figure(row[name])}`)].join("<br>");
+  [`<b>Schedule ${row.solution}</b>`, ...measures.map((name) => `${title(name)}: ${figure(row[name])}`)].join("<br>");
 
-function scatter(chosen, [x, y]) {
+function scatter(rows, chosen, [x, y]) {
   const third = objectives.find((name) => name !== x && name !== y);
   const shade = third && {
-    color: column(third),
+    color: column(third, rows),
     colorscale: [[0, "#0b3d91"], [0.5, "#2e90fa"], [1, "#b2ddff"]],
     colorbar: { title: { text: title(third), side: "right" }, thickness: 10, outlinewidth: 0, exponentformat: "none" },
   };
   const points = {
-    x: column(x), y: column(y), customdata: column("solution"), text: data.front.map(describe),
+    x: column(x, rows), y: column(y, rows), customdata: column("solution", rows), text: rows.map(describe),
     mode: "markers", hoverinfo: "text",
-    marker: { size: data.front.length > 200 ? 7 : 10, color: ACCENT, line: { color: "white", width: 0.7 }, ...shade },
+    marker: { size: rows.length > 200 ? 7 : 10, color: ACCENT, line: { color: "white", width: 0.7 }, ...shade },
   };
   const ring = {
     x: [chosen[x]], y: [chosen[y]], mode: "markers", hoverinfo: "skip",
@@ -37,15 +37,15 @@ function scatter(chosen, [x, y]) {
 }
 
 // Plotly's own parallel coordinates need WebGL and cannot be clicked, so these are plain lines.
-function parallelCoordinates(chosen) {
-  const ranges = objectives.map((name) => [smallest(column(name)), largest(column(name))]);
+function parallelCoordinates(rows, chosen) {
+  const ranges = objectives.map((name) => [smallest(column(name, [chosen, ...rows])), largest(column(name, [chosen, ...rows]))]);
   const heights = (row) => objectives.map((name, i) => (row[name] - ranges[i][0]) / (ranges[i][1] - ranges[i][0] || 1));
   const places = objectives.map((_, index) => index);
-  const each = (valuesOf) => data.front.flatMap((row) => [...valuesOf(row), null]);
+  const each = (valuesOf) => rows.flatMap((row) => [...valuesOf(row), null]);
   const lines = {
     x: each(() => places), y: each(heights), mode: "lines+markers", hoverinfo: "text",
     customdata: each((row) => places.map(() => row.solution)), text: each((row) => places.map(() => describe(row))),
-    line: { color: `rgba(23,92,211,${Math.max(0.07, Math.min(0.6, 20 / data.front.length))})`, width: 1 },
+    line: { color: `rgba(23,92,211,${Math.max(0.07, Math.min(0.6, 20 / rows.length))})`, width: 1 },
     marker: { size: 4, color: ACCENT },
   };
   const highlight = { x: places, y: heights(chosen), hoverinfo: "skip", line: { color: CHOSEN, width: 3 } };
@@ -58,10 +58,10 @@ function parallelCoordinates(chosen) {
   }];
 }
 
-function drawFront(chosen, axes) {
-  const [traces, more] = objectives.length > 3 ? parallelCoordinates(chosen) : scatter(chosen, axes);
-  const view = layout({ showlegend: false, hovermode: "closest", uirevision: axes.join(), ...more });
-  return Plotly.react("front", traces, view, CONFIG);
+function drawFront(axes) {
+  const [traces, more] = (objectives.length > 3 ? parallelCoordinates : scatter)(view.allowed, view.chosen, axes);
+  const uirevision = [...axes, view.allowed.length].join();
+  return Plotly.react("front", traces, layout({ showlegend: false, hovermode: "closest", uirevision, ...more }), CONFIG);
 }
 
 function drawConvergence() {

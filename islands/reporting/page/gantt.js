@@ -1,151 +1,222 @@
+// The Gantt chart. Only what is in view is drawn, and where that is too much, bars are merged.
 const AXIS_HEIGHT = 24;
 const LETTER_WIDTH = 6.2;
-const { jobs, tasks } = data;
-const hasDueDates = jobs.due.some((due) => due !== null);
-const time = (ticks) => figure(ticks / data.ticksPerUnit);
-const jobColour = (job) => `hsl(${(job * 137.508 + 210) % 360} 62% ${[74, 83, 68][job % 3]}%)`;
+const MOST_BARS = 4000;
+const HOURS_APART = [0.25, 0.5, 1, 2, 3, 6, 12, 24, 48, ...Array.from({ length: 30 }, (_, power) => 168 * 2 ** power)];
+const colour = (index) => `hsl(${(index * 137.508 + 210) % 360} 62% ${[74, 83, 68][index % 3]}%)`;
 const shortened = (name) => (name.length > 26 ? name.slice(0, 25) + "…" : name);
-const tips = new WeakMap();
+const laneOfMachine = new Map(machines.order.map((machine, lane) => [machine, lane]));
+let frame; // where everything is, as last drawn
 
-// Machines are listed in the order in which work reaches them.
-const machineOrder = (() => {
-  const [steps, counts] = [data.machines.map(() => 0), data.machines.map(() => 0)];
-  data.schedules[data.knee].machine.forEach((machine, task) => {
-    steps[machine] += tasks.step[task];
-    counts[machine] += 1;
-  });
-  const stage = (machine) => (counts[machine] ? Math.round(steps[machine] / counts[machine]) : 1e9);
-  const order = data.machines.map((_, machine) => machine);
-  const isNumbered = data.machines.every((name) => /^M?\d+$/.test(name));
-  return isNumbered ? order : order.sort((a, b) => stage(a) - stage(b));
-})();
-const laneOf = new Map(machineOrder.map((machine, lane) => [machine, lane]));
-
-function completions(schedule) {
-  const ends = jobs.name.map(() => 0);
-  tasks.job.forEach((job, task) => (ends[job] = Math.max(ends[job], schedule.start[task] + schedule.length[task])));
-  return ends;
-}
-
-function dueText(job, end) {
-  const late = end - jobs.due[job];
-  if (jobs.due[job] === null) return `Job done at ${time(end)}`;
-  return `Job done at ${time(end)}, due at ${time(jobs.due[job])}: ${late > 0 ? `${time(late)} late` : "on time"}`;
-}
-
-function taskText(schedule, task, ends) {
-  const job = tasks.job[task];
-  const [start, length] = [schedule.start[task], schedule.length[task]];
-  const sublot = jobs.sublots[job] > 1 ? `, sublot ${tasks.sublot[task]} of ${jobs.sublots[job]}` : "";
-  return [
-    `${jobs.name[job]}, operation ${tasks.step[task]}${sublot}`,
-    `On ${data.machines[schedule.machine[task]]}`,
-    `From ${time(start)} to ${time(start + length)} (${time(length)})`,
-    schedule.setup?.[task] ? `After a setup of ${time(schedule.setup[task])}` : "",
-    jobs.release[job] ? `Job released at ${time(jobs.release[job])}` : "",
-    dueText(job, ends[job]),
-  ].filter(Boolean).join("\n");
-}
-
-function drawTimeAxis(chart, horizon, x, height) {
-  const rough = (horizon * 90) / (x(horizon) - x(0));
-  const power = 10 ** Math.floor(Math.log10(rough));
-  const step = Math.max(1, power * [1, 2, 5, 10].find((factor) => factor * power >= rough));
-  for (let tick = 0; tick <= horizon; tick += step) {
-    add(chart, "line", "", { class: "grid", x1: x(tick), x2: x(tick), y1: 0, y2: height });
-    add(chart, "text", time(tick), { class: "soft", x: x(tick), y: height + 12, "text-anchor": "middle" });
-  }
-}
-
-function drawLanes(names, top, laneHeight) {
-  const lanes = byId("lanes");
-  const width = 12 + 7 * Math.max(8, largest(names.map((name) => shortened(name).length)));
-  lanes.replaceChildren();
-  lanes.setAttribute("width", width);
-  lanes.setAttribute("height", top + names.length * laneHeight + AXIS_HEIGHT);
-  const label = (text, y, kind) => add(lanes, "text", text, { x: width - 4, y, "text-anchor": "end", class: kind });
-  if (top) label("Due dates", top / 2, "soft");
-  names.forEach((name, lane) => label(shortened(name), top + (lane + 0.5) * laneHeight, ""));
-}
-
-function drawKey(names) {
-  byId("key").replaceChildren();
-  if (names.length > 40) return;
-  names.forEach((name, index) => add(byId("key"), "span", shortened(name), { style: `border-color: ${jobColour(index)}` }));
-}
-
-function drawGantt(solution) {
-  const schedule = data.schedules[solution];
-  const chart = byId("gantt");
+function newFrame() {
+  const [schedule, rival] = [scheduleOf(view.chosen.solution), view.rival && scheduleOf(view.rival)];
   const byJob = byId("rows").value === "jobs";
-  const names = byJob ? jobs.name : machineOrder.map((machine) => data.machines[machine]);
-  const laneHeight = Math.max(17, Math.min(40, 420 / names.length));
-  const top = hasDueDates && !byJob ? 18 : 0;
-  const height = top + names.length * laneHeight;
-  drawLanes(names, top, laneHeight);
-
-  const ends = completions(schedule);
-  const makespan = Math.max(largest(ends), 1);
-  const horizon = Math.max(makespan, largest(jobs.due.filter((due) => due <= 1.3 * makespan)));
-  const width = Math.floor(byId("timeline").clientWidth * 2 ** byId("zoom").value);
-  const x = (ticks) => 10 + (ticks / horizon) * (width - 36);
-  chart.replaceChildren();
-  chart.setAttribute("width", width);
-  chart.setAttribute("height", height + AXIS_HEIGHT);
-  drawTimeAxis(chart, horizon, x, height);
-
-  const bar = (from, to, y, thickness, more) =>
-    add(chart, "rect", "", { x: x(from), width: Math.max(x(to) - x(from), 1), y, height: thickness, ...more });
-  tasks.job.forEach((job, task) => {
-    const [start, end] = [schedule.start[task], schedule.start[task] + schedule.length[task]];
-    const machine = schedule.machine[task];
-    const y = top + (byJob ? job : laneOf.get(machine)) * laneHeight;
-    const setup = byJob ? 0 : schedule.setup?.[task];
-    if (setup) {
-      const element = bar(start - setup, start, y + laneHeight * 0.35, laneHeight * 0.3, { class: "setup" });
-      tips.set(element, () => `Setup for ${jobs.name[job]}\nTakes ${time(setup)} on ${data.machines[machine]}`);
-    }
-    const fill = jobColour(byJob ? machine : job);
-    const element = bar(start, end, y + 2, laneHeight - 4, { class: "task", rx: 2, fill, "data-job": job });
-    tips.set(element, () => taskText(schedule, task, ends));
-    if (jobs.due[job] !== null && end > jobs.due[job]) {
-      bar(Math.max(start, jobs.due[job]), end, y + laneHeight - 5, 3, { class: "overdue" });
-    }
-    const name = byJob ? data.machines[machine] : jobs.name[job];
-    if (name.length * LETTER_WIDTH + 2 < x(end) - x(start)) {
-      add(chart, "text", name, { class: "name", x: (x(start) + x(end)) / 2, y: y + laneHeight / 2 });
-    }
-  });
-  // Late jobs last, so that red shows where due dates coincide.
-  const isLate = (job) => jobs.due[job] !== null && ends[job] > jobs.due[job];
-  [...jobs.due.entries()].sort(([a], [b]) => isLate(a) - isLate(b)).forEach(([job, due]) => {
-    if (due === null || due < 0 || due > horizon) return;
-    const y = byJob ? (job + 0.5) * laneHeight - 5 : 4;
-    const kind = isLate(job) ? "due late" : "due";
-    const marker = add(chart, "path", "", { class: kind, d: `M${x(due) - 5} ${y}h10l-5 10z`, "data-job": job });
-    tips.set(marker, () => `${jobs.name[job]}\n${dueText(job, ends[job])}`);
-  });
-  const lateJobs = jobs.due.filter((_, job) => isLate(job)).length;
-  drawKey(byJob ? data.machines : jobs.name);
-  byId("legend").textContent = [
-    `Each colour is a ${byJob ? "machine" : "job"}; point at a bar to follow its job.`,
-    schedule.setup && !byJob ? "Thin grey bars are setups." : "",
-    hasDueDates ? `▼ marks a due date, and red marks late work: ${lateJobs} of ${jobs.name.length} jobs are late.` : "",
-  ].join(" ");
+  const names = byJob ? jobs.name : machines.order.map((machine) => machines.name[machine]);
+  const laneHeight = Math.max(rival ? 30 : 17, Math.min(40, 420 / names.length));
+  const makespan = Math.max(largest(jobEnds(schedule)), rival ? largest(jobEnds(rival)) : 1, 1);
+  const horizon = Math.max(makespan, largest(jobs.due.filter((due) => due <= 1.1 * makespan)));
+  const left = 16 + 7 * Math.max(8, largest(names.map((name) => shortened(name).length)));
+  const room = byId("chart").clientWidth - left - 30;
+  const perTick = (room * 2 ** byId("zoom").value) / horizon;
+  const top = AXIS_HEIGHT + (hasDueDates && !byJob ? 16 : 0);
+  const x = (ticks) => left + 4 + Math.max(ticks, 0) * perTick;
+  const laneOf = (own, task) => (byJob ? tasks.job[task] : laneOfMachine.get(own.machine[task]));
+  const barHeight = rival ? laneHeight / 2 - 2 : laneHeight - 4;
+  const y = (own, task, isRival) => top + laneOf(own, task) * laneHeight + 2 + (isRival ? barHeight : 0);
+  const size = { width: x(horizon) + 25, height: top + names.length * laneHeight + 4 };
+  return { schedule, rival, byJob, names, laneHeight, barHeight, horizon, left, top, perTick, x, y, laneOf, ...size };
 }
 
-function followPointer(event) {
-  const [chart, tip, text] = [byId("gantt"), byId("tip"), tips.get(event.target)];
-  const job = event.target.dataset?.job;
-  if (chart.dataset.focus !== (job ?? "")) {
-    chart.dataset.focus = job ?? "";
-    chart.classList.toggle("focused", job !== undefined);
-    chart.querySelectorAll(".focus").forEach((element) => element.classList.remove("focus"));
-    chart.querySelectorAll(`[data-job="${job}"]`).forEach((element) => element.classList.add("focus"));
+function drawGantt() {
+  const scroller = byId("chart");
+  const middle = frame && (scroller.scrollLeft + (scroller.clientWidth - frame.left) / 2) / frame.perTick;
+  frame = newFrame();
+  byId("gantt").setAttribute("width", frame.width);
+  byId("gantt").setAttribute("height", frame.height);
+  if (middle) scroller.scrollLeft = middle * frame.perTick - (scroller.clientWidth - frame.left) / 2;
+  drawInView();
+}
+
+function drawInView() {
+  const { scrollLeft, scrollTop, clientWidth, clientHeight } = byId("chart");
+  const { perTick, laneHeight, top, names } = frame;
+  Object.assign(frame, {
+    from: (scrollLeft - 4) / perTick, to: (scrollLeft + clientWidth - frame.left) / perTick,
+    firstLane: Math.max(0, Math.floor((scrollTop - top) / laneHeight)),
+    stopLane: Math.min(names.length, Math.ceil((scrollTop + clientHeight) / laneHeight)),
+  });
+  const chart = byId("gantt");
+  chart.replaceChildren();
+  drawClosedTime(chart);
+  const ticks = axisTicks();
+  ticks.forEach(([time]) => add(chart, "path", "", { class: "grid", d: `M${frame.x(time)} 0V${frame.height}` }));
+  frame.shown = [frame.schedule, frame.rival].filter(Boolean).map((own) => [own, tasksInView(own)]);
+  frame.isMerged = frame.shown[0][1].length > MOST_BARS;
+  frame.shown.forEach(([own, shown], isRival) => (frame.isMerged ? drawMerged : drawBars)(chart, own, shown, isRival));
+  add(chart, "g", "", { id: "focus" });
+  drawAxes(chart, ticks, scrollLeft, scrollTop);
+  drawLegend();
+}
+
+function tasksInView(schedule) {
+  const { from, to, firstLane, stopLane, laneOf } = frame;
+  return [...tasks.job.keys()].filter((task) => {
+    const [start, lane] = [schedule.start[task], laneOf(schedule, task)];
+    const isInTime = start !== null && start - (schedule.setup?.[task] ?? 0) <= to && endOf(schedule, task) >= from;
+    return isInTime && lane >= firstLane && lane < stopLane;
+  });
+}
+
+function box(from, to, y, height) {
+  const width = Math.max(frame.x(to) - frame.x(from), 1).toFixed(2);
+  return `M${frame.x(from).toFixed(2)} ${y}h${width}v${height}h-${width}z`;
+}
+
+function drawClosedTime(chart) {
+  const { byJob, firstLane, stopLane, laneHeight, top, from, to, horizon } = frame;
+  const boxes = machines.order.slice(firstLane, byJob ? 0 : stopLane).flatMap((machine, index) =>
+    closedOn(machine).filter(([closes, opens]) => opens > from && closes < Math.min(to, horizon))
+      .map(([closes, opens]) => box(closes, Math.min(opens, horizon), top + (firstLane + index) * laneHeight, laneHeight)));
+  if (boxes.length) add(chart, "path", "", { class: "closed", d: boxes.join("") });
+}
+
+const isFaded = (task) => !matches(tasks.job[task]) || (frame.rival && !differs(frame.schedule, frame.rival, task));
+
+// A bar is full in open time, and a thin line where its work pauses.
+function barShape(schedule, task, y) {
+  const [start, end, height] = [schedule.start[task], endOf(schedule, task), frame.barHeight];
+  const pieces = schedule.machine[task] < 0 ? [] : openPieces(schedule.machine[task], start, end);
+  if (pieces.length < 2) return box(start, end, y, height);
+  const pauses = pieces.slice(1).map(([opens], index) => box(pieces[index][1], opens, y + height / 2 - 1.5, 3));
+  return [...pieces.map(([from, to]) => box(from, to, y, height)), ...pauses].join("");
+}
+
+function drawBars(chart, schedule, shown, isRival) {
+  const { byJob, barHeight, x } = frame;
+  for (const task of shown) {
+    const [job, machine, start, end] = [tasks.job[task], schedule.machine[task], schedule.start[task], endOf(schedule, task)];
+    const [y, group] = [frame.y(schedule, task, isRival), add(chart, "g", "", { class: isFaded(task) ? "faded" : "" })];
+    if (!byJob && schedule.setup?.[task]) {
+      const pieces = openPieces(machine, setupStart(machine, start, schedule.setup[task]), start);
+      add(group, "path", "", { class: "setup", d: pieces.map(([a, b]) => box(a, b, y + barHeight / 3, barHeight / 3)).join("") });
+    }
+    const d = barShape(schedule, task, y);
+    add(group, "path", "", { class: isRival ? "rival" : "task", d, fill: colour(byJob ? machine : job) });
+    if (fixedTasks.has(task) && !isRival) add(group, "path", "", { class: "fixed", d });
+    if (jobs.due[job] !== null && end > jobs.due[job]) {
+      add(group, "path", "", { class: "overdue", d: box(Math.max(start, jobs.due[job]), end, y + barHeight - 3, 3) });
+    }
+    const name = (byJob ? machines.name[machine] : jobs.name[job]) ?? "";
+    const pieces = machine < 0 ? [] : openPieces(machine, start, end);
+    const [from, to] = leastBy(pieces.length ? pieces : [[start, end]], ([a, b]) => a - b);
+    if (name.length * LETTER_WIDTH + 2 < x(to) - x(from)) {
+      add(group, "text", name, { class: "name", x: (x(from) + x(to)) / 2, y: y + barHeight / 2 });
+    }
   }
-  tip.hidden = !text;
-  if (!text) return;
-  tip.textContent = text();
-  tip.style.left = `${Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 20)}px`;
-  tip.style.top = `${Math.min(event.clientY + 14, innerHeight - tip.offsetHeight - 8)}px`;
+}
+
+// Each pixel of a lane is shaded by how busy it is, and red where the work is late.
+function drawMerged(chart, schedule, shown, isRival) {
+  const [busy, found] = [new Map(), []];
+  for (const task of shown) {
+    const [job, y] = [tasks.job[task], frame.y(schedule, task, isRival)];
+    if (view.query && matches(job)) found.push(barShape(schedule, task, y));
+    if (!busy.has(y)) busy.set(y, new Map());
+    for (const [from, to] of openPieces(Math.max(schedule.machine[task], 0), schedule.start[task], endOf(schedule, task))) {
+      const [left, right] = [frame.x(Math.max(from, frame.from)) / 3, frame.x(Math.min(to, frame.to)) / 3];
+      for (let cell = Math.floor(left); cell < right; cell++) {
+        const sums = busy.get(y).get(cell) ?? busy.get(y).set(cell, [0, 0]).get(cell);
+        const share = Math.min(right, cell + 1) - Math.max(left, cell);
+        sums[0] += share;
+        sums[1] += jobs.due[job] !== null && to > jobs.due[job] ? share : 0;
+      }
+    }
+  }
+  const shapes = [[], []];
+  for (const [y, cells] of busy) {
+    for (const [cell, sums] of cells) {
+      sums.forEach((share, isLate) => {
+        const height = (Math.min(share, 1) * frame.barHeight).toFixed(1);
+        if (share) shapes[isLate].push(`M${3 * cell} ${y + frame.barHeight}h3v-${height}h-3z`);
+      });
+    }
+  }
+  const dimmed = view.query ? " faded" : "";
+  ["load", "load late"].forEach((kind, index) => add(chart, "path", "", { class: kind + dimmed, d: shapes[index].join("") }));
+  add(chart, "path", "", { class: "found", d: found.join("") });
+}
+
+function axisTicks() {
+  const { perTick, from } = frame;
+  const to = Math.min(frame.to, frame.horizon);
+  const power = 10 ** Math.floor(Math.log10(90 / perTick / data.ticksPerUnit));
+  let step = Math.max(1, [1, 2, 5, 10].map((factor) => factor * power * data.ticksPerUnit).find((ticks) => ticks * perTick >= 89));
+  let origin = 0;
+  if (dates) {
+    step = HOURS_APART.map((hours) => (hours * 3.6e6) / msPerTick).find((ticks) => ticks * perTick >= 76);
+    origin = (Date.UTC(1970, 0, 5) - Date.parse(dates.start)) / msPerTick; // a Monday
+  }
+  const ticks = [];
+  for (let count = Math.ceil((Math.max(from, 0) - origin) / step); origin + count * step <= to; count++) {
+    const time = origin + count * step;
+    const isHour = dates && hourText(dateAt(time)) !== "00:00";
+    const text = isHour ? `${dayText(dateAt(time)).slice(0, 3)} ${hourText(dateAt(time))}` : dates && dayText(dateAt(time));
+    ticks.push([time, text ?? moment(time)]);
+  }
+  return ticks;
+}
+
+// They stay in view, over the bars.
+function drawAxes(chart, ticks, scrollLeft, scrollTop) {
+  const { x, left, top, names, laneHeight, firstLane, stopLane, byJob } = frame;
+  const now = plant?.now ?? null;
+  if (byJob) drawDueDates(chart, (job) => top + (job + 0.5) * laneHeight - 5);
+  add(chart, "rect", "", { class: "blank", y: scrollTop, width: frame.width, height: top });
+  ticks.forEach(([time, text]) => add(chart, "text", text, { class: "soft", x: x(time), y: scrollTop + 12, "text-anchor": "middle" }));
+  if (!byJob) drawDueDates(chart, () => scrollTop + AXIS_HEIGHT + 3);
+  if (now !== null) add(chart, "path", "", { class: "now", d: `M${x(now)} ${scrollTop + AXIS_HEIGHT - 4}V${frame.height}` });
+  const lanes = add(chart, "g", "", { id: "lanes" });
+  add(lanes, "rect", "", { class: "blank", x: scrollLeft, y: scrollTop + AXIS_HEIGHT, width: left, height: frame.height });
+  for (let lane = firstLane; lane < stopLane; lane++) {
+    const y = top + lane * laneHeight;
+    if (y < scrollTop + top - laneHeight / 2) continue;
+    add(lanes, "text", shortened(names[lane]), { x: scrollLeft + left - 4, y: y + laneHeight / 2, "text-anchor": "end" });
+    const [group, above] = [lane, lane - 1].map((own) => machines.group[machines.order[own]]);
+    const isNewGroup = !byJob && lane > 0 && group !== above;
+    if (isNewGroup || frame.rival) add(lanes, "path", "", { class: "divider", d: `M${scrollLeft} ${y}H${frame.width}` });
+  }
+}
+
+// Late jobs last, so that red shows where due dates coincide.
+function drawDueDates(chart, heightOf) {
+  const { schedule, byJob, firstLane, stopLane, from, to, horizon, x } = frame;
+  const shown = [...jobs.due.keys()].filter((job) => {
+    const due = jobs.due[job];
+    const isInView = due !== null && due >= Math.max(from, 0) && due <= Math.min(to, horizon);
+    return isInView && matches(job) && (!byJob || (job >= firstLane && job < stopLane));
+  });
+  if (shown.length > 400) return;
+  for (const job of shown.sort((a, b) => (lateness(schedule, a) > 0) - (lateness(schedule, b) > 0))) {
+    const kind = lateness(schedule, job) > 0 ? "due late" : "due";
+    add(chart, "path", "", { class: kind, d: `M${x(jobs.due[job]) - 5} ${heightOf(job)}h10l-5 10z`, "data-job": job });
+  }
+}
+
+function drawLegend() {
+  const { byJob, isMerged, schedule, rival } = frame;
+  const names = byJob ? machines.name : jobs.name;
+  byId("key").replaceChildren();
+  if (names.length <= 40 && !isMerged) {
+    names.forEach((name, index) => add(byId("key"), "span", shortened(name), { style: `border-color: ${colour(index)}` }));
+  }
+  byId("legend").textContent = [
+    isMerged ? "Height shows how busy each lane is; zoom in for single operations." : `Each colour is a ${byJob ? "machine" : "job"}.`,
+    "Point at work to follow its job.",
+    rival && `Upper bars are ${nameOf(view.chosen.solution)} and lower bars ${nameOf(view.rival)}; what is the same in both is pale.`,
+    schedule.setup && !byJob && !isMerged && "Thin grey bars are setups.",
+    data.closed.some((spans) => spans.length) && "Closed time is shaded, and a thin line is a pause.",
+    fixedTasks.size && "Hatched work is fixed.",
+    (plant?.now ?? null) !== null && "The dark line is now.",
+    hasDueDates && "▼ marks a due date, and red marks late work.",
+  ].filter(Boolean).join(" ");
 }

@@ -1,6 +1,4 @@
 const axes = [objectives[0], objectives[1] ?? "solution"];
-const tableRows = new Map();
-let chosen;
 
 function drawHeader() {
   const { run } = data;
@@ -15,7 +13,7 @@ function drawHeader() {
   }
   byId("footer").textContent =
     `${figure(run.evaluations)} evaluations in ${run.search_seconds.toFixed(1)} s, seed ${run.seed}, ` +
-    `islands ${run.versions["shop-islands"]}. Times are in the unit of the input.`;
+    `islands ${run.versions["shop-islands"]}. Figures are in ${data.unit ?? "the unit of the input"}.`;
 }
 
 function drawAxisChoices() {
@@ -25,61 +23,76 @@ function drawAxisChoices() {
     select.value = axes[index];
     select.onchange = () => {
       axes[index] = select.value;
-      drawFront(chosen, axes);
+      drawFront(axes);
     };
   });
 }
 
-function drawTable() {
-  const table = byId("solutions");
-  const header = add(table.tHead, "tr");
-  const headings = { solution: "No.", ...Object.fromEntries(objectives.map((n) => [n, title(n)])), island: "Found by" };
-  for (const [key, text] of Object.entries(headings)) {
-    const cell = add(header, "th", text, { tabindex: 0 });
-    cell.onclick = () => sortTable(cell, key);
+function choose(row) {
+  tableRows.get(view.chosen)?.classList.remove("selected");
+  tableRows.get(row).classList.add("selected");
+  for (const card of byId("shortlist").children) card.ariaPressed = Number(card.dataset.solution) === row.solution;
+  if (row !== view.chosen) {
+    view.chosen = row;
+    byId("chosen").textContent = `Schedule ${row.solution}`;
+    byId("values").replaceChildren();
+    measures.forEach((name) => add(byId("values"), "span", `${title(name)} ${figure(row[name])}`));
+    drawMachines();
+    drawChosen();
   }
-  for (const row of data.front) {
-    const line = add(table.tBodies[0], "tr", "", { tabindex: 0 });
-    add(line, "td", `${row.solution === data.knee ? "★ " : ""}${row.solution}`);
-    objectives.forEach((name) => add(line, "td", figure(row[name])));
-    add(line, "td", row.island);
-    line.onclick = () => choose(row.solution);
-    tableRows.set(row.solution, line);
-  }
-  table.onkeydown = (event) => event.key === "Enter" && event.target.click();
+  return drawFront(axes);
 }
 
-function sortTable(cell, key) {
-  const sign = cell.ariaSort === "ascending" ? -1 : 1;
-  for (const other of cell.parentNode.children) other.ariaSort = null;
-  cell.ariaSort = sign > 0 ? "ascending" : "descending";
-  const sorted = [...data.front].sort((a, b) => sign * ((a[key] > b[key]) - (a[key] < b[key])));
-  byId("solutions").tBodies[0].append(...sorted.map((row) => tableRows.get(row.solution)));
+function drawChosen() {
+  drawJobs();
+  drawDifferences();
+  drawGantt();
 }
 
-function choose(solution) {
-  tableRows.get(chosen?.solution)?.classList.remove("selected");
-  chosen = data.front.find((row) => row.solution === solution);
-  tableRows.get(solution).classList.add("selected");
-  byId("chosen").textContent = `Schedule ${solution}`;
-  byId("values").replaceChildren();
-  objectives.forEach((name) => add(byId("values"), "span", `${title(name)} ${figure(chosen[name])}`));
-  drawGantt(solution);
-  return drawFront(chosen, axes);
+function drawRivalChoices() {
+  const select = byId("rival");
+  if (plant?.oldPlan) add(select, "option", "the old plan", { value: OLD_PLAN });
+  data.front.forEach(({ solution }) => add(select, "option", nameOf(solution), { value: solution }));
+  view.rival = plant?.oldPlan ? (select.value = OLD_PLAN) : null;
+  select.onchange = () => {
+    view.rival = select.value === OLD_PLAN ? OLD_PLAN : Number(select.value) || null;
+    drawChosen();
+  };
+  byId("pin").onclick = () => {
+    select.value = view.chosen.solution;
+    select.onchange();
+  };
 }
 
-function chooseAndReveal(solution) {
-  const scroller = byId("solutions").parentNode;
-  const line = tableRows.get(solution);
-  scroller.scrollTop = line.offsetTop - byId("solutions").tHead.offsetHeight - 4 * line.offsetHeight;
-  return choose(solution);
+// Paper cannot scroll, so the whole chart is drawn and scaled to the page.
+function preparePrint() {
+  byId("zoom").value = 0;
+  byId("chart").classList.toggle("whole", byId("rows").value !== "jobs" || jobs.name.length < 500);
+  drawGantt();
+  byId("gantt").setAttribute("viewBox", `0 0 ${frame.width} ${frame.height}`);
+}
+
+function endPrint() {
+  byId("gantt").removeAttribute("viewBox");
+  byId("chart").classList.remove("whole");
+  drawGantt();
 }
 
 drawHeader();
 if (objectives.length === 3) drawAxisChoices();
+drawLimits();
 drawTable();
-chooseAndReveal(data.knee).then((plot) => plot.on("plotly_click", (click) => chooseAndReveal(click.points[0].customdata)));
+drawRivalChoices();
+byId("zoom").max = Math.max(5, Math.ceil(Math.log2(tasks.job.length / machines.name.length / 6)));
+narrow().then((plot) => plot.on("plotly_click", (click) => chooseAndReveal(rowOf.get(click.points[0].customdata))));
 drawConvergence();
 drawIslands();
-byId("rows").onchange = byId("zoom").oninput = window.onresize = () => drawGantt(chosen.solution);
+byId("search").oninput = () => {
+  view.query = byId("search").value.trim().toLowerCase();
+  drawChosen();
+};
+byId("rows").onchange = byId("zoom").oninput = window.onresize = drawGantt;
+byId("chart").onscroll = drawInView;
+byId("download").onclick = download;
+[window.onbeforeprint, window.onafterprint] = [preparePrint, endPrint];
 document.onmousemove = followPointer;

@@ -40,27 +40,33 @@ def write_workbook(tables: Tables, path: Path) -> None:
     """Text stays text, whatever it looks like, and dates are date cells."""
     from xlsxwriter import Workbook
 
-    with Workbook(path, {"strings_to_formulas": False, "strings_to_urls": False}) as book:
+    for name in (name for name, rows in tables.items() if len(rows) > _MOST_ROWS):
+        raise InputError(f"{path}: the {name} have more rows than a sheet can hold")
+    options = {"strings_to_formulas": False, "strings_to_urls": False}
+    with path.open("wb") as file, Workbook(file, options) as book:
         heading = book.add_format({"bold": True, "bg_color": "#E8EDF2", "bottom": 1})
+        number = book.add_format({"align": "left"})
         formats = {
             str: book.add_format({"num_format": "@"}),
             date: book.add_format({"num_format": "yyyy-mm-dd", "align": "left"}),
             datetime: book.add_format({"num_format": "yyyy-mm-dd hh:mm", "align": "left"}),
         }
         for name, (header, *rows) in tables.items():
-            if len(rows) >= _MOST_ROWS:
-                raise InputError(f"{path}: the {name} have more rows than a sheet can hold")
             sheet = book.add_worksheet(name)
             sheet.write_row(0, 0, header, heading)
-            for number, row in enumerate(rows, 1):
+            for line, row in enumerate(rows, 1):
                 for column, cell in enumerate(row):
                     write = sheet.write_string if isinstance(cell, str) and cell else sheet.write
-                    write(number, column, cell, formats.get(type(cell)))
+                    write(line, column, cell, formats.get(type(cell), number))
             for column, cells in enumerate(zip(header, *rows[:1000], strict=False)):
                 sheet.set_column(
                     column, column, min(max(len(str(cell)) for cell in cells) + 3, 110)
                 )
             sheet.freeze_panes(1, 0)
+            sheet.repeat_rows(0)
+            sheet.fit_to_pages(1, 0)
+            sheet.set_header("&L&B&A&R&P / &N")
+            sheet.hide_gridlines(0)
 
 
 def tables_of(shop: Shop, *, with_setups: bool = True) -> Tables:

@@ -1,0 +1,75 @@
+// The chosen schedule in tables: its jobs, its machines, and how it differs from another.
+const MOST_ROWS = 300;
+const descending = (value) => (a, b) => (value(b) > value(a)) - (value(b) < value(a));
+const shownOf = (count) => (count > MOST_ROWS ? ` The first ${MOST_ROWS} of ${figure(count)} are listed; search for others.` : "");
+
+function searchFor(text) {
+  byId("search").value = text;
+  byId("search").oninput();
+}
+
+function drawJobs() {
+  const schedule = scheduleOf(view.chosen.solution);
+  const ends = jobEnds(schedule);
+  const found = [...jobs.name.keys()].filter(matches).sort(descending((job) => ends[job])).sort(descending((job) => lateness(schedule, job)));
+  const standing = (late) => (late > 0 ? `${span(late)} late` : late < 0 ? `${span(-late)} early` : "on time");
+  const dueCells = (job) => (jobs.due[job] === null ? ["", ""] : [deadline(jobs.due[job]), standing(lateness(schedule, job))]);
+  const rows = found.slice(0, MOST_ROWS).map((job) => [jobs.name[job], moment(ends[job]), ...(hasDueDates ? dueCells(job) : [])]);
+  fillTable(byId("jobs"), ["Job", "End", ...(hasDueDates ? ["Due", "Lateness"] : [])], rows).forEach((line, index) => {
+    line.classList.toggle("late", lateness(schedule, found[index]) > 0);
+    line.onclick = () => searchFor(view.query === jobs.name[found[index]].toLowerCase() ? "" : jobs.name[found[index]]);
+  });
+  const late = hasDueDates ? `${figure(view.chosen.late_jobs)} of ${counted(jobs.name.length, "job")} late, worst first.` : "The last first.";
+  byId("jobs-note").textContent = found.length ? `${late} Click one to find it in the chart.${shownOf(found.length)}` : "No job has such a name.";
+}
+
+function drawMachines() {
+  const times = machineTimes(scheduleOf(view.chosen.solution));
+  const kinds = ["work", "setup", "idle", "closed"].filter((kind) => kind === "work" || times.some((own) => own[kind]));
+  const busy = (machine) => (times[machine].work + times[machine].setup) / (times[machine].open || 1);
+  const amount = (ticks) => (dates ? figure(+((ticks * msPerTick) / 3.6e6).toFixed(1)) : span(ticks));
+  const meter = (machine) => (cell) => {
+    const bar = add(cell, "span", "", { class: "meter" });
+    ["work", "setup"].forEach((kind) => add(bar, "i", "", { class: kind, style: `width: ${(100 * times[machine][kind]) / (times[machine].open || 1)}%` }));
+    add(cell, "span", `${Math.round(100 * busy(machine))} %`, { class: "percent" });
+  };
+  const order = machines.order.toSorted(descending(busy));
+  const rows = order.map((machine) => [machines.name[machine], ...kinds.map((kind) => amount(times[machine][kind])), meter(machine)]);
+  fillTable(byId("machines"), ["Machine", ...kinds.map((kind) => title(kind) + (dates ? " (h)" : "")), "Busy"], rows);
+  byId("machines-note").textContent = `The busiest first: ${machines.name[order[0]]} works or is set up for ${Math.round(100 * busy(order[0]))} % of its open time.`;
+}
+
+function drawDifferences() {
+  byId("differences").hidden = !view.rival;
+  if (!view.rival) return;
+  const [ours, theirs] = [scheduleOf(view.chosen.solution), scheduleOf(view.rival)];
+  const [ourName, theirName] = [view.chosen.solution, view.rival].map((key) => title(nameOf(key)));
+  const common = [...tasks.job.keys()].filter((task) => theirs.start[task] !== null);
+  const moved = common.filter((task) => differs(ours, theirs, task));
+  const elsewhere = moved.filter((task) => ours.machine[task] !== theirs.machine[task]).length;
+  const added = tasks.job.length - common.length;
+  byId("differences-title").textContent = `${ourName} against ${nameOf(view.rival)}`;
+  byId("differences-note").textContent = [
+    view.rival !== OLD_PLAN && tradeInWords(view.chosen, rowOf.get(view.rival)),
+    `${figure(moved.length)} of ${counted(common.length, "operation")} moved, ${figure(elsewhere)} of them to another machine.`,
+    added && `${counted(added, "operation")} new.`,
+  ].filter(Boolean).join(" ");
+
+  const shift = (ticks) => (ticks ? `${span(Math.abs(ticks))} ${ticks > 0 ? "later" : "earlier"}` : "");
+  const endShift = (job) => (Number.isFinite(jobEnds(theirs)[job]) ? jobEnds(ours)[job] - jobEnds(theirs)[job] : 0);
+  const turned = (job) => (lateness(ours, job) > 0) - (lateness(theirs, job) > 0);
+  const changed = [...jobs.name.keys()].filter((job) => endShift(job) && matches(job))
+    .sort(descending((job) => Math.abs(endShift(job)))).sort(descending((job) => Math.abs(turned(job)))).slice(0, MOST_ROWS);
+  const jobRows = changed.map((job) => [
+    jobs.name[job], moment(jobEnds(theirs)[job]), moment(jobEnds(ours)[job]),
+    shift(endShift(job)) + [", now on time", "", ", now late"][turned(job) + 1],
+  ]);
+  fillTable(byId("changed-jobs"), ["Job's end", theirName, ourName, "Change"], jobRows)
+    .forEach((line, index) => line.classList.toggle("late", turned(changed[index]) > 0));
+
+  const startShift = (task) => ours.start[task] - theirs.start[task];
+  const place = (own, task) => `${machines.name[own.machine[task]] ?? "gone"}, ${moment(own.start[task])}`;
+  const taskRows = moved.filter((task) => matches(tasks.job[task])).sort(descending((task) => Math.abs(startShift(task)))).slice(0, MOST_ROWS)
+    .map((task) => [`${jobs.name[tasks.job[task]]}, ${tasks.step[task]}`, place(theirs, task), place(ours, task), shift(startShift(task))]);
+  fillTable(byId("moved"), ["Operation", theirName, ourName, "Change"], taskRows);
+}

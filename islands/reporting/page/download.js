@@ -1,0 +1,25 @@
+// The chosen schedule as `islands export` writes it.
+function csvName(name) {
+  const text = /^('*\s*[=+\-@]|'*[\t\r])/.test(name) ? `'${name}` : name; // or a spreadsheet would run it
+  return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+function csvOf(schedule) {
+  const number = (ticks) => (ticks / data.ticksPerUnit).toLocaleString("en-US", { useGrouping: false, maximumSignificantDigits: 17 });
+  const stamp = (ticks) => dateAt(ticks).toISOString().replace("T", " ").replace(/(\.000)?Z/, "");
+  const order = [...tasks.job.keys()].sort((a, b) => schedule.start[a] - schedule.start[b] || (schedule.rank ? schedule.rank[a] - schedule.rank[b] : 0));
+  const lines = order.map((task) => {
+    const times = [schedule.start[task], endOf(schedule, task)];
+    const names = [csvName(jobs.name[tasks.job[task]]), tasks.step[task], tasks.sublot[task], csvName(machines.name[schedule.machine[task]])];
+    return [...names, ...times.map(number), ...(dates ? times.map(stamp) : [])].join();
+  });
+  return [`job,operation,sublot,machine,start,end${dates ? ",start_at,end_at" : ""}`, ...lines, ""].join("\n");
+}
+
+function download() {
+  const text = csvOf(scheduleOf(view.chosen.solution));
+  const mark = /[^\x00-\x7f]/.test(text) ? "\ufeff" : ""; // by which Excel knows UTF-8
+  const href = URL.createObjectURL(new Blob([mark + text], { type: "text/csv" }));
+  Object.assign(document.createElement("a"), { href, download: `schedule-${view.chosen.solution}.csv` }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}

@@ -1,0 +1,84 @@
+// Times, calendars, and what follows from one schedule. All times are ticks.
+const { jobs, tasks, machines, dates, plant } = data;
+const OLD_PLAN = "old";
+const hasDueDates = jobs.due.some((due) => due !== null);
+const fixedTasks = new Set(plant?.fixed);
+const scheduleOf = (key) => (key === OLD_PLAN ? plant.oldPlan : data.schedules[key]);
+const nameOf = (key) => (key === OLD_PLAN ? "the old plan" : `schedule ${key}`);
+const endOf = (schedule, task) => schedule.start[task] + schedule.length[task];
+
+// Dates are the plant's wall clock, so they are kept in UTC, which has no summer time.
+const msPerTick = dates && (1000 * dates.unit) / data.ticksPerUnit;
+const dateAt = (ticks) => new Date(Date.parse(dates.start) + Math.round(ticks * msPerTick));
+const dayText = (date) => date.toUTCString().slice(0, 11).replace(/, 0?/, " ");
+const hourText = (date) => date.toUTCString().slice(-12, -7);
+const moment = (ticks) => (dates ? `${dayText(dateAt(ticks))} ${hourText(dateAt(ticks))}` : figure(ticks / data.ticksPerUnit));
+
+function deadline(ticks) {
+  return dates && hourText(dateAt(ticks)) === "00:00" ? `${dayText(new Date(dateAt(ticks) - 1))} 24:00` : moment(ticks);
+}
+
+function span(ticks) {
+  if (!dates || ticks * msPerTick < 60_000) return `${figure(ticks / data.ticksPerUnit)}${ticks && data.unit ? ` ${data.unit}` : ""}`;
+  const minutes = Math.round((ticks * msPerTick) / 60_000);
+  const parts = [[Math.floor(minutes / 1440), "d"], [Math.floor(minutes / 60) % 24, "h"], [minutes < 1440 && minutes % 60, "min"]];
+  return parts.filter(([count]) => count).map((part) => part.join(" ")).join(" ");
+}
+
+const closedOn = (machine) => data.closed[machines.calendar[machine]];
+
+function firstClosedAfter(closed, time) {
+  let [low, high] = [0, closed.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (closed[middle][1] > time) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+function openPieces(machine, from, to) {
+  const [closed, pieces] = [closedOn(machine), []];
+  for (let index = firstClosedAfter(closed, from); index < closed.length && closed[index][0] < to; index++) {
+    if (closed[index][0] > from) pieces.push([from, closed[index][0]]);
+    from = closed[index][1];
+  }
+  return from < to ? [...pieces, [from, to]] : pieces;
+}
+
+const openTime = (machine, from, to) => openPieces(machine, from, to).reduce((sum, [a, b]) => sum + b - a, 0);
+
+// A setup is shown as late as it can be, in open time.
+function setupStart(machine, start, setup) {
+  const closed = closedOn(machine);
+  for (let index = firstClosedAfter(closed, start) - 1; index >= 0 && closed[index][1] > start - setup; index--) {
+    setup -= start - closed[index][1];
+    start = closed[index][0];
+  }
+  return start - setup;
+}
+
+const knownEnds = new WeakMap();
+
+function jobEnds(schedule) {
+  if (!knownEnds.has(schedule)) {
+    const ends = jobs.name.map(() => -Infinity);
+    tasks.job.forEach((job, task) => schedule.start[task] !== null && (ends[job] = Math.max(ends[job], endOf(schedule, task))));
+    knownEnds.set(schedule, ends);
+  }
+  return knownEnds.get(schedule);
+}
+
+const lateness = (schedule, job) => (jobs.due[job] === null ? -Infinity : jobEnds(schedule)[job] - jobs.due[job]);
+const differs = (one, other, task) => one.start[task] !== other.start[task] || one.machine[task] !== other.machine[task];
+const matches = (job) => jobs.name[job].toLowerCase().includes(view.query);
+
+function machineTimes(schedule) {
+  const makespan = Math.max(largest(jobEnds(schedule)), 0);
+  const times = machines.name.map((_, machine) => ({ work: 0, setup: 0, open: openTime(machine, 0, makespan) }));
+  schedule.machine.forEach((machine, task) => {
+    times[machine].work += openTime(machine, Math.max(schedule.start[task], 0), endOf(schedule, task));
+    times[machine].setup += schedule.setup?.[task] ?? 0;
+  });
+  return times.map((own) => ({ ...own, idle: Math.max(own.open - own.work - own.setup, 0), closed: makespan - own.open }));
+}

@@ -1,0 +1,70 @@
+// What is under the pointer in the Gantt chart: its tip, its job, and that job's links.
+const linksOf = (job) => (plant?.links ?? []).filter((pair) => pair.some((task) => tasks.job[task] === job));
+
+function dueText(schedule, job) {
+  const [done, late] = [`Job done at ${moment(jobEnds(schedule)[job])}`, lateness(schedule, job)];
+  return jobs.due[job] === null ? done : `${done}, due at ${deadline(jobs.due[job])}: ${late > 0 ? `${span(late)} late` : "on time"}`;
+}
+
+function taskText(schedule, task) {
+  const [job, machine, start, end] = [tasks.job[task], schedule.machine[task], schedule.start[task], endOf(schedule, task)];
+  const sublot = jobs.sublots[job] > 1 ? `, sublot ${tasks.sublot[task]} of ${jobs.sublots[job]}` : "";
+  const paused = machine < 0 || fixedTasks.has(task) ? 0 : end - start - openTime(machine, start, end);
+  const linked = (side, text) => {
+    const others = linksOf(job).filter((pair) => tasks.job[pair[side]] === job).map((pair) => jobs.name[tasks.job[pair[1 - side]]]);
+    return others.length && `${text} ${[...new Set(others)].join(", ")}`;
+  };
+  return [
+    `${jobs.name[job]}, operation ${tasks.step[task]}${sublot}`,
+    schedule !== frame.schedule && `In ${nameOf(view.rival)}`,
+    `On ${machines.name[machine] ?? "a machine that is gone"}${fixedTasks.has(task) ? ", fixed" : ""}`,
+    `From ${moment(start)} to ${moment(end)} (${span(end - start - paused)}${paused ? `, and paused for ${span(paused)}` : ""})`,
+    schedule.setup?.[task] && `After a setup of ${span(schedule.setup[task])}`,
+    jobs.release[job] && `Job released at ${moment(jobs.release[job])}`,
+    linked(1, "Waits for"),
+    linked(0, "Feeds"),
+    dueText(schedule, job),
+  ].filter(Boolean).join("\n");
+}
+
+function pointedAt(event) {
+  const [chart, scroller] = ["gantt", "chart"].map((id) => byId(id).getBoundingClientRect());
+  const job = event.target.dataset?.job;
+  if (job !== undefined) return { job: Number(job), text: `${jobs.name[job]}\n${dueText(frame.schedule, Number(job))}` };
+  const isOnAnAxis = event.clientX < scroller.left + frame.left || event.clientY < scroller.top + frame.top;
+  if (isOnAnAxis || !byId("gantt").contains(event.target)) return null;
+  const [x, y] = [event.clientX - chart.left, event.clientY - chart.top];
+  for (const [isRival, [schedule, shown]] of frame.shown.entries()) {
+    const inLane = shown.filter((task) => Math.abs(frame.y(schedule, task, isRival) + frame.barHeight / 2 - y) <= frame.barHeight / 2);
+    const distance = (task) => Math.max(frame.x(schedule.start[task]) - x, x - frame.x(endOf(schedule, task)));
+    const task = inLane.length ? leastBy(inLane, distance) : null;
+    if (task !== null && distance(task) < 3) return { job: tasks.job[task], text: taskText(schedule, task) };
+  }
+  return null;
+}
+
+function drawFocus(job) {
+  const [layer, { schedule, x, barHeight }] = [byId("focus"), frame];
+  if (layer.dataset.focus === String(job)) return;
+  layer.dataset.focus = job;
+  layer.replaceChildren();
+  frame.shown.forEach(([own, shown], isRival) => {
+    const shapes = shown.filter((task) => tasks.job[task] === job).map((task) => barShape(own, task, frame.y(own, task, isRival)));
+    add(layer, "path", "", { class: "outline", d: shapes.join("") });
+  });
+  const middle = (task) => frame.y(schedule, task, false) + barHeight / 2;
+  for (const [before, after] of linksOf(job)) {
+    const [from, to] = [x(endOf(schedule, before)), x(schedule.start[after])];
+    add(layer, "path", "", { class: "link", d: `M${from} ${middle(before)}C${from + 30} ${middle(before)} ${to - 30} ${middle(after)} ${to} ${middle(after)}` });
+  }
+}
+
+function followPointer(event) {
+  const [tip, found] = [byId("tip"), pointedAt(event)];
+  drawFocus(found?.job);
+  tip.hidden = !found;
+  if (!found) return;
+  tip.textContent = found.text;
+  tip.style.left = `${Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 20)}px`;
+  tip.style.top = `${Math.min(event.clientY + 14, innerHeight - tip.offsetHeight - 8)}px`;
+}

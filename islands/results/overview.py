@@ -1,0 +1,55 @@
+"""What a planner asks of one schedule, for the page, the pictures and the workbook alike."""
+
+import numpy as np
+
+from islands.results.schedule_files import to_schedules
+from islands.runs.result import Result
+from solver.arrays import Ints
+from solver.formats.tables.names import natural_order
+from solver.model.limits import NO_TIME
+from solver.model.schedule import Schedule
+from solver.model.shop import Shop
+
+
+def title_of(name: str) -> str:
+    return name.replace("_", " ").capitalize()
+
+
+def schedule_of(result: Result, solution: int) -> Schedule:
+    """In order of start."""
+    rows = result.schedule(solution)
+    rows = rows.append_column("solution", [np.full(len(rows), solution)])
+    return to_schedules(result.shop, rows)[solution][0]
+
+
+def machine_order(shop: Shop) -> list[int]:
+    """By group, and then by name, with M2 before M10."""
+    names = [name.casefold() for name in shop.machine_names]
+    groups = [group.casefold() for group in shop.machine_groups] or names
+    keys = [
+        (natural_order(group or name), natural_order(name))
+        for group, name in zip(groups, names, strict=True)
+    ]
+    return sorted(range(shop.machines), key=keys.__getitem__)
+
+
+def job_ends(shop: Shop, schedule: Schedule) -> Ints:
+    ends = np.full(shop.jobs, NO_TIME)
+    np.maximum.at(ends, shop.job_of[schedule.operation], schedule.end)
+    return ends
+
+
+def lateness(shop: Shop, schedule: Schedule) -> Ints:
+    """By job: negative if it is early, and NO_TIME if it has no due date."""
+    return np.where(shop.due == NO_TIME, NO_TIME, job_ends(shop, schedule) - shop.due)
+
+
+def closed_spans(shop: Shop, horizon: int) -> tuple[list[Ints], Ints]:
+    """Each calendar's closed time up to the horizon, and each machine's calendar."""
+    if not (plant := shop.plant):
+        return [np.zeros((0, 2), np.int64)], np.zeros(shop.machines, np.int64)
+    edges = (
+        np.concatenate([[0], own.open_spans(horizon).ravel(), [horizon]]) for own in plant.calendars
+    )
+    spans = [times.reshape(-1, 2) for times in edges]
+    return [own[own[:, 0] < own[:, 1]] for own in spans], plant.calendar_of
