@@ -67,10 +67,8 @@ def solve(
     Nothing is written unless `out` names a run folder. `progress` is called a few times a
     second, and stops the run by returning True.
     """
-    draft, names = (
-        draft_of(instance, Reading(**reading)),
-        None if objectives is None else listed(objectives),
-    )
+    draft = draft_of(instance, Reading(**reading))
+    names = None if objectives is None else listed(objectives)
     if now is not None and start_from is None:
         raise InputError("--now needs the plan so far: give it with --start-from")
     plan = (

@@ -132,10 +132,8 @@ def main(
                     pool.map(pymoo_front, [shop] * workers, [seconds] * workers, range(workers))
                 )
                 theirs = np.concatenate([front for front, _ in runs])
-                scale, their_rate = (
-                    scale_of([ours.points, theirs]),
-                    sum(n for _, n in runs) / seconds,
-                )
+                scale = scale_of([ours.points, theirs])
+                their_rate = sum(n for _, n in runs) / seconds
                 row["pymoo"] = theirs[:, 0].min().item()
                 row["hypervolume"] = round(hypervolume(scale(ours.points)), 3)
                 row["pymoo's"] = round(hypervolume(scale(theirs)), 3)

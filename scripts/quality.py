@@ -129,7 +129,7 @@ def lone_runs(
     entry = built_in(name)
     warm_up(Blueprint(shop, default_objectives(shop), entry, parameters))
     for seed in SEEDS:
-        algorithm = (kind or entry.load())(
+        algorithm: Any = (kind or entry.load())(
             shop, default_objectives(shop), entry.parameters(parameters), seed
         )
         deadline = time.perf_counter() + seconds

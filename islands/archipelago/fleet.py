@@ -130,6 +130,8 @@ class Fleet:
         spare, record = self._spare_cores(), island.record
         island.node = max(self.nodes.usable.values(), key=lambda node: spare[node.id] / node.cores)
         record.node = island.node.address
+        if not self.state.settings.is_reproducible:
+            record.heard = 0  # its state may be old, or hold only a sample of its front
         placed = self._actor_class.options(num_cpus=0, scheduling_strategy=on_node(island.node.id))
         island.actor, island.due_at = placed.remote(), time.monotonic()
         blueprint = self._shipped[record.algorithm]

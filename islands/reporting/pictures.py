@@ -10,6 +10,7 @@ import numpy as np
 from islands.reporting.svg import ACCENT, ALERT, INK, SOFT, Picture, Scale, padded
 from islands.results.overview import closed_spans, machine_order, schedule_of, title_of
 from islands.runs.result import Result
+from solver.arrays import Ints
 from solver.model.limits import NO_TIME
 from solver.model.shop import Shop
 from solver.model.verify import changeovers
@@ -37,11 +38,13 @@ def gantt_picture(result: Result, solution: int) -> str:
     picture.axis_below(x, _time_ticks(shop, x), Scale(0, 1, _TOP, bottom))
     for name, machine in zip(names, order, strict=True):
         picture.text(name, x.first - 6, tops[machine] + _LANE / 2, "end")
+    closed, calendar_of = closed_spans(shop, horizon)
     setups, labels = changeovers(shop, schedule), []
     for row, (operation, _, machine, start, end) in enumerate(zip(*schedule, strict=True)):
         job, top = shop.job_of[operation], tops[machine]
         if setups.time[row]:
-            bar(start - setups.time[row], start, top + 9, _LANE - 18, "#98a2b3")
+            begin = _setup_start(closed[calendar_of[machine]], start, setups.time[row])
+            bar(begin, start, top + 9, _LANE - 18, "#98a2b3")
         if end >= 0:
             outline = {"stroke": "white", "stroke_width": 0.5} if x(end) - x(start) > 3 else {}
             bar(start, end, top + 2, _LANE - 4, _colour(job), **outline)
@@ -49,7 +52,6 @@ def gantt_picture(result: Result, solution: int) -> str:
             bar(max(start, shop.due[job]), end, top + _LANE - 5, 3, ALERT)
         if _LETTER * len(name := shop.job_names[job]) < x(end) - x(max(start, 0)):
             labels.append((name, x((max(start, 0) + end) / 2), top + _LANE / 2))
-    closed, calendar_of = closed_spans(shop, horizon)
     for machine, top in enumerate(tops):
         for start, end in closed[calendar_of[machine]]:
             bar(start, end, top, _LANE, "#eaecf0", opacity=0.8)
@@ -76,7 +78,7 @@ def front_picture(result: Result, solution: int) -> str:
         for one, other in zip(xs, ys, strict=True):
             picture.add("circle", cx=x(one), cy=y(other), r=3, fill=ACCENT, opacity=0.7)
         ring = {"r": 7, "fill": "none", "stroke": ALERT, "stroke_width": 2}
-        picture.add("circle", "", cx=x(xs[chosen]), cy=y(ys[chosen]), **ring)
+        picture.add("circle", cx=x(xs[chosen]), cy=y(ys[chosen]), **ring)
     return str(picture)
 
 
@@ -96,6 +98,15 @@ def notebook_view(result: Result) -> str:
     rows += [[label, *(f"{front[n][c]:,.12g}" for c in columns)] for label, n in picks.items()]
     table = "".join(f"<tr><td>{'</td><td>'.join(row)}</td></tr>" for row in rows)
     return f"{heading}<table>{table}</table>{front_picture(result, result.pick())}"
+
+
+def _setup_start(closed: Ints, start: int, setup: int) -> int:
+    """As late as it can be, in open time."""
+    for closes, opens in closed[: closed[:, 1].searchsorted(start, "right")][::-1]:
+        if opens <= start - setup:
+            break
+        start, setup = closes, setup - (start - opens)
+    return start - setup
 
 
 def _heading(result: Result, solution: int) -> str:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
@@ -47,7 +47,7 @@ class Picture:
         )
         self.add("rect", width=width, height=height, fill="white")
 
-    def add(self, tag: str, text: str = "", **attributes: Any) -> None:
+    def add(self, tag: str, text: str = "", /, **attributes: Any) -> None:
         element = ElementTree.SubElement(self.root, tag)
         element.text = _NOT_IN_XML.sub("\ufffd", text)
         self._set(element, attributes)
@@ -56,7 +56,7 @@ class Picture:
         """Centred on y."""
         self.add("text", text, x=x, y=y + 4, text_anchor=anchor, **more)
 
-    def axis_below(self, x: Callable[[float], float], ticks: dict[float, str], y: Scale) -> None:
+    def axis_below(self, x: Scale, ticks: dict[float, str], y: Scale) -> None:
         top, bottom = sorted((y.first, y.last))
         for value, label in ticks.items():
             self.add("line", x1=x(value), x2=x(value), y1=top, y2=bottom, stroke=GRID)

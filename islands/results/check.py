@@ -44,11 +44,9 @@ def check(
 
     A run knows the plan that it started from; for a file, give `start_from` and `now` again.
     """
-    draft, path, encoding = (
-        draft_of(instance, Reading(**options)),
-        Path(schedule),
-        options.get("encoding"),
-    )
+    draft = draft_of(instance, Reading(**options))
+    path = Path(schedule)
+    encoding = options.get("encoding")
     if start_from is not None:
         draft = replanned_at(draft, read_plan(start_from, draft.shop, encoding), now)
     elif now is not None:

@@ -32,10 +32,8 @@ def read_plan(source: PlanSource, shop: Shop, encoding: str | None = None) -> Pl
         name, table = str(run.path or "the earlier run"), _knee(run, shop)
     else:
         reading = Reading(encoding=encoding)
-        name, table = (
-            str(source),
-            read_schedules(Path(source), shop.clock, reading, trusts_dates=True),
-        )
+        name = str(source)
+        table = read_schedules(Path(source), shop.clock, reading, trusts_dates=True)
         for note in reading.notes:
             log.warning("%s", note)
         if len(table["solution"].unique()) > 1:

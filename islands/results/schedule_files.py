@@ -135,10 +135,8 @@ def _time(table: Table, row: Row, role: str) -> float:
 
 def to_schedules(shop: Shop, table: pa.Table) -> dict[int, tuple[Schedule, list[str]]]:
     """Each solution's schedule, and a sentence for each row that fits no task of the shop."""
-    job, machine = (
-        indices(table["job"], shop.job_names),
-        indices(table["machine"], shop.machine_names),
-    )
+    job = indices(table["job"], shop.job_names)
+    machine = indices(table["machine"], shop.machine_names)
     step, sublot = table["operation"].to_numpy() - 1, table["sublot"].to_numpy() - 1
     fits = (job >= 0) & (machine >= 0) & (step >= 0) & (sublot >= 0)
     fits &= (step < np.diff(shop.job_start)[job]) & (sublot < shop.sublots[job])

@@ -50,7 +50,7 @@ def _moments(shop: Shop, ticks: Ints) -> list[Any]:
     if not shop.clock.has_dates:
         return _amounts(shop, ticks)
     dates = shop.clock.timestamps(np.where(ticks == NO_TIME, 0, ticks), shop.ticks_per_unit)
-    return np.where(ticks == NO_TIME, None, dates.astype(object)).tolist()
+    return [None if t == NO_TIME else when for t, when in zip(ticks, dates.tolist(), strict=True)]
 
 
 def _with_unit(shop: Shop, name: str) -> str:

@@ -41,10 +41,8 @@ def factory_tables(size: Factory, seed: int) -> Tables:
     products = [
         _routing(size, centre_of, random) for _ in range(max(size.jobs // _JOBS_PER_PRODUCT, 1))
     ]
-    product, quantity = (
-        random.integers(len(products), size=size.jobs),
-        random.integers(5, 51, size.jobs),
-    )
+    product = random.integers(len(products), size=size.jobs)
+    quantity = random.integers(5, 51, size.jobs)
 
     operations: Rows = [("job", "operation", "machine", "duration")]
     work = np.zeros(size.jobs)

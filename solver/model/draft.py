@@ -57,10 +57,8 @@ class Draft:
                     f"{name} is fixed on {shop.machine_names[machine]}, where it cannot run",
                 )
             if end == NO_TIME:
-                work, calendar = (
-                    int(shop.option_duration[options][is_own][0]),
-                    plant.calendar(machine),
-                )
+                work = int(shop.option_duration[options][is_own][0])
+                calendar = plant.calendar(machine)
                 if work and calendar.week and not calendar.weekly_work:
                     raise _refusal(
                         [source], f"{name} is fixed on a machine that never opens: give its end"
@@ -129,11 +127,9 @@ class Draft:
             return
         is_stuck = ~np.isin(np.arange(shop.operations), shop.feasible_order)
         before, after, _ = (column[is_stuck[shop.arcs.before]].tolist() for column in shop.arcs)
-        waits_for, trail, operation = (
-            dict(zip(after, before, strict=True)),
-            dict[int, int](),
-            after[0],
-        )
+        waits_for = dict(zip(after, before, strict=True))
+        trail = dict[int, int]()
+        operation = after[0]
         while operation not in trail:
             trail[operation], operation = len(trail), waits_for[operation]
         cycle = [*list(trail)[trail[operation] :], operation]

@@ -52,10 +52,8 @@ class PlantParts:
         yield from (time for own in self.fixings for time in (own.start, own.end or 0))
 
     def added_to(self, shop: Shop, machines: Machines, families: dict[str, int]) -> Draft:
-        firsts, per_unit = (
-            dict(zip(shop.job_names, shop.job_start.tolist(), strict=False)),
-            shop.ticks_per_unit,
-        )
+        firsts = dict(zip(shop.job_names, shop.job_start.tolist(), strict=False))
+        per_unit = shop.ticks_per_unit
 
         def number(step: Step) -> int:
             return firsts[step[0]] + step[1]

@@ -18,10 +18,8 @@ _MEMBERS = "elite.members."
 
 class TabuCommons(Commons):
     def __init__(self, shop: Shop, objectives: Sequence[str], parameters: TabuParameters) -> None:
-        known, used = (
-            recipes(shop, objectives, parameters),
-            tabu_shares(shop, objectives, parameters),
-        )
+        known = recipes(shop, objectives, parameters)
+        used = tabu_shares(shop, objectives, parameters)
         self.pools = {name: Population(shop, known[name]) for name in known if name in used}
         self.rules: NamedArrays = {}
 

@@ -29,10 +29,8 @@ class Annealer(Stateful):
     def __init__(self, island: Algorithm) -> None:
         self.island, shop = island, island.shop
         self.window, self.annealing = new_window(shop), new_annealing(shop)
-        self.duration, weight = (
-            max(float(shop.shortest_duration.mean()), 1.0),
-            float(shop.weight.mean()),
-        )
+        self.duration = max(float(shop.shortest_duration.mean()), 1.0)
+        weight = float(shop.weight.mean())
         self.annealing.outlook["blur"] = _BLUR * self.duration
         delay_costs = dict.fromkeys(_PER_JOB, weight) | {"tardy_jobs": weight / self.duration}
         delay_costs |= dict.fromkeys(("makespan", "max_tardiness", "idle_time", "plan_change"), 1.0)

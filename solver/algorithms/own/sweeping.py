@@ -50,10 +50,8 @@ class Sweeping(Search):
             self._begin()
         count = max(min(limit, self.length // 30, int(3 * STEP_EFFORT / self.round_effort)), 2)
         (first, last), done = SOFTNESS[self.name], 1 - self.countdown.left
-        softness, heat = (
-            self.duration * first * (last / first) ** done,
-            np.interp(done, [0, 1], _HEAT),
-        )
+        softness = self.duration * first * (last / first) ** done
+        heat = np.interp(done, [0, 1], _HEAT)
         plan = Sweeps(count, softness, float(heat), OBJECTIVES.index(self.name))
         sweep(self.problem, self.work, self.soft, plan, self.island._front, self.genes)
         self.countdown.advance(count / self.length, self.island._seconds_left)
@@ -69,11 +67,9 @@ class Sweeping(Search):
         if self.name == "makespan" and seconds_left < _LAST_ANNEAL * last_took:
             self.length *= _LAST_ANNEAL  # the countdown then follows the clock
         self.best_before = int(self.island.front.points[:, self.objective].min())
-        self.genes, self.anneals, self.began_with = (
-            self._start().copy(),
-            self.anneals + 1,
-            seconds_left,
-        )
+        self.genes = self._start().copy()
+        self.anneals = self.anneals + 1
+        self.began_with = seconds_left
         self.countdown.begin()
 
     def _start(self) -> Ints:

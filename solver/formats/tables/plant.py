@@ -161,10 +161,8 @@ def add_fixed(
     for table, row in _rows(tables):
         job = table.known_name(row, "job", jobs.values, "job")
         operation = jobs.routes.number_of(jobs.routing_of(job), table, row, "operation")
-        machine, start = (
-            table.known_name(row, "machine", machines, "machine"),
-            table.moment(row, "start"),
-        )
+        machine = table.known_name(row, "machine", machines, "machine")
+        start = table.moment(row, "start")
         end = table.moment(row, "end") if table.cell(row, "end") else None
         with table.blaming(row):
             builder.add_fixed(job, operation, machine, start, end, source=table.place(row))

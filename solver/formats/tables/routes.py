@@ -74,10 +74,8 @@ class Routes:
         table, choices = self.table, 0
         last: dict[str, Label] = {}
         for line in lines:
-            steps, label = (
-                self._steps.setdefault(line.owner, {}),
-                _label(table, line.row, "operation", line.step),
-            )
+            steps = self._steps.setdefault(line.owner, {})
+            label = _label(table, line.row, "operation", line.step)
             if label not in steps:
                 steps[label] = Step(line.row)
             elif last[line.owner] != label and not any(map(str.isdigit, line.step)):

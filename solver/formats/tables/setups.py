@@ -75,10 +75,8 @@ def _from_square(table: Table, machines: Collection[str]) -> Iterator[Changeover
                     f"{quoted(text)} seems to forbid this changeover: give it a long time instead",
                 )
             if after and not is_not_eligible(text):
-                own, amounts = (
-                    machine_in(table, row, machines) or machine,
-                    {role: (table.number(row, column), column)},
-                )
+                own = machine_in(table, row, machines) or machine
+                amounts = {role: (table.number(row, column), column)}
                 yield Changeover(table, row, (before, first), (after, column), own, amounts)
 
 

@@ -184,10 +184,8 @@ def _setups(shop: Shop) -> Iterator[Sequence[object]]:
 
 def _plant_tables(shop: Shop, plant: Plant, with_setups: bool) -> Tables:
     fixed, states = shop.fixed_order, plant.first_family * with_setups
-    (before, first), (after, second) = (
-        _steps(shop, plant.link_before),
-        _steps(shop, plant.link_after),
-    )
+    (before, first) = _steps(shop, plant.link_before)
+    (after, second) = _steps(shop, plant.link_after)
     lags = _amounts(plant.link_lag, shop.ticks_per_unit)
     fixed_on = _machines(shop, shop.option_machine[shop.option_start[fixed]])
     fixed_times = (_moments(shop, times[fixed]) for times in (plant.fixed_start, plant.fixed_end))
