@@ -100,6 +100,17 @@ def test_sweeps_keep_a_schedule_feasible(seed, setups, objective):
     assert_verified(shop, island.objectives, island.evaluate(genes))
 
 
+def test_an_end_on_the_edge_of_a_bucket_is_sorted_into_its_place():
+    """The first end falls in bucket 49 × (4 / 196), which in floats is just below 1."""
+    builder = ShopBuilder()
+    builder.add_job("A", [{"M": 49}, {"N": 10}])
+    builder.add_job("B", [{"N": 10}, {"M": 126}])
+    island = algorithm("tabu", shop := builder.build(), ["makespan"])
+    plan, genes = Sweeps(0, 1.0, 0.5, 0), np.array([0, 0, 1, 1, 0, 1, 2, 3], np.int32)
+    sweep(island._problem, island._work, new_soft_graph(shop, 1), plan, island._front, genes)
+    assert genes[:4].tolist() == [0, 0, 1, 1]
+
+
 @pytest.mark.parametrize("lane", ["windows.total_tardiness", "sweeps.total_tardiness"])
 def test_windows_and_sweeps_each_beat_the_best_rule(tmp_path, lane):
     island = seeded(factory(tmp_path), ["total_tardiness"])

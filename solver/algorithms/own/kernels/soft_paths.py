@@ -117,7 +117,7 @@ def time_and_sort(problem: Problem, work: Workspace, soft: SoftGraph) -> None:
     buckets, per_tick = soft.buckets, problem.operations / (makespan + 1)
     fill(buckets, 0)
     for operation in range(problem.operations):
-        buckets[np.uint32(work.end[operation] * per_tick + 1)] += 1
+        buckets[np.uint32(work.end[operation] * per_tick) + 1] += 1
     for bucket in range(problem.operations):
         buckets[bucket + 1] += buckets[bucket]
     for operation in soft.swept:
