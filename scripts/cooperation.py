@@ -2,6 +2,7 @@
 
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
+from pathlib import Path
 from typing import NamedTuple
 
 import click
@@ -10,6 +11,7 @@ import numpy as np
 import islands
 from islands.api import listed
 from islands.cli.output import print_table
+from islands.reporting.svg import ACCENT, Picture, padded
 from scripts.simulation import simulate
 from solver.arrays import Ints
 from solver.model.objectives import choose_objectives
@@ -31,13 +33,25 @@ def _front(shop: islands.Shop, names: tuple[str, ...], team: Team, each: int, se
     return simulate(shop, names, portfolio, team.work * each, seed, team.migrants).archive.points
 
 
+def _curve(title: str, means: dict[Team, float]) -> Picture:
+    picture, place = Picture(420, 260), {team: np.log2(team.islands) for team in means}
+    x, y = padded(place.values(), 60, 400), padded(means.values(), 215, 35)
+    picture.axes(x, y, "islands", title, {place[team]: str(team.islands) for team in means})
+    line = [(x(place[team]), y(mean)) for team, mean in means.items()]
+    points = " ".join(f"{across:.1f},{up:.1f}" for across, up in line)
+    picture.add("polyline", points=points, fill="none", stroke=ACCENT, stroke_width=2)
+    for across, up in line:
+        picture.add("circle", cx=across, cy=up, r=4, fill=ACCENT)
+    return picture
+
+
 @click.command(help=__doc__)
 @click.argument("instance")
 @click.option("--each", type=int, required=True, help="E: the evaluations of one island.")
 @click.option("--objectives")
 @click.option("--best", type=int, help="The best known value; without it, hypervolumes.")
 @click.option("--seeds", default=3, show_default=True)
-@click.option("--curve", is_flag=True, help="1, 4, 16, 64 and 128 islands of E each.")
+@click.option("--curve", type=Path, help="Draw 1, 4, 16, 64 and 128 islands of E each, as SVG.")
 @click.option("--processes", default=2, show_default=True)
 def main(
     instance: str,
@@ -45,7 +59,7 @@ def main(
     objectives: str | None,
     best: int | None,
     seeds: int,
-    curve: bool,
+    curve: Path | None,
     processes: int,
 ) -> None:
     shop = islands.read_shop(instance)
@@ -59,12 +73,22 @@ def main(
             for team in teams
         }
         fronts = {team: [run.result() for run in own] for team, own in runs.items()}
-    scale, rows = scale_of([front for own in fronts.values() for front in own]), []
-    for team, own in fronts.items():
-        values = [100 * (f.item() / best - 1) if best else hypervolume(scale(f)) for f in own]
-        mean = {"mean gap %" if best else "hypervolume": round(float(np.mean(values)), 4)}
-        rows.append({"islands": str(team), **mean, "seeds": str(np.round(values, 3).tolist())})
-    print_table(rows)
+    scale = scale_of([front for own in fronts.values() for front in own])
+    measure = "gap to the best known, %" if best else "hypervolume"
+
+    def value_of(front: Ints) -> float:
+        return 100 * (front.item() / best - 1) if best else hypervolume(scale(front))
+
+    values = {team: np.array([*map(value_of, own)]) for team, own in fronts.items()}
+    print_table(
+        [
+            {"islands": str(team), measure: own.mean().round(4), "seeds": str(own.round(3))}
+            for team, own in values.items()
+        ]
+    )
+    if curve:
+        means = {team: own.mean() for team, own in values.items()}
+        curve.write_text(str(_curve(f"{shop.name}: {measure}", means)))
 
 
 if __name__ == "__main__":

@@ -46,7 +46,8 @@ def test_ls2_shifts_a_critical_operation_within_its_block():
 
 def test_ls2_unloads_a_full_machine_into_any_gap():
     """B is free only before its own work, from 0 to 4."""
-    assert makespans_around(shift_or_reassign, [{"C": 4}, {"B": 1}], *SPARE_MACHINE[::-1]) == (8, 5)
+    routes = [{"A": 4}], [{"C": 4}, {"B": 1}], [{"A": 4, "B": 4}]
+    assert makespans_around(shift_or_reassign, *routes) == (8, 5)
 
 
 def test_in_the_adaptive_ea_a_newcomer_displaces_its_equal():
@@ -65,6 +66,7 @@ def test_the_adaptive_ea_begins_with_ls1_alone():
 def test_momads_walk_moves_a_critical_operation():
     island = algorithm("momad", shop := shop_of(*SPARE_MACHINE), ["makespan", "total_workload"])
     island.population = island.evaluate(np.tile(job_by_job(shop), (island.size, 1)))
+    island.subproblems.ideal[:] = 8
     island._search_group(0)
     assert as_set(island.population.points) == {(8, 8), (4, 8)}
 

@@ -81,6 +81,10 @@ class Evolution(Algorithm):
     def take_in(self, migrants: Solutions) -> None:
         self.survive(self.population.join(migrants))
 
+    def _rehearse(self, part: str) -> None:
+        super()._rehearse(part)
+        self.take_in(self.population.take([0]))
+
     def tournament(self, count: int) -> Ints:
         """The rows that win binary tournaments in a population sorted from best to worst."""
         return self.random.integers(self.population.size, size=(2, count)).min(axis=0)
