@@ -31,38 +31,40 @@ def living(processes: list[psutil.Process]) -> list[psutil.Process]:
     return alive
 
 
-@main.command()
+@main.command(context_settings={"ignore_unknown_options": True})
 @click.argument("instance")
 @click.argument("run", type=click.Path(path_type=Path))
-@click.option("--kills", default=30, show_default=True)
-def kills(instance: str, run: Path, kills: int) -> None:
-    """Kill the driver at random moments of one run with a checkpoint each second, and resume."""
-    arguments = ["solve", instance, "--time", "1h", "--checkpoint-every", "1s", "--out", str(run)]
+@click.argument("options", nargs=-1)
+@click.option("--kills", default=100, show_default=True)
+@click.option("--interval", default=2.0, show_default=True, help="Seconds between checkpoints.")
+def kills(instance: str, run: Path, options: tuple[str, ...], kills: int, interval: float) -> None:
+    """Kill the driver at a random moment after it has saved some search, resume, and so on."""
+    arguments = ["solve", instance, "--time", "1h", "--out", str(run), *options]
+    arguments += ["--checkpoint-every", str(interval)]
     moments, earlier, ages, orphans = random.Random(1), None, [], 0
     for _ in range(kills):
-        launched = time.time()
         driver = psutil.Popen([*COMMAND, *arguments, "--quiet"])
-        while not earlier and not RunFolder(run).info().get("front_size"):
+        while RunFolder(run).info().get("evaluations", 0) <= (
+            earlier.evaluations if earlier else 0
+        ):
+            assert driver.poll() is None, "the run ended by itself"
             time.sleep(0.1)
-        time.sleep(moments.uniform(1, 8))
-        children, killed = driver.children(recursive=True), time.time()
+        time.sleep(moments.uniform(0, 1.2 * interval))
+        children = driver.children(recursive=True)
         driver.kill()
+        killed = time.time()
         driver.wait()
         while living(children) and time.time() < killed + 15:
             time.sleep(0.1)
         orphans += len(living(children))
         result = islands.load_run(run)
         assert not any(verdict.violations for verdict in islands.check(instance, run))
-        if earlier:
-            assert cover_matrix(result.points, earlier.points).any(axis=0).all(), (
-                "the front got worse"
-            )
-        saved = max(path.stat().st_mtime for path in run.glob("checkpoints/*.parquet"))
-        if earlier and saved > launched and result.search_seconds > earlier.search_seconds:
-            ages.append(killed - saved)
+        assert not earlier or cover_matrix(result.points, earlier.points).any(axis=0).all()
+        assert not any(island["restarts"] or island["error"] for island in result.info["islands"])
+        ages.append(killed - max(p.stat().st_mtime for p in run.glob("checkpoints/*.parquet")))
         arguments, earlier = ["resume", str(run)], result
     click.echo(f"{kills} kills: every front valid and never worse; {orphans} processes left behind")
-    click.echo(f"{len(ages)} came after a new checkpoint, which was at most {max(ages):.2f} s old")
+    click.echo(f"the last checkpoint was at most {max(ages):.2f} s old")
 
 
 @main.command(context_settings={"ignore_unknown_options": True})

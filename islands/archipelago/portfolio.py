@@ -97,12 +97,13 @@ def missing_islands(shop: Shop, state: RunState, workers: int) -> list[str]:
     """
     settings = state.settings
     workers = 1 if settings.is_reproducible else workers
+    default = registry.default_portfolio(shop, workers)
     if not state.islands and settings.islands is None:
-        default = registry.default_portfolio(shop, workers)
         return [name for name in default if not reason_to_sit_out(name, shop, settings)]
     named = [] if state.islands else list(settings.islands or ())
     if settings.islands:
         lacking = workers - len(state.islands) - len(named)
-    else:  # two of the papers' islands, and any `cpsat`, only take turns
-        lacking = max(workers, 2) + 2 - sum(i.algorithm != "cpsat" for i in state.islands)
+    else:  # a `cpsat` fills no worker
+        present = sum(island.algorithm != "cpsat" for island in state.islands)
+        lacking = sum(name != "cpsat" for name in default) - present
     return named + (registry.filling(shop, lacking) if lacking > 0 else [])

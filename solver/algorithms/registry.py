@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 _OURS = ("tabu", "greedy", "cpsat")
 _FULL_PRIOR = 100.0
-_PROVABLE, _WORTH_CPSAT = 160, 1000  # operations
+_PROVABLE, _WORTH_CPSAT, _WORTH_PAPERS = 160, 1000, 50_000  # operations
 _MAX_INSGA2_JOBS = 2000
 
 
@@ -138,6 +138,8 @@ def default_portfolio(shop: Shop, workers: int) -> list[str]:
     others = ["ensha", "nsga3"] if shop.has_setups else ["momad", "nsga3"]
     if shop.is_flow_shop:
         others = ["nsga2" if short_flow_shops(shop) else "insga2", "nsga3"]
+    if shop.operations > _WORTH_PAPERS:  # one generation would take seconds
+        others = []
     if shop.operations <= _WORTH_CPSAT and not exact.objection_to(shop):
         others.append("cpsat")
     return filling(shop, max(workers, 2)) + others

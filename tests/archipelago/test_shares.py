@@ -9,6 +9,7 @@ from islands.archipelago.portfolio import missing_islands
 from islands.archipelago.shares import credit, shares
 from islands.runs.settings import Settings
 from islands.runs.state import new_state
+from solver.formats.generate import flexible_job_shop
 
 PRIORS = {"tabu": 100, "nsga3": 1}
 
@@ -45,6 +46,14 @@ def test_idle_workers_are_filled_unless_the_run_is_reproducible():
     assert missing_islands(shop, state_of(("aea",)), 3) == ["aea", "tabu", "tabu"]
     assert missing_islands(shop, state_of(("aea",), None, 100), 3) == ["aea"]
     assert len(set(missing_islands(shop, state_of(), 64))) == 8
+
+
+def test_a_huge_shop_gets_our_own_islands_alone():
+    shop, state = flexible_job_shop(2600, 20, 10, 1, seed=1), state_of()
+    for name in missing_islands(shop, state, 2):
+        state.add_island(name)
+    assert [island.label for island in state.islands] == ["tabu", "tabu-2"]
+    assert missing_islands(shop, state, 3) == ["tabu"]
 
 
 def test_the_history_of_a_long_run_stays_small():

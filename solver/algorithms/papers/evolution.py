@@ -83,7 +83,7 @@ class Evolution(Algorithm):
 
     def _rehearse(self, part: str) -> None:
         super()._rehearse(part)
-        self.take_in(self.population.take([0]))
+        self.take_in(self.population.take(slice(1)))
 
     def tournament(self, count: int) -> Ints:
         """The rows that win binary tournaments in a population sorted from best to worst."""
