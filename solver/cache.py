@@ -7,11 +7,14 @@ import platform
 import shutil
 import sys
 import tempfile
+import zlib
 from collections.abc import Callable
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
+from filelock import FileLock
 from platformdirs import user_cache_path
 
 CACHE_VARIABLE = "ISLANDS_CACHE"
@@ -50,6 +53,17 @@ def _processor() -> str:
     name = os.environ.get("NUMBA_CPU_NAME") or binding.get_host_cpu_name()
     features = os.environ.get("NUMBA_CPU_FEATURES") or binding.get_host_cpu_features().flatten()
     return f"{platform.machine()}{name}{features}"
+
+
+def compile_in_turn(name: str, load_or_compile: Callable[[Any], Any], signature: Any) -> Any:
+    """Of the processes that need a new kernel at once, one compiles it and the others load it."""
+    marker = kernel_folder() / f"{name}-{zlib.crc32(str(signature).encode()):x}.ready"
+    if marker.exists():
+        return load_or_compile(signature)
+    with FileLock(kernel_folder() / f"{name}.lock"):
+        compiled = load_or_compile(signature)
+        marker.touch()
+    return compiled
 
 
 def surviving_bad_cache(use_kernels: Callable[[], None]) -> None:

@@ -11,7 +11,7 @@ from typing import Any, TypeVar, cast
 import numba
 
 from solver.arrays import Ints
-from solver.cache import kernel_folder
+from solver.cache import compile_in_turn, kernel_folder
 from solver.compiler import Compiler, Types, make_callable_in_kernels
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -30,10 +30,12 @@ def kernel(function: Function) -> Function:
     config: Any = numba.config
     callers_folder, config.CACHE_DIR = config.CACHE_DIR, str(kernel_folder())
     try:
-        compiler = numba.njit(cache=True, nogil=True, **_OPTIONS)
-        return cast(Function, compiler(function))
+        dispatcher = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
     finally:
         config.CACHE_DIR = callers_folder
+    name = f"{function.__module__}.{function.__name__}"
+    dispatcher.compile = partial(compile_in_turn, name, dispatcher.compile)
+    return cast(Function, dispatcher)
 
 
 def routine(function: Function) -> Function:

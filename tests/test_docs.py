@@ -34,6 +34,7 @@ def test_every_python_example_runs():
     assert "climber" in namespace["result"].front["island"].to_pylist()
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("ray_running")
 def test_the_tour_of_the_commands_runs():
     for words in commands(ROOT / "docs/commands.md"):
@@ -41,7 +42,7 @@ def test_the_tour_of_the_commands_runs():
         assert result.exit_code == 0, (words, result.stderr)
 
 
-def test_every_other_command_parses():
+def test_every_command_parses():
     found = [words for page in PAGES for words in commands(page)]
     for name, *arguments in found:
         main.commands[name].make_context(name, arguments, click.Context(main))

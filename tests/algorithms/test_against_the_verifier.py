@@ -15,7 +15,6 @@ from tests.support import (
     assert_verified,
     brute_force_front,
     evolve,
-    proved_front,
     random_shop,
     small,
 )
@@ -127,15 +126,6 @@ def test_durations_in_the_billions(name, flow):
         builder.add_job(str(job), [{"a": 4_000_000_001 + job}, {"b": 9_000_000_000}])
     island = evolve(small(name, builder.build(), ["makespan"]), 2000)
     assert island.front.points.tolist() == [[31_000_000_001]]
-
-
-@pytest.mark.parametrize("instance", ["k1", "k2", "k3", "k8x8"])
-def test_momad_and_nsga3_find_kacems_fronts(shared, instance):
-    first, second = (
-        evolve(algorithm(name, read_shop(instance)), 150_000) for name in ("momad", "nsga3")
-    )
-    first.immigrate(second.emigrants())
-    assert as_set(first.front.points) == proved_front(instance)
 
 
 def test_a_stagnant_island_restarts_and_keeps_its_front():

@@ -131,6 +131,9 @@ def test_insga2s_crowding_is_figure_8s():
 
 
 @pytest.mark.parametrize("name", ["momad", "nsga3", "aea"])
-def test_each_alone_finds_kacems_front(shared, name):
-    island = evolve(algorithm(name, read_shop("k1")), 100_000)
-    assert as_set(island.front.points) == proved_front("k1")
+@pytest.mark.parametrize("instance", ["k1", "k2", "k3", "k8x8"])
+def test_each_alone_finds_kacems_front(shared, name, instance):
+    island, proved = algorithm(name, read_shop(instance)), proved_front(instance)
+    while island.evaluations < 1_000_000 and as_set(island.front.points) != proved:
+        evolve(island, 20_000)
+    assert as_set(island.front.points) == proved

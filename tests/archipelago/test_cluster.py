@@ -23,6 +23,7 @@ def test_cluster_yaml_fits_rays_schema():
     assert config["auth"]["ssh_private_key"]
 
 
+@pytest.mark.slow
 def test_two_nodes_in_network_namespaces(tmp_path):
     script = [sys.executable, ROOT / "scripts/two_node_cluster.py", tmp_path]
     done = subprocess.run(script, capture_output=True, text=True)

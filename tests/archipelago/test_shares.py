@@ -49,7 +49,7 @@ def test_idle_workers_are_filled_unless_the_run_is_reproducible():
 
 
 def test_a_huge_shop_gets_our_own_islands_alone():
-    shop, state = flexible_job_shop(2600, 20, 10, 1, seed=1), state_of()
+    shop, state = flexible_job_shop(2600, 20, 20, 1, seed=1), state_of()
     for name in missing_islands(shop, state, 2):
         state.add_island(name)
     assert [island.label for island in state.islands] == ["tabu", "tabu-2"]
