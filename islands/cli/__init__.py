@@ -44,6 +44,8 @@ def main() -> None:
     To begin: islands solve demo
     """
     logger = logging.getLogger("islands")
+    before = {"handlers": logger.handlers, "propagate": logger.propagate}
+    click.get_current_context().call_on_close(lambda: vars(logger).update(before))
     logger.handlers, logger.propagate = [NoticeHandler()], False
     logger.setLevel(logging.INFO)
     if hasattr(sys.stdout, "reconfigure"):

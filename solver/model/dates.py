@@ -72,6 +72,12 @@ def is_compact_date(text: str) -> bool:
     return bool(_COMPACT.fullmatch(text))
 
 
+def is_day_count(text: str, near: datetime) -> bool:
+    """Whether a spreadsheet would show this number as a date within two years of another."""
+    match = re.fullmatch(r"(\d{5})([.,]\d+)?", text)
+    return bool(match and abs(int(match[1]) - (near - datetime(1899, 12, 30)).days) < 731)
+
+
 def day_order(texts: Iterable[str]) -> DayOrder:
     """The order that dates such as 25/03/2031 show, if all that show one agree."""
     orders: set[DayOrder] = set()

@@ -3,6 +3,7 @@
 import os
 import signal
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -20,9 +21,10 @@ HOG = """
 import numpy as np, islands, time
 class Hog(islands.Algorithm):
     def step(self, limit):
-        if self.evaluations:
-            held = np.ones({bytes}, np.uint8)
-            time.sleep(60)
+        held = []
+        while self.evaluations:
+            held.append(np.ones(2**28 * (len(held) < 32), np.uint8))
+            time.sleep(0.1)
         self.evaluate(self.random_genes(1))
 """
 
@@ -103,7 +105,8 @@ def test_a_hung_archive_is_replaced(caplog):
         run = islands.solve("demo", islands="nsga2,nsga2", time="2m", progress=sabotage)
     finally:
         for process in paused:
-            process.kill()
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
     assert run.status == "stopped" and len(run.front)
 
 
@@ -114,9 +117,9 @@ def test_more_workers_than_cpus_are_asked_for_and_said(caplog):
 
 def test_an_island_that_ray_kills_for_memory_makes_way():
     memory, margin = psutil.virtual_memory(), 2.5 * 2**30
-    if memory.available < 4 * margin:
-        pytest.skip("needs 10 GB of free memory")
-    Path("hog.py").write_text(HOG.format(bytes=int(1.6 * margin)))
+    if memory.available < 12 * 2**30:
+        pytest.skip("needs 12 GB of free memory")
+    Path("hog.py").write_text(HOG)
     threshold = 1 - (memory.available - margin) / memory.total
     driver = launch(
         *["solve", "demo", "--islands", "hog.py:Hog,nsga2", "--time", "2m", "--out", "run"],

@@ -140,3 +140,9 @@ def test_assembly_text_keeps_every_arc(shared):
         )
         shop = read_shop(path)
         assert (shop.operations, len(shop.arcs.lag)) == (operations, arcs)
+
+
+@pytest.mark.parametrize(("second", "warnings"), [(47912, 1), (90, 0)])
+def test_dates_that_lost_their_format_are_mentioned(second, warnings):
+    notes = read(jobs=f"job,due\nA,47911\nB,{second}\n").notes
+    assert sum("'due' is read as time from the start" in note for note in notes) == warnings

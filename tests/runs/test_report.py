@@ -44,7 +44,7 @@ def browser():
 @pytest.fixture
 def show(browser):
     page, problems = browser.new_page(offline=True, viewport={"width": 1400, "height": 1200}), []
-    page.on("pageerror", problems.append)
+    page.on("pageerror", lambda error: problems.append(error))
     page.on(
         "request", lambda r: r.url.startswith(("file:", "data:", "blob:")) or problems.append(r.url)
     )

@@ -13,7 +13,7 @@ from solver.formats.tables import cells
 from solver.formats.tables.spreadsheet import HEADER_SEARCH_ROWS, Sheet
 from solver.formats.tables.vocabulary import Layout, plain
 from solver.model.clock import Clock
-from solver.model.dates import DayOrder, day_order, is_compact_date, parse_date
+from solver.model.dates import DayOrder, day_order, is_compact_date, is_day_count, parse_date
 from solver.model.units import Exact, exact
 
 IGNORE = "ignore"
@@ -161,6 +161,11 @@ class Table:
         with self.blaming(row, role):
             when = self.date(text, role)
             value = when or self._short(row, role, self.decimal(text, role))
+            if role in self._day_counts:
+                self.note(
+                    f"{self.title(self.columns[role])} is read as time from the start, but looks "
+                    "like a spreadsheet's count of days: if so, format it as dates"
+                )
             return self.clock.time_of(value, f"the {role}", day_end=day_end)
 
     def date(self, text: str, role: str) -> date | None:
@@ -230,6 +235,16 @@ class Table:
             role
             for role in self.columns
             if all(map(is_compact_date, filter(None, self.column(role))))
+        }
+
+    @cached_property
+    def _day_counts(self) -> set[str]:
+        """The roles whose every value could be a date near the start that has lost its format."""
+        start = self.clock.start
+        return {
+            role
+            for role in self.columns
+            if start and all(is_day_count(text, start) for text in self.column(role) if text)
         }
 
     @cached_property
