@@ -14,12 +14,14 @@ from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
+from unittest.mock import patch
 
 import click
 import numpy as np
 import psutil
 
 import islands
+from islands.archipelago import session
 from islands.archipelago.actors import IslandActor, Report, Turn
 from islands.archipelago.coordinator import Coordinator
 from islands.archipelago.exchange import Post
@@ -27,7 +29,6 @@ from islands.archipelago.fleet import Fleet, Island
 from islands.archipelago.keeper import Keeper
 from islands.archipelago.nodes import Node
 from islands.archipelago.portfolio import blueprints_of, checked_entries
-from islands.archipelago.session import shared_session
 from islands.archipelago.signals import StopSignal
 from islands.runs.folder import RunFolder
 from islands.runs.saver import Saver
@@ -112,15 +113,17 @@ class WatchedSaver(Saver):
 @click.argument("instance")
 @click.argument("out", type=click.Path(path_type=Path))
 @click.option("--islands", "count", default=1000, show_default=True)
-@click.option("--time", "seconds", default=150.0, show_default=True)
+@click.option("--time", "seconds", default=200.0, show_default=True)
 def main(instance: str, out: Path, count: int, seconds: float) -> None:
     shop, folder = islands.read_shop(instance), RunFolder(out)
     settings = Settings(OBJECTIVES, None, seconds, None, 1, None, 1.0, 10, _FRONT_SIZE, 60.0)
     state, entries = new_state(shop, settings), checked_entries(shop, (), {})
     blueprints, stop = blueprints_of(shop, settings, entries), StopSignal()
     reports, stock = _record(blueprints, count)
+    store = session.object_store_bytes(count)  # as for that many real cores
     with (
-        shared_session(None, 2),
+        patch.object(session, "object_store_bytes", return_value=store),
+        session.shared_session(None, 2),
         folder.created(shop),
         closing(WatchedSaver(shop, folder)) as saver,
     ):
@@ -138,6 +141,9 @@ def main(instance: str, out: Path, count: int, seconds: float) -> None:
         starts, waits, lengths = np.transpose(ray.get(crowd.replayer.log.remote()))
     click.echo(f"{len(state.islands)} islands, {stock.size} recorded, front {state.archive.size}")
     click.echo(f"{len(waits)} turns; islands waited {waits.sum() / (waits + lengths).sum():.2%}")
+    minutes = ((starts - starts.min()) // 60).astype(int)
+    by_minute = np.bincount(minutes, waits) / np.bincount(minutes, waits + lengths)
+    click.echo(f"by minute: {', '.join(f'{share:.2%}' for share in by_minute)}")
     for began, ended, extra in saver.saves[1:]:
         during = (began < starts) & (starts < ended)
         share = waits[during].sum() / (waits + lengths)[during].sum() if during.any() else math.nan

@@ -53,6 +53,7 @@ class Coordinator:
         while not (status := self._reason_to_end()):
             self._begin_turns()
             self._attend_to_the_rest()
+            time.sleep(self.pacing.pause)
             self.fleet.collect(0 if self.pacing.countable(self.fleet.islands) else _POLL_SECONDS)
             self._merge_turns()
         self._wind_down()

@@ -4,6 +4,8 @@ import math
 from abc import ABC, abstractmethod
 from collections import Counter, defaultdict
 
+import numpy as np
+
 from islands.archipelago.actors import Report, Turn
 from islands.archipelago.fleet import Island
 from islands.archipelago.shares import credit, shares
@@ -13,14 +15,17 @@ from solver.model.limits import UNLIMITED
 from solver.model.schedule import gene_count
 from solver.model.shop import Shop
 
-_TURN_SECONDS, _LONGEST_TURN = 0.5, 10.0
-_TURNS_A_SECOND = 125  # of all islands together, which leaves the driver half idle
+_TURN_SECONDS = 0.5
+_PAUSES_A_TURN = 100
+# By workers, the longest turn. It leaves the driver half idle, though a large team costs more.
+_SPARING_TURNS = (0, 250, 1000, 3000), (0, 2.5, 30, 90)
 # What all islands' messages may hold together, since one driver takes them all.
 _ALL_EMIGRANTS, _ALL_SAVED_GENES, _LEAST_SOLUTIONS = 16_000, 32_000_000, 8
 
 
 class Pacing(ABC):
     waits_for_last_turns: bool
+    pause = 0.0  # before each look at the islands, which takes a time that grows with them
 
     def __init__(self, shop: Shop, state: RunState) -> None:
         self.shop, self.state = shop, state
@@ -63,6 +68,7 @@ class TimedPacing(Pacing):
         super().__init__(shop, state)
         self._earned: defaultdict[str, float] = defaultdict(float)  # by an algorithm's every island
         self._paid: dict[int, float] = {}  # how much of that is in each island's debt
+        self._random = np.random.default_rng(state.settings.seed)
 
     def in_line(self, islands: list[Island]) -> list[Island]:
         return sorted(islands, key=self._debt_to, reverse=True)
@@ -71,15 +77,17 @@ class TimedPacing(Pacing):
         state, settings, record = self.state, self.state.settings, island.record
         now, every = state.search_seconds, settings.checkpoint_every
         # Short at first for quick feedback; longer with many workers, to spare the driver.
-        sparing = min(self.workers / _TURNS_A_SECOND, _LONGEST_TURN)
+        sparing = float(np.interp(self.workers, *_SPARING_TURNS))
         seconds = min(max(min(0.1 + now / 10, _TURN_SECONDS), sparing), every / 2)
-        if seconds > _TURN_SECONDS and not record.turns:
-            seconds *= 1 - island.index / len(state.islands) * 0.9  # lest all end at one moment
+        longest = seconds
+        self.pause = longest / _PAUSES_A_TURN if longest > 4 * _TURN_SECONDS else 0.0
+        if seconds > _TURN_SECONDS:  # islands that end together would queue for the driver
+            seconds *= self._random.uniform(0.6 if record.turns else 0.1, 1)
         evaluations = UNLIMITED
         if settings.evals:
             evaluations = max(1, (settings.evals - state.evaluations) // self.workers)
-        is_last_before_checkpoint = -now % every < 2 * seconds
-        is_stale = now - island.saved_at > max(min(every / 4, 15), 3 * seconds) or not record.state
+        is_last_before_checkpoint = -(now + seconds) % every < longest + _TURN_SECONDS
+        is_stale = now - island.saved_at > max(min(every / 4, 15), 3 * longest) or not record.state
         saved_genes = _ALL_SAVED_GENES // len(state.islands)
         return Turn(
             min(seconds, state.seconds_left),

@@ -111,6 +111,11 @@ def _local(cores: int, stop: StopSignal) -> Iterator[None]:
             internals.forget_token()
 
 
+def object_store_bytes(cores: int) -> int:
+    """Room for the messages of the turns under way. Past it, Ray spills to disk."""
+    return min(200 + 25 * cores, 2000) * 2**20
+
+
 def _start_private(cores: int, home: str) -> None:
     import ray
 
@@ -133,7 +138,7 @@ def _start_private(cores: int, home: str) -> None:
                 num_cpus=cores,
                 num_gpus=0,
                 include_dashboard=False,
-                object_store_memory=min(200 + 25 * cores, 2000) * 2**20,
+                object_store_memory=object_store_bytes(cores),
                 _temp_dir=home,
                 job_config=_job_config(),
                 **_QUIET,

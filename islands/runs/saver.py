@@ -1,9 +1,11 @@
 """Saving a run in the background, so that no island waits for the disk."""
 
 import logging
+import sys
 import time
+from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import pyarrow as pa
@@ -18,6 +20,8 @@ from solver.model.bounds import lower_bounds
 from solver.model.shop import Shop
 
 log = logging.getLogger("islands")
+
+_SWITCH_SECONDS = 1e-4
 
 
 class Saver:
@@ -62,12 +66,24 @@ class Saver:
 
     def _write(self, values: dict[str, Any], arrays: NamedArrays) -> Result:
         started = time.thread_time()
-        result = self.result(unflatten(values, arrays))
-        if self.folder:
-            self.folder.write_checkpoint(values, arrays)
-            self.folder.publish(result)
+        with _giving_way():
+            result = self.result(unflatten(values, arrays))
+            if self.folder:
+                self.folder.write_checkpoint(values, arrays)
+                self.folder.publish(result)
         self._unbilled_seconds += time.thread_time() - started
         return result
+
+
+@contextmanager
+def _giving_way() -> Iterator[None]:
+    """After each call to Ray or NumPy, the coordinator would wait 5 ms for the interpreter."""
+    before = sys.getswitchinterval()
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    try:
+        yield
+    finally:
+        sys.setswitchinterval(before)
 
 
 def _warn_of_failure(save: Future[Result]) -> None:

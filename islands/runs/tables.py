@@ -21,6 +21,8 @@ from solver.model.units import from_ticks
 from solver.model.verify import objective_values, violations
 from solver.schedules import build_schedules
 
+_SCHEDULES_AT_ONCE = 128  # building takes several times the memory of the table
+
 
 def front_and_schedules(shop: Shop, state: RunState) -> tuple[pa.Table, pa.Table]:
     """Solutions are numbered from 1, in rising order of the objectives."""
@@ -29,20 +31,26 @@ def front_and_schedules(shop: Shop, state: RunState) -> tuple[pa.Table, pa.Table
     points, genes = archive.take(order)
     labels = [island.label for island in state.islands] + ["earlier run"]
     finders = [labels[finder] for finder in archive.finder[order]]
-    schedules = build_schedules(shop, genes)
-    for point, schedule, finder in zip(points.tolist(), schedules, finders, strict=True):
-        values = objective_values(shop, schedule)
-        faults = violations(shop, schedule)
-        if faults or point != [values[name] for name in objectives]:
-            cause = faults[0] if faults else f"it does not have the objective values {point}"
-            raise RunError(f"a schedule from {finder} failed verification: {cause}")
-    numbers = np.arange(1, len(points) + 1)
+    numbers, tables = np.arange(1, len(points) + 1), []
+    for first in range(0, max(len(points), 1), _SCHEDULES_AT_ONCE):
+        rows = slice(first, first + _SCHEDULES_AT_ONCE)
+        schedules = build_schedules(shop, genes[rows])
+        for schedule, point, finder in zip(schedules, points[rows], finders[rows], strict=True):
+            _verify(shop, schedule, dict(zip(objectives, point.tolist(), strict=True)), finder)
+        tables.append(_schedule_table(shop, numbers[rows], schedules))
     front = {
         "solution": numbers,
         **_objective_columns(shop, objectives, points),
         "island": pa.array(finders, pa.string()),
     }
-    return pa.table(front), _schedule_table(shop, numbers, schedules)
+    return pa.table(front), pa.concat_tables(tables)
+
+
+def _verify(shop: Shop, schedule: Schedule, claimed: dict[str, int], finder: str) -> None:
+    values, faults = objective_values(shop, schedule), violations(shop, schedule)
+    if faults or any(values[name] != value for name, value in claimed.items()):
+        cause = faults[0] if faults else f"it does not have the objective values {claimed}"
+        raise RunError(f"a schedule from {finder} failed verification: {cause}")
 
 
 def _objective_columns(shop: Shop, objectives: tuple[str, ...], points: Ints) -> dict[str, Ints]:

@@ -10,7 +10,7 @@ from scipy.optimize import LinearConstraint, milp
 
 from islands import read_shop
 from solver.algorithms.own.breeders import member_of
-from solver.algorithms.own.elite import REFUSED, Elite
+from solver.algorithms.own.elite import Elite
 from solver.algorithms.own.kernels.balance import Balancing, new_loads, rebalance
 from solver.algorithms.own.kernels.tabu_memory import TabuAim
 from solver.algorithms.own.walk import Walk
@@ -96,8 +96,7 @@ def test_only_a_wide_elite_drops_a_mirror_image_before_a_worse_schedule(is_wide,
     for machines, order in (("acbc", [0, 0, 1, 1]), ("acbc", [1, 1, 0, 0]), ("bcac", [0, 0, 1, 1])):
         graph = loaded(shop, machines, order).graph
         member = member_of(graph, (graph.end.max(), 0))
-        if (slot := elite.slot_for(member, capacity=2, least_distance=1)) != REFUSED:
-            elite.put(slot, member)
+        elite.admit(member, capacity=2, least_distance=1)
     assert sorted(elite.members.scores[:, 0]) == makespans
 
 

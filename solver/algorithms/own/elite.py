@@ -10,6 +10,7 @@ from solver.model.schedule import genes_by
 from solver.model.shop import Shop
 
 REFUSED = -1  # in place of a slot
+_SAMPLED_STARTS = 300  # at least; enough to tell how far apart two large schedules are
 
 
 class Members(NamedTuple):
@@ -43,10 +44,11 @@ class Elite(Stateful):
     def best(self) -> float:
         return float(self.members.scores[:, 0].min()) if len(self) else np.inf
 
-    def slot_for(self, member: Members, capacity: int, least_distance: float) -> int:
-        """Where a newcomer goes. If full, the worse of a close pair makes way, or the worst."""
+    def admit(self, member: Members, capacity: int, least_distance: float) -> int:
+        """Gives the newcomer's slot. If full, the worse of a close pair makes way, or the worst."""
         count = len(self)
         if count < capacity:
+            self.put(count, member)
             return count
         distances = self._distances_with(member)
         scores = np.vstack([self.members.scores, member.scores])
@@ -55,7 +57,12 @@ class Elite(Stateful):
         ranks = rows.argsort()
         nearest_better = np.where(ranks < ranks[:, None], distances, np.inf).min(axis=1)[rows]
         loser = rows[nearest_better.argmin() if nearest_better.min() <= least_distance else -1]
-        return REFUSED if loser == count else int(loser)
+        if loser == count:
+            return REFUSED
+        self.put(loser, member)
+        kept = np.where(np.arange(count) == loser, count, np.arange(count))
+        self._distances = distances[kept][:, kept]
+        return int(loser)
 
     def put(self, slot: int, member: Members) -> None:
         if slot == len(self):
@@ -63,8 +70,7 @@ class Elite(Stateful):
             return
         for part, row in zip(self.members, member, strict=True):
             part[slot] = row
-        if self._distances is not None:
-            self._distances[slot] = self._distances[:, slot] = self._distances_to(member)
+        self._distances = None
 
     def hold(self, members: Members) -> None:
         self.members, self._distances = members, None
@@ -93,9 +99,11 @@ class Elite(Stateful):
         """
         options, before, starts, _ = self.members
         if self.is_wide:
-            shifts = (starts - member.starts).astype(float)
-            return np.sqrt(np.einsum("ij,ij->i", shifts, shifts))
-        return ((options != member.options) | (before != member.before)).sum(axis=1, dtype=float)
+            step = max(self.shop.operations // _SAMPLED_STARTS, 1)
+            shifts = np.subtract(starts[:, ::step], member.starts[::step], dtype=float)
+            return np.sqrt(step * np.einsum("ij,ij->i", shifts, shifts))
+        differs = (options != member.options) | (before != member.before)
+        return np.bitwise_count(np.packbits(differs, axis=1)).sum(axis=1, dtype=float)
 
     def share_matched_by(self, value: int) -> float:
         """The share of members that a value beats, with ties counting half."""

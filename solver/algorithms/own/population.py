@@ -10,7 +10,7 @@ from copy import copy
 from typing import NamedTuple
 
 from solver.algorithms.own.countdown import Countdown
-from solver.algorithms.own.elite import REFUSED, Elite, Members, no_members
+from solver.algorithms.own.elite import Elite, Members, no_members
 from solver.algorithms.own.plans import SUMS, stretch_of
 from solver.algorithms.parameters import TabuParameters
 from solver.algorithms.state import Stateful, saved_as
@@ -82,9 +82,7 @@ class Population(Stateful):
     def admit(self, member: Members, capacity: int) -> int:
         """Gives the slot that the member got."""
         elite, was_full = self.elite, len(self.elite) >= capacity
-        slot = elite.slot_for(member, capacity, self.least_distance)
-        if slot != REFUSED:
-            elite.put(slot, member)
+        slot = elite.admit(member, capacity, self.least_distance)
         if not was_full and len(elite) == capacity and not self.first_distance:
             is_widened = elite.is_wide and not self.recipe.is_always_wide
             diversity = _WIDE_DIVERSITY if is_widened else self.recipe.diversity
