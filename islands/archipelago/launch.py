@@ -42,7 +42,6 @@ def search(
             nodes = Nodes(is_private=is_private)
             stack.enter_context(nodes.asking_for(state.settings.workers))
             nodes.require_all_usable(stop, is_patient=bool(state.settings.workers))
-            saver.wait()  # a save fills the shop's caches, which must hold still to be shipped
             post = Post(shop, state, entries)
             fleet = Fleet(state, blueprints_of(shop, state.settings, entries), nodes, stop)
             keeper = Keeper(post, nodes.own_id, stop)

@@ -61,10 +61,6 @@ class Saver:
         self._unbilled_seconds = 0.0
         return self._thread.submit(self._write, *state.flatten())
 
-    def wait(self) -> None:
-        """Until no save is under way."""
-        self._thread.submit(lambda: None).result()
-
     def close(self) -> None:
         self._thread.shutdown()
 

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from solver.arrays import Int, Ints
+from solver.model.caching import Caching
 from solver.model.limits import UNLIMITED
 
 
@@ -23,7 +24,7 @@ def merged(spans: Iterable[Iterable[int]]) -> Ints:
 
 
 @dataclass(frozen=True, eq=False)
-class Calendar:
+class Calendar(Caching):
     week: int  # its length in ticks; 0 where there are no weekly hours
     shifts: Ints  # `merged` open spans within the week that begins at time 0
     downtime: Ints  # `merged` closed spans

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from solver.arrays import Flags, Ints, NamedArrays
+from solver.model.caching import Caching
 from solver.model.calendar import Calendar
 from solver.model.limits import NO_TIME
 
@@ -13,7 +14,7 @@ _TIMES = ("earliest", "lag", "fixed_start", "fixed_end", "planned_start", "plann
 
 
 @dataclass(frozen=True, eq=False)
-class Plant:
+class Plant(Caching):
     """All times are ticks, and NO_TIME where there is none."""
 
     # By operation

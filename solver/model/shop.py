@@ -10,6 +10,7 @@ import numpy as np
 
 from solver.arrays import Ints, NamedArrays
 from solver.errors import listing
+from solver.model.caching import Caching
 from solver.model.clock import Clock
 from solver.model.limits import NO_TIME
 from solver.model.plant import Plant, scaled_times
@@ -25,7 +26,7 @@ class Arcs(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Shop:
+class Shop(Caching):
     """An instance, in whole ticks. Make one with `ShopBuilder` or `read_shop`.
 
     Operations are numbered job by job. An *option* is one eligible machine of one operation.

@@ -1,3 +1,6 @@
+import io
+import pickle
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -25,6 +28,21 @@ def test_no_schedule_beats_a_lower_bound(seed, flow, setups):
     schedules = list(all_schedules(shop))
     for name, bound in lower_bounds(shop).items():
         assert bound <= min(values[name] for values in schedules), name
+
+
+def test_a_shop_can_be_shipped_while_a_save_fills_its_caches():
+    shop = two_jobs()
+
+    class Interrupted(pickle.Pickler):
+        def reducer_override(self, value):
+            if isinstance(value, np.ndarray):
+                lower_bounds(shop)
+            return NotImplemented
+
+    attributes, shipped = len(vars(shop)), io.BytesIO()
+    Interrupted(shipped).dump(shop)
+    assert len(vars(shop)) > attributes
+    assert lower_bounds(pickle.loads(shipped.getvalue())) == lower_bounds(shop)
 
 
 def test_objectives_of_a_schedule_worked_out_on_paper():
