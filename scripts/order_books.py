@@ -5,9 +5,7 @@
 
 import subprocess
 import sys
-from concurrent.futures import ProcessPoolExecutor
 from datetime import timedelta
-from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -18,7 +16,7 @@ import numpy as np
 import islands
 from islands.cli.output import print_table
 from islands.results.plans import read_plan, replanned_at
-from scripts.peers import cp_sat_value
+from scripts.peer_cpsat import cp_sat_value
 from solver.algorithms.own.rules import CLASSIC_VECTORS, Dispatcher
 from solver.algorithms.own.tabu import Tabu
 from solver.algorithms.parameters import TabuParameters
@@ -75,8 +73,7 @@ def factories(yardstick: str, shops: tuple[str, ...], seconds: float, objectives
 def plant(instance: str, seconds: float) -> None:
     """A plant with dates: against PyJobShop and our best rule, then after a day's breakdown."""
     shop = islands.read_shop(instance)
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        peer = pool.submit(cp_sat_value, shop, TARDINESS, seconds, 2).result()
+    peer = cp_sat_value(shop, TARDINESS, seconds)
     rules = Dispatcher(Tabu(shop, [TARDINESS], TabuParameters(), 1))
     rule = min(rules.run(vector)[1][0] for vector in CLASSIC_VECTORS) / shop.ticks_per_unit
     run = islands.solve(shop, time=seconds, seed=1)

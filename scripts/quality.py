@@ -1,4 +1,4 @@
-"""Measure the search against known answers. The figures are in docs/benchmarks.md."""
+"""Measure the search against published fronts and papers. The figures are in docs/benchmarks.md."""
 
 import csv
 import time
@@ -16,7 +16,6 @@ from solver.algorithms.papers.ensha import Ensha
 from solver.algorithms.registry import built_in
 from solver.algorithms.warm_up import Blueprint, warm_up
 from solver.arrays import Ints
-from solver.formats.catalogue import listing_of
 from solver.model.objectives import default_objectives
 from solver.pareto import indicators
 from solver.pareto.points import cover_matrix
@@ -28,57 +27,6 @@ SEEDS = range(1, 6)
 @click.group(help=__doc__)
 def main() -> None:
     pass
-
-
-@main.command()
-@click.argument("sets", nargs=-1, required=True)
-@click.option("--time", "seconds", default=60.0, show_default=True)
-@click.option("--objective", default="makespan", show_default=True)
-@click.option("--known", type=click.File(), help="A CSV of best known values [the catalogue].")
-@click.option("--islands", "portfolio")
-def gaps(
-    sets: tuple[str, ...], seconds: float, objective: str, known: Any, portfolio: str | None
-) -> None:
-    """Runs with one objective, cut short from outside once they reach a proved optimum."""
-    listed, rows = {row["instance"]: row for row in csv.DictReader(known or ())}, []
-    with shared_session(None, None):
-        for shop in shops_of(sets):
-            best, bound = _known_values(shop, listed.get(shop.name), objective)
-
-            def is_optimal(progress: islands.Progress, bound: int = bound) -> bool:
-                return progress.best.get(objective) == bound
-
-            run = islands.solve(
-                shop,
-                objectives=objective,
-                islands=portfolio,
-                time=seconds,
-                seed=1,
-                progress=is_optimal,
-            )
-            value = int(run.points[0, 0])
-            rows.append(
-                {
-                    "instance": shop.name,
-                    objective: value,
-                    "best known": best,
-                    "gap %": round(100 * (value / best - 1), 2),
-                    "seconds": round(run.search_seconds, 1),
-                }
-            )
-            click.echo(rows[-1], err=True)
-    print_table(rows)
-    click.echo(f"mean gap {np.mean([row['gap %'] for row in rows]):.3f} %")
-
-
-def _known_values(shop: islands.Shop, row: dict[str, str] | None, name: str) -> tuple[int, int]:
-    """The best known value, and a lower bound."""
-    if row:
-        best = int(row.get(f"best_known_{name}") or row["best_known"])
-        return best, best if row.get("optimal") == "yes" else int(row.get("lower_bound", 0))
-    listing = listing_of(shop)
-    assert listing, f"{shop.name} is not in the catalogue"
-    return listing.best_known, listing.lower_bound
 
 
 @main.command()
