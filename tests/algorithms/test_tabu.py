@@ -1,4 +1,4 @@
-"""The parts of the `tabu` island: balancing, soft caps, moves off the path, and the elite."""
+"""The parts of `tabu`: balancing, soft caps, moves off the path, levelling, and the elite."""
 
 from itertools import product
 
@@ -12,7 +12,9 @@ from islands import read_shop
 from solver.algorithms.own.breeders import member_of
 from solver.algorithms.own.elite import Elite
 from solver.algorithms.own.kernels.balance import Balancing, new_loads, rebalance
+from solver.algorithms.own.kernels.exchanges import Exchanging, exchange_runs
 from solver.algorithms.own.kernels.tabu_memory import TabuAim
+from solver.algorithms.own.levelling import Levelling
 from solver.algorithms.own.walk import Walk
 from tests.support import (
     CLASSIC,
@@ -86,6 +88,42 @@ def test_only_a_soft_cap_lets_two_full_machines_swap(fine_growth, front):
 def test_moves_off_the_path_save_workload(tries, front):
     island = loaded(shop_of([{"a": 20}], [{"b": 9, "c": 2}]), "ab")
     assert search(island, TabuAim(50, workload_price=1.0, off_path_tries=tries)) == front
+
+
+def exchange(walk, temperature, reach):
+    island, plan = walk.island, Exchanging(3000, 3000, temperature, 0.5, reach)
+    journal = Levelling(island).journal
+    exchange_runs(island._problem, walk.graph, plan, journal, island._front, island._work.rng)
+    assert_verified(island.shop, CLASSIC, island.front)
+    return as_set(island.front.points)
+
+
+def like_machines(*durations):
+    return shop_of(*([{"a": duration, "b": duration}] for duration in durations))
+
+
+def test_full_machines_trade_runs_where_no_single_move_or_swap_gains():
+    walk = loaded(like_machines(10, 10, 6, 6, 6, 6), "aabbbb")
+    assert exchange(walk, temperature=0.0, reach=0) == {(22, 44, 22)}
+
+
+@given(seed=st.integers(0, 10**6), reach=st.integers(0, 30))
+def test_exchanges_leave_the_graph_as_if_loaded_anew(seed, reach):
+    shop = random_shop(seed, jobs=6, steps=4)
+    walk, anew = (Walk(algorithm("tabu", shop, CLASSIC, seed)) for _ in range(2))
+    walk.load(walk.island.random_genes(1)[0])
+    exchange(walk, temperature=2.0, reach=reach)
+    anew.load(walk.genes())
+    for times in ("end", "tail"):
+        assert getattr(walk.graph, times).tolist() == getattr(anew.graph, times).tolist()
+
+
+def test_a_search_that_a_checkpoint_lacks_does_not_take_over():
+    island = evolve(algorithm("tabu", like_machines(*range(3, 20))), 20_000)
+    older = {name: array for name, array in island.state().items() if "levelling" not in name}
+    island.restore(older)
+    rounds = {name: spent / island.shares[name] for name, spent in island.spent.items()}
+    assert rounds["levelling"] == pytest.approx(max(rounds.values()))
 
 
 @pytest.mark.parametrize(("is_wide", "makespans"), [(False, [12, 12]), (True, [12, 16])])

@@ -66,7 +66,7 @@ class FrontTactics(Search):
         if not is_over:
             return effort
         if self.episode == _TABU:
-            self._replace_equal_member(self.walk.memory.best_genes)
+            self.replace_equal_member(self.walk.memory.best_genes)
         gain = improvement(self.points_before, self.island.front.points)
         self.bandit.update(self.arm, np.sqrt(gain), self.effort)
         self.barren_episodes = 0 if gain else self.barren_episodes + 1
@@ -96,13 +96,6 @@ class FrontTactics(Search):
         self.trials_left -= trials
         effort = (trials / _TRIALS_PER_MOVE + island.evaluations - before) * walk.move_effort
         return effort, self.trials_left == 0
-
-    def _replace_equal_member(self, genes: Ints) -> None:
-        """Members drift along their plateaus, so that searches do not always start alike."""
-        found = self.island._score(genes[None].copy())
-        self.island.front.genes[(self.island.front.points == found.points).all(axis=1)] = (
-            found.genes
-        )
 
     def _length(self, base: float) -> int:
         """Searches lengthen, by random amounts, while the front stands still."""

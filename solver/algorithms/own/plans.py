@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from solver.algorithms.parameters import GreedyParameters, TabuParameters
+from solver.model.bounds import lower_bounds
 from solver.model.shop import Shop
 
 WORKLOADS = {"total_workload", "critical_workload"}
@@ -13,6 +14,8 @@ SUMS = ("total_tardiness", "tardy_jobs", "total_flow_time", "setup_cost", "setup
 _SWEPT = ("makespan", "total_tardiness", "total_flow_time")
 _MAX_BEAM_JOBS = 2000
 _MOST_STRETCH = 10
+_LEVELLING = 0.5  # of the effort of the makespan's population
+_FULL = 0.97
 
 
 def tabu_shares(
@@ -30,6 +33,7 @@ def tabu_shares(
     sums = has_sums * (0.95 if len(chosen) == 1 else 0.4)
     shares = {
         "makespan": (1 - large) * makespan,
+        "levelling": (1 - large) * makespan * _LEVELLING * _may_be_full(shop),
         "sums": small * sums,
         "front": small * (1 - sums),
         "campaigns": large,
@@ -42,7 +46,7 @@ def tabu_parts(shop: Shop, objectives: Sequence[str], parameters: TabuParameters
     shares = tabu_shares(shop, objectives, parameters)
     needs = {
         "windows": "sums" in shares or "campaigns" in shares,
-        **{name: name in shares for name in ("makespan", "front", "sums")},
+        **{name: name in shares for name in ("makespan", "levelling", "front", "sums")},
         "rules": True,
         "sweeps": bool(
             swept_objectives(shop, objectives)
@@ -81,6 +85,14 @@ def beam_objectives(shop: Shop, objectives: Sequence[str]) -> list[str]:
 def stretch_of(shop: Shop) -> float:
     """Tiny shops need few moves without a gain to end a tabu search, and large ones many."""
     return min(max(shop.operations / 400, 1) ** 3, _MOST_STRETCH)
+
+
+def _may_be_full(shop: Shop) -> bool:
+    """Whether machines can trade work, and their mean load is nearly the makespan's bound."""
+    if shop.plant or shop.has_setup_times or len(shop.option_machine) == shop.operations:
+        return False
+    mean_load = shop.shortest_duration.sum() / len(np.unique(shop.option_machine))
+    return bool(mean_load >= _FULL * lower_bounds(shop)["makespan"])
 
 
 def _rising(shop: Shop, small: int, large: int) -> float:

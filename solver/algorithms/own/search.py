@@ -7,7 +7,7 @@ import numpy as np
 from solver.algorithms.base import Algorithm
 from solver.algorithms.state import Stateful, prefixed, saved_as, within
 from solver.algorithms.team import Seat
-from solver.arrays import Floats, NamedArrays
+from solver.arrays import Floats, Ints, NamedArrays
 from solver.model.objectives import OBJECTIVES
 from solver.model.shop import Shop
 from solver.pareto.points import spans
@@ -56,6 +56,11 @@ class Search(Stateful, ABC):
     def best_row(self, slope: Floats) -> int:
         return int((self.island.front.points * slope).sum(axis=1).argmin())
 
+    def replace_equal_member(self, genes: Ints) -> None:
+        """Members drift along their plateaus, so that searches do not always start alike."""
+        found, front = self.island._score(genes[None].astype(np.int32)), self.island.front
+        front.genes[(front.points == found.points).all(axis=1)] = found.genes
+
 
 def timing_effort(shop: Shop) -> float:
     """Of one move that times the whole schedule anew."""
@@ -102,9 +107,11 @@ class Ensemble(Algorithm):
 
     def restore(self, arrays: NamedArrays) -> None:
         super().restore(arrays)
+        rounds = max(arrays.get(f"{name}.spent", 0) / share for name, share in self.shares.items())
         for name, search in self.searches.items():
             search.restore(within(f"{name}.", arrays))
-            self.spent[name] = float(arrays.get(f"{name}.spent", 0.0))
+            # A search that is newer than the checkpoint has nothing to catch up on.
+            self.spent[name] = float(arrays.get(f"{name}.spent", rounds * self.shares[name]))
 
     def _hear(self, seat: Seat, briefing: NamedArrays) -> None:
         for name, search in self.searches.items():

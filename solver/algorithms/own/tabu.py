@@ -7,6 +7,7 @@ from solver.algorithms.own.breeders import MakespanBreeder, SumBreeder
 from solver.algorithms.own.campaigns import Campaigns
 from solver.algorithms.own.front_tactics import FrontTactics
 from solver.algorithms.own.kernels.soft_paths import new_soft_graph
+from solver.algorithms.own.levelling import Levelling
 from solver.algorithms.own.plans import tabu_shares
 from solver.algorithms.own.polishing import Polishing
 from solver.algorithms.own.search import Ensemble, Search
@@ -18,6 +19,7 @@ from solver.arrays import NamedArrays
 
 _SEARCHES: dict[str, Callable[[Algorithm], Search]] = {
     "makespan": MakespanBreeder,
+    "levelling": Levelling,
     "sums": SumBreeder,
     "front": FrontTactics,
     "rules": Seeds,

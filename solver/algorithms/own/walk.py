@@ -29,6 +29,10 @@ class Walk(Stateful):
         load_genes(self.island._problem, self.graph, genes)
         self.is_loaded = True
 
+    def genes(self) -> Ints:
+        sequence = self.island.shop.job_of[self.graph.order]
+        return np.concatenate([sequence, self.graph.option])
+
     def begin(self, aim: TabuAim, first_fine: float = 0.0) -> None:
         self.aim = aim
         forget(self.memory, first_fine)
@@ -46,5 +50,4 @@ class Walk(Stateful):
     def restore(self, arrays: NamedArrays) -> None:
         super().restore(arrays)
         if self.is_loaded:
-            sequence = self.island.shop.job_of[self.graph.order]
-            self.load(np.concatenate([sequence, self.graph.option]), self.after_jobs)
+            self.load(self.genes(), self.after_jobs)
