@@ -13,7 +13,7 @@ from islands.api import listed
 from islands.cli.output import print_table
 from islands.reporting.svg import ACCENT, Picture, padded
 from scripts.simulation import simulate
-from solver.arrays import Ints
+from solver.arrays import Floats, Ints
 from solver.model.objectives import choose_objectives
 from solver.pareto.indicators import hypervolume, scale_of
 
@@ -27,21 +27,27 @@ class Team(NamedTuple):
         apart = "" if self.migrants else ", apart"
         return f"{self.islands} × {self.work / self.islands:g} E{apart}"
 
+    def seeds(self, most: int) -> range:
+        """The longest runs get one seed."""
+        return range(1, 1 + min(most, max(64 // self.work, 1)))
+
 
 def _front(shop: islands.Shop, names: tuple[str, ...], team: Team, each: int, seed: int) -> Ints:
     portfolio = ["tabu"] * team.islands
     return simulate(shop, names, portfolio, team.work * each, seed, team.migrants).archive.points
 
 
-def _curve(title: str, means: dict[Team, float]) -> Picture:
-    picture, place = Picture(420, 260), {team: np.log2(team.islands) for team in means}
-    x, y = padded(place.values(), 60, 400), padded(means.values(), 215, 35)
-    picture.axes(x, y, "islands", title, {place[team]: str(team.islands) for team in means})
-    line = [(x(place[team]), y(mean)) for team, mean in means.items()]
-    points = " ".join(f"{across:.1f},{up:.1f}" for across, up in line)
-    picture.add("polyline", points=points, fill="none", stroke=ACCENT, stroke_width=2)
-    for across, up in line:
-        picture.add("circle", cx=across, cy=up, r=4, fill=ACCENT)
+def _curve(title: str, values: dict[Team, Floats]) -> Picture:
+    """A dot for each run, and a line through their means."""
+    picture, place = Picture(420, 260), {team: np.log2(team.islands) for team in values}
+    x = padded(place.values(), 60, 400)
+    y = padded([0, *np.concatenate([*values.values()])], 215, 35)
+    picture.axes(x, y, "islands", title, {place[team]: str(team.islands) for team in values})
+    line = " ".join(f"{x(place[team]):.1f},{y(own.mean()):.1f}" for team, own in values.items())
+    picture.add("polyline", points=line, fill="none", stroke=ACCENT, stroke_width=2)
+    for team, own in values.items():
+        for value in own:
+            picture.add("circle", cx=x(place[team]), cy=y(value), r=3.5, fill=ACCENT, opacity=0.6)
     return picture
 
 
@@ -69,7 +75,7 @@ def main(
         teams = [Team(count, count) for count in (128, 64, 16, 4, 1)]
     with ProcessPoolExecutor(processes, get_context("spawn")) as pool:
         runs = {
-            team: [pool.submit(_front, shop, names, team, each, s + 1) for s in range(seeds)]
+            team: [pool.submit(_front, shop, names, team, each, s) for s in team.seeds(seeds)]
             for team in teams
         }
         fronts = {team: [run.result() for run in own] for team, own in runs.items()}
@@ -87,8 +93,7 @@ def main(
         ]
     )
     if curve:
-        means = {team: own.mean() for team, own in values.items()}
-        curve.write_text(str(_curve(f"{shop.name}: {measure}", means)))
+        curve.write_text(str(_curve(f"{shop.name}: {measure}", values)))
 
 
 if __name__ == "__main__":
