@@ -12,6 +12,7 @@ function drawLimits() {
     const values = [...new Set(column(name))].sort((a, b) => a - b);
     const label = add(byId("limits"), "label", `${title(name)} at most`);
     const box = add(label, "input", "", { type: "number", step: "any", placeholder: values.at(-1), "data-limit": name });
+    box.style.width = `calc(${Math.max(7, largest(values.map((value) => String(value).length)))}ch + 36px)`;
     const last = values.length - 1;
     const slider = add(label, "input", "", { type: "range", min: 0, max: last, value: last, "aria-label": title(name) });
     box.oninput = () => {
