@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 
 import pyarrow as pa
 
@@ -10,7 +11,7 @@ from solver.model.units import number_text
 
 
 def cell_text(value: object) -> str:
-    if isinstance(value, float):
+    if isinstance(value, float) and math.isfinite(value):
         return number_text(value)
     return "" if value is None else str(value)
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from islands.cli.output import print_table
 from islands.runs.settings import to_seconds
 from tests.support import ROOT, command
 
@@ -85,3 +86,8 @@ def test_the_wheel_works_away_from_the_checkout(tmp_path):
 def test_the_help_cuts_no_sentence_short():
     commands = command("--help").stdout.partition("Commands:")[2]
     assert "solve" in commands and "..." not in commands
+
+
+def test_a_table_prints_whole_missing_and_infinite_values(capsys):
+    print_table([{"ours": 3.0, "unknown": None, "peer": float("inf")}])
+    assert capsys.readouterr().out.split() == ["ours", "unknown", "peer", "3", "inf"]
