@@ -11,7 +11,7 @@ import numpy as np
 import islands
 from islands.api import listed
 from islands.cli.output import print_table
-from islands.reporting.svg import ACCENT, Picture, padded
+from islands.drawing.svg import ACCENT, Picture, padded
 from scripts.simulation import simulate
 from solver.arrays import Floats, Ints
 from solver.model.objectives import choose_objectives

@@ -23,10 +23,10 @@ import psutil
 import islands
 from islands.archipelago import session
 from islands.archipelago.actors import IslandActor, Report, Turn
+from islands.archipelago.archive_client import Keeper
 from islands.archipelago.coordinator import Coordinator
 from islands.archipelago.exchange import Post
 from islands.archipelago.fleet import Fleet, Island
-from islands.archipelago.keeper import Keeper
 from islands.archipelago.nodes import Node
 from islands.archipelago.portfolio import blueprints_of, checked_entries
 from islands.archipelago.signals import StopSignal

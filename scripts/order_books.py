@@ -17,7 +17,7 @@ import islands
 from islands.cli.output import print_table
 from islands.results.plans import read_plan, replanned_at
 from scripts.peer_cpsat import cp_sat_value
-from solver.algorithms.own.rules import CLASSIC_VECTORS, Dispatcher
+from solver.algorithms.own.rules.vectors import CLASSIC_VECTORS, Dispatcher
 from solver.algorithms.own.tabu import Tabu
 from solver.algorithms.parameters import TabuParameters
 from solver.formats.read import read_draft

@@ -21,7 +21,7 @@ from typing import Any
 
 import psutil
 
-from solver.cache import CACHE_VARIABLE, cache_root
+from solver.jit.cache import CACHE_VARIABLE, cache_root
 
 CANNOT_RUN = 77
 UNSHARE = ("unshare", "--net", "--mount", "--pid", "--fork", "--mount-proc", "--kill-child")

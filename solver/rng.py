@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Floats, Int, Ints
-from solver.compiled import inlined, routine
+from solver.jit.decorators import inlined, routine
 
 
 def new_rng(seed: int) -> Ints:

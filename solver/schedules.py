@@ -41,7 +41,7 @@ def build_schedules(shop: Shop, genes: Ints) -> list[Schedule]:
 
 def _plant_schedules(shop: Shop, genes: Ints) -> list[Schedule]:
     """Calendars are timed by the kernels alone; the verifier has its own way to check them."""
-    from solver.cache import surviving_bad_cache
+    from solver.jit.cache import surviving_bad_cache
     from solver.jobshop.decode import timed_genes
 
     genes, (starts, ends) = (

@@ -3,9 +3,9 @@
 import logging
 import time
 
+from islands.archipelago.archive_client import Keeper
 from islands.archipelago.exchange import Post
 from islands.archipelago.fleet import Fleet
-from islands.archipelago.keeper import Keeper
 from islands.archipelago.pacing import ReproduciblePacing, TimedPacing
 from islands.archipelago.portfolio import missing_islands, reason_to_sit_out
 from islands.archipelago.progress import ProgressCallback, progress_of

@@ -33,10 +33,10 @@ def search(
             ray_session(address, state.settings.workers, stop) as is_private,
             ExitStack() as stack,
         ):
+            from islands.archipelago.archive_client import Keeper
             from islands.archipelago.coordinator import Coordinator
             from islands.archipelago.exchange import Post
             from islands.archipelago.fleet import Fleet
-            from islands.archipelago.keeper import Keeper
             from islands.archipelago.nodes import Nodes
 
             nodes = Nodes(is_private=is_private)

@@ -19,8 +19,8 @@ from islands.archipelago.cores import available_cores
 from islands.archipelago.reaper import private_home
 from islands.archipelago.signals import StopRequested, StopSignal, block_stop_signals
 from islands.errors import RunError
-from solver.cache import CACHE_VARIABLE, kernel_folder
 from solver.errors import InputError
+from solver.jit.cache import CACHE_VARIABLE, kernel_folder
 
 log = logging.getLogger("islands")
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from plotly.offline import get_plotlyjs
 
+from islands.overview import closed_spans, lateness, machine_order
 from islands.results.export import write_output
-from islands.results.overview import closed_spans, lateness, machine_order
 from islands.results.schedule_files import to_schedules
 from islands.runs.result import Result
 from solver.arrays import Ints

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pyarrow.parquet as pq
 
+from islands.drawing.gantt import front_picture, gantt_picture
 from islands.errors import RunError
-from islands.reporting.pictures import front_picture, gantt_picture
 from islands.results.workbook import plan_tables
 from islands.runs.result import Result
 from islands.runs.storage import write_atomically

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from islands.results.overview import job_ends, lateness, machine_order, schedule_of
+from islands.overview import job_ends, lateness, machine_order, schedule_of
 from islands.runs.result import Result
 from solver.arrays import Ints
 from solver.formats.tables.writing import Rows, Tables

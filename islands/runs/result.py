@@ -29,7 +29,7 @@ class Result:
         return f"<Result {self.shop.name!r}: {self.front.num_rows} schedules, {self.status}>"
 
     def _repr_html_(self) -> str:
-        from islands.reporting.pictures import notebook_view
+        from islands.drawing.gantt import notebook_view
 
         return notebook_view(self)
 

@@ -1,10 +1,10 @@
 """Genes to objective vectors, for either kind of shop."""
 
 from solver.arrays import Ints
-from solver.compiled import kernel, routine
 from solver.encoding.problem import Problem, score
 from solver.encoding.workspace import Workspace
 from solver.flowshop.timing import time_jobs
+from solver.jit.decorators import kernel, routine
 from solver.jobshop.decode import decode
 from solver.pareto.front import Front, offer
 from solver.rng import uniform

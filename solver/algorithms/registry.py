@@ -7,11 +7,11 @@ from itertools import chain, cycle, islice
 from typing import TYPE_CHECKING
 
 from solver.algorithms import parameters as sets
-from solver.algorithms.own import plans
-from solver.algorithms.own.commons import TabuCommons
+from solver.algorithms.own import shares as plans
+from solver.algorithms.own.exact import tasks as exact
+from solver.algorithms.own.shared_state import TabuCommons
 from solver.algorithms.team import Commons
 from solver.errors import InputError, suggestion
-from solver.exact import tasks as exact
 from solver.model.shop import Shop
 
 if TYPE_CHECKING:
@@ -65,7 +65,9 @@ class Entry:
         if self.own_class:
             return self.own_class
         package = "own" if self.name in _OURS else "papers"
-        module = import_module(f"solver.algorithms.{package}.{self.name}")
+        module = import_module(
+            f"solver.algorithms.{package}.{self.name.replace('cpsat', 'exact.island')}"
+        )
         return getattr(module, self.name.capitalize())
 
     def parameters(self, values: Mapping[str, object]) -> sets.Parameters:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from filelock import FileLock, Timeout
 
 from solver.algorithms.registry import Entry
-from solver.cache import kernel_folder, surviving_bad_cache
+from solver.jit.cache import kernel_folder, surviving_bad_cache
 from solver.model.builder import ShopBuilder
 from solver.model.shop import Shop
 

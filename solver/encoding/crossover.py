@@ -4,9 +4,9 @@ Each writes one part of one child. A flow shop has no options, so the others lea
 """
 
 from solver.arrays import Int, Ints
-from solver.compiled import fill, inlined, routine
 from solver.encoding.problem import Problem
 from solver.encoding.workspace import Workspace, rewind_jobs, take_operation
+from solver.jit.decorators import fill, inlined, routine
 from solver.rng import below, other_than
 
 

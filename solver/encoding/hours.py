@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Int, Ints, Records
-from solver.compiled import inlined
+from solver.jit.decorators import inlined
 from solver.model.calendar import Calendar
 from solver.model.limits import UNLIMITED
 from solver.model.plant import Plant

@@ -3,8 +3,8 @@
 import numpy as np
 
 from solver.arrays import Int, Ints
-from solver.compiled import inlined, routine
 from solver.encoding.problem import Problem
+from solver.jit.decorators import inlined, routine
 from solver.rng import below, other_than
 
 

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver.arrays import Int, Ints
-from solver.compiled import in_a_plant, inlined, largest, routine, total, varying
 from solver.encoding.hours import locate
 from solver.encoding.plant import new_plant_tables
+from solver.jit.decorators import in_a_plant, inlined, largest, routine, total, varying
 from solver.model import objectives as goal
 from solver.model.limits import NO_TIME
 from solver.model.shop import Shop

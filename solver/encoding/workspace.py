@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Flags, Floats, Int, Ints
-from solver.compiled import copy, inlined
 from solver.encoding.problem import Problem, Tally, new_tally
+from solver.jit.decorators import copy, inlined
 from solver.model.schedule import gene_count
 from solver.model.shop import Shop
 from solver.rng import new_rng

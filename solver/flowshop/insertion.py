@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Int, Ints
-from solver.compiled import copy, fill, inlined, kernel, largest, routine
 from solver.encoding.mutation import shift
 from solver.encoding.problem import Problem, Tally, new_tally, score
 from solver.flowshop.timing import NO_JOB, add_load, clear_line, run_job
+from solver.jit.decorators import copy, fill, inlined, kernel, largest, routine
 from solver.model.objectives import MAKESPAN
 from solver.model.shop import Shop
 from solver.pareto.aims import Aim, aim_value

@@ -4,7 +4,6 @@ Machines are indexed by their step on the route here, and an operation is its ow
 """
 
 from solver.arrays import Int, Ints
-from solver.compiled import fill, inlined, routine
 from solver.encoding.problem import (
     SETUP_COST_SUM,
     SETUP_TIME_SUM,
@@ -13,6 +12,7 @@ from solver.encoding.problem import (
     setup_cost,
     setup_time,
 )
+from solver.jit.decorators import fill, inlined, routine
 from solver.model.limits import NO_TIME
 
 NO_JOB = -1

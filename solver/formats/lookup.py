@@ -4,9 +4,9 @@ import filecmp
 import os
 from pathlib import Path
 
-from solver.cache import cache_root
 from solver.errors import InputError, suggestion
 from solver.formats.catalogue import catalogue, listing_named
+from solver.jit.cache import cache_root
 
 INSTANCES_VARIABLE = "ISLANDS_INSTANCES"
 

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Int, Ints
-from solver.compiled import copy, fill, inlined, kernel, largest, routine
 from solver.encoding.problem import (
     SETUP_COST_SUM,
     SETUP_TIME_SUM,
@@ -19,7 +18,8 @@ from solver.encoding.problem import (
     setup_time,
 )
 from solver.encoding.workspace import Workspace, new_workspace, rewind_jobs, take_operation
-from solver.jobshop.straighten import straighten
+from solver.jit.decorators import copy, fill, inlined, kernel, largest, routine
+from solver.jobshop.repair import straighten
 from solver.jobshop.timing import is_fixed, ready_at, run_from, set_up_at
 from solver.model.shop import Shop
 

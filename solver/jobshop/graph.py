@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Flags, Int, Ints
-from solver.compiled import in_a_plant, inlined, varying
 from solver.encoding.problem import (
     Problem,
     Tally,
@@ -17,6 +16,7 @@ from solver.encoding.problem import (
     setup_cost,
     setup_time,
 )
+from solver.jit.decorators import in_a_plant, inlined, varying
 from solver.model.shop import Shop
 
 

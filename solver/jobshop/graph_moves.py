@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from solver.arrays import Int, Ints
-from solver.compiled import fill, in_a_plant, inlined, kernel, routine, varying
 from solver.encoding.problem import SETUP_COST_SUM, SETUP_TIME_SUM, Problem, score, setup_time
+from solver.jit.decorators import fill, in_a_plant, inlined, kernel, routine, varying
 from solver.jobshop.graph import Graph, added_setups, at_slot, before_slot
 from solver.jobshop.graph_times import update_ends, update_tails
 from solver.jobshop.timing import arcs_into, arcs_out_of, follow

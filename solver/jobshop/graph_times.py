@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from solver.arrays import Int
-from solver.compiled import in_a_plant, inlined, varying
 from solver.encoding.problem import Problem, setup_time
+from solver.jit.decorators import in_a_plant, inlined, varying
 from solver.jobshop.graph import Graph, start_of
 from solver.jobshop.timing import (
     arcs_into,

@@ -3,8 +3,8 @@
 import numpy as np
 
 from solver.arrays import Int, Ints
-from solver.compiled import in_a_plant, inlined, varying
 from solver.encoding.problem import Problem
+from solver.jit.decorators import in_a_plant, inlined, varying
 from solver.jobshop.graph import Graph
 from solver.jobshop.graph_times import ready_of
 from solver.jobshop.timing import holder_of, is_fixed, set_up_at

@@ -3,9 +3,9 @@
 import numpy as np
 
 from solver.arrays import Floats, Int, Ints
-from solver.compiled import fill, inlined, kernel, routine
 from solver.encoding.problem import Problem
 from solver.encoding.workspace import Workspace, rewind_jobs, take_operation
+from solver.jit.decorators import fill, inlined, kernel, routine
 from solver.rng import below, roulette, shuffle, uniform
 
 (

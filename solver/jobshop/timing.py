@@ -6,9 +6,9 @@ Each answer has a version for plain shops, which is a sum or a maximum, and one 
 import numpy as np
 
 from solver.arrays import Int, Ints
-from solver.compiled import in_a_plant, inlined, routine, varying
 from solver.encoding.hours import Hours, clock_at, locate
 from solver.encoding.problem import Problem
+from solver.jit.decorators import in_a_plant, inlined, routine, varying
 
 
 @varying

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.compiled import inlined
+from solver.jit.decorators import inlined
 from solver.pareto.points import spans
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Int, Ints
-from solver.compiled import copy, inlined, kernel, routine
+from solver.jit.decorators import copy, inlined, kernel, routine
 from solver.pareto.points import Solutions
 from solver.rng import below
 

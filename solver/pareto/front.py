@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Flags, Int, Ints
-from solver.compiled import copy, inlined, kernel, routine
+from solver.jit.decorators import copy, inlined, kernel, routine
 
 SIZE, LAST_COVER, ADMITTED, EVALUATIONS = range(4)
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from solver.arrays import Flags, Floats, Ints
-from solver.compiled import kernel
+from solver.jit.decorators import kernel
 from solver.pareto.sorting import ranks_of
 from solver.rng import below
 

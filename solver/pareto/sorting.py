@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Floats, Ints
-from solver.compiled import kernel
+from solver.jit.decorators import kernel
 from solver.pareto.front import dominates
 
 

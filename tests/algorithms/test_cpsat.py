@@ -10,9 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from islands import ShopBuilder, read_shop
-from solver.exact import tasks
-from solver.exact.process import SolverProcess
-from solver.exact.tasks import Task
+from solver.algorithms.own.exact import tasks
+from solver.algorithms.own.exact.process import SolverProcess
+from solver.algorithms.own.exact.tasks import Task
 from solver.model.verify import objective_values
 from solver.schedules import build_schedules
 from tests.support import (

@@ -9,11 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from islands import ShopBuilder, read_shop
-from solver.algorithms.own.beam import BeamSearch
-from solver.algorithms.own.kernels.soft_paths import new_soft_graph
-from solver.algorithms.own.kernels.sweeps import Sweeps, sweep
-from solver.algorithms.own.kernels.window_search import Pass
-from solver.algorithms.own.polishing import Annealer
+from solver.algorithms.own.flow_shop.beam import BeamSearch
+from solver.algorithms.own.sweeps.annealing import Sweeps, sweep
+from solver.algorithms.own.sweeps.soft_paths import new_soft_graph
+from solver.algorithms.own.windows.annealing import Pass
+from solver.algorithms.own.windows.search import Annealer
 from solver.formats.factory import Factory, factory_tables
 from solver.formats.tables.writing import write_tables
 from solver.model.objectives import OBJECTIVES

@@ -9,13 +9,13 @@ from hypothesis import strategies as st
 from scipy.optimize import LinearConstraint, milp
 
 from islands import read_shop
-from solver.algorithms.own.breeders import member_of
-from solver.algorithms.own.elite import Elite
-from solver.algorithms.own.kernels.balance import Balancing, new_loads, rebalance
-from solver.algorithms.own.kernels.exchanges import Exchanging, exchange_runs
-from solver.algorithms.own.kernels.tabu_memory import TabuAim
-from solver.algorithms.own.levelling import Levelling
-from solver.algorithms.own.walk import Walk
+from solver.algorithms.own.front.balancing import Balancing, new_loads, rebalance
+from solver.algorithms.own.levelling.exchanges import Exchanging, exchange_runs
+from solver.algorithms.own.levelling.search import Levelling
+from solver.algorithms.own.memetic.elite import Elite
+from solver.algorithms.own.memetic.search import member_of
+from solver.algorithms.own.tabu_search.memory import TabuAim
+from solver.algorithms.own.tabu_search.search import Walk
 from tests.support import (
     CLASSIC,
     algorithm,

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from solver.cache import kernel_folder
+from solver.jit.cache import kernel_folder
 from tests.support import ROOT
 
 NOTHING_COMPILES_LATER = """
@@ -38,7 +38,7 @@ def test_nothing_is_left_to_compile_once_the_clock_runs():
 @pytest.mark.parametrize("damage", [b"", b"\x80\x05garbage"])
 def test_a_damaged_cache_is_rebuilt(tmp_path, damage):
     script = (
-        "import numpy as np; from solver.cache import surviving_bad_cache as s\n"
+        "import numpy as np; from solver.jit.cache import surviving_bad_cache as s\n"
         "from solver.pareto.sorting import ranks_of\n"
         "s(lambda: print(ranks_of(np.array([[2], [1]]))))"
     )

@@ -6,7 +6,7 @@ import pytest
 from islands import read_shop
 from islands.archipelago.actors import ArchiveActor
 from scripts.simulation import simulate
-from solver.algorithms.own.population import Population, recipes
+from solver.algorithms.own.memetic.population import Population, recipes
 from solver.algorithms.parameters import TabuParameters
 from solver.algorithms.team import Seat
 from tests.support import algorithm, evolve, random_shop

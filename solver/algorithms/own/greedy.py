@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from solver.algorithms.own.beam import BeamSearch
-from solver.algorithms.own.iterated_greedy import IteratedGreedy
-from solver.algorithms.own.plans import greedy_shares
+from solver.algorithms.own.flow_shop.beam import BeamSearch
+from solver.algorithms.own.flow_shop.iterated_greedy import IteratedGreedy
 from solver.algorithms.own.search import Ensemble, Search
+from solver.algorithms.own.shares import greedy_shares
 from solver.algorithms.state import saved_as
 from solver.arrays import Ints
 from solver.flowshop.insertion import neh_order

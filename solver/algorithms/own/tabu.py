@@ -3,16 +3,16 @@
 from collections.abc import Callable
 
 from solver.algorithms.base import Algorithm
-from solver.algorithms.own.breeders import MakespanBreeder, SumBreeder
-from solver.algorithms.own.campaigns import Campaigns
-from solver.algorithms.own.front_tactics import FrontTactics
-from solver.algorithms.own.kernels.soft_paths import new_soft_graph
-from solver.algorithms.own.levelling import Levelling
-from solver.algorithms.own.plans import tabu_shares
-from solver.algorithms.own.polishing import Polishing
+from solver.algorithms.own.front.search import FrontTactics
+from solver.algorithms.own.large_shop import Campaigns
+from solver.algorithms.own.levelling.search import Levelling
+from solver.algorithms.own.memetic.search import MakespanBreeder, SumBreeder
+from solver.algorithms.own.rules.starts import Seeds
 from solver.algorithms.own.search import Ensemble, Search
-from solver.algorithms.own.seeds import Seeds
-from solver.algorithms.own.sweeping import SOFTNESS, Sweeping
+from solver.algorithms.own.shares import tabu_shares
+from solver.algorithms.own.sweeps.search import SOFTNESS, Sweeping
+from solver.algorithms.own.sweeps.soft_paths import new_soft_graph
+from solver.algorithms.own.windows.search import Polishing
 from solver.algorithms.state import prefixed, saved_as, within
 from solver.algorithms.team import Seat
 from solver.arrays import NamedArrays

@@ -9,11 +9,11 @@ from solver.algorithms.papers.aea_stages import close_gaps, new_chart, shift_or_
 from solver.algorithms.papers.evolution import Evolution
 from solver.algorithms.state import saved_as
 from solver.arrays import Flags, Int, Ints
-from solver.compiled import inlined, kernel
 from solver.encoding import crossover
 from solver.encoding.mutation import other_option, swap_two_jobs
 from solver.encoding.problem import Problem
 from solver.encoding.workspace import Workspace, rewind_jobs, take_operation
+from solver.jit.decorators import inlined, kernel
 from solver.jobshop import starts
 from solver.pareto.points import Solutions, repeats_last
 from solver.pareto.sorting import ranks_of

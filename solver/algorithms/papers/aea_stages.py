@@ -6,9 +6,9 @@ import numpy as np
 
 from solver.algorithms.evaluate import evaluate
 from solver.arrays import Flags, Int, Ints
-from solver.compiled import copy, fill, inlined, kernel, largest, routine
 from solver.encoding.problem import Problem, setup_time
 from solver.encoding.workspace import Workspace, rewind_jobs, take_operation
+from solver.jit.decorators import copy, fill, inlined, kernel, largest, routine
 from solver.jobshop.decode import decode
 from solver.jobshop.timing import holder_of, is_fixed, ready_at, set_up_at
 from solver.model.shop import Shop

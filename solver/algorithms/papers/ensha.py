@@ -7,11 +7,11 @@ from solver.algorithms.papers.evolution import Evolution
 from solver.algorithms.parameters import RULES
 from solver.algorithms.state import saved_as
 from solver.arrays import Ints
-from solver.compiled import kernel
 from solver.encoding.crossover import cross_sequences, keep_stretch, two_cuts
 from solver.encoding.mutation import swap_two_jobs
 from solver.encoding.problem import Problem
 from solver.encoding.workspace import Workspace
+from solver.jit.decorators import kernel
 from solver.pareto.points import Solutions
 
 _MAX_MODEL_ENTRIES = 2_000_000  # past this, neighbouring positions share a row of the model

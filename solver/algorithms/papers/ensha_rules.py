@@ -1,12 +1,12 @@
 """ENSHA's kernels: decoding a bare sequence by a rule, and sampling its model of positions."""
 
 from solver.arrays import Floats, Int, Ints
-from solver.compiled import inlined, kernel
 from solver.encoding.problem import Problem, score, setup_cost
 from solver.encoding.workspace import Workspace, take_operation
+from solver.jit.decorators import inlined, kernel
 from solver.jobshop.decode import append, clear_timeline, last_slot
+from solver.jobshop.repair import straighten
 from solver.jobshop.starts import advance_job, candidate_jobs, open_all_jobs
-from solver.jobshop.straighten import straighten
 from solver.pareto.front import Front, offer
 from solver.rng import below, roulette
 

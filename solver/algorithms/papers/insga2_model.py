@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Int, Ints
-from solver.compiled import fill, inlined, kernel, routine
 from solver.encoding.mutation import shift, swap, two_positions
 from solver.encoding.problem import Problem
 from solver.encoding.workspace import Workspace
+from solver.jit.decorators import fill, inlined, kernel, routine
 from solver.rng import below, shuffle, uniform
 
 _FIRST_JOB_CANDIDATES = 5

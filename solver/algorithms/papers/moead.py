@@ -9,11 +9,11 @@ from solver.algorithms.papers.evolution import Evolution
 from solver.algorithms.parameters import AGGREGATIONS
 from solver.algorithms.state import saved_as
 from solver.arrays import Int, Ints
-from solver.compiled import copy, inlined, kernel
 from solver.encoding.crossover import cross_uniform_and_pox
 from solver.encoding.mutation import swap_and_reassign
 from solver.encoding.problem import Problem
 from solver.encoding.workspace import Workspace
+from solver.jit.decorators import copy, inlined, kernel
 from solver.jobshop import starts
 from solver.pareto.decomposition import Subproblems, replace_within
 from solver.pareto.directions import das_dennis, neighbourhoods

@@ -3,8 +3,8 @@
 import numpy as np
 
 from solver.arrays import Floats, Int, Ints
-from solver.compiled import copy, inlined, kernel, largest, routine
 from solver.encoding.problem import Problem
+from solver.jit.decorators import copy, inlined, kernel, largest, routine
 from solver.jobshop.graph import Graph, at_slot, before_slot, first_slot_ending_after, start_of
 from solver.jobshop.graph_moves import lift, move, place, score_graph, store_genes
 from solver.jobshop.graph_times import (

@@ -3,11 +3,11 @@
 from solver.algorithms.papers.evolution import Evolution
 from solver.algorithms.state import saved_as
 from solver.arrays import Ints
-from solver.compiled import kernel
 from solver.encoding.crossover import cross_uniform_and_pox
 from solver.encoding.mutation import swap_and_reassign
 from solver.encoding.problem import Problem
 from solver.encoding.workspace import Workspace
+from solver.jit.decorators import kernel
 from solver.rng import uniform
 
 

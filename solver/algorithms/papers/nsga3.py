@@ -6,11 +6,11 @@ from solver.algorithms.papers.evolution import Evolution
 from solver.algorithms.papers.nsga3_second_level import evaluate_on_two_levels
 from solver.algorithms.state import saved_as
 from solver.arrays import Int, Ints
-from solver.compiled import inlined, kernel
 from solver.encoding import crossover
 from solver.encoding.mutation import other_option, shift, swap, two_positions
 from solver.encoding.problem import Problem
 from solver.encoding.workspace import Workspace
+from solver.jit.decorators import inlined, kernel
 from solver.jobshop import starts
 from solver.pareto.directions import das_dennis
 from solver.pareto.niching import niche_survivors

@@ -3,9 +3,9 @@
 import numpy as np
 
 from solver.arrays import Flags, Int, Ints
-from solver.compiled import copy, inlined, kernel, largest, routine
 from solver.encoding.problem import Problem, score
 from solver.encoding.workspace import Workspace, take_operation
+from solver.jit.decorators import copy, inlined, kernel, largest, routine
 from solver.jobshop.decode import (
     Slot,
     clear_timeline,

@@ -1,0 +1,1 @@
+"""Pictures of schedules and fronts as SVG. Nothing here knows of runs or their folders."""

@@ -1,0 +1,149 @@
+"""A schedule and a front as SVG, for papers, slides and notebooks."""
+
+import colorsys
+from datetime import datetime, time, timedelta
+from html import escape
+from itertools import combinations
+
+import numpy as np
+
+from islands.drawing.svg import ACCENT, ALERT, INK, SOFT, Picture, Scale, padded
+from islands.overview import closed_spans, machine_order, schedule_of, title_of
+from islands.runs.result import Result
+from solver.arrays import Ints
+from solver.model.limits import NO_TIME
+from solver.model.shop import Shop
+from solver.model.verify import changeovers
+
+_WIDTH, _LANE, _LETTER, _TOP = 1200, 24, 6.2, 36
+_PANEL_WIDTH, _PANEL_HEIGHT = 360, 290
+_HOURS_APART = (1, 2, 3, 6, 12, 24, 48, *(168 * 2**power for power in range(30)))
+_MOST_NAME = 30
+
+
+def gantt_picture(result: Result, solution: int) -> str:
+    shop, schedule, order = result.shop, schedule_of(result, solution), machine_order(result.shop)
+    names = [shop.machine_names[machine][:_MOST_NAME] for machine in order]
+    bottom, horizon = _TOP + _LANE * shop.machines, max(int(schedule.end.max()), 1)
+    picture = Picture(_WIDTH, bottom + 52)
+    x = Scale(0, horizon, 20 + 7 * max(map(len, names)), _WIDTH - 36)
+    tops = _TOP + _LANE * np.argsort(order)
+
+    def bar(start: int, end: int, top: float, height: float, fill: str, **more: object) -> None:
+        left = x(max(start, 0))
+        size = {"width": max(x(end) - left, 0.6), "height": height}
+        picture.add("rect", x=left, y=float(top), fill=fill, **size, **more)
+
+    picture.text(_heading(result, solution), 12, 16, "start", font_size=14)
+    picture.axis_below(x, _time_ticks(shop, x), Scale(0, 1, _TOP, bottom))
+    for name, machine in zip(names, order, strict=True):
+        picture.text(name, x.first - 6, tops[machine] + _LANE / 2, "end")
+    closed, calendar_of = closed_spans(shop, horizon)
+    setups, labels = changeovers(shop, schedule), []
+    for row, (operation, _, machine, start, end) in enumerate(zip(*schedule, strict=True)):
+        job, top = shop.job_of[operation], tops[machine]
+        if setups.time[row]:
+            begin = _setup_start(closed[calendar_of[machine]], start, setups.time[row])
+            bar(begin, start, top + 9, _LANE - 18, "#98a2b3")
+        if end >= 0:
+            outline = {"stroke": "white", "stroke_width": 0.5} if x(end) - x(start) > 3 else {}
+            bar(start, end, top + 2, _LANE - 4, _colour(job), **outline)
+        if NO_TIME != shop.due[job] < end:
+            bar(max(start, shop.due[job]), end, top + _LANE - 5, 3, ALERT)
+        if _LETTER * len(name := shop.job_names[job]) < x(end) - x(max(start, 0)):
+            labels.append((name, x((max(start, 0) + end) / 2), top + _LANE / 2))
+    for machine, top in enumerate(tops):
+        for start, end in closed[calendar_of[machine]]:
+            bar(start, end, top, _LANE, "#eaecf0", opacity=0.8)
+    for name, middle, top in labels:
+        picture.text(name, middle, top, font_size=10)
+    if shop.plant and 0 <= (now := shop.plant.now) <= horizon:
+        picture.add("line", x1=x(now), x2=x(now), y1=_TOP - 4, y2=bottom, stroke=INK)
+    picture.text(_legend(shop), 12, bottom + 38, "start", fill=SOFT, font_size=11)
+    return str(picture)
+
+
+def front_picture(result: Result, solution: int) -> str:
+    """A panel for each two objectives, with a ring around the chosen schedule."""
+    pairs = list(combinations(result.objectives, 2)) or [(result.objectives[0], "solution")]
+    across = min(len(pairs), 3)
+    picture = Picture(across * _PANEL_WIDTH, -(-len(pairs) // across) * _PANEL_HEIGHT)
+    chosen = result.front["solution"].to_pylist().index(solution)
+    for panel, pair in enumerate(pairs):
+        left, top = panel % across * _PANEL_WIDTH, panel // across * _PANEL_HEIGHT
+        xs, ys = (result.front[name].to_pylist() for name in pair)
+        x = padded(xs, left + 80, left + _PANEL_WIDTH - 24)
+        y = padded(ys, top + _PANEL_HEIGHT - 48, top + 32)
+        picture.axes(x, y, title_of(pair[0]), title_of(pair[1]))
+        for one, other in zip(xs, ys, strict=True):
+            picture.add("circle", cx=x(one), cy=y(other), r=3, fill=ACCENT, opacity=0.7)
+        ring = {"r": 7, "fill": "none", "stroke": ALERT, "stroke_width": 2}
+        picture.add("circle", cx=x(xs[chosen]), cy=y(ys[chosen]), **ring)
+    return str(picture)
+
+
+def notebook_view(result: Result) -> str:
+    shop, count = result.shop, len(result.front)
+    summary = (
+        f"{shop.summary}. {count} schedules in {result.search_seconds:.1f} s, {result.status}."
+    )
+    heading = f"<p><b>{escape(shop.name)}</b>: {escape(summary)}</p>"
+    if not count:
+        return heading
+    picks = {"balanced (ringed)": result.pick()}
+    picks |= {f"least {name}": result.pick(best=name) for name in result.objectives}
+    front = {row["solution"]: row for row in result.front.to_pylist()}
+    columns = ("solution", *result.objectives)
+    rows = [["", *columns]]
+    rows += [[label, *(f"{front[n][c]:,.12g}" for c in columns)] for label, n in picks.items()]
+    table = "".join(f"<tr><td>{'</td><td>'.join(row)}</td></tr>" for row in rows)
+    return f"{heading}<table>{table}</table>{front_picture(result, result.pick())}"
+
+
+def _setup_start(closed: Ints, start: int, setup: int) -> int:
+    """As late as it can be, in open time."""
+    for closes, opens in closed[: closed[:, 1].searchsorted(start, "right")][::-1]:
+        if opens <= start - setup:
+            break
+        start, setup = closes, setup - (start - opens)
+    return start - setup
+
+
+def _heading(result: Result, solution: int) -> str:
+    (row,) = (row for row in result.front.to_pylist() if row["solution"] == solution)
+    values = (f"{title_of(name).lower()} {row[name]:,.12g}" for name in result.objectives)
+    return f"{result.shop.name}: {', '.join(values)}"
+
+
+def _legend(shop: Shop) -> str:
+    plant = shop.plant
+    parts = {
+        "Each colour is a job.": True,
+        "Thin grey bars are setups.": shop.has_setup_times,
+        "Red marks late work.": shop.has_due_dates,
+        "Closed time is shaded, and work pauses in it.": plant and plant.has_calendars,
+        "The line is now.": plant and plant.now != NO_TIME,
+    }
+    return " ".join(text for text, applies in parts.items() if applies)
+
+
+def _colour(job: int) -> str:
+    hue, lightness = (job * 137.508 + 210) % 360 / 360, (0.74, 0.83, 0.68)[job % 3]
+    return "#" + bytes(round(255 * c) for c in colorsys.hls_to_rgb(hue, lightness, 0.62)).hex()
+
+
+def _time_ticks(shop: Shop, x: Scale) -> dict[float, str]:
+    per_unit = shop.ticks_per_unit
+    if not shop.clock.has_dates:
+        ticks = x._replace(high=x.high / per_unit).ticks()
+        return {value * per_unit: label for value, label in ticks.items()}
+    start, unit = shop.clock.require_dates("the axis needs dates")
+    per_hour = 3600 * per_unit / unit
+    hours = next(apart for apart in _HOURS_APART if x(apart * per_hour) - x(0) >= 75)
+    first = datetime.combine(start, time()) - timedelta(days=start.weekday() * (hours >= 168))
+    ticks = {}
+    while (tick := (first - start).total_seconds() / 3600 * per_hour) <= x.high:
+        if tick >= 0:
+            ticks[tick] = f"{first:%H:%M}" if first.hour else f"{first:%a} {first.day} {first:%b}"
+        first += timedelta(hours=hours)
+    return ticks

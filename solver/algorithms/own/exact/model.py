@@ -1,0 +1,162 @@
+"""A task as a CP-SAT model, and its solving on one core."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from solver.algorithms.own.exact.tasks import FREE, Answer, Task, horizon_of
+from solver.arrays import Ints
+from solver.model.limits import NO_TIME
+from solver.model.shop import Shop
+
+
+class ShopModel:
+    def __init__(self, shop: Shop, task: Task) -> None:
+        self.shop, self.model = shop, cp_model.CpModel()
+        self.horizon = min(horizon_of(shop), task.caps.get("makespan", 2**62))
+        self.starts, self.ends = (
+            [self._time() for _ in range(shop.operations)] for _ in ("starts", "ends")
+        )
+        self.chosen: dict[int, Any] = {}  # by option
+        intervals: list[list[Any]] = [[] for _ in range(shop.machines)]
+        for operation in range(shop.operations):
+            fixed = FREE if task.options is None else int(task.options[operation])
+            options = shop.options(operation) if fixed == FREE else [fixed]
+            for option, interval in self._intervals(operation, list(options)).items():
+                intervals[shop.option_machine[option]].append(interval)
+        for own in intervals:
+            self.model.add_no_overlap(own)
+        self._add_waits(task)
+        self.loads = [self._load(machine) for machine in range(shop.machines)]
+        values = {name: self._value(name) for name in {task.objective, *task.caps}}
+        for name, cap in task.caps.items():
+            self.model.add(values[name] <= cap)
+        self.model.minimize(values[task.objective])
+
+    def genes(self, solution: Any) -> Ints:
+        shop = self.shop
+        starts, ends = ([solution.value(time) for time in own] for own in (self.starts, self.ends))
+        order = np.lexsort((shop.feasible_order.argsort(), ends, starts))
+        options = [option for option, is_on in self.chosen.items() if solution.boolean_value(is_on)]
+        return np.append(shop.job_of[order], options).astype(np.int32)
+
+    def _time(self) -> Any:
+        return self.model.new_int_var(0, max(self.horizon, 0), "")
+
+    def _intervals(self, operation: int, options: list[int]) -> dict[int, Any]:
+        model, start, end = self.model, self.starts[operation], self.ends[operation]
+        durations = self.shop.option_duration[options].tolist()
+        if len(options) == 1:
+            self.chosen[options[0]] = model.new_constant(1)
+            model.add(end == start + durations[0])
+            return {options[0]: model.new_fixed_size_interval_var(start, durations[0], "")}
+        flags = [model.new_bool_var("") for _ in options]
+        self.chosen |= zip(options, flags, strict=True)
+        model.add_exactly_one(flags)
+        length = model.new_int_var_from_domain(cp_model.Domain.from_values(durations), "")
+        model.add(end == start + length)
+        for duration, is_on in zip(durations, flags, strict=True):
+            model.add(length == duration).only_enforce_if(is_on)
+        return {
+            option: model.new_optional_fixed_size_interval_var(start, duration, is_on, "")
+            for option, duration, is_on in zip(options, durations, flags, strict=True)
+        }
+
+    def _add_waits(self, task: Task) -> None:
+        shop, model = self.shop, self.model
+        earliest = np.maximum(shop.release[shop.job_of], shop.plant.earliest if shop.plant else 0)
+        for start, time in zip(self.starts, earliest.tolist(), strict=True):
+            model.add(start >= time)
+        kept = [] if task.kept_order is None else task.kept_order.tolist()
+        for before, after, lag in [*shop.ordered_arcs, *((*pair, 0) for pair in kept)]:
+            model.add(self.starts[after] >= self.ends[before] + lag)
+
+    def _options_on(self, machine: int) -> list[int]:
+        options = np.flatnonzero(self.shop.option_machine == machine).tolist()
+        return [option for option in options if option in self.chosen]
+
+    def _load(self, machine: int) -> Any:
+        options = self._options_on(machine)
+        flags = [self.chosen[option] for option in options]
+        return cp_model.LinearExpr.weighted_sum(flags, self.shop.option_duration[options].tolist())
+
+    def _at_least(self, values: list[Any], spare: int = 0) -> Any:
+        """Their maximum, or more; minimising makes it equal."""
+        most = self.model.new_int_var(0, max(self.horizon, 0) + spare, "")
+        for value in values:
+            self.model.add(most >= value)
+        return most
+
+    def _value(self, objective: str) -> Any:
+        shop = self.shop
+        ends = [self.ends[stop - 1] for stop in shop.job_start[1:]]
+        if objective == "makespan":
+            return self._at_least(ends + self.loads)
+        if objective == "total_workload":
+            return sum(self.loads)
+        if objective == "critical_workload":
+            return self._at_least(self.loads)
+        if objective == "idle_time":
+            return sum(map(self._last_end, range(shop.machines))) - sum(self.loads)
+        weights = shop.weight.tolist()
+        if objective == "total_flow_time":
+            return cp_model.LinearExpr.weighted_sum(ends, weights) - int(shop.weight @ shop.release)
+        dues = {job: due for job, due in enumerate(shop.due.tolist()) if due != NO_TIME}
+        lateness = {job: ends[job] - due for job, due in dues.items()}
+        overdue = max(-min(dues.values()), 0)
+        if objective == "max_tardiness":
+            return self._at_least(list(lateness.values()), overdue)
+        if objective == "total_tardiness":
+            return sum(weights[j] * self._at_least([late], overdue) for j, late in lateness.items())
+        return sum(weights[job] * self._is_positive(late) for job, late in lateness.items())
+
+    def _is_positive(self, value: Any) -> Any:
+        flag = self.model.new_bool_var("")
+        self.model.add(value <= 0).only_enforce_if(~flag)
+        return flag
+
+    def _last_end(self, machine: int) -> Any:
+        last = self._at_least([self.loads[machine]])
+        for option in self._options_on(machine):
+            end = self.ends[self.shop.operation_of[option]]
+            self.model.add(last >= end).only_enforce_if(self.chosen[option])
+        return last
+
+
+def new_solver(task: Task) -> cp_model.CpSolver:
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers, solver.parameters.random_seed = 1, task.seed
+    solver.parameters.max_deterministic_time = task.effort  # the clock also runs while it is paused
+    solver.parameters.catch_sigint_signal = False
+    # A linear relaxation bounds workloads, but makes proofs about time ten times slower.
+    solver.parameters.linearization_level = int(task.objective.endswith("workload"))
+    return solver
+
+
+def solve(
+    shop: Shop, task: Task, solver: cp_model.CpSolver, send: Callable[[Answer], None]
+) -> None:
+    """Send each schedule and bound as it is found, and a last answer."""
+    model, beyond_cap = ShopModel(shop, task), task.caps[task.objective] + 1
+
+    class Relay(cp_model.CpSolverSolutionCallback):
+        def on_solution_callback(self) -> None:
+            send(Answer(task, genes=model.genes(self)))
+
+    def send_bound(bound: float) -> None:
+        if math.isfinite(bound):
+            send(Answer(task, bound=min(math.floor(bound + 1e-6), beyond_cap)))
+
+    solver.best_bound_callback = send_bound
+    status = solver.solve(model.model, Relay())
+    if status == cp_model.MODEL_INVALID:
+        raise ValueError(f"CP-SAT refused the model: {model.model.validate()}")
+    if status == cp_model.INFEASIBLE:
+        send(Answer(task, bound=beyond_cap, is_last=True, is_exhaustive=True))
+    elif status == cp_model.OPTIMAL:
+        send(Answer(task, bound=round(solver.objective_value), is_last=True, is_exhaustive=True))
+    else:
+        send(Answer(task, is_last=True))

@@ -1,0 +1,1 @@
+"""Searches for a small shop's front."""

@@ -1,0 +1,272 @@
+"""Building a schedule in order of time: whenever a machine is free, a rule picks its next work.
+
+A machine sees an operation as soon as all that it waits for is scheduled, so it may stay idle
+for an urgent one, and be set up before it arrives. Urgency is counted in the machine's open
+time, so work that is due on Monday morning is urgent on Friday.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.algorithms.own.rules.attributes import Outlook, new_outlook
+from solver.arrays import Floats, Int, Ints, Records
+from solver.encoding.problem import Problem, open_until, score, setup_cost, setup_time
+from solver.encoding.workspace import Workspace
+from solver.jit.decorators import fill, in_a_plant, inlined, kernel, routine, varying
+from solver.jobshop.decode import append, clear_timeline, last_slot, ready_time
+from solver.jobshop.timing import (
+    arcs_out_of,
+    follow,
+    run_from,
+    set_up_at,
+)
+from solver.model.limits import UNLIMITED
+from solver.model.shop import Shop
+from solver.pareto.front import Front, offer
+
+_ENTRY = np.dtype(
+    [
+        ("standing", "f8"),  # the part of its priority that does not change while it waits
+        ("urgent_from", "f8"),  # in the machine's open time, as are the next two
+        ("lost_from", "f8"),
+        ("ready", "i8"),
+        ("operation", "u4"),
+        ("option", "u4"),
+        ("next_machine", "u4"),
+        ("family", "u4"),
+    ]
+)
+_ENTRIES_WEIGHED = 300_000_000  # in one pass, at most; a longer queue's tail waits its turn
+
+
+class Rule(NamedTuple):
+    """The weights of an operation's priority. Those of times are for each tick."""
+
+    weight: float  # for the logarithms of its job's weight,
+    little_left: float  # of the work left in the job,
+    short: float  # and of its own duration
+    much_left: float
+    slack: float  # against time to spare before the due date
+    overdue: float
+    lead: float  # the time that a job is expected to need, over its work
+    hopeless: float  # against a job that can no longer be on time
+    slow: float  # against time beyond that on its fastest machine
+    waste: float  # against the time until it can start
+    cost: float  # against setup cost
+    batch: float  # for the waiting work that shares its family and so its setup
+    crowd: float  # against the work that waits at its next machine
+    bottleneck: float  # for work left on busy machines
+    # The chosen operation goes to the machine with the earliest end, plus these prices
+    route_duration: float
+    route_setup: float
+    route_cost: float
+    route_away: float  # for leaving the machine that chose it
+
+
+class Floor(NamedTuple):
+    outlook: Outlook
+    queue: Records  # all machines' waiting work; a machine's is from its head to its stop
+    queue_start: Ints
+    head: Ints
+    stop: Ints
+    place: Ints  # option -> its entry
+    backlog: Floats  # by machine
+    family_count: Ints  # by family, in one queue
+    waiting: Ints  # by operation, how many others it still waits for
+    wake: Ints  # when each machine next chooses
+    soonest: Ints  # a tournament over `wake`
+    longest_look: int
+
+
+def new_floor(shop: Shop) -> Floor:
+    capacity = np.bincount(shop.option_machine, minlength=shop.machines)
+    leaves = 1 << (shop.machines - 1).bit_length()
+    return Floor(
+        outlook=new_outlook(shop),
+        queue=np.zeros(len(shop.option_machine), _ENTRY),
+        queue_start=np.cumsum(capacity) - capacity,
+        head=np.zeros(shop.machines, np.int64),
+        stop=np.zeros(shop.machines, np.int64),
+        place=np.zeros(len(shop.option_machine), np.uint32),
+        backlog=np.zeros(shop.machines + 1),
+        family_count=np.zeros(shop.setup_time.shape[1], np.int32),
+        waiting=np.zeros(shop.operations, np.int32),
+        wake=np.zeros(leaves, np.int64),
+        soonest=np.zeros(2 * leaves, np.uint32),
+        longest_look=_ENTRIES_WEIGHED // shop.operations,
+    )
+
+
+@kernel
+def dispatch(
+    problem: Problem,
+    work: Workspace,
+    floor: Floor,
+    rule: Rule,
+    front: Front,
+    genes: Ints,
+    point: Ints,
+) -> int:
+    """Write and score the schedule of a rule. Gives the entries weighed."""
+    position, arrived, weighed = _open_floor(problem, work, floor, genes), 0, 0
+    arrivals = floor.outlook.arrivals
+    while position < problem.operations:
+        machine = floor.soonest[1]
+        now = floor.wake[machine]
+        if arrived < len(arrivals) and arrivals[arrived].seen_from <= now:
+            _enqueue(problem, work, floor, rule, np.int64(arrivals[arrived].operation))
+            arrived += 1
+            continue
+        if floor.head[machine] == floor.stop[machine]:
+            _set_wake(floor, machine, UNLIMITED)
+            continue
+        weighed += min(floor.stop[machine] - floor.head[machine], floor.longest_look)
+        place, wait = _most_urgent(problem, work, floor, rule, machine, now)
+        if wait > 0:  # something better may turn up meanwhile
+            _set_wake(floor, machine, set_up_at(problem, machine, now, wait))
+            continue
+        operation = np.int64(floor.queue[place].operation)
+        option = _route(problem, work, rule, operation, np.int64(floor.queue[place].option))
+        _dequeue(problem, floor, operation)
+        append(problem, work, operation, option)
+        genes[position], genes[problem.operations + operation] = problem.job_of[operation], option
+        position += 1
+        _set_wake(floor, problem.machine[option], work.end[operation])
+        for arc in arcs_out_of(problem, operation):
+            successor = follow(problem, arc)[0]
+            floor.waiting[successor] -= 1
+            if floor.waiting[successor] == 0:
+                _enqueue(problem, work, floor, rule, successor)
+    score(problem, work.tally, point)
+    offer(front, point, genes)
+    return weighed
+
+
+@inlined
+def _open_floor(problem: Problem, work: Workspace, floor: Floor, genes: Ints) -> Int:
+    """Empty the queues and place the fixed work. Gives its number of operations."""
+    clear_timeline(problem, work)
+    for position in range(len(floor.outlook.fixed)):
+        operation = floor.outlook.fixed[position]
+        option = genes[problem.operations + operation] = problem.option_start[operation]
+        genes[position] = problem.job_of[operation]
+        append(problem, work, operation, option)
+    for operation in range(problem.operations):
+        floor.waiting[operation] = floor.outlook.steps[operation].waits
+    for machine in range(problem.machines):
+        floor.head[machine] = floor.stop[machine] = floor.queue_start[machine]
+    fill(floor.backlog, 0)
+    fill(floor.wake, UNLIMITED)
+    leaves = len(floor.wake)
+    for node in range(2 * leaves - 1, 0, -1):
+        floor.soonest[node] = node - leaves if node >= leaves else floor.soonest[2 * node]
+    return len(floor.outlook.fixed)
+
+
+@inlined
+def _set_wake(floor: Floor, machine: Int, time: Int) -> None:
+    floor.wake[machine], node = time, (len(floor.wake) + machine) >> 1
+    while node:
+        left, right = floor.soonest[2 * node], floor.soonest[2 * node + 1]
+        floor.soonest[node] = left if floor.wake[left] <= floor.wake[right] else right
+        node >>= 1
+
+
+@routine
+def _enqueue(problem: Problem, work: Workspace, floor: Floor, rule: Rule, operation: Int) -> None:
+    step, ready = floor.outlook.steps[operation], ready_time(problem, work, operation)
+    standing = rule.weight * step.log_weight
+    standing -= rule.little_left * step.log_left + rule.short * step.log_duration
+    standing += rule.much_left * step.left + rule.bottleneck * step.busy_left
+    for option in range(problem.option_start[operation], problem.option_start[operation + 1]):
+        machine = problem.machine[option]
+        entry, due = floor.queue[floor.stop[machine]], step.due
+        if 0 < due < floor.outlook.far_future:
+            due = open_until(problem, machine, due)
+        entry.standing = standing - rule.slow * (problem.duration[option] - step.duration)
+        entry.urgent_from, entry.lost_from = due - rule.lead * step.left, due - step.left
+        entry.ready = open_until(problem, machine, ready)
+        entry.operation, entry.option, entry.next_machine = operation, option, step.next_machine
+        entry.family = problem.family[operation]
+        floor.place[option] = floor.stop[machine]
+        floor.stop[machine] += 1
+        floor.backlog[machine] += step.duration * step.share
+        wake = max(ready, work.tally.machine_end[machine])
+        if wake < floor.wake[machine]:
+            _set_wake(floor, machine, wake)
+
+
+@inlined
+def _dequeue(problem: Problem, floor: Floor, operation: Int) -> None:
+    step = floor.outlook.steps[operation]
+    for option in range(problem.option_start[operation], problem.option_start[operation + 1]):
+        machine, place = problem.machine[option], floor.place[option]
+        floor.queue[place] = floor.queue[floor.head[machine]]
+        floor.place[floor.queue[place].option] = place
+        floor.head[machine] += 1
+        floor.backlog[machine] -= step.duration * step.share
+
+
+@inlined
+def _most_urgent(
+    problem: Problem, work: Workspace, floor: Floor, rule: Rule, machine: Int, now: Int
+) -> tuple[Int, Int]:
+    """The place of the entry of highest priority, and the open time until it is ready."""
+    head, last = floor.head[machine], work.last_on[machine]
+    entries = floor.queue[head : min(floor.stop[machine], head + floor.longest_look)]
+    free = open_until(problem, machine, work.tally.machine_end[machine])
+    opened, best, best_ready, highest = open_until(problem, machine, now), 0, 0, -np.inf
+    if problem.has_setups:
+        for entry in entries:
+            floor.family_count[entry.family] += 1
+    for index in range(len(entries)):
+        entry = entries[index]
+        slack = entry.urgent_from - opened
+        priority = entry.standing - slack * (rule.slack if slack > 0 else rule.overdue)
+        priority -= rule.hopeless * (opened > entry.lost_from)
+        priority -= rule.crowd * floor.backlog[entry.next_machine]
+        ready = _ready_to_run(problem, entry, machine, now)
+        setup = setup_time(problem, machine, last, entry.operation)
+        priority -= rule.waste * (max(ready, free + setup, opened) - opened)
+        if problem.has_setups:
+            priority -= rule.cost * setup_cost(problem, machine, last, entry.operation)
+            priority -= rule.batch * setup / floor.family_count[entry.family]
+        if priority > highest:
+            best, best_ready, highest = index, ready, priority
+    if problem.has_setups:
+        for entry in entries:
+            floor.family_count[entry.family] = 0
+    return head + best, best_ready - opened
+
+
+@varying
+def _ready_to_run(problem: Problem, entry: Records, machine: Int, now: Int) -> Int:
+    return entry.ready
+
+
+@in_a_plant(_ready_to_run)
+def _(problem: Problem, entry: Records, machine: Int, now: Int) -> Int:
+    """Work that may not pause is not ready while it would run into closing time."""
+    if problem.plant.rules[entry.operation].is_interruptible:
+        return entry.ready
+    start = run_from(problem, entry.operation, machine, problem.duration[entry.option], now)[0]
+    return max(entry.ready, open_until(problem, machine, start))
+
+
+@inlined
+def _route(problem: Problem, work: Workspace, rule: Rule, operation: Int, chosen: Int) -> Int:
+    first, stop = problem.option_start[operation], problem.option_start[operation + 1]
+    best, least = chosen, np.inf
+    for option in range(first, stop if stop - first > 1 else first):
+        machine = problem.machine[option]
+        last = work.last_on[machine]
+        price = last_slot(problem, work, operation, option).end + rule.route_away * (
+            option != chosen
+        )
+        price += rule.route_duration * problem.duration[option]
+        price += rule.route_setup * setup_time(problem, machine, last, operation)
+        price += rule.route_cost * setup_cost(problem, machine, last, operation)
+        if price < least:
+            best, least = option, price
+    return best

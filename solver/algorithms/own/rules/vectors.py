@@ -1,0 +1,90 @@
+"""Dispatching rules as vectors that can be mixed and tuned, and the classic ones to start from."""
+
+import numpy as np
+
+from solver.algorithms.base import Algorithm
+from solver.algorithms.own.rules.dispatch import Rule, dispatch, new_floor
+from solver.arrays import Floats, Ints
+
+# What counts as a small weight of each term. A vector holds arcsinh(weight / this), so that one
+# step changes a large weight by a factor, and can take a small one through zero.
+_SMALL = Rule(
+    weight=0.5, little_left=0.5, short=0.2, much_left=0.1, slack=0.05, overdue=0.005, lead=1,
+    hopeless=0.3, slow=1, waste=1, cost=0.5, batch=1, crowd=0.01, bottleneck=0.05,
+    route_duration=0.5, route_setup=0.5, route_cost=0.5, route_away=0.2,
+)  # fmt: skip
+_PER_MEAN_DURATION = (
+    "much_left",
+    "slack",
+    "overdue",
+    "slow",
+    "waste",
+    "batch",
+    "crowd",
+    "bottleneck",
+)
+_COMMON = dict.fromkeys(Rule._fields, 0.0) | {
+    "slow": 2,
+    "waste": 8,
+    "route_setup": 2,
+    "route_away": 0.5,
+}
+_NO_DELAY = {"waste": 1000.0, "slow": 100.0}
+_CLASSIC_RULES: dict[str, dict[str, float]] = {
+    "apparent tardiness cost": {
+        "weight": 1.2,
+        "little_left": 0.5,
+        "short": 0.2,
+        "much_left": -0.1,
+        "slack": 0.4,
+        "lead": 2,
+        "crowd": 0.02,
+    },
+    "the same, for a crowded shop": {
+        "weight": 1.7,
+        "little_left": -0.4,
+        "short": 0.2,
+        "much_left": -0.35,
+        "slack": 0.5,
+        "lead": 2,
+        "slow": 1.6,
+        "batch": 0.5,
+        "crowd": 0.04,
+        "bottleneck": -0.1,
+        "route_setup": 5,
+    },
+    "most work left": {"much_left": 0.3, "waste": 10, "slow": 5, "crowd": 0.02},
+    "least weighted work left": {"weight": 1, "little_left": 0.8, "short": 0.2, "waste": 5},
+    "least slack": {"slack": 1, "overdue": 1, "lead": 1.2, "waste": 20},
+    "savable jobs first": {"weight": 1, "little_left": 1, "slack": 0.3, "lead": 2, "hopeless": 5},
+    "cheapest setup": {"much_left": 0.1, "cost": 20, "route_cost": 10},
+    "shortest setup": {"much_left": 0.1, "waste": 50, "route_setup": 30, "batch": 10},
+    "fastest machine": {"much_left": 0.3, "slow": 100, "route_duration": 10_000},
+    "earliest due date": _NO_DELAY | {"slack": 1, "overdue": 1},
+    "shortest weighted duration": _NO_DELAY | {"weight": 1, "short": 1},
+    "most work left, without delay": _NO_DELAY | {"much_left": 1},
+    "latest start": {"much_left": 1, "waste": 1},
+}
+CLASSIC_VECTORS = np.arcsinh(
+    np.array([Rule(**_COMMON | terms) for terms in _CLASSIC_RULES.values()]) / _SMALL
+)
+
+
+class Dispatcher:
+    def __init__(self, island: Algorithm) -> None:
+        self.island, shop = island, island.shop
+        self.floor, self.genes = new_floor(shop), np.zeros(2 * shop.operations, np.int32)
+        duration = max(float(shop.shortest_duration.mean()), 1.0)
+        cost = float(shop.setup_cost.sum() / max(np.count_nonzero(shop.setup_cost), 1)) or 1.0
+        units = dict.fromkeys(Rule._fields, 1.0) | dict.fromkeys(_PER_MEAN_DURATION, 1 / duration)
+        units |= {"cost": 1 / cost, "route_cost": duration / cost, "route_away": duration}
+        self.scale = np.multiply(_SMALL, Rule(**units))
+
+    def run(self, vector: Floats) -> tuple[float, Ints]:
+        """Build the rule's schedule in `genes`. Gives the effort, and its point."""
+        island, point = self.island, self.island._blank_points(1)[0]
+        rule = Rule(*(np.sinh(vector.clip(-15, 15)) * self.scale).tolist())
+        weighed = dispatch(
+            island._problem, island._work, self.floor, rule, island._front, self.genes, point
+        )
+        return 50 + 0.15 * island.shop.operations + 0.007 * weighed, point

@@ -1,0 +1,232 @@
+"""Simulated annealing of one window after another, for any weighted sum of objectives."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.algorithms.own.windows.moves import draw_move, make_move, undo_move
+from solver.algorithms.own.windows.prices import list_exits, price_stretch, size_up, survey
+from solver.algorithms.own.windows.window import (
+    EXITS,
+    LEAST_LATENESS,
+    LEAST_MAKESPAN,
+    MACHINES,
+    Window,
+    assign,
+    copy_machines,
+    run_next,
+    run_priced,
+    value_of,
+)
+from solver.arrays import Floats, Int, Ints, Records
+from solver.encoding.problem import Problem
+from solver.encoding.workspace import Workspace, rewind_jobs, take_operation
+from solver.jit.decorators import copy, fill, inlined, kernel
+from solver.jobshop.timing import fixed_count
+from solver.model import objectives as goal
+from solver.model.shop import Shop
+from solver.rng import uniform
+
+_OUTLOOK = np.dtype(
+    [
+        ("blur", "f8"),  # the ticks within which two paths count as nearly tied
+        ("caution", "f8"),
+        ("job_price", "f8"),  # of a tick's delay to a typical job
+        ("makespan", "i8"),
+        ("lateness", "i8"),
+        ("horizon", "i8"),
+        ("last_jobs", "f8"),
+        ("latest_jobs", "f8"),
+    ]
+)
+_FRESH_WINDOWS = 4  # prices are brought up to date this far beyond a window
+
+
+class Pass(NamedTuple):
+    """Windows of `size` operations, `stride` apart, that begin from `first` and before `stop`."""
+
+    first: int
+    stop: int
+    size: int
+    stride: int
+    trials: int  # for each window
+    first_heat: float  # temperatures, as shares of the median rise that a move causes
+    last_heat: float
+    stray: float
+
+
+class Annealing(NamedTuple):
+    outlook: Records  # one
+    median_rise: Floats  # one
+    spare: Ints
+    best_order: Ints
+    best_option: Ints
+    is_listed: Ints  # by machine
+
+
+def new_annealing(shop: Shop) -> Annealing:
+    return Annealing(
+        outlook=np.zeros(1, _OUTLOOK),
+        median_rise=np.ones(1),
+        spare=np.zeros(2 * shop.operations, np.uint32),
+        best_order=np.zeros(shop.operations, np.uint32),
+        best_option=np.zeros(shop.operations, np.int32),
+        is_listed=np.zeros(shop.machines, np.bool_),
+    )
+
+
+@kernel
+def anneal_windows(
+    problem: Problem, work: Workspace, window: Window, state: Annealing, plan: Pass, genes: Ints
+) -> int:
+    """Improve genes that are in order of start. Gives the number of trials."""
+    outlook, count, trials = state.outlook[0], problem.operations, 0
+    _load(problem, work, window, genes)
+    size_up(problem, window, outlook)
+    entered = passed = 0
+    for begin in range(plan.first, plan.stop, plan.stride):
+        first, stop = max(begin, fixed_count(problem)), min(begin + plan.size, count)
+        if first >= stop:
+            continue
+        for position in range(passed, first):
+            run_next(problem, window, window.entrance, window.order[position])
+        for operation in window.order[entered:stop]:
+            window.next_on[window.steps[operation].machine] = window.notes[operation].machine_after
+        fresh = min(stop + _FRESH_WINDOWS * plan.size, count) if entered else count
+        passed, entered = first, stop
+        for machine in range(problem.machines):
+            window.trial[machine] = window.entrance[machine]
+        survey(problem, window, window.trial, np.int64(first), np.int64(fresh))
+        price_stretch(problem, window, np.int64(stop), np.int64(fresh), outlook)
+        _list_machines(problem, window, state, first, stop)
+        list_exits(problem, window, np.int64(first), np.int64(stop), outlook)
+        trials += _anneal(problem, window, state, plan, work.rng, np.int64(first), np.int64(stop))
+    for position in range(count):
+        genes[position] = problem.job_of[window.order[position]]
+    copy(window.option, genes[count:])
+    return trials
+
+
+@inlined
+def _load(problem: Problem, work: Workspace, window: Window, genes: Ints) -> None:
+    none = problem.operations
+    rewind_jobs(problem, work)
+    for position in range(none):
+        window.order[position] = take_operation(work, genes[position])
+        assign(problem, window, position, genes[none + position])
+        window.notes[position].machine_after = none
+    for machine in range(problem.machines):
+        window.entrance[machine].free, window.entrance[machine].last = 0, none
+        window.trial[machine] = window.entrance[machine]
+    survey(problem, window, window.trial, np.int64(0), np.int64(none))
+    fill(window.next_on, none)
+    for operation in window.order[::-1]:
+        window.next_on[window.steps[operation].machine] = operation
+
+
+@inlined
+def _list_machines(
+    problem: Problem, window: Window, state: Annealing, first: Int, stop: Int
+) -> None:
+    fill(state.is_listed, False)
+    count = 0
+    for operation in window.order[first:stop]:
+        for option in range(problem.option_start[operation], problem.option_start[operation + 1]):
+            machine = problem.machine[option]
+            if not state.is_listed[machine]:
+                state.is_listed[machine], window.machine_exits[count].source = True, machine
+                count += 1
+    window.counts[MACHINES] = count
+
+
+@inlined
+def _anneal(
+    problem: Problem, window: Window, state: Annealing, plan: Pass, rng: Ints, first: Int, stop: Int
+) -> Int:
+    """Laps of a cursor through the window, with a trial wherever a change could help."""
+    cooling, heat = (plan.last_heat / plan.first_heat) ** (1 / plan.trials), plan.first_heat
+    least, trials, effort = np.inf, 0, 0
+    while effort < plan.trials:
+        value = _begin_lap(problem, window, first, stop)
+        if least == np.inf:
+            least = value
+            _keep(window, state, first, stop)
+        behind = 0.0  # the price of what the cursor has passed
+        for cursor in range(first, stop):
+            if (
+                _is_worth_a_trial(problem, window, window.order[cursor])
+                or uniform(rng) < plan.stray
+            ):
+                move = draw_move(problem, window, rng, cursor, stop)
+                if move.partner < stop:
+                    old = make_move(problem, window, move, cursor, state.spare)
+                    rise = behind + value_of(problem, window, cursor, stop) - value
+                    if rise > 1e-9:
+                        state.median_rise[0] *= 1.01 if rise > state.median_rise[0] else 1 / 1.01
+                    temperature = heat * state.median_rise[0]
+                    if rise <= 0 or rise < -temperature * np.log(uniform(rng)):
+                        value += rise
+                        if value < least:
+                            least = value
+                            _keep(window, state, first, stop)
+                    else:
+                        undo_move(problem, window, old, cursor, state.spare)
+                    trials, effort, heat = trials + 1, effort + 1, heat * cooling
+            behind += run_priced(
+                problem, window, window.frontier, window.order[cursor : cursor + 1]
+            )
+        effort, heat = effort + 4, heat * cooling**4
+    for position in range(first, stop):
+        operation = window.order[position] = state.best_order[position]
+        assign(problem, window, operation, state.best_option[position])
+    return trials
+
+
+@inlined
+def _keep(window: Window, state: Annealing, first: Int, stop: Int) -> None:
+    for position in range(first, stop):
+        operation = state.best_order[position] = window.order[position]
+        state.best_option[position] = window.option[operation]
+
+
+@inlined
+def _begin_lap(problem: Problem, window: Window, first: Int, stop: Int) -> float:
+    """Sort the window by start, and mark the operations that hold up a cost. Gives its value."""
+    notes, order = window.notes, window.order
+    copy_machines(window, window.entrance, window.frontier)
+    copy_machines(window, window.entrance, window.trial)
+    survey(problem, window, window.trial, first, stop)
+    makespan, lateness = window.floors[LEAST_MAKESPAN], window.floors[LEAST_LATENESS]
+    for exit in window.exits[: window.counts[EXITS]]:
+        makespan = max(makespan, window.end[exit.source] - exit.makespan_from)
+        lateness = max(lateness, window.end[exit.source] - exit.lateness_from)
+    for exit in window.exits[: window.counts[EXITS]]:
+        end = window.end[exit.source]
+        notes[exit.source].is_urgent |= (
+            exit.slope != 0
+            or (end > exit.limit and exit.late_slope + exit.late_step > 0)
+            or (end - exit.makespan_from == makespan and window.price[goal.MAKESPAN] > 0)
+            or (end - exit.lateness_from == lateness and window.price[goal.MAX_TARDINESS] > 0)
+        )
+    for exit in window.machine_exits[: window.counts[MACHINES]]:
+        notes[window.trial[exit.source].last].is_urgent |= exit.slope != 0
+    for position in range(stop - 1, first - 1, -1):
+        note = notes[order[position]]
+        waits_for_machine = note.is_urgent & (note.lead >= 0)
+        notes[note.machine_before].holds_up_machine = waits_for_machine
+        notes[note.machine_before].is_urgent |= waits_for_machine
+        notes[note.holder].is_urgent |= note.is_urgent & (note.lead <= 0)
+    for position in range(first + 1, stop):
+        operation, place = order[position], position
+        while place > first and notes[order[place - 1]].start > notes[operation].start:
+            order[place] = order[place - 1]
+            place -= 1
+        order[place] = operation
+    return value_of(problem, window, first, stop)
+
+
+@inlined
+def _is_worth_a_trial(problem: Problem, window: Window, operation: Int) -> bool:
+    note = window.notes[operation]
+    is_flexible = problem.option_start[operation + 1] - problem.option_start[operation] > 1
+    return note.holds_up_machine or (note.is_urgent and is_flexible)

@@ -1,0 +1,77 @@
+"""Where compiled kernels are kept between runs."""
+
+import atexit
+import hashlib
+import os
+import platform
+import shutil
+import sys
+import tempfile
+import zlib
+from collections.abc import Callable
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock
+from platformdirs import user_cache_path
+
+CACHE_VARIABLE = "ISLANDS_CACHE"
+_PACKAGE = Path(__file__).parents[1]
+_READ_BY_KERNELS = ("objectives.py", "limits.py", "decorators.py", "compiler.py")
+
+
+def cache_root() -> Path:
+    return Path(os.environ.get(CACHE_VARIABLE) or user_cache_path("islands"))
+
+
+@cache
+def kernel_folder() -> Path:
+    """A writable folder for this very code, because Numba misses changes to a kernel's callees."""
+    digest = hashlib.sha256(f"{sys.version}{version('numba')}{_processor()}".encode())
+    for path in sorted(_PACKAGE.rglob("*.py")):
+        source = path.read_bytes()
+        if b"solver.jit.decorators" in source or path.name in _READ_BY_KERNELS:
+            digest.update(f"{path}{path.stat().st_mtime}".encode() + source)
+    folder = cache_root() / "kernels" / digest.hexdigest()[:16]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        scratch = tempfile.mkdtemp(prefix="islands-cache-")
+        atexit.register(shutil.rmtree, scratch, ignore_errors=True)
+        folder = Path(scratch, "kernels", folder.name)
+        folder.mkdir(parents=True)
+    return folder
+
+
+def _processor() -> str:
+    """As Numba tells them apart. Machines that share a home then each compile under a lock."""
+    from llvmlite import binding
+
+    name = os.environ.get("NUMBA_CPU_NAME") or binding.get_host_cpu_name()
+    features = os.environ.get("NUMBA_CPU_FEATURES") or binding.get_host_cpu_features().flatten()
+    return f"{platform.machine()}{name}{features}"
+
+
+def compile_in_turn(name: str, load_or_compile: Callable[[Any], Any], signature: Any) -> Any:
+    """Of the processes that need a new kernel at once, one compiles it and the others load it."""
+    marker = kernel_folder() / f"{name}-{zlib.crc32(str(signature).encode()):x}.ready"
+    if marker.exists():
+        return load_or_compile(signature)
+    with FileLock(kernel_folder() / f"{name}.lock"):
+        compiled = load_or_compile(signature)
+        marker.touch()
+    return compiled
+
+
+def surviving_bad_cache(use_kernels: Callable[[], None]) -> None:
+    try:
+        use_kernels()
+    except Exception:
+        # A process that was killed while writing can leave Numba's files unreadable, and
+        # those raise errors of any kind. An error with another cause comes again.
+        for path in kernel_folder().rglob("*.nb[ic]"):
+            path.unlink(missing_ok=True)
+        use_kernels()

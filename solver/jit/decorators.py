@@ -1,0 +1,98 @@
+"""The ways in which a function is compiled.
+
+Kernels never allocate: their buffers come from Python. That lets Numba drop reference
+counting, which would otherwise dominate small functions over tuples of arrays.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeVar, cast
+
+import numba
+
+from solver.arrays import Ints
+from solver.jit.cache import compile_in_turn, kernel_folder
+from solver.jit.compiler import Compiler, Types, make_callable_in_kernels
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS: dict[str, Any] = {
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+    "error_model": "numpy",
+    "pipeline_class": Compiler,
+}
+_PLANT_VERSIONS: dict[Callable[..., Any], Callable[..., Any]] = {}
+
+
+def kernel(function: Function) -> Function:
+    """An entry point from Python, cached on disk."""
+    config: Any = numba.config
+    callers_folder, config.CACHE_DIR = config.CACHE_DIR, str(kernel_folder())
+    try:
+        dispatcher = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+    finally:
+        config.CACHE_DIR = callers_folder
+    name = f"{function.__module__}.{function.__name__}"
+    dispatcher.compile = partial(compile_in_turn, name, dispatcher.compile)
+    return cast(Function, dispatcher)
+
+
+def routine(function: Function) -> Function:
+    """A part of a kernel, which passes it no keywords. From Python, it runs as plain Python."""
+    make_callable_in_kernels(function, lambda types: function, inline=False)
+    return function
+
+
+def inlined(function: Function) -> Function:
+    """A routine of a hot loop, merged into its callers."""
+    make_callable_in_kernels(function, lambda types: function, inline=True)
+    return function
+
+
+@inlined
+def copy(source: Ints, target: Ints) -> None:
+    """Stands in for slice assignment, which allocates when it suspects an overlap."""
+    for index in range(len(source)):
+        target[index] = source[index]
+
+
+@inlined
+def fill(target: Ints, value: Any) -> None:
+    for index in range(len(target)):
+        target[index] = value
+
+
+@inlined
+def largest(values: Ints) -> Any:
+    most = values[0]
+    for index in range(1, len(values)):
+        most = max(most, values[index])
+    return most
+
+
+@inlined
+def total(values: Ints) -> Any:
+    result = 0
+    for index in range(len(values)):
+        result += values[index]
+    return result
+
+
+def varying(plain: Function) -> Function:
+    """An inlined routine of which `in_a_plant` gives a second version.
+
+    The version is chosen while compiling, by whether the first argument's `plant` is None.
+    A plain shop so pays nothing for calendars and assemblies, not even to compile them.
+    """
+
+    def version_for(types: Types) -> Callable[..., Any]:
+        plant = types[0][types[0].fields.index("plant")]
+        return plain if plant == numba.types.none else _PLANT_VERSIONS[plain]
+
+    make_callable_in_kernels(plain, version_for, inline=True)
+    return plain
+
+
+def in_a_plant(plain: Function) -> Callable[[Function], None]:
+    return partial(_PLANT_VERSIONS.__setitem__, plain)

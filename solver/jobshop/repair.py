@@ -1,0 +1,46 @@
+"""Making any sequence of jobs one that a plant can follow."""
+
+from solver.arrays import Ints
+from solver.encoding.problem import Problem
+from solver.encoding.workspace import Workspace, rewind_jobs, take_operation
+from solver.jit.decorators import fill, in_a_plant, routine, varying
+from solver.jobshop.timing import arcs_into, arcs_out_of, follow, is_fixed
+
+
+@varying
+def straighten(problem: Problem, work: Workspace, genes: Ints) -> None:
+    """Put fixed work first, and hold each operation back until all that it waits for has come."""
+
+
+@in_a_plant(straighten)
+def _(problem: Problem, work: Workspace, genes: Ints) -> None:
+    _straighten(problem, work, genes[: problem.operations])
+
+
+@routine
+def _straighten(problem: Problem, work: Workspace, sequence: Ints) -> None:
+    order, waiting, is_mentioned = work.placed, work.reordered, work.marked
+    fill(is_mentioned, False)
+    for operation in range(problem.operations):
+        waiting[operation] = len(arcs_into(problem, operation))
+    size = told = 0
+    for operation in problem.plant.fixed:
+        order[size] = operation
+        size += 1
+    rewind_jobs(problem, work)
+    for job in sequence:
+        operation = take_operation(work, job)
+        is_mentioned[operation] = not is_fixed(problem, operation)
+        if is_mentioned[operation] and waiting[operation] == 0:
+            order[size] = operation
+            size += 1
+        while told < size:
+            for arc in arcs_out_of(problem, order[told]):
+                successor = follow(problem, arc)[0]
+                waiting[successor] -= 1
+                if is_mentioned[successor] and waiting[successor] == 0:
+                    order[size] = successor
+                    size += 1
+            told += 1
+    for position in range(problem.operations):
+        sequence[position] = problem.job_of[order[position]]
