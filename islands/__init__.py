@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from islands.api import resume, solve
     from islands.archipelago.progress import Progress
-    from islands.errors import Interrupted, RunError
+    from islands.errors import RunError
     from islands.instances import read_shop
     from islands.reporting.report import report
     from islands.results.check import check
     from islands.results.export import export
     from islands.runs.loading import load_run
-    from islands.runs.result import Result
+    from islands.runs.result import Interrupted, Result
     from solver.algorithms.base import Algorithm
     from solver.errors import InputError
     from solver.model.builder import ShopBuilder
@@ -50,11 +50,11 @@ _HOMES = {
     "islands.runs.loading": ("load_run",),
     "solver.model.operation": ("Operation",),
     "islands.archipelago.progress": ("Progress",),
-    "islands.errors": ("Interrupted", "RunError"),
+    "islands.errors": ("RunError",),
     "islands.results.check": ("check",),
     "islands.results.export": ("export",),
     "islands.reporting.report": ("report",),
-    "islands.runs.result": ("Result",),
+    "islands.runs.result": ("Interrupted", "Result"),
     "solver.algorithms.base": ("Algorithm",),
     "solver.errors": ("InputError",),
     "islands.instances": ("read_shop",),

@@ -62,10 +62,37 @@ def solve(
     progress: ProgressCallback | None = None,
     **reading: Unpack[ReadOptions],
 ) -> Result:
-    """Search for the front of a shop. The arguments are the options of `islands solve`.
+    """Search for the front of a shop, and give it with every schedule verified.
 
-    Nothing is written unless `out` names a run folder. `progress` is called a few times a
-    second, and stops the run by returning True.
+    Args:
+        instance: A `Shop`, or anything that `read_shop` reads.
+        objectives: One to five names, as a sequence or separated by commas. The default suits the
+            shop.
+        islands: The portfolio, with one island for each entry: a built-in name, a subclass of
+            `Algorithm`, or `file.py:Class`. The default suits the shop.
+        time: The search time, in seconds or as text such as `15m`. It counts from when the islands
+            are ready, and is 30 s if there is no `evals` either.
+        evals: The budget in evaluations over all islands. Without `time`, the same `seed` then
+            gives the same front.
+        seed: The seed of all random numbers. By default one is drawn and recorded.
+        workers: How many islands search at once. The default is every core.
+        address: A running Ray cluster to join, instead of starting a private Ray.
+        out: A new run folder. Nothing is written without one.
+        parameters: Values by island and name, as in `{"nsga3": {"swap_rate": 0.3}}`.
+        migration_interval: The time between two deliveries of migrants to an island.
+        migrants: The most migrants in one delivery. Zero turns all cooperation off.
+        front_size: The most points to keep. The default is 1,000, or fewer in a large shop.
+        checkpoint_every: The time between two saves of the run folder.
+        start_from: An earlier plan: a `Result`, a run folder, or an exported schedule.
+        now: A time or date. What the earlier plan starts before it is fixed.
+        progress: A function that gets a `Progress` a few times a second, and stops the run by
+            returning True.
+        **reading: The options of `read_shop`.
+
+    Raises:
+        InputError: The shop or an argument has to be corrected.
+        RunError: The run failed for another reason.
+        Interrupted: A signal stopped the run. The error holds the result so far.
     """
     draft = draft_of(instance, Reading(**reading))
     names = None if objectives is None else listed(objectives)
@@ -120,9 +147,18 @@ def resume(
     algorithms: Sequence[IslandChoice] = (),
     progress: ProgressCallback | None = None,
 ) -> Result:
-    """Go on from a run's last checkpoint. `time` and `evals` add to its budget.
+    """Go on from a run's last checkpoint, and give its result.
 
-    A run folder holds no code, so `algorithms` must give the run's own algorithms again.
+    Args:
+        run: The run folder.
+        time: More search time, in seconds or as text such as `15m`.
+        evals: More evaluations. With neither, the run spends what is left of its budget.
+        workers: How many islands search at once. The default is every core.
+        address: A running Ray cluster to join, instead of starting a private Ray.
+        checkpoint_every: The time between two saves. By default it stays as it was.
+        algorithms: Your own algorithms that the run uses, since its folder holds no code.
+        progress: A function that gets a `Progress` a few times a second, and stops the run by
+            returning True.
     """
     folder = RunFolder(Path(run))
     shop = folder.shop()

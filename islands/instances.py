@@ -7,6 +7,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any, TypeAlias, TypedDict, Unpack
 
+from islands.runs import STORED_INSTANCE
 from solver.errors import InputError
 from solver.formats import read
 from solver.formats.reading import Reading
@@ -14,11 +15,12 @@ from solver.model.clock import Clock, new_clock
 from solver.model.draft import Draft
 from solver.model.shop import Shop
 
-STORED_INSTANCE = "instance.parquet"
 Instance: TypeAlias = Shop | str | Path | Any  # or tables in memory
 
 
 class ReadOptions(TypedDict, total=False):
+    """The keywords that say how to read an instance. `read_shop` explains each."""
+
     format: str | None
     encoding: str | None
     start: str | date | None
@@ -29,14 +31,26 @@ class ReadOptions(TypedDict, total=False):
 
 
 def read_shop(instance: Instance, **options: Unpack[ReadOptions]) -> Shop:
-    """Read a file, a folder of tables, an example, a benchmark, a run's shop, or tables in memory.
+    """Read an instance. The shop's `notes` say what was ignored or assumed.
 
-    The options are those of `islands info`. The shop's `notes` say what was ignored or assumed.
+    Args:
+        instance: A file, a folder of tables, a run folder, the name of an example or a benchmark,
+            or tables in memory.
+        **options: Any of the following, which are also the options of `islands info`.
+        format: The file's format, such as `fjs` or `tables`, where its content leaves it open.
+        encoding: The code page of text that is not Unicode, such as `cp1251`.
+        start: The date and time that time 0 stands for.
+        unit: What the numbers mean: `seconds`, `minutes`, `hours` or `days`.
+        columns: A role, or `ignore`, for some of your headers, as in `{"Run Time": "duration"}`.
+        shop: For jobs that share one route, `job` allows any order on each machine, and `flow` asks
+            for one order on all.
+        pick: The name or number of one of a file's many instances.
     """
     return draft_of(instance, Reading(**options)).settled()
 
 
 def draft_of(instance: Instance, reading: Reading) -> Draft:
+    """Read an `instance` by the options in `reading`, and leave the last checks to the caller."""
     if isinstance(instance, Draft):
         return instance
     if isinstance(instance, str | os.PathLike):

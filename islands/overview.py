@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from islands.results.schedule_files import to_schedules
-from islands.runs.result import Result
 from solver.arrays import Ints
 from solver.formats.tables.names import natural_order
 from solver.model.limits import NO_TIME
@@ -12,18 +10,12 @@ from solver.model.shop import Shop
 
 
 def title_of(name: str) -> str:
+    """An objective's `name` as a heading."""
     return name.replace("_", " ").capitalize()
 
 
-def schedule_of(result: Result, solution: int) -> Schedule:
-    """In order of start."""
-    rows = result.schedule(solution)
-    rows = rows.append_column("solution", [np.full(len(rows), solution)])
-    return to_schedules(result.shop, rows)[solution][0]
-
-
 def machine_order(shop: Shop) -> list[int]:
-    """By group, and then by name, with M2 before M10."""
+    """Order the `shop`'s machines by group and then by name, with M2 before M10."""
     names = [name.casefold() for name in shop.machine_names]
     groups = [group.casefold() for group in shop.machine_groups] or names
     keys = [
@@ -34,13 +26,14 @@ def machine_order(shop: Shop) -> list[int]:
 
 
 def job_ends(shop: Shop, schedule: Schedule) -> Ints:
+    """When each job of the `shop` is complete in a `schedule`."""
     ends = np.full(shop.jobs, NO_TIME)
     np.maximum.at(ends, shop.job_of[schedule.operation], schedule.end)
     return ends
 
 
 def lateness(shop: Shop, schedule: Schedule) -> Ints:
-    """By job: negative if it is early, and NO_TIME if it has no due date."""
+    """Each job's lateness, which is negative if it is early, and NO_TIME if it has no due date."""
     return np.where(shop.due == NO_TIME, NO_TIME, job_ends(shop, schedule) - shop.due)
 
 

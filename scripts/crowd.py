@@ -1,7 +1,7 @@
 """The real coordinator, archive actor and saver, serving simulated islands through a real Ray.
 
 A simulated island sleeps through its turn, then replays what a real one reported: its state, its
-offering, and as many emigrants as it may send. They are drawn from more nondominated schedules
+team_report, and as many emigrants as it may send. They are drawn from more nondominated schedules
 than the front can hold, so the front stays at its cap and keeps changing.
 """
 
@@ -23,9 +23,9 @@ import psutil
 import islands
 from islands.archipelago import session
 from islands.archipelago.actors import IslandActor, Report, Turn
-from islands.archipelago.archive_client import Keeper
+from islands.archipelago.archive_client import ArchiveClient
 from islands.archipelago.coordinator import Coordinator
-from islands.archipelago.exchange import Post
+from islands.archipelago.exchange import Messenger
 from islands.archipelago.fleet import Fleet, Island
 from islands.archipelago.nodes import Node
 from islands.archipelago.portfolio import blueprints_of, checked_entries
@@ -34,7 +34,7 @@ from islands.runs.folder import RunFolder
 from islands.runs.saver import Saver
 from islands.runs.settings import Settings
 from islands.runs.state import new_state
-from solver.algorithms.team import Seat
+from solver.algorithms.team import Rank
 from solver.algorithms.warm_up import Blueprint
 from solver.model.limits import UNLIMITED
 from solver.model.schedule import gene_count
@@ -79,7 +79,7 @@ class Crowd(Fleet):
 def _record(blueprints: dict[str, Blueprint], count: int) -> tuple[dict[str, Report], Solutions]:
     shop = blueprints["tabu"].shop
     reports, stock = {}, no_solutions(len(OBJECTIVES), gene_count(shop))
-    turn = Turn(0.5, UNLIMITED, stock, True, most_saved=8, seat=Seat(0, count, 4))
+    turn = Turn(0.5, UNLIMITED, stock, True, most_saved=8, rank=Rank(0, count, 4))
     for name, blueprint in blueprints.items():
         (actor := IslandActor()).prepare(blueprint, 1, {})
         for _ in range(40 if name == "tabu" else 1):
@@ -132,12 +132,12 @@ def main(instance: str, out: Path, count: int, seconds: float) -> None:
         saver.saves = []
         nodes: Any = SimpleNamespace(cores=count, usable={"all": Node("all", "", count)})
         nodes.refresh = lambda: None
-        post, crowd = Post(shop, state, entries), Crowd(state, blueprints, nodes, stop)
+        messenger, crowd = Messenger(shop, state, entries), Crowd(state, blueprints, nodes, stop)
         replayer: Any = ray.remote(Replayer)
         crowd.replayer = replayer.options(max_concurrency=2 * count).remote(reports, stock)
         ray.get(crowd.replayer.log.remote())
-        keeper = Keeper(post, ray.get_runtime_context().get_node_id(), stop)
-        Coordinator(post, crowd, keeper, saver, stop, None).run()
+        archive = ArchiveClient(messenger, ray.get_runtime_context().get_node_id(), stop)
+        Coordinator(messenger, crowd, archive, saver, stop, None).run()
         starts, waits, lengths = np.transpose(ray.get(crowd.replayer.log.remote()))
     click.echo(f"{len(state.islands)} islands, {stock.size} recorded, front {state.archive.size}")
     click.echo(f"{len(waits)} turns; islands waited {waits.sum() / (waits + lengths).sum():.2%}")

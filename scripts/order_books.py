@@ -17,8 +17,8 @@ import islands
 from islands.cli.output import print_table
 from islands.results.plans import read_plan, replanned_at
 from scripts.peer_cpsat import cp_sat_value
+from solver.algorithms.context import Context
 from solver.algorithms.own.rules.vectors import CLASSIC_VECTORS, Dispatcher
-from solver.algorithms.own.tabu import Tabu
 from solver.algorithms.parameters import TabuParameters
 from solver.formats.read import read_draft
 from solver.formats.reading import Reading
@@ -74,7 +74,7 @@ def plant(instance: str, seconds: float) -> None:
     """A plant with dates: against PyJobShop and our best rule, then after a day's breakdown."""
     shop = islands.read_shop(instance)
     peer = cp_sat_value(shop, TARDINESS, seconds)
-    rules = Dispatcher(Tabu(shop, [TARDINESS], TabuParameters(), 1))
+    rules = Dispatcher(Context(shop, [TARDINESS], TabuParameters(), 1))
     rule = min(rules.run(vector)[1][0] for vector in CLASSIC_VECTORS) / shop.ticks_per_unit
     run = islands.solve(shop, time=seconds, seed=1)
     click.echo(f"first plan after {run.history['seconds'][0].as_py():.2f} s")

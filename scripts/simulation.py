@@ -10,7 +10,7 @@ from typing import Any
 
 from islands.archipelago.actors import ArchiveActor, IslandActor, Turn
 from islands.archipelago.coordinator import Coordinator
-from islands.archipelago.exchange import Post
+from islands.archipelago.exchange import Messenger
 from islands.archipelago.fleet import Fleet, Island
 from islands.archipelago.nodes import Node
 from islands.archipelago.portfolio import blueprints_of, checked_entries
@@ -66,9 +66,12 @@ def simulate(
         checkpoint_every=1e9,
     )
     state, entries = new_state(shop, settings), checked_entries(shop, (), {})
-    post, fleet = Post(shop, state, entries), InProcessFleet(blueprints_of(shop, settings, entries))
-    archive: Any = ArchiveActor(*post.archive_arguments())
+    messenger, fleet = (
+        Messenger(shop, state, entries),
+        InProcessFleet(blueprints_of(shop, settings, entries)),
+    )
+    archive: Any = ArchiveActor(*messenger.archive_arguments())
     with closing(Saver(shop, None)) as saver:
-        Coordinator(post, fleet, archive, saver, StopSignal(), None).run()
+        Coordinator(messenger, fleet, archive, saver, StopSignal(), None).run()
         saver.result(state)  # verifies every schedule
     return state

@@ -2,6 +2,7 @@
 
 from typing import Any, TypeAlias
 
+import numpy as np
 from numpy.typing import NDArray
 
 Ints: TypeAlias = NDArray[Any]
@@ -13,3 +14,8 @@ NamedArrays: TypeAlias = dict[str, NDArray[Any]]
 # A Python int or any NumPy integer; in kernels, Numba settles which.
 Int: TypeAlias = Any
 Float: TypeAlias = Any
+
+
+def record_type(fields: list[tuple[str, Any]], *, align: bool = False) -> np.dtype[Any]:
+    """A structured type whose `fields` are attributes in Python too, as they are in kernels."""
+    return np.dtype((np.record, np.dtype(fields, align=align)))

@@ -22,6 +22,6 @@ def quoted(text: str) -> str:
 
 
 def listing(words: Iterable[str]) -> str:
-    """As in "a, b and c"."""
+    """Join the words as in "a, b and c"."""
     *others, last = words
     return f"{', '.join(others)} and {last}" if others else last

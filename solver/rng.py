@@ -7,6 +7,7 @@ from solver.jit.decorators import inlined, routine
 
 
 def new_rng(seed: int) -> Ints:
+    """The state of a generator with this `seed`."""
     return np.random.SeedSequence(seed).generate_state(1, np.uint64)
 
 
@@ -39,6 +40,7 @@ def other_than(rng: Ints, count: Int, taken: Int) -> Int:
 
 @routine
 def shuffle(rng: Ints, values: Ints) -> None:
+    """Put the `values` into a random order, in place."""
     for index in range(len(values) - 1, 0, -1):
         other = below(rng, index + 1)
         values[index], values[other] = values[other], values[index]

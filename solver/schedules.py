@@ -2,15 +2,21 @@
 
 import numpy as np
 
+from solver import jobshop
 from solver.arrays import Ints
+from solver.errors import InputError
+from solver.model.features import FLOW_SHOP, PLAIN_JOB_SHOP, lack_of_support
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
+
+# NumPy times these shops, so that the driver need not compile anything for them.
+_TIMED_HERE = PLAIN_JOB_SHOP | FLOW_SHOP
 
 
 def build_schedules(shop: Shop, genes: Ints) -> list[Schedule]:
     """Start each task of each solution (a row of genes) as early as its order allows."""
-    if shop.plant and len(genes):
-        return _plant_schedules(shop, genes)
+    if not shop.features <= _TIMED_HERE and len(genes):
+        return _decoded_schedules(shop, genes)
     dispatched = [_dispatch_order(shop, row) for row in genes]
     if not dispatched:
         return []
@@ -39,8 +45,10 @@ def build_schedules(shop: Shop, genes: Ints) -> list[Schedule]:
     return [Schedule(*parts) for parts in zip(*by_solution, strict=True)]
 
 
-def _plant_schedules(shop: Shop, genes: Ints) -> list[Schedule]:
-    """Calendars are timed by the kernels alone; the verifier has its own way to check them."""
+def _decoded_schedules(shop: Shop, genes: Ints) -> list[Schedule]:
+    """Time the genes with the decoder. The verifier has its own way to check the result."""
+    if cause := lack_of_support(shop.features, jobshop.SUPPORTS):
+        raise InputError(f"the decoder cannot time {shop.name}: {cause}")
     from solver.jit.cache import surviving_bad_cache
     from solver.jobshop.decode import timed_genes
 

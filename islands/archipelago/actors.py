@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.algorithms.state import within
-from solver.algorithms.team import ALONE, Commons, Seat
+from solver.algorithms.team import ALONE, Rank, SharedState
 from solver.algorithms.warm_up import Blueprint, warm_up
 from solver.arrays import Ints, NamedArrays
 from solver.model.limits import UNLIMITED
@@ -30,22 +30,29 @@ class Turn(NamedTuple):
     seconds_left: float = math.inf  # of the run
     most_emigrants: int = UNLIMITED  # the others wait for its next turn
     most_saved: int = UNLIMITED  # members of its own front, in its state
-    seat: Seat = ALONE
-    briefing: NamedArrays | None = None
+    rank: Rank = ALONE
+    update: NamedArrays | None = None
 
 
 class Report(NamedTuple):
+    """What an island sends back after a turn."""
+
     emigrants: Solutions
     evaluations: int
     seconds: float
     state: NamedArrays | None
-    offering: NamedArrays
+    team_report: NamedArrays
     bounds: dict[str, int]  # that it has proved
 
 
 class IslandActor:
+    """Hosts one algorithm, and runs it for one turn at a time."""
+
     def prepare(self, blueprint: Blueprint, seed: int, state: NamedArrays) -> str | None:
-        """If the state is unusable, it starts afresh, and says why."""
+        """Build the algorithm from its `blueprint` and `seed`, and restore its `state`.
+
+        If the state is unusable, the island starts afresh, and the result says why.
+        """
         shop, objectives, entry, parameters = blueprint
         warm_up(blueprint)
         arguments = shop, objectives, entry.parameters(parameters), seed
@@ -59,20 +66,22 @@ class IslandActor:
         return None
 
     def take_turn(self, turn: Turn) -> Report:
-        algorithm, started, briefing = self.algorithm, time.perf_counter(), turn.briefing or {}
+        """Take in what the `turn` brings, search within its limits, and report."""
+        algorithm, started, update = self.algorithm, time.perf_counter(), turn.update or {}
         if turn.migrants.size:
             algorithm.immigrate(turn.migrants)
-        if news := within("news.", briefing):
+        if news := within("news.", update):
             algorithm.immigrate(Solutions(**news))
-        algorithm._hear(turn.seat, briefing)
+        algorithm._receive_update(turn.rank, update)
         spent = self._search(turn, started)
         emigrants = algorithm._some_emigrants(turn.most_emigrants)
-        offering = algorithm._tell() if turn.seat.team > 1 else {}
+        team_report = algorithm._team_report() if turn.rank.team_size > 1 else {}
         state = self.state(turn.most_saved) if turn.wants_state else None
         seconds = time.perf_counter() - started
-        return Report(emigrants, spent, seconds, state, offering, algorithm._proved_bounds())
+        return Report(emigrants, spent, seconds, state, team_report, algorithm._proved_bounds())
 
     def state(self, most_saved: int) -> NamedArrays:
+        """The algorithm's state, with at most `most_saved` members of its front."""
         return self.algorithm._lean_state(most_saved)
 
     def _search(self, turn: Turn, started: float) -> int:
@@ -81,7 +90,7 @@ class IslandActor:
             elapsed = time.perf_counter() - started
             if elapsed >= turn.seconds and algorithm.evaluations:
                 break
-            algorithm._seconds_left = turn.seconds_left - elapsed - _LAST_WORD_SECONDS
+            algorithm._context.seconds_left = turn.seconds_left - elapsed - _LAST_WORD_SECONDS
             algorithm.step(turn.evaluations - spent)
             idle_steps = idle_steps + 1 if algorithm.evaluations == before + spent else 0
             if idle_steps > _MAX_IDLE_STEPS:
@@ -91,22 +100,26 @@ class IslandActor:
 
 
 class Exchange(NamedTuple):
+    """What the archive is asked after one island's turn."""
+
     island: int
     emigrants: Solutions
     seen: int  # the newest serial that the island has been offered as migrants
     wanted: int  # how many migrants it may get
-    heard: int = 0  # the same, for news
-    seat: Seat = ALONE
+    news_seen: int = 0  # the newest serial that it has been offered as news
+    rank: Rank = ALONE
     algorithm: str = ""
-    offering: NamedArrays | None = None
+    team_report: NamedArrays | None = None
     seconds_left: float = math.inf
 
 
 class Reply(NamedTuple):
+    """The archive's answer, with the rows that the island gets as migrants and as news."""
+
     change: Change
     migrants: Ints
     news: Ints
-    verdict: NamedArrays
+    decision: NamedArrays
 
 
 class ArchiveActor:
@@ -115,24 +128,27 @@ class ArchiveActor:
     Replies name rows, since the driver's copy has the same genes.
     """
 
-    def __init__(self, archive: Archive, capacity: int, commons: dict[str, Commons]) -> None:
-        self.archive, self.capacity, self.commons = archive, capacity, deepcopy(commons)
+    def __init__(
+        self, archive: Archive, capacity: int, shared_states: dict[str, SharedState]
+    ) -> None:
+        self.archive, self.capacity, self.shared_states = archive, capacity, deepcopy(shared_states)
 
     def exchange(self, requests: list[Exchange]) -> list[Reply]:
+        """Answer the `requests` in order."""
         return [self._reply(request) for request in requests]
 
     def _reply(self, request: Exchange) -> Reply:
-        island, emigrants, seat = request.island, request.emigrants, request.seat
+        island, emigrants, rank = request.island, request.emigrants, request.rank
         change = Change(_NO_ROWS, _NO_ROWS, 0.0)
         if emigrants.size:
             change = self.archive.judge(emigrants.points, self.capacity)
             self.archive = self.archive.apply(change, emigrants, island)
-        migrants, news, verdict = _NO_ROWS, _NO_ROWS, {}
+        migrants, news, decision = _NO_ROWS, _NO_ROWS, {}
         if request.wanted:
             migrants = self.archive.migrant_rows(island, request.seen, request.wanted)
-        if seat.room:
-            news = self.archive.news_rows(island, request.heard, seat.room)
-        if request.offering:
-            commons = self.commons[request.algorithm]
-            verdict = commons.judge(request.offering, seat, request.seconds_left)
-        return Reply(change, migrants, news, verdict)
+        if rank.message_rows:
+            news = self.archive.news_rows(island, request.news_seen, rank.message_rows)
+        if request.team_report:
+            shared = self.shared_states[request.algorithm]
+            decision = shared.judge(request.team_report, rank, request.seconds_left)
+        return Reply(change, migrants, news, decision)

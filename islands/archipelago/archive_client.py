@@ -7,7 +7,7 @@ from typing import Any
 import ray
 
 from islands.archipelago.actors import ArchiveActor, Exchange, Reply
-from islands.archipelago.exchange import Post
+from islands.archipelago.exchange import Messenger
 from islands.archipelago.faults import HUNG, Fault
 from islands.archipelago.fleet import fault_of
 from islands.archipelago.nodes import on_node
@@ -19,17 +19,21 @@ log = logging.getLogger("islands")
 _REPLY_SECONDS, _START_SECONDS = 3.0, 120.0
 
 
-class Keeper:
-    """While the actor starts, the driver stands in, and queues the same work for it."""
+class ArchiveClient:
+    """Calls the archive actor, and replaces it if it fails.
 
-    def __init__(self, post: Post, node_id: str, stop: StopSignal) -> None:
-        self._post, self._node_id, self._stop = post, node_id, stop
+    While the actor starts, the driver stands in for it, and queues the same work for it.
+    """
+
+    def __init__(self, messenger: Messenger, node_id: str, stop: StopSignal) -> None:
+        self._post, self._node_id, self._stop = messenger, node_id, stop
         self._actor: Any = None
         self._queued: Any = None  # the last call to an actor that is starting
         self._deaths, self._due_at = 0, 0.0
         self._spawn()
 
     def exchange(self, requests: list[Exchange]) -> list[Reply]:
+        """Get a reply to each of the `requests`, from the actor or else from the driver's copy."""
         if not self._stop.number:
             try:
                 if replies := self._ask(requests):
@@ -63,7 +67,7 @@ class Keeper:
         return ray.get(reply)
 
     def _replace(self, fault: Fault) -> None:
-        """After the first time, with a pause that grows."""
+        """Give up the actor. After the first time, the next one starts after a pause that grows."""
         log.warning("the archive actor is replaced from the driver's copy: %s", fault.cause)
         self.close()
         self._actor, self._due_at = None, time.monotonic() + min(4**self._deaths - 1, 600)

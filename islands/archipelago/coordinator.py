@@ -3,8 +3,8 @@
 import logging
 import time
 
-from islands.archipelago.archive_client import Keeper
-from islands.archipelago.exchange import Post
+from islands.archipelago.archive_client import ArchiveClient
+from islands.archipelago.exchange import Messenger
 from islands.archipelago.fleet import Fleet
 from islands.archipelago.pacing import ReproduciblePacing, TimedPacing
 from islands.archipelago.portfolio import missing_islands, reason_to_sit_out
@@ -23,17 +23,28 @@ _STRAGGLER_SECONDS, _COMPILING_SECONDS, _GRACE_SECONDS = 10.0, 60.0, 10.0
 
 
 class Coordinator:
+    """Runs the islands of one stretch of a run.
+
+    Args:
+        messenger: Prepares exchanges, and holds the shop and the run's state.
+        fleet: The island actors.
+        archive: The archive actor.
+        saver: Writes checkpoints in the background.
+        stop: Says when a signal has come.
+        on_progress: The user's callback, if there is one.
+    """
+
     def __init__(
         self,
-        post: Post,
+        messenger: Messenger,
         fleet: Fleet,
-        keeper: Keeper,
+        archive: ArchiveClient,
         saver: Saver,
         stop: StopSignal,
         on_progress: ProgressCallback | None,
     ) -> None:
-        self.shop, self.state, self.post = post.shop, post.state, post
-        self.fleet, self.keeper, self.saver = fleet, keeper, saver
+        self.shop, self.state, self.messenger = messenger.shop, messenger.state, messenger
+        self.fleet, self.archive, self.saver = fleet, archive, saver
         self.stop, self.on_progress = stop, on_progress
         pacing = ReproduciblePacing if self.state.settings.is_reproducible else TimedPacing
         self.pacing = pacing(self.shop, self.state)
@@ -61,7 +72,7 @@ class Coordinator:
 
     def close(self) -> None:
         self.fleet.close()
-        self.keeper.close()
+        self.archive.close()
 
     def _start_islands(self) -> None:
         for index, record in enumerate(self.state.islands):
@@ -78,7 +89,7 @@ class Coordinator:
         self._wait_for_islands(_COMPILING_SECONDS if cold else _STRAGGLER_SECONDS)
 
     def _wait_for_islands(self, patience: float) -> None:
-        """Until all are ready, or no more have been for a while. The rest join when they can."""
+        """Wait until all are ready, or no more have been for a while. The rest join later."""
         ready, deadline = 0, time.monotonic() + 6 * patience
         while ready < len(self.fleet.islands) and time.monotonic() < deadline:
             self.stop.check()
@@ -116,17 +127,17 @@ class Coordinator:
         return _GRACE_SECONDS * (6 if is_starting else 1) + self.shop.operations / 1000
 
     def _begin_turns(self) -> None:
-        islands, workers, post = self.fleet.islands, self.workers, self.post
+        islands, workers, messenger = self.fleet.islands, self.workers, self.messenger
         if self._group_sizes != (len(islands), workers):
             self._group_sizes = len(islands), workers
-            post.seat_all(island.index for island in islands)
+            messenger.rank_all(island.index for island in islands)
             self.pacing.regroup(islands, workers)
         busy = self.fleet.busy_cores()
         room = workers - busy.total()
         for island in self.pacing.in_line([island for island in islands if island.is_idle]):
             if room > 0 and island.node and busy[island.node.id] < island.node.cores:
-                turn, seat = self.pacing.turn(island), post.seat(island.index)
-                turn = turn._replace(seat=seat, briefing=island.record.briefing)
+                turn, rank = self.pacing.turn(island), messenger.rank(island.index)
+                turn = turn._replace(rank=rank, update=island.record.update)
                 self.fleet.begin_turn(island, turn)
                 busy[island.node.id] += 1
                 room -= 1
@@ -136,11 +147,13 @@ class Coordinator:
         finished = [(i, i.report) for i in self.pacing.countable(self.fleet.islands) if i.report]
         if not finished:
             return
-        requests = [self.post.request(i.index, report, clock(i.record)) for i, report in finished]
-        replies = self.keeper.exchange(requests)
+        requests = [
+            self.messenger.request(i.index, report, clock(i.record)) for i, report in finished
+        ]
+        replies = self.archive.exchange(requests)
         for (island, report), request, reply in zip(finished, requests, replies, strict=True):
             record, change, island.report = island.record, reply.change, None
-            self.post.deliver(request, reply, clock(record))
+            self.messenger.deliver(request, reply, clock(record))
             self.state.proved |= self.state.raised(report.bounds)
             record.evaluations += report.evaluations
             record.seconds += report.seconds

@@ -25,7 +25,7 @@ def _quotas(root: Path) -> Iterator[int]:
 
 
 def _groups(root: Path) -> Iterator[Path]:
-    """Its own, and all above it. A container may see only the top, which is then its own."""
+    """List this process's control group and all above it. A container may see only its own."""
     mount, lines = root / "sys/fs/cgroup", ["0::/"]
     with suppress(OSError):
         lines = (root / "proc/self/cgroup").read_text().splitlines()

@@ -41,7 +41,7 @@ class Faults:
         return self.in_a_row >= _STRIKES_AGAINST_THE_STATE
 
     def strike(self, fault: Fault) -> float:
-        """Gives the seconds to pause: whatever keeps killing it may need a while to pass."""
+        """Count a `fault`. Gives the seconds to pause, since its cause may need a while to pass."""
         now = time.monotonic()
         earlier = self.strikes * (now - self.failed_at < _FORGIVEN_AFTER_SECONDS)
         self.strikes, self.failed_at = earlier + fault.strikes, now

@@ -27,6 +27,8 @@ _LATE_SECONDS, _HUNG_SECONDS = 5.0, 900.0  # past a call's expected end
 
 @dataclass(eq=False)
 class Island:
+    """An island's actor and what it is doing. What checkpoints hold of it is in its `record`."""
+
     index: int
     record: IslandRecord
     actor: Any = None
@@ -62,16 +64,20 @@ class Fleet:
         self._shipped = {name: _shipped(blueprint) for name, blueprint in blueprints.items()}
 
     def add(self, index: int, record: IslandRecord) -> None:
+        """Start the island with this `index` and `record`."""
         self.islands.append(Island(index, record))
         self.spawn(self.islands[-1])
 
     def busy_cores(self) -> Counter[str]:
-        """By node. An island that is far past its turn may be hung, and holds up no other."""
+        """Count the searching islands on each node. One that is far past its turn may be hung, and
+        does not count.
+        """
         late = time.monotonic() - _LATE_SECONDS
         busy = (island for island in self.islands if island.is_searching and island.due_at > late)
         return Counter(island.node.id for island in busy if island.node)
 
     def begin_turn(self, island: Island, turn: Turn) -> None:
+        """Send an `island` its `turn`, without waiting for it."""
         island.call, island.most_saved = island.actor.take_turn.remote(turn), turn.most_saved
         island.due_at = time.monotonic() + min(2 * turn.seconds, _HUNG_SECONDS)
 
@@ -111,6 +117,7 @@ class Fleet:
                 spare[island.node.id] += 1
 
     def fetch_states(self, timeout: float) -> None:
+        """Ask the idle islands for their states, and wait for at most `timeout` seconds."""
         idle = (island for island in self.islands if island.is_idle and island.most_saved)
         calls = {island.actor.state.remote(island.most_saved): island for island in idle}
         ready = ray.wait(list(calls), num_returns=len(calls), timeout=timeout)[0] if calls else ()
@@ -131,7 +138,7 @@ class Fleet:
         island.node = max(self.nodes.usable.values(), key=lambda node: spare[node.id] / node.cores)
         record.node = island.node.address
         if not self.state.settings.is_reproducible:
-            record.heard = 0  # its state may be old, or hold only a sample of its front
+            record.news_seen = 0  # its state may be old, or hold only a sample of its front
         placed = self._actor_class.options(num_cpus=0, scheduling_strategy=on_node(island.node.id))
         island.actor, island.due_at = placed.remote(), time.monotonic()
         blueprint = self._shipped[record.algorithm]
@@ -191,6 +198,7 @@ class Fleet:
 
 
 def fault_of(error: ray.exceptions.RayError) -> Fault:
+    """Tell from Ray's `error` whether an actor ran out of memory, failed by itself, or died."""
     cause = error.cause if isinstance(error, ray.exceptions.RayTaskError) else None
     if isinstance(cause or error, ray.exceptions.OutOfMemoryError | MemoryError):
         return OUT_OF_MEMORY

@@ -6,9 +6,9 @@ from islands.archipelago.portfolio import blueprints_of
 from islands.archipelago.progress import ProgressCallback
 from islands.archipelago.session import ray_session
 from islands.archipelago.signals import StopRequested, StopSignal
-from islands.errors import Interrupted, RunError
+from islands.errors import RunError
 from islands.runs.folder import RunFolder
-from islands.runs.result import Result
+from islands.runs.result import Interrupted, Result
 from islands.runs.saver import Saver
 from islands.runs.state import RunState
 from solver.algorithms.registry import Entry
@@ -33,19 +33,19 @@ def search(
             ray_session(address, state.settings.workers, stop) as is_private,
             ExitStack() as stack,
         ):
-            from islands.archipelago.archive_client import Keeper
+            from islands.archipelago.archive_client import ArchiveClient
             from islands.archipelago.coordinator import Coordinator
-            from islands.archipelago.exchange import Post
+            from islands.archipelago.exchange import Messenger
             from islands.archipelago.fleet import Fleet
             from islands.archipelago.nodes import Nodes
 
             nodes = Nodes(is_private=is_private)
             stack.enter_context(nodes.asking_for(state.settings.workers))
             nodes.require_all_usable(stop, is_patient=bool(state.settings.workers))
-            post = Post(shop, state, entries)
+            messenger = Messenger(shop, state, entries)
             fleet = Fleet(state, blueprints_of(shop, state.settings, entries), nodes, stop)
-            keeper = Keeper(post, nodes.own_id, stop)
-            coordinator = Coordinator(post, fleet, keeper, saver, stop, on_progress)
+            archive = ArchiveClient(messenger, nodes.own_id, stop)
+            coordinator = Coordinator(messenger, fleet, archive, saver, stop, on_progress)
             try:
                 coordinator.run()
             finally:

@@ -24,6 +24,8 @@ _ALL_EMIGRANTS, _ALL_SAVED_GENES, _LEAST_SOLUTIONS = 16_000, 32_000_000, 8
 
 
 class Pacing(ABC):
+    """The rules by which a run with this `state` gives turns to its islands."""
+
     waits_for_last_turns: bool
     pause = 0.0  # before each look at the islands, which takes a time that grows with them
 
@@ -34,7 +36,7 @@ class Pacing(ABC):
         self.workers = 1
 
     def regroup(self, islands: list[Island], workers: int) -> None:
-        """Whenever the islands or the workers have changed."""
+        """Take note of the `islands` and the number of `workers`, whenever either has changed."""
         self.counts, self.workers = Counter(i.record.algorithm for i in islands), workers
         objectives = self.state.settings.objectives
         self.priors = {name: prior(name, self.shop, objectives, workers) for name in self.counts}
@@ -45,14 +47,15 @@ class Pacing(ABC):
 
     @abstractmethod
     def turn(self, island: Island) -> Turn:
-        """Its limits, and its migrants."""
+        """The next turn of an `island`, with its limits and its migrants."""
 
     @abstractmethod
     def countable(self, islands: list[Island]) -> list[Island]:
         """The islands whose finished turns may be merged now."""
 
     @abstractmethod
-    def migration_clock(self, record: IslandRecord) -> float: ...
+    def migration_clock(self, record: IslandRecord) -> float:
+        """The time by which migrants fall due for the island with this `record`."""
 
     @abstractmethod
     def settle(self, island: Island, report: Report, gain: float) -> None:

@@ -13,6 +13,7 @@ from solver.algorithms import registry
 from solver.algorithms.registry import Entry
 from solver.algorithms.warm_up import Blueprint
 from solver.errors import InputError
+from solver.model.features import lack_of_support
 from solver.model.shop import Shop
 
 if TYPE_CHECKING:
@@ -35,7 +36,7 @@ def entry_for(choice: IslandChoice) -> Entry:
     name = kind.__name__.lower()
     if name in registry.BUILT_IN:
         raise InputError(f"{kind.__name__} has the name of a built-in island: rename it")
-    return Entry(name, kind.parameter_set, kind.objection, own_class=kind)
+    return Entry(name, kind.parameter_set, registry.DECODED, own_class=kind, limit=kind.objection)
 
 
 def _imported(reference: str) -> Any:
@@ -60,6 +61,9 @@ def checked_entries(
     for entry in chosen:
         registry.require_fit(entry, shop)
         entries[entry.name] = entry
+    if not entries:
+        cause = lack_of_support(shop.features, registry.DECODED)
+        raise InputError(f"no island can run on {shop.name}: the decoder declines it, as {cause}")
     for name, values in parameters.items():
         (entries.get(name) or registry.built_in(name)).parameters(values)
     return entries
@@ -68,6 +72,7 @@ def checked_entries(
 def blueprints_of(
     shop: Shop, settings: Settings, entries: Mapping[str, Entry]
 ) -> dict[str, Blueprint]:
+    """A blueprint for each of the `entries`, on this `shop` with these `settings`."""
     return {
         name: Blueprint(shop, settings.objectives, entry, settings.parameters.get(name, {}))
         for name, entry in entries.items()
@@ -75,6 +80,7 @@ def blueprints_of(
 
 
 def require_fit_for_run(chosen: Iterable[Entry], settings: Settings) -> None:
+    """Refuse any of the `chosen` islands that cannot take part under these `settings`."""
     for entry in chosen:
         if objection := _objection(entry, settings):
             raise InputError(f"{entry.name} cannot take part in this run: {objection}")

@@ -11,6 +11,8 @@ from solver.model.shop import Shop
 
 @dataclass(frozen=True)
 class IslandProgress:
+    """One island's totals so far."""
+
     label: str
     evaluations: int
     seconds: float  # of worker time
@@ -20,12 +22,26 @@ class IslandProgress:
 
 @dataclass(frozen=True)
 class Progress:
+    """How a run stands. Values are in the user's units.
+
+    Attributes:
+        seconds: The search time so far.
+        seconds_left: What is left of it, if the run has a time limit.
+        evaluations: The evaluations so far, over all islands.
+        evaluations_left: What is left of them, if the run has such a budget.
+        front_size: The number of points on the front.
+        best: The least value of each objective. It is empty until there is a front.
+        lower_bounds: A value of each objective that no schedule can beat.
+        islands: Each island's `label`, `evaluations`, `seconds` of worker time, points `on_front`,
+            and `finds` that reached the front even if only for a while.
+    """
+
     seconds: float
     seconds_left: float | None
     evaluations: int
     evaluations_left: int | None
     front_size: int
-    best: dict[str, float]  # empty until there is a front
+    best: dict[str, float]
     lower_bounds: dict[str, float]
     islands: tuple[IslandProgress, ...]
 
@@ -34,6 +50,7 @@ ProgressCallback: TypeAlias = Callable[[Progress], bool | None]
 
 
 def progress_of(shop: Shop, state: RunState, bounds: dict[str, int]) -> Progress:
+    """Describe a run's `state` in the units of its `shop`, with the simple `bounds` raised."""
     settings, points = state.settings, state.archive.points
     bounds = state.raised(bounds)
     best = dict(zip(settings.objectives, points.min(axis=0), strict=True)) if len(points) else {}

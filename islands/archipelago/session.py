@@ -33,7 +33,13 @@ _is_private = threading.Event()
 
 @contextmanager
 def ray_session(address: str | None, workers: int | None, stop: StopSignal) -> Iterator[bool]:
-    """Says whether the session is a private one. Leaves Ray and the environment as they were."""
+    """Hold a Ray session, and say whether it is private. Ray and the environment are left as found.
+
+    Args:
+        address: A cluster to join, if there is one.
+        workers: How many islands will search at once.
+        stop: Says when a signal has come.
+    """
     with _environment({}):
         hook = sys.excepthook
         import ray

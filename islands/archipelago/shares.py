@@ -19,11 +19,11 @@ def shares(
     """
     rates = {n: (state.rewards.get(n, 0) / (state.efforts.get(n) or 1)) ** 2 for n in counts}
     all_rates = sum(rates[name] * count for name, count in counts.items())
-    all_claims = sum(priors[name] * count for name, count in counts.items())
+    all_priors = sum(priors[name] * count for name, count in counts.items())
     trust = _MOST_TRUST * state.fruitfulness if all_rates else 0.0
     least = _LEAST_SHARE / sum(counts.values())
     earned = {
-        name: trust * rate / (all_rates or 1) + (1 - trust) * priors[name] / all_claims
+        name: trust * rate / (all_rates or 1) + (1 - trust) * priors[name] / all_priors
         for name, rate in rates.items()
     }
     return {name: least + (1 - _LEAST_SHARE) * share for name, share in earned.items()}

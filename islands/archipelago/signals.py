@@ -16,7 +16,7 @@ class StopRequested(BaseException):
 
 
 def block_stop_signals() -> None:
-    """For the calling thread, and for every thread and process that it starts."""
+    """Block the signals that stop a run, in this thread and in all that it starts."""
     if sys.platform != "win32":
         signal.pthread_sigmask(signal.SIG_BLOCK, _SIGNALS)
 
@@ -44,7 +44,7 @@ class StopSignal:
             raise SignalInterrupt(number)
 
     def interrupt_from_now(self) -> None:
-        """For work that has nothing to wind down."""
+        """Let a signal raise at once from now on, for work that has nothing to wind down."""
         self._interrupts = True
         if self.number:
             raise SignalInterrupt(self.number)

@@ -160,7 +160,7 @@ def take_tuning(options: dict[str, Any]) -> None:
 
 
 def named_numbers(texts: Iterable[str], option: str) -> dict[str, float]:
-    """From `a=1,b=2`, in which `<=` or `≤` may stand for the equals sign."""
+    """Read texts such as `a=1,b=2`, in which `<=` or `≤` may stand for the equals sign."""
     numbers = {}
     for part in (part for text in texts for part in text.split(",")):
         name, _, value = part.replace("≤", "=").replace("<=", "=").partition("=")

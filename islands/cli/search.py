@@ -15,7 +15,6 @@ import click
 
 from islands.cli import options
 from islands.cli.output import gap_text, print_table, remark, say
-from islands.errors import Interrupted
 from solver.formats.reading import Reading
 
 if TYPE_CHECKING:
@@ -80,6 +79,7 @@ def _new_folder(name: str) -> Path:
 
 def _search(search: Callable[..., "Result"], quiet: bool) -> None:
     from islands.cli.live import progress_display
+    from islands.runs.result import Interrupted
 
     try:
         # Ray prints its notices of lost workers, which are no results.

@@ -1,28 +1,27 @@
-"""A schedule and a front as SVG, for papers, slides and notebooks."""
+"""A schedule as a Gantt chart in SVG, for papers and slides."""
 
 import colorsys
+from collections.abc import Mapping
 from datetime import datetime, time, timedelta
-from html import escape
-from itertools import combinations
 
 import numpy as np
 
-from islands.drawing.svg import ACCENT, ALERT, INK, SOFT, Picture, Scale, padded
-from islands.overview import closed_spans, machine_order, schedule_of, title_of
-from islands.runs.result import Result
+from islands.drawing.svg import ALERT, INK, SOFT, Picture, Scale
+from islands.overview import closed_spans, machine_order, title_of
 from solver.arrays import Ints
 from solver.model.limits import NO_TIME
+from solver.model.schedule import Schedule
 from solver.model.shop import Shop
 from solver.model.verify import changeovers
 
 _WIDTH, _LANE, _LETTER, _TOP = 1200, 24, 6.2, 36
-_PANEL_WIDTH, _PANEL_HEIGHT = 360, 290
 _HOURS_APART = (1, 2, 3, 6, 12, 24, 48, *(168 * 2**power for power in range(30)))
 _MOST_NAME = 30
 
 
-def gantt_picture(result: Result, solution: int) -> str:
-    shop, schedule, order = result.shop, schedule_of(result, solution), machine_order(result.shop)
+def gantt_picture(shop: Shop, schedule: Schedule, values: Mapping[str, float]) -> str:
+    """Draw a `schedule` of the `shop`, under a heading with its objectives' `values`."""
+    order = machine_order(shop)
     names = [shop.machine_names[machine][:_MOST_NAME] for machine in order]
     bottom, horizon = _TOP + _LANE * shop.machines, max(int(schedule.end.max()), 1)
     picture = Picture(_WIDTH, bottom + 52)
@@ -34,7 +33,7 @@ def gantt_picture(result: Result, solution: int) -> str:
         size = {"width": max(x(end) - left, 0.6), "height": height}
         picture.add("rect", x=left, y=float(top), fill=fill, **size, **more)
 
-    picture.text(_heading(result, solution), 12, 16, "start", font_size=14)
+    picture.text(_heading(shop, values), 12, 16, "start", font_size=14)
     picture.axis_below(x, _time_ticks(shop, x), Scale(0, 1, _TOP, bottom))
     for name, machine in zip(names, order, strict=True):
         picture.text(name, x.first - 6, tops[machine] + _LANE / 2, "end")
@@ -63,45 +62,8 @@ def gantt_picture(result: Result, solution: int) -> str:
     return str(picture)
 
 
-def front_picture(result: Result, solution: int) -> str:
-    """A panel for each two objectives, with a ring around the chosen schedule."""
-    pairs = list(combinations(result.objectives, 2)) or [(result.objectives[0], "solution")]
-    across = min(len(pairs), 3)
-    picture = Picture(across * _PANEL_WIDTH, -(-len(pairs) // across) * _PANEL_HEIGHT)
-    chosen = result.front["solution"].to_pylist().index(solution)
-    for panel, pair in enumerate(pairs):
-        left, top = panel % across * _PANEL_WIDTH, panel // across * _PANEL_HEIGHT
-        xs, ys = (result.front[name].to_pylist() for name in pair)
-        x = padded(xs, left + 80, left + _PANEL_WIDTH - 24)
-        y = padded(ys, top + _PANEL_HEIGHT - 48, top + 32)
-        picture.axes(x, y, title_of(pair[0]), title_of(pair[1]))
-        for one, other in zip(xs, ys, strict=True):
-            picture.add("circle", cx=x(one), cy=y(other), r=3, fill=ACCENT, opacity=0.7)
-        ring = {"r": 7, "fill": "none", "stroke": ALERT, "stroke_width": 2}
-        picture.add("circle", cx=x(xs[chosen]), cy=y(ys[chosen]), **ring)
-    return str(picture)
-
-
-def notebook_view(result: Result) -> str:
-    shop, count = result.shop, len(result.front)
-    summary = (
-        f"{shop.summary}. {count} schedules in {result.search_seconds:.1f} s, {result.status}."
-    )
-    heading = f"<p><b>{escape(shop.name)}</b>: {escape(summary)}</p>"
-    if not count:
-        return heading
-    picks = {"balanced (ringed)": result.pick()}
-    picks |= {f"least {name}": result.pick(best=name) for name in result.objectives}
-    front = {row["solution"]: row for row in result.front.to_pylist()}
-    columns = ("solution", *result.objectives)
-    rows = [["", *columns]]
-    rows += [[label, *(f"{front[n][c]:,.12g}" for c in columns)] for label, n in picks.items()]
-    table = "".join(f"<tr><td>{'</td><td>'.join(row)}</td></tr>" for row in rows)
-    return f"{heading}<table>{table}</table>{front_picture(result, result.pick())}"
-
-
 def _setup_start(closed: Ints, start: int, setup: int) -> int:
-    """As late as it can be, in open time."""
+    """Find the latest time at which a setup can begin, counting only open time."""
     for closes, opens in closed[: closed[:, 1].searchsorted(start, "right")][::-1]:
         if opens <= start - setup:
             break
@@ -109,10 +71,9 @@ def _setup_start(closed: Ints, start: int, setup: int) -> int:
     return start - setup
 
 
-def _heading(result: Result, solution: int) -> str:
-    (row,) = (row for row in result.front.to_pylist() if row["solution"] == solution)
-    values = (f"{title_of(name).lower()} {row[name]:,.12g}" for name in result.objectives)
-    return f"{result.shop.name}: {', '.join(values)}"
+def _heading(shop: Shop, values: Mapping[str, float]) -> str:
+    parts = (f"{title_of(name).lower()} {value:,.12g}" for name, value in values.items())
+    return f"{shop.name}: {', '.join(parts)}"
 
 
 def _legend(shop: Shop) -> str:

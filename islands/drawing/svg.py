@@ -11,7 +11,7 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 
 
 class Scale(NamedTuple):
-    """From values to pixels."""
+    """A linear map from values to pixels."""
 
     low: float
     high: float
@@ -53,7 +53,7 @@ class Picture:
         self._set(element, attributes)
 
     def text(self, text: str, x: float, y: float, anchor: str = "middle", **more: Any) -> None:
-        """Centred on y."""
+        """Write a `text` whose `anchor` is at `x`, and whose middle is at the height `y`."""
         self.add("text", text, x=x, y=y + 4, text_anchor=anchor, **more)
 
     def axis_below(self, x: Scale, ticks: dict[float, str], y: Scale) -> None:

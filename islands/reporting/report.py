@@ -26,7 +26,12 @@ _SCRIPTS = ("shared", "plan", "charts", "choosing", "gantt", "tips", "details", 
 
 
 def report(result: Result, path: str | Path) -> None:
-    """Write a page that shows the front, every schedule and the course of the search, offline."""
+    """Write a page that shows the front, every schedule and the course of the search, offline.
+
+    Args:
+        result: The run to show.
+        path: The HTML file to write.
+    """
     parts = {
         "title": html.escape(result.shop.name),
         # With no "<" left in it, nothing in a name can close the script element.

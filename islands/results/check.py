@@ -27,9 +27,17 @@ log = logging.getLogger("islands")
 
 @dataclass(frozen=True)
 class Verdict:
+    """What the verifier says of one schedule.
+
+    Attributes:
+        solution: The schedule's number.
+        violations: A sentence for each rule that it breaks.
+        objectives: Its value of every objective that the shop supports, if it breaks none.
+    """
+
     solution: int
     violations: list[str]
-    objectives: dict[str, float]  # all that the shop supports; empty if there are violations
+    objectives: dict[str, float]
 
 
 def check(
@@ -40,9 +48,14 @@ def check(
     now: Moment | None = None,
     **options: Unpack[ReadOptions],
 ) -> list[Verdict]:
-    """A verdict for each schedule in a run folder, or in a CSV, xlsx, JSON or Parquet file.
+    """Verify schedules against their shop, and give a verdict on each.
 
-    A run knows the plan that it started from; for a file, give `start_from` and `now` again.
+    Args:
+        instance: A `Shop`, or anything that `read_shop` reads.
+        schedule: A run folder, or a CSV, xlsx, JSON or Parquet file.
+        start_from: The earlier plan of a replanned schedule. A run folder knows its own.
+        now: The time or date at which it was replanned.
+        **options: The options of `read_shop`.
     """
     draft = draft_of(instance, Reading(**options))
     path = Path(schedule)

@@ -7,8 +7,10 @@ from pathlib import Path
 
 import pyarrow.parquet as pq
 
-from islands.drawing.gantt import front_picture, gantt_picture
+from islands.drawing.front import front_picture
+from islands.drawing.gantt import gantt_picture
 from islands.errors import RunError
+from islands.results.schedule_files import schedule_of
 from islands.results.workbook import plan_tables
 from islands.runs.result import Result
 from islands.runs.storage import write_atomically
@@ -27,9 +29,14 @@ def export(
     format: str | None = None,
     front: bool = False,
 ) -> None:
-    """Write a schedule, by default the knee's, in the format of the path's ending.
+    """Write one schedule as a table, a workbook or a picture.
 
-    With `front`, write a picture of the whole front instead, with that schedule ringed.
+    Args:
+        result: The run that holds the schedule.
+        path: The file to write.
+        solution: The schedule's number. The default is the knee, as `Result.pick` gives it.
+        format: One of `csv`, `json`, `parquet`, `xlsx` and `svg`. The default is the path's ending.
+        front: Whether to draw the whole front instead, with that schedule ringed.
     """
     path = Path(path)
     format = format or path.suffix.lower().removeprefix(".")
@@ -44,16 +51,23 @@ def export(
     elif format == "xlsx":
         write_output(result, path, partial(write_workbook, plan_tables(result, number)))
     else:
-        text = front_picture(result, number) if front else schedule_text(result, number, format)
+        text = (
+            front_picture(result.front, result.objectives, number)
+            if front
+            else schedule_text(result, number, format)
+        )
         # Excel takes a CSV file without this mark for a legacy code page.
         encoding = "utf-8-sig" if format == "csv" and not text.isascii() else "utf-8"
         write_output(result, path, lambda draft: draft.write_bytes(text.encode(encoding)))
 
 
 def schedule_text(result: Result, solution: int, format: str) -> str:
+    """One `solution` of a `result` in a `format` that is text: CSV, JSON or SVG."""
     table = result.schedule(solution)
     if format == "svg":
-        return gantt_picture(result, solution)
+        (row,) = (row for row in result.front.to_pylist() if row["solution"] == solution)
+        values = {name: row[name] for name in result.objectives}
+        return gantt_picture(result.shop, schedule_of(result, solution), values)
     if format == "csv":
         return csv_text(table)
     rows = (json.dumps(row, ensure_ascii=False, default=str) for row in table.to_pylist())
@@ -61,6 +75,7 @@ def schedule_text(result: Result, solution: int, format: str) -> str:
 
 
 def write_output(result: Result, path: Path, write: Callable[[Path], object]) -> None:
+    """Let `write` fill the `path` atomically, unless that is a file of the `result`'s run."""
     own_files = ("front", "schedules", "history", "instance", "run")
     if result.path and path.resolve().parent == result.path.resolve() and path.stem in own_files:
         raise InputError(f"{path} is a part of the run: choose another name")

@@ -45,6 +45,7 @@ def read_plan(source: PlanSource, shop: Shop, encoding: str | None = None) -> Pl
 
 
 def replanned_at(draft: Draft, plan: Plan, now: Moment | None) -> Draft:
+    """Give a `draft` its earlier `plan`, and fix what that starts before `now`."""
     clock = draft.shop.clock
     if isinstance(now, str) and clock.has_dates:
         now = parse_date(now, None, compact=True) or now
@@ -52,7 +53,7 @@ def replanned_at(draft: Draft, plan: Plan, now: Moment | None) -> Draft:
 
 
 def replanned_as(draft: Draft, run: Result) -> Draft:
-    """With the plan and the time from which a run was replanned, if it was."""
+    """Give a `draft` the plan and the time from which a `run` was replanned, if it was."""
     old, plant = run.shop, run.shop.plant
     if not plant or not old.has_plan:
         return draft
@@ -70,7 +71,7 @@ def replanned_as(draft: Draft, run: Result) -> Draft:
 
 
 def _knee(run: Result, shop: Shop) -> pa.Table:
-    """In the shop's unit, and from its start."""
+    """Give the run's knee in the shop's unit, and counted from the shop's start."""
     table, old, new = run.schedule(run.pick()), run.shop.clock, shop.clock
     scale = SECONDS_IN[old.unit] / SECONDS_IN[new.unit] if old.unit and new.unit else 1
     offset = float(new.time_of(old.start, "its start")) if old.start and new.has_dates else 0

@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from islands.runs.result import Result
 from solver.arrays import Floats, Ints
 from solver.errors import InputError, quoted, suggestion
 from solver.formats.files import decode, read_bytes
@@ -154,6 +155,13 @@ def to_schedules(shop: Shop, table: pa.Table) -> dict[int, tuple[Schedule, list[
         )
         for number, rows in zip(numbers, np.split(order, firsts[1:]), strict=False)
     }
+
+
+def schedule_of(result: Result, solution: int) -> Schedule:
+    """One `solution` of a `result` as the verifier's arrays, in order of start."""
+    rows = result.schedule(solution)
+    rows = rows.append_column("solution", [np.full(len(rows), solution)])
+    return to_schedules(result.shop, rows)[solution][0]
 
 
 def indices(column: pa.ChunkedArray, names: tuple[str, ...]) -> Ints:

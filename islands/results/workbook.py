@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from islands.overview import job_ends, lateness, machine_order, schedule_of
+from islands.overview import job_ends, lateness, machine_order
+from islands.results.schedule_files import schedule_of
 from islands.runs.result import Result
 from solver.arrays import Ints
 from solver.formats.tables.writing import Rows, Tables
@@ -58,7 +59,7 @@ def _with_unit(shop: Shop, name: str) -> str:
 
 
 def _jobs(shop: Shop, schedule: Schedule) -> Rows:
-    """The worst first."""
+    """List the jobs with their lateness, the worst first."""
     ends, late = job_ends(shop, schedule), lateness(shop, schedule)
     order = np.lexsort((ends, late))[::-1]
     columns: dict[str, Any] = {"job": [shop.job_names[job] for job in order]}
@@ -93,7 +94,7 @@ def _work(shop: Shop, schedule: Schedule) -> Rows:
 
 
 def _sheet_name(machine: str, taken: Iterable[str]) -> str:
-    """Within Excel's rules."""
+    """Name a machine's sheet within Excel's rules."""
     base = re.sub(r"[\[\]:*?/\\\x00-\x1f']", "_", machine).strip() or "_"
     known, name, copy = {"history", *map(str.casefold, taken)}, base[:_LONGEST_NAME], 1
     while name.casefold() in known:

@@ -14,8 +14,7 @@ import pyarrow.parquet as pq
 from filelock import FileLock, Timeout
 
 from islands.errors import SaveError
-from islands.instances import STORED_INSTANCE
-from islands.runs import storage
+from islands.runs import STORED_INSTANCE, storage
 from islands.runs.result import Result
 from islands.runs.state import RunState, unflatten
 from islands.runs.text import csv_text
@@ -29,11 +28,14 @@ _LOCK, _STAMP = ".lock", b"islands.checkpoint"
 
 
 class RunFolder:
+    """Reads and writes the run folder at a `path`."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
         self._last_good: Path | None = None
 
     def require_run(self) -> None:
+        """Refuse a folder that holds no run, or one in a newer format."""
         if not (self.path / STORED_INSTANCE).is_file():
             cause = (
                 f"it has no {STORED_INSTANCE}" if self.path.exists() else "there is no such folder"
@@ -63,6 +65,7 @@ class RunFolder:
 
     @contextmanager
     def locked(self) -> Iterator[None]:
+        """Hold the folder, so that no other process writes to it."""
         lock = FileLock(self.path / _LOCK, timeout=0)
         try:
             self.path.mkdir(parents=True, exist_ok=True)
@@ -79,10 +82,12 @@ class RunFolder:
             lock.release()
 
     def shop(self) -> Shop:
+        """The stored instance."""
         self.require_run()
         return storage.read_stored_shop(self.path / STORED_INSTANCE)
 
     def info(self) -> dict[str, Any]:
+        """The content of run.json, or nothing if that is unreadable."""
         try:
             info = json.loads((self.path / "run.json").read_text("utf-8"))
         except (OSError, ValueError):
@@ -90,6 +95,7 @@ class RunFolder:
         return info if isinstance(info, dict) else {}
 
     def latest_state(self) -> RunState:
+        """The state in the newest checkpoint that can be read."""
         for path in reversed(self._checkpoints()):
             try:
                 state = unflatten(*storage.read_arrays(path))
@@ -101,6 +107,7 @@ class RunFolder:
         raise InputError(f"{self.path} has no readable checkpoint")
 
     def write_checkpoint(self, values: dict[str, Any], arrays: NamedArrays) -> None:
+        """Store a state's `values` and `arrays`, and keep one good checkpoint before it."""
         old = self._checkpoints()
         path = self.path / "checkpoints" / f"{int(old[-1].stem) + 1 if old else 1:08}.parquet"
         with self._reporting_failure():

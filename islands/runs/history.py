@@ -20,12 +20,14 @@ class History(Stateful):
         self.best = np.zeros((0, objectives), np.int64)  # of the whole front, by row
 
     def is_due(self, seconds: float) -> bool:
+        """Whether to take a sample after so many `seconds` of search."""
         if not len(self.rows):
             return True
         last, islands = self.rows[-1, 0], self.rows[-1, 1] + 1
         return seconds - last >= max(0.2, seconds / 200, islands / 200)
 
     def add(self, rows: Floats, best: Ints) -> None:
+        """Add a sample: the islands' `rows`, and the `best` value of each objective."""
         earlier = self.rows[:, 0].searchsorted(rows[0, 0])
         self.rows = np.vstack([self.rows[:earlier], rows])
         self.best = np.vstack([self.best[:earlier], np.tile(best, (len(rows), 1))])
@@ -37,7 +39,7 @@ class History(Stateful):
 
 
 def _evenly(times: Floats, count: int) -> Floats:
-    """Even on a scale between linear and logarithmic, as most happens early in a run."""
+    """Thin the times on a scale between linear and logarithmic, as most happens early in a run."""
     places = times / times[-1] + np.log1p(times) / np.log1p(times[-1])
     while len(times) > count:
         crowded = 1 + (places[2:] - places[:-2]).argmin()

@@ -9,7 +9,11 @@ from islands.runs.saver import Saver
 
 
 def load_run(run: str | Path) -> Result:
-    """Read a run folder, also while its run goes on."""
+    """Read a run's result from its folder, also while the run goes on.
+
+    Args:
+        run: The run folder.
+    """
     folder = RunFolder(Path(run))
     if result := folder.published():
         return result

@@ -2,12 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from html import escape
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from islands.drawing.front import front_picture, short_list
+from islands.errors import SignalInterrupt
 from solver.arrays import Floats
 from solver.errors import InputError, suggestion
 from solver.model.shop import Shop
@@ -16,7 +19,16 @@ from solver.model.units import number_text
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """A front and its schedules. The tables and `info` are the files of the run folder."""
+    """A front and its schedules. The tables and `info` are the files of the run folder.
+
+    Attributes:
+        shop: The instance that was solved.
+        front: A row for each nondominated point, with its `solution` number and its values.
+        schedules: A row for each operation, or each sublot of it, in each solution.
+        history: Samples of the search's progress, by time and island.
+        info: The content of `run.json`.
+        path: The run folder, if there is one.
+    """
 
     shop: Shop
     front: pa.Table
@@ -29,12 +41,19 @@ class Result:
         return f"<Result {self.shop.name!r}: {self.front.num_rows} schedules, {self.status}>"
 
     def _repr_html_(self) -> str:
-        from islands.drawing.gantt import notebook_view
-
-        return notebook_view(self)
+        shop, front, objectives = self.shop, self.front, self.objectives
+        summary = f"{len(front)} schedules in {self.search_seconds:.1f} s, {self.status}"
+        heading = f"<p><b>{escape(shop.name)}</b>: {escape(shop.summary)}. {escape(summary)}.</p>"
+        if not len(front):
+            return heading
+        picks = {"balanced (ringed)": self.pick()}
+        picks |= {f"least {name}": self.pick(best=name) for name in objectives}
+        picture = front_picture(front, objectives, self.pick())
+        return heading + short_list(front, objectives, picks) + picture
 
     @property
     def objectives(self) -> tuple[str, ...]:
+        """The names of the run's objectives."""
         return tuple(self.info["objectives"])
 
     @property
@@ -44,10 +63,12 @@ class Result:
 
     @property
     def evaluations(self) -> int:
+        """How many evaluations all islands have made."""
         return self.info["evaluations"]
 
     @property
     def search_seconds(self) -> float:
+        """How long the search has run, without start-up and compiling."""
         return self.info["search_seconds"]
 
     @property
@@ -56,7 +77,11 @@ class Result:
         return np.column_stack([self.front[name].to_numpy() for name in self.objectives])
 
     def schedule(self, solution: int) -> pa.Table:
-        """One solution's rows, in order of start."""
+        """Give one solution's rows, in order of start.
+
+        Args:
+            solution: Its number on the front, from 1.
+        """
         rows = self.schedules.filter(self.schedules["solution"].to_numpy() == solution)
         if not rows.num_rows:
             raise InputError(
@@ -71,10 +96,15 @@ class Result:
         weights: Mapping[str, float] | None = None,
         limits: Mapping[str, float] | None = None,
     ) -> int:
-        """The number of a solution within the upper `limits`: the `best` in one objective, the
-        least in a sum with `weights`, or by default the knee, which is nearest to the ideal.
+        """Give the number of one solution. By default it is the knee, which is nearest to the
+        ideal.
 
         Weights and distances apply to objectives scaled from 0 to 1 over the whole front.
+
+        Args:
+            best: An objective, to pick the solution that is least in it.
+            weights: A weight for some objectives, to pick the least weighted sum instead.
+            limits: An upper limit for some objectives, which the solution must meet.
         """
         points = self.points
         if not len(points):
@@ -108,3 +138,16 @@ class Result:
                 f"it has {', '.join(self.objectives)}"
             )
         return self.objectives.index(name)
+
+
+class Interrupted(SignalInterrupt):
+    """A signal stopped the run.
+
+    Attributes:
+        signal_number: The signal, such as 2 for Ctrl-C.
+        result: The front so far, which was also saved if the run has a folder.
+    """
+
+    def __init__(self, signal_number: int, result: Result) -> None:
+        super().__init__(signal_number)
+        self.result = result

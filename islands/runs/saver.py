@@ -36,6 +36,7 @@ class Saver:
         self._unbilled_seconds = 0.0
 
     def result(self, state: RunState) -> Result:
+        """The result of a `state`, with every schedule verified."""
         if not self._verified or self._verified[0] != state.archive.newest:
             self._verified = state.archive.newest, *front_and_schedules(self.shop, state)
         _, front, schedules = self._verified
@@ -57,6 +58,7 @@ class Saver:
         return True
 
     def save(self, state: RunState) -> Future[Result]:
+        """Begin to save a copy of the `state`, after any save that is under way."""
         state.saving_seconds += self._unbilled_seconds
         self._unbilled_seconds = 0.0
         return self._thread.submit(self._write, *state.flatten())

@@ -37,6 +37,8 @@ def whole(value: object, what: str, least: int) -> int:
 
 @dataclass
 class Settings:
+    """The arguments of `solve` that a checkpoint keeps."""
+
     objectives: tuple[str, ...]
     islands: tuple[str, ...] | None  # as the user named them; None is the default portfolio
     time: float | None

@@ -22,18 +22,20 @@ _FRESH_START = 50  # solutions
 
 @dataclass
 class IslandRecord:
+    """All that a checkpoint holds of one island."""
+
     label: str
     algorithm: str
     seed: int
     mailbox: Solutions  # migrants for its next turn
     state: NamedArrays = field(default_factory=dict)  # its algorithm's, when last asked
-    briefing: NamedArrays = field(default_factory=dict)  # from its team, for its next turn
+    update: NamedArrays = field(default_factory=dict)  # from its team, for its next turn
     evaluations: int = 0
     seconds: float = 0.0
     turns: int = 0
     finds: int = 0  # solutions that reached the global front, even if only for a while
     seen: int = 0  # the archive's newest serial when it last got migrants
-    heard: int = 0  # and when it last got news
+    news_seen: int = 0  # and when it last got news
     migrated_at: float = 0.0
     quota: int = 0  # evaluations of its next turn in a reproducible run
     debt: float = 0.0  # effort that its share entitles it to
@@ -44,11 +46,13 @@ class IslandRecord:
 
 @dataclass
 class RunState:
+    """The settings, the front, the islands and the totals of a run."""
+
     settings: Settings
     archive: Archive
     history: History
     islands: list[IslandRecord] = field(default_factory=list)
-    commons: dict[str, Stateful] = field(default_factory=dict)  # what each team shares
+    shared_states: dict[str, Stateful] = field(default_factory=dict)  # what each team shares
     # By algorithm: recent gains, and the effort that they took
     rewards: dict[str, float] = field(default_factory=dict)
     efforts: dict[str, float] = field(default_factory=dict)
@@ -74,9 +78,11 @@ class RunState:
         return (out_of_time or out_of_evaluations) and self.archive.size > 0
 
     def raised(self, bounds: dict[str, int]) -> dict[str, int]:
+        """These `bounds`, or higher ones where islands have proved them."""
         return {name: max(bound, self.proved.get(name, bound)) for name, bound in bounds.items()}
 
     def is_optimal(self, bounds: dict[str, int]) -> bool:
+        """Whether the front is one point that lies on all the `bounds`, once they are raised."""
         points, bounds = self.archive.points, self.raised(bounds)
         return len(points) == 1 and points[0].tolist() == [
             bounds[n] for n in self.settings.objectives
@@ -103,8 +109,8 @@ class RunState:
     def start_afresh(self, island: IslandRecord) -> None:
         """Forget its state, and let it start from the front."""
         rows = spread_out(self.archive.points, _FRESH_START)
-        island.state, island.briefing, island.mailbox = {}, {}, self.archive.take(rows)
-        island.seen = island.heard = 0
+        island.state, island.update, island.mailbox = {}, {}, self.archive.take(rows)
+        island.seen = island.news_seen = 0
 
     def sample_history(self) -> None:
         points = self.archive.points
@@ -125,22 +131,24 @@ class RunState:
         arrays = {"finder": self.archive.finder, "serial": self.archive.serial}
         arrays |= prefixed("front/", self.archive.take()._asdict())
         arrays |= prefixed("history/", self.history.state())
-        for name, commons in self.commons.items():
-            arrays |= prefixed(f"commons/{name}/", commons.state())
+        for name, shared in self.shared_states.items():
+            arrays |= prefixed(f"shared/{name}/", shared.state())
         for index, island in enumerate(self.islands):
-            arrays |= prefixed(f"{index}/briefing/", island.briefing)
+            arrays |= prefixed(f"{index}/update/", island.update)
             arrays |= prefixed(f"{index}/mailbox/", island.mailbox._asdict())
             arrays |= prefixed(f"{index}/state/", island.state)
         return values, arrays
 
 
 def new_state(shop: Shop, settings: Settings) -> RunState:
+    """The state of a run of the `shop` with these `settings`, before it has any island."""
     count = len(settings.objectives)
     archive = archive_of(no_solutions(count, gene_count(shop)), EARLIER_RUN)
     return RunState(settings, archive, History(count))
 
 
 def unflatten(values: dict[str, Any], arrays: NamedArrays) -> RunState:
+    """Rebuild a state from the `values` and `arrays` that `RunState.flatten` gave."""
     groups: dict[str, NamedArrays] = {}
     for name, array in arrays.items():
         group, _, rest = name.partition("/")
@@ -153,15 +161,15 @@ def unflatten(values: dict[str, Any], arrays: NamedArrays) -> RunState:
             **island,
             mailbox=Solutions(**within("mailbox/", groups[str(index)])),
             state=within("state/", groups[str(index)]),
-            briefing=within("briefing/", groups[str(index)]),
+            update=within("update/", groups[str(index)]),
         )
         for index, island in enumerate(values["islands"])
     ]
     archive = archive_of(Solutions(**groups["front"]), arrays["finder"], arrays["serial"])
     parts: dict[str, Any] = {"settings": settings, "islands": islands, "archive": archive}
-    shared = groups.get("commons", {})
+    shared = groups.get("shared", {})
     teams = {name.partition("/")[0] for name in shared}
-    parts["commons"] = {team: Snapshot(within(f"{team}/", shared)) for team in teams}
+    parts["shared_states"] = {team: Snapshot(within(f"{team}/", shared)) for team in teams}
     return RunState(**(values | parts), history=history)
 
 

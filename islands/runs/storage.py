@@ -20,7 +20,7 @@ from solver.model.clock import new_clock
 from solver.model.plant import Plant
 from solver.model.shop import Shop
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _KEY = b"islands"
 _ARRAY_SCHEMA = pa.schema(
     {
@@ -34,6 +34,8 @@ _BATCH_BYTES = 16 * 2**20
 
 
 class DamagedFileError(InputError):
+    """A stored file cannot be read, or fails its checksum."""
+
     pass
 
 
@@ -74,6 +76,7 @@ def read_table(path: Path) -> pa.Table:
 
 
 def require_known_version(version: object, path: Path) -> None:
+    """Refuse the file at a `path` if its format `version` is newer than ours."""
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise InputError(
             f"{path}: written in format version {version} by a newer islands, and this one "
@@ -82,7 +85,7 @@ def require_known_version(version: object, path: Path) -> None:
 
 
 def write_arrays(path: Path, values: dict[str, Any], arrays: NamedArrays) -> None:
-    """One row for each array; the values and a checksum go into the file's metadata."""
+    """Write a row for each of the `arrays`. The `values` and a checksum go into the metadata."""
     header = {"format_version": FORMAT_VERSION, "values": values, "sha256": _digest(values, arrays)}
     schema = _ARRAY_SCHEMA.with_metadata({_KEY: json.dumps(header)})
 
@@ -111,6 +114,7 @@ def _batches(arrays: NamedArrays) -> Iterator[list[tuple[Any, ...]]]:
 
 
 def read_arrays(path: Path) -> tuple[dict[str, Any], NamedArrays]:
+    """Read the values and arrays at a `path`, migrated to today's format."""
     try:
         with pq.ParquetFile(path) as file:
             header, arrays = json.loads(file.schema_arrow.metadata[_KEY]), {}
@@ -137,6 +141,7 @@ def _digest(values: dict[str, Any], arrays: NamedArrays) -> str:
 
 
 def write_shop(path: Path, shop: Shop) -> None:
+    """Store a `shop` at a `path`, with its plant and its clock."""
     arrays, start = shop.arrays(), shop.clock.start
     names = (spec.name for spec in fields(shop) if spec.name not in (*arrays, "plant", "clock"))
     values = {name: getattr(shop, name) for name in names}
@@ -147,10 +152,12 @@ def write_shop(path: Path, shop: Shop) -> None:
 
 
 def read_stored_shop(path: Path) -> Shop:
+    """Read the shop that `write_shop` stored at a `path`, in any released format."""
     values, arrays = read_arrays(path)
     parts: dict[str, Any] = {n: tuple(v) if isinstance(v, list) else v for n, v in values.items()}
     parts["clock"] = new_clock(parts.pop("start", None), parts.pop("unit", None))
     if plant := within("plant.", arrays):
-        parts["plant"] = Plant(now=int(plant.pop("now")), **plant)
+        given: dict[str, Any] = {n: a if a.ndim else a.item() for n, a in plant.items()}
+        parts["plant"] = Plant(**given)
     parts |= {name: array for name, array in arrays.items() if "." not in name}
     return Shop(**parts)

@@ -1,23 +1,20 @@
 """The island protocol: a plain object that steps, trades migrants and saves itself. No Ray."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
 import numpy as np
 
-from solver.algorithms.evaluate import evaluate_all
+from solver.algorithms.context import Context
 from solver.algorithms.parameters import Parameters
 from solver.algorithms.state import Stateful, prefixed, saved_as, within
-from solver.algorithms.team import Seat
+from solver.algorithms.team import Rank
 from solver.arrays import Ints, NamedArrays
-from solver.encoding.problem import new_problem
-from solver.encoding.workspace import new_workspace
 from solver.errors import InputError
-from solver.model.schedule import default_front_size, gene_count
+from solver.model.schedule import gene_count
 from solver.model.shop import Shop
-from solver.pareto.front import ADMITTED, EVALUATIONS, SIZE, new_front, take_in
+from solver.pareto.front import SIZE, take_in
 from solver.pareto.points import Solutions
 from solver.pareto.thinning import sampled
 
@@ -28,27 +25,30 @@ _REHEARSED_STEPS = 40
 class Algorithm(Stateful, ABC):
     """The search of one island. A subclass writes `step`, and usually `start` and `adopt`.
 
-    Whatever `evaluate` scores is offered to the island's front, from which emigrants leave.
+    Whatever `evaluate` scores is offered to the island's front, from which emigrants leave. A run
+    builds its islands itself.
+
+    Args:
+        shop: The instance.
+        objectives: The names of the objectives, in the order of a point's values.
+        parameters: An instance of the class's `parameter_set`.
+        seed: The seed of `random`, the generator from which all draws should come.
     """
 
     parameter_set: ClassVar[type[Parameters]] = Parameters
     constants = frozenset(
-        {"shop", "objectives", "parameters", "_problem", "_front", "_work", "_seconds_left"}
+        {"shop", "objectives", "parameters", "_context", "_problem", "_front", "_work"}
     )
     _saved = saved_as("random", "_work.rng")
     parameters: Any
-    _seconds_left = math.inf  # of a timed run, as of this step
 
     def __init__(
         self, shop: Shop, objectives: Sequence[str], parameters: Parameters, seed: int
     ) -> None:
-        self.shop, self.objectives, self.parameters = shop, tuple(objectives), parameters
-        self.random = np.random.default_rng(seed)
-        self._problem = new_problem(shop, objectives)
-        self._work = new_workspace(shop, len(objectives), seed)
-        self._front = new_front(default_front_size(shop), len(objectives), gene_count(shop))
-        # With setups or earliness the best schedules may keep gaps, so some must stay unfilled.
-        self._fill_rate = 0.5 if shop.has_setups or "total_earliness" in objectives else 1.0
+        context = self._context = Context(shop, objectives, parameters, seed)
+        self.shop, self.objectives, self.parameters = shop, context.objectives, parameters
+        self.random = context.random
+        self._problem, self._work, self._front = context.problem, context.work, context.front_buffer
         self.start()
 
     def start(self) -> None:
@@ -56,27 +56,44 @@ class Algorithm(Stateful, ABC):
 
     @abstractmethod
     def step(self, limit: int) -> None:
-        """Do a short piece of work, ideally of at most `limit` evaluations."""
+        """Do a short piece of work.
+
+        Args:
+            limit: The evaluations that are left in this turn, which it should try not to exceed.
+        """
 
     def adopt(self, migrants: Solutions) -> None:
-        """Take in migrants that nothing on this island's front covers."""
+        """Take in solutions from other islands.
+
+        Args:
+            migrants: Those that nothing on this island's front covers.
+        """
 
     @classmethod
     def objection(cls, shop: Shop) -> str | None:
-        """Why the algorithm cannot run on this shop, if it cannot."""
+        """Say why the algorithm cannot run on a shop, or give None if it can.
+
+        Args:
+            shop: The instance that a run is about to solve.
+        """
         return None
 
     @property
     def evaluations(self) -> int:
-        return int(self._front.counters[EVALUATIONS])
+        """How many schedules the island has scored."""
+        return self._context.evaluations
 
     @property
     def front(self) -> Solutions:
         """A view of the island's front, valid until the next evaluation."""
-        size = self._front.counters[SIZE]
-        return Solutions(self._front.points[:size], self._front.genes[:size])
+        return self._context.front
 
     def random_genes(self, count: int) -> Ints:
+        """Give rows of valid genes, drawn at random.
+
+        Args:
+            count: The number of rows.
+        """
         shop = self.shop
         jobs = np.arange(shop.jobs) if shop.is_flow_shop else shop.job_of
         genes = self.random.permuted(np.tile(jobs, (count, 1)), axis=1)
@@ -86,7 +103,11 @@ class Algorithm(Stateful, ABC):
         return genes.astype(np.int32)
 
     def evaluate(self, genes: Ints) -> Solutions:
-        """Check and score rows of genes. The rows that come back may be reordered to fill gaps."""
+        """Score solutions, and offer them to the front.
+
+        Args:
+            genes: A row for each solution. The rows that come back may be reordered to fill gaps.
+        """
         genes = np.array(genes, np.int32, ndmin=2, order="C")
         self._require_valid(genes)
         return self._score(genes)
@@ -99,12 +120,18 @@ class Algorithm(Stateful, ABC):
         return leaving
 
     def immigrate(self, migrants: Solutions) -> None:
+        """Put migrants on the front, and pass those that are new to `adopt`.
+
+        Args:
+            migrants: Solutions from other islands.
+        """
         is_news = np.zeros(migrants.size, np.bool_)
         take_in(self._front, migrants.points.copy(), migrants.genes.copy(), is_news)
         if is_news.any():
             self.adopt(migrants.take(is_news))
 
     def state(self) -> NamedArrays:
+        """Give all that a checkpoint holds of the island, as named arrays."""
         members = {
             name: getattr(self._front, name)[: self.front.size].copy() for name in _BY_MEMBER
         }
@@ -112,6 +139,11 @@ class Algorithm(Stateful, ABC):
         return super().state() | prefixed("_front.", front)
 
     def restore(self, arrays: NamedArrays) -> None:
+        """Go on from a checkpoint.
+
+        Args:
+            arrays: What `state` gave, on an island that was built with the same arguments.
+        """
         super().restore(arrays)
         for name, saved in within("_front.", arrays).items():
             getattr(self._front, name)[: len(saved)] = saved
@@ -138,18 +170,18 @@ class Algorithm(Stateful, ABC):
         return leaving
 
     def _lean_state(self, most: int) -> NamedArrays:
-        """With only a sample of its front, whose like the archive has anyway."""
+        """Give the state with only a sample of the front, since the archive has its like."""
         state, rows = self.state(), sampled(self.front.points, most)
         if len(rows) < self.front.size:
             state |= {f"_front.{name}": state[f"_front.{name}"][rows] for name in _BY_MEMBER}
             state["_front.counters"][SIZE] = len(rows)
         return state
 
-    def _hear(self, seat: Seat, briefing: NamedArrays) -> None:
-        """Before each turn, from the island's team."""
+    def _receive_update(self, rank: Rank, update: NamedArrays) -> None:
+        """Take in what the island's team sends it before each turn."""
 
-    def _tell(self) -> NamedArrays:
-        """After each turn, to the island's team."""
+    def _team_report(self) -> NamedArrays:
+        """Give what the island sends to its team after each turn."""
         return {}
 
     def _proved_bounds(self) -> dict[str, int]:
@@ -160,17 +192,6 @@ class Algorithm(Stateful, ABC):
         for _ in range(_REHEARSED_STEPS):
             self.step(10**6)
 
-    @property
-    def _finds(self) -> int:
-        return int(self._front.counters[ADMITTED])
-
-    def _blank_points(self, count: int) -> Ints:
-        return np.empty((count, len(self.objectives)), np.int64)
-
     def _score(self, genes: Ints) -> Solutions:
-        return self._score_with_gaps(genes, self._fill_rate)
-
-    def _score_with_gaps(self, genes: Ints, fill_rate: float = 0.0) -> Solutions:
-        points = self._blank_points(len(genes))
-        evaluate_all(self._problem, self._work, self._front, genes, points, fill_rate)
-        return Solutions(points, genes)
+        """An algorithm with a decoder of its own overrides this."""
+        return self._context.score(genes)

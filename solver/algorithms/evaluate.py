@@ -27,5 +27,6 @@ def evaluate(
 def evaluate_all(
     problem: Problem, work: Workspace, front: Front, genes: Ints, points: Ints, fill_rate: float
 ) -> None:
+    """Score each row of `genes` into its row of `points`, as `evaluate` does."""
     for row in range(len(genes)):
         evaluate(problem, work, front, genes[row], points[row], fill_rate)

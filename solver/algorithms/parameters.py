@@ -1,4 +1,4 @@
-"""Every algorithm's parameters, with the papers' values as defaults. Imports no kernel."""
+"""Every algorithm's parameters, with the papers' values as defaults. No kernel is imported here."""
 
 from collections.abc import Mapping
 from dataclasses import Field, dataclass, field, fields
@@ -16,6 +16,7 @@ def number(default: Any, least: float, most: float, tune: tuple[float, float] | 
 
 
 def rate(default: float) -> Any:
+    """A parameter from 0 to 1, with this `default`."""
     return number(default, 0, 1, tune=(0, 1))
 
 
@@ -34,6 +35,7 @@ class Parameters:
 
     @classmethod
     def of(cls, values: Mapping[str, object]) -> Self:
+        """Make a set from the `values` that a user gave, and refuse an unknown name."""
         known = [spec.name for spec in fields(cls)]
         for name in values:
             if name not in known:

@@ -11,7 +11,12 @@ from solver.arrays import NamedArrays
 
 
 def saved_as(*same: str, **paths: str) -> Mapping[str, str]:
-    """Each name in a checkpoint, with the attribute or dotted path that holds it today."""
+    """Map each name in a checkpoint to the attribute or dotted path that holds it today.
+
+    Args:
+        *same: Names that are the same in both.
+        **paths: Names that are not.
+    """
     return {name: name for name in same} | paths
 
 
@@ -22,25 +27,43 @@ class Stateful:
     else is constant or scratch. A user's class lists nothing, and so saves every attribute that
     is not in `constants`.
 
+    An array with an entry for each of some named things lists, in `_labelled`, the attribute that
+    holds those names. They are saved beside it, so the things may be reordered, added or dropped.
+
     Restoring needs an object built with the same arguments, which supplies the structure.
     """
 
     constants: ClassVar[frozenset[str]] = frozenset()
     _saved: ClassVar[Mapping[str, str]] = {}
+    _labelled: ClassVar[Mapping[str, str]] = {}  # saved name -> the labels of its last axis
 
     def state(self) -> NamedArrays:
+        """Give copies of all that is saved, by name."""
         arrays: NamedArrays = {}
         for name, owner, attribute in self._saved_attributes():
             _collect(getattr(owner, attribute), name, arrays)
-        return arrays
+        return arrays | {name: np.array(getattr(self, name)) for name in self._labelled.values()}
 
     def restore(self, arrays: NamedArrays) -> None:
+        """Take on a state from its `arrays`. An attribute that they lack keeps its value."""
+        arrays = self._relabelled(arrays)
         for name, owner, attribute in self._saved_attributes():
             value = _rebuilt(getattr(owner, attribute), name, arrays)
             if isinstance(owner, tuple):  # one of a kernel's buffers
                 getattr(owner, attribute)[:] = value
             else:
                 setattr(owner, attribute, value)
+
+    def _relabelled(self, arrays: NamedArrays) -> NamedArrays:
+        """The arrays with their entries under today's labels. A new label keeps its own value."""
+        for name, source in self._labelled.items():
+            labels = list(getattr(self, source))
+            if name in arrays and (old := np.ravel(arrays.get(source, labels)).tolist()) != labels:
+                values, kept = getattr(self, name).copy(), [x for x in labels if x in old]
+                columns = arrays[name][..., list(map(old.index, kept))]
+                values[..., list(map(labels.index, kept))] = columns
+                arrays = arrays | {name: values}
+        return arrays
 
     def _saved_attributes(self) -> Iterator[tuple[str, Any, str]]:
         paths: dict[str, str] = {}
@@ -69,7 +92,29 @@ def within(prefix: str, arrays: NamedArrays) -> NamedArrays:
 
 
 def prefixed(prefix: str, arrays: NamedArrays) -> NamedArrays:
+    """The same `arrays`, with the `prefix` before each name."""
     return {prefix + name: array for name, array in arrays.items()}
+
+
+def states_of(parts: Mapping[str, Stateful]) -> NamedArrays:
+    """The states of all the `parts`, each under its name."""
+    arrays: NamedArrays = {}
+    for name, part in parts.items():
+        arrays |= prefixed(f"{name}.", part.state())
+    return arrays
+
+
+def restore_each(parts: Mapping[str, Stateful], arrays: NamedArrays) -> None:
+    """Restore the `parts` from `arrays` that `states_of` has named."""
+    for name, part in parts.items():
+        part.restore(within(f"{name}.", arrays))
+
+
+def _require_same_fields(value: Any, name: str, arrays: NamedArrays) -> None:
+    """A field of one of our tuples that was renamed with no migration must not silently reset."""
+    is_ours = type(value).__module__.startswith("solver.")
+    if is_ours and (unknown := within(f"{name}.", arrays).keys() - set(value._fields)):
+        raise ValueError(f"{type(value).__name__} has no field {min(unknown)!r}, saved in {name!r}")
 
 
 def _collect(value: Any, name: str, arrays: NamedArrays) -> None:
@@ -95,6 +140,7 @@ def _rebuilt(value: Any, name: str, arrays: NamedArrays) -> Any:
     elif isinstance(value, np.random.Generator):
         value.bit_generator.state = json.loads(arrays[name].tobytes())
     elif hasattr(value, "_fields"):
+        _require_same_fields(value, name, arrays)
         parts = zip(value._fields, value, strict=True)
         return value._make(_rebuilt(part, f"{name}.{field}", arrays) for field, part in parts)
     elif name in arrays:  # an attribute that is newer than the checkpoint keeps its first value

@@ -1,7 +1,8 @@
-"""Islands of one algorithm are a team, and may hold more in common than the front.
+"""Islands of one algorithm are a team, and may share more than the front.
 
-After a turn an island makes an offering, and before the next it gets a briefing. Both are named
-arrays, like a saved state. Imports no kernel.
+After a turn an island sends a report to the team's shared state, which the archive keeps. Before
+its next turn it gets an update. Both are named arrays, like a saved state. No kernel is imported
+here, because the driver loads this module.
 """
 
 from abc import ABC, abstractmethod
@@ -13,25 +14,34 @@ from solver.algorithms.state import Stateful
 from solver.arrays import NamedArrays
 
 
-class Seat(NamedTuple):
-    rank: int = 0
-    team: int = 1  # how many islands it has
-    room: int = 0  # the most schedules in one part of a message
+class Rank(NamedTuple):
+    """An island's place in its team."""
+
+    number: int = 0  # counts from 0
+    team_size: int = 1
+    message_rows: int = 0  # the most schedules in one part of a message
 
 
-ALONE = Seat()
+ALONE = Rank()
 
 
-class Commons(Stateful, ABC):
-    """The archive's side of a team."""
-
-    @abstractmethod
-    def judge(self, offering: NamedArrays, seat: Seat, seconds_left: float) -> NamedArrays:
-        """Take in an offering. Gives a verdict, which carries no schedules."""
+class SharedState(Stateful, ABC):
+    """The archive's side of a team. The driver keeps a copy, which feeds checkpoints."""
 
     @abstractmethod
-    def follow(self, offering: NamedArrays, verdict: NamedArrays) -> None:
-        """Change a copy as the original has changed, without the work of judging."""
+    def judge(self, report: NamedArrays, rank: Rank, seconds_left: float) -> NamedArrays:
+        """Take in an island's report, and give a decision that carries no schedules.
+
+        Args:
+            report: What the island sent after its turn.
+            rank: Its place in the team.
+            seconds_left: What is left of a timed run.
+        """
 
     @abstractmethod
-    def briefing(self, seat: Seat, random: np.random.Generator) -> NamedArrays: ...
+    def follow(self, report: NamedArrays, decision: NamedArrays) -> None:
+        """Change a copy as the `decision` on a `report` changed the original, without judging."""
+
+    @abstractmethod
+    def update(self, rank: Rank, random: np.random.Generator) -> NamedArrays:
+        """What the island of this `rank` gets for its next turn. Any draws come from `random`."""

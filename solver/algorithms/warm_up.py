@@ -26,6 +26,7 @@ class Blueprint(NamedTuple):
 
 
 def is_compiled(blueprint: Blueprint) -> bool:
+    """Whether this machine has already compiled all that the `blueprint` needs."""
     return all(marker.exists() for marker in _markers(blueprint).values())
 
 

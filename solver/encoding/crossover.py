@@ -6,7 +6,8 @@ Each writes one part of one child. A flow shop has no options, so the others lea
 from solver.arrays import Int, Ints
 from solver.encoding.problem import Problem
 from solver.encoding.workspace import Workspace, rewind_jobs, take_operation
-from solver.jit.decorators import fill, inlined, routine
+from solver.jit.decorators import inlined, routine
+from solver.jit.loops import fill
 from solver.rng import below, other_than
 
 
@@ -43,12 +44,14 @@ def two_cuts(rng: Ints, length: Int) -> tuple[Int, Int]:
 
 @inlined
 def keep_stretch(problem: Problem, work: Workspace, start: Int, stop: Int, inside: bool) -> None:
+    """Keep the positions from `start` to `stop` if `inside`, and otherwise all the others."""
     for position in range(problem.sequence_length):
         work.keep[position] = (start <= position < stop) == inside
 
 
 @inlined
 def keep_at_random(work: Workspace, length: Int) -> None:
+    """Keep each of the first `length` positions with even odds."""
     for position in range(length):
         work.keep[position] = below(work.rng, 2)
 

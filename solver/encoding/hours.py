@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Int, Ints, Records
+from solver.arrays import Int, Ints, Records, record_type
 from solver.jit.decorators import inlined
 from solver.model.calendar import Calendar
 from solver.model.limits import UNLIMITED
 from solver.model.plant import Plant
 
-_STRETCH = np.dtype([("opens", "i8"), ("closes", "i8"), ("open_before", "i8")])
-_MACHINE = np.dtype(
+_STRETCH = record_type([("opens", "i8"), ("closes", "i8"), ("open_before", "i8")])
+_MACHINE = record_type(
     [
         ("first", "i8"),  # its rows of the stretches
         ("stop", "i8"),
@@ -28,12 +28,15 @@ _BUCKETS_PER_STRETCH = 4
 
 
 class Hours(NamedTuple):
+    """Every machine's calendar, with an index that finds the stretch at any time."""
+
     machines: Records
     stretches: Records  # of open time; each calendar's lie between two empty ones
     buckets: Ints  # the last stretch that opens by the start of each bucket
 
 
 def new_hours(plant: Plant) -> Hours:
+    """Lay out the `plant`'s calendars for kernels."""
     entries, tables, indices = [], [], []
     first = first_bucket = 0
     for calendar in plant.calendars:
@@ -51,7 +54,7 @@ def new_hours(plant: Plant) -> Hours:
         indices.append(first - 1 + np.searchsorted(spans[:, 0], buckets, side="right"))
         first, first_bucket = first + len(spans), first_bucket + len(buckets)
     machines = np.array(entries, _MACHINE)[plant.calendar_of]
-    return Hours(machines, np.concatenate(tables), np.concatenate(indices))
+    return Hours(machines, np.concatenate(tables).view(_STRETCH), np.concatenate(indices))
 
 
 def _listed(calendar: Calendar) -> tuple[int, Ints]:

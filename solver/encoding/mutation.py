@@ -24,6 +24,7 @@ def shift(genes: Ints, source: Int, target: Int) -> None:
 
 @inlined
 def two_positions(problem: Problem, rng: Ints) -> tuple[Int, Int]:
+    """Draw two positions of the sequence, which differ if it has more than one."""
     one = below(rng, problem.sequence_length)
     return one, other_than(rng, problem.sequence_length, one)
 
@@ -41,6 +42,7 @@ def swap_two_jobs(problem: Problem, rng: Ints, genes: Ints) -> None:
 
 @inlined
 def other_option(problem: Problem, rng: Ints, operation: Int, option: Int) -> Int:
+    """Draw one of an `operation`'s options, other than this `option` if it has another."""
     first = problem.option_start[operation]
     return first + other_than(rng, problem.option_start[operation + 1] - first, option - first)
 

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Ints, Records
+from solver.arrays import Ints, Records, record_type
 from solver.encoding.hours import Hours, new_hours
 from solver.model.plant import Plant
 from solver.model.shop import Shop
 
-_ARC = np.dtype([("other", "i8"), ("lag", "i8")])
-_RULES = np.dtype(
+_ARC = record_type([("other", "i8"), ("lag", "i8")])
+_RULES = record_type(
     [
         ("earliest", "i8"),
         ("fixed_start", "i8"),
@@ -26,6 +26,8 @@ _RULES = np.dtype(
 
 
 class PlantTables(NamedTuple):
+    """The arrays of a `Plant`, arranged so that placing one operation reads little memory."""
+
     rules: Records  # by operation, and one more for "no operation"
     arcs: Records  # each twice: among those into an operation, and among those out of one
     fixed: Ints  # operations, in an order in which they can be placed
@@ -34,6 +36,7 @@ class PlantTables(NamedTuple):
 
 
 def new_plant_tables(shop: Shop, plant: Plant) -> PlantTables:
+    """Lay out a `shop`'s `plant` for kernels."""
     rules = np.zeros(shop.operations + 1, _RULES)
     for name in ("fixed_start", "fixed_end", "planned_start", "is_fixed", "is_interruptible"):
         rules[name][:-1] = getattr(plant, name)

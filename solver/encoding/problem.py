@@ -8,7 +8,8 @@ import numpy as np
 from solver.arrays import Int, Ints
 from solver.encoding.hours import locate
 from solver.encoding.plant import new_plant_tables
-from solver.jit.decorators import in_a_plant, inlined, largest, routine, total, varying
+from solver.jit.decorators import in_a_plant, inlined, routine, varying
+from solver.jit.loops import largest, total
 from solver.model import objectives as goal
 from solver.model.limits import NO_TIME
 from solver.model.shop import Shop
@@ -41,6 +42,7 @@ class Problem(NamedTuple):
 
 
 def new_problem(shop: Shop, objectives: Sequence[str]) -> Problem:
+    """Lay out a `shop` and the names of its `objectives` for kernels."""
     # Copies, because arrays that come through Ray are read-only, which Numba types apart.
     return Problem(
         job_start=shop.job_start.copy(),
@@ -56,7 +58,7 @@ def new_problem(shop: Shop, objectives: Sequence[str]) -> Problem:
         setup_table=shop.setup_table.copy(),
         setup_time=shop.setup_time.copy(),
         setup_cost=shop.setup_cost.copy(),
-        objectives=np.array([goal.OBJECTIVES.index(name) for name in objectives], np.int64),
+        objectives=np.array([goal.OBJECTIVES[name].code for name in objectives], np.int64),
         jobs=shop.jobs,
         machines=shop.machines,
         operations=shop.operations,
@@ -99,6 +101,7 @@ def _(problem: Problem, machine: Int, operation: Int) -> Int:
 
 @varying
 def open_until(problem: Problem, machine: Int, time: Int) -> Int:
+    """How long a `machine` has been open from 0 to this `time`."""
     return time
 
 
@@ -109,6 +112,7 @@ def _(problem: Problem, machine: Int, time: Int) -> Int:
 
 @varying
 def plan_change(problem: Problem, operation: Int, start: Int) -> Int:
+    """How far this `start` of an `operation` lies from its start in the earlier plan."""
     return 0
 
 
@@ -120,6 +124,7 @@ def _(problem: Problem, operation: Int, start: Int) -> Int:
 
 @inlined
 def setup_time(problem: Problem, machine: Int, before: Int, after: Int) -> Int:
+    """The setup time on a `machine` between two operations, either of which may be none."""
     if not problem.has_setups:
         return 0
     table, family = problem.setup_table[machine], family_after(problem, machine, before)
@@ -128,6 +133,7 @@ def setup_time(problem: Problem, machine: Int, before: Int, after: Int) -> Int:
 
 @inlined
 def setup_cost(problem: Problem, machine: Int, before: Int, after: Int) -> Int:
+    """The setup cost on a `machine` between two operations, either of which may be none."""
     if not problem.has_setups:
         return 0
     table, family = problem.setup_table[machine], family_after(problem, machine, before)
@@ -136,7 +142,7 @@ def setup_cost(problem: Problem, machine: Int, before: Int, after: Int) -> Int:
 
 @routine
 def score(problem: Problem, tally: Tally, point: Ints) -> None:
-    """Write the objective vector."""
+    """Write the objectives of the schedule in the `tally` into the `point`."""
     for index in range(len(point)):
         objective = problem.objectives[index]
         if objective == goal.MAKESPAN:
@@ -157,32 +163,34 @@ def score(problem: Problem, tally: Tally, point: Ints) -> None:
             value = 0
             for operation in range(problem.operations):
                 value += plan_change(problem, operation, tally.start[operation])
+        elif objective == goal.TOTAL_FLOW_TIME:
+            value = 0
+            for job in range(problem.jobs):
+                end = tally.job_end[job]
+                value += 0 if end == NO_TIME else problem.weight[job] * (end - problem.release[job])
+        elif objective == goal.TOTAL_EARLINESS:
+            value = 0
+            for job in range(problem.jobs):
+                value += problem.weight[job] * max(0, -_lateness(problem, tally, job))
+        elif objective == goal.TOTAL_TARDINESS:
+            value = 0
+            for job in range(problem.jobs):
+                value += problem.weight[job] * max(0, _lateness(problem, tally, job))
+        elif objective == goal.MAX_TARDINESS:
+            value = 0
+            for job in range(problem.jobs):
+                value = max(value, _lateness(problem, tally, job))
+        elif objective == goal.TARDY_JOBS:
+            value = 0
+            for job in range(problem.jobs):
+                value += problem.weight[job] * (_lateness(problem, tally, job) > 0)
         else:
-            value = _over_jobs(problem, tally.job_end, objective)
+            raise NotImplementedError("`score` has no formula for one of the objectives")
         point[index] = value
 
 
 @inlined
-def _over_jobs(problem: Problem, job_end: Ints, objective: Int) -> Int:
-    value = 0
-    for job in range(len(job_end)):
-        term = job_term(problem, objective, job, job_end[job])
-        value = max(value, term) if objective == goal.MAX_TARDINESS else value + term
-    return value
-
-
-@inlined
-def job_term(problem: Problem, objective: Int, job: Int, end: Int) -> Int:
-    """One job's part in a flow-time or due-date objective. With no end, it has none."""
-    if end == NO_TIME:
-        return 0
-    if objective == goal.TOTAL_FLOW_TIME:
-        return problem.weight[job] * (end - problem.release[job])
-    lateness = 0 if problem.due[job] == NO_TIME else end - problem.due[job]
-    if objective == goal.TOTAL_EARLINESS:
-        return problem.weight[job] * max(0, -lateness)
-    if objective == goal.TOTAL_TARDINESS:
-        return problem.weight[job] * max(0, lateness)
-    if objective == goal.TARDY_JOBS:
-        return problem.weight[job] * (lateness > 0)
-    return max(0, lateness)
+def _lateness(problem: Problem, tally: Tally, job: Int) -> Int:
+    """Zero for a job with no due date, and for one that a partial order has yet to place."""
+    end, due = tally.job_end[job], problem.due[job]
+    return 0 if end == NO_TIME or due == NO_TIME else end - due

@@ -6,13 +6,16 @@ import numpy as np
 
 from solver.arrays import Flags, Floats, Int, Ints
 from solver.encoding.problem import Problem, Tally, new_tally
-from solver.jit.decorators import copy, inlined
+from solver.jit.decorators import inlined
+from solver.jit.loops import copy
 from solver.model.schedule import gene_count
 from solver.model.shop import Shop
 from solver.rng import new_rng
 
 
 class Workspace(NamedTuple):
+    """An island's random state for kernels, and buffers that any kernel may overwrite."""
+
     rng: Ints
     tally: Tally
     next_operation: Ints  # by job
@@ -30,6 +33,7 @@ class Workspace(NamedTuple):
 
 
 def new_workspace(shop: Shop, objectives: int, seed: int) -> Workspace:
+    """Buffers for a `shop` with so many `objectives`, and random numbers from the `seed`."""
     nodes = shop.operations + 1
     return Workspace(
         rng=new_rng(seed),
@@ -51,6 +55,7 @@ def new_workspace(shop: Shop, objectives: int, seed: int) -> Workspace:
 
 @inlined
 def rewind_jobs(problem: Problem, work: Workspace) -> None:
+    """Make each job's next mention stand for its first operation."""
     copy(problem.job_start[: problem.jobs], work.next_operation)
 
 

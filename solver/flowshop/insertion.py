@@ -7,8 +7,10 @@ import numpy as np
 from solver.arrays import Int, Ints
 from solver.encoding.mutation import shift
 from solver.encoding.problem import Problem, Tally, new_tally, score
+from solver.flowshop import TAILLARD_SUPPORTS
 from solver.flowshop.timing import NO_JOB, add_load, clear_line, run_job
-from solver.jit.decorators import copy, fill, inlined, kernel, largest, routine
+from solver.jit.decorators import inlined, kernel, routine
+from solver.jit.loops import copy, fill, largest
 from solver.model.objectives import MAKESPAN
 from solver.model.shop import Shop
 from solver.pareto.aims import Aim, aim_value
@@ -31,10 +33,9 @@ class Line(NamedTuple):
 
 
 def new_line(shop: Shop, problem: Problem) -> Line:
+    """Buffers for building orders of the `shop`, for the objectives of the `problem`."""
     shape = (shop.jobs + 1, shop.machines)
-    by_tails = (
-        problem.objectives.tolist() == [MAKESPAN] and not shop.has_setups and not shop.release.any()
-    )
+    by_tails = problem.objectives.tolist() == [MAKESPAN] and shop.features <= TAILLARD_SUPPORTS
     return Line(
         order=np.zeros(shop.jobs, np.int32),
         machine_ends=np.zeros(shape, np.int64),

@@ -12,7 +12,8 @@ from solver.encoding.problem import (
     setup_cost,
     setup_time,
 )
-from solver.jit.decorators import fill, inlined, routine
+from solver.jit.decorators import inlined, routine
+from solver.jit.loops import fill
 from solver.model.limits import NO_TIME
 
 NO_JOB = -1
@@ -20,6 +21,7 @@ NO_JOB = -1
 
 @routine
 def time_jobs(problem: Problem, tally: Tally, order: Ints) -> None:
+    """Time a whole `order` into the `tally`."""
     clear_line(tally)
     previous = NO_JOB
     for job in order:
@@ -30,6 +32,7 @@ def time_jobs(problem: Problem, tally: Tally, order: Ints) -> None:
 
 @inlined
 def clear_line(tally: Tally) -> None:
+    """Empty the `tally`, as before the first job."""
     fill(tally.job_end, NO_TIME)
     fill(tally.machine_end, 0)
     fill(tally.load, 0)
@@ -38,6 +41,7 @@ def clear_line(tally: Tally) -> None:
 
 @inlined
 def add_load(problem: Problem, tally: Tally, job: Int) -> None:
+    """Add all sublots of a `job` to the machines' loads."""
     for step in range(problem.job_start[1]):
         tally.load[step] += problem.sublots[job] * problem.duration[problem.job_start[job] + step]
 

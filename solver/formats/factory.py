@@ -26,7 +26,10 @@ class Factory(NamedTuple):
 
 
 def factory_tables(size: Factory, seed: int) -> Tables:
-    """In minutes. A step takes a fixed time and a time for each piece, longer on older machines."""
+    """Make up a factory of this `size` from a `seed`, in minutes.
+
+    A step takes a fixed time and a time for each piece, and longer on older machines.
+    """
     require_size(size.jobs, size.machines, size.operations)
     require_within_limit(
         int(size.jobs * size.operations * min(size.flexibility, size.machines)), "machine choices"

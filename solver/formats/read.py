@@ -29,7 +29,7 @@ _WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def read_draft(instance: Any, reading: Reading) -> Draft:
-    """From a path or name, or from tables in memory. `Draft.settled` makes it a shop."""
+    """Read a path, a name, or tables in memory. `Draft.settled` makes the result a shop."""
     given = new_clock(reading.start, reading.unit)
     path = locate(instance) if isinstance(instance, str | os.PathLike) else None
     with _naming(path):

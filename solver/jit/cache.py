@@ -23,13 +23,15 @@ _READ_BY_KERNELS = ("objectives.py", "limits.py", "decorators.py", "compiler.py"
 
 
 def cache_root() -> Path:
+    """The folder for kernels and downloads, which ISLANDS_CACHE may name."""
     return Path(os.environ.get(CACHE_VARIABLE) or user_cache_path("islands"))
 
 
 @cache
 def kernel_folder() -> Path:
     """A writable folder for this very code, because Numba misses changes to a kernel's callees."""
-    digest = hashlib.sha256(f"{sys.version}{version('numba')}{_processor()}".encode())
+    checks = os.environ.get("NUMBA_BOUNDSCHECK", "")
+    digest = hashlib.sha256(f"{sys.version}{version('numba')}{_processor()}{checks}".encode())
     for path in sorted(_PACKAGE.rglob("*.py")):
         source = path.read_bytes()
         if b"solver.jit.decorators" in source or path.name in _READ_BY_KERNELS:
@@ -47,7 +49,7 @@ def kernel_folder() -> Path:
 
 
 def _processor() -> str:
-    """As Numba tells them apart. Machines that share a home then each compile under a lock."""
+    """Name the processor as Numba does, so that machines that share a home keep apart."""
     from llvmlite import binding
 
     name = os.environ.get("NUMBA_CPU_NAME") or binding.get_host_cpu_name()
@@ -56,7 +58,13 @@ def _processor() -> str:
 
 
 def compile_in_turn(name: str, load_or_compile: Callable[[Any], Any], signature: Any) -> Any:
-    """Of the processes that need a new kernel at once, one compiles it and the others load it."""
+    """Let one of the processes that need a new kernel at once compile it, and the others load it.
+
+    Args:
+        name: The kernel's full name.
+        load_or_compile: Numba's own method, which looks in the cache first.
+        signature: The types to compile it for.
+    """
     marker = kernel_folder() / f"{name}-{zlib.crc32(str(signature).encode()):x}.ready"
     if marker.exists():
         return load_or_compile(signature)
@@ -67,6 +75,7 @@ def compile_in_turn(name: str, load_or_compile: Callable[[Any], Any], signature:
 
 
 def surviving_bad_cache(use_kernels: Callable[[], None]) -> None:
+    """Call `use_kernels`. If that fails, empty the cache and call it once more."""
     try:
         use_kernels()
     except Exception:

@@ -49,6 +49,8 @@ def _unsigned(index: Any) -> Any:
 
 
 class Compiler(CompilerBase):
+    """Numba's usual pipeline, with computed indices taken to be unsigned."""
+
     def define_pipelines(self) -> list[Any]:
         pipeline = DefaultPassBuilder.define_nopython_pipeline(self.state)
         pipeline.add_pass_after(_UnsignedIndices, IRLegalization)

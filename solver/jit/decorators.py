@@ -5,12 +5,11 @@ counting, which would otherwise dominate small functions over tuples of arrays.
 """
 
 from collections.abc import Callable
-from functools import partial
+from functools import partial, wraps
 from typing import Any, TypeVar, cast
 
 import numba
 
-from solver.arrays import Ints
 from solver.jit.cache import compile_in_turn, kernel_folder
 from solver.jit.compiler import Compiler, Types, make_callable_in_kernels
 
@@ -50,49 +49,26 @@ def inlined(function: Function) -> Function:
     return function
 
 
-@inlined
-def copy(source: Ints, target: Ints) -> None:
-    """Stands in for slice assignment, which allocates when it suspects an overlap."""
-    for index in range(len(source)):
-        target[index] = source[index]
-
-
-@inlined
-def fill(target: Ints, value: Any) -> None:
-    for index in range(len(target)):
-        target[index] = value
-
-
-@inlined
-def largest(values: Ints) -> Any:
-    most = values[0]
-    for index in range(1, len(values)):
-        most = max(most, values[index])
-    return most
-
-
-@inlined
-def total(values: Ints) -> Any:
-    result = 0
-    for index in range(len(values)):
-        result += values[index]
-    return result
-
-
 def varying(plain: Function) -> Function:
     """An inlined routine of which `in_a_plant` gives a second version.
 
     The version is chosen while compiling, by whether the first argument's `plant` is None.
     A plain shop so pays nothing for calendars and assemblies, not even to compile them.
+    A call from Python makes the same choice.
     """
+
+    @wraps(plain)
+    def either(first: Any, *others: Any) -> Any:
+        return (plain if first.plant is None else _PLANT_VERSIONS[either])(first, *others)
 
     def version_for(types: Types) -> Callable[..., Any]:
         plant = types[0][types[0].fields.index("plant")]
-        return plain if plant == numba.types.none else _PLANT_VERSIONS[plain]
+        return plain if plant == numba.types.none else _PLANT_VERSIONS[either]
 
-    make_callable_in_kernels(plain, version_for, inline=True)
-    return plain
+    make_callable_in_kernels(either, version_for, inline=True)
+    return cast(Function, either)
 
 
 def in_a_plant(plain: Function) -> Callable[[Function], None]:
+    """Make the decorated function the version for plants of the `plain` one."""
     return partial(_PLANT_VERSIONS.__setitem__, plain)

@@ -1,1 +1,6 @@
-"""What every job-shop search stands on: timing, decoding, dispatching and the graph."""
+"""What every job-shop search stands on: the placement step, the decoder and the graph."""
+
+from solver.model.features import PLANT
+
+SUPPORTS = PLANT  # by the decoder, and so by every island that only writes genes
+GRAPH_SUPPORTS = PLANT  # by the disjunctive graph's heads and tails

@@ -18,15 +18,18 @@ from solver.encoding.problem import (
     setup_time,
 )
 from solver.encoding.workspace import Workspace, new_workspace, rewind_jobs, take_operation
-from solver.jit.decorators import copy, fill, inlined, kernel, largest, routine
-from solver.jobshop.repair import straighten
-from solver.jobshop.timing import is_fixed, ready_at, run_from, set_up_at
+from solver.jit.decorators import inlined, kernel, routine
+from solver.jit.loops import copy, fill, largest
+from solver.jobshop.repair import repair
+from solver.jobshop.timing import earliest_times, is_fixed, ready_at, set_up_at
 from solver.model.shop import Shop
 
 _LOOK_BACK = 256  # operations searched for a gap; keeps decoding linear in huge shops
 
 
 class Slot(NamedTuple):
+    """A place for an operation on a machine."""
+
     start: Int
     end: Int
     successor: Int  # the operation that would follow on the machine
@@ -35,7 +38,7 @@ class Slot(NamedTuple):
 @routine
 def decode(problem: Problem, work: Workspace, genes: Ints, fill_gaps: bool) -> None:
     """Time the genes into `work.tally`."""
-    straighten(problem, work, genes)
+    repair(problem, work, genes)
     if fill_gaps:
         clear_timeline(problem, work)
         for position in range(problem.operations):
@@ -54,6 +57,7 @@ def decode(problem: Problem, work: Workspace, genes: Ints, fill_gaps: bool) -> N
 
 @inlined
 def clear_timeline(problem: Problem, work: Workspace) -> None:
+    """Empty all machines, as before the first operation."""
     rewind_jobs(problem, work)
     copy(problem.release, work.tally.job_end)
     fill(work.tally.machine_end, 0)
@@ -64,6 +68,7 @@ def clear_timeline(problem: Problem, work: Workspace) -> None:
 
 @inlined
 def ready_time(problem: Problem, work: Workspace, operation: Int) -> Int:
+    """When all that an `operation` waits for is done, of the work placed so far."""
     return ready_at(problem, work.end, operation, work.tally.job_end[problem.job_of[operation]])
 
 
@@ -72,14 +77,15 @@ def last_slot(problem: Problem, work: Workspace, operation: Int, option: Int) ->
     """The place at the end of the option's machine."""
     machine = problem.machine[option]
     setup = setup_time(problem, machine, work.last_on[machine], operation)
-    free = set_up_at(problem, machine, work.tally.machine_end[machine], setup)
-    ready = max(ready_time(problem, work, operation), free)
-    start, end = run_from(problem, operation, machine, problem.duration[option], ready)
+    ready, free = ready_time(problem, work, operation), work.tally.machine_end[machine]
+    duration = problem.duration[option]
+    start, end = earliest_times(problem, operation, machine, duration, ready, free, setup)
     return Slot(start, end, problem.operations)
 
 
 @inlined
 def append(problem: Problem, work: Workspace, operation: Int, option: Int) -> None:
+    """Place an `operation` at the end of its `option`'s machine, and count its setup."""
     machine = problem.machine[option]
     last = work.last_on[machine]
     work.tally.sums[SETUP_TIME_SUM] += setup_time(problem, machine, last, operation)
@@ -89,6 +95,7 @@ def append(problem: Problem, work: Workspace, operation: Int, option: Int) -> No
 
 @inlined
 def earliest_gap(problem: Problem, work: Workspace, operation: Int, option: Int) -> Slot:
+    """The earliest place on the `option`'s machine that delays no other operation."""
     none, machine, duration = problem.operations, problem.machine[option], problem.duration[option]
     ready, starts = ready_time(problem, work, operation), work.tally.start
     slot, later = last_slot(problem, work, operation, option), work.last_on[machine]
@@ -96,9 +103,8 @@ def earliest_gap(problem: Problem, work: Workspace, operation: Int, option: Int)
         if later == none or starts[later] < ready + duration or is_fixed(problem, later):
             break
         earlier = work.before[later]
-        setup = setup_time(problem, machine, earlier, operation)
-        free = set_up_at(problem, machine, work.end[earlier], setup)
-        start, end = run_from(problem, operation, machine, duration, max(ready, free))
+        free, setup = work.end[earlier], setup_time(problem, machine, earlier, operation)
+        start, end = earliest_times(problem, operation, machine, duration, ready, free, setup)
         free = set_up_at(problem, machine, end, setup_time(problem, machine, operation, later))
         # Starting strictly earlier keeps the order by start unambiguous at zero durations.
         if max(free, start + 1) <= starts[later]:
@@ -109,6 +115,7 @@ def earliest_gap(problem: Problem, work: Workspace, operation: Int, option: Int)
 
 @inlined
 def occupy(problem: Problem, work: Workspace, operation: Int, option: Int, slot: Slot) -> None:
+    """Put an `operation` into a `slot` of its `option`'s machine."""
     machine, successor = problem.machine[option], slot.successor
     work.tally.start[operation], work.end[operation] = slot.start, slot.end
     work.tally.job_end[problem.job_of[operation]] = slot.end
@@ -148,7 +155,7 @@ def put_in_order(problem: Problem, work: Workspace, genes: Ints) -> None:
     for position in range(problem.operations):
         work.placed[position] = take_operation(work, genes[position])
     sort_by_start(problem, work, genes)
-    straighten(problem, work, genes)
+    repair(problem, work, genes)
 
 
 def timed_genes(shop: Shop, genes: Ints, starts: Ints, ends: Ints) -> None:

@@ -57,6 +57,7 @@ def job_links(shop: Shop) -> tuple[Ints, Ints]:
 
 
 def new_graph(shop: Shop, objectives: int) -> Graph:
+    """An empty graph of the `shop`, with room for a point of so many `objectives`."""
     none, nodes = shop.operations, shop.operations + 1 + shop.jobs
 
     # Unsigned indices spare the hot loops Numba's check for negative ones.
@@ -95,6 +96,7 @@ def new_graph(shop: Shop, objectives: int) -> Graph:
 
 @varying
 def start_of(graph: Graph, operation: Int) -> Int:
+    """When an `operation` starts."""
     return graph.end[operation] - graph.duration[operation]
 
 
@@ -103,18 +105,32 @@ def _(graph: Graph, operation: Int) -> Int:
     return graph.tally.start[operation]
 
 
+@varying
+def set_times(graph: Graph, operation: Int, start: Int, end: Int) -> None:
+    """Store an operation's times. Only in a plant can work pause, so that its start is needed."""
+    graph.end[operation] = end
+
+
+@in_a_plant(set_times)
+def _(graph: Graph, operation: Int, start: Int, end: Int) -> None:
+    graph.tally.start[operation], graph.end[operation] = start, end
+
+
 @inlined
 def before_slot(graph: Graph, machine: Int, slot: Int) -> Int:
+    """The operation before a `slot` of a `machine`'s queue, or none."""
     return graph.queue[slot - 1] if slot > graph.queue_start[machine] else len(graph.order)
 
 
 @inlined
 def at_slot(graph: Graph, machine: Int, slot: Int) -> Int:
+    """The operation in a `slot` of a `machine`'s queue, or none."""
     return graph.queue[slot] if slot < graph.queue_stop[machine] else len(graph.order)
 
 
 @inlined
 def first_slot_ending_after(graph: Graph, machine: Int, time: Int) -> Int:
+    """Find by bisection the first slot of a `machine` whose work ends after this `time`."""
     low, count = graph.queue_start[machine], graph.queue_stop[machine] - graph.queue_start[machine]
     while count > 1:
         half = count >> 1

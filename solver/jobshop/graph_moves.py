@@ -6,7 +6,8 @@ import numpy as np
 
 from solver.arrays import Int, Ints
 from solver.encoding.problem import SETUP_COST_SUM, SETUP_TIME_SUM, Problem, score, setup_time
-from solver.jit.decorators import fill, in_a_plant, inlined, kernel, routine, varying
+from solver.jit.decorators import in_a_plant, inlined, kernel, routine, varying
+from solver.jit.loops import fill
 from solver.jobshop.graph import Graph, added_setups, at_slot, before_slot
 from solver.jobshop.graph_times import update_ends, update_tails
 from solver.jobshop.timing import arcs_into, arcs_out_of, follow
@@ -15,6 +16,7 @@ from solver.pareto.front import Front, admit
 
 @kernel
 def load_genes(problem: Problem, graph: Graph, genes: Ints) -> None:
+    """Make the `graph` that of the `genes`, with its ends and tails."""
     for machine in range(problem.machines):
         graph.queue_stop[machine] = graph.queue_start[machine]
     fill(graph.tally.load, 0)
@@ -34,6 +36,7 @@ def load_genes(problem: Problem, graph: Graph, genes: Ints) -> None:
 
 @inlined
 def store_genes(problem: Problem, graph: Graph, genes: Ints) -> None:
+    """Write the `graph`'s schedule into the `genes`."""
     for rank in range(problem.operations):
         genes[rank] = problem.job_of[graph.order[rank]]
         genes[problem.operations + rank] = graph.option[rank]
@@ -117,6 +120,7 @@ def relocate(problem: Problem, graph: Graph, operation: Int, option: Int, slot: 
 
 @inlined
 def move(problem: Problem, graph: Graph, operation: Int, option: Int, slot: Int) -> None:
+    """Move an operation as `relocate` does, and update the tails too."""
     stale = relocate(problem, graph, np.int64(operation), np.int64(option), np.int64(slot))
     update_tails(problem, graph, stale)
 

@@ -7,22 +7,22 @@ import numpy as np
 from solver.arrays import Int
 from solver.encoding.problem import Problem, setup_time
 from solver.jit.decorators import in_a_plant, inlined, varying
-from solver.jobshop.graph import Graph, start_of
+from solver.jobshop.graph import Graph, set_times, start_of
 from solver.jobshop.timing import (
     arcs_into,
     arcs_out_of,
+    earliest_times,
     follow,
     is_fixed,
     latest_start,
     ready_at,
-    run_from,
-    set_up_at,
     set_up_by,
 )
 
 
 @inlined
 def ready_of(problem: Problem, graph: Graph, operation: Int) -> Int:
+    """When all that an `operation` waits for is done, its machine aside."""
     return ready_at(problem, graph.end, operation, graph.end[graph.job_before[operation]])
 
 
@@ -43,6 +43,7 @@ def _(problem: Problem, graph: Graph, operation: Int) -> Int:
 
 @inlined
 def tail_with_setup(problem: Problem, graph: Graph, machine: Int, tail: Int, setup: Int) -> Int:
+    """Lengthen a `tail` by a `setup` before it, and by any closed time that the setup meets."""
     horizon = graph.horizon[0]
     return horizon - set_up_by(problem, machine, horizon - tail, setup)
 
@@ -51,6 +52,7 @@ def tail_with_setup(problem: Problem, graph: Graph, machine: Int, tail: Int, set
 def tail_with_work(
     problem: Problem, graph: Graph, operation: Int, machine: Int, duration: Int, rest: Int
 ) -> Int:
+    """Lengthen the `rest` after an `operation` by its `duration`, and by any closed time."""
     horizon = graph.horizon[0]
     return horizon - latest_start(problem, operation, machine, duration, horizon - rest)
 
@@ -83,6 +85,7 @@ def _(problem: Problem, graph: Graph, operation: Int, target: Int) -> Any:
 
 @varying
 def may_wait_for(problem: Problem, graph: Graph, operation: Int, source: Int) -> Any:
+    """Whether an `operation` may wait for the `source` by some way other than its machine."""
     return may_reach(graph, source, graph.job_before[operation])
 
 
@@ -108,37 +111,31 @@ def path_through(
     problem: Problem, graph: Graph, operation: Int, option: Int, before: Int, after: Int
 ) -> Int:
     """The longest path through the operation if it stood between two others, by present times."""
-    machine = problem.machine[option]
-    setup = setup_time(problem, machine, before, operation)
-    free = set_up_at(problem, machine, graph.end[before], setup)
-    ready = max(ready_of(problem, graph, operation), free)
-    end = run_from(problem, operation, machine, problem.duration[option], ready)[1]
+    machine, duration = problem.machine[option], problem.duration[option]
+    ready, setup = (
+        ready_of(problem, graph, operation),
+        setup_time(problem, machine, before, operation),
+    )
+    end = earliest_times(problem, operation, machine, duration, ready, graph.end[before], setup)[1]
     setup = setup_time(problem, machine, operation, after)
     machine_tail = tail_with_setup(problem, graph, machine, graph.tail[after], setup)
     return end + max(rest_of(problem, graph, operation), machine_tail)
 
 
-@varying
+@inlined
 def update_ends(problem: Problem, graph: Graph, first_rank: Int) -> None:
-    end = graph.end
+    """Time the operations again, from this rank of the topological order on."""
     for rank in range(max(first_rank, 0), len(graph.order)):
         node = graph.order[rank]
-        machine_free = end[graph.machine_before[node]] + graph.setup[node]
-        end[node] = max(end[graph.job_before[node]], machine_free) + graph.duration[node]
-
-
-@in_a_plant(update_ends)
-def _(problem: Problem, graph: Graph, first_rank: Int) -> None:
-    for node in graph.order[max(first_rank, 0) :]:
-        machine = problem.machine[graph.option[node]]
-        free = set_up_at(problem, machine, graph.end[graph.machine_before[node]], graph.setup[node])
-        ready = max(ready_of(problem, graph, node), free)
-        times = run_from(problem, node, machine, graph.duration[node], ready)
-        graph.tally.start[node], graph.end[node] = times
+        machine, duration = problem.machine[graph.option[node]], graph.duration[node]
+        ready, free = ready_of(problem, graph, node), graph.end[graph.machine_before[node]]
+        times = earliest_times(problem, node, machine, duration, ready, free, graph.setup[node])
+        set_times(graph, node, times[0], times[1])
 
 
 @varying
 def update_tails(problem: Problem, graph: Graph, last_rank: Int) -> None:
+    """Work out the tails again, from this rank of the topological order backwards."""
     tail = graph.tail
     for rank in range(last_rank, -1, -1):
         node = graph.order[np.uint32(rank)]

@@ -7,7 +7,7 @@ from solver.encoding.problem import Problem
 from solver.jit.decorators import in_a_plant, inlined, varying
 from solver.jobshop.graph import Graph
 from solver.jobshop.graph_times import ready_of
-from solver.jobshop.timing import holder_of, is_fixed, set_up_at
+from solver.jobshop.timing import binding_predecessor, is_fixed, set_up_at
 from solver.model.limits import NO_TIME
 from solver.rng import below
 
@@ -41,15 +41,15 @@ def trace_path(problem: Problem, graph: Graph, rng: Ints, last: Int, path: Ints)
         if on_machine != none and free >= ready and (free > ready or below(rng, 2) == 0):
             operation = on_machine
         else:
-            operation = _holder(problem, graph, operation, ready)
+            operation = _binding_predecessor(problem, graph, operation, ready)
     return size
 
 
 @varying
-def _holder(problem: Problem, graph: Graph, operation: Int, ready: Int) -> Int:
+def _binding_predecessor(problem: Problem, graph: Graph, operation: Int, ready: Int) -> Int:
     return graph.job_before[operation]
 
 
-@in_a_plant(_holder)
+@in_a_plant(_binding_predecessor)
 def _(problem: Problem, graph: Graph, operation: Int, ready: Int) -> Int:
-    return holder_of(problem, graph.end, operation, ready)
+    return binding_predecessor(problem, graph.end, operation, ready)

@@ -1,24 +1,25 @@
-"""Making any sequence of jobs one that a plant can follow."""
+"""Repairing any sequence of jobs into one that a plant can follow."""
 
 from solver.arrays import Ints
 from solver.encoding.problem import Problem
 from solver.encoding.workspace import Workspace, rewind_jobs, take_operation
-from solver.jit.decorators import fill, in_a_plant, routine, varying
+from solver.jit.decorators import in_a_plant, routine, varying
+from solver.jit.loops import fill
 from solver.jobshop.timing import arcs_into, arcs_out_of, follow, is_fixed
 
 
 @varying
-def straighten(problem: Problem, work: Workspace, genes: Ints) -> None:
+def repair(problem: Problem, work: Workspace, genes: Ints) -> None:
     """Put fixed work first, and hold each operation back until all that it waits for has come."""
 
 
-@in_a_plant(straighten)
+@in_a_plant(repair)
 def _(problem: Problem, work: Workspace, genes: Ints) -> None:
-    _straighten(problem, work, genes[: problem.operations])
+    _repair(problem, work, genes[: problem.operations])
 
 
 @routine
-def _straighten(problem: Problem, work: Workspace, sequence: Ints) -> None:
+def _repair(problem: Problem, work: Workspace, sequence: Ints) -> None:
     order, waiting, is_mentioned = work.placed, work.reordered, work.marked
     fill(is_mentioned, False)
     for operation in range(problem.operations):

@@ -5,7 +5,8 @@ import numpy as np
 from solver.arrays import Floats, Int, Ints
 from solver.encoding.problem import Problem
 from solver.encoding.workspace import Workspace, rewind_jobs, take_operation
-from solver.jit.decorators import fill, inlined, kernel, routine
+from solver.jit.decorators import inlined, kernel, routine
+from solver.jit.loops import fill
 from solver.rng import below, roulette, shuffle, uniform
 
 (

@@ -1,6 +1,8 @@
-"""When can an operation start, and when does it end? Every job-shop kernel asks here.
+"""When can an operation start, and when does it end? The answer for job shops is here.
 
-Each answer has a version for plain shops, which is a sum or a maximum, and one for plants.
+Each part of it has a version for plain shops, which is a sum or a maximum, and one for plants.
+`earliest_times` puts the parts together. A search that times work in any other way lists the few
+features that it supports.
 """
 
 import numpy as np
@@ -26,6 +28,7 @@ def _(problem: Problem, operation: Int) -> range:
 
 @varying
 def arcs_out_of(problem: Problem, operation: Int) -> range:
+    """Arcs to the operations that wait for this one, its machine aside."""
     job_stop = problem.job_start[problem.job_of[operation] + 1]
     return range(np.int64(operation) + 1, min(np.int64(operation) + 2, job_stop))
 
@@ -49,6 +52,7 @@ def _(problem: Problem, arc: Int) -> tuple[Int, Int]:
 
 @varying
 def is_fixed(problem: Problem, operation: Int) -> bool:
+    """Whether an `operation`'s machine and times are given."""
     return False
 
 
@@ -59,6 +63,7 @@ def _(problem: Problem, operation: Int) -> bool:
 
 @varying
 def fixed_count(problem: Problem) -> Int:
+    """The number of fixed operations, which come first in every sequence."""
     return 0
 
 
@@ -86,7 +91,7 @@ def _(problem: Problem, ends: Ints, operation: Int, job_ready: Int) -> Int:
 
 
 @inlined
-def holder_of(problem: Problem, ends: Ints, operation: Int, ready: Int) -> Int:
+def binding_predecessor(problem: Problem, ends: Ints, operation: Int, ready: Int) -> Int:
     """The operation whose end makes this one ready; none if a date does."""
     for arc in arcs_into(problem, operation):
         other, lag = follow(problem, arc)
@@ -125,6 +130,27 @@ def _(problem: Problem, operation: Int, machine: Int, duration: Int, time: Int) 
     return _work(problem.plant.hours, np.int64(machine), time, duration, rules.is_interruptible)
 
 
+@inlined
+def earliest_times(
+    problem: Problem, operation: Int, machine: Int, duration: Int, ready: Int, free: Int, setup: Int
+) -> tuple[Int, Int]:
+    """The placement step: the start and the end of an operation that comes next on a machine.
+
+    The decoder, the rules, the windows and the graph all place their operations with it.
+
+    Args:
+        problem: The shop.
+        operation: The operation to place.
+        machine: The machine that runs it.
+        duration: Its processing time there.
+        ready: When all that it waits for is done, as `ready_at` gives it.
+        free: When the machine's previous operation ends.
+        setup: The setup time between that operation and this one.
+    """
+    set_up = set_up_at(problem, machine, free, setup)
+    return run_from(problem, operation, machine, duration, max(ready, set_up))
+
+
 @varying
 def set_up_by(problem: Problem, machine: Int, start: Int, setup: Int) -> Int:
     """The latest time at which a setup can begin, and be over by this start."""
@@ -138,6 +164,7 @@ def _(problem: Problem, machine: Int, start: Int, setup: Int) -> Int:
 
 @varying
 def latest_start(problem: Problem, operation: Int, machine: Int, duration: Int, end: Int) -> Int:
+    """The latest start at which an `operation` is over by this `end`."""
     return end - duration
 
 

@@ -1,14 +1,19 @@
-"""Cheap lower bounds. Each relaxes the shop: shortest durations, and no setups."""
+"""Cheap lower bounds. Each relaxes the shop to its shortest durations, with no setups.
+
+A new feature can make a relaxation wrong: an oven that bakes several operations at once beats any
+bound on its load. So each one lists the features under which it holds, and is left out elsewhere.
+"""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from solver.arrays import Flags, Ints
+from solver.arrays import Flags, Int, Ints
 from solver.model.calendar import end_of_work
+from solver.model.features import FLOW_SHOP, PLANT, Feature, Features
 from solver.model.limits import NO_TIME
-from solver.model.objectives import supported_objectives
+from solver.model.objectives import OBJECTIVES, supported_objectives
 from solver.model.shop import Shop
 
 # Each group of machines costs one pass over the options; this keeps `info` instant.
@@ -18,40 +23,56 @@ _MAX_GROUPS = 500
 
 def lower_bounds(shop: Shop) -> dict[str, int]:
     """A value that no schedule can beat, in ticks, for each objective that the shop supports."""
-    duration, plant = shop.shortest_duration, shop.plant
-    work = duration * shop.sublots[shop.job_of]
-    head, tail = longest_paths(shop)
+    best: dict[str, int] = {}
+    if valid := [bound for bound, supported in RELAXATIONS.items() if shop.features <= supported]:
+        heads, tails = longest_paths(shop)
+        for name, value in (item for bound in valid for item in bound(shop, heads, tails).items()):
+            best[name] = max(int(value), best.get(name, NO_TIME))
+    return {name: best.get(name, _floor(shop, name)) for name in supported_objectives(shop)}
+
+
+def _floor(shop: Shop, objective: str) -> int:
+    """The bound that needs no knowledge of the shop's constraints."""
+    may_be_negative = OBJECTIVES[objective].is_signed and Feature.FIXED_WORK in shop.features
+    return NO_TIME if may_be_negative else 0
+
+
+def _jobs_alone(shop: Shop, heads: Ints, tails: Ints) -> dict[str, Int]:
+    """Each job runs with no other in its way, after all that it waits for."""
     # The other sublots follow the first through the job's slowest step.
-    slowest = np.maximum.reduceat(duration, shop.job_start[:-1])
-    completion = (head + _least_span(shop))[shop.job_start[1:] - 1] + (shop.sublots - 1) * slowest
-
-    makespan, critical_workload = int(completion.max()), int(work.max())
-    for machines, confined in _machine_groups(shop):
-        count = min(len(machines), int(confined.sum()))
-        critical_workload = max(critical_workload, -(-int(work[confined].sum()) // count))
-        free = confined & ~plant.is_fixed if plant else confined
-        if free.any():
-            makespan = max(makespan, _finish(shop, machines, head[free], work[free], tail[free]))
-
+    slowest = np.maximum.reduceat(shop.shortest_duration, shop.job_start[:-1])
+    completion = (heads + _least_span(shop))[shop.job_start[1:] - 1] + (shop.sublots - 1) * slowest
     tardiness = np.where(shop.due == NO_TIME, 0, np.maximum(completion - shop.due, 0))
-    bounds = {
-        "makespan": makespan,
-        "total_workload": work.sum(),
-        "critical_workload": critical_workload,
+    return {
+        "makespan": completion.max(),
         "total_flow_time": shop.weight @ (completion - shop.release),
         "total_tardiness": shop.weight @ tardiness,
         "max_tardiness": tardiness.max(),
         "tardy_jobs": shop.weight[tardiness > 0].sum(),
     }
-    if plant and plant.is_fixed.any():
-        # Fixed work counts its whole duration as load, though it may have taken less open time.
-        machine = shop.option_machine[shop.option_start[:-1]]
-        taken = [plant.open_until(machine, t.clip(0)) for t in (plant.fixed_start, plant.fixed_end)]
-        bounds["idle_time"] = (taken[1] - taken[0] - duration)[plant.is_fixed].sum()
-    if shop.is_flow_shop:
-        for name, bound in _flow_shop_bounds(shop, head, work, tail).items():
-            bounds[name] = max(bounds.get(name, 0), bound)
-    return {name: int(bounds.get(name, 0)) for name in supported_objectives(shop)}
+
+
+def _machine_loads(shop: Shop, heads: Ints, tails: Ints) -> dict[str, Int]:
+    """Each set of machines shares evenly the work that can run nowhere else."""
+    work, plant = shop.shortest_duration * shop.sublots[shop.job_of], shop.plant
+    finishes, critical_workload = [], int(work.max())
+    for machines, confined in _machine_groups(shop):
+        count = min(len(machines), int(confined.sum()))
+        critical_workload = max(critical_workload, -(-int(work[confined].sum()) // count))
+        free = confined & ~plant.is_fixed if plant else confined
+        if free.any():
+            finishes.append(_finish(shop, machines, heads[free], work[free], tails[free]))
+    bounds = {"total_workload": work.sum(), "critical_workload": critical_workload}
+    return bounds | ({"makespan": max(finishes)} if finishes else {})
+
+
+def _fixed_work(shop: Shop, heads: Ints, tails: Ints) -> dict[str, Int]:
+    """Fixed work counts its whole duration as load, though it may have taken less open time."""
+    if not (plant := shop.plant) or not plant.is_fixed.any():
+        return {}
+    machine = shop.option_machine[shop.option_start[:-1]]
+    taken = [plant.open_until(machine, t.clip(0)) for t in (plant.fixed_start, plant.fixed_end)]
+    return {"idle_time": (taken[1] - taken[0] - shop.shortest_duration)[plant.is_fixed].sum()}
 
 
 def longest_paths(shop: Shop) -> tuple[Ints, Ints]:
@@ -108,8 +129,11 @@ def _sum_of_least(values: Ints, count: int) -> int:
     return int(np.partition(values, count - 1)[:count].sum())
 
 
-def _flow_shop_bounds(shop: Shop, head: Ints, work: Ints, tail: Ints) -> dict[str, int]:
-    """From each machine taken alone, which the first job must reach before it can start."""
+def _flow_line(shop: Shop, head: Ints, tail: Ints) -> dict[str, Int]:
+    """Each machine of a flow shop works alone, once the first job has reached it."""
+    if not shop.is_flow_shop:
+        return {}
+    work = shop.shortest_duration * shop.sublots[shop.job_of]
     heads, works, tails, durations = (
         values.reshape(shop.jobs, -1).T for values in (head, work, tail, shop.option_duration)
     )
@@ -122,3 +146,12 @@ def _flow_shop_bounds(shop: Shop, head: Ints, work: Ints, tail: Ints) -> dict[st
         flows = opens + np.cumsum(own_work[order]) + (tails[machine] - shop.release)[order]
         flow_time = max(flow_time, int(shop.weight[order] @ flows))
     return {"idle_time": idle_time, "total_flow_time": flow_time}
+
+
+# Each relaxation takes a shop with its heads and tails, and holds for these features.
+RELAXATIONS: dict[Callable[[Shop, Ints, Ints], dict[str, Int]], Features] = {
+    _jobs_alone: PLANT | FLOW_SHOP,
+    _machine_loads: PLANT | FLOW_SHOP,
+    _fixed_work: PLANT,
+    _flow_line: FLOW_SHOP,
+}

@@ -43,10 +43,17 @@ class _Job(NamedTuple):
 class ShopBuilder:
     """Collects what the tables hold, checks it, and builds a `Shop`.
 
-    With `flow_shop`, or once a job has `sublots`, all jobs must share one route, and all
-    machines take the jobs in one order. With `start` and `unit`, a point in time may be a date.
-    Add machines and products before their jobs, and jobs before what refers to them. A `source`
-    says where something was read, for error messages.
+    Add machines and products before their jobs, and jobs before what refers to them. Wherever a
+    machine is named, a group of machines may be.
+
+    Args:
+        name: The shop's name in messages and reports.
+        machines: Machines to list first. Any other is added when an operation names it.
+        flow_shop: Whether all jobs share one route, and all machines take them in one order. A job
+            with `sublots` makes it so too.
+        start: The date and time that time 0 stands for. With it and a `unit`, any point in time may
+            be a date.
+        unit: What the numbers mean: `seconds`, `minutes`, `hours` or `days`.
     """
 
     def __init__(
@@ -72,13 +79,26 @@ class ShopBuilder:
         count: Number | None = None,
         state: str | None = None,
     ) -> None:
-        """Add a machine, or `count` like ones, set up for the family `state` at the start."""
+        """Add a machine, or several like ones.
+
+        Args:
+            name: The machine's name.
+            group: A group that it belongs to, whose name then means each of its members.
+            count: How many like machines there are. They become `NAME-1` to `NAME-n`, with the name
+                as their group.
+            state: The family that it is set up for at the start.
+        """
         members = self._machines.add(str(name), None if group is None else str(group), count)
         if state is not None:
             self._plant.states |= dict.fromkeys(members, str(state))
 
     def add_product(self, name: str, operations: Routing) -> None:
-        """Add a routing for jobs to follow."""
+        """Add a routing for jobs to follow.
+
+        Args:
+            name: The product's name.
+            operations: Its steps in order, as for `add_job`.
+        """
         if str(name) in self._products:
             raise InputError(f"product {name!r}: it is there already")
         self._products[str(name)] = list(operations)
@@ -96,7 +116,21 @@ class ShopBuilder:
         product: str | None = None,
         quantity: Number = 1,
     ) -> None:
-        """Add a job. Each operation, in order, maps its eligible machines to their durations."""
+        """Add a job.
+
+        Args:
+            name: The job's name, which no other job may have.
+            operations: Its steps in order. Each maps its eligible machines to their durations, or
+                is an `Operation`.
+            family: What decides its setups. The default is its product, or else its name.
+            release: The time before which it cannot start.
+            due: Its due date. A date with no time of day means the end of that day.
+            weight: How much it counts in flow time, earliness and tardiness.
+            sublots: How many equal sublots it is split into, which makes the shop a lot-streaming
+                flow shop. Durations are then for one sublot.
+            product: The product whose routing it follows, in place of `operations`.
+            quantity: The number of pieces, for steps with a time per piece.
+        """
         name, clock = str(name), self._clock
         try:
             if name in self._jobs:
@@ -132,7 +166,16 @@ class ShopBuilder:
         cost: Number = 0,
         machine: str | None = None,
     ) -> None:
-        """Set the changeover from one family to another: everywhere, or on a machine or group."""
+        """Set the changeover from one family to another. A pair with none costs nothing.
+
+        Args:
+            before: The family that the machine has just worked on.
+            after: The family that it changes to.
+            time: How long the changeover takes.
+            cost: What it costs.
+            machine: The machine that it applies to. The default is all that have no rule of their
+                own.
+        """
         amounts = exact(time, "setup time"), exact(cost, "setup cost")
         self._setups.add(_text(machine), str(before), str(after), *amounts)
 
@@ -145,11 +188,26 @@ class ShopBuilder:
         machine: str | None = None,
         source: str = "",
     ) -> None:
-        """Add weekly hours, as in `add_shift("Mon-Fri", "22:00", "06:00")`."""
+        """Add weekly opening hours. The shop needs a `start` and a `unit` for them.
+
+        Args:
+            days: The days on which the shift begins, such as `Mon-Fri` or `Sat, Sun`.
+            opens: The time of day at which it begins, such as `22:00`.
+            closes: The time at which it ends. One that is not after `opens` is on the next day.
+            machine: The machine that it applies to. The default is all that have no shifts of their
+                own.
+            source: Where it was read, for error messages.
+        """
         self._plant.hours.add_shift(_text(machine), days, opens, closes, source)
 
     def add_downtime(self, start: Moment, end: Moment, *, machine: str | None = None) -> None:
-        """Close all machines, or a machine or group."""
+        """Close machines for a while.
+
+        Args:
+            start: When they close.
+            end: When they open again. A date with no time of day means the end of that day.
+            machine: The machine to close. The default is all of them.
+        """
         times = self._clock.time_of(start, "start"), self._clock.time_of(end, "end", day_end=True)
         self._plant.hours.add_downtime(_text(machine), *times)
 
@@ -163,7 +221,16 @@ class ShopBuilder:
         lag: Number = 0,
         source: str = "",
     ) -> None:
-        """Let an operation of job `after` wait for one of `before`: the first, for the last."""
+        """Let an operation of one job wait for an operation of another.
+
+        Args:
+            before: The job that is waited for.
+            after: The job that waits.
+            before_operation: The operation that is waited for, from 1. The default is the last.
+            after_operation: The operation that waits, from 1.
+            lag: The least time from the end of the one to the start of the other.
+            source: Where it was read, for error messages.
+        """
         steps = self._step(before, before_operation), self._step(after, after_operation)
         self._plant.links.append(Link(*steps, exact(lag, "lag"), source))
 
@@ -177,7 +244,16 @@ class ShopBuilder:
         *,
         source: str = "",
     ) -> None:
-        """Fix work that is done, under way or frozen. Operations count from 1 within their job."""
+        """Fix work that is done, under way or frozen. It goes before all free work on its machine.
+
+        Args:
+            job: The job's name.
+            operation: The operation's number within the job, from 1.
+            machine: The machine that runs it, which may not be a group.
+            start: When it starts.
+            end: When it ends. By default that follows from its duration and the machine's hours.
+            source: Where it was read, for error messages.
+        """
         member, *others = self._machines.members(str(machine))
         if others:
             raise InputError(f"{machine!r} is a group: fixed work needs one of its machines")
@@ -188,6 +264,7 @@ class ShopBuilder:
         self._plant.fixings.append(Fixing(self._step(job, operation), member, *times, source))
 
     def build(self) -> Shop:
+        """Give the shop, or raise an `InputError` that names a contradiction in it."""
         return self._draft().settled()
 
     def _use_setup_block(self, times: Sequence[Exact]) -> None:
@@ -259,7 +336,7 @@ class ShopBuilder:
         )
 
     def _step(self, job: str, operation: int | None) -> Step:
-        """With no operation, the job's last."""
+        """Find a job's operation by its number. With no number, find the last one."""
         if (name := str(job)) not in self._jobs:
             raise InputError(f"unknown job {name!r}{suggestion(name, self._jobs)}")
         count = len(self._jobs[name].route)

@@ -25,6 +25,8 @@ def merged(spans: Iterable[Iterable[int]]) -> Ints:
 
 @dataclass(frozen=True, eq=False)
 class Calendar(Caching):
+    """The opening hours that some machines share."""
+
     week: int  # its length in ticks; 0 where there are no weekly hours
     shifts: Ints  # `merged` open spans within the week that begins at time 0
     downtime: Ints  # `merged` closed spans

@@ -91,7 +91,7 @@ def day_order(texts: Iterable[str]) -> DayOrder:
 
 
 def seconds_into_day(value: str | time) -> int:
-    """From 06:00, 6:30 pm or 24:00."""
+    """Read a time of day such as 06:00, 6:30 pm or 24:00."""
     parts = re.fullmatch(_CLOCK, re.sub(r"^(\d+) ?([ap]m)$", r"\1:00\2", _folded(str(value))))
     try:
         if parts:
@@ -102,7 +102,7 @@ def seconds_into_day(value: str | time) -> int:
 
 
 def weekdays(text: str) -> list[int]:
-    """From `Mon-Fri`, `Sat, Sun` or `daily`. Monday is 0."""
+    """Read days such as `Mon-Fri`, `Sat, Sun` or `daily`. Monday is 0."""
     words = _folded(text)
     if words in _DAY_SETS:
         return list(_DAY_SETS[words])

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
 from solver.arrays import Flags, Ints
 from solver.errors import InputError, listing
 from solver.model.calendar import end_of_work
+from solver.model.features import Feature
 from solver.model.limits import MAX_VALUE, NO_TIME
 from solver.model.plant import Plant, bare_plant
 from solver.model.shop import Shop
@@ -30,6 +31,8 @@ class Sources:
 
 @dataclass(frozen=True)
 class Draft:
+    """A shop before its last checks, with the places where its parts were read."""
+
     shop: Shop
     sources: Sources = field(default_factory=Sources)
 
@@ -38,6 +41,7 @@ class Draft:
         return self.shop.plant or bare_plant(self.shop.operations, self.shop.machines)
 
     def with_plant(self, **changes: object) -> "Draft":
+        """The same draft, with these `changes` to the fields of its plant."""
         plant = replace(self.plant, **changes)  # type: ignore[arg-type]
         return replace(self, shop=replace(self.shop, plant=plant))
 
@@ -81,7 +85,7 @@ class Draft:
 
     def _checked(self) -> Shop:
         shop = self.shop
-        if shop.plant and shop.plant.is_bare:
+        if shop.plant and not shop.plant.features:
             shop = replace(shop, plant=None)
         if plant := shop.plant:
             self._require_job_shop(plant)
@@ -94,27 +98,25 @@ class Draft:
     def _require_job_shop(self, plant: Plant) -> None:
         if not self.shop.is_flow_shop:
             return
-        sources = self.sources
-        features = {
-            "calendars": (
-                plant.has_calendars,
-                [row for rows in sources.shifts.values() for row in rows],
-            ),
-            "lags": (
-                plant.lag.any(),
-                [sources.operations.get(o, "") for o in plant.lag.nonzero()[0].tolist()],
-            ),
-            "precedences": (len(plant.link_lag), sources.links.values()),
-            "fixed work": (plant.is_fixed.any() or plant.now != NO_TIME, sources.fixed.values()),
-            "an earliest start for an operation": (
-                plant.earliest.any(),
+        sources, features = self.sources, plant.features
+        if plant.now != NO_TIME:
+            features |= {Feature.FIXED_WORK}
+        lagging = [sources.operations.get(o, "") for o in plant.lag.nonzero()[0].tolist()]
+        # Each feature under the name that the tables give it, with the rows that state it.
+        stated: dict[Feature, tuple[str, Iterable[str]]] = {
+            Feature.CALENDARS: ("calendars", chain.from_iterable(sources.shifts.values())),
+            Feature.LAGS: ("lags", lagging),
+            Feature.ASSEMBLIES: ("precedences", sources.links.values()),
+            Feature.FIXED_WORK: ("fixed work", sources.fixed.values()),
+            Feature.EARLIEST_STARTS: (
+                "an earliest start for an operation",
                 sources.operations.values(),
             ),
-            "a state for a machine": (plant.first_family.any(), []),
+            Feature.MACHINE_STATES: ("a state for a machine", []),
+            Feature.EARLIER_PLAN: ("plan_change", []),
         }
-        name, rows = next(
-            ((n, rows) for n, (has, rows) in features.items() if has), ("plan_change", [])
-        )
+        feature = next(feature for feature in (*stated, *features) if feature in features)
+        name, rows = stated.get(feature, (feature, []))
         raise _refusal(
             list(rows)[:1],
             f"a permutation or lot-streaming flow shop cannot have {name}: "

@@ -19,5 +19,6 @@ NO_TIME = -UNLIMITED  # times may be negative: an order can be overdue before th
 
 
 def require_within_limit(count: int, what: str) -> None:
+    """Refuse a `count` that is above the limit for `what` it counts."""
     if count > LIMITS[what]:
         raise InputError(f"{count:,} {what} are more than the limit of {LIMITS[what]:,}")

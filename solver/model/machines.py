@@ -45,7 +45,7 @@ class Machines:
         return self.groups.get(name) or [self.numbers[name]]
 
     def group_of_each(self) -> tuple[str, ...]:
-        """The widest that holds it."""
+        """The name of the widest group that holds each machine."""
         widest_last = sorted(self.groups, key=self.breadth)
         group_of = {member: name for name in widest_last for member in self.groups[name]}
         return tuple(group_of.get(number, "") for number in range(len(self.numbers)))

@@ -1,6 +1,14 @@
-"""The twelve objectives: their names, units, and which a shop supports."""
+"""The objectives: one record for each, and which of them a shop supports.
 
-from collections.abc import Sequence
+Searches scale their moves and share their effort by what a record says, so they take up a new
+objective with no change. Those that need a formula of their own, such as CP-SAT's model, list
+the objectives that they know and leave the others alone.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,42 +18,91 @@ from solver.model.limits import NO_TIME
 from solver.model.shop import Shop
 from solver.model.units import from_ticks
 
-# An objective's position here is its code in the kernels.
-OBJECTIVES = (
-    "makespan",
-    "total_workload",
-    "critical_workload",
-    "setup_time",
-    "setup_cost",
-    "total_flow_time",
-    "idle_time",
-    "total_earliness",
-    "total_tardiness",
-    "max_tardiness",
-    "tardy_jobs",
-    "plan_change",
-)
-(
-    MAKESPAN,
-    TOTAL_WORKLOAD,
-    CRITICAL_WORKLOAD,
-    SETUP_TIME,
-    SETUP_COST,
-    TOTAL_FLOW_TIME,
-    IDLE_TIME,
-    TOTAL_EARLINESS,
-    TOTAL_TARDINESS,
-    MAX_TARDINESS,
-    TARDY_JOBS,
-    PLAN_CHANGE,
-) = range(len(OBJECTIVES))
 MAX_OBJECTIVES = 5
 
-_NEED_DUE_DATES = ("total_earliness", "total_tardiness", "max_tardiness", "tardy_jobs")
-_WEIGHTED_TIMES = ("total_flow_time", "total_earliness", "total_tardiness")
+
+class Unit(Enum):
+    """What an objective's value is measured in."""
+
+    TIME = auto()
+    WEIGHTED_TIME = auto()
+    WEIGHT = auto()
+    COST = auto()
+
+
+class Basis(Enum):
+    """The part of a schedule that decides an objective's value."""
+
+    LAST_END = auto()
+    JOB_ENDS = auto()
+    MACHINE_ENDS = auto()
+    STARTS = auto()
+    SETUPS = auto()
+    LOADS = auto()
+
+
+class Data(NamedTuple):
+    """Something that a shop must have for an objective to mean anything."""
+
+    name: str
+    is_in: Callable[[Shop], bool]
+
+
+@dataclass(frozen=True)
+class Objective:
+    """All that the package knows of an objective, but for how to compute it."""
+
+    code: int  # its number in the kernels, which is never stored
+    unit: Unit
+    basis: Basis
+    needs: Data | None = None
+    is_sum: bool = True  # over jobs, machines or operations; otherwise it is a maximum
+    is_regular: bool = True  # holding work back never lowers it
+    is_signed: bool = False  # fixed work in the past or in closed time can make it negative
+
+    @property
+    def rewards_early_ends(self) -> bool:
+        """Whether only a move on a path to some job's end can improve it."""
+        return self.is_regular and self.basis in (Basis.LAST_END, Basis.JOB_ENDS)
+
+
+OBJECTIVES: dict[str, Objective] = {}
+
+
+def _define(name: str, unit: Unit, basis: Basis, needs: Data | None = None, **traits: Any) -> int:
+    """Record an objective. Gives its code, since kernels can read only plain constants."""
+    OBJECTIVES[name] = Objective(len(OBJECTIVES), unit, basis, needs, **traits)
+    return OBJECTIVES[name].code
+
+
+_DUE_DATES = Data("due dates", lambda shop: shop.has_due_dates)
+_SETUP_TIMES = Data("setup times", lambda shop: shop.has_setup_times)
+_SETUP_COSTS = Data("setup costs", lambda shop: shop.has_setup_costs)
+_PLAN = Data("an earlier plan (--start-from)", lambda shop: shop.has_plan)
+
+MAKESPAN = _define("makespan", Unit.TIME, Basis.LAST_END, is_sum=False, is_signed=True)
+TOTAL_WORKLOAD = _define("total_workload", Unit.TIME, Basis.LOADS)
+CRITICAL_WORKLOAD = _define("critical_workload", Unit.TIME, Basis.LOADS, is_sum=False)
+SETUP_TIME = _define("setup_time", Unit.TIME, Basis.SETUPS, _SETUP_TIMES)
+SETUP_COST = _define("setup_cost", Unit.COST, Basis.SETUPS, _SETUP_COSTS)
+TOTAL_FLOW_TIME = _define("total_flow_time", Unit.WEIGHTED_TIME, Basis.JOB_ENDS, is_signed=True)
+IDLE_TIME = _define("idle_time", Unit.TIME, Basis.MACHINE_ENDS, is_signed=True)
+TOTAL_EARLINESS = _define(
+    "total_earliness", Unit.WEIGHTED_TIME, Basis.JOB_ENDS, _DUE_DATES, is_regular=False
+)
+TOTAL_TARDINESS = _define("total_tardiness", Unit.WEIGHTED_TIME, Basis.JOB_ENDS, _DUE_DATES)
+MAX_TARDINESS = _define("max_tardiness", Unit.TIME, Basis.JOB_ENDS, _DUE_DATES, is_sum=False)
+TARDY_JOBS = _define("tardy_jobs", Unit.WEIGHT, Basis.JOB_ENDS, _DUE_DATES)
+PLAN_CHANGE = _define("plan_change", Unit.TIME, Basis.STARTS, _PLAN, is_regular=False)
+
+
+def with_basis(objectives: Sequence[str], basis: Basis) -> list[str]:
+    """Those of the `objectives` that this `basis` decides."""
+    return [name for name in objectives if OBJECTIVES[name].basis is basis]
 
 
 def default_objectives(shop: Shop) -> tuple[str, ...]:
+    """The objectives for a `shop` whose user names none."""
     if shop.is_flow_shop:
         earliness = ("total_earliness",) * shop.has_due_dates
         return ("makespan", "idle_time", "total_flow_time", *earliness)
@@ -57,18 +114,12 @@ def default_objectives(shop: Shop) -> tuple[str, ...]:
 
 def missing_data(shop: Shop, objective: str) -> str | None:
     """What the shop lacks for this objective to mean anything."""
-    if objective in _NEED_DUE_DATES and not shop.has_due_dates:
-        return "due dates"
-    if objective == "setup_time" and not shop.has_setup_times:
-        return "setup times"
-    if objective == "setup_cost" and not shop.has_setup_costs:
-        return "setup costs"
-    if objective == "plan_change" and not shop.has_plan:
-        return "an earlier plan (--start-from)"
-    return None
+    needs = OBJECTIVES[objective].needs
+    return needs.name if needs and not needs.is_in(shop) else None
 
 
 def supported_objectives(shop: Shop) -> tuple[str, ...]:
+    """All objectives for which the `shop` has the data."""
     return tuple(name for name in OBJECTIVES if not missing_data(shop, name))
 
 
@@ -92,11 +143,14 @@ def choose_objectives(shop: Shop, names: Sequence[str] | None) -> tuple[str, ...
 
 
 def ticks_per_unit(shop: Shop, objective: str) -> int:
-    if objective == "setup_cost":
-        return 10**shop.cost_places
-    if objective == "tardy_jobs":
-        return 10**shop.weight_places
-    return shop.ticks_per_unit * (10**shop.weight_places if objective in _WEIGHTED_TIMES else 1)
+    """How many of an `objective`'s ticks make one of the user's units in this `shop`."""
+    per_time, per_weight = shop.ticks_per_unit, 10**shop.weight_places
+    return {
+        Unit.TIME: per_time,
+        Unit.WEIGHTED_TIME: per_time * per_weight,
+        Unit.WEIGHT: per_weight,
+        Unit.COST: 10**shop.cost_places,
+    }[OBJECTIVES[objective].unit]
 
 
 def in_user_units(shop: Shop, objective: str, ticks: Ints | int) -> Ints | Floats:

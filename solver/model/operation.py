@@ -11,19 +11,35 @@ from solver.model.units import Exact, Number, exact
 
 @dataclass(frozen=True)
 class Operation:
-    """On each machine or group it takes `duration` + quantity × `time_per_piece`."""
+    """A step of a routing. On each machine it takes `duration` + quantity × `time_per_piece`.
+
+    Attributes:
+        duration: The time that does not depend on the quantity, by machine or group.
+        time_per_piece: The time for each piece, by machine or group.
+        quantity: The number of pieces, in place of the job's.
+        lag: The least time from its end to the start of the job's next operation.
+        earliest_start: The time before which it cannot start, as when its material arrives.
+        interruptible: Whether it may pause while its machine is closed.
+        source: Where it was read, for error messages.
+    """
 
     duration: Mapping[str, Number] = field(default_factory=dict)
     _: KW_ONLY
     time_per_piece: Mapping[str, Number] = field(default_factory=dict)
-    quantity: Number | None = None  # in place of the job's
+    quantity: Number | None = None
     lag: Number = 0
     earliest_start: Moment | None = None
     interruptible: bool = True
-    source: str = ""  # where it was read, for error messages
+    source: str = ""
 
     def durations(self, quantity: Exact, machines: Machines) -> dict[int, Exact]:
-        """By machine. Either part may be given for a group, and the other for a member."""
+        """Give its whole duration by machine number.
+
+        Args:
+            quantity: The job's number of pieces.
+            machines: The shop's machines. Either part of a duration may be given for a group, and
+                the other for one of its members.
+        """
         pieces = quantity if self.quantity is None else exact(self.quantity, "quantity")
         found = machines.spread(exact_by_name(self.duration, "duration"))
         per_piece = machines.spread(exact_by_name(self.time_per_piece, "time per piece"))
@@ -34,4 +50,5 @@ class Operation:
 
 
 def exact_by_name(values: Mapping[str, Number], what: str) -> dict[str, Exact]:
+    """Check each of the `values`, calling them `what` in any error."""
     return {str(name): exact(value, what) for name, value in values.items()}

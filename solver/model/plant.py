@@ -8,6 +8,7 @@ import numpy as np
 from solver.arrays import Flags, Ints, NamedArrays
 from solver.model.caching import Caching
 from solver.model.calendar import Calendar
+from solver.model.features import Feature, Features
 from solver.model.limits import NO_TIME
 
 _TIMES = ("earliest", "lag", "fixed_start", "fixed_end", "planned_start", "planned_end", "link_lag")
@@ -15,7 +16,11 @@ _TIMES = ("earliest", "lag", "fixed_start", "fixed_end", "planned_start", "plann
 
 @dataclass(frozen=True, eq=False)
 class Plant(Caching):
-    """All times are ticks, and NO_TIME where there is none."""
+    """All times are ticks, and NO_TIME where there is none.
+
+    A field that is added later needs a default that changes nothing. Stored shops then still
+    open, and keep their fingerprints.
+    """
 
     # By operation
     earliest: Ints
@@ -62,12 +67,22 @@ class Plant(Caching):
         return not all(calendar.is_always_open for calendar in self.calendars)
 
     @property
-    def is_bare(self) -> bool:
-        has_times = self.is_fixed.any() or (self.planned_start != NO_TIME).any()
-        has_waits = self.earliest.any() or self.lag.any() or len(self.link_lag)
-        return not (has_times or has_waits or self.has_calendars or self.first_family.any())
+    def features(self) -> Features:
+        """What the plant adds to its shop. A plant that adds nothing is dropped."""
+        present = {
+            Feature.CALENDARS: self.has_calendars,
+            Feature.UNINTERRUPTIBLE_WORK: self.has_calendars and not self.is_interruptible.all(),
+            Feature.LAGS: self.lag.any(),
+            Feature.ASSEMBLIES: len(self.link_lag),
+            Feature.FIXED_WORK: self.is_fixed.any(),
+            Feature.EARLIEST_STARTS: self.earliest.any(),
+            Feature.MACHINE_STATES: self.first_family.any(),
+            Feature.EARLIER_PLAN: (self.planned_start != NO_TIME).any(),
+        }
+        return frozenset(feature for feature, is_present in present.items() if is_present)
 
     def calendar(self, machine: int) -> Calendar:
+        """The opening hours of one `machine`."""
         return self.calendars[self.calendar_of[machine]]
 
     def open_until(self, machines: Ints, times: Ints) -> Ints:
@@ -79,10 +94,11 @@ class Plant(Caching):
         return result
 
     def arrays(self) -> NamedArrays:
+        """Every field as an array, by name."""
         return {spec.name: np.asarray(getattr(self, spec.name)) for spec in fields(self)}
 
     def scaled(self, factor: int) -> "Plant":
-        """In ticks that are `factor` times finer."""
+        """The same plant, in ticks that are `factor` times finer."""
         spans = np.array([1, factor, factor])
         return replace(
             self,
@@ -95,6 +111,7 @@ class Plant(Caching):
 
 
 def scaled_times(times: Ints, factor: int) -> Ints:
+    """Multiply `times` by a `factor`, and keep NO_TIME as it is."""
     return times * np.where(times == NO_TIME, 1, factor)
 
 

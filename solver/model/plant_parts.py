@@ -16,6 +16,8 @@ Step: TypeAlias = tuple[str, int]  # a job, and a place in its route
 
 
 class Detail(NamedTuple):
+    """What a plant says of one operation, besides its durations."""
+
     earliest: Exact
     lag: Exact
     is_interruptible: bool
@@ -23,6 +25,8 @@ class Detail(NamedTuple):
 
 
 class Link(NamedTuple):
+    """A precedence between operations of two jobs."""
+
     before: Step
     after: Step
     lag: Exact
@@ -30,6 +34,8 @@ class Link(NamedTuple):
 
 
 class Fixing(NamedTuple):
+    """One row of fixed work."""
+
     step: Step
     machine: int
     start: Exact
@@ -38,6 +44,8 @@ class Fixing(NamedTuple):
 
 
 class PlantParts:
+    """Collects a plant's parts while its ticks are not yet known."""
+
     def __init__(self, clock: Clock) -> None:
         self.hours = OpeningHours(clock)
         self.details: dict[Step, Detail] = {}
@@ -46,12 +54,14 @@ class PlantParts:
         self.states: dict[int, str] = {}
 
     def times(self) -> Iterator[Exact]:
+        """Every time that the ticks must be able to hold."""
         yield from self.hours.times()
         yield from (link.lag for link in self.links)
         yield from (time for own in self.details.values() for time in (own.earliest, own.lag))
         yield from (time for own in self.fixings for time in (own.start, own.end or 0))
 
     def added_to(self, shop: Shop, machines: Machines, families: dict[str, int]) -> Draft:
+        """Join the parts to a `shop`, by the numbers of its `machines` and `families`."""
         firsts = dict(zip(shop.job_names, shop.job_start.tolist(), strict=False))
         per_unit = shop.ticks_per_unit
 

@@ -27,7 +27,7 @@ class Plan(NamedTuple):
 
 
 def replanned(draft: Draft, plan: Plan, now: Exact | None) -> Draft:
-    """With the plan's starts to measure change by, and with what it starts before now fixed."""
+    """Give a `draft` the `plan` to measure change by, and fix what began before `now`."""
     fineness = denominator_of(np.append(plan.start, plan.end), draft.shop.ticks_per_unit)
     shop = draft.shop.with_ticks_per_unit(lcm(fineness, Fraction(now or 0).denominator))
     draft = replace(draft, shop=shop)
@@ -56,7 +56,7 @@ def replanned(draft: Draft, plan: Plan, now: Exact | None) -> Draft:
 
 
 def following_genes(shop: Shop, plan: Plan) -> Ints:
-    """Two rows that keep the plan's machines and order: new work comes last, or when ready."""
+    """Two rows that keep the `plan`'s machines and order. New work comes last, or when ready."""
     starts = np.full(shop.operations, np.nan)
     starts[plan.operation] = plan.start * shop.ticks_per_unit
     ends = np.zeros(shop.operations)
@@ -75,7 +75,7 @@ def following_genes(shop: Shop, plan: Plan) -> Ints:
 
 
 def _machines(shop: Shop, plan: Plan) -> Ints:
-    """By operation, or -1."""
+    """Each operation's machine in the plan, or -1 if it has none that the shop still has."""
     numbers = {name: index for index, name in enumerate(shop.machine_names)}
     machines = np.full(shop.operations, -1)
     machines[plan.operation] = [numbers.get(name, -1) for name in plan.machine]

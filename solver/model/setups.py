@@ -13,6 +13,8 @@ from solver.model.units import Exact, to_ticks
 
 
 class SetupTables(NamedTuple):
+    """The fields of a `Shop` that hold its setups."""
+
     family: Ints
     setup_table: Ints
     setup_time: Ints
@@ -20,6 +22,8 @@ class SetupTables(NamedTuple):
 
 
 class Setups:
+    """Collects changeovers by name, while the families' numbers are not yet known."""
+
     def __init__(self) -> None:
         self._rules: dict[tuple[str | None, str, str], tuple[Exact, Exact]] = {}
         self.block: Sequence[Exact] = ()  # FJS text's times, by machine and two operations
@@ -36,7 +40,7 @@ class Setups:
         return (cost for _, cost in self._rules.values())
 
     def family_numbers(self, known: Collection[str]) -> dict[str, int]:
-        """From 1, for the families that have a rule."""
+        """Number the families that have a rule, from 1. Each must be one of the `known`."""
         named = sorted({family for _, *pair in self._rules for family in pair})
         if unknown := next((name for name in named if name not in known), None):
             hint = suggestion(unknown, known)

@@ -1,6 +1,5 @@
 """A shop: jobs, their operations, the machines that can run each, and setups."""
 
-import hashlib
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from math import lcm
@@ -12,9 +11,13 @@ from solver.arrays import Ints, NamedArrays
 from solver.errors import listing
 from solver.model.caching import Caching
 from solver.model.clock import Clock
+from solver.model.features import Feature, Features
+from solver.model.fingerprint import fingerprint_of
 from solver.model.limits import NO_TIME
 from solver.model.plant import Plant, scaled_times
 from solver.model.units import places_and_divisor
+
+_NAMED_IN_KIND = (Feature.CALENDARS, Feature.ASSEMBLIES, Feature.FIXED_WORK)
 
 
 class Arcs(NamedTuple):
@@ -29,13 +32,21 @@ class Arcs(NamedTuple):
 class Shop(Caching):
     """An instance, in whole ticks. Make one with `ShopBuilder` or `read_shop`.
 
-    Operations are numbered job by job. An *option* is one eligible machine of one operation.
+    Jobs, machines and operations count from 0, and operations are numbered job by job. An *option*
+    is one eligible machine of one operation.
+
+    Attributes:
+        name: The shop's name in messages and reports.
+        job_names: Each job's name.
+        machine_names: Each machine's name.
+        is_flow_shop: Whether all jobs share one route, and all machines one order of jobs.
+        notes: What the reader ignored or assumed.
     """
 
-    name: str
-    job_names: tuple[str, ...]
-    machine_names: tuple[str, ...]
-    is_flow_shop: bool  # one route, and one job order on all machines
+    name: str = field(compare=False)
+    job_names: tuple[str, ...] = field(compare=False)
+    machine_names: tuple[str, ...] = field(compare=False)
+    is_flow_shop: bool
 
     job_start: Ints  # job -> its first operation; one extra entry ends the last job
     option_start: Ints  # operation -> its first option; one extra entry likewise
@@ -56,11 +67,11 @@ class Shop(Caching):
     cost_places: int
     weight_places: int
 
-    notes: tuple[str, ...] = ()  # what the reader wants the user to know
+    notes: tuple[str, ...] = field(default=(), compare=False)
 
     plant: Plant | None = None
-    machine_groups: tuple[str, ...] = ()  # each machine's, or empty text; only for display
-    clock: Clock = field(default_factory=Clock)
+    machine_groups: tuple[str, ...] = field(default=(), compare=False)  # only for display
+    clock: Clock = field(default_factory=Clock, compare=False)
     time_divisor: int = 1  # 3, 9 or 27 where dates fall between the decimals, as 08:20 in hours
 
     def __repr__(self) -> str:
@@ -68,14 +79,17 @@ class Shop(Caching):
 
     @property
     def jobs(self) -> int:
+        """The number of jobs."""
         return len(self.job_names)
 
     @property
     def machines(self) -> int:
+        """The number of machines."""
         return len(self.machine_names)
 
     @property
     def operations(self) -> int:
+        """The number of operations, over all jobs."""
         return len(self.option_start) - 1
 
     @property
@@ -84,7 +98,7 @@ class Shop(Caching):
 
     @property
     def has_plan(self) -> bool:
-        return self.plant is not None and bool((self.plant.planned_start != NO_TIME).any())
+        return Feature.EARLIER_PLAN in self.features
 
     @property
     def ticks_per_unit(self) -> int:
@@ -102,21 +116,29 @@ class Shop(Caching):
     def has_setups(self) -> bool:
         return self.has_setup_times or self.has_setup_costs
 
+    @cached_property
+    def features(self) -> Features:
+        """The kinds of constraint that the shop has."""
+        present = {
+            Feature.PERMUTATION: self.is_flow_shop,
+            Feature.SUBLOTS: self.sublots.max() > 1,
+            Feature.MACHINE_CHOICE: len(self.option_machine) > self.operations,
+            Feature.RELEASE_DATES: self.release.any(),
+            Feature.SETUP_TIMES: self.has_setup_times,
+            Feature.SETUP_COSTS: self.has_setup_costs,
+        }
+        own = frozenset(feature for feature, is_present in present.items() if is_present)
+        return own | self.plant.features if self.plant else own
+
     @property
     def kind(self) -> str:
+        """What the literature calls such a shop, with its main features."""
+        features = self.features
         if self.is_flow_shop:
-            kind = "lot-streaming flow shop" if self.sublots.max() > 1 else "permutation flow shop"
+            kind = f"{'lot-streaming' if Feature.SUBLOTS in features else 'permutation'} flow shop"
         else:
-            flexible = len(self.option_machine) > self.operations
-            kind = "flexible job shop" if flexible else "job shop"
-        plant = self.plant
-        extras = {
-            "setups": self.has_setups,
-            "calendars": plant and plant.has_calendars,
-            "assemblies": plant and len(plant.link_lag),
-            "fixed work": plant and plant.is_fixed.any(),
-        }
-        present = [name for name, is_present in extras.items() if is_present]
+            kind = "flexible job shop" if Feature.MACHINE_CHOICE in features else "job shop"
+        present = ["setups"] * self.has_setups + [f for f in _NAMED_IN_KIND if f in features]
         return f"{kind} with {listing(present)}" if present else kind
 
     @property
@@ -126,12 +148,12 @@ class Shop(Caching):
 
     @cached_property
     def job_of(self) -> Ints:
-        """Operation -> job."""
+        """The job of each operation."""
         return np.repeat(np.arange(self.jobs, dtype=np.int32), np.diff(self.job_start))
 
     @cached_property
     def operation_of(self) -> Ints:
-        """Option -> operation."""
+        """The operation of each option."""
         return np.repeat(np.arange(self.operations, dtype=np.int32), np.diff(self.option_start))
 
     @cached_property
@@ -140,7 +162,9 @@ class Shop(Caching):
 
     @cached_property
     def task_start(self) -> Ints:
-        """Operation -> its first task, which is one sublot of it; the last entry counts them."""
+        """The first task of each operation, where a task is one sublot of it. The last entry counts
+        them.
+        """
         return np.concatenate([[0], np.cumsum(self.sublots[self.job_of])])
 
     @property
@@ -177,7 +201,7 @@ class Shop(Caching):
 
     @cached_property
     def ordered_arcs(self) -> list[tuple[int, int, int]]:
-        """Each after all arcs that lead to it."""
+        """The arcs in an order in which each comes after all arcs that lead to it."""
         order = np.argsort(np.argsort(self.feasible_order)[self.arcs.before])
         return list(zip(*(column[order].tolist() for column in self.arcs), strict=True))
 
@@ -190,16 +214,28 @@ class Shop(Caching):
         return fixed[np.lexsort((plant.fixed_end[fixed], plant.fixed_start[fixed]))]
 
     def operation_name(self, operation: int) -> str:
+        """Name an `operation` as messages do, by its job and its number there."""
         job = self.job_of[operation]
         return f"job {self.job_names[job]} operation {operation - self.job_start[job] + 1}"
 
     def options(self, operation: int) -> range:
+        """Give the options of one operation, any of which may be its gene.
+
+        Args:
+            operation: The operation's index in the whole shop.
+        """
         return range(self.option_start[operation], self.option_start[operation + 1])
 
     def route(self, job: int) -> range:
+        """Give the indices of one job's operations, in order.
+
+        Args:
+            job: The job's index.
+        """
         return range(self.job_start[job], self.job_start[job + 1])
 
     def arrays(self) -> NamedArrays:
+        """The fields that are arrays, by name."""
         values = {spec.name: getattr(self, spec.name) for spec in fields(self)}
         return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
 
@@ -220,15 +256,5 @@ class Shop(Caching):
 
     @cached_property
     def fingerprint(self) -> str:
-        """Equal for two shops with the same data, whatever their names."""
-        places = (self.time_places, self.cost_places, self.weight_places)
-        digest = hashlib.sha256(repr((self.is_flow_shop, places)).encode())
-        # Stored experiments hold fingerprints, so those of format 1's shops must never change.
-        arrays = self.arrays() | {"due": np.where(self.due < 0, self.due - 1, self.due)}
-        arrays["due"][self.due == NO_TIME] = -1
-        if self.time_divisor > 1:
-            arrays["divisor"] = np.array(self.time_divisor)
-        for name, values in (arrays | (self.plant.arrays() if self.plant else {})).items():
-            if self.has_setups or not name.startswith(("family", "setup")):
-                digest.update(values.astype("<i8").tobytes())
-        return digest.hexdigest()[:16]
+        """A digest that is equal for two shops with the same data, whatever their names."""
+        return fingerprint_of(self)

@@ -44,6 +44,7 @@ def exact(value: Number, what: str) -> Exact:
 
 
 def whole(value: Number, what: str) -> int:
+    """Check that a `value` is a whole number from 1, calling it `what` in any error."""
     number = exact(value, what)
     if not isinstance(number, int) or number < 1:
         raise InputError(f"{what} must be a whole number from 1, not {value}")
@@ -56,6 +57,7 @@ def places_of(numbers: Iterable[Exact]) -> int:
 
 
 def common_denominator(numbers: Iterable[Exact]) -> int:
+    """The least number of ticks to a unit in which all the `numbers` are whole."""
     return lcm(*{n.as_integer_ratio()[1] for n in numbers if type(n) is not int})
 
 
@@ -82,6 +84,7 @@ def denominator_of(values: Floats, known: int) -> int:
 
 
 def to_ticks(numbers: Iterable[Exact | None], per_unit: int) -> Ints:
+    """Turn `numbers` into ticks, of which there are `per_unit`. None becomes NO_TIME."""
     ticks = [NO_TIME if number is None else int(number * per_unit) for number in numbers]
     try:
         return np.array(ticks, dtype=np.int64)
@@ -101,5 +104,6 @@ def number_text(value: float) -> str:
 
 
 def ticks_text(ticks: int, per_unit: int) -> str:
+    """Write so many `ticks` in the user's unit, of which each has `per_unit` ticks."""
     value = Decimal(int(ticks)) / per_unit
     return f"{round(value, MAX_DECIMALS).normalize():f}"

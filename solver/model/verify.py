@@ -6,15 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Flags, Int, Ints
+from solver.errors import InputError
+from solver.model.features import FLOW_SHOP, PLANT, lack_of_support
 from solver.model.limits import NO_TIME
 from solver.model.plant import Plant
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
 from solver.model.units import ticks_text
 
+SUPPORTS = PLANT | FLOW_SHOP
+
 
 class Changeovers(NamedTuple):
-    """For each entry of a schedule, the one before it on its machine, or -1; and its setup."""
+    """For each entry of a schedule, the one before it on its machine, or -1, and the setup."""
 
     before: Ints
     time: Ints
@@ -22,6 +26,7 @@ class Changeovers(NamedTuple):
 
 
 def changeovers(shop: Shop, schedule: Schedule) -> Changeovers:
+    """Find the setup before each entry of a `schedule` of the `shop`."""
     order = np.lexsort((schedule.end, schedule.start, schedule.machine))
     before = np.full(len(order), -1)
     before[order[1:]] = np.where(np.diff(schedule.machine[order]) == 0, order[:-1], -1)
@@ -83,6 +88,8 @@ def objective_values(shop: Shop, schedule: Schedule) -> dict[str, int]:
 
 def violations(shop: Shop, schedule: Schedule) -> list[str]:
     """One sentence for each rule that the schedule breaks; none if it is feasible."""
+    if cause := lack_of_support(shop.features, SUPPORTS):
+        raise InputError(f"the verifier cannot check a schedule of {shop.name}: {cause}")
     return list(_Inspection(shop, schedule).violations())
 
 

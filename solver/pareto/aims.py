@@ -18,11 +18,13 @@ class Aim(NamedTuple):
 
 
 def linear_aim(slope: Floats) -> Aim:
+    """The aim of a weighted sum, with the weights in `slope`."""
     return Aim(slope, np.zeros_like(slope), np.zeros_like(slope))
 
 
 @inlined
 def aim_value(aim: Aim, point: Ints) -> float:
+    """What the `aim` makes of a `point`. Less is better."""
     value = 0.0
     for objective in range(len(point)):
         excess = max(point[objective] - aim.target[objective], 0.0)

@@ -36,6 +36,7 @@ class Archive(NamedTuple):
         return int(self.serial[-1]) if self.size else 0
 
     def take(self, rows: Ints | Flags | slice = slice(None)) -> Solutions:
+        """The solutions in these `rows`, and by default all."""
         genes = np.array(self.genes[rows].tolist(), np.int32).reshape(-1, self.gene_count)
         return Solutions(self.points[rows], genes)
 
@@ -51,6 +52,7 @@ class Archive(NamedTuple):
         return Change(accepted, removed, improvement(known, points[accepted]))
 
     def apply(self, change: Change, arrivals: Solutions, finder: int) -> "Archive":
+        """The archive after a `change`, whose `arrivals` came from the island `finder`."""
         count = len(change.accepted)
         if not count and not len(change.removed):
             return self
@@ -69,7 +71,7 @@ class Archive(NamedTuple):
         return rows[spread_out(self.points[rows], count)]
 
     def news_rows(self, island: int, seen: int, count: int) -> Ints:
-        """The same, but quick for many."""
+        """Like `migrant_rows`, but sampled in a way that is quick for many rows."""
         rows = self._found_by_others(island, seen)
         return rows[sampled(self.points[rows], count)]
 
@@ -78,6 +80,7 @@ class Archive(NamedTuple):
 
 
 def archive_of(solutions: Solutions, finder: Ints | int, serial: Ints | None = None) -> Archive:
+    """An archive of nondominated `solutions`, with the `finder` and `serial` of each."""
     (points, genes), count = solutions, solutions.size
     serial = np.arange(1, count + 1) if serial is None else serial
     return Archive(points, _each_its_own(genes), genes.shape[1], np.full(count, finder), serial)

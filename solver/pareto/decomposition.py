@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Int, Ints
-from solver.jit.decorators import copy, inlined, kernel, routine
+from solver.jit.decorators import inlined, kernel, routine
+from solver.jit.loops import copy
 from solver.pareto.points import Solutions
 from solver.rng import below
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Flags, Int, Ints
-from solver.jit.decorators import copy, inlined, kernel, routine
+from solver.jit.decorators import inlined, kernel, routine
+from solver.jit.loops import copy
 
 SIZE, LAST_COVER, ADMITTED, EVALUATIONS = range(4)
 
@@ -22,6 +23,7 @@ class Front(NamedTuple):
 
 
 def new_front(capacity: int, objectives: int, gene_count: int) -> Front:
+    """An empty front of this `capacity`, for so many `objectives` and `gene_count` genes."""
     return Front(
         points=np.zeros((capacity + 1, objectives), np.int64),
         genes=np.zeros((capacity + 1, gene_count), np.int32),
@@ -43,6 +45,7 @@ def covers(point: Ints, other: Ints) -> bool:
 
 @inlined
 def dominates(point: Ints, other: Ints) -> bool:
+    """Whether `point` is nowhere worse than `other`, and somewhere better."""
     return covers(point, other) and not covers(other, point)
 
 
@@ -101,6 +104,7 @@ def _least_useful(front: Front) -> Int:
 
 @inlined
 def offer(front: Front, point: Ints, genes: Ints) -> None:
+    """Count one evaluation, and keep its `point` and `genes` unless the `front` covers it."""
     row = admit(front, point)
     if row >= 0:
         copy(genes, front.genes[row])

@@ -8,23 +8,40 @@ from solver.arrays import Flags, Floats, Ints
 
 
 class Solutions(NamedTuple):
-    """Row by row: objective vectors in ticks, and the genes that reach them."""
+    """Some solutions, with a row for each.
+
+    Attributes:
+        points: Their objective vectors, in whole ticks.
+        genes: The genes that reach those points.
+    """
 
     points: Ints
     genes: Ints
 
     @property
     def size(self) -> int:
+        """The number of solutions."""
         return len(self.points)
 
     def take(self, rows: Ints | Flags | slice) -> "Solutions":
+        """Give some of the solutions.
+
+        Args:
+            rows: Their indices, a flag for each solution, or a slice.
+        """
         return Solutions(self.points[rows], self.genes[rows])
 
     def join(self, other: "Solutions") -> "Solutions":
+        """Give these solutions followed by some more.
+
+        Args:
+            other: The solutions to append.
+        """
         return Solutions(*map(np.concatenate, zip(self, other, strict=True)))
 
 
 def no_solutions(objectives: int, gene_count: int) -> Solutions:
+    """An empty set, with room for so many `objectives` and for `gene_count` genes."""
     return Solutions(np.zeros((0, objectives), np.int64), np.zeros((0, gene_count), np.int32))
 
 

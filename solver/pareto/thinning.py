@@ -56,7 +56,7 @@ def sampled(points: Ints, count: int) -> Ints:
 
 
 def _scaled(points: Ints) -> Floats:
-    """A row for each objective."""
+    """Scale the points, and give them with a row for each objective."""
     columns = np.ascontiguousarray(points.T)
     return (columns - columns.min(axis=1)[:, None]) / (np.ptp(columns, axis=1) + 1)[:, None]
 

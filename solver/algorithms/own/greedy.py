@@ -4,7 +4,8 @@ import numpy as np
 
 from solver.algorithms.own.flow_shop.beam import BeamSearch
 from solver.algorithms.own.flow_shop.iterated_greedy import IteratedGreedy
-from solver.algorithms.own.search import Ensemble, Search
+from solver.algorithms.own.portfolio import Portfolio
+from solver.algorithms.own.search import Search
 from solver.algorithms.own.shares import greedy_shares
 from solver.algorithms.state import saved_as
 from solver.arrays import Ints
@@ -16,7 +17,9 @@ _LOOK_AHEADS = (0.5, 2.0, 8.0, 32.0)  # in mean job lengths on one machine
 _MOST_RANKINGS = 2000
 
 
-class Greedy(Ensemble):
+class Greedy(Portfolio):
+    """A portfolio of iterated greedy and beam search, behind a few starting orders."""
+
     _saved = saved_as("is_seeded")
 
     def start(self) -> None:
@@ -27,7 +30,7 @@ class Greedy(Ensemble):
         return greedy_shares(self.shop, self.objectives, self.parameters)
 
     def new_search(self, name: str) -> Search:
-        return BeamSearch(self) if name == "beam" else IteratedGreedy(self)
+        return (BeamSearch if name == "beam" else IteratedGreedy)(self._context)
 
     def step(self, limit: int) -> None:
         if self.is_seeded:
@@ -38,7 +41,7 @@ class Greedy(Ensemble):
 
 
 def rule_orders(shop: Shop) -> Ints:
-    """By size, release, weighted work, due date, family, and apparent tardiness cost."""
+    """Order the `shop`'s jobs by size, release, weighted work, due date, family and urgency."""
     work = shop.option_duration.reshape(shop.jobs, -1).sum(axis=1) * shop.sublots + 1e-9
     due = np.where(shop.due == NO_TIME, np.inf, shop.due)
     by_work = work / (shop.weight + 1e-9)
@@ -51,7 +54,10 @@ def rule_orders(shop: Shop) -> Ints:
 
 
 def _by_tardiness_cost(shop: Shop, work: Ints, due: Ints, look_ahead: float) -> Ints:
-    """With the line taken as one machine. In a long order book, several jobs go at a time."""
+    """Order jobs by apparent tardiness cost, with the line taken as one machine.
+
+    In a long order book, several jobs are chosen at a time.
+    """
     pace, standing = work / shop.job_start[1], np.log((shop.weight + 1e-9) / work)
     order, waiting, now = [], np.arange(shop.jobs), 0.0
     batch = 1 + shop.jobs**2 // _MOST_RANKINGS**2

@@ -5,99 +5,99 @@ from collections.abc import Sequence
 import numpy as np
 
 from solver.algorithms.own.memetic.elite import REFUSED, Members, no_members
-from solver.algorithms.own.memetic.population import Population, recipes
+from solver.algorithms.own.memetic.population import Population, population_settings
+from solver.algorithms.own.rules.sharing import better_rules
 from solver.algorithms.own.shares import tabu_shares
 from solver.algorithms.parameters import TabuParameters
-from solver.algorithms.state import prefixed, within
-from solver.algorithms.team import Commons, Seat
+from solver.algorithms.state import prefixed, restore_each, states_of, within
+from solver.algorithms.team import Rank, SharedState
 from solver.arrays import NamedArrays
 from solver.model.shop import Shop
 
 _MEMBERS = "elite.members."
 
 
-class TabuCommons(Commons):
+class TabuSharedState(SharedState):
+    """The populations that the islands breed together, and the best rule for each objective."""
+
     def __init__(self, shop: Shop, objectives: Sequence[str], parameters: TabuParameters) -> None:
-        known = recipes(shop, objectives, parameters)
+        known = population_settings(shop, objectives, parameters)
         used = tabu_shares(shop, objectives, parameters)
-        self.pools = {name: Population(shop, known[name]) for name in known if name in used}
+        self.populations = {name: Population(shop, known[name]) for name in known if name in used}
         self.rules: NamedArrays = {}
 
-    def judge(self, offering: NamedArrays, seat: Seat, seconds_left: float) -> NamedArrays:
-        verdict: NamedArrays = {}
-        for name, pool in self.pools.items():
-            if offered := within(f"{name}.", offering):
-                verdict |= prefixed(f"{name}.", _judge(pool, offered, seat.team, seconds_left))
-        self._keep_better_rules(within("rules.", offering))
-        return verdict
+    def judge(self, report: NamedArrays, rank: Rank, seconds_left: float) -> NamedArrays:
+        decision: NamedArrays = {}
+        for name, population in self.populations.items():
+            if offered := within(f"{name}.", report):
+                decision |= prefixed(
+                    f"{name}.", _judge(population, offered, rank.team_size, seconds_left)
+                )
+        self._keep_better_rules(within("rules.", report))
+        return decision
 
-    def follow(self, offering: NamedArrays, verdict: NamedArrays) -> None:
-        for name, pool in self.pools.items():
-            if decided := within(f"{name}.", verdict):
-                _follow(pool, within(f"{name}.", offering), decided)
-        self._keep_better_rules(within("rules.", offering))
+    def follow(self, report: NamedArrays, decision: NamedArrays) -> None:
+        for name, population in self.populations.items():
+            if decided := within(f"{name}.", decision):
+                _follow(population, within(f"{name}.", report), decided)
+        self._keep_better_rules(within("rules.", report))
 
-    def briefing(self, seat: Seat, random: np.random.Generator) -> NamedArrays:
+    def update(self, rank: Rank, random: np.random.Generator) -> NamedArrays:
         arrays = prefixed("rules.", self.rules)
-        for name, pool in self.pools.items():
-            parents = random.permutation(len(pool.elite))[: seat.room]
-            lease = pool.excerpt(parents) | {"best": np.array(pool.elite.best)}
-            arrays |= prefixed(f"{name}.", lease)
+        for name, population in self.populations.items():
+            parents = random.permutation(len(population.elite))[: rank.message_rows]
+            borrowed = population.excerpt(parents) | {"best": np.array(population.elite.best)}
+            arrays |= prefixed(f"{name}.", borrowed)
         return arrays
 
     def state(self) -> NamedArrays:
-        arrays = prefixed("rules.", self.rules)
-        for name, pool in self.pools.items():
-            arrays |= prefixed(f"{name}.", pool.state())
-        return arrays
+        return prefixed("rules.", self.rules) | states_of(self.populations)
 
     def restore(self, arrays: NamedArrays) -> None:
         self.rules = within("rules.", arrays)
-        for name, pool in self.pools.items():
-            pool.restore(within(f"{name}.", arrays))
+        restore_each(self.populations, arrays)
 
     def _keep_better_rules(self, offered: NamedArrays) -> None:
         self.rules = better_rules(self.rules, offered)
 
 
-def better_rules(held: NamedArrays, offered: NamedArrays) -> NamedArrays:
-    """For each objective, the rows of whichever tuning has the lower record."""
-    if not held or not offered:
-        return {name: array.copy() for name, array in (held or offered).items()}
-    is_better = offered["records"] < held["records"]
-    return {name: np.where(is_better, offered[name].T, held[name].T).T for name in held}
+def _judge(
+    population: Population, offered: NamedArrays, team: int, seconds_left: float
+) -> NamedArrays:
+    """Admit an island's children, unless they are of an earlier cycle.
 
-
-def _judge(pool: Population, offered: NamedArrays, team: int, seconds_left: float) -> NamedArrays:
-    """Children of an earlier cycle come too late. An island that searched alone may be ahead."""
+    An island that has searched alone may be in a later cycle, which the team then joins.
+    """
     cycle, children = int(offered["cycle"]), _members(offered)
-    if cycle < pool.cycle:
+    if cycle < population.cycle:
         return {}
-    if cycle > pool.cycle:
-        pool.elite.hold(no_members(pool.elite.shop))
-    if not len(pool.elite):
-        pool.restore(_course(offered))
-    pool.team = team
-    slots = [pool.admit(children.take(row), pool.size) for row in range(len(children.scores))]
-    if len(pool.elite) >= pool.size:
-        pool.count(int(offered["children"]), seconds_left)
-    return _course(pool.excerpt(np.arange(0))) | {"slots": np.array(slots, np.int64)}
+    if cycle > population.cycle:
+        population.elite.hold(no_members(population.elite.shop))
+    if not len(population.elite):
+        population.restore(_without_members(offered))
+    population.team = team
+    slots = [
+        population.admit(children.take(row), population.size) for row in range(len(children.scores))
+    ]
+    if len(population.elite) >= population.size:
+        population.count(int(offered["children"]), seconds_left)
+    return _without_members(population.excerpt(np.arange(0))) | {"slots": np.array(slots, np.int64)}
 
 
-def _follow(pool: Population, offered: NamedArrays, verdict: NamedArrays) -> None:
+def _follow(population: Population, offered: NamedArrays, decision: NamedArrays) -> None:
     children = _members(offered)
-    if verdict["cycle"] > pool.cycle:
-        pool.elite.hold(no_members(pool.elite.shop))
-    pool.restore(verdict)
-    if offered["cycle"] == pool.cycle:
-        for row, slot in enumerate(verdict["slots"].tolist()):
+    if decision["cycle"] > population.cycle:
+        population.elite.hold(no_members(population.elite.shop))
+    population.restore(decision)
+    if offered["cycle"] == population.cycle:
+        for row, slot in enumerate(decision["slots"].tolist()):
             if slot != REFUSED:
-                pool.elite.put(slot, children.take(row))
+                population.elite.put(slot, children.take(row))
 
 
 def _members(excerpt: NamedArrays) -> Members:
     return Members(**within(_MEMBERS, excerpt))
 
 
-def _course(excerpt: NamedArrays) -> NamedArrays:
+def _without_members(excerpt: NamedArrays) -> NamedArrays:
     return {name: array for name, array in excerpt.items() if not name.startswith(_MEMBERS)}

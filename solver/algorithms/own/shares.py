@@ -1,100 +1,83 @@
-"""Which searches our islands use on a shop, and for what share of the effort. Imports no kernel."""
+"""Which searches our islands use on a shop, and for what share of the effort.
+
+A search gets a share only where it supports all of the shop's features. No kernel is imported
+here, because the driver loads this module.
+"""
 
 from collections.abc import Sequence
 
 import numpy as np
 
+from solver.algorithms.own import flow_shop, front, levelling, memetic, rules, sweeps, windows
 from solver.algorithms.parameters import GreedyParameters, TabuParameters
-from solver.model.bounds import lower_bounds
+from solver.model.objectives import Basis, with_basis
 from solver.model.shop import Shop
 
-WORKLOADS = {"total_workload", "critical_workload"}
-# Sums that depend on the order of work, which windows serve
-SUMS = ("total_tardiness", "tardy_jobs", "total_flow_time", "setup_cost", "setup_time")
-_SWEPT = ("makespan", "total_tardiness", "total_flow_time")
-_MAX_BEAM_JOBS = 2000
-_MOST_STRETCH = 10
+TABU_SUPPORTS = rules.SUPPORTS & windows.SUPPORTS  # it can do without its other searches
 _LEVELLING = 0.5  # of the effort of the makespan's population
-_FULL = 0.97
 
 
 def tabu_shares(
     shop: Shop, objectives: Sequence[str], parameters: TabuParameters
 ) -> dict[str, float]:
-    """Populations of schedules win in small shops; rules, windows and sweeps in large ones."""
-    chosen = set(objectives)
-    has_sums, is_classic = bool(chosen & set(SUMS)), chosen <= {"makespan", *WORKLOADS}
-    makespan = 1.0 if len(chosen) == 1 else parameters.makespan_share
-    makespan *= "makespan" in chosen
-    large = _rising(shop, 1200, 3000) * 0.9 if is_classic else max(_rising(shop, 300, 1500), 0.1)
-    if len(chosen) > 1 and chosen & WORKLOADS:
-        large *= 0.7
+    """The searches of `tabu` for a `shop` and its `objectives`, by the island's `parameters`.
+
+    Populations of schedules win in small shops, and rules, windows and sweeps in large ones.
+    """
+    is_single, large = len(objectives) == 1, _large_shop_share(shop, objectives)
+    makespan = (1.0 if is_single else parameters.makespan_share) * ("makespan" in objectives)
     small = (1 - large) * (1 - makespan)
-    sums = has_sums * (0.95 if len(chosen) == 1 else 0.4)
+    sums = bool(set(objectives) & set(memetic.SUMS)) * (0.95 if is_single else 0.4)
     shares = {
         "makespan": (1 - large) * makespan,
-        "levelling": (1 - large) * makespan * _LEVELLING * _may_be_full(shop),
+        "levelling": (1 - large) * makespan * _LEVELLING * levelling.is_worth_levelling(shop),
         "sums": small * sums,
         "front": small * (1 - sums),
-        "campaigns": large,
+        "large_shop": large * (shop.features <= TABU_SUPPORTS),
     }
     return {name: share for name, share in shares.items() if share > 0}
 
 
 def tabu_parts(shop: Shop, objectives: Sequence[str], parameters: TabuParameters) -> list[str]:
-    """What a run has to compile, in pieces that islands can compile side by side."""
+    """What `tabu` has to compile for those arguments, in parts that islands can share out."""
     shares = tabu_shares(shop, objectives, parameters)
+    has_swept_sum = bool(set(objectives) & set(memetic.SUMS) & sweeps.SOFTNESS.keys())
+    sweeps_children = "sums" in shares and has_swept_sum and shop.features <= sweeps.SUPPORTS
     needs = {
-        "windows": "sums" in shares or "campaigns" in shares,
+        "windows": "sums" in shares or "large_shop" in shares,
         **{name: name in shares for name in ("makespan", "levelling", "front", "sums")},
         "rules": True,
-        "sweeps": bool(
-            swept_objectives(shop, objectives)
-            or ("sums" in shares and not shop.plant and set(objectives) & set(_SWEPT[1:]))
-        ),
+        "sweeps": sweeps_children or bool(sweeps.swept_objectives(shop, objectives)),
     }
     return [name for name, is_needed in needs.items() if is_needed]
-
-
-def swept_objectives(shop: Shop, objectives: Sequence[str]) -> list[str]:
-    """Soft times drift from the clock, so they cannot follow a plant's calendars."""
-    if shop.plant or shop.operations <= 1000:
-        return []
-    return [name for name in objectives if name in _SWEPT]
 
 
 def greedy_shares(
     shop: Shop, objectives: Sequence[str], parameters: GreedyParameters
 ) -> dict[str, float]:
-    beam = 0.0 if not beam_objectives(shop, objectives) else 0.8 if len(objectives) == 1 else 0.1
-    return {"insertion": 1 - beam} | ({"beam": beam} if beam else {})
+    """The searches of `greedy` for a `shop` and its `objectives`, whatever its `parameters`."""
+    beam = bool(flow_shop.beam_objectives(shop, objectives)) * (
+        0.8 if len(objectives) == 1 else 0.1
+    )
+    shares = {"insertion": (1 - beam) * (shop.features <= flow_shop.SUPPORTS), "beam": beam}
+    return {name: share for name, share in shares.items() if share > 0}
 
 
 def greedy_parts(shop: Shop, objectives: Sequence[str], parameters: GreedyParameters) -> list[str]:
+    """What `greedy` has to compile for those arguments."""
     return list(greedy_shares(shop, objectives, parameters))
 
 
-def beam_objectives(shop: Shop, objectives: Sequence[str]) -> list[str]:
-    """A beam's guide knows nothing of setups, releases or weights."""
-    if shop.has_setups or shop.release.any() or shop.jobs > _MAX_BEAM_JOBS:
-        return []
-    served = ["makespan"] + ["total_flow_time"] * int(np.ptp(shop.weight) == 0)
-    return [name for name in objectives if name in served]
-
-
-def stretch_of(shop: Shop) -> float:
-    """Tiny shops need few moves without a gain to end a tabu search, and large ones many."""
-    return min(max(shop.operations / 400, 1) ** 3, _MOST_STRETCH)
-
-
-def _may_be_full(shop: Shop) -> bool:
-    """Whether machines can trade work, and their mean load is nearly the makespan's bound."""
-    if shop.plant or shop.has_setup_times or len(shop.option_machine) == shop.operations:
-        return False
-    mean_load = shop.shortest_duration.sum() / len(np.unique(shop.option_machine))
-    return bool(mean_load >= _FULL * lower_bounds(shop)["makespan"])
+def _large_shop_share(shop: Shop, objectives: Sequence[str]) -> float:
+    """The share of rules, windows and sweeps. It is all of it where no population can run."""
+    if not shop.features <= memetic.SUPPORTS & front.SUPPORTS:
+        return 1.0
+    workloads = with_basis(objectives, Basis.LOADS)
+    is_classic = set(objectives) <= {"makespan", *workloads}
+    share = _rising(shop, 1200, 3000) * 0.9 if is_classic else max(_rising(shop, 300, 1500), 0.1)
+    return share * 0.7 if workloads and len(objectives) > 1 else share
 
 
 def _rising(shop: Shop, small: int, large: int) -> float:
-    """From 0 to 1 between two numbers of operations."""
+    """Go from 0 to 1 as the shop grows from one number of operations to the other."""
     return float(np.interp(np.log(shop.operations), np.log([small, large]), [0, 1]))

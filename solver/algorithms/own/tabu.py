@@ -1,60 +1,64 @@
-"""Our own job-shop island. It starts from dispatching rules; `plans` says what follows."""
+"""Our own job-shop island. It starts from dispatching rules, and `shares` says what follows."""
 
 from collections.abc import Callable
 
-from solver.algorithms.base import Algorithm
+from solver.algorithms.context import Context
 from solver.algorithms.own.front.search import FrontTactics
-from solver.algorithms.own.large_shop import Campaigns
+from solver.algorithms.own.large_shop import LargeShopPortfolio
 from solver.algorithms.own.levelling.search import Levelling
-from solver.algorithms.own.memetic.search import MakespanBreeder, SumBreeder
-from solver.algorithms.own.rules.starts import Seeds
-from solver.algorithms.own.search import Ensemble, Search
+from solver.algorithms.own.memetic.search import MakespanSearch, SumSearch
+from solver.algorithms.own.portfolio import Portfolio
+from solver.algorithms.own.rules.starts import StartingSchedules
+from solver.algorithms.own.search import Search
 from solver.algorithms.own.shares import tabu_shares
-from solver.algorithms.own.sweeps.search import SOFTNESS, Sweeping
+from solver.algorithms.own.sweeps import SOFTNESS
+from solver.algorithms.own.sweeps.search import SweepSearch
 from solver.algorithms.own.sweeps.soft_paths import new_soft_graph
-from solver.algorithms.own.windows.search import Polishing
+from solver.algorithms.own.windows.search import WindowSearch
 from solver.algorithms.state import prefixed, saved_as, within
-from solver.algorithms.team import Seat
+from solver.algorithms.team import Rank
 from solver.arrays import NamedArrays
 
-_SEARCHES: dict[str, Callable[[Algorithm], Search]] = {
-    "makespan": MakespanBreeder,
+_SEARCHES: dict[str, Callable[[Context], Search]] = {
+    "makespan": MakespanSearch,
     "levelling": Levelling,
-    "sums": SumBreeder,
+    "sums": SumSearch,
     "front": FrontTactics,
-    "rules": Seeds,
-    "windows": Polishing,
+    "rules": StartingSchedules,
+    "windows": WindowSearch,
 }
 
 
-class Tabu(Ensemble):
-    _saved = saved_as("seeds")
+class Tabu(Portfolio):
+    """A portfolio of the searches that suit the shop, behind a few starting schedules."""
+
+    _saved = saved_as("starts")
 
     def start(self) -> None:
-        self.seeds = Seeds(self)
+        self.starts = StartingSchedules(self._context)
         super().start()
 
     def planned_shares(self) -> dict[str, float]:
         return tabu_shares(self.shop, self.objectives, self.parameters)
 
     def new_search(self, name: str) -> Search:
-        if name == "campaigns":
-            return Campaigns(self, self.seeds.tuning)
+        if name == "large_shop":
+            return LargeShopPortfolio(self._context, self.starts.tuning)
         if name == "sweeps":
             swept = next(i for i, objective in enumerate(self.objectives) if objective in SOFTNESS)
             soft = new_soft_graph(self.shop, len(self.objectives))
-            return Sweeping(self, soft, self.seeds.tuning, swept)
-        return _SEARCHES[name](self)
+            return SweepSearch(self._context, soft, self.starts.tuning, swept)
+        return _SEARCHES[name](self._context)
 
     def step(self, limit: int) -> None:
-        if self.seeds.are_sown:
+        if self.starts.are_built:
             super().step(limit)
         else:
-            self.seeds.step(limit)
+            self.starts.step(limit)
 
-    def _hear(self, seat: Seat, briefing: NamedArrays) -> None:
-        super()._hear(seat, briefing)
-        self.seeds.tuning.learn(within("rules.", briefing))
+    def _receive_update(self, rank: Rank, update: NamedArrays) -> None:
+        super()._receive_update(rank, update)
+        self.starts.tuning.learn(within("rules.", update))
 
-    def _tell(self) -> NamedArrays:
-        return super()._tell() | prefixed("rules.", self.seeds.tuning.lessons())
+    def _team_report(self) -> NamedArrays:
+        return super()._team_report() | prefixed("rules.", self.starts.tuning.best_rules())

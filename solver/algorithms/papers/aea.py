@@ -37,7 +37,7 @@ _FIRST_STAGE, _SECOND_STAGE = 1, 2
 
 
 def population_size(jobs: int) -> int:
-    """Eq. 15, capped."""
+    """The population for so many `jobs` by Eq. 15, with a cap."""
     return 100 if jobs <= 10 else min(15 * jobs, _MAX_POPULATION)
 
 
@@ -53,6 +53,8 @@ def partition_selection(points: Ints, count: int, primary: int, secondary: int) 
 
 
 class Aea(Evolution):
+    """The adaptive EA. A step is one local search on one member, or else one generation."""
+
     _saved = saved_as("awaits", "due")
 
     def start(self) -> None:

@@ -8,9 +8,10 @@ from solver.algorithms.evaluate import evaluate
 from solver.arrays import Flags, Int, Ints
 from solver.encoding.problem import Problem, setup_time
 from solver.encoding.workspace import Workspace, rewind_jobs, take_operation
-from solver.jit.decorators import copy, fill, inlined, kernel, largest, routine
+from solver.jit.decorators import inlined, kernel, routine
+from solver.jit.loops import copy, fill, largest
 from solver.jobshop.decode import decode
-from solver.jobshop.timing import holder_of, is_fixed, ready_at, set_up_at
+from solver.jobshop.timing import binding_predecessor, is_fixed, ready_at, set_up_at
 from solver.model.shop import Shop
 from solver.pareto.front import Front, covers, dominates
 from solver.rng import uniform
@@ -143,7 +144,9 @@ def _mark_critical(problem: Problem, chart: Chart, makespan: Int) -> None:
         if chart.is_critical[operation]:
             ready, free = chart.ready[operation], chart.free[operation]
             chart.is_critical[chart.before[operation]] |= free >= ready
-            chart.is_critical[holder_of(problem, chart.end, operation, ready)] |= ready >= free
+            chart.is_critical[binding_predecessor(problem, chart.end, operation, ready)] |= (
+                ready >= free
+            )
 
 
 @routine
@@ -178,7 +181,9 @@ def _try_before(
 
 @inlined
 def _lightest_alternative(problem: Problem, work: Workspace, chart: Chart, operation: Int) -> Int:
-    """For work on a full machine, the least loaded other that is no slower. Or else -1."""
+    """Move work on a full machine to the least loaded one that is no slower. Gives the option, or
+    -1.
+    """
     own, best, least = chart.genes[problem.operations + operation], -1, np.inf
     for option in range(problem.option_start[operation], problem.option_start[operation + 1]):
         load = chart.load[problem.machine[option]] + uniform(work.rng)

@@ -19,6 +19,8 @@ _LEAST_ODDS = 1e-30
 
 
 class Ensha(Evolution):
+    """ENSHA, whose decoder picks each operation's machine by a rule."""
+
     _saved = saved_as("model")
 
     def start(self) -> None:
@@ -71,7 +73,7 @@ class Ensha(Evolution):
         return children
 
     def _score(self, genes: Ints) -> Solutions:
-        points, rule = self._blank_points(len(genes)), RULES.index(self.parameters.rule)
+        points, rule = self._context.blank_points(len(genes)), RULES.index(self.parameters.rule)
         dispatch_all(
             self._problem, self._work, self._front, genes, points, rule, self.cost_in_ticks
         )

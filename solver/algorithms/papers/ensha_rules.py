@@ -5,7 +5,7 @@ from solver.encoding.problem import Problem, score, setup_cost
 from solver.encoding.workspace import Workspace, take_operation
 from solver.jit.decorators import inlined, kernel
 from solver.jobshop.decode import append, clear_timeline, last_slot
-from solver.jobshop.repair import straighten
+from solver.jobshop.repair import repair
 from solver.jobshop.starts import advance_job, candidate_jobs, open_all_jobs
 from solver.pareto.front import Front, offer
 from solver.rng import below, roulette
@@ -30,7 +30,7 @@ def dispatch_all(
     `cost_in_ticks` of time. Where that is 0, the duration stands in for the cost.
     """
     for row in range(len(genes)):
-        straighten(problem, work, genes[row])
+        repair(problem, work, genes[row])
         clear_timeline(problem, work)
         for position in range(problem.operations):
             operation = take_operation(work, genes[row, position])

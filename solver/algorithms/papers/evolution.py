@@ -16,6 +16,8 @@ _PATIENCE_GROWTH = 1.1
 
 
 class Evolution(Algorithm):
+    """A generational algorithm. A subclass writes `advance`, and may replace the selection."""
+
     _saved = saved_as(
         "population",
         "early_migrants",
@@ -34,11 +36,12 @@ class Evolution(Algorithm):
         self.first_level = 0  # how many members are nondominated
 
     def wanted_size(self) -> int:
+        """The size of the population, before the cap for huge shops."""
         return self.parameters.population
 
     def step(self, limit: int) -> None:
-        if self._finds > self.known_finds:
-            self.known_finds, self.last_fruitful_generation = self._finds, self.generation
+        if self._context.finds > self.known_finds:
+            self.known_finds, self.last_fruitful_generation = self._context.finds, self.generation
         if self.population.size and self.is_stagnant():
             self.restarts += 1
             self.population = self.population.take(slice(0))
@@ -52,10 +55,12 @@ class Evolution(Algorithm):
                 self.adopt(early)
 
     def is_stagnant(self) -> bool:
+        """Whether so many generations have found nothing that the island should restart."""
         patience = self.parameters.patience * _PATIENCE_GROWTH**self.restarts
         return self.generation - self.last_fruitful_generation >= patience
 
     def populate(self) -> None:
+        """Make the first population, or a part of it."""
         self.survive(self._score(self.random_genes(self.size)))
 
     @abstractmethod
@@ -70,6 +75,7 @@ class Evolution(Algorithm):
         self.first_level = min(int((ranks == 0).sum()), self.size)
 
     def crowding(self, points: Ints, ranks: Ints) -> Floats:
+        """The crowding distance of each of the `points`, within its level of the `ranks`."""
         return crowding_of(points, ranks)
 
     def adopt(self, migrants: Solutions) -> None:
@@ -79,6 +85,7 @@ class Evolution(Algorithm):
             self.early_migrants = self.early_migrants.join(migrants)
 
     def take_in(self, migrants: Solutions) -> None:
+        """Let `migrants` compete for places in the population."""
         self.survive(self.population.join(migrants))
 
     def _rehearse(self, part: str) -> None:

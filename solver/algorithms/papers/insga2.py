@@ -16,6 +16,8 @@ from solver.pareto.aims import linear_aim
 
 
 class Insga2(Evolution):
+    """INSGA-II, for flow shops."""
+
     _saved = saved_as("seeds")
 
     def start(self) -> None:
@@ -25,7 +27,7 @@ class Insga2(Evolution):
         self.seeds = np.zeros((0, self.shop.jobs), np.int32)
 
     def is_stagnant(self) -> bool:
-        """Never: the paper restarts by diversity instead."""
+        """It never is, because the paper restarts by diversity instead."""
         return False
 
     def populate(self) -> None:
@@ -35,6 +37,7 @@ class Insga2(Evolution):
             self._fill_around(self.seeds)
 
     def neh_seed(self, objective: int) -> Ints:
+        """The order that NEH builds for one `objective`."""
         self.line.order[:] = neh_order(self.shop)
         aim = linear_aim(np.eye(len(self.objectives))[objective])
         insert_rest(self._problem, self.line, aim, self._front, 0, self.shop.jobs)

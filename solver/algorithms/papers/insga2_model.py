@@ -8,13 +8,16 @@ from solver.arrays import Floats, Int, Ints
 from solver.encoding.mutation import shift, swap, two_positions
 from solver.encoding.problem import Problem
 from solver.encoding.workspace import Workspace
-from solver.jit.decorators import fill, inlined, kernel, routine
+from solver.jit.decorators import inlined, kernel, routine
+from solver.jit.loops import fill
 from solver.rng import below, shuffle, uniform
 
 _FIRST_JOB_CANDIDATES = 5
 
 
 class OrderModel(NamedTuple):
+    """How often each job stands at each position, and directly after each other job."""
+
     at_position: Ints  # [position, job]
     following: Ints  # [job, the job directly after it]
 
@@ -25,6 +28,7 @@ def new_order_model(jobs: int) -> OrderModel:
 
 @kernel
 def count_orders(model: OrderModel, orders: Ints) -> None:
+    """Fill the `model` with the counts of these `orders` alone."""
     for row in range(len(model.following)):
         fill(model.at_position[row], 0)
         fill(model.following[row], 0)

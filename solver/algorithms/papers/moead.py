@@ -13,7 +13,8 @@ from solver.encoding.crossover import cross_uniform_and_pox
 from solver.encoding.mutation import swap_and_reassign
 from solver.encoding.problem import Problem
 from solver.encoding.workspace import Workspace
-from solver.jit.decorators import copy, inlined, kernel
+from solver.jit.decorators import inlined, kernel
+from solver.jit.loops import copy
 from solver.jobshop import starts
 from solver.pareto.decomposition import Subproblems, replace_within
 from solver.pareto.directions import das_dennis, neighbourhoods
@@ -46,6 +47,8 @@ class _Mating(NamedTuple):
 
 
 class Moead(Evolution):
+    """MOEA/D, with one member for each weight vector."""
+
     _saved = saved_as(
         "subproblems.ideal", "subproblems.span", "mating.neighbours", "mating.everyone"
     )
@@ -70,7 +73,7 @@ class Moead(Evolution):
             chosen.neighbour_mating_rate,
             chosen.crossover_rate,
             chosen.mutation_rate,
-            self._fill_rate,
+            self._context.fill_rate,
         )
 
     def populate(self) -> None:
@@ -88,6 +91,7 @@ class Moead(Evolution):
             self.replace(self.mating.everyone, point, genes)
 
     def replace(self, pool: Ints, point: Ints, genes: Ints) -> None:
+        """Let a solution's `point` and `genes` replace members of the `pool` that it beats."""
         replace_within(self.subproblems, self.population, self._work.rng, pool, point, genes)
 
     def _in_shares(self, shares: dict[int, float]) -> Ints:

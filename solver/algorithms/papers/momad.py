@@ -13,6 +13,8 @@ from solver.pareto.directions import kmeans_groups
 
 
 class Momad(Moead):
+    """MOMAD. After each generation, a step is one group's local search."""
+
     _saved = saved_as("group_of", "groups_left")
 
     def start(self) -> None:

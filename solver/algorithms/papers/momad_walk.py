@@ -4,7 +4,8 @@ import numpy as np
 
 from solver.arrays import Floats, Int, Ints
 from solver.encoding.problem import Problem
-from solver.jit.decorators import copy, inlined, kernel, largest, routine
+from solver.jit.decorators import inlined, kernel, routine
+from solver.jit.loops import copy, largest
 from solver.jobshop.graph import Graph, at_slot, before_slot, first_slot_ending_after, start_of
 from solver.jobshop.graph_moves import lift, move, place, score_graph, store_genes
 from solver.jobshop.graph_times import (
@@ -85,7 +86,7 @@ def _pop_cheapest(costs: Floats, count: Int) -> tuple[Int, Int]:
 
 @routine
 def _first_fit(problem: Problem, graph: Graph, operation: Int, option: Int, makespan: Int) -> Int:
-    """Of Eq. 4's slots, the first that satisfies Eq. 5, strictly, and is not its own."""
+    """Find the first slot of Eq. 4 that satisfies Eq. 5 strictly, and is not the present one."""
     machine, rank = problem.machine[option], graph.rank[operation]
     home_option, home_slot = np.int64(graph.option[operation]), np.int64(graph.slot[operation])
     lift(problem, graph, operation)

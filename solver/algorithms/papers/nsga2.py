@@ -12,6 +12,8 @@ from solver.rng import uniform
 
 
 class Nsga2(Evolution):
+    """NSGA-II, with POX and uniform crossover."""
+
     _saved = saved_as()
 
     def advance(self) -> None:

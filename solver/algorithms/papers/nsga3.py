@@ -31,6 +31,8 @@ _SLOWER_MACHINE_RATE = 0.2
 
 
 class Nsga3(Evolution):
+    """The tailored NSGA-III, whose decoder has two levels of local search."""
+
     _saved = saved_as()
 
     def start(self) -> None:
@@ -59,8 +61,8 @@ class Nsga3(Evolution):
     def _score(self, genes: Ints) -> Solutions:
         if self.shop.is_flow_shop:
             return super()._score(genes)
-        points = self._blank_points(len(genes))
-        rates = self._fill_rate, self.parameters.second_level_rate
+        points = self._context.blank_points(len(genes))
+        rates = self._context.fill_rate, self.parameters.second_level_rate
         buffers = self._work, self._front, np.zeros(self.shop.machines, np.bool_)
         evaluate_on_two_levels(self._problem, *buffers, genes, points, *rates)
         return Solutions(points, genes)

@@ -5,7 +5,8 @@ import numpy as np
 from solver.arrays import Flags, Int, Ints
 from solver.encoding.problem import Problem, score
 from solver.encoding.workspace import Workspace, take_operation
-from solver.jit.decorators import copy, inlined, kernel, largest, routine
+from solver.jit.decorators import inlined, kernel, routine
+from solver.jit.loops import copy, largest
 from solver.jobshop.decode import (
     Slot,
     clear_timeline,

@@ -33,7 +33,7 @@ def meaning(layout: Layout, reading: Reading, header: str) -> tuple[str, int] | 
 
 
 def is_header(typed: str, header: str) -> bool:
-    """With or without the header's unit."""
+    """Whether what the user `typed` names this `header`, with or without its unit."""
     return typed.casefold() == header.casefold() or (
         not set("([") & set(typed) and plain(typed) == plain(header) != ""
     )
@@ -91,7 +91,7 @@ class Table:
                 )
 
     def other_columns(self) -> list[int]:
-        """Those that have no role, but a header or a value."""
+        """The columns that have no role, but do have a header or a value."""
         taken = {*self.columns.values(), *self.ignored}
         return [
             index
@@ -116,7 +116,7 @@ class Table:
         return rows
 
     def column(self, column: str | int) -> list[str]:
-        """Its cells, for a look at what it holds."""
+        """The cells of one `column`, for a look at what it holds."""
         index = self._index(column)
         return [row.cells[index] for row in self.rows]
 

@@ -10,7 +10,7 @@ from solver.model.limits import require_within_limit
 
 
 def memory_sheets(tables: Any) -> list[Sheet]:
-    """From an operations table, or from a mapping of names to tables."""
+    """Make sheets of `tables`: one operations table, or a mapping of names to tables."""
     named = tables if isinstance(tables, Mapping) else {"operations": tables}
     return [_sheet(table, str(name)) for name, table in named.items()]
 

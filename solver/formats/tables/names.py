@@ -9,7 +9,7 @@ from solver.formats.reading import Reading
 
 
 def natural_order(name: str) -> tuple[list[tuple[int, str]], str]:
-    """Sorts J2 before J10."""
+    """A key for a `name` that sorts J2 before J10."""
     parts = re.split(r"([0-9]+)", name)
     digits = (part.lstrip("0") if index % 2 else None for index, part in enumerate(parts))
     return [(0, p) if d is None else (len(d), d) for p, d in zip(parts, digits, strict=True)], name
@@ -20,7 +20,7 @@ def pattern_of(name: str) -> str:
 
 
 def are_numbered_alike(names: Iterable[str]) -> bool:
-    """As M1, M2 and M10 are."""
+    """Whether the `names` differ only in a number, as M1, M2 and M10 do."""
     first, *others = {pattern_of(name) for name in names} or {""}
     return "#" in first and not others
 

@@ -125,7 +125,7 @@ def add_shifts(builder: ShopBuilder, tables: Sequence[Table], machines: Collecti
 
 
 def add_downtime(builder: ShopBuilder, tables: Sequence[Table], machines: Collection[str]) -> None:
-    """With no end, as in a list of holidays, a row closes its day."""
+    """Add the downtime tables' rows. One with no end, as in a list of holidays, closes its day."""
     for table, row in _rows(tables):
         start = table.moment(row, "start")
         end = table.moment(row, "end" if table.cell(row, "end") else "start", day_end=True)

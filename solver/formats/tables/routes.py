@@ -120,7 +120,7 @@ class Routes:
             raise table.conflict(row, line.column, first, f"the duration {step.durations[machine]}")
 
     def _in_order(self, steps: dict[Label, Step]) -> dict[Label, Step]:
-        """By number, also in labels such as O1; steps that are words keep their rows' order."""
+        """Sort steps by number, also in labels such as O1. Words keep the order of their rows."""
         table, words = self.table, [label for label in steps if isinstance(label, str)]
         for step in steps.values():
             if not step.durations:

@@ -29,7 +29,7 @@ def plain(header: str) -> str:
 
 
 def unit_in(header: str) -> str | None:
-    """As in `Duration (min)`, `Run [s/pc]` or `time_hours`."""
+    """Find the unit in a `header` such as `Duration (min)`, `Run [s/pc]` or `time_hours`."""
     text = unicodedata.normalize("NFKC", header[:200]).casefold()
     if aside := _ASIDE.search(text):
         word = _PER_PIECE.split(aside[1])[0].strip()

@@ -22,7 +22,7 @@ class NumberLine(NamedTuple):
 
 
 def number_lines(text: str, first_number: int = 1) -> list[NumberLine]:
-    """From the first line of numbers on, those with a digit. Comments and titles are left out."""
+    """Give the lines with a digit, from the first line of numbers on, without comments."""
     lines: list[NumberLine] = []
     for number, line in enumerate(text.split("\n"), first_number):
         content = _COMMENT.split(line, maxsplit=1)[0]

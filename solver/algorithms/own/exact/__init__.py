@@ -1,1 +1,26 @@
 """Exact search with OR-Tools' CP-SAT, in a process of its own. Only `model` imports OR-Tools."""
+
+from solver.model.features import Feature
+
+SUPPORTS = frozenset(
+    {
+        Feature.MACHINE_CHOICE,
+        Feature.RELEASE_DATES,
+        Feature.LAGS,
+        Feature.ASSEMBLIES,
+        Feature.EARLIEST_STARTS,
+        Feature.MACHINE_STATES,  # which matter only with setups
+        Feature.EARLIER_PLAN,  # which matters only for `plan_change`
+    }
+)
+# CP-SAT may hold work back, which our schedules never do. So only regular objectives can be here.
+MODELLED = (
+    "makespan",
+    "total_workload",
+    "critical_workload",
+    "total_flow_time",
+    "idle_time",
+    "total_tardiness",
+    "max_tardiness",
+    "tardy_jobs",
+)

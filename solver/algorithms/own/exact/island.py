@@ -6,7 +6,7 @@ from solver.algorithms.base import Algorithm
 from solver.algorithms.own.exact.process import SolverProcess
 from solver.algorithms.own.exact.tasks import FREE, Answer, Task
 from solver.algorithms.state import saved_as
-from solver.algorithms.team import ALONE, Seat
+from solver.algorithms.team import ALONE, Rank
 from solver.arrays import Flags, Ints, NamedArrays
 from solver.model.bounds import lower_bounds
 
@@ -16,14 +16,17 @@ _FIRST_PROOF, _PROOF_GROWTH = 5.0, 4.0  # the effort for one objective, while ot
 
 
 class Cpsat(Algorithm):
-    """A proof under way is not saved: after a restart it begins again, from the bounds so far."""
+    """An island that takes turns between proofs and large-neighbourhood search.
+
+    A proof under way is not saved. After a restart it begins again, from the bounds so far.
+    """
 
     _saved = saved_as("bounds", "part_size", "proofs", "steps")
 
     def start(self) -> None:
         simple = lower_bounds(self.shop)
         self.bounds = np.array([simple[name] for name in self.objectives])
-        self.part_size, self.proofs, self.seat = _FIRST_PART, 0, ALONE
+        self.part_size, self.proofs, self.rank = _FIRST_PART, 0, ALONE
         self.least_known = 0  # the best value that the proof under way knows of
         self.steps = np.zeros(2)  # on proofs, and on parts
         self.processes: dict[bool, SolverProcess] = {}
@@ -33,7 +36,7 @@ class Cpsat(Algorithm):
             self._score(self.random_genes(1))
             return
         is_open = self.bounds < self.front.points.min(axis=0)
-        share = self.parameters.proof_share * (self.seat.rank == 0 and is_open.any())
+        share = self.parameters.proof_share * (self.rank.number == 0 and is_open.any())
         is_proving = bool(self.steps[0] < share * self.steps.sum())
         self.steps[0 if is_proving else 1] += 1
         if is_proving not in self.processes:
@@ -52,7 +55,7 @@ class Cpsat(Algorithm):
         return bool(least < self.least_known)
 
     def _proof(self, unproved: Ints, outdated: Task | None) -> Task:
-        """Each objective in turn, and for longer each time round."""
+        """Ask for a proof for each objective in turn, and allow more effort each time round."""
         self.proofs += outdated is None
         index = unproved[self.proofs % len(unproved)]
         rounds = min(self.proofs // len(self.objectives), 20)
@@ -63,7 +66,7 @@ class Cpsat(Algorithm):
     def _part(self) -> Task:
         """Improve one objective of a member, with no loss in most of the others."""
         shop, random = self.shop, self.random
-        member = self._score_with_gaps(self.front.genes[[random.integers(self.front.size)]])
+        member = self._context.score_with_gaps(self.front.genes[[random.integers(self.front.size)]])
         point, options = member.points[0], member.genes[0, shop.operations :]
         starts, ends = self._work.tally.start[: shop.operations], self._work.end[:-1]
         pushed = int((random.random(len(point)) + (point > self.bounds)).argmax())
@@ -81,7 +84,7 @@ class Cpsat(Algorithm):
         return Task(self.objectives[pushed], caps, self._seed(), effort, options, kept)
 
     def _free_operations(self, starts: Ints, options: Ints) -> Flags:
-        """Those near one moment, or those of a few jobs or machines."""
+        """Choose the operations near one moment, or those of a few jobs or machines."""
         shop, random = self.shop, self.random
         remoteness = [
             abs(starts - random.choice(starts)),
@@ -93,7 +96,7 @@ class Cpsat(Algorithm):
     def _learn(self, answer: Answer) -> None:
         index, is_whole = self.objectives.index(answer.task.objective), answer.task.options is None
         if answer.genes is not None:
-            value = int(self._score_with_gaps(answer.genes[None]).points[0, index])
+            value = int(self._context.score_with_gaps(answer.genes[None]).points[0, index])
             self.least_known = min(self.least_known, value) if is_whole else self.least_known
         if is_whole and answer.bound is not None:
             self.bounds[index] = max(self.bounds[index], answer.bound)
@@ -104,8 +107,8 @@ class Cpsat(Algorithm):
     def _seed(self) -> int:
         return int(self.random.integers(2**31))
 
-    def _hear(self, seat: Seat, briefing: NamedArrays) -> None:
-        self.seat = seat
+    def _receive_update(self, rank: Rank, update: NamedArrays) -> None:
+        self.rank = rank
 
     def _proved_bounds(self) -> dict[str, int]:
         return dict(zip(self.objectives, self.bounds.tolist(), strict=True))

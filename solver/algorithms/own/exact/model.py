@@ -7,14 +7,21 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
+from solver.algorithms.own.exact import SUPPORTS
 from solver.algorithms.own.exact.tasks import FREE, Answer, Task, horizon_of
 from solver.arrays import Ints
+from solver.model.features import lack_of_support
 from solver.model.limits import NO_TIME
+from solver.model.objectives import OBJECTIVES, Basis
 from solver.model.shop import Shop
 
 
 class ShopModel:
+    """The variables and constraints of one `task` on a `shop`."""
+
     def __init__(self, shop: Shop, task: Task) -> None:
+        if cause := lack_of_support(shop.features, SUPPORTS):
+            raise ValueError(f"CP-SAT cannot take {shop.name}: {cause}")
         self.shop, self.model = shop, cp_model.CpModel()
         self.horizon = min(horizon_of(shop), task.caps.get("makespan", 2**62))
         self.starts, self.ends = (
@@ -37,6 +44,7 @@ class ShopModel:
         self.model.minimize(values[task.objective])
 
     def genes(self, solution: Any) -> Ints:
+        """Read a `solution` of the model as genes."""
         shop = self.shop
         starts, ends = ([solution.value(time) for time in own] for own in (self.starts, self.ends))
         order = np.lexsort((shop.feasible_order.argsort(), ends, starts))
@@ -84,7 +92,7 @@ class ShopModel:
         return cp_model.LinearExpr.weighted_sum(flags, self.shop.option_duration[options].tolist())
 
     def _at_least(self, values: list[Any], spare: int = 0) -> Any:
-        """Their maximum, or more; minimising makes it equal."""
+        """A variable that is at least the values' maximum. Minimising makes it equal."""
         most = self.model.new_int_var(0, max(self.horizon, 0) + spare, "")
         for value in values:
             self.model.add(most >= value)
@@ -106,12 +114,14 @@ class ShopModel:
             return cp_model.LinearExpr.weighted_sum(ends, weights) - int(shop.weight @ shop.release)
         dues = {job: due for job, due in enumerate(shop.due.tolist()) if due != NO_TIME}
         lateness = {job: ends[job] - due for job, due in dues.items()}
-        overdue = max(-min(dues.values()), 0)
+        overdue = max(-min(dues.values(), default=0), 0)
         if objective == "max_tardiness":
             return self._at_least(list(lateness.values()), overdue)
         if objective == "total_tardiness":
             return sum(weights[j] * self._at_least([late], overdue) for j, late in lateness.items())
-        return sum(weights[job] * self._is_positive(late) for job, late in lateness.items())
+        if objective == "tardy_jobs":
+            return sum(weights[job] * self._is_positive(late) for job, late in lateness.items())
+        raise NotImplementedError(f"the model has no formula for {objective}")
 
     def _is_positive(self, value: Any) -> Any:
         flag = self.model.new_bool_var("")
@@ -127,12 +137,13 @@ class ShopModel:
 
 
 def new_solver(task: Task) -> cp_model.CpSolver:
+    """A solver on one core, with the `task`'s seed and effort."""
     solver = cp_model.CpSolver()
     solver.parameters.num_workers, solver.parameters.random_seed = 1, task.seed
     solver.parameters.max_deterministic_time = task.effort  # the clock also runs while it is paused
     solver.parameters.catch_sigint_signal = False
     # A linear relaxation bounds workloads, but makes proofs about time ten times slower.
-    solver.parameters.linearization_level = int(task.objective.endswith("workload"))
+    solver.parameters.linearization_level = int(OBJECTIVES[task.objective].basis is Basis.LOADS)
     return solver
 
 

@@ -23,6 +23,8 @@ _PR_SET_PDEATHSIG = 1
 
 
 class SolverProcess:
+    """A child process that solves one task on the `shop` at a time."""
+
     def __init__(self, shop: Shop) -> None:
         self._line, theirs = Pipe()
         # In a session of its own: an orphaned group with a paused member would get SIGHUP.
@@ -42,12 +44,12 @@ class SolverProcess:
         self._tasks = 0
 
     def begin(self, task: Task) -> None:
-        """In place of any that is under way."""
+        """Start a `task`, in place of any that is under way."""
         self._tasks += 1
         self.task = self._unsent = task._replace(number=self._tasks)
 
     def answers(self, seconds: float) -> list[Answer]:
-        """Let it run for so long, or until its task is done."""
+        """Let it run for so many `seconds`, or until its task is done. Gives what it sent."""
         deadline, found = time.monotonic() + seconds, []
         self._child.send_signal(signal.SIGCONT)
         try:

@@ -7,12 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.algorithms.own.exact import MODELLED
 from solver.arrays import Ints
 from solver.model.shop import Shop
 
 FREE = -1  # in place of an option
-# CP-SAT may hold work back, which pays for these. Our schedules never do.
-_IRREGULAR = ("total_earliness", "plan_change")
 _MOST_OPTIONS = 50_000
 _EXACT_IN_A_FLOAT = 2**53  # its bounds are floats
 
@@ -30,6 +29,8 @@ class Task(NamedTuple):
 
 
 class Answer(NamedTuple):
+    """A schedule or a bound that CP-SAT has found, or the news that a task is over."""
+
     task: Task
     genes: Ints | None = None
     bound: int | None = None  # that no schedule within the task's other limits can beat
@@ -38,27 +39,25 @@ class Answer(NamedTuple):
 
 
 def horizon_of(shop: Shop) -> int:
-    """No schedule without needless waits ends later."""
+    """A time by which any schedule of the `shop` without needless waits has ended."""
     longest = np.maximum.reduceat(shop.option_duration, shop.option_start[:-1])
     opens = max(shop.release.max(), shop.plant.earliest.max() if shop.plant else 0)
     return int(opens) + sum(longest.tolist()) + sum(shop.arcs.lag.tolist())
 
 
 def objection_to(shop: Shop) -> str | None:
-    plant, scale = shop.plant, sum(shop.weight.tolist()) + shop.machines
-    causes = {
-        'it needs OR-Tools. In the checkout, run pip install ".[cpsat]"': not find_spec("ortools"),
-        "it needs a system that can pause a process": os.name != "posix",
-        "it needs a job shop": shop.is_flow_shop,
-        "it models no setups": shop.has_setups,
-        "it models no calendars": plant and plant.has_calendars,
-        "it models no fixed work": plant and plant.is_fixed.any(),
-        f"it takes {_MOST_OPTIONS:,} machine choices at most": len(shop.option_machine)
-        > _MOST_OPTIONS,
-        "its bounds would be rounded": horizon_of(shop) * scale >= _EXACT_IN_A_FLOAT // 4,
-    }
-    return next((cause for cause, holds in causes.items() if holds), None)
+    """Why CP-SAT cannot take a `shop` whose features it supports, if it cannot."""
+    if not find_spec("ortools"):
+        return 'it needs OR-Tools. In the checkout, run pip install ".[cpsat]"'
+    if os.name != "posix":
+        return "it needs a system that can pause a process"
+    if len(shop.option_machine) > _MOST_OPTIONS:
+        return f"it takes {_MOST_OPTIONS:,} machine choices at most"
+    if horizon_of(shop) * (sum(shop.weight.tolist()) + shop.machines) >= _EXACT_IN_A_FLOAT // 4:
+        return "its bounds would be rounded"
+    return None
 
 
 def objection_to_objectives(objectives: Sequence[str]) -> str | None:
-    return next((f"it cannot model {name}" for name in objectives if name in _IRREGULAR), None)
+    """Name the first of the `objectives` that the model lacks, if there is one."""
+    return next((f"it cannot model {name}" for name in objectives if name not in MODELLED), None)

@@ -6,7 +6,8 @@ stretch of the best order anew, where the jobs on either side make the bounds ti
 
 import numpy as np
 
-from solver.algorithms.base import Algorithm
+from solver.algorithms.context import Context
+from solver.algorithms.own.flow_shop import beam_objectives
 from solver.algorithms.own.flow_shop.beam_levels import (
     Level,
     Stage,
@@ -16,10 +17,8 @@ from solver.algorithms.own.flow_shop.beam_levels import (
     new_root,
 )
 from solver.algorithms.own.search import Search
-from solver.algorithms.own.shares import beam_objectives
 from solver.algorithms.state import saved_as
 from solver.arrays import Ints
-from solver.pareto.front import EVALUATIONS
 
 # Of idle time against the bound. The bound alone is best where jobs far outnumber machines.
 _IDLE_WEIGHTS = (2e-5, 0.02)
@@ -30,6 +29,8 @@ _FINISHED_ORDERS = 50
 
 
 class BeamSearch(Search):
+    """Goes one level deeper at each step, and starts a new beam when one is complete."""
+
     _saved = saved_as(
         "level",
         "order",
@@ -43,8 +44,8 @@ class BeamSearch(Search):
         "owed",
     )
 
-    def __init__(self, island: Algorithm) -> None:
-        super().__init__(island)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self.served = [
             self.objectives.index(name) for name in beam_objectives(self.shop, self.objectives)
         ]
@@ -64,12 +65,12 @@ class BeamSearch(Search):
         jobs, nodes = self.stop - self.first, len(self.level.order)
         if self.deeper.order.shape != (self.width, jobs):
             self._make_room()
-        best = self.island.front.points[:, self.objective].min()
+        best = self.context.front.points[:, self.objective].min()
         to_beat = best + 1.0 if self.is_for_makespan else np.inf  # equals let the order drift
         stage = Stage(nodes, self.placed, self.is_for_makespan, float(to_beat), self.idle_weight)
         count = deepen(self.beam, self.level, self.deeper, stage)
         self.level, self.deeper = _first_rows(self.deeper, count), self.level
-        self.island._front.counters[EVALUATIONS] += nodes
+        self.context.evaluations += nodes
         self.placed += 1
         if self.placed == jobs:
             self._finish()
@@ -98,7 +99,7 @@ class BeamSearch(Search):
                 _IDLE_WEIGHTS[turn % 2] if self.is_for_makespan else 0.8
             )
         self.width, self.placed = min(round(width), _MOST_CELLS // (jobs + 10 * shop.machines)), 0
-        value, front = self._values(self.order[None].copy())[0], self.island.front
+        value, front = self._values(self.order[None].copy())[0], self.context.front
         if front.points[:, self.objective].min() < value:
             self.order = front.genes[front.points[:, self.objective].argmin()].copy()
         middle = int(self.random.integers(shop.jobs))
@@ -117,7 +118,7 @@ class BeamSearch(Search):
         self.level = _first_rows(self.level, 0)
 
     def _values(self, orders: Ints) -> Ints:
-        return self.island._score(orders).points[:, self.objective]
+        return self.context.score(orders).points[:, self.objective]
 
 
 def _first_rows(level: Level, count: int) -> Level:

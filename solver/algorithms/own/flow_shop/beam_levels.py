@@ -9,18 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Float, Floats, Int, Ints, Records
-from solver.jit.decorators import copy, fill, inlined, kernel, routine
+from solver.arrays import Float, Floats, Int, Ints, Records, record_type
+from solver.jit.decorators import inlined, kernel, routine
+from solver.jit.loops import copy, fill
 from solver.model.shop import Shop
 
 FRONT, BACK = range(2)
-_CHILD = np.dtype([("guide", "f4"), ("parent", "i4"), ("position", "i4"), ("side", "i4")])
+_CHILD = record_type([("guide", "f4"), ("parent", "i4"), ("position", "i4"), ("side", "i4")])
 _ZERO: Float = np.float32(0)
 _ONE: Float = np.float32(1)
 
 
 class Level(NamedTuple):
-    """A row for each node."""
+    """The nodes at one depth of the search, with a row for each."""
 
     order: Ints  # the jobs not yet placed stand between those of the two sides
     at_front: Ints  # how many
@@ -31,6 +32,8 @@ class Level(NamedTuple):
 
 
 class Beam(NamedTuple):
+    """The durations of the jobs to place, and the buffers for one level's children."""
+
     durations: Floats  # [side, machine, job]
     repeats: Floats  # by job, its sublots after the first
     children: Records  # the best so far, as a heap with the worst on top
@@ -40,6 +43,7 @@ class Beam(NamedTuple):
 
 
 def new_level(width: int, jobs: int, steps: int) -> Level:
+    """Room for `width` nodes that order so many `jobs`, on a line of so many `steps`."""
     return Level(
         order=np.zeros((width, jobs), np.int16),
         at_front=np.zeros(width, np.int16),
@@ -61,6 +65,7 @@ def new_root(shop: Shop, order: Ints, first: int, stop: int) -> Level:
 
 
 def new_beam(shop: Shop, jobs: Ints, width: int) -> Beam:
+    """Buffers to order these `jobs` of the `shop`, with up to `width` nodes at each level."""
     durations = shop.option_duration.reshape(shop.jobs, -1)[jobs].T
     return Beam(
         durations=np.array([durations, durations[::-1]], np.float32, order="C"),
@@ -85,6 +90,8 @@ def _run_jobs(beam: Beam, root: Level, side: int) -> None:
 
 
 class Stage(NamedTuple):
+    """How far a beam has come, and what guides it."""
+
     nodes: int
     placed: int
     is_for_makespan: bool
@@ -171,7 +178,7 @@ def _guide_for_flow_time(
 
 @inlined
 def _harm_of_idling(steps: Int, step: Int, done: Float) -> Float:
-    """It is worse on an early machine, and early in the order."""
+    """Weigh idle time, which is worse on an early machine and early in the order."""
     return np.float32(steps / 2 + 1 + (1 - done) * (steps - step))
 
 

@@ -6,16 +6,19 @@ episode fill in the front around the orders that they pass.
 
 import numpy as np
 
-from solver.algorithms.base import Algorithm
+from solver.algorithms.context import Context
 from solver.algorithms.own.search import Search
 from solver.algorithms.state import saved_as
 from solver.flowshop.insertion import insert_rest, neh_order, new_line, reinsert
+from solver.model.objectives import OBJECTIVES, Basis, Objective, Unit
 from solver.pareto.aims import draw_aim, linear_aim
 
 _STEPS_PER_CALL = 5_000_000  # jobs × machines timed in one call of a kernel
 
 
 class IteratedGreedy(Search):
+    """Episodes of destruction and reconstruction, each towards an aim of its own."""
+
     _saved = saved_as(
         "line.order",
         "aim",
@@ -27,38 +30,38 @@ class IteratedGreedy(Search):
         "unvisited",
         "seeds",
         "rounds_left",
-        "barren_episodes",
+        "episodes_without_gain",
         "known_finds",
         "is_descending",
     )
 
-    def __init__(self, island: Algorithm) -> None:
-        super().__init__(island)
-        shop, self.parameters = self.shop, island.parameters
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        shop, self.parameters = self.shop, context.parameters
         self.line = new_line(shop, self.problem)
         self.aim = linear_aim(np.zeros(len(self.objectives)))
         self.current, self.current_value = self.line.order.copy(), np.inf
         self.value, self.value_before_pass = np.inf, np.inf
         self.placed = shop.jobs  # the jobs after this position are still to be inserted
         self.unvisited = np.zeros(0, np.int32)  # jobs that this pass has yet to move
-        self.seeds = self.rounds_left = self.barren_episodes = self.known_finds = 0
+        self.seeds = self.rounds_left = self.episodes_without_gain = self.known_finds = 0
         self.is_descending = False
         places = 2 if self.line.by_tails else min(shop.jobs, self.line.reach)
         self.batch = max(1, _STEPS_PER_CALL // (places * shop.operations))
         self.place_effort = 0.005 * shop.machines * (1 if self.line.by_tails else places / 3)
 
     def step(self, limit: int) -> float:
-        before = self.island.evaluations
+        before = self.context.evaluations
         self._advance(limit)
-        return 15 + (self.island.evaluations - before) * self.place_effort
+        return 15 + (self.context.evaluations - before) * self.place_effort
 
     def _advance(self, limit: int) -> None:
-        search = self.problem, self.line, self.aim, self.island._front
+        search = self.problem, self.line, self.aim, self.context.front_buffer
         batch = max(1, min(self.batch, limit // self.shop.jobs))
         if self.placed < self.shop.jobs:
             stop = min(self.placed + batch, self.shop.jobs)
             aim = linear_aim(self.aim.slope + self.aim.penalty)  # targets are for whole orders
-            insert_rest(self.problem, self.line, aim, self.island._front, self.placed, stop)
+            insert_rest(self.problem, self.line, aim, self.context.front_buffer, self.placed, stop)
             self.placed = stop
         elif len(self.unvisited):
             self.value = reinsert(*search, self.unvisited[:batch])
@@ -80,7 +83,7 @@ class IteratedGreedy(Search):
     def _accept_or_revert(self) -> None:
         """Ruiz and Stützle's rule: a constant temperature, a share of the mean duration."""
         weights = self.aim.slope + self.aim.penalty
-        summed = np.array([name.startswith(("total", "idle")) for name in self.objectives])
+        summed = np.array([_is_sum_of_times(OBJECTIVES[name]) for name in self.objectives])
         duration = float(self.shop.option_duration.mean() * self.shop.sublots.mean())
         scale = float(weights @ np.where(summed, self.shop.jobs / 4, 1)) * duration / 10
         tolerance = self.parameters.temperature * scale * self.random.exponential()
@@ -90,7 +93,7 @@ class IteratedGreedy(Search):
     def _begin_round(self) -> None:
         """Take a few jobs out of the current order; they are put back one by one."""
         self.rounds_left -= 1
-        widest = self.parameters.removed_jobs + min(self.barren_episodes // 10, 6)
+        widest = self.parameters.removed_jobs + min(self.episodes_without_gain // 10, 6)
         count = min(
             int(self.random.integers(self.parameters.removed_jobs, widest + 1)), self.shop.jobs
         )
@@ -100,13 +103,13 @@ class IteratedGreedy(Search):
         self._begin_pass()
 
     def _begin_episode(self) -> None:
-        self.barren_episodes = (
-            0 if self.island._finds > self.known_finds else self.barren_episodes + 1
+        self.episodes_without_gain = (
+            0 if self.context.finds > self.known_finds else self.episodes_without_gain + 1
         )
-        self.known_finds, self.value, self.current_value = self.island._finds, np.inf, np.inf
+        self.known_finds, self.value, self.current_value = self.context.finds, np.inf, np.inf
         count = len(self.objectives)
-        self.aim, row = draw_aim(self.island.front.points, self.random)
-        self.line.order[:] = self.island.front.genes[row]
+        self.aim, row = draw_aim(self.context.front.points, self.random)
+        self.line.order[:] = self.context.front.genes[row]
         self.is_descending = True
         if self.seeds < count:
             self.aim = linear_aim(np.eye(count)[self.seeds] + 1e-6)
@@ -114,11 +117,17 @@ class IteratedGreedy(Search):
             self.seeds += 1
         elif count > 1 and self.random.random() < self.parameters.neighbourhood_share:
             # Pareto local search: one pass over the neighbours of a random member.
-            self.line.order[:] = self.island.front.genes[
-                self.random.integers(self.island.front.size)
+            self.line.order[:] = self.context.front.genes[
+                self.random.integers(self.context.front.size)
             ]
             self.aim, self.is_descending = linear_aim(np.zeros(count)), False
         else:
-            widening = min(1 + self.barren_episodes, 1000) ** self.random.random()
+            widening = min(1 + self.episodes_without_gain, 1000) ** self.random.random()
             self.rounds_left = int(self.parameters.rounds * widening)
         self._begin_pass()
+
+
+def _is_sum_of_times(objective: Objective) -> bool:
+    """Whether moving one job changes the objective by many durations."""
+    is_time = objective.unit in (Unit.TIME, Unit.WEIGHTED_TIME)
+    return objective.is_sum and is_time and objective.basis is not Basis.SETUPS

@@ -6,7 +6,8 @@ import numpy as np
 
 from solver.arrays import Floats, Int, Ints
 from solver.encoding.problem import Problem
-from solver.jit.decorators import copy, inlined, kernel
+from solver.jit.decorators import inlined, kernel
+from solver.jit.loops import copy
 from solver.jobshop.graph import (
     Graph,
     added_setups,
@@ -28,37 +29,42 @@ from solver.rng import below, uniform
 _PATH_LIFE = 64  # trials before the critical path is traced afresh
 
 
-class Annealer(NamedTuple):
+class AnnealingState(NamedTuple):
+    """What an annealing on the graph keeps between its trials."""
+
     point: Ints  # of the current schedule
-    hope: Ints  # the best that a trial can plausibly reach
+    estimate: Ints  # the best that a trial can plausibly reach
     step: Floats  # how much one move typically changes each objective
     path: Ints
-    heat: Floats  # the temperature, and the factor by which each trial cools it
+    temperature: Floats  # its value, and the factor by which each trial cools it
 
 
-def new_annealer(shop: Shop, objectives: tuple[str, ...]) -> Annealer:
-    duration = float(shop.shortest_duration.mean())
-    weight = float(shop.weight.mean())
-    summed = duration * weight * np.sqrt(shop.jobs)
-    steps = {
-        "setup_time": float(
-            shop.setup_time[:, 1:, 1:].sum() / max(shop.setup_time[:, 1:, 1:].size, 1)
-        ),
-        "setup_cost": float(
-            shop.setup_cost[:, 1:, 1:].sum() / max(shop.setup_cost[:, 1:, 1:].size, 1)
-        ),
-        "idle_time": duration * np.sqrt(shop.machines),
-        "tardy_jobs": weight,
-        **dict.fromkeys(
-            ("total_flow_time", "total_earliness", "total_tardiness", "plan_change"), summed
-        ),
-    }
-    return Annealer(
+def _typical_change(shop: Shop, objective: goal.Objective) -> float:
+    """About how much one move changes the objective, in its ticks."""
+    duration, weight = float(shop.shortest_duration.mean()), float(shop.weight.mean())
+    if objective.basis is goal.Basis.SETUPS:
+        setups = (shop.setup_cost if objective.unit is goal.Unit.COST else shop.setup_time)[
+            :, 1:, 1:
+        ]
+        return float(setups.sum() / max(setups.size, 1))
+    if objective.unit is goal.Unit.WEIGHT:
+        return weight
+    if objective.basis is goal.Basis.MACHINE_ENDS:
+        return duration * np.sqrt(shop.machines)
+    is_spread = objective.is_sum and objective.basis is not goal.Basis.LOADS
+    return duration * weight * np.sqrt(shop.jobs) if is_spread else duration
+
+
+def new_annealing_state(shop: Shop, objectives: tuple[str, ...]) -> AnnealingState:
+    """Buffers for a `shop`, with the typical change in each of the `objectives`."""
+    return AnnealingState(
         point=np.zeros(len(objectives), np.int64),
-        hope=np.zeros(len(objectives), np.int64),
-        step=np.array([max(steps.get(name, duration), 1.0) for name in objectives]),
+        estimate=np.zeros(len(objectives), np.int64),
+        step=np.array(
+            [max(_typical_change(shop, goal.OBJECTIVES[name]), 1.0) for name in objectives]
+        ),
         path=np.zeros(shop.operations, np.uint32),
-        heat=np.zeros(2),
+        temperature=np.zeros(2),
     )
 
 
@@ -66,7 +72,7 @@ def new_annealer(shop: Shop, objectives: tuple[str, ...]) -> Annealer:
 def anneal(
     problem: Problem,
     graph: Graph,
-    state: Annealer,
+    state: AnnealingState,
     aim: Aim,
     front: Front,
     rng: Ints,
@@ -84,7 +90,7 @@ def anneal(
         if trial % _PATH_LIFE == 0:
             last = _job_to_hasten(problem, graph, rng)
             path_size = trace_path(problem, graph, rng, last, state.path)
-        state.heat[0] *= state.heat[1]
+        state.temperature[0] *= state.temperature[1]
         operation = below(rng, problem.operations)
         if below(rng, 2) and path_size:
             operation = np.int64(state.path[below(rng, path_size)])
@@ -95,9 +101,9 @@ def anneal(
             problem, graph, operation, before, after
         ):
             continue
-        threshold = value - state.heat[0] * np.log(uniform(rng))
+        threshold = value - state.temperature[0] * np.log(uniform(rng))
         _estimate(problem, graph, state, operation, option, before, after)
-        if aim_value(aim, state.hope) > threshold:
+        if aim_value(aim, state.estimate) > threshold:
             continue
         home_option, home_slot = np.int64(graph.option[operation]), np.int64(graph.slot[operation])
         slot -= option == home_option and slot > home_slot
@@ -146,20 +152,20 @@ def _draw_place(problem: Problem, graph: Graph, rng: Ints, operation: Int) -> tu
 def _estimate(
     problem: Problem,
     graph: Graph,
-    state: Annealer,
+    state: AnnealingState,
     operation: Int,
     option: Int,
     before: Int,
     after: Int,
 ) -> None:
-    """Write a hopeful point for the move. Most trials fail on it, and are never timed."""
+    """Write an optimistic point for the move. Most trials fail on it, and are never timed."""
     home, machine = problem.machine[graph.option[operation]], problem.machine[option]
     left, right = graph.machine_before[operation], graph.machine_after[operation]
     saved = added_setups(problem, home, left, operation, right)
     added = added_setups(problem, machine, before, operation, after)
     duration = graph.duration[operation]
     freed = duration + max(saved[0], 0)
-    for index in range(len(state.hope)):
+    for index in range(len(state.estimate)):
         objective, value = problem.objectives[index], state.point[index]
         if objective == goal.MAKESPAN:
             through = path_through(problem, graph, operation, option, before, after)
@@ -175,6 +181,6 @@ def _estimate(
             value += added[0] - saved[0]
         elif objective == goal.SETUP_COST:
             value += added[1] - saved[1]
-        else:
+        else:  # With no estimate of its own, an objective is taken to gain a typical amount.
             value -= np.int64(state.step[index])
-        state.hope[index] = value
+        state.estimate[index] = value

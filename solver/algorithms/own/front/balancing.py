@@ -4,25 +4,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.algorithms.own.tabu_search.penalties import adapt_load_fines, added_excess
+from solver.algorithms.own.tabu_search.penalties import adapt_load_penalties, added_excess
 from solver.arrays import Floats, Int, Ints
 from solver.encoding.mutation import other_option
 from solver.encoding.problem import Problem
-from solver.jit.decorators import copy, fill, inlined, kernel
+from solver.jit.decorators import inlined, kernel
+from solver.jit.loops import copy, fill
 from solver.model.shop import Shop
 from solver.rng import below, uniform
 
 _COOLING = 0.3  # the last temperature over the first
-_TRIALS_PER_FINE = 64
+_TRIALS_PER_ADAPTATION = 64
 _MOST_GROWTH = 0.1
 
 
 class Balancing(NamedTuple):
+    """The settings of one annealing of the assignment."""
+
     cap: int  # on each machine's load
     trials: int
     temperature: float
-    first_fine: float
-    all_growth: float  # of a fine, summed over all trials, were its cap always broken
+    first_penalty: float
+    all_growth: float  # of a penalty, summed over all trials, were its cap always broken
 
 
 class Loads(NamedTuple):
@@ -35,7 +38,7 @@ class Loads(NamedTuple):
     members_start: Ints
     members_stop: Ints
     slot: Ints
-    fines: Floats
+    penalties: Floats
 
 
 def new_loads(shop: Shop) -> Loads:
@@ -48,7 +51,7 @@ def new_loads(shop: Shop) -> Loads:
         members_start=np.cumsum(capacity) - capacity,
         members_stop=np.zeros(shop.machines, np.int64),
         slot=np.zeros(shop.operations, np.int32),
-        fines=np.zeros(shop.machines),
+        penalties=np.zeros(shop.machines),
     )
 
 
@@ -59,16 +62,16 @@ def rebalance(problem: Problem, loads: Loads, rng: Ints, options: Ints, plan: Ba
     A trial sends an operation to another machine and, mostly, one of that machine's on.
     """
     _load(problem, loads, options)
-    fill(loads.fines, plan.first_fine)
+    fill(loads.penalties, plan.first_penalty)
     cap, temperature = plan.cap, plan.temperature
-    growth = min(plan.all_growth * _TRIALS_PER_FINE / plan.trials, _MOST_GROWTH)
+    growth = min(plan.all_growth * _TRIALS_PER_ADAPTATION / plan.trials, _MOST_GROWTH)
     excess = workload = 0
     for load in loads.load:
         excess, workload = excess + max(load - cap, 0), workload + load
     best, cooling = (excess, workload), _COOLING ** (1 / plan.trials)
     for trial in range(plan.trials):
-        if trial % _TRIALS_PER_FINE == 0:
-            adapt_load_fines(loads.fines, loads.load, cap, growth)
+        if trial % _TRIALS_PER_ADAPTATION == 0:
+            adapt_load_penalties(loads.penalties, loads.load, cap, growth)
         temperature *= cooling
         first = loads.flexible[below(rng, len(loads.flexible))]
         first_option = other_option(problem, rng, first, loads.options[first])
@@ -81,11 +84,11 @@ def rebalance(problem: Problem, loads: Loads, rng: Ints, options: Ints, plan: Ba
         old_first, old_second = loads.options[first], loads.options[second]
         if second == first:
             old_second = first_option
-        first_excess, first_fine = _shift_load(problem, loads, old_first, first_option, cap)
-        second_excess, second_fine = _shift_load(problem, loads, old_second, second_option, cap)
+        first_excess, first_penalty = _shift_load(problem, loads, old_first, first_option, cap)
+        second_excess, second_penalty = _shift_load(problem, loads, old_second, second_option, cap)
         more_work = problem.duration[first_option] - problem.duration[old_first]
         more_work += problem.duration[second_option] - problem.duration[old_second]
-        rise = more_work + first_fine + second_fine
+        rise = more_work + first_penalty + second_penalty
         if rise > 0 and (rise > 12 * temperature or rise > -temperature * np.log(uniform(rng))):
             _shift_load(problem, loads, first_option, old_first, cap)
             _shift_load(problem, loads, second_option, old_second, cap)
@@ -121,13 +124,15 @@ def _way_back(problem: Problem, rng: Ints, loads: Loads, guest: Int, newcomer: I
 
 @inlined
 def _shift_load(problem: Problem, loads: Loads, old: Int, new: Int, cap: Int) -> tuple[Int, float]:
-    """Move the load from one option to another. Gives the added excess and its fine."""
+    """Move the load from one option to another. Gives the added excess and its penalty."""
     source, target = problem.machine[old], problem.machine[new]
     at_source = added_excess(loads.load[source], -problem.duration[old], cap)
     loads.load[source] -= problem.duration[old]
     at_target = added_excess(loads.load[target], problem.duration[new], cap)
     loads.load[target] += problem.duration[new]
-    return at_source + at_target, loads.fines[source] * at_source + loads.fines[target] * at_target
+    return at_source + at_target, loads.penalties[source] * at_source + loads.penalties[
+        target
+    ] * at_target
 
 
 @inlined

@@ -5,115 +5,125 @@ from functools import partial
 
 import numpy as np
 
-from solver.algorithms.base import Algorithm
+from solver.algorithms.context import Context
 from solver.algorithms.own.bandit import Bandit
-from solver.algorithms.own.front.annealing import anneal, new_annealer
+from solver.algorithms.own.front.annealing import anneal, new_annealing_state
 from solver.algorithms.own.front.balancing import Balancing, new_loads, rebalance
 from solver.algorithms.own.rules.starts import fresh_genes
 from solver.algorithms.own.search import Search
-from solver.algorithms.own.shares import WORKLOADS
 from solver.algorithms.own.tabu_search.memory import TabuAim
-from solver.algorithms.own.tabu_search.search import Walk
+from solver.algorithms.own.tabu_search.search import TabuSearch
 from solver.algorithms.state import saved_as
 from solver.arrays import Ints
 from solver.model.limits import NO_TIME
+from solver.model.objectives import Basis, with_basis
 from solver.pareto.aims import draw_aim, linear_aim
 from solver.pareto.points import improvement
 
 _IDLE, _TABU, _ANNEAL = range(3)
-_HEATS = (0.03, 0.005, 0.15)  # first temperatures, as shares of a typical move
+_TEMPERATURES = (0.03, 0.005, 0.15)  # first temperatures, as shares of a typical move
 _COOLING = 0.05
 _TRIALS_PER_MOVE = 20  # about the same work
 _STUCK_AFTER = 20  # episodes in a row that add nothing to the front
 _OFF_PATH_TRIES = 32
-_FINE_GROWTH = 0.02
+_PENALTY_GROWTH = 0.02
 _SOFT_SHARE = 0.7  # next to the least workload, a search that breaks its cap seldom gets back
 
 
 class FrontTactics(Search):
+    """Runs one short episode after another. A bandit chooses the tactic for each."""
+
     _saved = saved_as(
-        "walk",
+        "tabu",
         "bandit",
-        "arm",
         "episode",
         "effort",
         "points_before",
-        "barren_episodes",
+        "episodes_without_gain",
         "aim",
-        "annealer.heat",
+        "annealing.temperature",
         "trials_left",
     )
 
-    def __init__(self, island: Algorithm) -> None:
-        super().__init__(island)
-        self.walk, self.loads = Walk(island), new_loads(self.shop)
-        self.annealer = new_annealer(self.shop, self.objectives)
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.tabu, self.loads = TabuSearch(context), new_loads(self.shop)
+        self.annealing = new_annealing_state(self.shop, self.objectives)
         self.tactics = self._tactics()
-        self.bandit = Bandit(len(self.tactics), memory=0.9, greed=1, floor=0.3)
-        self.episode, self.effort, self.points_before = _IDLE, 0.0, island._blank_points(0)
-        self.arm = self.trials_left = self.barren_episodes = 0
+        self.bandit = Bandit(self.tactics, memory=0.9, greed=1, floor=0.3)
+        self.episode, self.effort, self.points_before = _IDLE, 0.0, context.blank_points(0)
+        self.trials_left = self.episodes_without_gain = 0
         self.aim = linear_aim(np.zeros(len(self.objectives)))
 
     def step(self, limit: int) -> float:
         before = self.effort
         if self.episode == _IDLE:
-            self.points_before = self.island.front.points.copy()
-            self.arm = self.bandit.choose()
-            self.tactics[self.arm]()
-        effort, is_over = self.walk.advance(limit) if self.episode == _TABU else self._anneal(limit)
+            self.points_before = self.context.front.points.copy()
+            self.tactics[self.bandit.arms[self.bandit.choose()]]()
+        effort, is_over = self.tabu.advance(limit) if self.episode == _TABU else self._anneal(limit)
         self.effort += effort
         effort = self.effort - before
         if not is_over:
             return effort
         if self.episode == _TABU:
-            self.replace_equal_member(self.walk.memory.best_genes)
-        gain = improvement(self.points_before, self.island.front.points)
-        self.bandit.update(self.arm, np.sqrt(gain), self.effort)
-        self.barren_episodes = 0 if gain else self.barren_episodes + 1
+            self.replace_equal_member(self.tabu.memory.best_genes)
+        gain = improvement(self.points_before, self.context.front.points)
+        self.bandit.update(np.sqrt(gain), self.effort)
+        self.episodes_without_gain = 0 if gain else self.episodes_without_gain + 1
         self.episode, self.effort = _IDLE, 0.0
         return effort
 
     def rehearse(self) -> None:
-        for tactic in self.tactics:
+        for tactic in self.tactics.values():
             tactic()
             self.step(100)
 
-    def _tactics(self) -> list[Callable[[], None]]:
-        tactics: list[Callable[[], None]] = []
-        if WORKLOADS & set(self.objectives) and len(self.loads.flexible):
-            tactics.append(self._begin_rebalanced)
+    def _tactics(self) -> dict[str, Callable[[], None]]:
+        """The ways to begin an episode that suit the objectives, by their saved names."""
+        tactics: dict[str, Callable[[], None]] = {}
+        if with_basis(self.objectives, Basis.LOADS) and len(self.loads.flexible):
+            tactics["rebalanced"] = self._begin_rebalanced
         if "makespan" in self.objectives:
-            tactics.append(self._begin_capped)
+            tactics["capped"] = self._begin_capped
         if "max_tardiness" in self.objectives:
-            tactics.append(self._begin_lateness)
-        return tactics + [partial(self._begin_annealing, heat) for heat in _HEATS]
+            tactics["lateness"] = self._begin_lateness
+        for temperature in _TEMPERATURES:
+            tactics[f"annealing at {temperature}"] = partial(self._begin_annealing, temperature)
+        return tactics
 
     def _anneal(self, limit: int) -> tuple[float, bool]:
-        island, walk = self.island, self.walk
-        before, moves = island.evaluations, walk.moves_within(limit)
-        search = self.problem, walk.graph, self.annealer, self.aim, island._front, self.work.rng
+        context, tabu = self.context, self.tabu
+        before, moves = context.evaluations, tabu.moves_within(limit)
+        search = (
+            self.problem,
+            tabu.graph,
+            self.annealing,
+            self.aim,
+            context.front_buffer,
+            self.work.rng,
+        )
         trials = anneal(*search, min(self.trials_left, moves * _TRIALS_PER_MOVE), moves)
         self.trials_left -= trials
-        effort = (trials / _TRIALS_PER_MOVE + island.evaluations - before) * walk.move_effort
+        effort = (trials / _TRIALS_PER_MOVE + context.evaluations - before) * tabu.move_effort
         return effort, self.trials_left == 0
 
     def _length(self, base: float) -> int:
         """Searches lengthen, by random amounts, while the front stands still."""
-        return max(1, int(base * self.between(1, min(1 + self.barren_episodes / 1000, 1000))))
+        return max(1, int(base * self.between(1, min(1 + self.episodes_without_gain / 1000, 1000))))
 
     def _front_aim(self) -> TabuAim:
         return TabuAim(
-            patience=self._length(self.walk.patience * self.between(0.07, 0.7)),
+            patience=self._length(self.tabu.patience * self.between(0.07, 0.7)),
             most_gain=0.2 * float(self.shop.shortest_duration.mean()),
             off_path_tries=_OFF_PATH_TRIES,
-            fine_growth=_FINE_GROWTH if self.random.random() < _SOFT_SHARE else 0.0,
+            penalty_growth=_PENALTY_GROWTH if self.random.random() < _SOFT_SHARE else 0.0,
         )
 
     def _priced_aim(self, main: str) -> tuple[TabuAim, Ints]:
         """A random aim as prices against the main objective, and the genes to start from."""
-        aim, row = draw_aim(self.island.front.points, self.random)
+        aim, row = draw_aim(self.context.front.points, self.random)
         if self.random.random() < 0.6:
-            row = int(self.random.integers(self.island.front.size))
+            row = int(self.random.integers(self.context.front.size))
         weights = dict(zip(self.objectives, (aim.slope + aim.penalty).tolist(), strict=True))
         prices = {name: weight / weights[main] for name, weight in weights.items()}
         tabu_aim = self._front_aim()._replace(
@@ -121,72 +131,75 @@ class FrontTactics(Search):
             setup_time_price=prices.get("setup_time", 0.0),
             setup_cost_price=prices.get("setup_cost", 0.0),
         )
-        return tabu_aim, self.island.front.genes[row].copy()
+        return tabu_aim, self.context.front.genes[row].copy()
 
     def _near(self, value: int, objective: str) -> int:
         """The value itself, or one up to a tenth of the front's range away."""
-        reach = 1 + 0.1 * np.ptp(self.island.front.points[:, self.objectives.index(objective)])
+        reach = 1 + 0.1 * np.ptp(self.context.front.points[:, self.objectives.index(objective)])
         step = np.ceil(reach * self.random.random() ** 2) * self.random.choice([-1, 0, 0, 1])
         return int(value) + int(step)
 
     def _begin_tabu(self, aim: TabuAim, cap_odds: float) -> None:
         """Search from the loaded schedule, with these odds of a cap near each of its workloads."""
-        load = self.walk.graph.tally.load
+        load = self.tabu.graph.tally.load
         if "critical_workload" in self.objectives and self.random.random() < cap_odds:
             aim = aim._replace(load_cap=self._near(load.max(), "critical_workload"))
         if "total_workload" in self.objectives and self.random.random() < cap_odds:
             cap = self._near(load.sum(), "total_workload")
             aim = aim._replace(workload_cap=cap, workload_price=0.0)
         self.episode = _TABU
-        self.walk.begin(aim, first_fine=self.between(1, 30))
+        self.tabu.begin(aim, first_penalty=self.between(1, 30))
 
     def _begin_capped(self) -> None:
         aim, genes = self._priced_aim("makespan")
-        if self.barren_episodes >= _STUCK_AFTER and self.random.random() < 0.3:
+        if self.episodes_without_gain >= _STUCK_AFTER and self.random.random() < 0.3:
             # A missing point may lie far from all members, so some searches start afresh.
-            self.walk.load(self.island._score(fresh_genes(self.island)[None]).genes[0])
+            self.tabu.load(self.context.score(fresh_genes(self.context)[None]).genes[0])
             self._begin_tabu(aim._replace(workload_price=self.between(0.05, 2)), cap_odds=0)
         else:
-            self.walk.load(genes)
+            self.tabu.load(genes)
             self._begin_tabu(aim, cap_odds=0.9)
 
     def _begin_lateness(self) -> None:
         """With a tail of (horizon − due date) after each job, the longest path is the lateness."""
         aim, genes = self._priced_aim("max_tardiness")
-        self.walk.load(genes)
+        self.tabu.load(genes)
         due = self.shop.due
-        horizon = due.max() + 2 * self.walk.graph.end.max()
-        self.walk.load(genes, np.where(due == NO_TIME, 0, horizon - due))
+        horizon = due.max() + 2 * self.tabu.graph.end.max()
+        self.tabu.load(genes, np.where(due == NO_TIME, 0, horizon - due))
         self._begin_tabu(aim, cap_odds=0.5)
 
     def _begin_rebalanced(self) -> None:
         """Anneal a member's assignment towards lower workloads, then schedule it near them."""
-        shop, points, random = self.shop, self.island.front.points, self.random
+        shop, points, random = self.shop, self.context.front.points, self.random
         row = random.integers(len(points))
         if "critical_workload" in self.objectives and random.random() < 0.3:
             row = points[:, self.objectives.index("critical_workload")].argmin()
-        genes = self.island.front.genes[row].copy()
-        self.walk.load(genes)
-        most = int(self.walk.graph.tally.load.max())
+        genes = self.context.front.genes[row].copy()
+        self.tabu.load(genes)
+        most = int(self.tabu.graph.tally.load.max())
         room = int(max(1, 0.03 * most) * random.random() ** 2) + 1
         extra = (shop.option_duration - shop.shortest_duration[shop.operation_of]).mean()
         plan = Balancing(
             cap=most + int(random.choice([-1, -1, 0, -room, room])),
             trials=min(self._length(shop.operations * self.between(20, 600)), 3_000_000),
             temperature=max(float(extra), 1.0) * self.between(0.05, 0.5),
-            first_fine=self.between(0.3, 3),
+            first_penalty=self.between(0.3, 3),
             all_growth=self.between(10, 60),
         )
         rebalance(self.problem, self.loads, self.work.rng, genes[shop.operations :], plan)
-        self.effort += plan.trials * self.walk.move_effort / (3 * _TRIALS_PER_MOVE)
-        self.walk.load(genes)
+        self.effort += plan.trials * self.tabu.move_effort / (3 * _TRIALS_PER_MOVE)
+        self.tabu.load(genes)
         self._begin_tabu(self._front_aim(), cap_odds=1)
 
-    def _begin_annealing(self, heat: float) -> None:
-        self.aim, row = draw_aim(self.island.front.points, self.random)
-        self.walk.load(self.island.front.genes[row])
+    def _begin_annealing(self, temperature: float) -> None:
+        self.aim, row = draw_aim(self.context.front.points, self.random)
+        self.tabu.load(self.context.front.genes[row])
         self.episode = _ANNEAL
         self.trials_left = self._length(self.shop.operations * self.between(100, 1000))
-        typical_move = (self.aim.slope + self.aim.penalty) @ self.annealer.step
-        heat *= self._length(1) ** 0.5
-        self.annealer.heat[:] = heat * typical_move, _COOLING ** (1 / self.trials_left)
+        typical_move = (self.aim.slope + self.aim.penalty) @ self.annealing.step
+        temperature *= self._length(1) ** 0.5
+        self.annealing.temperature[:] = (
+            temperature * typical_move,
+            _COOLING ** (1 / self.trials_left),
+        )

@@ -11,7 +11,8 @@ import numpy as np
 from solver.arrays import Int, Ints
 from solver.encoding.mutation import option_on, other_option
 from solver.encoding.problem import Problem
-from solver.jit.decorators import inlined, kernel, largest, routine
+from solver.jit.decorators import inlined, kernel, routine
+from solver.jit.loops import largest
 from solver.jobshop.graph import Graph, at_slot, before_slot, first_slot_ending_after
 from solver.jobshop.graph_moves import move, relocate, score_graph
 from solver.jobshop.graph_times import (
@@ -29,6 +30,8 @@ _TRIALS_PER_SWAP = 5
 
 
 class Exchanging(NamedTuple):
+    """The settings of one call of `exchange_runs`."""
+
     trials: int
     evaluations: int
     temperature: float
@@ -149,7 +152,10 @@ def _fits(problem: Problem, graph: Graph, guests: _Run, place: _Run, limit: Int)
 
 @inlined
 def _trade(problem: Problem, graph: Graph, journal: Ints, own: _Run, other: _Run) -> Int:
-    """Gives how many have moved, since one may close a cycle. The journal notes their homes."""
+    """Move both runs, and note each operation's old place in the journal.
+
+    Gives how many have moved, since it stops at one that might close a cycle.
+    """
     for moved in range(own.count + other.count):
         if moved < own.count:
             source, machine, slot = own.slot, other.machine, other.slot + moved

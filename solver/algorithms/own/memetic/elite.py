@@ -14,7 +14,7 @@ _SAMPLED_STARTS = 300  # at least; enough to tell how far apart two large schedu
 
 
 class Members(NamedTuple):
-    """A row for each schedule, or just one row."""
+    """Schedules in the form in which they are compared and crossed: a row for each, or one row."""
 
     options: Ints
     before: Ints  # each operation's predecessor on its machine
@@ -31,6 +31,8 @@ def no_members(shop: Shop) -> Members:
 
 
 class Elite(Stateful):
+    """The members of a population of the `shop`'s schedules, with their distances."""
+
     _saved = saved_as("members", "is_wide")
 
     def __init__(self, shop: Shop) -> None:
@@ -45,7 +47,14 @@ class Elite(Stateful):
         return float(self.members.scores[:, 0].min()) if len(self) else np.inf
 
     def admit(self, member: Members, capacity: int, least_distance: float) -> int:
-        """Gives the newcomer's slot. If full, the worse of a close pair makes way, or the worst."""
+        """Offer a new member, and give the slot that it gets, or REFUSED.
+
+        Args:
+            member: The newcomer.
+            capacity: How many members there may be.
+            least_distance: In a full elite, the worse of two members that are this close makes way.
+                If there are none, the worst member does.
+        """
         count = len(self)
         if count < capacity:
             self.put(count, member)
@@ -65,6 +74,7 @@ class Elite(Stateful):
         return int(loser)
 
     def put(self, slot: int, member: Members) -> None:
+        """Write a `member` into a `slot`, which may be the one after the last."""
         if slot == len(self):
             self.hold(Members(*map(np.vstack, zip(self.members, member, strict=True))))
             return
@@ -73,6 +83,7 @@ class Elite(Stateful):
         self._distances = None
 
     def hold(self, members: Members) -> None:
+        """Replace all members with these `members`."""
         self.members, self._distances = members, None
 
     def restore(self, arrays: NamedArrays) -> None:
@@ -80,6 +91,7 @@ class Elite(Stateful):
         self._distances = None
 
     def distances(self) -> Floats:
+        """The distance between each two members."""
         if self._distances is None:
             rows = map(self.members.take, range(len(self)))
             self._distances = np.array([self._distances_to(row) for row in rows])
@@ -105,7 +117,7 @@ class Elite(Stateful):
         differs = (options != member.options) | (before != member.before)
         return np.bitwise_count(np.packbits(differs, axis=1)).sum(axis=1, dtype=float)
 
-    def share_matched_by(self, value: int) -> float:
+    def share_beaten_by(self, value: int) -> float:
         """The share of members that a value beats, with ties counting half."""
         scores = self.members.scores[:, 0]
         return float(np.sign(scores - value).mean() + 1) / 2 if len(self) else 0.5
@@ -126,7 +138,12 @@ class Elite(Stateful):
         return genes_by(shop, keys, np.where(from_mother, mother.options, father.options))
 
     def child_by_jobs(self, random: np.random.Generator, *, is_mutant: bool) -> Ints:
-        """Each job from either of two members. In a mutant, one job hurries or one comes last."""
+        """Give genes that take each job from either of two members.
+
+        Args:
+            random: The generator to draw from.
+            is_mutant: Whether one job is also hurried, or put last, or both.
+        """
         shop, (mother, father) = self.shop, self._parents(random)
         from_mother = (random.random(shop.jobs) < random.uniform(0.55, 0.95))[shop.job_of]
         keys = np.where(from_mother, mother.starts, father.starts).astype(float)

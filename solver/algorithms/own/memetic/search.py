@@ -5,20 +5,20 @@ from abc import abstractmethod
 
 import numpy as np
 
-from solver.algorithms.base import Algorithm
+from solver.algorithms.context import Context
+from solver.algorithms.own import sweeps
 from solver.algorithms.own.bandit import Bandit
 from solver.algorithms.own.memetic.elite import REFUSED, Members
-from solver.algorithms.own.memetic.population import Population, recipes
+from solver.algorithms.own.memetic.population import Population, population_settings
 from solver.algorithms.own.rules.starts import fresh_genes, job_by_job_genes
 from solver.algorithms.own.search import Search
 from solver.algorithms.own.sweeps.annealing import Sweeps, sweep
-from solver.algorithms.own.sweeps.search import SOFTNESS
 from solver.algorithms.own.sweeps.soft_paths import new_soft_graph
 from solver.algorithms.own.tabu_search.memory import BEST_LENGTH, TabuAim
-from solver.algorithms.own.tabu_search.search import Walk
-from solver.algorithms.own.windows.search import Annealer
+from solver.algorithms.own.tabu_search.search import TabuSearch
+from solver.algorithms.own.windows.annealer import WindowAnnealer
 from solver.algorithms.state import saved_as
-from solver.algorithms.team import ALONE, Seat
+from solver.algorithms.team import ALONE, Rank
 from solver.arrays import Ints, NamedArrays
 from solver.jobshop.graph import Graph, new_graph
 from solver.jobshop.graph_moves import load_genes
@@ -29,142 +29,168 @@ _MUTANT_SHARE = 0.3
 _CHILD_SOFTNESS = (0.25, 0.12)  # in mean durations
 
 
-class Breeder(Search):
-    """In a team, its population is a lease: parents drawn from the archive's, for one turn."""
+class MemeticSearch(Search):
+    """Improves one child of its population after another, and offers each to that population.
+
+    In a team, the archive keeps the population. The island then borrows some parents for a turn,
+    and sends back the children that survive among them.
+
+    Args:
+        context: What the island lends to its searches.
+        name: Which population it breeds, `makespan` or `sums`.
+    """
 
     _saved = saved_as("population", "last_record")
 
-    def __init__(self, island: Algorithm, recipe: str) -> None:
-        super().__init__(island)
-        chosen = recipes(self.shop, self.objectives, island.parameters)[recipe]
+    def __init__(self, context: Context, name: str) -> None:
+        super().__init__(context)
+        chosen = population_settings(self.shop, self.objectives, context.parameters)[name]
         self.population = Population(self.shop, chosen)
         self.last_record = math.inf  # the front's best, when a search last started from it
-        self.hear(ALONE, {})
+        self.receive_update(ALONE, {})
 
     @abstractmethod
-    def fresh(self) -> Ints: ...
+    def fresh(self) -> Ints:
+        """Give genes that owe nothing to the population, to fill it with."""
 
     @abstractmethod
-    def child(self) -> Ints: ...
+    def child(self) -> Ints:
+        """Give genes from two members of the population."""
 
     def begin_cycle(self) -> None:
+        """Forget what belongs to the last cycle."""
         self.last_record = math.inf
 
-    def hear(self, seat: Seat, briefing: NamedArrays) -> None:
+    def receive_update(self, rank: Rank, update: NamedArrays) -> None:
         population, cycle = self.population, self.population.cycle
-        self.seat, self.is_leased, self.children = seat, bool(briefing), 0
-        self.best_elsewhere = float(briefing.get("best", math.inf))
+        self.rank, self.borrows_parents, self.children = rank, bool(update), 0
+        self.best_elsewhere = float(update.get("best", math.inf))
         self.own_slots: set[int] = set()
-        population.restore(briefing)
-        population.team = seat.team
-        self.lease_size = max(len(population.elite), 2) if population.first_distance else 0
+        population.restore(update)
+        population.team = rank.team_size
+        self.borrowed = max(len(population.elite), 2) if population.first_distance else 0
         if population.cycle != cycle:
             self.begin_cycle()
 
-    def tell(self) -> NamedArrays:
-        """The children that are still members, or everyone if it has searched alone."""
+    def team_report(self) -> NamedArrays:
+        """Send the children that are still members, or all members if it has searched alone."""
         elite = self.population.elite
-        rows = np.array(sorted(self.own_slots) if self.is_leased else range(len(elite)), np.int64)
-        rows = rows[elite.members.scores[rows, 0].argsort(kind="stable")[: self.seat.room]]
+        rows = np.array(
+            sorted(self.own_slots) if self.borrows_parents else range(len(elite)), np.int64
+        )
+        rows = rows[elite.members.scores[rows, 0].argsort(kind="stable")[: self.rank.message_rows]]
         if not len(rows) and not self.children:
             return {}
         return self.population.excerpt(rows) | {"children": np.array(self.children)}
 
     @property
     def capacity(self) -> int:
-        return (self.is_leased and self.lease_size) or self.population.size
+        return (self.borrows_parents and self.borrowed) or self.population.size
 
     def next_genes(self) -> Ints:
-        """Whatever has beaten the population joins it, by way of a team's first island."""
-        elite, front = self.population.elite, self.island.front
+        """Give the start of the next local search: a fresh schedule, a child, or a new record.
+
+        Whatever has beaten the population joins it, by way of a team's first island.
+        """
+        elite, front = self.population.elite, self.context.front
         values = front.points[:, self.population.objective]
         bar = min(elite.best, self.best_elsewhere, self.last_record)
-        if self.seat.rank == 0 and values.min() < bar:
+        if self.rank.number == 0 and values.min() < bar:
             self.last_record, genes = float(values.min()), front.genes[values.argmin()]
         else:
             genes = self.fresh() if len(elite) < self.capacity else self.child()
-        return self.island._score(genes[None].astype(np.int32)).genes[0]
+        return self.context.score(genes[None].astype(np.int32)).genes[0]
 
     def take_in(self, graph: Graph, score: tuple[int, int]) -> None:
+        """Offer the schedule in the `graph` to the population, with its `score`."""
         population, cycle = self.population, self.population.cycle
         is_child = len(population.elite) >= self.capacity
         slot = population.admit(member_of(graph, score), self.capacity)
         self.own_slots |= {slot} - {REFUSED}
         self.children += is_child
-        if is_child and not self.is_leased:
-            population.count(1, self.island._seconds_left)
+        if is_child and not self.borrows_parents:
+            population.count(1, self.context.seconds_left)
         if population.cycle != cycle:
             self.begin_cycle()
 
 
 def member_of(graph: Graph, score: tuple[int, int]) -> Members:
+    """The schedule in a `graph` as a member with this `score`."""
     count = len(graph.option)
     starts = graph.tally.start if graph.plant else graph.end - graph.duration
     before = graph.machine_before[:count].astype(np.int32)
     return Members(graph.option.astype(np.int32), before, starts[:count], np.array(score))
 
 
-class MakespanBreeder(Breeder):
-    _saved = saved_as("walk", "is_walking", "effort", "bandit", "arm")
+class MakespanSearch(MemeticSearch):
+    """Gives each child a tabu search. A bandit learns the price on workload that steers it."""
 
-    def __init__(self, island: Algorithm) -> None:
-        super().__init__(island, "makespan")
-        self.walk, self.is_walking, self.effort = Walk(island), False, 0.0
-        self.bandit, self.arm = Bandit(len(_GUIDANCE), memory=0.9, greed=4, floor=0.1), 0
+    _saved = saved_as("tabu", "is_searching", "effort", "bandit")
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context, "makespan")
+        self.tabu, self.is_searching, self.effort = TabuSearch(context), False, 0.0
+        self.bandit = Bandit(_GUIDANCE, memory=0.9, greed=4, floor=0.1)
 
     def step(self, limit: int) -> float:
-        walk = self.walk
-        if not self.is_walking:
-            walk.load(self.next_genes())
-            self.arm, self.effort = self.bandit.choose(), 0.0
-            walk.begin(TabuAim(walk.patience, _GUIDANCE[self.arm]))
-        effort, is_over = walk.advance(limit)
-        self.effort, self.is_walking = self.effort + effort, not is_over
+        tabu = self.tabu
+        if not self.is_searching:
+            tabu.load(self.next_genes())
+            self.effort = 0.0
+            tabu.begin(TabuAim(tabu.patience, _GUIDANCE[self.bandit.choose()]))
+        effort, is_over = tabu.advance(limit)
+        self.effort, self.is_searching = self.effort + effort, not is_over
         if is_over:
-            makespan = int(walk.memory.record[BEST_LENGTH])
-            rank = self.population.elite.share_matched_by(makespan)
-            self.bandit.update(self.arm, rank * self.effort, self.effort)
-            walk.load(walk.memory.best_genes)
-            self.take_in(walk.graph, (makespan, walk.graph.tally.load.sum()))
+            makespan = int(tabu.memory.record[BEST_LENGTH])
+            beaten = self.population.elite.share_beaten_by(makespan)
+            self.bandit.update(beaten * self.effort, self.effort)
+            tabu.load(tabu.memory.best_genes)
+            self.take_in(tabu.graph, (makespan, tabu.graph.tally.load.sum()))
         return effort
 
     def begin_cycle(self) -> None:
         super().begin_cycle()
-        self.is_walking = False
+        self.is_searching = False
 
     def fresh(self) -> Ints:
-        return fresh_genes(self.island)
+        return fresh_genes(self.context)
 
     def child(self) -> Ints:
         return self.population.elite.child(self.random)
 
 
-class SumBreeder(Breeder):
-    """Which jobs go first and which are given up matters more than any single move, so children
-    take whole jobs from either parent.
+class SumSearch(MemeticSearch):
+    """Gives each child a few sweeps and a short annealing, for a sum such as tardiness.
+
+    Which jobs go first and which are given up matters more than any single move, so children take
+    whole jobs from either parent.
     """
 
     _saved = saved_as("annealer")
 
-    def __init__(self, island: Algorithm) -> None:
-        super().__init__(island, "sums")
-        self.annealer, self.graph = Annealer(island), new_graph(self.shop, len(self.objectives))
-        self.soft = None if self.shop.plant else new_soft_graph(self.shop, len(self.objectives))
+    def __init__(self, context: Context) -> None:
+        super().__init__(context, "sums")
+        self.annealer, self.graph = (
+            WindowAnnealer(context),
+            new_graph(self.shop, len(self.objectives)),
+        )
+        may_sweep = self.shop.features <= sweeps.SUPPORTS
+        self.soft = new_soft_graph(self.shop, len(self.objectives)) if may_sweep else None
 
     def step(self, limit: int) -> float:
         objective = self.population.objective
         genes, slope = self.next_genes(), self.slope_towards(objective)
-        if self.soft and (name := self.objectives[objective]) in SOFTNESS:
+        if self.soft and (name := self.objectives[objective]) in sweeps.SOFTNESS:
             for softness in _CHILD_SOFTNESS:
-                plan = Sweeps(3, softness * self.annealer.duration, 0.3, OBJECTIVES.index(name))
-                sweep(self.problem, self.work, self.soft, plan, self.island._front, genes)
+                plan = Sweeps(3, softness * self.annealer.duration, 0.3, OBJECTIVES[name].code)
+                sweep(self.problem, self.work, self.soft, plan, self.context.front_buffer, genes)
         effort, point = self.annealer.anneal_whole(genes, slope, objective)
         load_genes(self.problem, self.graph, genes)
         self.take_in(self.graph, (point[objective], self.graph.tally.start.sum()))
         return effort + (self.soft is not None) * 0.7 * self.shop.operations
 
     def fresh(self) -> Ints:
-        return job_by_job_genes(self.island)
+        return job_by_job_genes(self.context)
 
     def child(self) -> Ints:
         is_mutant = self.random.random() < _MUTANT_SHARE

@@ -1,4 +1,4 @@
-"""What lies before and after each operation, whatever the schedule: the facts that rules weigh."""
+"""The attributes of each operation that dispatching rules weigh. No schedule changes them."""
 
 from typing import NamedTuple
 
@@ -12,14 +12,17 @@ from solver.model.shop import Shop
 _LOOK_AHEAD = 2  # mean durations before its release at which a machine sees a job
 
 
-class Outlook(NamedTuple):
-    steps: Records  # by operation
+class Attributes(NamedTuple):
+    """What lies before and after each operation, such as the work left and the due date."""
+
+    operations: Records  # by operation
     arrivals: Records  # the operations that wait for no free one, in order of time
     fixed: Ints
     far_future: int  # the due date of work that has none
 
 
-def new_outlook(shop: Shop) -> Outlook:
+def new_attributes(shop: Shop) -> Attributes:
+    """Work out the attributes of the `shop`'s operations."""
     duration, options = shop.shortest_duration, np.diff(shop.option_start)
     is_fixed = shop.plant.is_fixed if shop.plant else np.zeros(shop.operations, bool)
     before, after, _ = shop.arcs
@@ -30,7 +33,7 @@ def new_outlook(shop: Shop) -> Outlook:
     next_machine = np.full(shop.operations, shop.machines)
     next_machine[before] = shop.option_machine[shop.option_start[after]]
     waits = np.bincount(after[~is_fixed[before]], minlength=shop.operations)
-    steps = _records(
+    by_operation = _records(
         duration=duration,
         left=left,
         busy_left=_left_in_job(shop, duration * _busyness(shop)),
@@ -45,8 +48,11 @@ def new_outlook(shop: Shop) -> Outlook:
     first = np.flatnonzero((waits == 0) & ~is_fixed)
     first = first[np.lexsort(((left / (weight + 1e-3))[first], due[first], heads[first]))]
     seen_from = heads[first] - int(_LOOK_AHEAD * duration.mean())
-    return Outlook(
-        steps, _records(operation=first, seen_from=seen_from), shop.fixed_order.copy(), far_future
+    return Attributes(
+        by_operation,
+        _records(operation=first, seen_from=seen_from),
+        shop.fixed_order.copy(),
+        far_future,
     )
 
 

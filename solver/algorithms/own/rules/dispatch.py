@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.algorithms.own.rules.attributes import Outlook, new_outlook
-from solver.arrays import Floats, Int, Ints, Records
+from solver.algorithms.own.rules.attributes import Attributes, new_attributes
+from solver.arrays import Floats, Int, Ints, Records, record_type
 from solver.encoding.problem import Problem, open_until, score, setup_cost, setup_time
 from solver.encoding.workspace import Workspace
-from solver.jit.decorators import fill, in_a_plant, inlined, kernel, routine, varying
+from solver.jit.decorators import in_a_plant, inlined, kernel, routine, varying
+from solver.jit.loops import fill
 from solver.jobshop.decode import append, clear_timeline, last_slot, ready_time
 from solver.jobshop.timing import (
     arcs_out_of,
@@ -25,7 +26,7 @@ from solver.model.limits import UNLIMITED
 from solver.model.shop import Shop
 from solver.pareto.front import Front, offer
 
-_ENTRY = np.dtype(
+_ENTRY = record_type(
     [
         ("standing", "f8"),  # the part of its priority that does not change while it waits
         ("urgent_from", "f8"),  # in the machine's open time, as are the next two
@@ -64,8 +65,10 @@ class Rule(NamedTuple):
     route_away: float  # for leaving the machine that chose it
 
 
-class Floor(NamedTuple):
-    outlook: Outlook
+class Queues(NamedTuple):
+    """The work that waits at each machine while a rule builds a schedule."""
+
+    attributes: Attributes
     queue: Records  # all machines' waiting work; a machine's is from its head to its stop
     queue_start: Ints
     head: Ints
@@ -79,11 +82,12 @@ class Floor(NamedTuple):
     longest_look: int
 
 
-def new_floor(shop: Shop) -> Floor:
+def new_queues(shop: Shop) -> Queues:
+    """Room for all of the `shop`'s operations at all their machines."""
     capacity = np.bincount(shop.option_machine, minlength=shop.machines)
     leaves = 1 << (shop.machines - 1).bit_length()
-    return Floor(
-        outlook=new_outlook(shop),
+    return Queues(
+        attributes=new_attributes(shop),
         queue=np.zeros(len(shop.option_machine), _ENTRY),
         queue_start=np.cumsum(capacity) - capacity,
         head=np.zeros(shop.machines, np.int64),
@@ -102,141 +106,141 @@ def new_floor(shop: Shop) -> Floor:
 def dispatch(
     problem: Problem,
     work: Workspace,
-    floor: Floor,
+    queues: Queues,
     rule: Rule,
     front: Front,
     genes: Ints,
     point: Ints,
 ) -> int:
     """Write and score the schedule of a rule. Gives the entries weighed."""
-    position, arrived, weighed = _open_floor(problem, work, floor, genes), 0, 0
-    arrivals = floor.outlook.arrivals
+    position, arrived, weighed = _reset_queues(problem, work, queues, genes), 0, 0
+    arrivals = queues.attributes.arrivals
     while position < problem.operations:
-        machine = floor.soonest[1]
-        now = floor.wake[machine]
+        machine = queues.soonest[1]
+        now = queues.wake[machine]
         if arrived < len(arrivals) and arrivals[arrived].seen_from <= now:
-            _enqueue(problem, work, floor, rule, np.int64(arrivals[arrived].operation))
+            _enqueue(problem, work, queues, rule, np.int64(arrivals[arrived].operation))
             arrived += 1
             continue
-        if floor.head[machine] == floor.stop[machine]:
-            _set_wake(floor, machine, UNLIMITED)
+        if queues.head[machine] == queues.stop[machine]:
+            _set_wake(queues, machine, UNLIMITED)
             continue
-        weighed += min(floor.stop[machine] - floor.head[machine], floor.longest_look)
-        place, wait = _most_urgent(problem, work, floor, rule, machine, now)
+        weighed += min(queues.stop[machine] - queues.head[machine], queues.longest_look)
+        place, wait = _most_urgent(problem, work, queues, rule, machine, now)
         if wait > 0:  # something better may turn up meanwhile
-            _set_wake(floor, machine, set_up_at(problem, machine, now, wait))
+            _set_wake(queues, machine, set_up_at(problem, machine, now, wait))
             continue
-        operation = np.int64(floor.queue[place].operation)
-        option = _route(problem, work, rule, operation, np.int64(floor.queue[place].option))
-        _dequeue(problem, floor, operation)
+        operation = np.int64(queues.queue[place].operation)
+        option = _route(problem, work, rule, operation, np.int64(queues.queue[place].option))
+        _dequeue(problem, queues, operation)
         append(problem, work, operation, option)
         genes[position], genes[problem.operations + operation] = problem.job_of[operation], option
         position += 1
-        _set_wake(floor, problem.machine[option], work.end[operation])
+        _set_wake(queues, problem.machine[option], work.end[operation])
         for arc in arcs_out_of(problem, operation):
             successor = follow(problem, arc)[0]
-            floor.waiting[successor] -= 1
-            if floor.waiting[successor] == 0:
-                _enqueue(problem, work, floor, rule, successor)
+            queues.waiting[successor] -= 1
+            if queues.waiting[successor] == 0:
+                _enqueue(problem, work, queues, rule, successor)
     score(problem, work.tally, point)
     offer(front, point, genes)
     return weighed
 
 
 @inlined
-def _open_floor(problem: Problem, work: Workspace, floor: Floor, genes: Ints) -> Int:
+def _reset_queues(problem: Problem, work: Workspace, queues: Queues, genes: Ints) -> Int:
     """Empty the queues and place the fixed work. Gives its number of operations."""
     clear_timeline(problem, work)
-    for position in range(len(floor.outlook.fixed)):
-        operation = floor.outlook.fixed[position]
+    for position in range(len(queues.attributes.fixed)):
+        operation = queues.attributes.fixed[position]
         option = genes[problem.operations + operation] = problem.option_start[operation]
         genes[position] = problem.job_of[operation]
         append(problem, work, operation, option)
     for operation in range(problem.operations):
-        floor.waiting[operation] = floor.outlook.steps[operation].waits
+        queues.waiting[operation] = queues.attributes.operations[operation].waits
     for machine in range(problem.machines):
-        floor.head[machine] = floor.stop[machine] = floor.queue_start[machine]
-    fill(floor.backlog, 0)
-    fill(floor.wake, UNLIMITED)
-    leaves = len(floor.wake)
+        queues.head[machine] = queues.stop[machine] = queues.queue_start[machine]
+    fill(queues.backlog, 0)
+    fill(queues.wake, UNLIMITED)
+    leaves = len(queues.wake)
     for node in range(2 * leaves - 1, 0, -1):
-        floor.soonest[node] = node - leaves if node >= leaves else floor.soonest[2 * node]
-    return len(floor.outlook.fixed)
+        queues.soonest[node] = node - leaves if node >= leaves else queues.soonest[2 * node]
+    return len(queues.attributes.fixed)
 
 
 @inlined
-def _set_wake(floor: Floor, machine: Int, time: Int) -> None:
-    floor.wake[machine], node = time, (len(floor.wake) + machine) >> 1
+def _set_wake(queues: Queues, machine: Int, time: Int) -> None:
+    queues.wake[machine], node = time, (len(queues.wake) + machine) >> 1
     while node:
-        left, right = floor.soonest[2 * node], floor.soonest[2 * node + 1]
-        floor.soonest[node] = left if floor.wake[left] <= floor.wake[right] else right
+        left, right = queues.soonest[2 * node], queues.soonest[2 * node + 1]
+        queues.soonest[node] = left if queues.wake[left] <= queues.wake[right] else right
         node >>= 1
 
 
 @routine
-def _enqueue(problem: Problem, work: Workspace, floor: Floor, rule: Rule, operation: Int) -> None:
-    step, ready = floor.outlook.steps[operation], ready_time(problem, work, operation)
-    standing = rule.weight * step.log_weight
-    standing -= rule.little_left * step.log_left + rule.short * step.log_duration
-    standing += rule.much_left * step.left + rule.bottleneck * step.busy_left
+def _enqueue(problem: Problem, work: Workspace, queues: Queues, rule: Rule, operation: Int) -> None:
+    own, ready = queues.attributes.operations[operation], ready_time(problem, work, operation)
+    standing = rule.weight * own.log_weight
+    standing -= rule.little_left * own.log_left + rule.short * own.log_duration
+    standing += rule.much_left * own.left + rule.bottleneck * own.busy_left
     for option in range(problem.option_start[operation], problem.option_start[operation + 1]):
         machine = problem.machine[option]
-        entry, due = floor.queue[floor.stop[machine]], step.due
-        if 0 < due < floor.outlook.far_future:
+        entry, due = queues.queue[queues.stop[machine]], own.due
+        if 0 < due < queues.attributes.far_future:
             due = open_until(problem, machine, due)
-        entry.standing = standing - rule.slow * (problem.duration[option] - step.duration)
-        entry.urgent_from, entry.lost_from = due - rule.lead * step.left, due - step.left
+        entry.standing = standing - rule.slow * (problem.duration[option] - own.duration)
+        entry.urgent_from, entry.lost_from = due - rule.lead * own.left, due - own.left
         entry.ready = open_until(problem, machine, ready)
-        entry.operation, entry.option, entry.next_machine = operation, option, step.next_machine
+        entry.operation, entry.option, entry.next_machine = operation, option, own.next_machine
         entry.family = problem.family[operation]
-        floor.place[option] = floor.stop[machine]
-        floor.stop[machine] += 1
-        floor.backlog[machine] += step.duration * step.share
+        queues.place[option] = queues.stop[machine]
+        queues.stop[machine] += 1
+        queues.backlog[machine] += own.duration * own.share
         wake = max(ready, work.tally.machine_end[machine])
-        if wake < floor.wake[machine]:
-            _set_wake(floor, machine, wake)
+        if wake < queues.wake[machine]:
+            _set_wake(queues, machine, wake)
 
 
 @inlined
-def _dequeue(problem: Problem, floor: Floor, operation: Int) -> None:
-    step = floor.outlook.steps[operation]
+def _dequeue(problem: Problem, queues: Queues, operation: Int) -> None:
+    own = queues.attributes.operations[operation]
     for option in range(problem.option_start[operation], problem.option_start[operation + 1]):
-        machine, place = problem.machine[option], floor.place[option]
-        floor.queue[place] = floor.queue[floor.head[machine]]
-        floor.place[floor.queue[place].option] = place
-        floor.head[machine] += 1
-        floor.backlog[machine] -= step.duration * step.share
+        machine, place = problem.machine[option], queues.place[option]
+        queues.queue[place] = queues.queue[queues.head[machine]]
+        queues.place[queues.queue[place].option] = place
+        queues.head[machine] += 1
+        queues.backlog[machine] -= own.duration * own.share
 
 
 @inlined
 def _most_urgent(
-    problem: Problem, work: Workspace, floor: Floor, rule: Rule, machine: Int, now: Int
+    problem: Problem, work: Workspace, queues: Queues, rule: Rule, machine: Int, now: Int
 ) -> tuple[Int, Int]:
     """The place of the entry of highest priority, and the open time until it is ready."""
-    head, last = floor.head[machine], work.last_on[machine]
-    entries = floor.queue[head : min(floor.stop[machine], head + floor.longest_look)]
+    head, last = queues.head[machine], work.last_on[machine]
+    entries = queues.queue[head : min(queues.stop[machine], head + queues.longest_look)]
     free = open_until(problem, machine, work.tally.machine_end[machine])
     opened, best, best_ready, highest = open_until(problem, machine, now), 0, 0, -np.inf
     if problem.has_setups:
         for entry in entries:
-            floor.family_count[entry.family] += 1
+            queues.family_count[entry.family] += 1
     for index in range(len(entries)):
         entry = entries[index]
         slack = entry.urgent_from - opened
         priority = entry.standing - slack * (rule.slack if slack > 0 else rule.overdue)
         priority -= rule.hopeless * (opened > entry.lost_from)
-        priority -= rule.crowd * floor.backlog[entry.next_machine]
+        priority -= rule.crowd * queues.backlog[entry.next_machine]
         ready = _ready_to_run(problem, entry, machine, now)
         setup = setup_time(problem, machine, last, entry.operation)
         priority -= rule.waste * (max(ready, free + setup, opened) - opened)
         if problem.has_setups:
             priority -= rule.cost * setup_cost(problem, machine, last, entry.operation)
-            priority -= rule.batch * setup / floor.family_count[entry.family]
+            priority -= rule.batch * setup / queues.family_count[entry.family]
         if priority > highest:
             best, best_ready, highest = index, ready, priority
     if problem.has_setups:
         for entry in entries:
-            floor.family_count[entry.family] = 0
+            queues.family_count[entry.family] = 0
     return head + best, best_ready - opened
 
 

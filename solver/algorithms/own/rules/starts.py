@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.algorithms.base import Algorithm
+from solver.algorithms.context import Context
 from solver.algorithms.own.rules.tuning import Tuning
 from solver.algorithms.own.rules.vectors import CLASSIC_VECTORS
 from solver.algorithms.own.search import Search
@@ -10,42 +10,43 @@ from solver.algorithms.state import saved_as
 from solver.arrays import Ints
 from solver.jobshop import starts
 from solver.model.bounds import longest_paths
+from solver.model.objectives import Basis, with_basis
 from solver.model.schedule import genes_by
 
 _BATCH_ROUNDS = (1, 2, 4, 8, 16, 32)  # how often each family comes up
 
 
-class Seeds(Search):
-    """Sows one schedule at each step."""
+class StartingSchedules(Search):
+    """Builds one of the island's first schedules at each step."""
 
-    _saved = saved_as("sown", "tuning")
+    _saved = saved_as("built", "tuning")
 
-    def __init__(self, island: Algorithm) -> None:
-        super().__init__(island)
-        self.tuning, self.sown = Tuning(island), 0
-        self.rounds = _BATCH_ROUNDS if {"setup_cost", "setup_time"} & set(self.objectives) else ()
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.tuning, self.built = Tuning(context), 0
+        self.rounds = _BATCH_ROUNDS if with_basis(self.objectives, Basis.SETUPS) else ()
 
     @property
-    def are_sown(self) -> bool:
-        return self.sown > len(CLASSIC_VECTORS) + len(self.rounds)
+    def are_built(self) -> bool:
+        return self.built > len(CLASSIC_VECTORS) + len(self.rounds)
 
     def rehearse(self) -> None:
-        while not self.are_sown:
+        while not self.are_built:
             self.step(1)
 
     def step(self, limit: int) -> float:
-        later = self.sown - len(CLASSIC_VECTORS)
+        later = self.built - len(CLASSIC_VECTORS)
         if later < 0:
-            self.tuning.try_start(CLASSIC_VECTORS[self.sown])
+            self.tuning.try_start(CLASSIC_VECTORS[self.built])
         elif later == 0:
-            self.island._score(in_step_genes(self.island)[None])
+            self.context.score(in_step_genes(self.context)[None])
         else:
-            self.island._score_with_gaps(self._batched_genes(self.rounds[later - 1])[None])
-        self.sown += 1
+            self.context.score_with_gaps(self._batched_genes(self.rounds[later - 1])[None])
+        self.built += 1
         return 0.0
 
     def _batched_genes(self, rounds: int) -> Ints:
-        """Family after family, along a cheap tour, with a stretch of the tour for each machine."""
+        """Run the families along a cheap tour, with a stretch of the tour for each machine."""
         shop = self.shop
         setups = shop.setup_cost if "setup_cost" in self.objectives else shop.setup_time
         place = _tour_places(setups.sum(axis=0))[shop.family]
@@ -55,27 +56,28 @@ class Seeds(Search):
         return genes_by(shop, keys, options)
 
 
-def fresh_genes(island: Algorithm) -> Ints:
-    assignment = island.random.choice([starts.SHORTEST_TIME, starts.GLOBAL_SELECTION], 1)
+def fresh_genes(context: Context) -> Ints:
+    """A random order on fast or lightly loaded machines, for the island of this `context`."""
+    assignment = context.random.choice([starts.SHORTEST_TIME, starts.GLOBAL_SELECTION], 1)
     order = np.array([starts.RANDOM_ORDER])
-    return starts.start_genes(island._problem, island._work, assignment, order)[0]
+    return starts.start_genes(context.problem, context.work, assignment, order)[0]
 
 
-def in_step_genes(island: Algorithm) -> Ints:
-    """All jobs advance side by side, each at the pace that ends it with the others."""
-    shop, (heads, tails) = island.shop, longest_paths(island.shop)
+def in_step_genes(context: Context) -> Ints:
+    """Genes in which all jobs advance side by side, at paces that end them together."""
+    shop, (heads, tails) = context.shop, longest_paths(context.shop)
     duration = shop.shortest_duration
     progress = (heads + duration / 2) / np.maximum(heads + duration + tails, 1)
-    return genes_by(shop, progress, fresh_genes(island)[shop.operations :])
+    return genes_by(shop, progress, fresh_genes(context)[shop.operations :])
 
 
-def job_by_job_genes(island: Algorithm) -> Ints:
-    """Each job goes through without a wait, from a random time: earlier if it weighs more."""
-    shop = island.shop
+def job_by_job_genes(context: Context) -> Ints:
+    """Genes in which each job runs without a wait, from a random time. Heavy jobs start earlier."""
+    shop = context.shop
     weight = np.maximum(shop.weight / max(shop.weight.mean(), 1e-9), 0.1)
-    delay = island.random.random(shop.jobs) * shop.shortest_duration.sum() / shop.machines / weight
+    delay = context.random.random(shop.jobs) * shop.shortest_duration.sum() / shop.machines / weight
     keys = longest_paths(shop)[0] + delay[shop.job_of] / 2
-    return genes_by(shop, keys, fresh_genes(island)[shop.operations :])
+    return genes_by(shop, keys, fresh_genes(context)[shop.operations :])
 
 
 def _tour_places(costs: Ints) -> Ints:

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from solver.algorithms.base import Algorithm
+from solver.algorithms.context import Context
+from solver.algorithms.own.rules.dispatch import Rule
+from solver.algorithms.own.rules.sharing import better_rules
 from solver.algorithms.own.rules.vectors import CLASSIC_VECTORS, Dispatcher
-from solver.algorithms.own.shared_state import better_rules
 from solver.algorithms.state import Stateful, saved_as
 from solver.arrays import Floats, Ints, NamedArrays
 
@@ -12,24 +13,29 @@ _SAMPLES, _PARENTS = 16, 4
 _FIRST_SPREAD, _LEAST_SPREAD = 0.35, 0.06
 _LEARNING_RATE = 0.15
 _REACH = 1.1
-_SHARED = ("means", "spreads", "records", "bests")
+_SHARED = ("means", "spreads", "records", "bests", "terms")
 
 
 class Tuning(Stateful):
-    """A row for each objective. The mean of the best samples moves on; a best one would be luck."""
+    """An evolution strategy over the terms of a rule, with a row for each objective.
+
+    The mean of the best samples moves on, because a single best one would often be luck.
+    """
 
     _saved = saved_as("means", "spreads", "samples", "values", "drawn", "records", "bests")
+    _labelled = dict.fromkeys(("means", "spreads", "samples", "bests"), "terms")
+    terms = Rule._fields
 
-    def __init__(self, island: Algorithm) -> None:
-        self.island, self.random, self.dispatcher = island, island.random, Dispatcher(island)
-        count, terms = len(island.objectives), CLASSIC_VECTORS.shape[1]
+    def __init__(self, context: Context) -> None:
+        self.context, self.random, self.dispatcher = context, context.random, Dispatcher(context)
+        count, terms = len(context.objectives), CLASSIC_VECTORS.shape[1]
         self.means, self.spreads = np.zeros((count, terms)), np.full((count, terms), _FIRST_SPREAD)
         self.samples, self.values = np.zeros((count, _SAMPLES, terms)), np.zeros((count, _SAMPLES))
         self.drawn, self.records = np.zeros(count, np.int64), np.full(count, np.inf)
         self.bests = np.zeros((count, terms))
 
     def try_start(self, vector: Floats) -> None:
-        """Each objective starts from the rule that serves it best."""
+        """Try the rule with this `vector`. Each objective starts from its best such rule."""
         point = self.dispatcher.run(vector)[1]
         self.means[point < self.records] = vector
         self._note(vector, point)
@@ -57,21 +63,25 @@ class Tuning(Stateful):
         self._note(vector, point)
         return effort
 
-    def is_within_reach(self, objective: int) -> bool:
-        """Whether the best rule may overtake the front's best, once it too is polished."""
+    def is_competitive(self, objective: int) -> bool:
+        """Whether the best rule for an `objective` may beat the front, once it too is improved."""
         return bool(
-            self.records[objective] <= _REACH * self.island.front.points[:, objective].min()
+            self.records[objective] <= _REACH * self.context.front.points[:, objective].min()
         )
 
     def best_genes(self, objective: int) -> Ints:
+        """Build the schedule of the best rule so far for an `objective`."""
         self.dispatcher.run(self.bests[objective])
         return self.dispatcher.genes
 
-    def lessons(self) -> NamedArrays:
-        return {name: getattr(self, name).copy() for name in _SHARED}
+    def best_rules(self) -> NamedArrays:
+        """What the team may learn from this tuning."""
+        return {name: np.array(getattr(self, name)) for name in _SHARED}
 
-    def learn(self, lessons: NamedArrays) -> None:
-        self.restore(better_rules(self.lessons(), lessons))
+    def learn(self, rules: NamedArrays) -> None:
+        """Take over the team's `rules` for each objective where their record is lower."""
+        newer = self._relabelled(rules) | {"terms": np.array(self.terms)} if rules else {}
+        self.restore(better_rules(self.best_rules(), newer))
 
     def _note(self, vector: Floats, point: Ints) -> None:
         self.bests[point < self.records] = vector

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solver.algorithms.base import Algorithm
-from solver.algorithms.own.rules.dispatch import Rule, dispatch, new_floor
+from solver.algorithms.context import Context
+from solver.algorithms.own.rules.dispatch import Rule, dispatch, new_queues
 from solver.arrays import Floats, Ints
 
 # What counts as a small weight of each term. A vector holds arcsinh(weight / this), so that one
@@ -71,9 +71,11 @@ CLASSIC_VECTORS = np.arcsinh(
 
 
 class Dispatcher:
-    def __init__(self, island: Algorithm) -> None:
-        self.island, shop = island, island.shop
-        self.floor, self.genes = new_floor(shop), np.zeros(2 * shop.operations, np.int32)
+    """Turns a rule's vector into weights in the shop's own units, and runs the rule."""
+
+    def __init__(self, context: Context) -> None:
+        self.context, shop = context, context.shop
+        self.queues, self.genes = new_queues(shop), np.zeros(2 * shop.operations, np.int32)
         duration = max(float(shop.shortest_duration.mean()), 1.0)
         cost = float(shop.setup_cost.sum() / max(np.count_nonzero(shop.setup_cost), 1)) or 1.0
         units = dict.fromkeys(Rule._fields, 1.0) | dict.fromkeys(_PER_MEAN_DURATION, 1 / duration)
@@ -82,9 +84,15 @@ class Dispatcher:
 
     def run(self, vector: Floats) -> tuple[float, Ints]:
         """Build the rule's schedule in `genes`. Gives the effort, and its point."""
-        island, point = self.island, self.island._blank_points(1)[0]
+        context, point = self.context, self.context.blank_points(1)[0]
         rule = Rule(*(np.sinh(vector.clip(-15, 15)) * self.scale).tolist())
         weighed = dispatch(
-            island._problem, island._work, self.floor, rule, island._front, self.genes, point
+            context.problem,
+            context.work,
+            self.queues,
+            rule,
+            context.front_buffer,
+            self.genes,
+            point,
         )
-        return 50 + 0.15 * island.shop.operations + 0.007 * weighed, point
+        return 50 + 0.15 * context.shop.operations + 0.007 * weighed, point

@@ -27,7 +27,8 @@ from solver.arrays import Float, Int, Ints
 from solver.encoding.mutation import option_on, other_option
 from solver.encoding.problem import Problem, score
 from solver.encoding.workspace import Workspace
-from solver.jit.decorators import copy, inlined, kernel
+from solver.jit.decorators import inlined, kernel
+from solver.jit.loops import copy
 from solver.pareto.front import Front, admit
 from solver.rng import below
 
@@ -37,9 +38,11 @@ _EXPONENTIALS = -np.log((np.arange(_DRAWS) + 0.5) / _DRAWS)
 
 
 class Sweeps(NamedTuple):
+    """The settings of one call of `sweep`."""
+
     rounds: int  # of a few sweeps and one exact timing
     softness: float  # in ticks
-    heat: float  # in units of the softness
+    temperature: float  # in units of the softness
     objective: int
 
 
@@ -57,7 +60,7 @@ def sweep(
             soft.nodes[problem.operations + 1 + job].tail = tail
         for _ in range(_SWEEPS_PER_TIMING):
             update_tails(problem, soft, scale)
-            _sweep_once(problem, soft, work.rng, scale, plan.heat)
+            _sweep_once(problem, soft, work.rng, scale, plan.temperature)
             copy(soft.swept, soft.order)
         time_and_sort(problem, work, soft)
         score(problem, work.tally, soft.point)
@@ -68,12 +71,14 @@ def sweep(
 
 
 @inlined
-def _sweep_once(problem: Problem, soft: SoftGraph, rng: Ints, scale: float, heat: float) -> None:
+def _sweep_once(
+    problem: Problem, soft: SoftGraph, rng: Ints, scale: float, temperature: float
+) -> None:
     settled = 0
     for operation in soft.order:
         if soft.is_done[operation]:
             continue
-        tolerance: Float = heat * _EXPONENTIALS[below(rng, _DRAWS)]
+        tolerance: Float = temperature * _EXPONENTIALS[below(rng, _DRAWS)]
         is_flexible = problem.option_start[operation + 1] - problem.option_start[operation] > 1
         if is_flexible and below(rng, 2):
             partner = _try_other_machine(problem, soft, rng, operation, scale, tolerance)

@@ -1,24 +1,46 @@
-"""A schedule's graph with soft lengths: where paths meet, log(e^a + e^b) stands for the maximum.
+"""A schedule's graph with soft lengths, in which every path counts and not only the longest.
 
-A move is judged by the soft length of all paths that it changes, critical or not. That makes slack
-wherever it can be had, which a search of the one longest path of a large shop never sees.
+All times here are in units of the softness, and a ⊕ b = log(exp(a) + exp(b)) takes the place of the
+maximum. For an operation o with duration d, whose neighbours are j and j' in its job and m and m'
+on its machine:
+
+    end(o)  = d + (end(j) ⊕ (end(m) + setup(m, o)))
+    rest(o) = tail(j') ⊕ (setup(o, m') + tail(m'))
+    tail(o) = d + rest(o)
+
+So exp(end(o) + rest(o)) is the sum of exp(length) over all paths through o. A move changes only the
+paths through the one or two operations that it moves, and those across the gaps that it opens and
+closes. With S for the ⊕ of those paths, and u uniform between 0 and 1, it is accepted if
+
+    S(after) < S(before) − temperature · log(u).
+
+That makes slack wherever it can be had, which a search of one longest path never sees. For the
+makespan, the tail after each job is 0. For a sum, with C for a job's exact completion and w for its
+weight, the tail after its last operation l is
+
+    log(w) − end(l)                        for flow time, and
+    log(w) − (0 ⊕ (due − C)) − end(l)      for tardiness.
+
+All paths to a job then weigh together what a delay to it costs: w, times a logistic function of its
+lateness where it has a due date.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Float, Int, Ints, Records
+from solver.arrays import Float, Int, Ints, Records, record_type
 from solver.encoding.problem import Problem, setup_time
 from solver.encoding.workspace import Workspace, rewind_jobs, take_operation
-from solver.jit.decorators import fill, inlined
+from solver.jit.decorators import inlined
+from solver.jit.loops import fill
 from solver.jobshop.decode import append, clear_timeline
 from solver.jobshop.graph import job_links
 from solver.model import objectives as goal
 from solver.model.limits import NO_TIME
 from solver.model.shop import Shop
 
-_NODE = np.dtype(
+_NODE = record_type(
     [
         ("end", "f8"),  # in units of the softness, as are the next two
         ("tail", "f8"),
@@ -36,6 +58,8 @@ _SOFT_EXCESS: Float = np.log1p(np.exp(-np.arange(_STEPS_PER_UNIT * _UNITS + 1) /
 
 
 class SoftGraph(NamedTuple):
+    """The nodes with their links and soft times, and the orders in which sweeps visit them."""
+
     nodes: Records  # as in the graph
     is_done: Ints
     order: Ints  # by end
@@ -63,6 +87,7 @@ def new_soft_graph(shop: Shop, objectives: int) -> SoftGraph:
 
 @inlined
 def soft_max(one: float, other: float) -> float:
+    """Give `one` ⊕ `other`, from a table of what it adds to their maximum."""
     steps = min(abs(one - other), _UNITS) * _STEPS_PER_UNIT
     return max(one, other) + _SOFT_EXCESS[np.uint32(steps + 0.5)]
 
@@ -71,6 +96,7 @@ def soft_max(one: float, other: float) -> float:
 def load_soft(
     problem: Problem, work: Workspace, soft: SoftGraph, genes: Ints, scale: float
 ) -> None:
+    """Link the nodes as the `genes` say, and time them. The `scale` is one over the softness."""
     nodes, none = soft.nodes, problem.operations
     rewind_jobs(problem, work)
     fill(soft.last_on, none)
@@ -89,6 +115,7 @@ def load_soft(
 
 @inlined
 def store_soft(problem: Problem, soft: SoftGraph, genes: Ints) -> None:
+    """Write the graph's schedule into the `genes`."""
     for position in range(problem.operations):
         genes[position] = problem.job_of[soft.order[position]]
         genes[problem.operations + position] = soft.nodes[position].option
@@ -96,12 +123,14 @@ def store_soft(problem: Problem, soft: SoftGraph, genes: Ints) -> None:
 
 @inlined
 def assign(problem: Problem, node: Records, option: Int, scale: float) -> None:
+    """Give a `node` the machine and the duration of an `option`."""
     node.option, node.machine = option, problem.machine[option]
     node.duration = problem.duration[option] * scale
 
 
 @inlined
 def link(nodes: Records, before: Int, operation: Int, after: Int) -> None:
+    """Put an `operation` between two others on a machine."""
     nodes[before].machine_after = nodes[after].machine_before = operation
     nodes[operation].machine_before, nodes[operation].machine_after = before, after
 
@@ -128,6 +157,7 @@ def time_and_sort(problem: Problem, work: Workspace, soft: SoftGraph) -> None:
 
 @inlined
 def update_tails(problem: Problem, soft: SoftGraph, scale: float) -> None:
+    """Work out every tail, and make ready for a sweep from the start."""
     nodes, none = soft.nodes, problem.operations
     fill(soft.last_on, none)
     fill(soft.first_on, none)
@@ -143,11 +173,12 @@ def update_tails(problem: Problem, soft: SoftGraph, scale: float) -> None:
 def job_tail(
     problem: Problem, work: Workspace, nodes: Records, job: Int, scale: float, objective: Int
 ) -> float:
-    """For a sum, the tail by which the paths to each job weigh what a delay to it costs."""
+    """The tail after a `job`'s last operation, by the formula for the `objective` at the top."""
     if objective == goal.MAKESPAN:
         return 0.0
     log_price = np.log(problem.weight[job] + 1e-9)
-    if objective == goal.TOTAL_TARDINESS:
+    if objective != goal.TOTAL_FLOW_TIME:
+        assert objective == goal.TOTAL_TARDINESS
         spare = (problem.due[job] - work.tally.job_end[job]) * scale
         log_price -= 1000.0 if problem.due[job] == NO_TIME else soft_max(0.0, spare)
     return log_price - nodes[problem.job_start[job + 1] - 1].end
@@ -170,6 +201,7 @@ def _end_after(
 
 @inlined
 def update_end(problem: Problem, nodes: Records, operation: Int, scale: float) -> None:
+    """Work out an `operation`'s end from those of its predecessors."""
     node, before = nodes[operation], nodes[operation].machine_before
     node.end = _end_after(
         problem, nodes, node.machine, before, nodes[before].end, operation, node.duration, scale
@@ -194,6 +226,7 @@ def through(
     after: Int,
     scale: float,
 ) -> float:
+    """The soft length of all paths through an `operation`, were it between two others."""
     machine, duration = problem.machine[option], problem.duration[option] * scale
     end = _end_after(problem, nodes, machine, before, nodes[before].end, operation, duration, scale)
     return end + _rest(problem, nodes, machine, operation, after, scale)
@@ -210,6 +243,7 @@ def through_both(
     after: Int,
     scale: float,
 ) -> float:
+    """The soft length of all paths through `first` or `second`, were they next to each other."""
     first_end = _end_after(
         problem, nodes, machine, before, nodes[before].end, first, nodes[first].duration, scale
     )
@@ -226,6 +260,7 @@ def through_both(
 def across(
     problem: Problem, nodes: Records, machine: Int, before: Int, after: Int, scale: float
 ) -> float:
+    """The soft length of all paths that go straight from one operation to the next on a machine."""
     return (
         nodes[before].end + setup_time(problem, machine, before, after) * scale + nodes[after].tail
     )

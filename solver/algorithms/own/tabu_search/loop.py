@@ -14,17 +14,18 @@ from solver.algorithms.own.tabu_search.memory import (
     SLOT,
     TIES,
     TO_BEAT,
-    Moment,
+    Current,
     TabuAim,
     TabuMemory,
     pair_slot,
     setup_price,
 )
 from solver.algorithms.own.tabu_search.moves import try_blocks, try_machines
-from solver.algorithms.own.tabu_search.penalties import adapt_load_fines, adapted_fine
+from solver.algorithms.own.tabu_search.penalties import adapt_load_penalties, adapted_penalty
 from solver.arrays import Int, Ints
 from solver.encoding.problem import SETUP_COST_SUM, SETUP_TIME_SUM, Problem
-from solver.jit.decorators import inlined, kernel, total
+from solver.jit.decorators import inlined, kernel
+from solver.jit.loops import total
 from solver.jobshop.graph import Graph
 from solver.jobshop.graph_moves import move, score_graph, store_genes
 from solver.jobshop.paths import longest_path, trace_path
@@ -55,7 +56,7 @@ def tabu_search(
         sums = graph.tally.sums
         priced = aim.workload_price * workload
         priced += setup_price(aim, sums[SETUP_TIME_SUM], sums[SETUP_COST_SUM])
-        excess = _adapt_fines(graph, memory, aim, workload) if aim.fine_growth else 0
+        excess = _adapt_penalties(graph, memory, aim, workload) if aim.penalty_growth else 0
         cost = length + priced + _EXCESS_COST * excess
         if cost < record[BEST_COST] or (
             cost == record[BEST_COST] and workload < record[BEST_WORKLOAD]
@@ -67,11 +68,11 @@ def tabu_search(
             return True
 
         size = trace_path(problem, graph, rng, last, memory.path)
-        moment = Moment(now, length, workload, length - aim.most_gain)
-        memory.bars[TO_BEAT] = np.inf
-        memory.bars[ASPIRATION] = -np.inf if excess else record[BEST_COST] - priced
+        current = Current(now, length, workload, length - aim.most_gain)
+        memory.thresholds[TO_BEAT] = np.inf
+        memory.thresholds[ASPIRATION] = -np.inf if excess else record[BEST_COST] - priced
         memory.choice[TIES] = memory.choice[OPERATION] = -1
-        try_blocks(problem, graph, memory, aim, rng, moment, size)
+        try_blocks(problem, graph, memory, aim, rng, current, size)
         off_path = min(aim.off_path_tries, problem.operations)
         offset = below(rng, problem.operations) if off_path else 0
         for index in range(size + off_path):
@@ -81,7 +82,7 @@ def tabu_search(
                 if is_on_path
                 else (offset + index) % problem.operations
             )
-            try_machines(problem, graph, memory, aim, rng, moment, operation, is_on_path)
+            try_machines(problem, graph, memory, aim, rng, current, operation, is_on_path)
         if memory.choice[OPERATION] < 0:
             return True
         _make_move(problem, graph, memory, rng, size, now)
@@ -89,11 +90,13 @@ def tabu_search(
 
 
 @inlined
-def _adapt_fines(graph: Graph, memory: TabuMemory, aim: TabuAim, workload: Int) -> Int:
-    """Gives the ticks by which the schedule breaks its caps."""
-    fines, excess = memory.fines, max(workload - aim.workload_cap, 0)
-    fines[-1] = adapted_fine(fines[-1], excess > 0, aim.fine_growth)
-    return excess + adapt_load_fines(fines, graph.tally.load, aim.load_cap, aim.fine_growth)
+def _adapt_penalties(graph: Graph, memory: TabuMemory, aim: TabuAim, workload: Int) -> Int:
+    """Adapt every cap's penalty. Gives the ticks by which the schedule breaks its caps."""
+    penalties, excess = memory.penalties, max(workload - aim.workload_cap, 0)
+    penalties[-1] = adapted_penalty(penalties[-1], excess > 0, aim.penalty_growth)
+    return excess + adapt_load_penalties(
+        penalties, graph.tally.load, aim.load_cap, aim.penalty_growth
+    )
 
 
 @inlined

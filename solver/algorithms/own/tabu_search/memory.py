@@ -25,23 +25,25 @@ class TabuAim(NamedTuple):
     setup_cost_price: float = 0.0
     workload_cap: int = UNLIMITED
     load_cap: int = UNLIMITED
-    fine_growth: float = 0.0  # for each move; with none, no move may break a cap
+    penalty_growth: float = 0.0  # for each move; with none, no move may break a cap
     off_path_tries: int = 0  # operations off the path that each move tries on cheaper machines
     most_gain: float = np.inf  # estimates see one path only, so larger gains count as this
 
 
 class TabuMemory(NamedTuple):
+    """The tabu lists, the best schedule so far, and the best move of this iteration."""
+
     pair_free_at: Ints  # hashed (a, b) -> the move from which a may precede b again
     option_free_at: Ints
     path: Ints
     best_genes: Ints
     record: Floats  # MOVES so far, and the BEST_ schedule's move, length, workload and cost
     choice: Ints  # the best move of this iteration
-    bars: Floats  # its cost, and the cost below which a tabu move is allowed
-    fines: Floats  # for each machine's load, and last for the total workload
+    thresholds: Floats  # its cost, and the cost below which a tabu move is allowed
+    penalties: Floats  # for each machine's load, and last for the total workload
 
 
-class Moment(NamedTuple):
+class Current(NamedTuple):
     """The schedule from which the next move is made."""
 
     now: Int  # the number of the move
@@ -58,22 +60,24 @@ def new_tabu_memory(shop: Shop) -> TabuMemory:
         best_genes=np.zeros(2 * shop.operations, np.int32),
         record=np.zeros(5),
         choice=np.zeros(4, np.int64),
-        bars=np.zeros(2),
-        fines=np.ones(shop.machines + 1),
+        thresholds=np.zeros(2),
+        penalties=np.ones(shop.machines + 1),
     )
 
 
-def forget(memory: TabuMemory, first_fine: float) -> None:
+def forget(memory: TabuMemory, first_penalty: float) -> None:
     """Make ready for a new search from whatever the graph holds."""
     memory.pair_free_at[:] = memory.option_free_at[:] = memory.record[:] = 0
-    memory.record[BEST_COST], memory.fines[:] = np.inf, first_fine
+    memory.record[BEST_COST], memory.penalties[:] = np.inf, first_penalty
 
 
 @inlined
 def setup_price(aim: TabuAim, time: Int, cost: Int) -> float:
+    """What so much setup `time` and `cost` count for under an `aim`, in ticks of path length."""
     return aim.setup_time_price * time + aim.setup_cost_price * cost
 
 
 @inlined
 def pair_slot(first: Int, second: Int) -> Int:
+    """The entry of the tabu list for `first` going before `second`."""
     return (np.int64(first) * 40_503 + np.int64(second)) & (_PAIR_SLOTS - 1)

@@ -1,7 +1,7 @@
 """The tabu search's neighbourhood: N7 moves inside critical blocks, and changes of machine.
 
 A move is ranked by an estimate of the longest path after it, plus a price on the workload
-and setups that it adds, plus the fines for the caps that it breaks.
+and setups that it adds, plus the penalties for the caps that it breaks.
 """
 
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from solver.algorithms.own.tabu_search.memory import (
     SLOT,
     TIES,
     TO_BEAT,
-    Moment,
+    Current,
     TabuAim,
     TabuMemory,
     pair_slot,
@@ -61,9 +61,10 @@ def try_blocks(
     memory: TabuMemory,
     aim: TabuAim,
     rng: Ints,
-    moment: Moment,
+    current: Current,
     size: Int,
 ) -> None:
+    """Try the N7 moves in each block of the critical path, which has `size` operations."""
     path, latest = memory.path, 0
     while latest < size:
         earliest = latest
@@ -75,10 +76,10 @@ def try_blocks(
         closes = graph.tail[path[latest]] == graph.duration[path[latest]] and not problem.has_setups
         for slot in range(front, front + 1 if closes else back):
             slide = _Slide(slot, back, 1, problem.has_setups or (slot == front and not opens))
-            _try_slide(problem, graph, memory, aim, rng, moment, slide)
+            _try_slide(problem, graph, memory, aim, rng, current, slide)
         for slot in range(back if opens else front + 1, back + 1):
             slide = _Slide(slot, front, -1, problem.has_setups or (slot == back and not closes))
-            _try_slide(problem, graph, memory, aim, rng, moment, slide)
+            _try_slide(problem, graph, memory, aim, rng, current, slide)
         latest = earliest + 1
 
 
@@ -89,7 +90,7 @@ def _try_slide(
     memory: TabuMemory,
     aim: TabuAim,
     rng: Ints,
-    moment: Moment,
+    current: Current,
     slide: _Slide,
 ) -> None:
     """Slide one operation along its block, forwards or, in mirror image, backwards.
@@ -127,10 +128,10 @@ def _try_slide(
         )
         passed_reach = _past_work(problem, graph, machine, passed_reach, passed, forwards)
         longest = max(longest, passed_reach + _off_machine(problem, graph, passed, not forwards))
-        if longest - saved > memory.bars[TO_BEAT]:
+        if longest - saved > memory.thresholds[TO_BEAT]:
             return
         pair = pair_slot(passed, operation) if forwards else pair_slot(operation, passed)
-        is_tabu |= memory.pair_free_at[pair] > moment.now
+        is_tabu |= memory.pair_free_at[pair] > current.now
         if slide.stops_anywhere or target == slide.limit:
             beyond = leading[passed]
             before, after = (passed, beyond) if forwards else (beyond, passed)
@@ -143,7 +144,7 @@ def _try_slide(
             through = _past_work(problem, graph, machine, own_reach, operation, forwards)
             through += max(own_rest, _off_machine(problem, graph, operation, not forwards))
             price = _price_between(problem, aim, machine, before, operation, after) - saved
-            cost = max(longest, through, moment.least_estimate) + price
+            cost = max(longest, through, current.least_estimate) + price
             _consider(memory, rng, cost, is_tabu, (np.int64(operation), option, target))
 
 
@@ -154,13 +155,13 @@ def try_machines(
     memory: TabuMemory,
     aim: TabuAim,
     rng: Ints,
-    moment: Moment,
+    current: Current,
     operation: Int,
     is_on_path: bool,
 ) -> None:
     """Try the operation on each other machine, in the slots where its path can be shortest.
 
-    Off the path, a move shortens nothing, so it must save workload, setups or fines.
+    Off the path, a move shortens nothing, so it must save workload, setups or penalties.
     """
     first_option, option_stop = problem.option_start[operation], problem.option_start[operation + 1]
     if option_stop - first_option == 1:
@@ -169,23 +170,26 @@ def try_machines(
     home = problem.machine[graph.option[operation]]
     left, right = graph.machine_before[operation], graph.machine_after[operation]
     saved = _price_between(problem, aim, home, left, operation, right)
-    least_estimate = moment.least_estimate if is_on_path else moment.length
+    least_estimate = current.least_estimate if is_on_path else current.length
     for option in range(first_option, option_stop):
         machine, duration = problem.machine[option], problem.duration[option]
         extra = duration - graph.duration[operation]
         price = (aim.workload_price + aim.guidance) * extra - saved
-        if aim.fine_growth:
-            price += _added_fines(graph, memory, aim, moment, operation, home, machine, duration)
+        if aim.penalty_growth:
+            price += _added_penalties(
+                graph, memory, aim, current, operation, home, machine, duration
+            )
         load = graph.tally.load[machine] + duration
         if (
             machine == home
             or (price >= 0 and not is_on_path)
-            or max(ready + duration + rest, load, least_estimate) + price > memory.bars[TO_BEAT]
+            or max(ready + duration + rest, load, least_estimate) + price
+            > memory.thresholds[TO_BEAT]
         ):
             continue
-        is_tabu = memory.option_free_at[option] > moment.now
-        breaks_cap = moment.workload + extra > aim.workload_cap or load > aim.load_cap
-        if breaks_cap and (is_tabu or not aim.fine_growth):
+        is_tabu = memory.option_free_at[option] > current.now
+        breaks_cap = current.workload + extra > aim.workload_cap or load > aim.load_cap
+        if breaks_cap and (is_tabu or not aim.penalty_growth):
             continue
         slot = first_slot_ending_after(graph, machine, ready)
         before = before_slot(graph, machine, slot)
@@ -195,7 +199,7 @@ def try_machines(
             full_price = price + _price_between(problem, aim, machine, before, operation, after)
             cost = max(through, least_estimate) + full_price
             if (
-                cost <= memory.bars[TO_BEAT]
+                cost <= memory.thresholds[TO_BEAT]
                 and (is_on_path or full_price < 0)
                 and fits_between(problem, graph, operation, before, after)
             ):
@@ -211,14 +215,14 @@ def _consider(
 ) -> None:
     """Keep the cheapest allowed move, or a random tabu move while there is no allowed one."""
     choice = memory.choice
-    if cost > memory.bars[TO_BEAT]:
+    if cost > memory.thresholds[TO_BEAT]:
         return
-    if is_tabu and cost >= memory.bars[ASPIRATION]:
-        if memory.bars[TO_BEAT] < np.inf:
+    if is_tabu and cost >= memory.thresholds[ASPIRATION]:
+        if memory.thresholds[TO_BEAT] < np.inf:
             return
         choice[TIES] = max(choice[TIES], 0) + 1
-    elif cost < memory.bars[TO_BEAT]:
-        memory.bars[TO_BEAT], choice[TIES] = cost, 1
+    elif cost < memory.thresholds[TO_BEAT]:
+        memory.thresholds[TO_BEAT], choice[TIES] = cost, 1
     else:
         choice[TIES] += 1
     if below(rng, choice[TIES]) == 0:
@@ -226,21 +230,21 @@ def _consider(
 
 
 @inlined
-def _added_fines(
+def _added_penalties(
     graph: Graph,
     memory: TabuMemory,
     aim: TabuAim,
-    moment: Moment,
+    current: Current,
     operation: Int,
     home: Int,
     machine: Int,
     duration: Int,
 ) -> float:
-    fines, load, freed = memory.fines, graph.tally.load, graph.duration[operation]
+    penalties, load, freed = memory.penalties, graph.tally.load, graph.duration[operation]
     return (
-        fines[home] * added_excess(load[home], -freed, aim.load_cap)
-        + fines[machine] * added_excess(load[machine], duration, aim.load_cap)
-        + fines[-1] * added_excess(moment.workload, duration - freed, aim.workload_cap)
+        penalties[home] * added_excess(load[home], -freed, aim.load_cap)
+        + penalties[machine] * added_excess(load[machine], duration, aim.load_cap)
+        + penalties[-1] * added_excess(current.workload, duration - freed, aim.workload_cap)
     )
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from solver.algorithms.base import Algorithm
+from solver.algorithms.context import Context
 from solver.algorithms.own.search import STEP_EFFORT, timing_effort
-from solver.algorithms.own.shares import stretch_of
+from solver.algorithms.own.tabu_search import patience_factor
 from solver.algorithms.own.tabu_search.loop import tabu_search
 from solver.algorithms.own.tabu_search.memory import TabuAim, forget, new_tabu_memory
 from solver.algorithms.state import Stateful, saved_as
@@ -13,39 +13,52 @@ from solver.jobshop.graph import new_graph
 from solver.jobshop.graph_moves import load_genes
 
 
-class Walk(Stateful):
+class TabuSearch(Stateful):
+    """Holds one schedule's graph between steps. Other local searches on the graph borrow it."""
+
     _saved = saved_as("is_loaded", "graph.order", "graph.option", "after_jobs", "memory", "aim")
 
-    def __init__(self, island: Algorithm) -> None:
-        self.island, shop = island, island.shop
-        self.graph, self.memory = new_graph(shop, len(island.objectives)), new_tabu_memory(shop)
+    def __init__(self, context: Context) -> None:
+        self.context, shop = context, context.shop
+        self.graph, self.memory = new_graph(shop, len(context.objectives)), new_tabu_memory(shop)
         self.aim, self.after_jobs, self.is_loaded = TabuAim(0), np.zeros(shop.jobs, np.int64), False
         self.move_effort = timing_effort(shop)
-        patience = round(island.parameters.patience * stretch_of(shop))
+        patience = round(context.parameters.patience * patience_factor(shop))
         self.patience = min(patience, 40 * shop.operations)
 
     def load(self, genes: Ints, after_jobs: Ints | int = 0) -> None:
-        self.graph.tail[self.island.shop.operations + 1 :] = self.after_jobs[:] = after_jobs
-        load_genes(self.island._problem, self.graph, genes)
+        """Make the `genes` the present schedule, with the time `after_jobs` as each job's tail."""
+        self.graph.tail[self.context.shop.operations + 1 :] = self.after_jobs[:] = after_jobs
+        load_genes(self.context.problem, self.graph, genes)
         self.is_loaded = True
 
     def genes(self) -> Ints:
-        sequence = self.island.shop.job_of[self.graph.order]
+        """The genes of the present schedule."""
+        sequence = self.context.shop.job_of[self.graph.order]
         return np.concatenate([sequence, self.graph.option])
 
-    def begin(self, aim: TabuAim, first_fine: float = 0.0) -> None:
+    def begin(self, aim: TabuAim, first_penalty: float = 0.0) -> None:
+        """Start a search towards an `aim`, with the `first_penalty` for each tick above a cap."""
         self.aim = aim
-        forget(self.memory, first_fine)
+        forget(self.memory, first_penalty)
 
     def moves_within(self, limit: int) -> int:
+        """How many moves fit into one step, and into `limit` evaluations."""
         return max(1, min(limit, int(STEP_EFFORT / self.move_effort)))
 
     def advance(self, limit: int) -> tuple[float, bool]:
-        """The effort of some more moves, and whether the search is over."""
-        island, before = self.island, self.island.evaluations
-        search = island._problem, self.graph, self.memory, self.aim, island._front, island._work.rng
+        """Make up to `limit` more moves. Gives their effort, and whether the search is over."""
+        context, before = self.context, self.context.evaluations
+        search = (
+            context.problem,
+            self.graph,
+            self.memory,
+            self.aim,
+            context.front_buffer,
+            context.work.rng,
+        )
         is_over = tabu_search(*search, self.moves_within(limit))
-        return (island.evaluations - before) * self.move_effort, is_over
+        return (context.evaluations - before) * self.move_effort, is_over
 
     def restore(self, arrays: NamedArrays) -> None:
         super().restore(arrays)

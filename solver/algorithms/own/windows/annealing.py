@@ -5,7 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.algorithms.own.windows.moves import draw_move, make_move, undo_move
-from solver.algorithms.own.windows.prices import list_exits, price_stretch, size_up, survey
+from solver.algorithms.own.windows.prices import (
+    backward_pass,
+    find_extremes,
+    forward_pass,
+    list_exits,
+)
 from solver.algorithms.own.windows.window import (
     EXITS,
     LEAST_LATENESS,
@@ -18,25 +23,26 @@ from solver.algorithms.own.windows.window import (
     run_priced,
     value_of,
 )
-from solver.arrays import Floats, Int, Ints, Records
+from solver.arrays import Floats, Int, Ints, Records, record_type
 from solver.encoding.problem import Problem
 from solver.encoding.workspace import Workspace, rewind_jobs, take_operation
-from solver.jit.decorators import copy, fill, inlined, kernel
+from solver.jit.decorators import inlined, kernel
+from solver.jit.loops import copy, fill
 from solver.jobshop.timing import fixed_count
 from solver.model import objectives as goal
 from solver.model.shop import Shop
 from solver.rng import uniform
 
-_OUTLOOK = np.dtype(
+_PRICING = record_type(
     [
-        ("blur", "f8"),  # the ticks within which two paths count as nearly tied
-        ("caution", "f8"),
+        ("smoothing", "f8"),  # the ticks within which two paths count as nearly tied
+        ("overrun_factor", "f8"),  # how steeply a delay past a latest start is charged
         ("job_price", "f8"),  # of a tick's delay to a typical job
         ("makespan", "i8"),
         ("lateness", "i8"),
         ("horizon", "i8"),
-        ("last_jobs", "f8"),
-        ("latest_jobs", "f8"),
+        ("last_jobs", "f8"),  # about how many jobs end at the makespan
+        ("latest_jobs", "f8"),  # and how many share the worst lateness
     ]
 )
 _FRESH_WINDOWS = 4  # prices are brought up to date this far beyond a window
@@ -50,13 +56,15 @@ class Pass(NamedTuple):
     size: int
     stride: int
     trials: int  # for each window
-    first_heat: float  # temperatures, as shares of the median rise that a move causes
-    last_heat: float
-    stray: float
+    first_temperature: float  # temperatures, as shares of the median rise that a move causes
+    last_temperature: float
+    off_path_rate: float  # the odds of a trial at an operation that holds up no cost
 
 
-class Annealing(NamedTuple):
-    outlook: Records  # one
+class AnnealingBuffers(NamedTuple):
+    """The settings of the prices, the scale of temperature, and the best order so far."""
+
+    pricing: Records  # one
     median_rise: Floats  # one
     spare: Ints
     best_order: Ints
@@ -64,9 +72,9 @@ class Annealing(NamedTuple):
     is_listed: Ints  # by machine
 
 
-def new_annealing(shop: Shop) -> Annealing:
-    return Annealing(
-        outlook=np.zeros(1, _OUTLOOK),
+def new_annealing_buffers(shop: Shop) -> AnnealingBuffers:
+    return AnnealingBuffers(
+        pricing=np.zeros(1, _PRICING),
         median_rise=np.ones(1),
         spare=np.zeros(2 * shop.operations, np.uint32),
         best_order=np.zeros(shop.operations, np.uint32),
@@ -77,12 +85,17 @@ def new_annealing(shop: Shop) -> Annealing:
 
 @kernel
 def anneal_windows(
-    problem: Problem, work: Workspace, window: Window, state: Annealing, plan: Pass, genes: Ints
+    problem: Problem,
+    work: Workspace,
+    window: Window,
+    state: AnnealingBuffers,
+    plan: Pass,
+    genes: Ints,
 ) -> int:
     """Improve genes that are in order of start. Gives the number of trials."""
-    outlook, count, trials = state.outlook[0], problem.operations, 0
-    _load(problem, work, window, genes)
-    size_up(problem, window, outlook)
+    pricing, count, trials = state.pricing[0], problem.operations, 0
+    load_window(problem, work, window, genes)
+    find_extremes(problem, window, pricing)
     entered = passed = 0
     for begin in range(plan.first, plan.stop, plan.stride):
         first, stop = max(begin, fixed_count(problem)), min(begin + plan.size, count)
@@ -94,12 +107,7 @@ def anneal_windows(
             window.next_on[window.steps[operation].machine] = window.notes[operation].machine_after
         fresh = min(stop + _FRESH_WINDOWS * plan.size, count) if entered else count
         passed, entered = first, stop
-        for machine in range(problem.machines):
-            window.trial[machine] = window.entrance[machine]
-        survey(problem, window, window.trial, np.int64(first), np.int64(fresh))
-        price_stretch(problem, window, np.int64(stop), np.int64(fresh), outlook)
-        _list_machines(problem, window, state, first, stop)
-        list_exits(problem, window, np.int64(first), np.int64(stop), outlook)
+        open_window(problem, window, state, np.int64(first), np.int64(stop), np.int64(fresh))
         trials += _anneal(problem, window, state, plan, work.rng, np.int64(first), np.int64(stop))
     for position in range(count):
         genes[position] = problem.job_of[window.order[position]]
@@ -108,7 +116,21 @@ def anneal_windows(
 
 
 @inlined
-def _load(problem: Problem, work: Workspace, window: Window, genes: Ints) -> None:
+def open_window(
+    problem: Problem, window: Window, state: AnnealingBuffers, first: Int, stop: Int, fresh: Int
+) -> None:
+    """Price the exits of the window from `first` to `stop`, with prices renewed up to `fresh`."""
+    for machine in range(problem.machines):
+        window.trial[machine] = window.entrance[machine]
+    forward_pass(problem, window, window.trial, first, fresh)
+    backward_pass(problem, window, stop, fresh, state.pricing[0])
+    _list_machines(problem, window, state, first, stop)
+    list_exits(problem, window, first, stop, state.pricing[0])
+
+
+@inlined
+def load_window(problem: Problem, work: Workspace, window: Window, genes: Ints) -> None:
+    """Time the whole schedule of the `genes`, and put the entrance at its start."""
     none = problem.operations
     rewind_jobs(problem, work)
     for position in range(none):
@@ -118,7 +140,7 @@ def _load(problem: Problem, work: Workspace, window: Window, genes: Ints) -> Non
     for machine in range(problem.machines):
         window.entrance[machine].free, window.entrance[machine].last = 0, none
         window.trial[machine] = window.entrance[machine]
-    survey(problem, window, window.trial, np.int64(0), np.int64(none))
+    forward_pass(problem, window, window.trial, np.int64(0), np.int64(none))
     fill(window.next_on, none)
     for operation in window.order[::-1]:
         window.next_on[window.steps[operation].machine] = operation
@@ -126,7 +148,7 @@ def _load(problem: Problem, work: Workspace, window: Window, genes: Ints) -> Non
 
 @inlined
 def _list_machines(
-    problem: Problem, window: Window, state: Annealing, first: Int, stop: Int
+    problem: Problem, window: Window, state: AnnealingBuffers, first: Int, stop: Int
 ) -> None:
     fill(state.is_listed, False)
     count = 0
@@ -141,10 +163,19 @@ def _list_machines(
 
 @inlined
 def _anneal(
-    problem: Problem, window: Window, state: Annealing, plan: Pass, rng: Ints, first: Int, stop: Int
+    problem: Problem,
+    window: Window,
+    state: AnnealingBuffers,
+    plan: Pass,
+    rng: Ints,
+    first: Int,
+    stop: Int,
 ) -> Int:
     """Laps of a cursor through the window, with a trial wherever a change could help."""
-    cooling, heat = (plan.last_heat / plan.first_heat) ** (1 / plan.trials), plan.first_heat
+    cooling, temperature = (
+        (plan.last_temperature / plan.first_temperature) ** (1 / plan.trials),
+        plan.first_temperature,
+    )
     least, trials, effort = np.inf, 0, 0
     while effort < plan.trials:
         value = _begin_lap(problem, window, first, stop)
@@ -155,7 +186,7 @@ def _anneal(
         for cursor in range(first, stop):
             if (
                 _is_worth_a_trial(problem, window, window.order[cursor])
-                or uniform(rng) < plan.stray
+                or uniform(rng) < plan.off_path_rate
             ):
                 move = draw_move(problem, window, rng, cursor, stop)
                 if move.partner < stop:
@@ -163,19 +194,19 @@ def _anneal(
                     rise = behind + value_of(problem, window, cursor, stop) - value
                     if rise > 1e-9:
                         state.median_rise[0] *= 1.01 if rise > state.median_rise[0] else 1 / 1.01
-                    temperature = heat * state.median_rise[0]
-                    if rise <= 0 or rise < -temperature * np.log(uniform(rng)):
+                    scaled = temperature * state.median_rise[0]
+                    if rise <= 0 or rise < -scaled * np.log(uniform(rng)):
                         value += rise
                         if value < least:
                             least = value
                             _keep(window, state, first, stop)
                     else:
                         undo_move(problem, window, old, cursor, state.spare)
-                    trials, effort, heat = trials + 1, effort + 1, heat * cooling
+                    trials, effort, temperature = trials + 1, effort + 1, temperature * cooling
             behind += run_priced(
                 problem, window, window.frontier, window.order[cursor : cursor + 1]
             )
-        effort, heat = effort + 4, heat * cooling**4
+        effort, temperature = effort + 4, temperature * cooling**4
     for position in range(first, stop):
         operation = window.order[position] = state.best_order[position]
         assign(problem, window, operation, state.best_option[position])
@@ -183,7 +214,7 @@ def _anneal(
 
 
 @inlined
-def _keep(window: Window, state: Annealing, first: Int, stop: Int) -> None:
+def _keep(window: Window, state: AnnealingBuffers, first: Int, stop: Int) -> None:
     for position in range(first, stop):
         operation = state.best_order[position] = window.order[position]
         state.best_option[position] = window.option[operation]
@@ -195,7 +226,7 @@ def _begin_lap(problem: Problem, window: Window, first: Int, stop: Int) -> float
     notes, order = window.notes, window.order
     copy_machines(window, window.entrance, window.frontier)
     copy_machines(window, window.entrance, window.trial)
-    survey(problem, window, window.trial, first, stop)
+    forward_pass(problem, window, window.trial, first, stop)
     makespan, lateness = window.floors[LEAST_MAKESPAN], window.floors[LEAST_LATENESS]
     for exit in window.exits[: window.counts[EXITS]]:
         makespan = max(makespan, window.end[exit.source] - exit.makespan_from)
@@ -215,7 +246,7 @@ def _begin_lap(problem: Problem, window: Window, first: Int, stop: Int) -> float
         waits_for_machine = note.is_urgent & (note.lead >= 0)
         notes[note.machine_before].holds_up_machine = waits_for_machine
         notes[note.machine_before].is_urgent |= waits_for_machine
-        notes[note.holder].is_urgent |= note.is_urgent & (note.lead <= 0)
+        notes[note.binding_predecessor].is_urgent |= note.is_urgent & (note.lead <= 0)
     for position in range(first + 1, stop):
         operation, place = order[position], position
         while place > first and notes[order[place - 1]].start > notes[operation].start:

@@ -88,6 +88,7 @@ def make_move(problem: Problem, window: Window, move: Move, cursor: Int, before:
 
 @inlined
 def undo_move(problem: Problem, window: Window, old: Move, cursor: Int, before: Ints) -> None:
+    """Take a move back, from the `old` options and the order `before` it."""
     for index in range(old.partner + 1 - cursor):
         window.order[cursor + index] = before[index]
     assign(problem, window, before[0], old.option)

@@ -8,21 +8,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Int, Ints, Records
+from solver.arrays import Floats, Int, Ints, Records, record_type
 from solver.encoding.problem import Problem, plan_change, setup_cost, setup_time
 from solver.jit.decorators import inlined, routine
 from solver.jobshop.graph import job_links
-from solver.jobshop.timing import ready_at, run_from, set_up_at
+from solver.jobshop.timing import earliest_times, ready_at, set_up_at
 from solver.model import objectives as goal
 from solver.model.shop import Shop
 
-_STEP = np.dtype([("duration", "i8"), ("job_before", "u4"), ("machine", "u4")])
-_MACHINE = np.dtype([("free", "i8"), ("last", "i8")])
-_NOTE = np.dtype(
+_STEP = record_type([("duration", "i8"), ("job_before", "u4"), ("machine", "u4")])
+_MACHINE = record_type([("free", "i8"), ("last", "i8")])
+_NOTE = record_type(
     [
         ("start", "i8"),
         ("lead", "i8"),  # by how much its machine is ready later than all else that it waits for
-        ("holder", "i4"),  # the operation that makes it ready
+        ("binding_predecessor", "i4"),  # the operation that makes it ready
         ("machine_before", "i4"),
         ("machine_after", "i4"),
         ("position", "i4"),
@@ -34,7 +34,7 @@ _NOTE = np.dtype(
     ],
     align=True,
 )
-_EXIT = np.dtype(
+_EXIT = record_type(
     [
         ("source", "i8"),  # an operation, or a machine
         ("next_operation", "i8"),  # on that machine
@@ -51,11 +51,13 @@ LEAST_MAKESPAN, LEAST_LATENESS = range(2)
 
 
 class Window(NamedTuple):
+    """A whole schedule's sequence and times, with the exits of the window in hand."""
+
     order: Ints  # all operations
     option: Ints
     steps: Records  # by operation, the little that timing reads
     end: Ints  # by node, as in the graph
-    notes: Records  # by operation, as of the last survey
+    notes: Records  # by operation, as of the last forward pass
     entrance: Records  # each machine's state before the window,
     frontier: Records  # before the cursor,
     trial: Records  # and as a trial goes on from there
@@ -90,35 +92,36 @@ def new_window(shop: Shop) -> Window:
 
 @inlined
 def assign(problem: Problem, window: Window, operation: Int, option: Int) -> None:
+    """Give an `operation` the machine and the duration of an `option`."""
     step, window.option[operation] = window.steps[operation], option
     step.machine, step.duration = problem.machine[option], problem.duration[option]
 
 
 @inlined
 def copy_machines(window: Window, source: Records, target: Records) -> None:
+    """Copy the states of just those machines that the window can use."""
     for index in range(window.counts[MACHINES]):
         machine = np.uint32(window.machine_exits[index].source)
         target[machine] = source[machine]
 
 
 @inlined
-def arrivals(
+def waits_of(
     problem: Problem, window: Window, machines: Records, operation: Int
-) -> tuple[Int, Int]:
-    """When the operation is ready, and when its machine is, were it the next there."""
+) -> tuple[Int, Int, Int]:
+    """When the operation is ready, when its machine is free, and the setup that it needs there."""
     step = window.steps[operation]
     state = machines[step.machine]
     setup = setup_time(problem, step.machine, np.uint32(state.last), operation)
-    ready = ready_at(problem, window.end, operation, window.end[step.job_before])
-    return ready, set_up_at(problem, step.machine, state.free, setup)
+    return ready_at(problem, window.end, operation, window.end[step.job_before]), state.free, setup
 
 
 @inlined
 def run_next(problem: Problem, window: Window, machines: Records, operation: Int) -> Int:
     """Append the operation to its machine. Gives its start."""
     step = window.steps[operation]
-    ready, free = arrivals(problem, window, machines, operation)
-    start, end = run_from(problem, operation, step.machine, step.duration, max(ready, free))
+    ready, free, setup = waits_of(problem, window, machines, operation)
+    start, end = earliest_times(problem, operation, step.machine, step.duration, ready, free, setup)
     state = machines[step.machine]
     state.free, state.last, window.end[operation] = end, operation, end
     return start

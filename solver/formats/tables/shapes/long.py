@@ -57,7 +57,7 @@ def _lines(table: Table, lists: dict[str, list[str]]) -> Iterator[Line]:
 
 
 def _durations(table: Table, row: Row, column: str, count: int) -> list[Exact]:
-    """One for all of a list's machines, or one for each."""
+    """Read one duration for all of a list's machines, or one for each of them."""
     text = table.cell(row, column)
     parts = _parts(text)
     if len(parts) != count:

@@ -1,4 +1,4 @@
-"""From each older format of a stored shop or checkpoint to the next."""
+"""From format 1 to format 2."""
 
 from typing import Any
 
@@ -8,18 +8,15 @@ from solver.algorithms.state import prefixed, within
 from solver.arrays import NamedArrays
 from solver.model.limits import NO_TIME
 
-_BREEDING = 1  # format 1's episodes were idle, breeding, tabu search and annealing
+_BREEDING = 1  # Format 1's episodes were idle, breeding, tabu search and annealing.
 _MEMBER_PARTS = ("options", "before", "starts", "scores")
 
 
-def migrated(
-    version: int, values: dict[str, Any], arrays: NamedArrays
-) -> tuple[dict[str, Any], NamedArrays]:
-    if version == 1 and "due" in arrays:
+def migrate(values: dict[str, Any], arrays: NamedArrays) -> tuple[dict[str, Any], NamedArrays]:
+    """Convert the `values` and `arrays` of a stored shop or checkpoint."""
+    if "due" in arrays:
         return values, arrays | {"due": np.where(arrays["due"] == -1, NO_TIME, arrays["due"])}
-    if version == 1:
-        return _evidence_by_algorithm(values), _checkpoint_from_1(values, arrays)
-    return values, arrays
+    return _evidence_by_algorithm(values), _checkpoint_from_1(values, arrays)
 
 
 def _evidence_by_algorithm(values: dict[str, Any]) -> dict[str, Any]:
