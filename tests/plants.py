@@ -6,6 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from islands.instances import draft_of
+from solver.formats.reading import Reading
+from solver.model.replanning import Plan, replanned
+
 HEADERS = {
     "operations": "job,operation,machine,duration,lag,earliest_start,interruptible",
     "jobs": "job,family,release,due,weight",
@@ -75,6 +79,7 @@ def random_plant(seed, *, jobs=3, steps=2, machines=2, least=0, weekly=True):
                 tables["shifts"].append(
                     (machine, day, f"{opens}:00", f"{(opens + draw(7, 24)) % 24}:00")
                 )
+    tables["plan"] = {key: draw(0, 10 * jobs) for key in routes if key == ("J0", 1) or draw(0, 3)}
     return tables
 
 
@@ -86,6 +91,16 @@ def written(tables, folder="plant"):
             with Path(folder, f"{name}.csv").open("w", newline="") as file:
                 csv.writer(file).writerows([header.split(","), *tables[name]])
     return Path(folder)
+
+
+def with_plan(tables):
+    """The plant as a shop, with its earlier plan. So it has the data for every objective."""
+    draft = draft_of(written(tables), Reading())
+    firsts = dict(zip(draft.shop.job_names, draft.shop.job_start, strict=False))
+    operations = np.array([firsts[job] + step - 1 for job, step in tables["plan"]])
+    starts = np.array(list(tables["plan"].values()), float)
+    plan = Plan("plan", operations, [""] * len(starts), starts, starts)
+    return replanned(draft, plan, None).settled()
 
 
 class BruteForce:
@@ -150,14 +165,16 @@ class BruteForce:
 
     def _values(self, order, machines):
         family, free, load, ends, done = dict(self.tables["machines"]), {}, {}, {}, {}
-        setup_time = setup_cost = 0
+        setup_time = setup_cost = change = 0
         for key, machine in zip(order, machines, strict=True):
             own, release, _, _ = self.jobs[key[0]]
             time, cost = self.setups.get((family.get(machine), own), (0, 0))
             ready = [release or 0, self.details[key][1] or 0]
             ready += [ends[other] + lag for other, lag in self.waits[key]]
             ready.append(self._after_work(machine, max(free.get(machine, 0), 0), time))
-            ends[key] = free[machine] = done[key[0]] = self._times(key, machine, max(ready))[1]
+            start, ends[key] = self._times(key, machine, max(ready))
+            free[machine] = done[key[0]] = ends[key]
+            change += abs(start - self.tables["plan"].get(key, start))
             family[machine], setup_time, setup_cost = own, setup_time + time, setup_cost + cost
             load[machine] = load.get(machine, 0) + self.routes[key][machine]
         weight = {job: values[3] for job, values in self.jobs.items()}
@@ -182,4 +199,5 @@ class BruteForce:
             "total_tardiness": sum(weight[job] * max(0, by) for job, by in late.items()),
             "max_tardiness": max(0, *late.values()),
             "tardy_jobs": sum(weight[job] for job, by in late.items() if by > 0),
+            "plan_change": change,
         }

@@ -16,6 +16,8 @@ from click.testing import CliRunner
 
 from islands import ShopBuilder
 from islands.cli import main
+from solver.algorithms.context import Context
+from solver.algorithms.parameters import TabuParameters
 from solver.algorithms.registry import BUILT_IN
 from solver.model.objectives import default_objectives
 from solver.model.verify import objective_values, violations
@@ -92,6 +94,11 @@ def algorithm(name, shop, objectives=None, seed=1, **parameters):
     return entry.load()(
         shop, objectives or default_objectives(shop), entry.parameters(parameters), seed
     )
+
+
+def context_of(shop, objectives, seed=1):
+    """What a `tabu` island would lend to its searches."""
+    return Context(shop, objectives, TabuParameters(), seed)
 
 
 def small(name, shop, objectives=None, seed=1):

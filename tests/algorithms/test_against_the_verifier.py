@@ -30,7 +30,7 @@ every_island = pytest.mark.parametrize(("name", "flow"), EVERY_ISLAND)
     seed=st.integers(0, 10**6),
     size=st.tuples(st.integers(1, 7), st.integers(1, 5), st.integers(1, 4)),
     setups=st.booleans(),
-    objectives=st.lists(st.sampled_from(OBJECTIVES), min_size=1, max_size=5, unique=True),
+    objectives=st.lists(st.sampled_from(list(OBJECTIVES)), min_size=1, max_size=5, unique=True),
 )
 def test_fronts_and_populations_verify(name, flow, seed, size, setups, objectives):
     shop = random_shop(

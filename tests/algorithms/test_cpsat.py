@@ -10,9 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from islands import ShopBuilder, read_shop
-from solver.algorithms.own.exact import tasks
+from solver.algorithms.own.exact import MODELLED, tasks
 from solver.algorithms.own.exact.process import SolverProcess
 from solver.algorithms.own.exact.tasks import Task
+from solver.model.objectives import OBJECTIVES
 from solver.model.verify import objective_values
 from solver.schedules import build_schedules
 from tests.support import (
@@ -25,15 +26,6 @@ from tests.support import (
     front_of,
     random_shop,
     wait_until,
-)
-
-MODELLED = (
-    *CLASSIC,
-    "total_flow_time",
-    "idle_time",
-    "total_tardiness",
-    "max_tardiness",
-    "tardy_jobs",
 )
 
 
@@ -102,6 +94,7 @@ def test_it_declines_what_it_cannot_do_exactly(arguments, cause):
 
 def test_it_declines_objectives_that_reward_waiting():
     assert "total_earliness" in tasks.objection_to_objectives(["makespan", "total_earliness"])
+    assert all(OBJECTIVES[name].is_regular for name in MODELLED)
 
 
 def test_without_the_extra_it_says_how_to_install_it(monkeypatch):

@@ -12,12 +12,9 @@ from islands import ShopBuilder, read_shop
 from solver.algorithms.own.flow_shop.beam import BeamSearch
 from solver.algorithms.own.sweeps.annealing import Sweeps, sweep
 from solver.algorithms.own.sweeps.soft_paths import new_soft_graph
-from solver.algorithms.own.windows.annealing import Pass
-from solver.algorithms.own.windows.search import Annealer
 from solver.formats.factory import Factory, factory_tables
 from solver.formats.tables.writing import write_tables
 from solver.model.objectives import OBJECTIVES
-from tests.plants import random_plant, written
 from tests.support import algorithm, as_set, assert_verified, brute_force_front, evolve, random_shop
 
 SEEDS = st.integers(0, 10**6)
@@ -31,7 +28,7 @@ def factory(tmp_path, jobs=200, **changes):
 
 def seeded(shop, objectives):
     island = algorithm("tabu", shop, objectives)
-    island.seeds.rehearse()
+    island.starts.rehearse()
     return island
 
 
@@ -63,39 +60,19 @@ def test_the_first_schedules_are_as_good_as_the_rules_that_are_optimal(name, job
     assert island.front.points.min(axis=0).tolist() == best
 
 
-@given(
-    SEEDS,
-    st.booleans(),
-    st.lists(st.sampled_from(OBJECTIVES[:-1]), min_size=1, max_size=3, unique=True),
-    st.integers(3, 30),
-)
-def test_windows_of_any_size_keep_a_schedule_feasible(seed, is_plant, objectives, size):
-    shop = (
-        read_shop(written(random_plant(seed, jobs=9, steps=4, machines=3)))
-        if is_plant
-        else random_shop(seed, jobs=9, setups=True)
-    )
-    island = algorithm("tabu", shop, objectives)
-    genes = island.evaluate(island.random_genes(1)).genes[0]
-    plan = Pass(-1, shop.operations, size, size // 3, 200, 0.1, 0.01, 0.5)
-    point = Annealer(island).anneal(genes, np.ones(len(objectives)), plan, 10.0)[1]
-    assert_verified(shop, objectives, type(island.front)(point[None], genes[None]))
-
-
-@given(SEEDS, st.sampled_from([name for name in OBJECTIVES[:-1] if name != "critical_workload"]))
-def test_a_window_of_the_whole_schedule_never_makes_it_worse(seed, objective):
-    shop = random_shop(seed, jobs=7, setups=True)
-    island = algorithm("tabu", shop, [objective])
-    (before,), (genes,) = island.evaluate(island.random_genes(1))
-    assert Annealer(island).anneal_whole(genes, np.ones(1), 0)[1] <= before
-
-
 @given(SEEDS, st.booleans(), st.sampled_from(["makespan", "total_tardiness", "total_flow_time"]))
 def test_sweeps_keep_a_schedule_feasible(seed, setups, objective):
     shop = random_shop(seed, jobs=8, steps=4, setups=setups)
     island = algorithm("tabu", shop, [objective, "idle_time"])
-    plan, genes = Sweeps(30, 1.0, 0.5, OBJECTIVES.index(objective)), island.random_genes(1)[0]
-    sweep(island._problem, island._work, new_soft_graph(shop, 2), plan, island._front, genes)
+    plan, genes = Sweeps(30, 1.0, 0.5, OBJECTIVES[objective].code), island.random_genes(1)[0]
+    sweep(
+        island._context.problem,
+        island._context.work,
+        new_soft_graph(shop, 2),
+        plan,
+        island._context.front_buffer,
+        genes,
+    )
     assert_verified(shop, island.objectives, island.front)
     assert_verified(shop, island.objectives, island.evaluate(genes))
 
@@ -107,16 +84,23 @@ def test_an_end_on_the_edge_of_a_bucket_is_sorted_into_its_place():
     builder.add_job("B", [{"N": 10}, {"M": 126}])
     island = algorithm("tabu", shop := builder.build(), ["makespan"])
     plan, genes = Sweeps(0, 1.0, 0.5, 0), np.array([0, 0, 1, 1, 0, 1, 2, 3], np.int32)
-    sweep(island._problem, island._work, new_soft_graph(shop, 1), plan, island._front, genes)
+    sweep(
+        island._context.problem,
+        island._context.work,
+        new_soft_graph(shop, 1),
+        plan,
+        island._context.front_buffer,
+        genes,
+    )
     assert genes[:4].tolist() == [0, 0, 1, 1]
 
 
-@pytest.mark.parametrize("lane", ["windows.total_tardiness", "sweeps.total_tardiness"])
-def test_windows_and_sweeps_each_beat_the_best_rule(tmp_path, lane):
+@pytest.mark.parametrize("search", ["windows.total_tardiness", "sweeps.total_tardiness"])
+def test_windows_and_sweeps_each_beat_the_best_rule(tmp_path, search):
     island = seeded(factory(tmp_path), ["total_tardiness"])
     before = island.front.points.item()
     for _ in range(150):
-        island.searches["campaigns"].searches[lane].step(10**6)
+        island.searches["large_shop"].searches[search].step(10**6)
     assert island.front.points.item() < 0.9 * before
 
 
@@ -141,7 +125,7 @@ def test_a_beam_alone_equals_brute_force(objective, seed):
         )
     island = algorithm("greedy", builder.build(), [objective])
     island.evaluate(np.arange(6))
-    beam = BeamSearch(island)
+    beam = BeamSearch(island._context)
     while beam.rounds < 21:
         beam.step(1)
     assert as_set(island.front.points) == brute_force_front(island.shop, [objective])

@@ -24,7 +24,14 @@ def makespans_around(search, *routes):
     island = algorithm("aea", shop_of(*routes), ["makespan"])
     (point,), (genes,) = island.evaluate(job_by_job(island.shop))
     before = point.item()
-    assert search(island._problem, island._work, island.chart, island._front, genes, point)
+    assert search(
+        island._context.problem,
+        island._context.work,
+        island.chart,
+        island._context.front_buffer,
+        genes,
+        point,
+    )
     assert island.evaluate(genes).points.item() == point.item()
     return before, point.item()
 
@@ -88,7 +95,7 @@ def test_enshas_sampler_follows_its_model():
     island = algorithm("ensha", shop_of([{"A": 1}] * 2, [{"A": 1}], [{"A": 1}]))
     model, samples = np.eye(3)[[2, 0, 1, 0]] + 1e-12, np.zeros((20, 8), np.int32)
     model[0] = 0, 0.25, 0.75
-    sample_sequences(island._problem, island._work, model, samples)
+    sample_sequences(island._context.problem, island._context.work, model, samples)
     assert as_set(samples[:, :4]) == {(2, 0, 1, 0), (1, 0, 2, 0), (1, 0, 0, 2)}
 
 
@@ -96,7 +103,7 @@ def test_insga2s_sampler_follows_its_model():
     island = algorithm("insga2", random_shop(1, flow=True))
     count_orders(island.model, np.array([[3, 0, 4, 2, 1]], np.int32))
     children = island.random_genes(10)
-    sample_or_mutate(island._problem, island._work, island.model, children, 1.0)
+    sample_or_mutate(island._context.problem, island._context.work, island.model, children, 1.0)
     assert as_set(children) == {(3, 0, 4, 2, 1)}
 
 

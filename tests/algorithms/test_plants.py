@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import islands
@@ -11,7 +11,7 @@ from solver.algorithms.parameters import Parameters
 from solver.model.bounds import lower_bounds
 from solver.model.objectives import OBJECTIVES, supported_objectives
 from solver.schedules import build_schedules
-from tests.plants import BruteForce, random_plant, written
+from tests.plants import BruteForce, random_plant, with_plan, written
 from tests.support import (
     JOB_SHOP_ISLANDS,
     algorithm,
@@ -24,13 +24,18 @@ from tests.support import (
 )
 
 SEEDS = st.integers(0, 10**6)
-SOME_OBJECTIVES = st.lists(st.sampled_from(OBJECTIVES[:-1]), min_size=1, max_size=4, unique=True)
+SOME_OBJECTIVES = st.lists(st.sampled_from(list(OBJECTIVES)), min_size=1, max_size=4, unique=True)
+
+
+def test_the_random_plants_have_the_data_for_every_objective():
+    assert supported_objectives(with_plan(random_plant(1))) == tuple(OBJECTIVES)
 
 
 @given(SEEDS, SOME_OBJECTIVES)
+@example(1, ["plan_change", "makespan"])
 def test_tiny_fronts_equal_brute_force_and_bounds_hold(seed, objectives):
     tables = random_plant(seed, least=1)
-    shop, schedules = read_shop(written(tables)), list(BruteForce(tables).all_values())
+    shop, schedules = with_plan(tables), list(BruteForce(tables).all_values())
     expected, island = front_of(schedules, objectives), algorithm("tabu", shop, objectives)
     while island.evaluations < 100_000 and as_set(island.front.points) != expected:
         evolve(island, 2000)
@@ -43,7 +48,7 @@ def test_tiny_fronts_equal_brute_force_and_bounds_hold(seed, objectives):
 @settings(max_examples=25)
 @given(seed=SEEDS, jobs=st.integers(2, 9), objectives=SOME_OBJECTIVES)
 def test_fronts_and_populations_verify(name, seed, jobs, objectives):
-    shop = read_shop(written(random_plant(seed, jobs=jobs, steps=4, machines=3)))
+    shop = with_plan(random_plant(seed, jobs=jobs, steps=4, machines=3))
     island = evolve(small(name, shop, objectives, seed), 10_000 if name == "tabu" else 500)
     assert_verified(shop, objectives, island.front)
     if hasattr(island, "population"):

@@ -15,12 +15,13 @@ from solver.algorithms.own.levelling.search import Levelling
 from solver.algorithms.own.memetic.elite import Elite
 from solver.algorithms.own.memetic.search import member_of
 from solver.algorithms.own.tabu_search.memory import TabuAim
-from solver.algorithms.own.tabu_search.search import Walk
+from solver.algorithms.own.tabu_search.search import TabuSearch
 from tests.support import (
     CLASSIC,
     algorithm,
     as_set,
     assert_verified,
+    context_of,
     evolve,
     proved_front,
     random_shop,
@@ -34,16 +35,16 @@ def loaded(shop, machines, order=None):
         next(k for k in shop.options(o) if shop.machine_names[shop.option_machine[k]] == machine)
         for o, machine in enumerate(machines)
     ]
-    walk = Walk(algorithm("tabu", shop, CLASSIC))
+    walk = TabuSearch(context_of(shop, CLASSIC))
     walk.load(np.array([*(order or shop.job_of), *options], np.int32))
     return walk
 
 
 def search(walk, aim):
-    walk.begin(aim, first_fine=1.0)
+    walk.begin(aim, first_penalty=1.0)
     assert walk.advance(100_000)[1]
-    assert_verified(walk.island.shop, CLASSIC, walk.island.front)
-    return as_set(walk.island.front.points)
+    assert_verified(walk.context.shop, CLASSIC, walk.context.front)
+    return as_set(walk.context.front.points)
 
 
 def excess_and_workload(shop, options, cap):
@@ -54,9 +55,9 @@ def excess_and_workload(shop, options, cap):
 
 def balanced(shop, cap, trials):
     island, options = algorithm("tabu", shop), shop.option_start[:-1].astype(np.int32)
-    plan = Balancing(cap, trials, temperature=1.0, first_fine=1.0, all_growth=40.0)
+    plan = Balancing(cap, trials, temperature=1.0, first_penalty=1.0, all_growth=40.0)
     if len((loads := new_loads(shop)).flexible):
-        rebalance(island._problem, loads, island._work.rng, options, plan)
+        rebalance(island._context.problem, loads, island._context.work.rng, options, plan)
     return excess_and_workload(shop, options, cap)
 
 
@@ -78,10 +79,10 @@ def test_balancing_equals_an_integer_program(shared, instance, cap):
     assert balanced(shop, cap, 1_000_000) == (0, round(proved.fun))
 
 
-@pytest.mark.parametrize(("fine_growth", "front"), [(0.0, {(5, 10, 5)}), (0.02, {(4, 8, 4)})])
-def test_only_a_soft_cap_lets_two_full_machines_swap(fine_growth, front):
+@pytest.mark.parametrize(("penalty_growth", "front"), [(0.0, {(5, 10, 5)}), (0.02, {(4, 8, 4)})])
+def test_only_a_soft_cap_lets_two_full_machines_swap(penalty_growth, front):
     island = loaded(shop_of([{"a": 5, "b": 4}], [{"a": 4, "b": 5}]), "ab")
-    assert search(island, TabuAim(50, load_cap=5, fine_growth=fine_growth)) == front
+    assert search(island, TabuAim(50, load_cap=5, penalty_growth=penalty_growth)) == front
 
 
 @pytest.mark.parametrize(("tries", "front"), [(0, {(20, 29, 20)}), (8, {(20, 22, 20)})])
@@ -91,11 +92,13 @@ def test_moves_off_the_path_save_workload(tries, front):
 
 
 def exchange(walk, temperature, reach):
-    island, plan = walk.island, Exchanging(3000, 3000, temperature, 0.5, reach)
-    journal = Levelling(island).journal
-    exchange_runs(island._problem, walk.graph, plan, journal, island._front, island._work.rng)
-    assert_verified(island.shop, CLASSIC, island.front)
-    return as_set(island.front.points)
+    context, plan = walk.context, Exchanging(3000, 3000, temperature, 0.5, reach)
+    journal = Levelling(context).journal
+    exchange_runs(
+        context.problem, walk.graph, plan, journal, context.front_buffer, context.work.rng
+    )
+    assert_verified(context.shop, CLASSIC, context.front)
+    return as_set(context.front.points)
 
 
 def like_machines(*durations):
@@ -110,8 +113,8 @@ def test_full_machines_trade_runs_where_no_single_move_or_swap_gains():
 @given(seed=st.integers(0, 10**6), reach=st.integers(0, 30))
 def test_exchanges_leave_the_graph_as_if_loaded_anew(seed, reach):
     shop = random_shop(seed, jobs=6, steps=4)
-    walk, anew = (Walk(algorithm("tabu", shop, CLASSIC, seed)) for _ in range(2))
-    walk.load(walk.island.random_genes(1)[0])
+    walk, anew = (TabuSearch(context_of(shop, CLASSIC, seed)) for _ in range(2))
+    walk.load(algorithm("tabu", shop, CLASSIC, seed).random_genes(1)[0])
     exchange(walk, temperature=2.0, reach=reach)
     anew.load(walk.genes())
     for times in ("end", "tail"):

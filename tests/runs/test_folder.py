@@ -8,7 +8,7 @@ import pytest
 import islands
 from islands.runs import storage
 from islands.runs.folder import RunFolder
-from tests.support import ROOT, algorithm, command, launch
+from tests.support import command, launch
 
 
 def contents(folder):
@@ -61,40 +61,18 @@ def test_a_newer_format_is_refused(old_run, monkeypatch):
     last = max(old_run.glob("checkpoints/*"))
     saved = storage.read_arrays(last)
     with monkeypatch.context() as patch:
-        patch.setattr(storage, "FORMAT_VERSION", 3)
+        patch.setattr(storage, "FORMAT_VERSION", 98)
         storage.write_arrays(last, *saved)
-    assert "format version 3" in command("resume", old_run).stderr
-    (old_run / "run.json").write_text(json.dumps({"format_version": 4}))
+    assert "format version 98" in command("resume", old_run).stderr
+    (old_run / "run.json").write_text(json.dumps({"format_version": 99}))
     result = command("export", old_run)
-    assert result.exit_code == 2 and "format version 4" in result.stderr
+    assert result.exit_code == 2 and "format version 99" in result.stderr
 
 
 def test_a_run_opens_from_its_checkpoint_when_a_table_is_lost(old_run):
     whole = islands.load_run(old_run)
     (old_run / "schedules.parquet").unlink()
     assert islands.load_run(old_run).schedules == whole.schedules
-
-
-@pytest.mark.parametrize(
-    ("name", "kept"),
-    [
-        ("plant", {"elite.starts": "makespan.population.elite.members.starts"}),
-        ("plant", {"tactic_bandit.reward": "front.bandit.reward", "random": "random"}),
-        ("line", {"current": "insertion.current", "_front.genes": "_front.genes"}),
-    ],
-)
-def test_format_1_loses_no_state_in_migration(monkeypatch, name, kept):
-    folder = RunFolder(ROOT / "tests/fixtures/format-1" / name)
-    state = folder.latest_state()
-    record = state.islands[0]
-    island = algorithm(record.algorithm, folder.shop(), state.settings.objectives)
-    island.restore(record.state)
-    monkeypatch.setattr(storage, "migrated", lambda version, *stored: stored)
-    values, old = storage.read_arrays(max(folder.path.glob("checkpoints/*")))
-    for was, now in kept.items():
-        before, after = old[f"0/state/{was}"], island.state()[now]
-        assert before.size and np.allclose(after * before.sum(), before * after.sum())
-    assert state.rewards[record.algorithm] == values["islands"][0]["reward"]
 
 
 def test_a_large_checkpoint_is_written_in_parts():

@@ -1,0 +1,69 @@
+"""How kernels are compiled: their bounds, their versions for plants, and unknown objectives."""
+
+import os
+import subprocess
+import sys
+from dataclasses import replace
+
+import pytest
+
+from islands import read_shop
+from solver.encoding.problem import new_problem
+from solver.jobshop.timing import earliest_times
+from solver.model.objectives import OBJECTIVES
+from tests.support import ROOT, algorithm, folder_of
+
+WITH_BOUNDS_CHECKED = """
+import pytest
+from dataclasses import replace
+from solver.algorithms.registry import islands_for
+from solver.model.objectives import supported_objectives
+from tests.plants import random_plant, with_plan
+from tests.support import assert_verified, evolve, random_shop, shop_of, small
+
+OURS = ("tabu", "greedy")
+island = small("nsga2", shop_of([{"a": 1}]), ["makespan"])
+for gene in (7, -1):
+    with pytest.raises(IndexError):  # or else nothing would be checked
+        island._context.score(island.random_genes(1) + gene)
+
+runs = [(shop_of(*([{"a": 3 + j, "b": 3 + j}] for j in range(20))), ["makespan"])]
+runs.append((shop_of(*([{"a": j % 7, "b": 2}, {"b": 3}] for j in range(600))), ["makespan"]))
+for seed, jobs in enumerate([1, 2, 3, 5, 9, 14, 60]):
+    line = random_shop(seed, jobs=jobs, flow=True)
+    line = replace(line, release=0 * line.release, weight=line.weight**0)
+    runs += [(line, ["makespan"]), (line, ["total_flow_time"])]
+    for shop in (
+        random_shop(seed, jobs=jobs, steps=4, machines=1 + seed % 4, setups=seed % 2 == 0),
+        random_shop(seed, jobs=jobs, machines=1 + seed % 4, flow=True, setups=seed % 2 == 0),
+        with_plan(random_plant(seed, jobs=max(jobs, 2), steps=4, machines=3)),
+    ):
+        runs += [(shop, supported_objectives(shop)[first::3]) for first in range(3)]
+for shop, objectives in runs:
+    for name in sorted(set(islands_for(shop)) - {"cpsat"}):
+        island = evolve(small(name, shop, objectives), 30_000 if name in OURS else 500)
+        island.immigrate(island.emigrants())
+        assert_verified(shop, objectives, island.front.take(slice(20)))
+"""
+
+
+@pytest.mark.slow
+def test_no_kernel_reads_or_writes_out_of_bounds():
+    environment = os.environ | {"NUMBA_BOUNDSCHECK": "1", "PYTHONPATH": str(ROOT)}
+    subprocess.run([sys.executable, "-c", WITH_BOUNDS_CHECKED], env=environment, check=True)
+
+
+def test_a_helper_that_is_called_from_python_knows_of_the_plant():
+    operations = "job,operation,machine,duration\nA,1,M,4\n"
+    plain = new_problem(read_shop(folder_of(operations=operations)), ["makespan"])
+    closed = folder_of(operations=operations, downtime="machine,start,end\nM,5,10\n")
+    plant = new_problem(read_shop(closed), ["makespan"])
+    assert earliest_times(plain, 0, 0, 4, 0, 1, 2) == (3, 7)
+    assert earliest_times(plant, 0, 0, 4, 0, 1, 2) == (3, 12)
+
+
+def test_an_objective_with_no_formula_is_an_error(monkeypatch):
+    monkeypatch.setitem(OBJECTIVES, "energy", replace(OBJECTIVES["makespan"], code=len(OBJECTIVES)))
+    island = algorithm("nsga2", read_shop("demo"), ["energy"])
+    with pytest.raises(NotImplementedError, match="no formula"):
+        island.evaluate(island.random_genes(1))
