@@ -104,7 +104,7 @@ def test_format_1s_tabu_loses_no_state_in_migration():
     for name in ("graph.order", "graph.option", "memory.best_genes", "memory.pair_free_at"):
         same[name] = f"{active}.tabu.{name}"
     same |= {name: f"makespan.population.{name}" for name in ("cycle", "first_distance")}
-    same |= {"memory.fines": f"{active}.tabu.memory.penalties", "aim.slope": "front.aim.slope"}
+    same |= {"memory.bars": f"{active}.tabu.memory.thresholds", "aim.slope": "front.aim.slope"}
     same |= {"tabu_aim.patience": f"{active}.tabu.aim.patience", "trials_left": "front.trials_left"}
     assert [was for was, now in same.items() if not equal(old[was], new[now])] == []
     assert old["elite.starts"].any() and old["tactic_bandit.reward"].any()
