@@ -12,6 +12,7 @@ FORMATS = (
     "taillard",
     "job-rows",
     "machine-rows",
+    "flow-setups",
     "assembly",
     "json",
     "tables",

@@ -1,6 +1,8 @@
 """Changeover rules, and the tables by family that a shop keeps of them."""
 
 from collections.abc import Collection, Iterator, Sequence
+from itertools import pairwise
+from math import isqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +28,8 @@ class Setups:
 
     def __init__(self) -> None:
         self._rules: dict[tuple[str | None, str, str], tuple[Exact, Exact]] = {}
-        self.block: Sequence[Exact] = ()  # FJS text's times, by machine and two operations
+        # A text format's times: for each machine, a matrix over all operations or over all jobs.
+        self.block: Sequence[Exact] = ()
 
     def add(self, machine: str | None, before: str, after: str, time: Exact, cost: Exact) -> None:
         if self._rules.setdefault((machine, before, after), (time, cost)) != (time, cost):
@@ -57,7 +60,7 @@ class Setups:
     ) -> SetupTables:
         """`families` has each operation's."""
         if self.block:
-            return self._by_operation(len(machines.numbers), len(families), per_time)
+            return self._from_block(len(machines.numbers), families, per_time)
         table_of, tables_of = self._own_tables(machines)
         shape = (table_of.max() + 1, len(numbers) + 1, len(numbers) + 1)
         require_within_limit(int(np.prod(shape)), "setup entries")
@@ -89,8 +92,11 @@ class Setups:
         table_of = np.array([tables[cover] for cover in covering], np.int32)
         return table_of, {name: np.unique(table_of[machines.members(name)]) for name in names}
 
-    def _by_operation(self, machines: int, operations: int, per_time: int) -> SetupTables:
-        time = np.zeros((machines, operations + 1, operations + 1), np.int64)
-        time[:, 1:, 1:] = to_ticks(self.block, per_time).reshape(machines, operations, -1)
-        family = np.arange(1, operations + 1, dtype=np.int32)
+    def _from_block(self, machines: int, jobs: list[str], per_time: int) -> SetupTables:
+        """Each row of a matrix becomes a family. `jobs` has the job of each operation."""
+        size = isqrt(len(self.block) // machines)
+        time = np.zeros((machines, size + 1, size + 1), np.int64)
+        time[:, 1:, 1:] = to_ticks(self.block, per_time).reshape(machines, size, size)
+        is_new = [size == len(jobs) or a != b for a, b in pairwise([None, *jobs])]
+        family = np.cumsum(is_new, dtype=np.int32)
         return SetupTables(family, np.arange(machines, dtype=np.int32), time, np.zeros_like(time))

@@ -11,6 +11,7 @@ from solver.formats.catalogue import catalogue, listing_of
 from solver.formats.generate import flexible_job_shop
 from solver.formats.text.fjs import fjs_text
 from solver.model.bounds import lower_bounds
+from solver.schedules import build_schedules
 
 CLEAN = "2 3 1.5\n2 2 1 4 3 5 1 2 6\n1 1 3 2\n"
 SAMPLES = [
@@ -135,3 +136,29 @@ def test_public_dialects_equal_their_twins(shared, dialect, twin):
     for name in ("job_start", "option_start", "option_machine", "option_duration"):
         assert np.array_equal(getattr(one, name), getattr(other, name))
     assert lower_bounds(one) == lower_bounds(other)
+
+
+FLOW_SETUPS = "3\n2\n4 5\n6 7\n8 9\n0 1 2\n3 0 4\n5 6 0\n0 10 20\n30 0 40\n50 60 0\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [FLOW_SETUPS, FLOW_SETUPS.replace("\n", " ", 1), FLOW_SETUPS.replace("\n", "\t\r\n\r\n")],
+)
+def test_a_flow_shop_with_setups(text):
+    shop = read(text)
+    (schedule,) = build_schedules(shop, np.array([[1, 0, 2]]))
+    assert shop.kind == "permutation flow shop with setups"
+    assert schedule.end.tolist() == [6, 13, 6 + 3 + 4, 13 + 30 + 5, 13 + 2 + 8, 48 + 20 + 9]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (FLOW_SETUPS[:-8], "need 24 numbers, but 21 follow"),
+        (FLOW_SETUPS.replace("40", "x"), "line 10: the setup time 'x'"),
+    ],
+)
+def test_a_damaged_flow_shop_with_setups(text, cause):
+    with pytest.raises(InputError, match=cause):
+        read(text)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from solver.errors import InputError, listing
 from solver.formats.reading import Reading
-from solver.formats.text import matrices, pairs
+from solver.formats.text import flow_setups, matrices, pairs
 from solver.formats.text.assembly import looks_like_assembly, read_assembly
 from solver.formats.text.collections import picked_instance
 from solver.formats.text.fjs import read_fjs
@@ -32,11 +32,16 @@ _FORMATS: dict[str, tuple[str, Callable[[Tokens], bool], Callable[[Tokens], Shop
         matrices.has_job_rows,
         matrices.read_job_rows,
     ),
+    "flow-setups": (
+        "a flow shop with a matrix of setups for each machine",
+        flow_setups.looks_like_flow_setups,
+        flow_setups.read_flow_setups,
+    ),
 }
 
 
 def read_text(text: str, path: Path, reading: Reading) -> ShopBuilder:
-    name, lines = picked_instance(text, path, reading)
+    name, lines = picked_instance(flow_setups.with_joined_header(text), path, reading)
     builder = _read_lines(lines, path, reading)
     builder._name = name or builder._name
     return builder
