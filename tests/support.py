@@ -6,6 +6,7 @@ import shutil
 import sys
 import time
 from contextlib import suppress
+from dataclasses import replace
 from itertools import permutations, product
 from pathlib import Path
 
@@ -161,6 +162,12 @@ def random_shop(seed, *, jobs=5, steps=3, machines=3, flow=False, setups=False, 
             builder.add_setup(f"F{before}", f"F{after}", draw(0, 1) * draw(0, 15), cost=draw(0, 9))
         builder.add_setup("F0", "F0", 2, cost=1, machine=first_machine)
     return builder.build()
+
+
+def line_with_setups(seed, jobs):
+    """A permutation flow shop with no releases."""
+    shop = random_shop(seed, jobs=jobs, flow=True, setups=True)
+    return replace(shop, release=0 * shop.release, sublots=shop.sublots**0)
 
 
 def brute_force_front(shop, objectives):

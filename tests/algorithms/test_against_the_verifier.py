@@ -1,5 +1,7 @@
 """Every algorithm, and so every kernel, on random shops."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -94,14 +96,17 @@ def test_ensha_equals_brute_force_where_machines_are_fixed():
     assert as_set(island.front.points) == brute_force_front(shop, island.objectives)
 
 
-def test_taillards_shortcut_equals_brute_force():
+@pytest.mark.parametrize("setups", [False, True])
+def test_taillards_shortcut_equals_brute_force(setups):
     builder, random = ShopBuilder(), np.random.default_rng(2)
     for job in range(6):
         builder.add_job(
             str(job), [{m: int(random.integers(20))} for m in "abcd"], sublots=1 + job % 4
         )
+    for before, after, machine in product("012345" * setups, "012345", "abcd"):
+        builder.add_setup(before, after, int(random.integers(25)), machine=machine)
     shop = builder.build()
-    island = evolve(algorithm("greedy", shop, ["makespan"]), 3000)
+    island = evolve(algorithm("greedy", shop, ["makespan"]), 10_000)
     assert island.searches["insertion"].line.by_tails
     assert_verified(shop, ["makespan"], island.front)
     assert as_set(island.front.points) == brute_force_front(shop, ["makespan"])

@@ -21,7 +21,7 @@ from solver.model.plant import Plant, bare_plant
 from solver.model.verify import objective_values, violations
 from solver.schedules import build_schedules
 from tests.plants import random_plant, with_plan
-from tests.support import algorithm, shop_of
+from tests.support import algorithm, line_with_setups, shop_of
 
 MADE_UP = "time travel"
 SHOPS = {
@@ -30,6 +30,7 @@ SHOPS = {
     "large shop": lambda: shop_of(*([{"a": 1 + job % 7}, {"b": 3}] for job in range(600))),
     "plant": lambda: read_shop("machine-shop"),
     "flow shop": lambda: replace(shop_of(*[[{"a": 2}, {"b": 3}]] * 4), is_flow_shop=True),
+    "flow shop with setups": lambda: line_with_setups(1, 5),
 }
 
 
@@ -74,7 +75,7 @@ def test_no_search_gets_a_share_of_it():
     runs = [(new(), name) for new in SHOPS.values() for name in ("makespan", "total_flow_time")]
     assert set().union(*(searches(*run) for run in runs)) == {
         *("makespan", "levelling", "sums", "front", "large_shop", "sweeps"),
-        *("insertion", "beam", "taillard"),
+        *("insertion", "beam", "blocks", "taillard"),
     }
     assert not any(searches(strange(shop), objective) for shop, objective in runs)
 

@@ -1,8 +1,12 @@
-"""Our own flow-shop island: dispatching rules, then iterated greedy beside a beam search."""
+"""Our own flow-shop island: dispatching rules, then iterated greedy beside other searches."""
+
+from collections.abc import Callable
 
 import numpy as np
 
+from solver.algorithms.context import Context
 from solver.algorithms.own.flow_shop.beam import BeamSearch
+from solver.algorithms.own.flow_shop.blocks import BlockAnnealing
 from solver.algorithms.own.flow_shop.iterated_greedy import IteratedGreedy
 from solver.algorithms.own.portfolio import Portfolio
 from solver.algorithms.own.search import Search
@@ -13,12 +17,17 @@ from solver.flowshop.insertion import neh_order
 from solver.model.limits import NO_TIME
 from solver.model.shop import Shop
 
+_SEARCHES: dict[str, Callable[[Context], Search]] = {
+    "insertion": IteratedGreedy,
+    "beam": BeamSearch,
+    "blocks": BlockAnnealing,
+}
 _LOOK_AHEADS = (0.5, 2.0, 8.0, 32.0)  # in mean job lengths on one machine
 _MOST_RANKINGS = 2000
 
 
 class Greedy(Portfolio):
-    """A portfolio of iterated greedy and beam search, behind a few starting orders."""
+    """A portfolio of the searches that suit the shop, behind a few starting orders."""
 
     _saved = saved_as("is_seeded")
 
@@ -30,7 +39,7 @@ class Greedy(Portfolio):
         return greedy_shares(self.shop, self.objectives, self.parameters)
 
     def new_search(self, name: str) -> Search:
-        return (BeamSearch if name == "beam" else IteratedGreedy)(self._context)
+        return _SEARCHES[name](self._context)
 
     def step(self, limit: int) -> None:
         if self.is_seeded:

@@ -56,16 +56,22 @@ def greedy_shares(
     shop: Shop, objectives: Sequence[str], parameters: GreedyParameters
 ) -> dict[str, float]:
     """The searches of `greedy` for a `shop` and its `objectives`, whatever its `parameters`."""
-    beam = bool(flow_shop.beam_objectives(shop, objectives)) * (
-        0.8 if len(objectives) == 1 else 0.1
-    )
-    shares = {"insertion": (1 - beam) * (shop.features <= flow_shop.SUPPORTS), "beam": beam}
+    share = 0.8 if len(objectives) == 1 else 0.1
+    beam = share * bool(flow_shop.beam_objectives(shop, objectives))
+    blocks = share * flow_shop.suits_blocks(shop, objectives)
+    insertion = (1 - beam - blocks) * (shop.features <= flow_shop.SUPPORTS)
+    shares = {"insertion": insertion, "beam": beam, "blocks": blocks}
     return {name: share for name, share in shares.items() if share > 0}
 
 
 def greedy_parts(shop: Shop, objectives: Sequence[str], parameters: GreedyParameters) -> list[str]:
     """What `greedy` has to compile for those arguments."""
     return list(greedy_shares(shop, objectives, parameters))
+
+
+def updated_success(success: float, has_gained: bool) -> float:
+    """The factor on a search's share after a round, from its `success` and if it `has_gained`."""
+    return min(2 * success, 1.0) if has_gained else max(0.7 * success, 0.1)
 
 
 def _large_shop_share(shop: Shop, objectives: Sequence[str]) -> float:

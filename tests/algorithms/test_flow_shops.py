@@ -1,0 +1,59 @@
+"""The fast ways to time a flow shop's moves, against the plain timing and against brute force."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from solver.algorithms.own.flow_shop.block_moves import move_blocks, new_tour
+from solver.flowshop.insertion import new_line, reinsert
+from solver.model.objectives import supported_objectives
+from solver.pareto.aims import linear_aim
+from tests.support import (
+    algorithm,
+    as_set,
+    brute_force_front,
+    context_of,
+    line_with_setups,
+    random_shop,
+)
+
+SEEDS = st.integers(0, 10**6)
+
+
+@given(SEEDS, st.integers(1, 70), st.booleans(), st.integers(1, 70))
+def test_lanes_give_each_place_the_values_of_the_plain_timing(seed, jobs, setups, reach):
+    shop = random_shop(seed, jobs=jobs, flow=True, setups=setups)
+    objectives, job = supported_objectives(shop), seed % jobs
+    fast, plain = context_of(shop, objectives), context_of(shop, objectives)
+    line = new_line(shop, fast.problem)._replace(reach=reach)
+    line.order[:] = order = fast.random.permutation(jobs)
+    aim = linear_aim(np.ones(len(objectives)))
+    least = reinsert(fast.problem, line, aim, fast.front_buffer, order[[job]].astype(np.int32))
+    places = range(max(job - reach, 0), min(job + reach + 1, jobs))
+    orders = [np.insert(np.delete(order, job), place, order[job]) for place in places]
+    assert least == plain.score(np.array(orders, np.int32)).points.sum(axis=1).min()
+    assert len(line.lanes.first) and as_set(fast.front.points) == as_set(plain.front.points)
+
+
+@given(SEEDS, st.integers(1, 20), st.integers(1, 200))
+def test_block_moves_know_the_makespan_of_their_best_order(seed, jobs, moves):
+    context = context_of(shop := line_with_setups(seed, jobs), ["makespan"], seed)
+    tour = new_tour(shop)
+    tour.order[1:-1], tour.best_makespan[0] = np.arange(jobs), 10**9
+    move_blocks(tour, context.work.rng, 2.0, moves)
+    assert sorted(tour.order[1:-1]) == sorted(tour.best_order) == list(range(jobs))
+    assert context.score(tour.best_order[None].copy()).points == tour.best_makespan
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_annealing_of_blocks_alone_equals_brute_force_and_can_be_restored(seed):
+    shop = line_with_setups(seed, 6)
+    straight, resumed = (algorithm("greedy", shop, ["makespan"]) for _ in range(2))
+    straight.evaluate(np.arange(6))
+    straight.searches["blocks"].step(60)
+    resumed.restore(straight.state())
+    for island in [straight, resumed] * 60:
+        island.searches["blocks"].step(10**6)
+    assert as_set(straight.front.points) == brute_force_front(shop, ["makespan"])
+    assert all(np.array_equal(resumed.state()[name], a) for name, a in straight.state().items())
