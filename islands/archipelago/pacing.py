@@ -133,7 +133,7 @@ class ReproduciblePacing(Pacing):
     waits_for_last_turns = False
     _LEAST_QUOTA = 200
     _GROWTH = 0.03  # a quota's share of the evaluations so far; it bounds the overshoot
-    _ROUND_GROWTH = 0.12  # the same for all islands' quotas together, so that they meet often
+    _ROUND_GROWTH = 0.06  # the same for all islands' quotas together, so that they meet often
     _NODE_VISITS = 40_000_000
 
     def __init__(self, shop: Shop, state: RunState) -> None:

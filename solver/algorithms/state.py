@@ -60,6 +60,8 @@ class Stateful:
             labels = list(getattr(self, source))
             if name in arrays and (old := np.ravel(arrays.get(source, labels)).tolist()) != labels:
                 values, kept = getattr(self, name).copy(), [x for x in labels if x in old]
+                if values.shape[:-1] != (rows := arrays[name].shape[:-1]):
+                    values = np.zeros((*rows, len(labels)), values.dtype)
                 columns = arrays[name][..., list(map(old.index, kept))]
                 values[..., list(map(labels.index, kept))] = columns
                 arrays = arrays | {name: values}

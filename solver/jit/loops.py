@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from solver.arrays import Ints
+from solver.arrays import Floats, Int, Ints
 from solver.jit.decorators import inlined
 
 
@@ -33,3 +33,24 @@ def total(values: Ints) -> Any:
     for index in range(len(values)):
         result += values[index]
     return result
+
+
+@inlined
+def kth_smallest(values: Floats, k: Int) -> Any:
+    """The value that sorting would put at index `k`, by Hoare's selection. It reorders them."""
+    low, high = 0, len(values) - 1
+    while low < high:
+        pivot, left, right = values[k], low, high
+        while left <= right:
+            while values[left] < pivot:
+                left += 1
+            while values[right] > pivot:
+                right -= 1
+            if left <= right:
+                values[left], values[right] = values[right], values[left]
+                left, right = left + 1, right - 1
+        if right < k:
+            low = left
+        if k < left:
+            high = right
+    return values[k]

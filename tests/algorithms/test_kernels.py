@@ -16,10 +16,11 @@ from tests.support import ROOT, algorithm, folder_of
 WITH_BOUNDS_CHECKED = """
 import pytest
 from dataclasses import replace
+from scripts.simulation import simulate
 from solver.algorithms.registry import islands_for
 from solver.model.objectives import supported_objectives
 from tests.plants import random_plant, with_plan
-from tests.support import assert_verified, evolve, random_shop, shop_of, small
+from tests.support import assert_verified, evolve, line_with_setups, random_shop, shop_of, small
 
 OURS = ("tabu", "greedy")
 island = small("nsga2", shop_of([{"a": 1}]), ["makespan"])
@@ -33,6 +34,7 @@ for seed, jobs in enumerate([1, 2, 3, 5, 9, 14, 60]):
     line = random_shop(seed, jobs=jobs, flow=True)
     line = replace(line, release=0 * line.release, weight=line.weight**0)
     runs += [(line, ["makespan"]), (line, ["total_flow_time"])]
+    runs.append((line_with_setups(seed, jobs), ["makespan"]))
     for shop in (
         random_shop(seed, jobs=jobs, steps=4, machines=1 + seed % 4, setups=seed % 2 == 0),
         random_shop(seed, jobs=jobs, machines=1 + seed % 4, flow=True, setups=seed % 2 == 0),
@@ -44,6 +46,13 @@ for shop, objectives in runs:
         island = evolve(small(name, shop, objectives), 30_000 if name in OURS else 500)
         island.immigrate(island.emigrants())
         assert_verified(shop, objectives, island.front.take(slice(20)))
+
+for shop in (
+    random_shop(1, jobs=700, steps=4, setups=True),
+    with_plan(random_plant(1, jobs=700, steps=4, machines=3)),
+):
+    team = simulate(shop, ["total_tardiness", "setup_cost"], ["tabu"] * 3, 30_000, 1)
+    assert all(own.laps for own in team.shared_states["tabu"].leases.schedules.values())
 """
 
 

@@ -15,7 +15,16 @@ from solver.algorithms.own.sweeps.soft_paths import new_soft_graph
 from solver.formats.factory import Factory, factory_tables
 from solver.formats.tables.writing import write_tables
 from solver.model.objectives import OBJECTIVES
-from tests.support import algorithm, as_set, assert_verified, brute_force_front, evolve, random_shop
+from tests.support import (
+    algorithm,
+    as_set,
+    assert_verified,
+    brute_force_front,
+    context_of,
+    evolve,
+    random_shop,
+    shop_of,
+)
 
 SEEDS = st.integers(0, 10**6)
 
@@ -144,3 +153,23 @@ def test_proved_weighted_tardiness(shared, name):
     while island.evaluations < 10_000_000 and island.front.points.min(initial=10**6) > optimum:
         evolve(island, 50_000)
     assert island.front.points.tolist() == [[optimum]]
+
+
+def test_sweeps_move_work_to_an_idle_machine():
+    shop = shop_of(*[[{"a": 10, "b": 10}]] * 20)
+    context, genes = context_of(shop, ["makespan"]), np.append(shop.job_of, shop.option_start[:-1])
+    soft, plan = new_soft_graph(shop, 1), Sweeps(30, 1.0, 0.3, 0)
+    sweep(context.problem, context.work, soft, plan, context.front_buffer, genes)
+    assert context.front.points.item() == 100
+
+
+def test_a_pass_of_windows_keeps_only_what_is_no_worse(tmp_path):
+    island = seeded(factory(tmp_path, 400), ["total_tardiness"])
+    windows, refused = island.searches["large_shop"].searches["windows.total_tardiness"], 0
+    windows.step(1)
+    for _ in range(60):
+        value, genes, goes_on = windows.value, windows.genes, windows.position < windows.last
+        windows.step(1)
+        assert windows.value <= value or not goes_on
+        refused += windows.genes is genes
+    assert refused

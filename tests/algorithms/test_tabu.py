@@ -14,7 +14,7 @@ from solver.algorithms.own.levelling.exchanges import Exchanging, exchange_runs
 from solver.algorithms.own.levelling.search import Levelling
 from solver.algorithms.own.memetic.elite import Elite
 from solver.algorithms.own.memetic.search import member_of
-from solver.algorithms.own.tabu_search.memory import TabuAim
+from solver.algorithms.own.tabu_search.memory import TabuAim, pair_slot
 from solver.algorithms.own.tabu_search.search import TabuSearch
 from tests.support import (
     CLASSIC,
@@ -158,3 +158,22 @@ def test_it_finds_the_proved_fronts(shared, instance, seed):
     while island.evaluations < 5_000_000 and as_set(island.front.points) != proved:
         evolve(island, 50_000)
     assert as_set(island.front.points) == proved
+
+
+def test_each_move_forbids_the_orders_that_it_has_reversed():
+    routes = np.random.default_rng(1).permuted(np.tile(np.arange(5), (8, 1)), axis=1)
+    shop = shop_of(
+        *([{f"M{m}": 1 + (7 * m + 3 * j) % 11} for m in own] for j, own in enumerate(routes))
+    )
+    tabu, reversed_pairs = TabuSearch(context_of(shop, ["makespan"])), 0
+    tabu.load(np.append(shop.job_of, np.arange(shop.operations)).astype(np.int32))
+    tabu.begin(TabuAim(1000))
+    shares_machine = shop.option_machine[:, None] == shop.option_machine
+    for move in range(100):
+        old = tabu.graph.slot.copy()
+        tabu.advance(1)
+        new = tabu.graph.slot
+        for pair in np.argwhere(shares_machine & (old[:, None] < old) & (new[:, None] > new)):
+            assert tabu.memory.pair_free_at[pair_slot(*pair)] > move + 1
+            reversed_pairs += 1
+    assert reversed_pairs > 50

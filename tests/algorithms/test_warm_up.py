@@ -31,6 +31,7 @@ for shop in map(read_shop, ["batch-plant", "demo", "furniture-line"]):
 """
 
 
+@pytest.mark.slow
 def test_nothing_is_left_to_compile_once_the_clock_runs():
     subprocess.run([sys.executable, "-c", NOTHING_COMPILES_LATER], cwd=ROOT, check=True)
 

@@ -13,7 +13,9 @@ from islands.archipelago.portfolio import checked_entries
 from islands.runs import storage
 from islands.runs.folder import RunFolder
 from solver.algorithms.own.bandit import Bandit
+from solver.algorithms.own.rules.strategy import Strategy
 from solver.algorithms.own.tabu_search import memory
+from solver.algorithms.state import within
 from solver.model.plant import Plant
 from solver.pareto import front
 from tests.support import ROOT, algorithm, evolve
@@ -51,12 +53,17 @@ def equal(one, other):
 def test_every_array_of_format_2_comes_back_from_the_islands(run):
     migrated = RunFolder(FIXTURES / run).latest_state().flatten()[1]
     saved_again = restored(run).flatten()[1]
-    assert [name for name in migrated if not equal(migrated[name], saved_again.get(name))] == []
+    for name, array in migrated.items():
+        # Rules have gained terms, which come last.
+        kept = saved_again[name][..., : array.shape[-1]] if array.ndim else saved_again[name]
+        assert equal(
+            array, kept if ".strategy." in name or "rules." in name else saved_again[name]
+        ), name
 
     def contents(arrays):
         return Counter((a.dtype.str, a.shape, a.tobytes()) for a in arrays)
 
-    by_position = (".arm", ".turns")
+    by_position = (".arm", ".turns", "tuning.samples", "tuning.values", "tuning.drawn")
     old = [array for name, array in as_stored(run)[1].items() if not name.endswith(by_position)]
     assert len(old) > 20 and not contents(old) - contents(migrated.values())
 
@@ -145,12 +152,25 @@ def test_a_bandits_evidence_follows_its_arms():
 
 
 def test_a_rules_weights_follow_their_terms():
-    tuning = evolve(algorithm("tabu", read_shop("demo")), 100).starts.tuning
-    means, fresh = tuning.means.copy(), algorithm("tabu", read_shop("demo")).starts.tuning
-    older = {n: a[..., :0:-1] if n != "records" else a for n, a in tuning.best_rules().items()}
-    fresh.learn(older)
-    assert means[:, 1:].any() and equal(fresh.means[:, 1:], means[:, 1:])
-    assert not fresh.means[:, 0].any()
+    old, new = Strategy(2), Strategy(2)
+    old.means[:] = np.arange(len(old.terms)) + 1
+    old.add(old.means, np.zeros(2), np.arange(2))
+    by_term = ("terms", "means", "spreads", "bests", "samples")
+    new.restore({n: a[..., :0:-1] if n in by_term else a for n, a in old.state().items()})
+    assert equal(new.means[:, 1:], old.means[:, 1:]) and equal(new.samples, new.means)
+    assert not new.means[:, 0].any()
+
+
+def test_format_2s_rules_keep_their_unfinished_generation():
+    old = within("0/state/seeds.tuning.", as_stored("format-2/order-book")[1])
+    new = within("starts.tuning.strategy.", restored("format-2/order-book").islands[0].state)
+    assert old["drawn"].any()
+    for objective, drawn in enumerate(old["drawn"]):
+        rows = new["aims"] == objective
+        assert equal(
+            new["samples"][rows, :18], old["samples"][objective, :drawn] - old["means"][objective]
+        )
+        assert equal(new["values"][rows], old["values"][objective, :drawn])
 
 
 def test_a_search_that_is_new_to_a_large_shop_has_nothing_to_catch_up_on():

@@ -22,7 +22,7 @@ _RENAMED = {
     "is_walking": "is_searching",
     "promise": "recent_success",
     "seeds.sown": "starts.built",
-    "seeds.tuning": "starts.tuning",
+    "seeds.tuning": "starts.tuning.strategy",
     "walk": "tabu",
 }
 _RULE_TERMS = (
@@ -30,6 +30,7 @@ _RULE_TERMS = (
     *("slow", "waste", "cost", "batch", "crowd", "bottleneck"),
     *("route_duration", "route_setup", "route_cost", "route_away"),
 )
+_STRATEGY = "starts.tuning.strategy."
 _WORKLOAD_PRICES = ("3.0", "0.0", "8.0", "1.0")
 _OVERRUN_FACTORS = ("10.0", "100.0", "3.0", "30.0")
 
@@ -51,7 +52,7 @@ def migrate(values: dict[str, Any], arrays: NamedArrays) -> tuple[dict[str, Any]
     for folder, group in groups.items():
         is_message = folder.startswith("commons/") or folder.endswith("/briefing/")
         if is_message and "rules.means" in group:
-            group["rules.terms"] = np.array(_RULE_TERMS)
+            group |= prefixed("rules.", {"terms": np.array(_RULE_TERMS)})
         new |= prefixed(
             folder.replace("commons/", "shared/").replace("briefing/", "update/"), group
         )
@@ -74,8 +75,8 @@ def _renamed(state: NamedArrays) -> NamedArrays:
 
 def _labelled(state: NamedArrays, objectives: Sequence[str]) -> NamedArrays:
     """Name what was saved by position: the rules' terms, bandits' arms and searches' turns."""
-    if "starts.tuning.means" in state:
-        state["starts.tuning.terms"] = np.array(_RULE_TERMS)
+    if strategy := within(_STRATEGY, state):
+        state |= prefixed(_STRATEGY, _listed_samples(strategy))
     for search in [name.removesuffix(".arm") for name in state if name.endswith(".arm")]:
         count = len(state[f"{search}.bandit.reward"])
         arms = {"makespan": _WORKLOAD_PRICES, "front": _tactics(objectives, count)}
@@ -86,6 +87,19 @@ def _labelled(state: NamedArrays, objectives: Sequence[str]) -> NamedArrays:
         for search, time in zip(searches, state.pop("large_shop.turns"), strict=True):
             state[f"large_shop.{search}.virtual_time"] = np.array(time)
     return state
+
+
+def _listed_samples(strategy: NamedArrays) -> NamedArrays:
+    """Each objective had a block of samples, of which `drawn` were in its unfinished generation."""
+    drawn = strategy["drawn"]
+    is_pending = np.arange(strategy["values"].shape[1]) < drawn[:, None]
+    offsets = strategy["samples"] - strategy["means"][:, None]
+    pending = {"samples": offsets[is_pending], "values": strategy["values"][is_pending]}
+    return pending | {
+        "aims": is_pending.nonzero()[0],
+        "drawn": 0 * drawn,
+        "terms": np.array(_RULE_TERMS),
+    }
 
 
 def _tactics(objectives: Sequence[str], count: int) -> tuple[str, ...]:

@@ -8,12 +8,14 @@ from solver.algorithms.context import Context
 from solver.algorithms.own.rules.search import RuleMixing, RuleSearch
 from solver.algorithms.own.rules.tuning import Tuning
 from solver.algorithms.own.search import Search, timing_effort
+from solver.algorithms.own.segments import divisions
+from solver.algorithms.own.segments.search import SegmentSearch, SegmentSweeps, SegmentWindows
 from solver.algorithms.own.sweeps import swept_objectives
 from solver.algorithms.own.sweeps.search import SweepSearch
 from solver.algorithms.own.sweeps.soft_paths import new_soft_graph
 from solver.algorithms.own.windows.annealer import MIDDLE, WindowAnnealer
 from solver.algorithms.own.windows.search import WindowSearch
-from solver.algorithms.state import restore_each, saved_as, states_of
+from solver.algorithms.state import prefixed, restore_each, saved_as, states_of, within
 from solver.algorithms.team import ALONE, Rank
 from solver.arrays import NamedArrays
 from solver.model.objectives import OBJECTIVES, Basis
@@ -35,14 +37,15 @@ _SHARES = {
     Basis.LOADS: _Shares(0.05, 0.1),
 }
 _MIDDLE_SHARES = _Shares(0.7, 1.5)
+_LOCAL_SEARCHES = ("windows", "sweeps")
 _UNASSIGNED = 0.1  # what is left of a search's share on the islands that it is not given to
 
 
 class LargeShopPortfolio(Search):
     """Each search gets a fixed share of the effort, which shrinks while it finds no improvement.
 
-    A team divides the searches among its islands, since one long search beats many short ones of
-    the same kind.
+    In a team, an island that has leased a segment of a shared schedule spends its turn there. The
+    other searches are divided among the islands, since one long search beats many short ones.
     """
 
     _saved = saved_as("annealer")
@@ -64,6 +67,15 @@ class LargeShopPortfolio(Search):
                 self._add(
                     f"sweeps.{name}", SweepSearch(context, soft, tuning, index), shares.sweeps
                 )
+        self.tuning, self.segments = tuning, dict[str, SegmentSearch]()
+        for name, division in divisions(self.shop, self.objectives).items():
+            given = context, tuning, self.objectives.index(name)
+            is_swept = division.method == "sweeps"
+            self.segments[name] = (
+                SegmentSweeps(*given, soft)
+                if soft and is_swept
+                else SegmentWindows(*given, self.annealer)
+            )
         if len(self.objectives) > 1:
             middle = WindowSearch(context, self.annealer, MIDDLE)
             self._add("rules.middle", RuleMixing(context, tuning), _MIDDLE_SHARES.rules)
@@ -73,35 +85,73 @@ class LargeShopPortfolio(Search):
         self.receive_update(ALONE, {})
 
     def step(self, limit: int) -> float:
-        name, before = (
-            min(self.searches, key=self.virtual_time.__getitem__),
-            self.context.evaluations,
-        )
-        effort = (search := self.searches[name]).step(limit)
+        before = self.context.evaluations
+        if segment := next((own for own in self.segments.values() if own.has_work), None):
+            effort = segment.step(limit)
+        else:
+            name = min(self.shares, key=self.virtual_time.__getitem__)
+            effort = self.searches[name].step(limit)
+            self.virtual_time[name] += effort / (self.shares[name] * self._success(name))
         # Searches differ a thousandfold in what they evaluate for their effort, so effort counts.
         self.context.evaluations = before + max(round(effort / timing_effort(self.shop)), 1)
-        self.virtual_time[name] += effort / (self.shares[name] * search.recent_success)
         return effort
 
     def receive_update(self, rank: Rank, update: NamedArrays) -> None:
-        """Lay all shares end to end, and take the stretch of them that falls to this rank."""
-        planned = np.array(list(self.planned_shares.values()))
+        """Take any lease. Lay the other shares end to end, and take this rank's stretch of them."""
+        for name, segment in self.segments.items():
+            segment.receive_update(rank, within(f"{name}.", update))
+        names = list(self.searches) if rank.team_size == 1 else self._own_searches()
+        planned = np.array([self.planned_shares[name] for name in names])
         edges = np.append(0, planned.cumsum()) * rank.team_size / planned.sum()
         own = np.diff(edges.clip(rank.number, rank.number + 1))
         own += _UNASSIGNED * planned / planned.sum()
-        self.shares = dict(zip(self.searches, own.tolist(), strict=True))
+        self.shares = dict(zip(names, own.tolist(), strict=True))
+        # A search that sits out while the island is in a team has nothing to catch up on.
+        now = min(self.virtual_time[name] for name in names)
+        self.virtual_time |= {name: now for name in self.searches if name not in names}
+
+    def team_report(self) -> NamedArrays:
+        """Send the result of any lease, and the shares by which the team should give out turns."""
+        if not self.segments:
+            return {}
+        report: NamedArrays = {}
+        shares = []
+        for name, segment in self.segments.items():
+            report |= prefixed(f"{name}.", segment.team_report())
+            planned = sum(self.planned_shares.get(f"{kind}.{name}", 0) for kind in _LOCAL_SEARCHES)
+            shares.append(planned * self._worth(name))
+        shares.append(sum(self.planned_shares[name] * self._success(name) for name in self.shares))
+        return report | {"shares": np.array(shares)}
 
     def state(self) -> NamedArrays:
         times = {f"{name}.virtual_time": np.array(t) for name, t in self.virtual_time.items()}
-        return super().state() | states_of(self.searches) | times
+        segments = prefixed("segments.", states_of(self.segments))
+        return super().state() | states_of(self.searches) | segments | times
 
     def restore(self, arrays: NamedArrays) -> None:
         super().restore(arrays)
         restore_each(self.searches, arrays)
+        restore_each(self.segments, within("segments.", arrays))
         saved = {name: arrays.get(f"{name}.virtual_time") for name in self.searches}
         # A search that is newer than the checkpoint has nothing to catch up on.
         now = min((time for time in saved.values() if time is not None), default=0.0)
         self.virtual_time = {name: float(now if t is None else t) for name, t in saved.items()}
+
+    def _own_searches(self) -> list[str]:
+        """The searches that leases do not replace in a team, or all if that would leave none."""
+        leased = {f"{kind}.{name}" for kind in _LOCAL_SEARCHES for name in self.segments}
+        return [name for name in self.searches if name not in leased] or list(self.searches)
+
+    def _success(self, name: str) -> float:
+        kind, objective = name.split(".")
+        worth = self._worth(objective) if kind in _LOCAL_SEARCHES else 1.0
+        return self.searches[name].recent_success * worth
+
+    def _worth(self, objective: str) -> float:
+        """In a long order book, a better rule can gain more than any local search."""
+        if objective not in self.segments or not self.context.front.size:
+            return 1.0
+        return self.tuning.worth_of_local_search(self.objectives.index(objective))
 
     def _add(self, name: str, search: Search, share: float) -> None:
         if share:

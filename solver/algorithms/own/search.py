@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from solver.algorithms.context import Context
+from solver.algorithms.own.shares import updated_success
 from solver.algorithms.state import Stateful
 from solver.algorithms.team import Rank
 from solver.arrays import Floats, Ints, NamedArrays
@@ -48,8 +49,7 @@ class Search(Stateful, ABC):
 
     def note_success(self, has_gained: bool) -> None:
         """After a round of work, raise `recent_success` if it `has_gained`, and lower it if not."""
-        success = self.recent_success
-        self.recent_success = min(2 * success, 1.0) if has_gained else max(0.7 * success, 0.1)
+        self.recent_success = updated_success(self.recent_success, has_gained)
 
     def between(self, low: float, high: float) -> float:
         """Draw a number from `low` to `high`, uniformly on a logarithmic scale."""

@@ -1,4 +1,4 @@
-"""What a team of `tabu` islands shares: its populations, and its best dispatching rules."""
+"""What a team of `tabu` islands shares: populations, rules, and a large shop's schedules."""
 
 from collections.abc import Sequence
 
@@ -6,10 +6,11 @@ import numpy as np
 
 from solver.algorithms.own.memetic.elite import REFUSED, Members, no_members
 from solver.algorithms.own.memetic.population import Population, population_settings
-from solver.algorithms.own.rules.sharing import better_rules
+from solver.algorithms.own.rules.strategy import Strategy
+from solver.algorithms.own.segments.leases import Leases
 from solver.algorithms.own.shares import tabu_shares
 from solver.algorithms.parameters import TabuParameters
-from solver.algorithms.state import prefixed, restore_each, states_of, within
+from solver.algorithms.state import Stateful, prefixed, restore_each, states_of, within
 from solver.algorithms.team import Rank, SharedState
 from solver.arrays import NamedArrays
 from solver.model.shop import Shop
@@ -18,13 +19,13 @@ _MEMBERS = "elite.members."
 
 
 class TabuSharedState(SharedState):
-    """The populations that the islands breed together, and the best rule for each objective."""
+    """The populations that the islands breed, their best rules, and the schedules they divide."""
 
     def __init__(self, shop: Shop, objectives: Sequence[str], parameters: TabuParameters) -> None:
         known = population_settings(shop, objectives, parameters)
         used = tabu_shares(shop, objectives, parameters)
         self.populations = {name: Population(shop, known[name]) for name in known if name in used}
-        self.rules: NamedArrays = {}
+        self.rules, self.leases = Strategy(len(objectives)), Leases(shop, objectives)
 
     def judge(self, report: NamedArrays, rank: Rank, seconds_left: float) -> NamedArrays:
         decision: NamedArrays = {}
@@ -33,17 +34,21 @@ class TabuSharedState(SharedState):
                 decision |= prefixed(
                     f"{name}.", _judge(population, offered, rank.team_size, seconds_left)
                 )
-        self._keep_better_rules(within("rules.", report))
+        # Merging rules and segments is so cheap that a copy simply does it again.
+        decision |= {"rank": np.array(rank), "seconds_left": np.array(seconds_left)}
+        self._merge(report, decision)
         return decision
 
     def follow(self, report: NamedArrays, decision: NamedArrays) -> None:
         for name, population in self.populations.items():
             if decided := within(f"{name}.", decision):
                 _follow(population, within(f"{name}.", report), decided)
-        self._keep_better_rules(within("rules.", report))
+        self._merge(report, decision)
 
     def update(self, rank: Rank, random: np.random.Generator) -> NamedArrays:
-        arrays = prefixed("rules.", self.rules)
+        arrays = prefixed("large_shop.", self.leases.task_of(rank))
+        if np.isfinite(self.rules.records).all():
+            arrays |= prefixed("rules.", self.rules.without_samples())
         for name, population in self.populations.items():
             parents = random.permutation(len(population.elite))[: rank.message_rows]
             borrowed = population.excerpt(parents) | {"best": np.array(population.elite.best)}
@@ -51,14 +56,21 @@ class TabuSharedState(SharedState):
         return arrays
 
     def state(self) -> NamedArrays:
-        return prefixed("rules.", self.rules) | states_of(self.populations)
+        return states_of(self._parts())
 
     def restore(self, arrays: NamedArrays) -> None:
-        self.rules = within("rules.", arrays)
-        restore_each(self.populations, arrays)
+        restore_each(self._parts(), arrays)
 
-    def _keep_better_rules(self, offered: NamedArrays) -> None:
-        self.rules = better_rules(self.rules, offered)
+    def _parts(self) -> dict[str, Stateful]:
+        return {**self.populations, "rules": self.rules, "leases": self.leases}
+
+    def _merge(self, report: NamedArrays, decision: NamedArrays) -> None:
+        if not report:
+            return
+        rank = Rank(*decision["rank"].tolist())
+        self.rules.merge(within("rules.", report), rank.team_size)
+        if segments := within("large_shop.", report):
+            self.leases.take(segments, rank, float(decision["seconds_left"]))
 
 
 def _judge(

@@ -61,4 +61,4 @@ class Tabu(Portfolio):
         self.starts.tuning.learn(within("rules.", update))
 
     def _team_report(self) -> NamedArrays:
-        return super()._team_report() | prefixed("rules.", self.starts.tuning.best_rules())
+        return super()._team_report() | prefixed("rules.", self.starts.tuning.strategy.state())

@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.algorithms.own.rules.attributes import Attributes, new_attributes
+from solver.algorithms.own.rules.terms import Rule
 from solver.arrays import Floats, Int, Ints, Records, record_type
 from solver.encoding.problem import Problem, open_until, score, setup_cost, setup_time
 from solver.encoding.workspace import Workspace
 from solver.jit.decorators import in_a_plant, inlined, kernel, routine, varying
-from solver.jit.loops import fill
+from solver.jit.loops import fill, kth_smallest
 from solver.jobshop.decode import append, clear_timeline, last_slot, ready_time
 from solver.jobshop.timing import (
     arcs_out_of,
@@ -38,31 +39,8 @@ _ENTRY = record_type(
         ("family", "u4"),
     ]
 )
+_LEAST_SHORTLIST = 8
 _ENTRIES_WEIGHED = 300_000_000  # in one pass, at most; a longer queue's tail waits its turn
-
-
-class Rule(NamedTuple):
-    """The weights of an operation's priority. Those of times are for each tick."""
-
-    weight: float  # for the logarithms of its job's weight,
-    little_left: float  # of the work left in the job,
-    short: float  # and of its own duration
-    much_left: float
-    slack: float  # against time to spare before the due date
-    overdue: float
-    lead: float  # the time that a job is expected to need, over its work
-    hopeless: float  # against a job that can no longer be on time
-    slow: float  # against time beyond that on its fastest machine
-    waste: float  # against the time until it can start
-    cost: float  # against setup cost
-    batch: float  # for the waiting work that shares its family and so its setup
-    crowd: float  # against the work that waits at its next machine
-    bottleneck: float  # for work left on busy machines
-    # The chosen operation goes to the machine with the earliest end, plus these prices
-    route_duration: float
-    route_setup: float
-    route_cost: float
-    route_away: float  # for leaving the machine that chose it
 
 
 class Queues(NamedTuple):
@@ -73,6 +51,9 @@ class Queues(NamedTuple):
     queue_start: Ints
     head: Ints
     stop: Ints
+    listed: Ints  # where each machine's shortlist begins; it ends at its stop
+    choices_left: Ints  # until a machine's shortlist is drawn up again
+    priorities: Floats  # two rows of scratch
     place: Ints  # option -> its entry
     backlog: Floats  # by machine
     family_count: Ints  # by family, in one queue
@@ -88,10 +69,13 @@ def new_queues(shop: Shop) -> Queues:
     leaves = 1 << (shop.machines - 1).bit_length()
     return Queues(
         attributes=new_attributes(shop),
-        queue=np.zeros(len(shop.option_machine), _ENTRY),
+        queue=np.zeros(len(shop.option_machine) + 1, _ENTRY),
         queue_start=np.cumsum(capacity) - capacity,
         head=np.zeros(shop.machines, np.int64),
         stop=np.zeros(shop.machines, np.int64),
+        listed=np.zeros(shop.machines, np.int64),
+        choices_left=np.zeros(shop.machines, np.int64),
+        priorities=np.zeros((2, capacity.max())),
         place=np.zeros(len(shop.option_machine), np.uint32),
         backlog=np.zeros(shop.machines + 1),
         family_count=np.zeros(shop.setup_time.shape[1], np.int32),
@@ -115,6 +99,7 @@ def dispatch(
     """Write and score the schedule of a rule. Gives the entries weighed."""
     position, arrived, weighed = _reset_queues(problem, work, queues, genes), 0, 0
     arrivals = queues.attributes.arrivals
+    shortlist = max(np.int64(1 / max(rule.shortlist, 1e-9)), _LEAST_SHORTLIST)
     while position < problem.operations:
         machine = queues.soonest[1]
         now = queues.wake[machine]
@@ -125,7 +110,8 @@ def dispatch(
         if queues.head[machine] == queues.stop[machine]:
             _set_wake(queues, machine, UNLIMITED)
             continue
-        weighed += min(queues.stop[machine] - queues.head[machine], queues.longest_look)
+        weighed += _renew_shortlist(problem, queues, rule, shortlist, machine, now)
+        weighed += min(queues.stop[machine] - queues.listed[machine], queues.longest_look)
         place, wait = _most_urgent(problem, work, queues, rule, machine, now)
         if wait > 0:  # something better may turn up meanwhile
             _set_wake(queues, machine, set_up_at(problem, machine, now, wait))
@@ -160,6 +146,7 @@ def _reset_queues(problem: Problem, work: Workspace, queues: Queues, genes: Ints
         queues.waiting[operation] = queues.attributes.operations[operation].waits
     for machine in range(problem.machines):
         queues.head[machine] = queues.stop[machine] = queues.queue_start[machine]
+        queues.listed[machine], queues.choices_left[machine] = queues.queue_start[machine], 0
     fill(queues.backlog, 0)
     fill(queues.wake, UNLIMITED)
     leaves = len(queues.wake)
@@ -206,10 +193,73 @@ def _dequeue(problem: Problem, queues: Queues, operation: Int) -> None:
     own = queues.attributes.operations[operation]
     for option in range(problem.option_start[operation], problem.option_start[operation + 1]):
         machine, place = problem.machine[option], queues.place[option]
-        queues.queue[place] = queues.queue[queues.head[machine]]
-        queues.place[queues.queue[place].option] = place
+        if place >= queues.listed[machine]:
+            _move_entry(queues, queues.listed[machine], place)
+            place = queues.listed[machine]
+            queues.listed[machine] += 1
+        _move_entry(queues, queues.head[machine], place)
         queues.head[machine] += 1
         queues.backlog[machine] -= own.duration * own.share
+
+
+@inlined
+def _move_entry(queues: Queues, source: Int, target: Int) -> None:
+    if source != target:
+        queues.queue[target] = queues.queue[source]
+        queues.place[queues.queue[target].option] = target
+
+
+@inlined
+def _urgency(queues: Queues, rule: Rule, entry: Records, opened: Int) -> float:
+    """An entry's priority after so much open time, but for the wait and the setup that it needs."""
+    slack = entry.urgent_from - opened
+    priority = entry.standing - slack * (rule.slack if slack > 0 else rule.overdue)
+    priority -= rule.hopeless * (opened > entry.lost_from)
+    return priority - rule.crowd * queues.backlog[entry.next_machine]
+
+
+@inlined
+def _renew_shortlist(
+    problem: Problem, queues: Queues, rule: Rule, size: Int, machine: Int, now: Int
+) -> Int:
+    """Now and then, move a long queue's most urgent entries to its end. Gives the entries weighed.
+
+    Newcomers join the shortlist too, so between two renewals little can overtake it unseen.
+    """
+    head, stop = queues.head[machine], queues.stop[machine]
+    count, length = stop - head, stop - queues.listed[machine]
+    queues.choices_left[machine] -= 1
+    if count <= size + size // 2:
+        queues.listed[machine] = head
+        return 0
+    if queues.choices_left[machine] > 0 and length > size // 2:
+        return 0
+    _draw_up_shortlist(problem, queues, rule, size, machine, now)
+    return count
+
+
+@routine
+def _draw_up_shortlist(
+    problem: Problem, queues: Queues, rule: Rule, size: Int, machine: Int, now: Int
+) -> None:
+    head, stop = queues.head[machine], queues.stop[machine]
+    count = stop - head
+    priorities, spare = queues.priorities[0], queues.priorities[1]
+    opened = open_until(problem, machine, now)
+    for index in range(count):
+        entry = queues.queue[head + index]
+        wait = rule.waste * max(entry.ready - opened, 0)
+        priorities[index] = spare[index] = _urgency(queues, rule, entry, opened) - wait
+    least, listed = kth_smallest(spare[:count], count - size), stop
+    spare_place = len(queues.queue) - 1
+    for place in range(stop - 1, head - 1, -1):
+        if priorities[place - head] >= least:
+            listed -= 1
+            if listed != place:
+                queues.queue[spare_place] = queues.queue[place]
+                _move_entry(queues, listed, place)
+                _move_entry(queues, spare_place, listed)
+    queues.listed[machine], queues.choices_left[machine] = listed, size // 2
 
 
 @inlined
@@ -217,7 +267,7 @@ def _most_urgent(
     problem: Problem, work: Workspace, queues: Queues, rule: Rule, machine: Int, now: Int
 ) -> tuple[Int, Int]:
     """The place of the entry of highest priority, and the open time until it is ready."""
-    head, last = queues.head[machine], work.last_on[machine]
+    head, last = queues.listed[machine], work.last_on[machine]
     entries = queues.queue[head : min(queues.stop[machine], head + queues.longest_look)]
     free = open_until(problem, machine, work.tally.machine_end[machine])
     opened, best, best_ready, highest = open_until(problem, machine, now), 0, 0, -np.inf
@@ -226,10 +276,7 @@ def _most_urgent(
             queues.family_count[entry.family] += 1
     for index in range(len(entries)):
         entry = entries[index]
-        slack = entry.urgent_from - opened
-        priority = entry.standing - slack * (rule.slack if slack > 0 else rule.overdue)
-        priority -= rule.hopeless * (opened > entry.lost_from)
-        priority -= rule.crowd * queues.backlog[entry.next_machine]
+        priority = _urgency(queues, rule, entry, opened)
         ready = _ready_to_run(problem, entry, machine, now)
         setup = setup_time(problem, machine, last, entry.operation)
         priority -= rule.waste * (max(ready, free + setup, opened) - opened)

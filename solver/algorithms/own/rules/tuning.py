@@ -3,86 +3,96 @@
 import numpy as np
 
 from solver.algorithms.context import Context
-from solver.algorithms.own.rules.dispatch import Rule
-from solver.algorithms.own.rules.sharing import better_rules
-from solver.algorithms.own.rules.vectors import CLASSIC_VECTORS, Dispatcher
+from solver.algorithms.own.rules.strategy import Strategy
+from solver.algorithms.own.rules.terms import Rule
+from solver.algorithms.own.rules.vectors import Dispatcher
 from solver.algorithms.state import Stateful, saved_as
 from solver.arrays import Floats, Ints, NamedArrays
+from solver.model.objectives import OBJECTIVES, Basis
 
-_SAMPLES, _PARENTS = 16, 4
-_FIRST_SPREAD, _LEAST_SPREAD = 0.35, 0.06
-_LEARNING_RATE = 0.15
+_MIXING_NOISE = 0.175
+_SHORTLIST, _LONGEST_SHORTLIST = Rule._fields.index("shortlist"), 1.5  # which is 47 entries
 _REACH = 1.1
-_SHARED = ("means", "spreads", "records", "bests", "terms")
+_LEAST_ADVANCE, _LOST_LEAD = 0.005, 0.3
+_FULL_WORTH, _LEAST_WORTH = 0.03, 0.15
 
 
 class Tuning(Stateful):
-    """An evolution strategy over the terms of a rule, with a row for each objective.
+    """Draws rules from an island's evolution strategy, and runs them."""
 
-    The mean of the best samples moves on, because a single best one would often be luck.
-    """
-
-    _saved = saved_as("means", "spreads", "samples", "values", "drawn", "records", "bests")
-    _labelled = dict.fromkeys(("means", "spreads", "samples", "bests"), "terms")
-    terms = Rule._fields
+    _saved = saved_as("strategy")
 
     def __init__(self, context: Context) -> None:
         self.context, self.random, self.dispatcher = context, context.random, Dispatcher(context)
-        count, terms = len(context.objectives), CLASSIC_VECTORS.shape[1]
-        self.means, self.spreads = np.zeros((count, terms)), np.full((count, terms), _FIRST_SPREAD)
-        self.samples, self.values = np.zeros((count, _SAMPLES, terms)), np.zeros((count, _SAMPLES))
-        self.drawn, self.records = np.zeros(count, np.int64), np.full(count, np.inf)
-        self.bests = np.zeros((count, terms))
+        self.strategy = Strategy(len(context.objectives))
+        self.is_alone = True  # for this turn; otherwise the team ends the generations
+
+    @property
+    def records(self) -> Floats:
+        """The best value that any rule has reached in each objective."""
+        return self.strategy.records
 
     def try_start(self, vector: Floats) -> None:
         """Try the rule with this `vector`. Each objective starts from its best such rule."""
         point = self.dispatcher.run(vector)[1]
-        self.means[point < self.records] = vector
-        self._note(vector, point)
+        self.strategy.means[point < self.records] = vector
+        self.strategy.note(vector, point)
 
     def sample(self, objective: int) -> float:
-        """Try one more rule for the objective. Gives the effort."""
-        mean, spread, index = self.means[objective], self.spreads[objective], self.drawn[objective]
-        vector = self.samples[objective, index] = self.random.normal(mean, spread)
+        """Try one more rule for an `objective`. Gives the effort."""
+        strategy = self.strategy
+        mean = strategy.means[objective]
+        # To save setups, a rule must see its whole queue. For all else that is slow and no better.
+        if OBJECTIVES[self.context.objectives[objective]].basis is not Basis.SETUPS:
+            mean[_SHORTLIST] = max(mean[_SHORTLIST], _LONGEST_SHORTLIST)
+        vector = self.random.normal(mean, strategy.spreads[objective])
         effort, point = self.dispatcher.run(vector)
-        self._note(vector, point)
-        self.values[objective, index] = point[objective]
-        self.drawn[objective] = (index + 1) % _SAMPLES
-        if index + 1 == _SAMPLES:
-            parents = self.samples[objective, self.values[objective].argsort()[:_PARENTS]]
-            variance = np.square(parents - mean).mean(axis=0)
-            spread[:] = np.sqrt(spread**2 + _LEARNING_RATE * (variance - spread**2))
-            spread[:], mean[:] = spread.clip(_LEAST_SPREAD, 1), parents.mean(axis=0)
+        strategy.note(vector, point)
+        strategy.add((vector - mean)[None], point[[objective]], np.array([objective]))
+        if self.is_alone:
+            strategy.advance()
         return effort
 
     def mix(self) -> float:
         """Try a rule between those of the objectives, for the middle of the front."""
-        vector = self.random.dirichlet(np.full(len(self.means), 0.7)) @ self.means
-        vector = self.random.normal(vector, _FIRST_SPREAD / 2)
+        vector = self.random.dirichlet(np.full(len(self.records), 0.7)) @ self.strategy.means
+        vector = self.random.normal(vector, _MIXING_NOISE)
         effort, point = self.dispatcher.run(vector)
-        self._note(vector, point)
+        self.strategy.note(vector, point)
         return effort
 
     def is_competitive(self, objective: int) -> bool:
         """Whether the best rule for an `objective` may beat the front, once it too is improved."""
-        return bool(
-            self.records[objective] <= _REACH * self.context.front.points[:, objective].min()
+        return bool(self.records[objective] <= _REACH * self._best_known(objective))
+
+    def is_worth_a_restart(self, objective: int, earlier_record: float) -> bool:
+        """Whether the best rule for an `objective` is far enough ahead of an `earlier_record`.
+
+        A restart loses a part of the lead that local search has built up from the earlier rule.
+        """
+        advance = max(_LEAST_ADVANCE, _LOST_LEAD * self._lead(objective, earlier_record))
+        return self.records[objective] < (1 - advance) * earlier_record and self.is_competitive(
+            objective
         )
+
+    def worth_of_local_search(self, objective: int) -> float:
+        """A share of up to 1, which is small while local search barely leads in an `objective`."""
+        lead = self._lead(objective, self.records[objective])
+        return float(np.clip(lead / _FULL_WORTH, _LEAST_WORTH, 1))
 
     def best_genes(self, objective: int) -> Ints:
         """Build the schedule of the best rule so far for an `objective`."""
-        self.dispatcher.run(self.bests[objective])
+        self.dispatcher.run(self.strategy.bests[objective])
         return self.dispatcher.genes
 
-    def best_rules(self) -> NamedArrays:
-        """What the team may learn from this tuning."""
-        return {name: np.array(getattr(self, name)) for name in _SHARED}
+    def learn(self, update: NamedArrays) -> None:
+        """Take on the team's strategy from an `update`, which is empty for an island on its own."""
+        self.is_alone = not update
+        self.strategy.restore(update)
 
-    def learn(self, rules: NamedArrays) -> None:
-        """Take over the team's `rules` for each objective where their record is lower."""
-        newer = self._relabelled(rules) | {"terms": np.array(self.terms)} if rules else {}
-        self.restore(better_rules(self.best_rules(), newer))
+    def _best_known(self, objective: int) -> int:
+        return int(self.context.front.points[:, objective].min())
 
-    def _note(self, vector: Floats, point: Ints) -> None:
-        self.bests[point < self.records] = vector
-        np.minimum(self.records, point, out=self.records)
+    def _lead(self, objective: int, record: float) -> float:
+        """The share by which the front's best is below a rule's record, if there is one."""
+        return 1 - self._best_known(objective) / max(record, 1) if np.isfinite(record) else 0.0

@@ -3,7 +3,8 @@
 import numpy as np
 
 from solver.algorithms.context import Context
-from solver.algorithms.own.rules.dispatch import Rule, dispatch, new_queues
+from solver.algorithms.own.rules.dispatch import dispatch, new_queues
+from solver.algorithms.own.rules.terms import Rule
 from solver.arrays import Floats, Ints
 
 # What counts as a small weight of each term. A vector holds arcsinh(weight / this), so that one
@@ -12,6 +13,7 @@ _SMALL = Rule(
     weight=0.5, little_left=0.5, short=0.2, much_left=0.1, slack=0.05, overdue=0.005, lead=1,
     hopeless=0.3, slow=1, waste=1, cost=0.5, batch=1, crowd=0.01, bottleneck=0.05,
     route_duration=0.5, route_setup=0.5, route_cost=0.5, route_away=0.2,
+    shortlist=0.01,
 )  # fmt: skip
 _PER_MEAN_DURATION = (
     "much_left",

@@ -28,12 +28,12 @@ from solver.encoding.mutation import option_on, other_option
 from solver.encoding.problem import Problem, score
 from solver.encoding.workspace import Workspace
 from solver.jit.decorators import inlined, kernel
-from solver.jit.loops import copy
+from solver.jit.loops import copy, fill
 from solver.pareto.front import Front, admit
 from solver.rng import below
 
 _DRAWS = 4096
-_SWEEPS_PER_TIMING = 3
+SWEEPS_PER_TIMING = 3
 _EXPONENTIALS = -np.log((np.arange(_DRAWS) + 0.5) / _DRAWS)
 
 
@@ -58,9 +58,11 @@ def sweep(
         for job in range(problem.jobs):
             tail = job_tail(problem, work, soft.nodes, job, scale, plan.objective)
             soft.nodes[problem.operations + 1 + job].tail = tail
-        for _ in range(_SWEEPS_PER_TIMING):
-            update_tails(problem, soft, scale)
-            _sweep_once(problem, soft, work.rng, scale, plan.temperature)
+        for _ in range(SWEEPS_PER_TIMING):
+            fill(soft.last_on, problem.operations)
+            fill(soft.first_on, problem.operations)
+            update_tails(problem, soft, scale, 0, problem.operations)
+            sweep_once(problem, soft, work.rng, scale, plan.temperature, 0, problem.operations)
             copy(soft.swept, soft.order)
         time_and_sort(problem, work, soft)
         score(problem, work.tally, soft.point)
@@ -71,11 +73,18 @@ def sweep(
 
 
 @inlined
-def _sweep_once(
-    problem: Problem, soft: SoftGraph, rng: Ints, scale: float, temperature: float
+def sweep_once(
+    problem: Problem,
+    soft: SoftGraph,
+    rng: Ints,
+    scale: float,
+    temperature: float,
+    first: Int,
+    stop: Int,
 ) -> None:
-    settled = 0
-    for operation in soft.order:
+    """Try a move at each operation from position `first` to `stop`, and list them in `swept`."""
+    settled = first
+    for operation in soft.order[first:stop]:
         if soft.is_done[operation]:
             continue
         tolerance: Float = temperature * _EXPONENTIALS[below(rng, _DRAWS)]
@@ -100,7 +109,7 @@ def _settle(problem: Problem, soft: SoftGraph, operation: Int, settled: Int, sca
 
 @inlined
 def _is_ready(problem: Problem, soft: SoftGraph, operation: Int) -> bool:
-    return operation != problem.operations and soft.is_done[soft.nodes[operation].job_before]
+    return not soft.is_done[operation] and soft.is_done[soft.nodes[operation].job_before]
 
 
 @inlined

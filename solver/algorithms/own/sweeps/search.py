@@ -1,4 +1,4 @@
-"""Long anneals of a large shop by sweeps over soft paths, each three times as long as the last."""
+"""Long anneals of a large shop by sweeps over soft paths, each longer than the last."""
 
 import math
 
@@ -9,15 +9,15 @@ from solver.algorithms.own.countdown import Countdown
 from solver.algorithms.own.rules.starts import in_step_genes
 from solver.algorithms.own.rules.tuning import Tuning
 from solver.algorithms.own.search import STEP_EFFORT, Search
-from solver.algorithms.own.sweeps import SOFTNESS
+from solver.algorithms.own.sweeps import FIRST_ROUNDS, SUM_GROWTH, cooling, round_effort
 from solver.algorithms.own.sweeps.annealing import Sweeps, sweep
+from solver.algorithms.own.sweeps.segments import sweep_segment
 from solver.algorithms.own.sweeps.soft_paths import SoftGraph
 from solver.algorithms.state import saved_as
 from solver.arrays import Ints
 from solver.model.objectives import OBJECTIVES
 
-_TEMPERATURES = (0.28, 0.39)  # just below where the order melts; the softness does the cooling
-_FIRST_ROUNDS, _GROWTH, _MOST_GROWTHS = 70, 3, 8
+_MAKESPAN_GROWTH, _MOST_ROUNDS = 3, 460_000
 _REACH = 1.03
 _LAST_ANNEAL = 25  # with less time left than this many of the last, a makespan's takes it all
 
@@ -49,18 +49,14 @@ class SweepSearch(Search):
         self.name, self.genes = self.objectives[objective], np.zeros(0, np.int32)
         self.anneals, self.length, self.countdown, self.began_with = 0, 0, Countdown(), math.inf
         self.rule_record, self.best_before = math.inf, 0
-        self.duration = max(float(self.shop.shortest_duration.mean()), 1.0)
-        self.is_rigid = len(self.shop.option_machine) == self.shop.operations
-        self.round_effort = self.shop.operations * (0.1 if self.is_rigid else 0.22)
+        self.round_effort = round_effort(self.shop)
 
     def step(self, limit: int) -> float:
         if self.countdown.left <= 0:
             self._begin()
         count = max(min(limit, self.length // 30, int(3 * STEP_EFFORT / self.round_effort)), 2)
-        (first, last), done = SOFTNESS[self.name], 1 - self.countdown.left
-        softness = self.duration * first * (last / first) ** done
-        temperature = np.interp(done, [0, 1], _TEMPERATURES)
-        plan = Sweeps(count, softness, float(temperature), OBJECTIVES[self.name].code)
+        settings = cooling(self.shop, self.name, self.length, 1 - self.countdown.left)
+        plan = Sweeps(count, *settings, OBJECTIVES[self.name].code)
         sweep(self.problem, self.work, self.soft, plan, self.context.front_buffer, self.genes)
         self.countdown.advance(count / self.length, self.context.seconds_left)
         if self.countdown.left <= 0:
@@ -68,9 +64,14 @@ class SweepSearch(Search):
             self.note_success(has_gained)
         return (count + 0.5) * self.round_effort
 
+    def rehearse(self) -> None:
+        super().rehearse()
+        sweep_segment(self.problem, self.work, self.soft, Sweeps(1, 1.0, 1.0, 0), self.genes, 0, 1)
+
     def _begin(self) -> None:
         seconds_left = self.context.seconds_left
-        self.length = _FIRST_ROUNDS * _GROWTH ** min(self.anneals, _MOST_GROWTHS)
+        growth = _MAKESPAN_GROWTH if self.name == "makespan" else SUM_GROWTH
+        self.length = int(min(FIRST_ROUNDS * growth ** min(self.anneals, 99), _MOST_ROUNDS))
         last_took = self.began_with - seconds_left if self.began_with < math.inf else 0
         if self.name == "makespan" and seconds_left < _LAST_ANNEAL * last_took:
             self.length *= _LAST_ANNEAL  # the countdown then follows the clock
@@ -83,10 +84,12 @@ class SweepSearch(Search):
     def _start(self) -> Ints:
         """Sweeps seldom change which jobs lead and which lag, so a better start is worth much."""
         shop, tuning, objective = self.shop, self.tuning, self.objective
-        is_classic = self.is_rigid and not shop.has_setups and not shop.release.any()
-        if self.name == "makespan" and is_classic and self.recent_success > 0.5:
+        if self.name == "makespan" and not shop.features and self.recent_success > 0.5:
             return in_step_genes(self.context)
-        if tuning.records[objective] < min(self.rule_record, _REACH * self.best_before):
+        is_better = tuning.is_worth_a_restart(objective, self.rule_record)
+        if self.name == "makespan":
+            is_better = tuning.records[objective] < min(self.rule_record, _REACH * self.best_before)
+        if is_better:
             self.rule_record = float(tuning.records[objective])
             return tuning.best_genes(objective)
         return self.context.front.genes[self.best_row(self.slope_towards(objective))]

@@ -68,6 +68,9 @@ class SoftGraph(NamedTuple):
     last_on: Ints  # by machine, behind the sweep
     first_on: Ints  # and ahead of it
     point: Ints
+    exact_end: Ints  # by node, in ticks
+    entry: Ints  # by machine, the last operation before a segment
+    exit: Ints  # and the first one after it
 
 
 def new_soft_graph(shop: Shop, objectives: int) -> SoftGraph:
@@ -81,6 +84,9 @@ def new_soft_graph(shop: Shop, objectives: int) -> SoftGraph:
         buckets=np.zeros(shop.operations + 2, np.uint32),
         last_on=np.zeros(shop.machines, np.uint32),
         first_on=np.zeros(shop.machines, np.uint32),
+        exact_end=np.append(np.zeros(shop.operations + 1, np.int64), shop.release),
+        entry=np.zeros(shop.machines, np.uint32),
+        exit=np.zeros(shop.machines, np.uint32),
         point=np.zeros(objectives, np.int64),
     )
 
@@ -156,16 +162,14 @@ def time_and_sort(problem: Problem, work: Workspace, soft: SoftGraph) -> None:
 
 
 @inlined
-def update_tails(problem: Problem, soft: SoftGraph, scale: float) -> None:
-    """Work out every tail, and make ready for a sweep from the start."""
-    nodes, none = soft.nodes, problem.operations
-    fill(soft.last_on, none)
-    fill(soft.first_on, none)
-    for operation in soft.order[::-1]:
+def update_tails(problem: Problem, soft: SoftGraph, scale: float, first: Int, stop: Int) -> None:
+    """Work out the tails from position `stop` back to `first`, and make ready to sweep them."""
+    nodes = soft.nodes
+    for position in range(stop - 1, first - 1, -1):
+        operation = soft.order[position]
         node = nodes[operation]
-        node.tail = node.duration + _rest(
-            problem, nodes, node.machine, operation, node.machine_after, scale
-        )
+        rest = _rest(problem, nodes, node.machine, operation, node.machine_after, scale)
+        node.tail = node.duration + rest
         soft.first_on[node.machine], soft.is_done[operation] = operation, False
 
 

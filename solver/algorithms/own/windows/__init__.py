@@ -5,5 +5,11 @@ window's result is kept only if its exact value is no worse.
 """
 
 from solver.model.features import PLANT
+from solver.model.shop import Shop
 
 SUPPORTS = PLANT
+
+
+def window_size(shop: Shop) -> int:
+    """How many operations a window holds: about four for each of the `shop`'s machines."""
+    return min(max(4 * shop.machines, 100), 600)

@@ -49,7 +49,13 @@ class WindowAnnealer(Stateful):
         return 0.05 if not is_middle and OBJECTIVES[names[objective]].rewards_early_ends else 0.5
 
     def anneal(
-        self, genes: Ints, slope: Floats, plan: Pass, overrun_factor: float = 0.0
+        self,
+        genes: Ints,
+        slope: Floats,
+        plan: Pass,
+        overrun_factor: float = 0.0,
+        *,
+        sort: bool = True,
     ) -> tuple[float, Ints]:
         """Improve a schedule, and offer it to the front. Gives the effort, and its point.
 
@@ -58,10 +64,13 @@ class WindowAnnealer(Stateful):
             slope: The weight of each of the run's objectives.
             plan: Which windows to anneal, and how.
             overrun_factor: The formula's k in `prices`, for a delay beyond a latest start.
+            sort: Whether to put the whole sequence in order of start first. Without that, no
+                position outside the windows changes.
         """
         context, shop = self.context, self.context.shop
         self.set_prices(slope, overrun_factor)
-        put_in_order(context.problem, context.work, genes)
+        if sort:
+            put_in_order(context.problem, context.work, genes)
         trials = anneal_windows(
             context.problem, context.work, self.window, self.buffers, plan, genes
         )

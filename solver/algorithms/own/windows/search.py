@@ -5,6 +5,7 @@ import numpy as np
 from solver.algorithms.context import Context
 from solver.algorithms.own.bandit import Bandit
 from solver.algorithms.own.search import Search
+from solver.algorithms.own.windows import window_size
 from solver.algorithms.own.windows.annealer import MIDDLE, WindowAnnealer
 from solver.algorithms.own.windows.annealing import Pass
 from solver.algorithms.state import saved_as
@@ -29,6 +30,8 @@ class WindowSearch(Search):
         "genes", "slope", "position", "bandit", "value", "gain", "effort", "recent_success"
     )
 
+    may_sort = True
+
     def __init__(
         self, context: Context, annealer: WindowAnnealer | None = None, objective: int = 0
     ) -> None:
@@ -38,15 +41,18 @@ class WindowSearch(Search):
         self.bandit = Bandit(_OVERRUN_FACTORS, memory=0.8, greed=2, floor=0.15)
         self.position = self.shop.operations
         self.value = self.gain = self.effort = 0.0
-        self.size = int(np.clip(4 * self.shop.machines, 100, 600))
+        self.size, self.stride = window_size(self.shop), window_size(self.shop) // 3
+        self.last = self.shop.operations  # a pass is over once its windows would begin here
 
     def step(self, limit: int) -> float:
-        stride, count = self.size // 3, self.shop.operations
-        if self.position >= count:
-            self._begin(stride)
+        stride, count = self.stride, self.shop.operations
+        if self.position >= self.last:
+            self._begin()
+            self.bandit.choose()
+            self.gain = self.effort = 0.0
         trials = self.annealer.affordable(_WINDOW_TRIALS * stride)
         windows = max(self.annealer.affordable(_STEP_TRIALS) // trials, count // 1500, 1)
-        stop, genes = min(self.position + windows * stride, count), self.genes.copy()
+        stop, genes = min(self.position + windows * stride, self.last), self.genes.copy()
         plan = Pass(
             self.position,
             stop,
@@ -57,19 +63,20 @@ class WindowSearch(Search):
             self.annealer.off_path_rate(self.objective),
         )
         effort, point = self.annealer.anneal(
-            genes, self.slope, plan, _OVERRUN_FACTORS[self.bandit.arm]
+            genes, self.slope, plan, _OVERRUN_FACTORS[self.bandit.arm], sort=self.may_sort
         )
         # Prices only approximate the rest of the schedule, so the exact value has the last word.
         if (value := float(point @ self.slope)) <= self.value:
             self.gain += (self.value - value) / max(abs(self.value), 1e-9)
             self.genes, self.value = genes, value
         self.position, self.effort = stop, self.effort + effort
-        if stop == count:
+        if stop == self.last:
             self.bandit.update(self.gain, self.effort)
             self.note_success(self.gain > _LEAST_GAIN)
         return effort
 
-    def _begin(self, stride: int) -> None:
+    def _begin(self) -> None:
+        """Choose the schedule, the weights and the first position of a pass."""
         front = self.context.front
         if self.objective == MIDDLE:
             # Scaled by the front's nearer half: its far ends can be orders of magnitude away.
@@ -80,6 +87,4 @@ class WindowSearch(Search):
             self.slope = self.slope_towards(self.objective)
         row = self.best_row(self.slope)
         self.genes, self.value = front.genes[row].copy(), float(front.points[row] @ self.slope)
-        self.position = -int(self.random.integers(stride))
-        self.bandit.choose()
-        self.gain = self.effort = 0.0
+        self.position = -int(self.random.integers(self.stride))
