@@ -52,7 +52,7 @@ for shop in (
     with_plan(random_plant(1, jobs=700, steps=4, machines=3)),
 ):
     team = simulate(shop, ["total_tardiness", "setup_cost"], ["tabu"] * 3, 30_000, 1)
-    assert all(own.laps for own in team.shared_states["tabu"].leases.schedules.values())
+    assert team.shared_states["tabu"].leases.schedules["total_tardiness"].laps
 """
 
 

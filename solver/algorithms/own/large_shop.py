@@ -60,22 +60,18 @@ class LargeShopPortfolio(Search):
         for index, name in enumerate(self.objectives):
             shares = _SHARES[OBJECTIVES[name].basis]
             self._add(f"rules.{name}", RuleSearch(context, tuning, index), shares.rules)
-            self._add(
-                f"windows.{name}", WindowSearch(context, self.annealer, index), shares.windows
-            )
+            windows = WindowSearch(context, self.annealer, index)
+            self._add(f"windows.{name}", windows, shares.windows)
             if soft and name in swept:
-                self._add(
-                    f"sweeps.{name}", SweepSearch(context, soft, tuning, index), shares.sweeps
-                )
+                sweeps = SweepSearch(context, soft, tuning, index)
+                self._add(f"sweeps.{name}", sweeps, shares.sweeps)
         self.tuning, self.segments = tuning, dict[str, SegmentSearch]()
         for name, division in divisions(self.shop, self.objectives).items():
             given = context, tuning, self.objectives.index(name)
-            is_swept = division.method == "sweeps"
-            self.segments[name] = (
-                SegmentSweeps(*given, soft)
-                if soft and is_swept
-                else SegmentWindows(*given, self.annealer)
-            )
+            if soft and division.method == "sweeps":
+                self.segments[name] = SegmentSweeps(*given, soft)
+            else:
+                self.segments[name] = SegmentWindows(*given, self.annealer)
         if len(self.objectives) > 1:
             middle = WindowSearch(context, self.annealer, MIDDLE)
             self._add("rules.middle", RuleMixing(context, tuning), _MIDDLE_SHARES.rules)

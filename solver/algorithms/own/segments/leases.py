@@ -56,11 +56,10 @@ class SharedSchedule(Stateful):
         for _, _, first, stop in self.leases[self.leases[:, _TICKET] == result["ticket"]]:
             if first < stop:
                 self.genes[result["changed"]] = result["values"]
-                self.rounds += float(result["rounds"])
+                rounds = float(result["rounds"])
+                self.rounds += rounds
                 most = (stop - first) / self.operations / _LEAST_LAPS
-                self.countdown.advance(
-                    min(float(result["rounds"]) / self.length, most), seconds_left
-                )
+                self.countdown.advance(min(rounds / self.length, most), seconds_left)
             elif "best" in result:
                 self._begin_anneal(result)
 
@@ -94,22 +93,17 @@ class SharedSchedule(Stateful):
         for ticket, _, first, stop in self.leases[self.leases[:, _RANK] == rank.number]:
             task = {"ticket": ticket, "first": first, "stop": stop, "genes": self.genes}
             task |= {"length": self.length, "done": 1 - self.countdown.left}
-            return {
-                name: np.array(value)
-                for name, value in (task | {"rule_record": self.rule_record}).items()
-            }
+            task["rule_record"] = self.rule_record
+            return {name: np.array(value) for name, value in task.items()}
         return {}
 
     def _next_segment(self, islands: float) -> tuple[int, int]:
         length = max(self.least_length, int(self.operations / (islands + 1)))
-        # A lap's first segment varies in length, and so moves all the borders after it.
-        stop = self.cursor + (
-            length if self.cursor else int(length * (0.6 + self.laps * _GOLDEN % 1))
-        )
-        return (
-            self.cursor,
-            stop if stop + self.least_length // 2 < self.operations else self.operations,
-        )
+        if not self.cursor:  # A lap's first segment varies, and so moves all the borders after it.
+            length = int(length * (0.6 + self.laps * _GOLDEN % 1))
+        stop = self.cursor + length
+        leaves_a_stub = stop + self.least_length // 2 >= self.operations
+        return self.cursor, self.operations if leaves_a_stub else stop
 
     def _move_cursor(self, position: int) -> None:
         laps, self.cursor = divmod(int(position), self.operations)
@@ -118,9 +112,8 @@ class SharedSchedule(Stateful):
     def _begin_anneal(self, start: NamedArrays) -> None:
         if len(start["genes"]):
             self.genes, self.leases, self.cursor = start["genes"].copy(), self.leases[:0], 0
-        self.recent_success = updated_success(
-            self.recent_success, bool(start["best"] < self.best_before)
-        )
+        has_gained = bool(start["best"] < self.best_before)
+        self.recent_success = updated_success(self.recent_success, has_gained)
         self.rule_record, self.best_before = float(start["rule_record"]), float(start["best"])
         self.length, self.rounds = max(SUM_GROWTH * self.length, self.rounds / SUM_GROWTH), 0.0
         self.countdown.begin()
