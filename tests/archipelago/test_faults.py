@@ -16,7 +16,7 @@ from islands.runs import storage
 from islands.runs.saver import Saver
 from tests.support import actor_processes, command, launch
 
-pytestmark = pytest.mark.usefixtures("ray_running")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("ray_running")]
 HOG = """
 import numpy as np, islands, time
 class Hog(islands.Algorithm):
