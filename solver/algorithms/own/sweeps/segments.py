@@ -25,7 +25,7 @@ from solver.encoding.problem import Problem, setup_time
 from solver.encoding.workspace import Workspace
 from solver.jit.decorators import inlined, kernel
 from solver.jit.loops import copy, fill
-from solver.model.objectives import MAKESPAN
+from solver.jobshop.timing import earliest_times
 
 _SLACK_SHARE = 0.45
 _NEVER = -1e18
@@ -64,7 +64,7 @@ def sweep_segment(
         _sort_by_end(soft, first, stop)
         leaving = _paths_that_leave(problem, soft, first, stop, scale)
         at_first = leaving if at_first == np.inf else at_first
-        drift = leaving - at_first if plan.objective != MAKESPAN else 0.0
+        drift = leaving - at_first
         for operation in soft.order[first:stop]:
             if soft.nodes[operation].job_after > none:
                 job = problem.job_of[operation]
@@ -106,8 +106,10 @@ def _time_exactly(
     for operation in soft.order[first:stop]:
         node = soft.nodes[operation]
         setup = setup_time(problem, node.machine, node.machine_before, operation)
-        start = max(end[node.job_before], end[node.machine_before] + setup)
-        end[operation] = start + problem.duration[node.option]
+        ready, free = end[node.job_before], end[node.machine_before]
+        duration = problem.duration[node.option]
+        times = earliest_times(problem, operation, node.machine, duration, ready, free, setup)
+        end[operation] = times[1]
         work.tally.job_end[problem.job_of[operation]] = end[operation]
 
 
@@ -127,9 +129,7 @@ def _sort_by_end(soft: SoftGraph, first: Int, stop: Int) -> None:
 def _paths_that_leave(
     problem: Problem, soft: SoftGraph, first: Int, stop: Int, scale: float
 ) -> float:
-    """The soft length of all paths from the segment to later work. It marks the segment as not
-    done.
-    """
+    """Mark the segment as not done, and give the soft length of all paths that leave it."""
     nodes, length = soft.nodes, _NEVER
     copy(soft.entry, soft.last_on)
     for operation in soft.order[first:stop]:
