@@ -14,6 +14,7 @@ from solver.model.objectives import OBJECTIVES
 from tests.support import ROOT, algorithm, folder_of
 
 WITH_BOUNDS_CHECKED = """
+import numpy as np
 import pytest
 from dataclasses import replace
 from scripts.simulation import simulate
@@ -30,6 +31,8 @@ for gene in (7, -1):
 
 runs = [(shop_of(*([{"a": 3 + j, "b": 3 + j}] for j in range(20))), ["makespan"])]
 runs.append((shop_of(*([{"a": j % 7, "b": 2}, {"b": 3}] for j in range(600))), ["makespan"]))
+crossing = ([{"abc"[(j + s * (j % 2 + 1)) % 3]: j * s % 9} for s in range(3)] for j in range(100))
+runs.append((replace(shop_of(*crossing), release=np.arange(100) ** 3), ["makespan"]))
 for seed, jobs in enumerate([1, 2, 3, 5, 9, 14, 60]):
     line = random_shop(seed, jobs=jobs, flow=True)
     line = replace(line, release=0 * line.release, weight=line.weight**0)

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from solver.algorithms.own import flow_shop, front, levelling, memetic, rules, sweeps, windows
+from solver.algorithms.own.smoothing import is_worth_smoothing
 from solver.algorithms.parameters import GreedyParameters, TabuParameters
 from solver.model.objectives import Basis, with_basis
 from solver.model.shop import Shop
@@ -47,6 +48,7 @@ def tabu_parts(shop: Shop, objectives: Sequence[str], parameters: TabuParameters
         "windows": "sums" in shares or "large_shop" in shares,
         **{name: name in shares for name in ("makespan", "levelling", "front", "sums")},
         "rules": True,
+        "smoothing": "makespan" in objectives and is_worth_smoothing(shop),
         "sweeps": sweeps_children or bool(sweeps.swept_objectives(shop, objectives)),
     }
     return [name for name, is_needed in needs.items() if is_needed]

@@ -11,6 +11,7 @@ from solver.algorithms.own.portfolio import Portfolio
 from solver.algorithms.own.rules.starts import StartingSchedules
 from solver.algorithms.own.search import Search
 from solver.algorithms.own.shares import tabu_shares
+from solver.algorithms.own.smoothing.starts import SmoothedStarts
 from solver.algorithms.own.sweeps import SOFTNESS
 from solver.algorithms.own.sweeps.search import SweepSearch
 from solver.algorithms.own.sweeps.soft_paths import new_soft_graph
@@ -25,6 +26,7 @@ _SEARCHES: dict[str, Callable[[Context], Search]] = {
     "sums": SumSearch,
     "front": FrontTactics,
     "rules": StartingSchedules,
+    "smoothing": SmoothedStarts,
     "windows": WindowSearch,
 }
 

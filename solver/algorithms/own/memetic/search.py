@@ -12,6 +12,8 @@ from solver.algorithms.own.memetic.elite import REFUSED, Members
 from solver.algorithms.own.memetic.population import Population, population_settings
 from solver.algorithms.own.rules.starts import fresh_genes, job_by_job_genes
 from solver.algorithms.own.search import Search
+from solver.algorithms.own.smoothing import is_worth_smoothing
+from solver.algorithms.own.smoothing.starts import SmoothedStarts
 from solver.algorithms.own.sweeps.annealing import Sweeps, sweep
 from solver.algorithms.own.sweeps.soft_paths import new_soft_graph
 from solver.algorithms.own.tabu_search.memory import BEST_LENGTH, TabuAim
@@ -87,6 +89,11 @@ class MemeticSearch(Search):
     def capacity(self) -> int:
         return (self.borrows_parents and self.borrowed) or self.population.size
 
+    @property
+    def has_room(self) -> bool:
+        """Whether the population is still being filled with fresh schedules."""
+        return len(self.population.elite) < self.capacity
+
     def next_genes(self) -> Ints:
         """Give the start of the next local search: a fresh schedule, a child, or a new record.
 
@@ -98,13 +105,13 @@ class MemeticSearch(Search):
         if self.rank.number == 0 and values.min() < bar:
             self.last_record, genes = float(values.min()), front.genes[values.argmin()]
         else:
-            genes = self.fresh() if len(elite) < self.capacity else self.child()
+            genes = self.fresh() if self.has_room else self.child()
         return self.context.score(genes[None].astype(np.int32)).genes[0]
 
     def take_in(self, graph: Graph, score: tuple[int, int]) -> None:
         """Offer the schedule in the `graph` to the population, with its `score`."""
         population, cycle = self.population, self.population.cycle
-        is_child = len(population.elite) >= self.capacity
+        is_child = not self.has_room
         slot = population.admit(member_of(graph, score), self.capacity)
         self.own_slots |= {slot} - {REFUSED}
         self.children += is_child
@@ -125,16 +132,19 @@ def member_of(graph: Graph, score: tuple[int, int]) -> Members:
 class MakespanSearch(MemeticSearch):
     """Gives each child a tabu search. A bandit learns the price on workload that steers it."""
 
-    _saved = saved_as("tabu", "is_searching", "effort", "bandit")
+    _saved = saved_as("tabu", "is_searching", "effort", "bandit", "smoothed")
 
     def __init__(self, context: Context) -> None:
         super().__init__(context, "makespan")
         self.tabu, self.is_searching, self.effort = TabuSearch(context), False, 0.0
         self.bandit = Bandit(_GUIDANCE, memory=0.9, greed=4, floor=0.1)
+        self.smoothed, self.may_smooth = SmoothedStarts(context), is_worth_smoothing(self.shop)
 
     def step(self, limit: int) -> float:
         tabu = self.tabu
         if not self.is_searching:
+            if self.may_smooth and self.has_room and not self.smoothed.is_ready:
+                return self.smoothed.step(limit)
             tabu.load(self.next_genes())
             self.effort = 0.0
             tabu.begin(TabuAim(tabu.patience, _GUIDANCE[self.bandit.choose()]))
@@ -153,7 +163,7 @@ class MakespanSearch(MemeticSearch):
         self.is_searching = False
 
     def fresh(self) -> Ints:
-        return fresh_genes(self.context)
+        return self.smoothed.take() if self.may_smooth else fresh_genes(self.context)
 
     def child(self) -> Ints:
         return self.population.elite.child(self.random)

@@ -10,7 +10,7 @@ from solver.model.shop import Shop
 SUPPORTS = PLAIN_JOB_SHOP  # soft times drift from the clock, so they cannot follow a calendar
 # The objectives that sweeps serve, with the first and last softness in mean durations. Sums need
 # less of it, because their jobs must keep their places.
-SOFTNESS = {"makespan": (0.58, 0.1), "total_tardiness": (0.2, 0.05), "total_flow_time": (0.2, 0.05)}
+SOFTNESS = {"makespan": (0.35, 0.1), "total_tardiness": (0.2, 0.05), "total_flow_time": (0.2, 0.05)}
 _TEMPERATURES = (0.28, 0.39)  # just below where the order melts; the softness does the cooling
 FIRST_ROUNDS = 70  # of the first anneal
 # For a sum, short anneals in a row gain as much as one long one, and a run may end at any time.

@@ -6,15 +6,17 @@ import numpy as np
 
 from solver.algorithms.context import Context
 from solver.algorithms.own.countdown import Countdown
-from solver.algorithms.own.rules.starts import in_step_genes
 from solver.algorithms.own.rules.tuning import Tuning
 from solver.algorithms.own.search import STEP_EFFORT, Search
+from solver.algorithms.own.smoothing import is_worth_smoothing
+from solver.algorithms.own.smoothing.starts import SmoothedStarts
 from solver.algorithms.own.sweeps import FIRST_ROUNDS, SUM_GROWTH, cooling, round_effort
 from solver.algorithms.own.sweeps.annealing import Sweeps, sweep
 from solver.algorithms.own.sweeps.segments import sweep_segment
 from solver.algorithms.own.sweeps.soft_paths import SoftGraph
 from solver.algorithms.state import saved_as
 from solver.arrays import Ints
+from solver.model.features import Feature
 from solver.model.objectives import OBJECTIVES
 
 _MAKESPAN_GROWTH, _MOST_ROUNDS = 3, 460_000
@@ -41,6 +43,7 @@ class SweepSearch(Search):
         "rule_record",
         "best_before",
         "recent_success",
+        "smoothed",
     )
 
     def __init__(self, context: Context, soft: SoftGraph, tuning: Tuning, objective: int) -> None:
@@ -50,9 +53,12 @@ class SweepSearch(Search):
         self.anneals, self.length, self.countdown, self.began_with = 0, 0, Countdown(), math.inf
         self.rule_record, self.best_before = math.inf, 0
         self.round_effort = round_effort(self.shop)
+        self.smoothed = SmoothedStarts(context)
 
     def step(self, limit: int) -> float:
         if self.countdown.left <= 0:
+            if self._starts_smoothed() and not self.smoothed.is_ready:
+                return self.smoothed.step(limit)
             self._begin()
         count = max(min(limit, self.length // 30, int(3 * STEP_EFFORT / self.round_effort)), 2)
         settings = cooling(self.shop, self.name, self.length, 1 - self.countdown.left)
@@ -81,11 +87,16 @@ class SweepSearch(Search):
         self.began_with = seconds_left
         self.countdown.begin()
 
+    def _starts_smoothed(self) -> bool:
+        """With a choice of machine, a restart would lose what the sweeps have reassigned."""
+        has_choice = Feature.MACHINE_CHOICE in self.shop.features
+        return self.name == "makespan" and is_worth_smoothing(self.shop) and not has_choice
+
     def _start(self) -> Ints:
         """Sweeps seldom change which jobs lead and which lag, so a better start is worth much."""
-        shop, tuning, objective = self.shop, self.tuning, self.objective
-        if self.name == "makespan" and not shop.features and self.recent_success > 0.5:
-            return in_step_genes(self.context)
+        tuning, objective = self.tuning, self.objective
+        if self.smoothed.is_ready:
+            return self.smoothed.take()
         is_better = tuning.is_worth_a_restart(objective, self.rule_record)
         if self.name == "makespan":
             is_better = tuning.records[objective] < min(self.rule_record, _REACH * self.best_before)
