@@ -1,10 +1,15 @@
 """The fast ways to time a flow shop's moves, against the plain timing and against brute force."""
 
+import csv
+from dataclasses import replace
+from itertools import permutations
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from islands import read_shop
 from solver.algorithms.own.flow_shop.block_moves import move_blocks, new_tour
 from solver.flowshop.insertion import new_line, reinsert
 from solver.model.objectives import supported_objectives
@@ -14,8 +19,10 @@ from tests.support import (
     as_set,
     brute_force_front,
     context_of,
+    evolve,
     line_with_setups,
     random_shop,
+    shop_of,
 )
 
 SEEDS = st.integers(0, 10**6)
@@ -57,3 +64,31 @@ def test_the_annealing_of_blocks_alone_equals_brute_force_and_can_be_restored(se
         island.searches["blocks"].step(10**6)
     assert as_set(straight.front.points) == brute_force_front(shop, ["makespan"])
     assert all(np.array_equal(resumed.state()[name], a) for name, a in straight.state().items())
+
+
+@pytest.mark.parametrize("objectives", list(permutations(["makespan", "total_flow_time"])))
+@pytest.mark.parametrize("seed", range(3))
+def test_beams_for_trade_offs_alone_equal_brute_force_and_can_be_restored(seed, objectives):
+    random = np.random.default_rng(seed)
+    routes = ([{name: int(random.integers(20))} for name in "abcd"] for _ in range(6))
+    line = replace(shop_of(*routes), is_flow_shop=True)
+    island, copy = algorithm("greedy", line, objectives), algorithm("greedy", line, objectives)
+    island.evaluate(np.arange(6))
+    for _ in range(100):
+        island.searches["trade_offs"].step(1)
+    copy.restore(island.state())
+    for own in (island, copy):
+        while own.searches["trade_offs"].rounds < 300:
+            own.searches["trade_offs"].step(1)
+    assert as_set(island.front.points) == brute_force_front(line, objectives)
+    assert copy.evaluations == island.evaluations
+
+
+def test_a_published_front_is_covered(shared):
+    with (shared / "reference/flowshop-fronts.csv").open() as file:
+        rows = [row for row in csv.DictReader(file) if row["instance"] == "tfs081"]
+    objectives = ["makespan", "total_flow_time"]
+    published = np.array([[int(row[name]) for name in objectives] for row in rows])
+    line = read_shop(shared / "instances/flowshop/tfs081.txt")
+    points = evolve(algorithm("greedy", line, objectives), 4_000_000).front.points
+    assert (points <= published[:, None]).all(axis=2).any(axis=1).mean() >= 0.9

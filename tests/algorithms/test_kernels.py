@@ -37,6 +37,7 @@ for seed, jobs in enumerate([1, 2, 3, 5, 9, 14, 60]):
     line = random_shop(seed, jobs=jobs, flow=True)
     line = replace(line, release=0 * line.release, weight=line.weight**0)
     runs += [(line, ["makespan"]), (line, ["total_flow_time"])]
+    runs.append((line, ["total_flow_time", "makespan"]))
     runs.append((line_with_setups(seed, jobs), ["makespan"]))
     for shop in (
         random_shop(seed, jobs=jobs, steps=4, machines=1 + seed % 4, setups=seed % 2 == 0),

@@ -8,6 +8,7 @@ from solver.algorithms.context import Context
 from solver.algorithms.own.flow_shop.beam import BeamSearch
 from solver.algorithms.own.flow_shop.blocks import BlockAnnealing
 from solver.algorithms.own.flow_shop.iterated_greedy import IteratedGreedy
+from solver.algorithms.own.flow_shop.trade_offs import TradeOffBeams
 from solver.algorithms.own.portfolio import Portfolio
 from solver.algorithms.own.search import Search
 from solver.algorithms.own.shares import greedy_shares
@@ -20,6 +21,7 @@ from solver.model.shop import Shop
 _SEARCHES: dict[str, Callable[[Context], Search]] = {
     "insertion": IteratedGreedy,
     "beam": BeamSearch,
+    "trade_offs": TradeOffBeams,
     "blocks": BlockAnnealing,
 }
 _LOOK_AHEADS = (0.5, 2.0, 8.0, 32.0)  # in mean job lengths on one machine

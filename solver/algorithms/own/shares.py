@@ -15,6 +15,7 @@ from solver.model.objectives import Basis, with_basis
 from solver.model.shop import Shop
 
 TABU_SUPPORTS = rules.SUPPORTS & windows.SUPPORTS  # it can do without its other searches
+_TRADE_OFFS = 1.2  # over the number of objectives, since it serves only two of them
 _LEVELLING = 0.5  # of the effort of the makespan's population
 
 
@@ -59,10 +60,12 @@ def greedy_shares(
 ) -> dict[str, float]:
     """The searches of `greedy` for a `shop` and its `objectives`, whatever its `parameters`."""
     share = 0.8 if len(objectives) == 1 else 0.1
-    beam = share * bool(flow_shop.beam_objectives(shop, objectives))
+    served = flow_shop.beam_objectives(shop, objectives)
+    beam = share * bool(served)
+    trade_offs = (len(served) == 2) * _TRADE_OFFS / len(objectives)
     blocks = share * flow_shop.suits_blocks(shop, objectives)
-    insertion = (1 - beam - blocks) * (shop.features <= flow_shop.SUPPORTS)
-    shares = {"insertion": insertion, "beam": beam, "blocks": blocks}
+    insertion = (1 - beam - trade_offs - blocks) * (shop.features <= flow_shop.SUPPORTS)
+    shares = {"insertion": insertion, "beam": beam, "trade_offs": trade_offs, "blocks": blocks}
     return {name: share for name, share in shares.items() if share > 0}
 
 

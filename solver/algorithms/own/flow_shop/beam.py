@@ -25,7 +25,6 @@ _IDLE_WEIGHTS = (2e-5, 0.02)
 _STRETCH_JOBS = (25, 100)
 _WIDEST_STRETCH = 1024
 _MOST_CELLS = 3_000_000  # of a level, which checkpoints hold
-_FINISHED_ORDERS = 50
 
 
 class BeamSearch(Search):
@@ -43,6 +42,8 @@ class BeamSearch(Search):
         "idle_weight",
         "owed",
     )
+
+    finished_orders = 50  # the most of a beam's that are timed exactly
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
@@ -67,7 +68,8 @@ class BeamSearch(Search):
             self._make_room()
         best = self.context.front.points[:, self.objective].min()
         to_beat = best + 1.0 if self.is_for_makespan else np.inf  # equals let the order drift
-        stage = Stage(nodes, self.placed, self.is_for_makespan, float(to_beat), self.idle_weight)
+        weights = self.idle_weight, self._makespan_weight()
+        stage = Stage(nodes, self.placed, self.is_for_makespan, float(to_beat), *weights)
         count = deepen(self.beam, self.level, self.deeper, stage)
         self.level, self.deeper = _first_rows(self.deeper, count), self.level
         self.context.evaluations += nodes
@@ -77,6 +79,9 @@ class BeamSearch(Search):
         effort = 20 + nodes * (0.5 + jobs * self.shop.machines * 3e-4 * (1 + self.is_for_makespan))
         self.owed += self.is_for_makespan * (effort if jobs == self.shop.jobs else -effort)
         return effort
+
+    def _makespan_weight(self) -> float:
+        return 0.0
 
     def _make_room(self) -> None:
         self.beam = new_beam(self.shop, self.order[self.first : self.stop], self.width)
@@ -98,19 +103,22 @@ class BeamSearch(Search):
             self.idle_weight = self.between(0.6, 1.3) * (
                 _IDLE_WEIGHTS[turn % 2] if self.is_for_makespan else 0.8
             )
-        self.width, self.placed = min(round(width), _MOST_CELLS // (jobs + 10 * shop.machines)), 0
         value, front = self._values(self.order[None].copy())[0], self.context.front
         if front.points[:, self.objective].min() < value:
             self.order = front.genes[front.points[:, self.objective].argmin()].copy()
-        middle = int(self.random.integers(shop.jobs))
-        self.first = min(max(middle - jobs // 2, 0), shop.jobs - jobs)
-        self.stop = self.first + jobs
-        self.level = new_root(shop, self.order, self.first, self.stop)
+        first = min(max(int(self.random.integers(shop.jobs)) - jobs // 2, 0), shop.jobs - jobs)
+        self._open(first, first + jobs, width)
+
+    def _open(self, first: int, stop: int, width: float) -> None:
+        """Begin a beam of about this `width`, over a stretch of `order`."""
+        self.first, self.stop, self.placed = first, stop, 0
+        self.width = min(round(width), _MOST_CELLS // (stop - first + 10 * self.shop.machines))
+        self.level = new_root(self.shop, self.order, first, stop)
         self._make_room()
 
     def _finish(self) -> None:
         guides = self.beam.children["guide"][: len(self.level.order)]
-        found = self.level.order[guides.argsort(kind="stable")[:_FINISHED_ORDERS]]
+        found = self.level.order[guides.argsort(kind="stable")[: self.finished_orders]]
         if len(found):
             orders = np.tile(self.order, (len(found), 1))
             orders[:, self.first : self.stop] = self.order[self.first : self.stop][found]

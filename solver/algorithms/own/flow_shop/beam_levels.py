@@ -97,6 +97,7 @@ class Stage(NamedTuple):
     is_for_makespan: bool
     to_beat: Float
     idle_weight: Float
+    makespan_weight: Float  # of its bound, in the guide for the flow time
 
 
 @kernel
@@ -112,7 +113,7 @@ def deepen(beam: Beam, level: Level, deeper: Level, stage: Stage) -> int:
                 _guide_for_makespan(beam, level, node, end, done, stage.idle_weight)
             side = _narrower_side(beam, level.order[node, first:stop], stage.to_beat)
         else:
-            _guide_for_flow_time(beam, level, node, done, stage.idle_weight)
+            _guide_for_flow_time(beam, level, node, done, stage)
         for position in range(first, stop):
             job = level.order[node, position]
             guide = beam.guides[side, job]
@@ -155,25 +156,25 @@ def _guide_for_makespan(
 
 
 @inlined
-def _guide_for_flow_time(
-    beam: Beam, level: Level, node: Int, done: Float, idle_weight: Float
-) -> None:
+def _guide_for_flow_time(beam: Beam, level: Level, node: Int, done: Float, stage: Stage) -> None:
     first, last, idle = beam.scratch[0], beam.scratch[1], beam.scratch[2]
-    steps = level.work_left.shape[1]
-    for row in (first, last, idle):
+    steps, bounds = level.work_left.shape[1], beam.bounds[FRONT]
+    for row in (first, last, idle, bounds):
         fill(row, 0)
     for step in range(steps):
         free, durations = level.ends[node, FRONT, step], beam.durations[FRONT, step]
         harm = _harm_of_idling(steps, step, done)
+        so_far = free + level.work_left[node, step] + level.ends[node, BACK, steps - 1 - step]
         for job in range(len(durations)):
             first[job], last[job], gap = _pass_machine(
                 first[job], last[job], free, durations[job], beam.repeats[job]
             )
             idle[job] += harm * gap
-    scale = np.float32((1 - done) * idle_weight)
+            bounds[job] = max(bounds[job], so_far + gap)
+    scale, weight = np.float32((1 - done) * stage.idle_weight), np.float32(stage.makespan_weight)
     for job in range(len(last)):
-        bound = beam.bounds[FRONT, job] = level.sums[node, 0] + last[job]
-        beam.guides[FRONT, job] = done * bound + scale * (level.sums[node, 1] + idle[job])
+        guide = done * (level.sums[node, 0] + last[job]) + scale * (level.sums[node, 1] + idle[job])
+        beam.guides[FRONT, job] = guide + weight * bounds[job]
 
 
 @inlined
