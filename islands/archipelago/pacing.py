@@ -10,6 +10,7 @@ from islands.archipelago.actors import Report, Turn
 from islands.archipelago.fleet import Island
 from islands.archipelago.shares import credit, shares
 from islands.runs.state import IslandRecord, RunState
+from solver.algorithms.own.segments import divisions
 from solver.algorithms.registry import prior
 from solver.model.limits import UNLIMITED
 from solver.model.schedule import gene_count
@@ -134,11 +135,14 @@ class ReproduciblePacing(Pacing):
     _LEAST_QUOTA = 200
     _GROWTH = 0.03  # a quota's share of the evaluations so far; it bounds the overshoot
     _ROUND_GROWTH = 0.06  # the same for all islands' quotas together, so that they meet often
+    _DIVIDED_ROUND_GROWTH = 0.025  # segments gain only as often as their borders move
     _NODE_VISITS = 40_000_000
 
     def __init__(self, shop: Shop, state: RunState) -> None:
         super().__init__(shop, state)
         self._evaluations = state.evaluations
+        is_divided = divisions(shop, state.settings.objectives)
+        self._round_growth = self._DIVIDED_ROUND_GROWTH if is_divided else self._ROUND_GROWTH
 
     def in_line(self, islands: list[Island]) -> list[Island]:
         return sorted(islands, key=self._place_in_line)
@@ -159,7 +163,7 @@ class ReproduciblePacing(Pacing):
         credit(state, record, gain, report.evaluations)
         self._evaluations += report.evaluations
         portions = shares(state, self.counts, self.priors)
-        growth = min(self._GROWTH, self._ROUND_GROWTH / self.counts.total())
+        growth = min(self._GROWTH, self._round_growth / self.counts.total())
         full = min(growth * self._evaluations, self._NODE_VISITS / (self.shop.operations + 100))
         record.quota = int(full * portions[record.algorithm] / max(portions.values()))
         state.next_turn = (island.index + 1) % len(state.islands)

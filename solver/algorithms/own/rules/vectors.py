@@ -97,4 +97,5 @@ class Dispatcher:
             self.genes,
             point,
         )
-        return 50 + 0.15 * context.shop.operations + 0.007 * weighed, point
+        effort = 50 + 0.15 * context.shop.operations + 0.007 * weighed
+        return effort * (2 if context.shop.plant else 1), point
