@@ -15,6 +15,7 @@ from islands.archipelago.session import shared_session
 from islands.cli.output import print_table
 from islands.experiments.bench import shops_of
 from scripts.peer_cpsat import cp_sat_value
+from scripts.relabelling import relabelled
 from solver.formats.catalogue import listing_of
 
 
@@ -46,6 +47,7 @@ def _solve(shop: islands.Shop, objective: str, bound: int, **options: Any) -> is
 @click.option("--known", "table", type=click.File(), help="Best known values [the catalogue's].")
 @click.option("--islands", "portfolio")
 @click.option("--seed", default=1, show_default=True)
+@click.option("--relabel", is_flag=True, help="Shuffle each classic job shop first.")
 @click.option("--peer", is_flag=True, help="Then give CP-SAT the same cores and time.")
 @click.option("--records", type=Path, help="A folder for schedules below the best known.")
 def main(
@@ -55,6 +57,7 @@ def main(
     table: TextIO | None,
     portfolio: str | None,
     seed: int,
+    relabel: bool,
     peer: bool,
     records: Path | None,
 ) -> None:
@@ -64,7 +67,9 @@ def main(
     with shared_session(None, None):
         for shop in shops_of(sets):
             known = _known(shop, listed.get(shop.name), judged)
-            run = _solve(shop, judged, known.bound, **options)
+            run = _solve(
+                relabelled(shop, seed) if relabel else shop, judged, known.bound, **options
+            )
             value = min(run.front[judged].to_pylist())
             row = {"instance": shop.name, "best known": known.best, "ours": value}
             row |= {"gap %": known.gap(value), "seconds": round(run.search_seconds, 1)}

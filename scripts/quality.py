@@ -12,15 +12,15 @@ import islands
 from islands.archipelago.session import shared_session
 from islands.cli.output import print_table
 from islands.experiments.bench import shops_of
+from scripts.relabelling import relabelled
 from solver.algorithms.papers.ensha import Ensha
 from solver.algorithms.registry import built_in
 from solver.algorithms.warm_up import Blueprint, warm_up
 from solver.arrays import Ints
-from solver.model.objectives import default_objectives
+from solver.model.objectives import OBJECTIVES, default_objectives
 from solver.pareto import indicators
 from solver.pareto.points import cover_matrix
 
-OBJECTIVES = ("makespan", "total_workload", "critical_workload")
 SEEDS = range(1, 6)
 
 
@@ -38,31 +38,21 @@ def main() -> None:
 def points(
     points: Any, sets: tuple[str, ...], seconds: float, portfolio: str | None, relabellings: int
 ) -> None:
-    """Which of a CSV's points a three-objective run matches or dominates."""
+    """Which of a CSV's points a run for the objectives in its header matches or dominates."""
     listed, rows = list(csv.DictReader(points)), []
+    names = [name for name in OBJECTIVES if name in listed[0]]
     with shared_session(None, None):
         shops = shops_of(sets)
-        for shop in [_relabelled(s, n) for s in shops for n in range(relabellings)] or shops:
+        for shop in [relabelled(s, n) for s in shops for n in range(relabellings)] or shops:
             wanted = np.array(
-                [[int(r[n]) for n in OBJECTIVES] for r in listed if r["instance"] == shop.name]
+                [[int(r[n]) for n in names] for r in listed if r["instance"] == shop.name]
             )
-            run = islands.solve(shop, islands=portfolio, time=seconds, seed=1)
+            run = islands.solve(shop, objectives=names, islands=portfolio, time=seconds, seed=1)
             missed = wanted[~cover_matrix(run.points, wanted).any(axis=0)]
             rows.append(
                 {"instance": shop.name, "points": len(wanted), "missed": str(missed.tolist())}
             )
     print_table(rows)
-
-
-def _relabelled(shop: islands.Shop, seed: int) -> islands.Shop:
-    random = np.random.default_rng(seed)
-    builder = islands.ShopBuilder(shop.name, machines=random.permutation(shop.machine_names))
-    names = np.array(shop.machine_names)[shop.option_machine]
-    for job in random.permutation(shop.jobs):
-        steps = map(shop.options, shop.route(job))
-        route = [{names[k]: int(shop.option_duration[k]) for k in options} for options in steps]
-        builder.add_job(shop.job_names[job], route)
-    return builder.build()
 
 
 def lone_runs(

@@ -52,6 +52,7 @@ def simulate(
     evaluations: int,
     seed: int,
     migrants: int = 10,
+    coordinator: type[Coordinator] = Coordinator,
 ) -> RunState:
     settings = Settings(
         objectives=tuple(objectives),
@@ -72,6 +73,6 @@ def simulate(
     )
     archive: Any = ArchiveActor(*messenger.archive_arguments())
     with closing(Saver(shop, None)) as saver:
-        Coordinator(messenger, fleet, archive, saver, StopSignal(), None).run()
+        coordinator(messenger, fleet, archive, saver, StopSignal(), None).run()
         saver.result(state)  # verifies every schedule
     return state
