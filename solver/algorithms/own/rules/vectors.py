@@ -98,4 +98,4 @@ class Dispatcher:
             point,
         )
         effort = 50 + 0.15 * context.shop.operations + 0.007 * weighed
-        return effort * (2 if context.shop.plant else 1), point
+        return effort * (2 if context.shop.plant else 1), point  # calendars double the time
