@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from solver.algorithms.base import Algorithm
     from solver.errors import InputError
     from solver.model.builder import ShopBuilder
-    from solver.model.operation import Operation
+    from solver.model.operation import Mode, Operation
     from solver.model.shop import Shop
     from solver.pareto.points import Solutions
 
@@ -29,6 +29,7 @@ __all__ = [
     "Algorithm",
     "InputError",
     "Interrupted",
+    "Mode",
     "Operation",
     "Progress",
     "Result",
@@ -48,7 +49,7 @@ __all__ = [
 _HOMES = {
     "islands.api": ("resume", "solve"),
     "islands.runs.loading": ("load_run",),
-    "solver.model.operation": ("Operation",),
+    "solver.model.operation": ("Mode", "Operation"),
     "islands.archipelago.progress": ("Progress",),
     "islands.errors": ("RunError",),
     "islands.results.check": ("check",),

@@ -36,7 +36,7 @@ from solver.model.schedule import default_front_size
 from solver.model.shop import Shop
 from solver.model.verify import objective_values
 from solver.pareto.points import Solutions
-from solver.schedules import build_schedules
+from solver.schedules import build_schedules, followable_genes
 
 log = logging.getLogger("islands")
 
@@ -215,10 +215,8 @@ def _earlier_front(source: PlanSource, shop: Shop) -> Ints | None:
 
 
 def _start_with(genes: Ints, shop: Shop, state: RunState) -> None:
-    settings, schedules = state.settings, build_schedules(shop, genes)
-    if shop.plant:  # in an order that the plant can follow
-        genes = genes.copy()
-        genes[:, : shop.operations] = [shop.job_of[schedule.operation] for schedule in schedules]
+    settings, genes = state.settings, followable_genes(shop, genes)
+    schedules = build_schedules(shop, genes)
     scored = [objective_values(shop, schedule) for schedule in schedules]
     points = np.array([[values[name] for name in settings.objectives] for values in scored])
     change = state.archive.judge(points, settings.front_size)

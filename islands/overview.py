@@ -7,6 +7,7 @@ from solver.formats.tables.names import natural_order
 from solver.model.limits import NO_TIME
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
+from solver.model.verify.queues import batch_leaders
 
 
 def title_of(name: str) -> str:
@@ -35,6 +36,17 @@ def job_ends(shop: Shop, schedule: Schedule) -> Ints:
 def lateness(shop: Shop, schedule: Schedule) -> Ints:
     """Each job's lateness, which is negative if it is early, and NO_TIME if it has no due date."""
     return np.where(shop.due == NO_TIME, NO_TIME, job_ends(shop, schedule) - shop.due)
+
+
+def batch_numbers(shop: Shop, schedule: Schedule) -> Ints:
+    """The number of each entry's batch, from 1 in order of start; 0 off batch machines."""
+    numbers, leaders = np.zeros(len(schedule.start), np.int64), batch_leaders(shop, schedule)
+    if shop.plant:
+        own = np.unique(leaders[shop.plant.takes_batches(schedule.machine)])
+        numbers[own[np.lexsort((schedule.machine[own], schedule.start[own]))]] = range(
+            1, len(own) + 1
+        )
+    return numbers[leaders]
 
 
 def closed_spans(shop: Shop, horizon: int) -> tuple[list[Ints], Ints]:

@@ -6,7 +6,7 @@ from solver import jobshop
 from solver.arrays import Ints
 from solver.errors import InputError
 from solver.model.features import FLOW_SHOP, PLAIN_JOB_SHOP, lack_of_support
-from solver.model.schedule import Schedule
+from solver.model.schedule import RESOURCES, Schedule
 from solver.model.shop import Shop
 
 # NumPy times these shops, so that the driver need not compile anything for them.
@@ -42,28 +42,40 @@ def build_schedules(shop: Shop, genes: Ints) -> list[Schedule]:
         end[task] = lot_ready[lots] = machine_ready[machines] = finish
     columns = (operation, sublot, machine, end - duration, end)
     by_solution = (np.ascontiguousarray(column.T) for column in columns)
-    return [Schedule(*parts) for parts in zip(*by_solution, strict=True)]
+    nothing = np.zeros((shop.tasks, 0), np.int32)
+    return [
+        Schedule(*parts, nothing)  # type: ignore[call-arg]
+        for parts in zip(*by_solution, strict=True)
+    ]
 
 
-def _decoded_schedules(shop: Shop, genes: Ints) -> list[Schedule]:
-    """Time the genes with the decoder. The verifier has its own way to check the result."""
+def followable_genes(shop: Shop, genes: Ints) -> Ints:
+    """The same solutions, in an order that the `shop` can follow and with every choice made."""
+    return genes if shop.features <= _TIMED_HERE else _decoded(shop, genes)[0]
+
+
+def _decoded(shop: Shop, genes: Ints) -> tuple[Ints, Ints, Ints]:
+    """The genes as the decoder rewrites them, with the starts and ends of their operations."""
     if cause := lack_of_support(shop.features, jobshop.SUPPORTS):
         raise InputError(f"the decoder cannot time {shop.name}: {cause}")
     from solver.jit.cache import surviving_bad_cache
     from solver.jobshop.decode import timed_genes
 
-    genes, (starts, ends) = (
-        np.array(genes, np.int32),
-        np.zeros((2, len(genes), shop.operations), np.int64),
-    )
+    genes = np.array(genes, np.int32)
+    starts, ends = np.zeros((2, len(genes), shop.operations), np.int64)
     surviving_bad_cache(lambda: timed_genes(shop, genes, starts, ends))
+    return genes, starts, ends
+
+
+def _decoded_schedules(shop: Shop, genes: Ints) -> list[Schedule]:
+    """Time the genes with the decoder. The verifier has its own way to check the result."""
     schedules = []
-    for row, start, end in zip(genes, starts, ends, strict=True):
+    for row, start, end in zip(*_decoded(shop, genes), strict=True):
         operation, sublot, option = _dispatch_order(shop, row)
+        held = row.reshape(-1, shop.operations)[RESOURCES:].T[operation]
+        machine = shop.option_machine[option]
         schedules.append(
-            Schedule(
-                operation, sublot, shop.option_machine[option], start[operation], end[operation]
-            )
+            Schedule(operation, sublot, machine, start[operation], end[operation], held)
         )
     return schedules
 

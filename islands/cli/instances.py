@@ -56,7 +56,8 @@ def _facts(shop: "Shop") -> dict[str, Any]:
         "machines": shop.machines,
         "machines_in_use": len(set(shop.option_machine.tolist())),
         "operations": shop.operations,
-        "flexibility": round(len(shop.option_machine) / shop.operations, 2),
+        "flexibility": round(shop.machine_choices / shop.operations, 2),
+        **_rich_facts(shop),
         "start": shop.clock.start and str(shop.clock.start),
         "unit": shop.clock.unit,
         "objectives": list(default_objectives(shop)),
@@ -68,6 +69,21 @@ def _facts(shop: "Shop") -> dict[str, Any]:
         "fingerprint": shop.fingerprint,
         "notes": list(shop.notes),
     }
+
+
+def _rich_facts(shop: "Shop") -> dict[str, int]:
+    """Counts of what only some plants have."""
+    plant, resources = shop.plant, shop.resources
+    counts = {
+        "secondary_resources": resources and len(resources.names),
+        "resource_units": resources and resources.most_units.sum(),
+        "batch_machines": plant and plant.batching and (plant.batching.capacity > 0).sum(),
+        "overlapping_steps": shop.may_overlap.sum(),
+        "jobs_with_branches": (
+            shop.chain_of[shop.job_start[1:] - 1] > shop.chain_of[shop.job_start[:-1]]
+        ).sum(),
+    }
+    return {name: int(count) for name, count in counts.items() if count}
 
 
 @click.command(short_help="Download a public benchmark set.")

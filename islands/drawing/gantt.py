@@ -12,7 +12,7 @@ from solver.arrays import Ints
 from solver.model.limits import NO_TIME
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
-from solver.model.verify import changeovers
+from solver.model.verify.queues import changeovers
 
 _WIDTH, _LANE, _LETTER, _TOP = 1200, 24, 6.2, 36
 _HOURS_APART = (1, 2, 3, 6, 12, 24, 48, *(168 * 2**power for power in range(30)))
@@ -39,7 +39,7 @@ def gantt_picture(shop: Shop, schedule: Schedule, values: Mapping[str, float]) -
         picture.text(name, x.first - 6, tops[machine] + _LANE / 2, "end")
     closed, calendar_of = closed_spans(shop, horizon)
     setups, labels = changeovers(shop, schedule), []
-    for row, (operation, _, machine, start, end) in enumerate(zip(*schedule, strict=True)):
+    for row, (operation, _, machine, start, end, _) in enumerate(zip(*schedule, strict=True)):
         job, top = shop.job_of[operation], tops[machine]
         if setups.time[row]:
             begin = _setup_start(closed[calendar_of[machine]], start, setups.time[row])

@@ -19,7 +19,7 @@ from solver.model.limits import NO_TIME
 from solver.model.plant import Plant
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
-from solver.model.verify import changeovers
+from solver.model.verify.queues import changeovers
 
 _PAGE = Path(__file__).with_name("page")
 _SCRIPTS = ("shared", "plan", "charts", "choosing", "gantt", "tips", "details", "download", "main")

@@ -18,6 +18,7 @@ from solver.model.dates import parse_date
 from solver.model.draft import Draft
 from solver.model.limits import NO_TIME
 from solver.model.replanning import Plan, replanned
+from solver.model.resources import NONE
 from solver.model.shop import Shop
 
 log = logging.getLogger("islands")
@@ -66,6 +67,9 @@ def replanned_as(draft: Draft, run: Result) -> Draft:
         "start": plant.planned_start[planned] / per_unit,
         "end": plant.planned_end[planned] / per_unit,
     }
+    if resources := plant.resources:
+        held = ([resources.names[r] for r in own if r != NONE] for own in resources.fixed[planned])
+        rows["resources"] = pa.array(held, pa.list_(pa.string()))
     now = None if plant.now == NO_TIME else Fraction(plant.now, per_unit)
     return replanned(draft, _matched(str(run.path), pa.table(rows), draft.shop), now)
 
@@ -88,5 +92,6 @@ def _matched(name: str, table: pa.Table, shop: Shop) -> Plan:
     table, operation = table.filter(fits), (shop.job_start[job] + step)[fits]
     for twice in np.flatnonzero(np.bincount(operation) > 1)[:1]:
         raise InputError(f"{name}: {shop.operation_name(twice)} is there twice")
-    times = (table[column].to_numpy().astype(float) for column in ("start", "end"))
-    return Plan(name, operation, table["machine"].to_pylist(), *times)
+    start, end = (table[column].to_numpy().astype(float) for column in ("start", "end"))
+    held = table["resources"].to_pylist() if "resources" in table.column_names else ()
+    return Plan(name, operation, table["machine"].to_pylist(), start, end, held)

@@ -11,21 +11,24 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from islands.runs.result import Result
-from solver.arrays import Floats, Ints
+from solver.arrays import Flags, Floats, Ints
 from solver.errors import InputError, quoted, suggestion
 from solver.formats.files import decode, read_bytes
 from solver.formats.reading import Reading
 from solver.formats.tables.columns import Row, Table, header_scorer
+from solver.formats.tables.lists import list_in, list_text
 from solver.formats.tables.spreadsheet import Sheet, csv_sheet, records_sheet
 from solver.formats.tables.vocabulary import layout
 from solver.formats.tables.workbook import is_workbook, workbook_sheets
 from solver.model.clock import SECONDS_IN, Clock
 from solver.model.limits import MAX_VALUE
-from solver.model.schedule import Schedule
+from solver.model.resources import NONE
+from solver.model.schedule import Schedule, most_needs
 from solver.model.shop import Shop
 
 _LAYOUT = layout(
-    "solution job operation sublot machine start end start_at end_at", "job operation machine"
+    "solution job operation sublot machine start end start_at end_at resources",
+    "job operation machine",
 )
 _LOOSE = 1e-6  # of a unit; timestamps are rounded
 
@@ -37,6 +40,8 @@ def read_schedules(path: Path, clock: Clock, reading: Reading, *, trusts_dates: 
     """
     table = Table(_sheet(path, reading), _LAYOUT, reading)
     table.clock = clock
+    if not table.has("machine") and table.has("resources"):  # Alone, that column has the machines.
+        table.columns["machine"] = table.columns.pop("resources")
     table.settle()
     if not table.rows:
         raise InputError(f"{path}: no operations follow the header")
@@ -46,6 +51,9 @@ def read_schedules(path: Path, clock: Clock, reading: Reading, *, trusts_dates: 
     }
     columns |= {role: [table.name(row, role) for row in table.rows] for role in ("job", "machine")}
     columns["start"], columns["end"] = _times(table, trusts_dates)
+    if table.has("resources"):
+        held = [list_in(table.cell(row, "resources")) for row in table.rows]
+        columns["resources"] = pa.array(held, pa.list_(pa.string()))
     return pa.table(columns)
 
 
@@ -70,6 +78,8 @@ def _sheet(path: Path, reading: Reading) -> Sheet:
         raise InputError(f"{path}: unreadable: {error}") from None
     if not isinstance(records, list) or not all(isinstance(record, dict) for record in records):
         raise InputError(f"{path}: expected a list with an object for each operation")
+    for record in (record for record in records if isinstance(record.get("resources"), list)):
+        record["resources"] = list_text(map(str, record["resources"]))
     return records_sheet(records, str(path))
 
 
@@ -142,7 +152,9 @@ def to_schedules(shop: Shop, table: pa.Table) -> dict[int, tuple[Schedule, list[
     fits = (job >= 0) & (machine >= 0) & (step >= 0) & (sublot >= 0)
     fits &= (step < np.diff(shop.job_start)[job]) & (sublot < shop.sublots[job])
     start, end = (_ticks(table[name].to_numpy(), shop.ticks_per_unit) for name in ("start", "end"))
-    columns = (shop.job_start[job] + step, sublot, machine, start, end)
+    held, can_be_held = _held(shop, table)
+    fits &= can_be_held
+    columns = (shop.job_start[job] + step, sublot, machine, start, end, held)
     solution = table["solution"].to_numpy()
     order = np.argsort(solution, kind="stable")
     numbers, firsts = np.unique(solution[order], return_index=True)
@@ -157,6 +169,19 @@ def to_schedules(shop: Shop, table: pa.Table) -> dict[int, tuple[Schedule, list[
     }
 
 
+def _held(shop: Shop, table: pa.Table) -> tuple[Ints, Flags]:
+    """Each row's resources by need, and whether the shop has them and a need for each."""
+    held, fits = np.full((len(table), most_needs(shop)), NONE), np.ones(len(table), bool)
+    if "resources" in table.column_names:
+        lists = table["resources"].combine_chunks()
+        row = pc.list_parent_indices(lists).to_numpy()
+        need = np.arange(len(row)) - np.searchsorted(row, row)
+        resource = indices(lists.flatten(), shop.resources.names if shop.resources else ())
+        is_known = (resource >= 0) & (need < held.shape[1])
+        held[row[is_known], need[is_known]], fits[row[~is_known]] = resource[is_known], False
+    return held, fits
+
+
 def schedule_of(result: Result, solution: int) -> Schedule:
     """One `solution` of a `result` as the verifier's arrays, in order of start."""
     rows = result.schedule(solution)
@@ -165,7 +190,7 @@ def schedule_of(result: Result, solution: int) -> Schedule:
 
 
 def indices(column: pa.ChunkedArray, names: tuple[str, ...]) -> Ints:
-    return pc.index_in(column, value_set=pa.array(names)).fill_null(-1).to_numpy()
+    return pc.index_in(column, value_set=pa.array(names, pa.string())).fill_null(-1).to_numpy()
 
 
 def _ticks(times: Ints, per_unit: int) -> Ints:
@@ -176,5 +201,10 @@ def _misfit(shop: Shop, row: dict[str, str]) -> str:
     for role, names in (("job", shop.job_names), ("machine", shop.machine_names)):
         if row[role] not in names:
             return f"unknown {role} {quoted(row[role])}{suggestion(row[role], names)}"
+    known = shop.resources.names if shop.resources else ()
+    for name in (name for name in row.get("resources") or () if name not in known):
+        return f"unknown resource {quoted(name)}{suggestion(name, known)}"
+    if len(row.get("resources") or ()) > most_needs(shop):
+        return f"job {row['job']} operation {row['operation']} holds more resources than it needs"
     sublot = f" sublot {row['sublot']}" if row["sublot"] != 1 else ""
     return f"job {row['job']} has no operation {row['operation']}{sublot}"

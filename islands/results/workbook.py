@@ -14,7 +14,7 @@ from solver.formats.tables.writing import Rows, Tables
 from solver.model.limits import NO_TIME
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
-from solver.model.verify import changeovers, options_of
+from solver.model.verify.queues import changeovers, options_of
 
 _MOST_SHEETS = 250  # past so many machines, one sheet holds all their lists
 _LONGEST_NAME = 31

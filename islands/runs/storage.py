@@ -13,11 +13,13 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from islands.runs.migrations import migrated
-from solver.algorithms.state import prefixed, within
+from solver.algorithms.state import within
 from solver.arrays import NamedArrays
 from solver.errors import InputError
+from solver.model.batching import Batching
 from solver.model.clock import new_clock
 from solver.model.plant import Plant
+from solver.model.resources import Resources
 from solver.model.shop import Shop
 
 FORMAT_VERSION = 3
@@ -31,6 +33,8 @@ _ARRAY_SCHEMA = pa.schema(
     }
 )
 _BATCH_BYTES = 16 * 2**20
+# The parts of a shop that have fields of their own, the innermost first
+_PARTS: dict[str, Any] = {"plant.resources": Resources, "plant.batching": Batching, "plant": Plant}
 
 
 class DamagedFileError(InputError):
@@ -142,13 +146,27 @@ def _digest(values: dict[str, Any], arrays: NamedArrays) -> str:
 
 def write_shop(path: Path, shop: Shop) -> None:
     """Store a `shop` at a `path`, with its plant and its clock."""
-    arrays, start = shop.arrays(), shop.clock.start
-    names = (spec.name for spec in fields(shop) if spec.name not in (*arrays, "plant", "clock"))
-    values = {name: getattr(shop, name) for name in names}
+    values, arrays = _fields_of(shop)
+    start = values.pop("clock").start
     values |= {"start": start and start.isoformat(" "), "unit": shop.clock.unit}
-    write_arrays(
-        path, values, arrays | prefixed("plant.", shop.plant.arrays() if shop.plant else {})
-    )
+    write_arrays(path, values, arrays)
+
+
+def _fields_of(record: Any, prefix: str = "") -> tuple[dict[str, Any], NamedArrays]:
+    """The plain values and the arrays of a `record` and of its parts, by their paths."""
+    values, arrays = dict[str, Any](), NamedArrays()
+    for spec in fields(record):
+        path, value = prefix + spec.name, getattr(record, spec.name)
+        if value is None:
+            continue
+        if path in _PARTS:
+            own_values, own_arrays = _fields_of(value, f"{path}.")
+            values, arrays = values | own_values, arrays | own_arrays
+        elif isinstance(value, np.ndarray):
+            arrays[path] = value
+        else:
+            values[path] = value
+    return values, arrays
 
 
 def read_stored_shop(path: Path) -> Shop:
@@ -156,8 +174,9 @@ def read_stored_shop(path: Path) -> Shop:
     values, arrays = read_arrays(path)
     parts: dict[str, Any] = {n: tuple(v) if isinstance(v, list) else v for n, v in values.items()}
     parts["clock"] = new_clock(parts.pop("start", None), parts.pop("unit", None))
-    if plant := within("plant.", arrays):
-        given: dict[str, Any] = {n: a if a.ndim else a.item() for n, a in plant.items()}
-        parts["plant"] = Plant(**given)
-    parts |= {name: array for name, array in arrays.items() if "." not in name}
+    parts |= {name: array if array.ndim else array.item() for name, array in arrays.items()}
+    for name, kind in _PARTS.items():
+        if own := within(f"{name}.", parts):
+            parts = {key: value for key, value in parts.items() if not key.startswith(f"{name}.")}
+            parts[name] = kind(**own)
     return Shop(**parts)

@@ -10,12 +10,15 @@ import numpy as np
 import pyarrow as pa
 
 from islands.errors import RunError
+from islands.overview import batch_numbers
 from islands.runs.history import COLUMNS
 from islands.runs.state import RunState
 from islands.runs.storage import FORMAT_VERSION
 from solver.arrays import Ints
+from solver.model.features import Feature
 from solver.model.objectives import in_user_units
-from solver.model.schedule import Schedule
+from solver.model.resources import NONE, Resources
+from solver.model.schedule import Schedule, most_needs
 from solver.model.shop import Shop
 from solver.model.units import from_ticks
 from solver.model.verify import objective_values, violations
@@ -59,8 +62,8 @@ def _objective_columns(shop: Shop, objectives: tuple[str, ...], points: Ints) ->
 
 
 def _schedule_table(shop: Shop, numbers: Ints, schedules: list[Schedule]) -> pa.Table:
-    parts = zip(*schedules, strict=True) if schedules else [[np.zeros(0, np.int64)]] * 5
-    rows = Schedule(*map(np.concatenate, parts))
+    empty = Schedule(*np.zeros((5, 0), np.int64), np.zeros((0, most_needs(shop)), np.int32))  # type: ignore[call-arg]
+    rows = Schedule(*map(np.concatenate, zip(*schedules or [empty], strict=True)))
     job = shop.job_of[rows.operation]
     dates = {}
     if shop.clock.has_dates:
@@ -78,8 +81,25 @@ def _schedule_table(shop: Shop, numbers: Ints, schedules: list[Schedule]) -> pa.
             "start": from_ticks(rows.start, shop.ticks_per_unit),
             "end": from_ticks(rows.end, shop.ticks_per_unit),
             **dates,
+            **({"resources": _names_held(shop.resources, rows)} if shop.resources else {}),
+            **(
+                {"batch": _batch_column(shop, schedules)}
+                if Feature.BATCHES in shop.features
+                else {}
+            ),
         }
     )
+
+
+def _names_held(resources: Resources, rows: Schedule) -> pa.Array:
+    is_held = rows.resources != NONE
+    names = pa.array(resources.names).take(rows.resources[is_held])
+    return pa.ListArray.from_arrays(np.append(0, is_held.sum(axis=1).cumsum()), names)
+
+
+def _batch_column(shop: Shop, schedules: list[Schedule]) -> pa.Array:
+    numbers = np.concatenate([np.zeros(0, np.int64), *(batch_numbers(shop, s) for s in schedules)])
+    return pa.array(numbers, mask=numbers == 0)
 
 
 def history_table(shop: Shop, state: RunState) -> pa.Table:

@@ -6,11 +6,14 @@ import math
 
 import pyarrow as pa
 
+from solver.formats.tables.lists import list_text
 from solver.formats.tables.spreadsheet import guard
 from solver.model.units import number_text
 
 
 def cell_text(value: object) -> str:
+    if isinstance(value, list):
+        return guard(list_text(value))
     if isinstance(value, float) and math.isfinite(value):
         return number_text(value)
     return "" if value is None else str(value)

@@ -12,7 +12,7 @@ from solver.algorithms.state import Stateful, prefixed, saved_as, within
 from solver.algorithms.team import Rank
 from solver.arrays import Ints, NamedArrays
 from solver.errors import InputError
-from solver.model.schedule import gene_count
+from solver.model.schedule import completed, gene_count
 from solver.model.shop import Shop
 from solver.pareto.front import SIZE, take_in
 from solver.pareto.points import Solutions
@@ -95,12 +95,12 @@ class Algorithm(Stateful, ABC):
             count: The number of rows.
         """
         shop = self.shop
-        jobs = np.arange(shop.jobs) if shop.is_flow_shop else shop.job_of
+        jobs = np.arange(shop.jobs) if shop.is_flow_shop else shop.chain_of
         genes = self.random.permuted(np.tile(jobs, (count, 1)), axis=1)
         if not shop.is_flow_shop:
             first, stop = shop.option_start[:-1], shop.option_start[1:]
             genes = np.hstack([genes, self.random.integers(first, stop, genes.shape)])
-        return genes.astype(np.int32)
+        return completed(shop, genes)
 
     def evaluate(self, genes: Ints) -> Solutions:
         """Score solutions, and offer them to the front.
@@ -109,6 +109,8 @@ class Algorithm(Stateful, ABC):
             genes: A row for each solution. The rows that come back may be reordered to fill gaps.
         """
         genes = np.array(genes, np.int32, ndmin=2, order="C")
+        if self.shop.is_rich and genes.shape[1] == 2 * self.shop.operations:
+            genes = completed(self.shop, genes)
         self._require_valid(genes)
         return self._score(genes)
 
@@ -151,8 +153,8 @@ class Algorithm(Stateful, ABC):
 
     def _require_valid(self, genes: Ints) -> None:
         shop = self.shop
-        jobs = np.arange(shop.jobs) if shop.is_flow_shop else shop.job_of
-        sequences, options = genes[:, : len(jobs)], genes[:, len(jobs) :]
+        jobs = np.arange(shop.jobs) if shop.is_flow_shop else shop.chain_of
+        sequences, options = genes[:, : len(jobs)], genes[:, len(jobs) : 2 * len(jobs)]
         if genes.shape[1] != gene_count(shop) or (np.sort(sequences) != jobs).any():
             raise InputError("each row of genes must be a rearrangement of `random_genes`' jobs")
         if (

@@ -38,9 +38,9 @@ class Context:
         self.problem = new_problem(shop, objectives)
         self.work = new_workspace(shop, len(objectives), seed)
         self.front_buffer = new_front(default_front_size(shop), len(objectives), gene_count(shop))
-        # With setups, or where waiting can pay, the best schedules may keep their gaps.
+        # With setups, in a rich plant or where waiting pays, the best schedules may have gaps.
         is_regular = all(OBJECTIVES[name].is_regular for name in objectives)
-        self.fill_rate = 1.0 if is_regular and not shop.has_setups else 0.5
+        self.fill_rate = 1.0 if is_regular and not (shop.has_setups or shop.is_rich) else 0.5
         self.seconds_left = math.inf
 
     @property

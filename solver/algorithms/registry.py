@@ -13,7 +13,7 @@ from solver.algorithms.own.exact import tasks
 from solver.algorithms.own.shared_state import TabuSharedState
 from solver.algorithms.team import SharedState
 from solver.errors import InputError, suggestion
-from solver.model.features import FLOW_SHOP, PLANT, Feature, Features, lack_of_support
+from solver.model.features import FLOW_SHOP, PLANT, RICH_PLANT, Feature, Features, lack_of_support
 from solver.model.shop import Shop
 
 if TYPE_CHECKING:
@@ -100,7 +100,7 @@ BUILT_IN = {
             parts=shares.greedy_parts,
         ),
         Entry("momad", sets.MomadParameters, PLANT & jobshop.GRAPH_SUPPORTS, "papers.momad"),
-        Entry("nsga3", sets.Nsga3Parameters, PLANT | FLOW_SHOP, "papers.nsga3"),
+        Entry("nsga3", sets.Nsga3Parameters, RICH_PLANT | FLOW_SHOP, "papers.nsga3"),
         Entry("aea", sets.AeaParameters, PLANT, "papers.aea"),
         Entry("ensha", sets.EnshaParameters, PLANT, "papers.ensha"),
         Entry(

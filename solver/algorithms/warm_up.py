@@ -65,6 +65,7 @@ def _markers(blueprint: Blueprint) -> dict[str, Path]:
     shop, objectives, entry, parameters = blueprint
     name = "own" if entry.own_class else entry.name
     kind = "flow" if shop.is_flow_shop else "plant" if shop.plant else "job"
+    kind = "rich" if shop.is_rich else kind
     parts = entry.parts(shop, objectives, entry.parameters(parameters))
     return {part: kernel_folder() / f"{name}-{part}-{kind}.ready" for part in parts}
 
@@ -99,4 +100,7 @@ def _tiny_like(shop: Shop) -> Shop:
         builder.add_job(f"J{job}", route, due=5)
     if shop.plant:
         builder.add_downtime(1, 2)
+    if shop.is_rich:
+        builder.add_resource("crew", capacity=2)
+        builder.add_need("crew")
     return builder.build()

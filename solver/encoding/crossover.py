@@ -77,9 +77,11 @@ def keep_jobs(problem: Problem, work: Workspace, parent: Ints, side: Int) -> Non
 def cross_options(
     problem: Problem, work: Workspace, first: Ints, second: Ints, child: Ints
 ) -> None:
-    """Take the first parent's machine where `work.keep` says, by operation, else the second's."""
-    for gene in range(problem.sequence_length, len(child)):
-        child[gene] = first[gene] if work.keep[gene - problem.sequence_length] else second[gene]
+    """Take the first parent's choices where `work.keep` says, by operation, else the second's."""
+    for block in range(problem.sequence_length, len(child), problem.sequence_length):
+        for operation in range(problem.sequence_length):
+            gene = block + operation
+            child[gene] = first[gene] if work.keep[operation] else second[gene]
 
 
 @routine

@@ -30,7 +30,7 @@ _BUCKETS_PER_STRETCH = 4
 class Hours(NamedTuple):
     """Every machine's calendar, with an index that finds the stretch at any time."""
 
-    machines: Records
+    machines: Records  # and after them, the availabilities of any resources
     stretches: Records  # of open time; each calendar's lie between two empty ones
     buckets: Ints  # the last stretch that opens by the start of each bucket
 
@@ -39,7 +39,7 @@ def new_hours(plant: Plant) -> Hours:
     """Lay out the `plant`'s calendars for kernels."""
     entries, tables, indices = [], [], []
     first = first_bucket = 0
-    for calendar in plant.calendars:
+    for calendar in plant.all_calendars:
         repeats_from, spans = _listed(calendar)
         table = np.zeros(len(spans), _STRETCH)
         table["opens"], table["closes"] = spans.T
@@ -53,7 +53,8 @@ def new_hours(plant: Plant) -> Hours:
         tables.append(table)
         indices.append(first - 1 + np.searchsorted(spans[:, 0], buckets, side="right"))
         first, first_bucket = first + len(spans), first_bucket + len(buckets)
-    machines = np.array(entries, _MACHINE)[plant.calendar_of]
+    rows = np.append(plant.calendar_of, np.arange(len(plant.calendars), len(entries)))
+    machines = np.array(entries, _MACHINE)[rows]
     return Hours(machines, np.concatenate(tables).view(_STRETCH), np.concatenate(indices))
 
 

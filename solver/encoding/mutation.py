@@ -4,7 +4,8 @@ import numpy as np
 
 from solver.arrays import Int, Ints
 from solver.encoding.problem import Problem
-from solver.jit.decorators import inlined, routine
+from solver.jit.decorators import in_a_rich_plant, inlined, routine, varying
+from solver.model.schedule import JOINS_BATCH, RESOURCES
 from solver.rng import below, other_than
 
 
@@ -56,6 +57,22 @@ def option_on(problem: Problem, operation: Int, machine: Int) -> Int:
     return -1
 
 
+@varying
+def redraw_choices(problem: Problem, rng: Ints, genes: Ints, operation: Int) -> None:
+    """Draw whether an `operation` joins a batch, and its resources. Only a rich plant has any."""
+
+
+@in_a_rich_plant(redraw_choices)
+def _(problem: Problem, rng: Ints, genes: Ints, operation: Int) -> None:
+    rich, count = problem.rich, problem.operations
+    genes[JOINS_BATCH * count + operation] = below(rng, 2)
+    option = rich.options[genes[count + operation]]
+    for index in range(option.needs):
+        need = rich.needs[option.first_need + index]
+        member = need.first_member + below(rng, need.stop_member - need.first_member)
+        genes[(RESOURCES + index) * count + operation] = rich.members[member]
+
+
 @routine
 def swap_and_reassign(problem: Problem, rng: Ints, genes: Ints) -> None:
     """Swap two genes of the sequence, and give two random operations another machine."""
@@ -65,3 +82,4 @@ def swap_and_reassign(problem: Problem, rng: Ints, genes: Ints) -> None:
             operation = below(rng, problem.operations)
             gene = problem.operations + operation
             genes[gene] = other_option(problem, rng, operation, genes[gene])
+            redraw_choices(problem, rng, genes, operation)

@@ -8,6 +8,7 @@ import numpy as np
 from solver.arrays import Int, Ints
 from solver.encoding.hours import locate
 from solver.encoding.plant import new_plant_tables
+from solver.encoding.rich import new_rich_tables
 from solver.jit.decorators import in_a_plant, inlined, routine, varying
 from solver.jit.loops import largest, total
 from solver.model import objectives as goal
@@ -16,7 +17,10 @@ from solver.model.shop import Shop
 
 
 class Problem(NamedTuple):
-    """The arrays of `Shop`. Operation number `operations` stands for "no operation"."""
+    """The arrays of `Shop`. Operation number `operations` stands for "no operation".
+
+    Its jobs are the shop's chains of steps. A job's last chain has its due date and its weight.
+    """
 
     job_start: Ints
     job_of: Ints
@@ -39,33 +43,37 @@ class Problem(NamedTuple):
     is_flow_shop: bool
     has_setups: bool
     plant: Any  # PlantTables, or None
+    rich: Any  # RichTables, or None
 
 
 def new_problem(shop: Shop, objectives: Sequence[str]) -> Problem:
     """Lay out a `shop` and the names of its `objectives` for kernels."""
+    job = shop.job_of[shop.chain_start[:-1]]
+    is_last = np.diff(job, append=-1) != 0
     # Copies, because arrays that come through Ray are read-only, which Numba types apart.
     return Problem(
-        job_start=shop.job_start.copy(),
-        job_of=shop.job_of.copy(),
+        job_start=shop.chain_start.copy(),
+        job_of=shop.chain_of.copy(),
         option_start=shop.option_start.copy(),
         machine=shop.option_machine.copy(),
         duration=shop.option_duration.copy(),
-        release=shop.release.copy(),
-        due=shop.due.copy(),
-        weight=shop.weight.copy(),
-        sublots=shop.sublots.copy(),
+        release=shop.release[job],
+        due=np.where(is_last, shop.due[job], NO_TIME),
+        weight=shop.weight[job] * is_last,
+        sublots=shop.sublots[job],
         family=np.append(shop.family, 0).astype(np.int32),
         setup_table=shop.setup_table.copy(),
         setup_time=shop.setup_time.copy(),
         setup_cost=shop.setup_cost.copy(),
         objectives=np.array([goal.OBJECTIVES[name].code for name in objectives], np.int64),
-        jobs=shop.jobs,
+        jobs=shop.chains,
         machines=shop.machines,
         operations=shop.operations,
         sequence_length=shop.jobs if shop.is_flow_shop else shop.operations,
         is_flow_shop=shop.is_flow_shop,
         has_setups=shop.has_setups,
         plant=shop.plant and new_plant_tables(shop, shop.plant),
+        rich=new_rich_tables(shop, shop.plant) if shop.plant and shop.is_rich else None,
     )
 
 
@@ -83,7 +91,7 @@ class Tally(NamedTuple):
 
 
 def new_tally(shop: Shop) -> Tally:
-    sizes = (shop.jobs, shop.machines, shop.machines, 2, shop.operations + 1 + shop.jobs)
+    sizes = (shop.chains, shop.machines, shop.machines, 2, shop.operations + 1 + shop.chains)
     return Tally(*(np.zeros(size, np.int64) for size in sizes))
 
 

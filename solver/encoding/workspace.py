@@ -1,11 +1,12 @@
 """The buffers that decoders and operators share, allocated once for each island."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from solver.arrays import Flags, Floats, Int, Ints
 from solver.encoding.problem import Problem, Tally, new_tally
+from solver.encoding.rich import new_site
 from solver.jit.decorators import inlined
 from solver.jit.loops import copy
 from solver.model.schedule import gene_count
@@ -30,6 +31,7 @@ class Workspace(NamedTuple):
     odds: Floats
     spare_genes: Ints
     spare_point: Ints
+    site: Any  # a rich plant's Site, or None
 
 
 def new_workspace(shop: Shop, objectives: int, seed: int) -> Workspace:
@@ -38,7 +40,7 @@ def new_workspace(shop: Shop, objectives: int, seed: int) -> Workspace:
     return Workspace(
         rng=new_rng(seed),
         tally=new_tally(shop),
-        next_operation=np.zeros(shop.jobs, np.int32),
+        next_operation=np.zeros(shop.chains, np.int32),
         last_on=np.zeros(shop.machines, np.int32),
         end=np.zeros(nodes, np.int64),
         before=np.zeros(nodes, np.int32),
@@ -47,9 +49,10 @@ def new_workspace(shop: Shop, objectives: int, seed: int) -> Workspace:
         digit_counts=np.zeros(256, np.int32),
         keep=np.zeros(shop.operations, np.bool_),
         marked=np.zeros(shop.operations, np.bool_),
-        odds=np.zeros(max(shop.jobs, shop.machines)),
+        odds=np.zeros(max(shop.chains, shop.machines, np.diff(shop.option_start).max())),
         spare_genes=np.zeros(gene_count(shop), np.int32),
         spare_point=np.zeros(objectives, np.int64),
+        site=new_site(shop) if shop.is_rich else None,
     )
 
 

@@ -14,6 +14,8 @@ FORMATS = (
     "machine-rows",
     "flow-setups",
     "assembly",
+    "workers",
+    "batching",
     "json",
     "tables",
     "wide",

@@ -21,7 +21,9 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "pipeline_class": Compiler,
 }
-_PLANT_VERSIONS: dict[Callable[..., Any], Callable[..., Any]] = {}
+# The other versions of each varying routine, by the field of its first argument that calls for them
+_VERSIONS: dict[Callable[..., Any], dict[str, Callable[..., Any]]] = {}
+_TIERS = ("rich", "plant")
 
 
 def kernel(function: Function) -> Function:
@@ -50,25 +52,34 @@ def inlined(function: Function) -> Function:
 
 
 def varying(plain: Function) -> Function:
-    """An inlined routine of which `in_a_plant` gives a second version.
+    """An inlined routine of which `in_a_plant` and `in_a_rich_plant` give other versions.
 
-    The version is chosen while compiling, by whether the first argument's `plant` is None.
-    A plain shop so pays nothing for calendars and assemblies, not even to compile them.
-    A call from Python makes the same choice.
+    The version is chosen while compiling, by whether the first argument's `rich` and `plant` are
+    None. A shop so pays nothing for the tiers above its own, not even to compile them. A call from
+    Python makes the same choice.
     """
+    versions: dict[str, Callable[..., Any]] = {}
+
+    def version_with(has: Callable[[str], bool]) -> Callable[..., Any]:
+        return next((versions[tier] for tier in _TIERS if tier in versions and has(tier)), plain)
 
     @wraps(plain)
     def either(first: Any, *others: Any) -> Any:
-        return (plain if first.plant is None else _PLANT_VERSIONS[either])(first, *others)
+        return version_with(lambda tier: getattr(first, tier) is not None)(first, *others)
 
     def version_for(types: Types) -> Callable[..., Any]:
-        plant = types[0][types[0].fields.index("plant")]
-        return plain if plant == numba.types.none else _PLANT_VERSIONS[either]
+        return version_with(lambda tier: types[0][types[0].fields.index(tier)] != numba.types.none)
 
+    _VERSIONS[either] = versions
     make_callable_in_kernels(either, version_for, inline=True)
     return cast(Function, either)
 
 
 def in_a_plant(plain: Function) -> Callable[[Function], None]:
     """Make the decorated function the version for plants of the `plain` one."""
-    return partial(_PLANT_VERSIONS.__setitem__, plain)
+    return partial(_VERSIONS[plain].__setitem__, "plant")
+
+
+def in_a_rich_plant(plain: Function) -> Callable[[Function], None]:
+    """Make the decorated function the version for rich plants of the `plain` one."""
+    return partial(_VERSIONS[plain].__setitem__, "rich")

@@ -18,9 +18,10 @@ from solver.encoding.problem import (
     setup_time,
 )
 from solver.encoding.workspace import Workspace, new_workspace, rewind_jobs, take_operation
-from solver.jit.decorators import inlined, kernel, routine
+from solver.jit.decorators import in_a_rich_plant, inlined, kernel, routine, varying
 from solver.jit.loops import copy, fill, largest
 from solver.jobshop.repair import repair
+from solver.jobshop.rich.decode import decode_batches
 from solver.jobshop.timing import earliest_times, is_fixed, ready_at, set_up_at
 from solver.model.shop import Shop
 
@@ -38,6 +39,11 @@ class Slot(NamedTuple):
 @routine
 def decode(problem: Problem, work: Workspace, genes: Ints, fill_gaps: bool) -> None:
     """Time the genes into `work.tally`."""
+    _decode(problem, work, genes, fill_gaps)
+
+
+@varying
+def _decode(problem: Problem, work: Workspace, genes: Ints, fill_gaps: bool) -> None:
     repair(problem, work, genes)
     if fill_gaps:
         clear_timeline(problem, work)
@@ -53,6 +59,15 @@ def decode(problem: Problem, work: Workspace, genes: Ints, fill_gaps: bool) -> N
         for position in range(problem.operations):
             operation = take_operation(work, genes[position])
             append(problem, work, operation, genes[problem.operations + operation])
+
+
+@in_a_rich_plant(_decode)
+def _(problem: Problem, work: Workspace, genes: Ints, fill_gaps: bool) -> None:
+    """Sorting by start closes the gaps that come from the order on a resource."""
+    if fill_gaps:
+        decode_batches(problem, work, genes, True)
+        sort_by_start(problem, work, genes)
+    decode_batches(problem, work, genes, False)
 
 
 @inlined
@@ -149,7 +164,10 @@ def sort_by_start(problem: Problem, work: Workspace, genes: Ints) -> None:
 
 @kernel
 def put_in_order(problem: Problem, work: Workspace, genes: Ints) -> None:
-    """Rewrite the sequence in order of start, with fixed work first. The schedule is the same."""
+    """Rewrite the sequence in order of start, with fixed work first.
+
+    The schedule is the same, except that work which holds resources may then start earlier.
+    """
     decode(problem, work, genes, False)
     rewind_jobs(problem, work)
     for position in range(problem.operations):
@@ -158,9 +176,14 @@ def put_in_order(problem: Problem, work: Workspace, genes: Ints) -> None:
     repair(problem, work, genes)
 
 
+@kernel
+def _decode_as_it_is(problem: Problem, work: Workspace, genes: Ints) -> None:
+    decode(problem, work, genes, False)
+
+
 def timed_genes(shop: Shop, genes: Ints, starts: Ints, ends: Ints) -> None:
-    """Put each row of genes in order, and write its operations' times."""
+    """Rewrite each row of genes to say what the decoder makes of it, and write its times."""
     problem, work = new_problem(shop, ["makespan"]), new_workspace(shop, 1, 0)
     for row in range(len(genes)):
-        put_in_order(problem, work, genes[row])
+        (_decode_as_it_is if shop.is_rich else put_in_order)(problem, work, genes[row])
         starts[row], ends[row] = work.tally.start[: shop.operations], work.end[:-1]

@@ -7,6 +7,7 @@ from solver.encoding.problem import Problem
 from solver.encoding.workspace import Workspace, rewind_jobs, take_operation
 from solver.jit.decorators import inlined, kernel, routine
 from solver.jit.loops import fill
+from solver.model.schedule import ANY
 from solver.rng import below, roulette, shuffle, uniform
 
 (
@@ -38,7 +39,7 @@ def start_genes(
 ) -> Ints:
     """A row of genes for each pair of rules. Flow shops get random job orders."""
     count, length = len(assignment_rules), problem.sequence_length
-    genes = np.empty((count, len(work.spare_genes)), np.int32)
+    genes = np.full((count, len(work.spare_genes)), ANY, np.int32)
     if problem.is_flow_shop:
         genes[:] = np.arange(length)
         _shuffle_rows(work.rng, genes)

@@ -11,7 +11,7 @@ import numpy as np
 
 from solver.arrays import Flags, Int, Ints
 from solver.model.calendar import end_of_work
-from solver.model.features import FLOW_SHOP, PLANT, Feature, Features
+from solver.model.features import FLOW_SHOP, RICH_PLANT, Feature, Features
 from solver.model.limits import NO_TIME
 from solver.model.objectives import OBJECTIVES, supported_objectives
 from solver.model.shop import Shop
@@ -41,7 +41,8 @@ def _jobs_alone(shop: Shop, heads: Ints, tails: Ints) -> dict[str, Int]:
     """Each job runs with no other in its way, after all that it waits for."""
     # The other sublots follow the first through the job's slowest step.
     slowest = np.maximum.reduceat(shop.shortest_duration, shop.job_start[:-1])
-    completion = (heads + _least_span(shop))[shop.job_start[1:] - 1] + (shop.sublots - 1) * slowest
+    ends = heads + _least_span(shop)
+    completion = np.maximum.reduceat(ends, shop.job_start[:-1]) + (shop.sublots - 1) * slowest
     tardiness = np.where(shop.due == NO_TIME, 0, np.maximum(completion - shop.due, 0))
     return {
         "makespan": completion.max(),
@@ -54,7 +55,8 @@ def _jobs_alone(shop: Shop, heads: Ints, tails: Ints) -> dict[str, Int]:
 
 def _machine_loads(shop: Shop, heads: Ints, tails: Ints) -> dict[str, Int]:
     """Each set of machines shares evenly the work that can run nowhere else."""
-    work, plant = shop.shortest_duration * shop.sublots[shop.job_of], shop.plant
+    least = np.minimum.reduceat(_share_of(shop, shop.option_duration), shop.option_start[:-1])
+    work, plant = least * shop.sublots[shop.job_of], shop.plant
     finishes, critical_workload = [], int(work.max())
     for machines, confined in _machine_groups(shop):
         count = min(len(machines), int(confined.sum()))
@@ -66,13 +68,48 @@ def _machine_loads(shop: Shop, heads: Ints, tails: Ints) -> dict[str, Int]:
     return bounds | ({"makespan": max(finishes)} if finishes else {})
 
 
+def _resource_loads(shop: Shop, heads: Ints, tails: Ints) -> dict[str, Int]:
+    """The units of each pool, and of all resources, share evenly what only they can hold."""
+    if not (plant := shop.plant) or not (resources := plant.resources):
+        return {}
+    options = np.arange(len(shop.option_machine))
+    parts = resources.parts(options, plant.setups_of(options), shop.option_duration)
+    held = parts * resources.need_amount[resources.needs_of]
+    pools = {frozenset(members) for members in resources.pools}
+    widest = sorted(pools | {frozenset().union(*pools)}, key=len, reverse=True)
+    finishes = []
+    for members in widest[: min(_MAX_GROUPS, 1 + _OPTION_VISITS // held.size)]:
+        is_inside = np.array([*map(members.issuperset, resources.pools), False])
+        own = held * is_inside[resources.need_pool][resources.needs_of]
+        # In a batch, one resource can meet several needs for the longest of their parts.
+        own = np.where(plant.takes_batches(shop.option_machine), own.max(axis=1), own.sum(axis=1))
+        work = np.minimum.reduceat(_share_of(shop, own), shop.option_start[:-1]) * ~plant.is_fixed
+        if work.any():
+            units = int(resources.most_units[list(members)].sum())
+            finishes.append(heads[work > 0].min() - (-work.sum() // units) + tails[work > 0].min())
+    return {"makespan": max(finishes)} if finishes else {}
+
+
+def _share_of(shop: Shop, work: Ints) -> Ints:
+    """Of each option's `work`, the part that is left if it runs in a full batch."""
+    if not (plant := shop.plant) or not (batching := plant.batching):
+        return work
+    room, operation = batching.capacity[shop.option_machine], shop.operation_of
+    size = batching.size[operation] * ~plant.is_fixed[operation]  # fixed batches may be too large
+    shares = work.astype(object) * size // room.clip(1)
+    return np.where(room > 0, shares, work).astype(np.int64)
+
+
 def _fixed_work(shop: Shop, heads: Ints, tails: Ints) -> dict[str, Int]:
     """Fixed work counts its whole duration as load, though it may have taken less open time."""
     if not (plant := shop.plant) or not plant.is_fixed.any():
         return {}
     machine = shop.option_machine[shop.option_start[:-1]]
     taken = [plant.open_until(machine, t.clip(0)) for t in (plant.fixed_start, plant.fixed_end)]
-    return {"idle_time": (taken[1] - taken[0] - shop.shortest_duration)[plant.is_fixed].sum()}
+    longest = np.maximum.reduceat(shop.option_duration, shop.option_start[:-1])
+    idle = taken[1] - taken[0] - longest
+    idle = np.where(plant.takes_batches(machine), idle.clip(max=0), idle)  # a batch counts once
+    return {"idle_time": idle[plant.is_fixed].sum()}
 
 
 def longest_paths(shop: Shop) -> tuple[Ints, Ints]:
@@ -85,13 +122,29 @@ def longest_paths(shop: Shop) -> tuple[Ints, Ints]:
         return head, done[shop.job_start[1:] - 1][shop.job_of] - done
     earliest = np.maximum(plant.earliest, shop.release[shop.job_of])
     heads = np.where(plant.is_fixed, plant.fixed_start, earliest).tolist()
-    tails, spans, is_fixed = [0] * shop.operations, span.tolist(), plant.is_fixed.tolist()
-    for before, after, lag in shop.ordered_arcs:
+    tails, is_fixed = [0] * shop.operations, plant.is_fixed.tolist()
+    befores, afters, lags = shop.arcs
+    # Where steps may overlap, only their starts and their ends are sure to be in order.
+    first_lot, last_lot = _least_lots(shop)
+    leads = lags + np.where(shop.may_overlap, first_lot, span[befores])
+    trails = lags + np.where(shop.may_overlap, last_lot, span[afters])
+    arcs = np.column_stack([befores, afters, leads, trails])[shop.arc_order].tolist()
+    for before, after, lead, _ in arcs:
         if not is_fixed[after]:
-            heads[after] = max(heads[after], heads[before] + spans[before] + lag)
-    for before, after, lag in reversed(shop.ordered_arcs):
-        tails[before] = max(tails[before], lag + spans[after] + tails[after])
+            heads[after] = max(heads[after], heads[before] + lead)
+    for before, after, _, trail in reversed(arcs):
+        tails[before] = max(tails[before], trail + tails[after])
     return np.array(heads), np.array(tails)
+
+
+def _least_lots(shop: Shop) -> tuple[Int, Int]:
+    """For each arc, the least work on one lot in the step before it and in the step after it."""
+    if not (plant := shop.plant) or (share := plant.transfer_share) is None:
+        return 0, 0
+    runs = shop.option_duration - plant.setups_of(np.arange(len(shop.option_machine)))
+    run = np.minimum.reduceat(runs, shop.option_start[:-1]) * ~plant.is_fixed
+    before, after, _ = shop.arcs
+    return tuple(run[side] * share[before, 0] // share[before, 1] for side in (before, after))
 
 
 def _least_span(shop: Shop) -> Ints:
@@ -150,8 +203,9 @@ def _flow_line(shop: Shop, head: Ints, tail: Ints) -> dict[str, Int]:
 
 # Each relaxation takes a shop with its heads and tails, and holds for these features.
 RELAXATIONS: dict[Callable[[Shop, Ints, Ints], dict[str, Int]], Features] = {
-    _jobs_alone: PLANT | FLOW_SHOP,
-    _machine_loads: PLANT | FLOW_SHOP,
-    _fixed_work: PLANT,
+    _jobs_alone: RICH_PLANT | FLOW_SHOP,
+    _machine_loads: RICH_PLANT | FLOW_SHOP,
+    _resource_loads: RICH_PLANT,
+    _fixed_work: RICH_PLANT,
     _flow_line: FLOW_SHOP,
 }

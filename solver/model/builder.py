@@ -2,49 +2,34 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, time
-from itertools import chain
-from typing import NamedTuple
 
-import numpy as np
-
-from solver.arrays import Ints
 from solver.errors import InputError, suggestion
 from solver.model.clock import Moment, new_clock
 from solver.model.draft import Draft
-from solver.model.limits import require_within_limit
+from solver.model.drafting import draft_of
+from solver.model.jobs import Job, detail_of, exact_by_name
 from solver.model.machines import Machines
-from solver.model.operation import Operation, exact_by_name
-from solver.model.plant_parts import Detail, Fixing, Link, PlantParts, Step
+from solver.model.needs import Need
+from solver.model.operation import Operation
+from solver.model.plant_parts import Fixing, Link, PlantParts, Step
+from solver.model.resource_parts import Span
 from solver.model.setups import Setups
 from solver.model.shop import Shop
 from solver.model.units import (
     Exact,
     Number,
-    common_denominator,
     exact,
-    places_and_divisor,
-    places_of,
-    to_ticks,
     whole,
 )
 
 Routing = Iterable[Mapping[str, Number] | Operation]
 
 
-class _Job(NamedTuple):
-    route: list[dict[int, Exact]]
-    family: str
-    release: Exact
-    due: Exact | None
-    weight: Exact
-    sublots: int
-
-
 class ShopBuilder:
     """Collects what the tables hold, checks it, and builds a `Shop`.
 
-    Add machines and products before their jobs, and jobs before what refers to them. Wherever a
-    machine is named, a group of machines may be.
+    Add machines, resources and products before their jobs, and jobs before what refers to them.
+    Wherever a machine or a resource is named, a group of them may be.
 
     Args:
         name: The shop's name in messages and reports.
@@ -67,8 +52,9 @@ class ShopBuilder:
     ) -> None:
         self._name, self._flow_shop, self._clock = name, flow_shop, new_clock(start, unit)
         self._machines, self._setups = Machines(machines), Setups()
-        self._plant = PlantParts(self._clock)
-        self._jobs: dict[str, _Job] = {}
+        self._plant = PlantParts(self._clock, self._machines)
+        self._jobs: dict[str, Job] = {}
+        self._products_of_jobs: set[str | None] = set()
         self._products: dict[str, list[Mapping[str, Number] | Operation]] = {}
 
     def add_machine(
@@ -78,6 +64,7 @@ class ShopBuilder:
         group: str | None = None,
         count: Number | None = None,
         state: str | None = None,
+        batch_capacity: Number | None = None,
     ) -> None:
         """Add a machine, or several like ones.
 
@@ -87,10 +74,63 @@ class ShopBuilder:
             count: How many like machines there are. They become `NAME-1` to `NAME-n`, with the name
                 as their group.
             state: The family that it is set up for at the start.
+            batch_capacity: The total size of the operations that it can work on at once.
         """
         members = self._machines.add(str(name), None if group is None else str(group), count)
         if state is not None:
             self._plant.states |= dict.fromkeys(members, str(state))
+        if batch_capacity is not None:
+            if not (room := exact(batch_capacity, "batch capacity")):
+                raise InputError(f"machine {name!r}: the batch capacity must be above 0")
+            self._plant.batch_capacities |= dict.fromkeys(members, room)
+
+    def add_resource(
+        self, name: str, *, groups: str | Iterable[str] = (), capacity: Number = 1
+    ) -> None:
+        """Add what work may need besides its machine: an operator, a crew or a tool.
+
+        Args:
+            name: The resource's name, which no machine may have.
+            groups: Its skills, or its kind of tool. A need of a group takes one of its members.
+            capacity: How many like units there are.
+        """
+        names = [groups] if isinstance(groups, str) else list(map(str, groups))
+        self._plant.resources.add(str(name), names, _count(capacity, "capacity"))
+
+    def add_need(
+        self,
+        resource: str,
+        *,
+        job: str | None = None,
+        product: str | None = None,
+        operation: int | None = None,
+        machine: str | None = None,
+        amount: Number = 1,
+        part: Number | None = None,
+        source: str = "",
+    ) -> None:
+        """Let each operation that matches all of the given names need a resource.
+
+        Args:
+            resource: A resource, or a group of which the search chooses one.
+            job: The job that needs it.
+            product: The product whose jobs need it.
+            operation: The operation's number within its job, from 1.
+            machine: The machine on which it is needed.
+            amount: How many of the resource's units are needed.
+            part: For how much of the work, from its start: a time, or `"setup"`. By default, all.
+            source: Where it was read, for error messages.
+        """
+        self._plant.resources.members(str(resource))
+        if job is not None:
+            self._step(job, operation)
+        if product is not None and str(product) not in self._products_of_jobs:
+            self._routing(product)
+        place = None if operation is None else whole(operation, "operation") - 1
+        lasts = None if part is None else "setup" if part == "setup" else exact(part, "part")
+        matched = _text(job), _text(product), place, _text(machine)
+        need = Need(*matched, str(resource), whole(amount, "amount"), lasts, source)  # type: ignore[arg-type]
+        self._plant.needs.append(need)
 
     def add_product(self, name: str, operations: Routing) -> None:
         """Add a routing for jobs to follow.
@@ -115,6 +155,7 @@ class ShopBuilder:
         sublots: int | None = None,
         product: str | None = None,
         quantity: Number = 1,
+        size: Number = 1,
     ) -> None:
         """Add a job.
 
@@ -122,39 +163,47 @@ class ShopBuilder:
             name: The job's name, which no other job may have.
             operations: Its steps in order. Each maps its eligible machines to their durations, or
                 is an `Operation`.
-            family: What decides its setups. The default is its product, or else its name.
+            family: What decides its setups and batches. The default is its product, or its name.
             release: The time before which it cannot start.
             due: Its due date. A date with no time of day means the end of that day.
             weight: How much it counts in flow time, earliness and tardiness.
             sublots: How many equal sublots it is split into, which makes the shop a lot-streaming
                 flow shop. Durations are then for one sublot.
             product: The product whose routing it follows, in place of `operations`.
-            quantity: The number of pieces, for steps with a time per piece.
+            quantity: The number of pieces, for steps with a time per piece or a transfer batch.
+            size: The room that it takes on a batch machine.
         """
         name, clock = str(name), self._clock
         try:
             if name in self._jobs:
                 raise InputError("it is there already")
             steps, pieces = list(operations) or self._routing(product), exact(quantity, "quantity")
-            route = [self._options(step, pieces) for step in steps]
+            route, details = [], {}
+            for place, step in enumerate(steps):
+                if isinstance(step, Operation):
+                    details[place] = detail_of(step, pieces, len(steps), self._machines, clock)
+                    route.append(details[place].shortest)
+                else:
+                    route.append(self._machines.spread(exact_by_name(step, "duration")))
             if not route or not all(route):
                 raise InputError("it needs at least one operation, and each needs a machine")
-            details = {
-                (name, index): self._detail(step)
-                for index, step in enumerate(steps)
-                if isinstance(step, Operation)
-            }
-            self._jobs[name] = _Job(
+            self._jobs[name] = Job(
                 route,
+                details,
+                _text(product),
                 str(next(label for label in (family, product, name) if label is not None)),
                 max(clock.time_of(release, "release"), 0),
                 None if due is None else clock.time_of(due, "due", day_end=True),
                 exact(weight, "weight"),
                 1 if sublots is None else whole(sublots, "sublots"),
+                exact(size, "size"),
             )
         except InputError as error:
             raise InputError(f"job {name!r}: {error}") from None
-        self._plant.details |= details
+        for option in (option for detail in details.values() for option in detail.options):
+            for resource in option.resources:
+                self._plant.resources.mention(resource)
+        self._products_of_jobs.add(_text(product))
         self._flow_shop |= sublots is not None
 
     def add_setup(
@@ -186,6 +235,7 @@ class ShopBuilder:
         closes: str | time,
         *,
         machine: str | None = None,
+        capacity: Number | None = None,
         source: str = "",
     ) -> None:
         """Add weekly opening hours. The shop needs a `start` and a `unit` for them.
@@ -194,22 +244,42 @@ class ShopBuilder:
             days: The days on which the shift begins, such as `Mon-Fri` or `Sat, Sun`.
             opens: The time of day at which it begins, such as `22:00`.
             closes: The time at which it ends. One that is not after `opens` is on the next day.
-            machine: The machine that it applies to. The default is all that have no shifts of their
-                own.
+            machine: The machine or resource that it applies to. The default is all machines that
+                have no shifts of their own.
+            capacity: A resource's units in these hours. Shifts that give it add up.
             source: Where it was read, for error messages.
         """
-        self._plant.hours.add_shift(_text(machine), days, opens, closes, source)
+        hours, units = self._plant.hours, self._units(machine, capacity, "capacity")
+        if (name := _text(machine)) in self._plant.resources:
+            spans = hours.weekly_spans(days, opens, closes)
+            self._plant.resources.shifts[str(name)] += [Span(*span, units) for span in spans]
+        else:
+            hours.add_shift(name, days, opens, closes, source)
 
-    def add_downtime(self, start: Moment, end: Moment, *, machine: str | None = None) -> None:
-        """Close machines for a while.
+    def add_downtime(
+        self,
+        start: Moment,
+        end: Moment,
+        *,
+        machine: str | None = None,
+        amount: Number | None = None,
+    ) -> None:
+        """Close machines or resources for a while.
 
         Args:
             start: When they close.
             end: When they open again. A date with no time of day means the end of that day.
-            machine: The machine to close. The default is all of them.
+            machine: The machine or resource to close. The default is all machines.
+            amount: How many of a resource's units are away. The default is all.
         """
         times = self._clock.time_of(start, "start"), self._clock.time_of(end, "end", day_end=True)
-        self._plant.hours.add_downtime(_text(machine), *times)
+        if times[1] < times[0]:
+            raise InputError("the downtime ends before it starts")
+        units = self._units(machine, amount, "amount")
+        if (name := _text(machine)) in self._plant.resources:
+            self._plant.resources.absences[str(name)].append(Span(*times, units))
+        else:
+            self._plant.hours.add_downtime(name, *times)
 
     def add_precedence(
         self,
@@ -217,7 +287,7 @@ class ShopBuilder:
         after: str,
         *,
         before_operation: int | None = None,
-        after_operation: int = 1,
+        after_operation: int | None = None,
         lag: Number = 0,
         source: str = "",
     ) -> None:
@@ -226,8 +296,10 @@ class ShopBuilder:
         Args:
             before: The job that is waited for.
             after: The job that waits.
-            before_operation: The operation that is waited for, from 1. The default is the last.
-            after_operation: The operation that waits, from 1.
+            before_operation: The operation that is waited for, from 1. The default is the last,
+                or all that nothing else in the job waits for.
+            after_operation: The operation that waits, from 1. The default is the first, or all that
+                wait for nothing else in the job.
             lag: The least time from the end of the one to the start of the other.
             source: Where it was read, for error messages.
         """
@@ -242,6 +314,7 @@ class ShopBuilder:
         start: Moment,
         end: Moment | None = None,
         *,
+        resources: str | Iterable[str] = (),
         source: str = "",
     ) -> None:
         """Fix work that is done, under way or frozen. It goes before all free work on its machine.
@@ -252,6 +325,7 @@ class ShopBuilder:
             machine: The machine that runs it, which may not be a group.
             start: When it starts.
             end: When it ends. By default that follows from its duration and the machine's hours.
+            resources: What it holds. The search chooses for any need that these leave open.
             source: Where it was read, for error messages.
         """
         member, *others = self._machines.members(str(machine))
@@ -261,7 +335,8 @@ class ShopBuilder:
             self._clock.time_of(start, "start"),
             None if end is None else self._clock.time_of(end, "end"),
         )
-        self._plant.fixings.append(Fixing(self._step(job, operation), member, *times, source))
+        held = (resources,) if isinstance(resources, str) else tuple(map(str, resources))
+        self._plant.fixings.append(Fixing(self._step(job, operation), member, *times, held, source))
 
     def build(self) -> Shop:
         """Give the shop, or raise an `InputError` that names a contradiction in it."""
@@ -279,43 +354,8 @@ class ShopBuilder:
         self._flow_shop = is_flow_shop
 
     def _draft(self) -> Draft:
-        jobs = list(self._jobs.values())
-        operations = [operation for job in jobs for operation in job.route]
-        durations = [duration for operation in operations for duration in operation.values()]
-        self._check_size(jobs, len(durations))
-        if self._flow_shop:
-            self._check_one_route()
-        dates = [date for job in jobs for date in (job.release, job.due or 0)]
-        times = chain(durations, dates, self._setups.times(), self._plant.times())
-        time_places, divisor = places_and_divisor(common_denominator(times))
-        cost_places, per_time = places_of(self._setups.costs()), 10**time_places * divisor
-        weight_places = places_of(job.weight for job in jobs)
-        known = {*(job.family for job in jobs), *self._products, *self._plant.states.values()}
-        numbers = self._setups.family_numbers(known)
-        families = [job.family for job in jobs for _ in job.route]
-        setups = self._setups.tables(self._machines, numbers, families, per_time, 10**cost_places)
-        shop = Shop(
-            name=self._name,
-            job_names=tuple(self._jobs),
-            machine_names=tuple(self._machines.numbers),
-            machine_groups=self._machines.group_of_each(),
-            is_flow_shop=self._flow_shop,
-            job_start=_offsets(len(job.route) for job in jobs),
-            option_start=_offsets(map(len, operations)),
-            option_machine=np.fromiter(chain.from_iterable(operations), np.int32),
-            option_duration=to_ticks(durations, per_time),
-            release=to_ticks((job.release for job in jobs), per_time),
-            due=to_ticks((job.due for job in jobs), per_time),
-            weight=to_ticks((job.weight for job in jobs), 10**weight_places),
-            sublots=to_ticks((job.sublots for job in jobs), 1),
-            **setups._asdict(),
-            time_places=time_places,
-            cost_places=cost_places,
-            weight_places=weight_places,
-            clock=self._clock,
-            time_divisor=divisor,
-        )
-        return self._plant.added_to(shop, self._machines, numbers)
+        parts = self._jobs, self._products, self._machines, self._setups, self._plant
+        return draft_of(self._name, self._flow_shop, self._clock, *parts)
 
     def _routing(self, product: str | None) -> list[Mapping[str, Number] | Operation]:
         if product is not None and str(product) not in self._products:
@@ -324,55 +364,27 @@ class ShopBuilder:
             )
         return [] if product is None else self._products[str(product)]
 
-    def _options(self, step: Mapping[str, Number] | Operation, quantity: Exact) -> dict[int, Exact]:
-        if isinstance(step, Operation):
-            return step.durations(quantity, self._machines)
-        return self._machines.spread(exact_by_name(step, "duration"))
-
-    def _detail(self, step: Operation) -> Detail:
-        earliest = self._clock.time_of(step.earliest_start or 0, "earliest start")
-        return Detail(
-            max(earliest, 0), exact(step.lag, "lag"), bool(step.interruptible), step.source
-        )
+    def _units(self, name: str | None, units: Number | None, what: str) -> int | None:
+        if units is not None and _text(name) not in self._plant.resources:
+            owner = "a row for all machines" if name is None else repr(name)
+            raise InputError(f"only a secondary resource has a {what}, and {owner} is none")
+        return None if units is None else _count(units, what)
 
     def _step(self, job: str, operation: int | None) -> Step:
-        """Find a job's operation by its number. With no number, find the last one."""
+        """Find a job's operation by its number, if one is given."""
         if (name := str(job)) not in self._jobs:
             raise InputError(f"unknown job {name!r}{suggestion(name, self._jobs)}")
-        count = len(self._jobs[name].route)
-        number = count if operation is None else whole(operation, "operation")
+        if operation is None:
+            return name, None
+        count, number = len(self._jobs[name].route), whole(operation, "operation")
         if number > count:
             raise InputError(f"job {name!r} has no operation {number}: it has {count}")
         return name, number - 1
-
-    def _check_size(self, jobs: list[_Job], options: int) -> None:
-        if not jobs:
-            raise InputError("a shop needs at least one job")
-        require_within_limit(len(jobs), "jobs")
-        require_within_limit(len(self._machines.numbers), "machines")
-        require_within_limit(sum(len(job.route) * job.sublots for job in jobs), "operations")
-        require_within_limit(options, "machine choices")
-
-    def _check_one_route(self) -> None:
-        first, model = next(iter(self._jobs.items()))
-        route = [list(operation) for operation in model.route]
-        if any(len(step) > 1 for step in route) or len({step[0] for step in route}) < len(route):
-            raise InputError(
-                f"job {first!r}: in a flow shop (one with sublots, "
-                "or by --shop flow) each operation has one "
-                "machine, and a job visits a machine once"
-            )
-        for name, job in self._jobs.items():
-            if [list(operation) for operation in job.route] != route:
-                raise InputError(
-                    f"job {name!r} does not follow the route of job {first!r}, "
-                    "as it must in a flow shop (one with sublots, or by --shop flow)"
-                )
 
 
 def _text(name: object) -> str | None:
     return None if name is None else str(name)
 
 
-def _offsets(sizes: Iterable[int]) -> Ints:
-    return np.cumsum([0, *sizes]).astype(np.int32)
+def _count(value: Number, what: str) -> int:
+    return whole(value, what) if exact(value, what) else 0

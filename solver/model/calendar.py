@@ -23,6 +23,20 @@ def merged(spans: Iterable[Iterable[int]]) -> Ints:
     return np.array(rows, np.int64).reshape(-1, 2)
 
 
+def summed(spans: Ints) -> Ints:
+    """Rows of start, end and amount that are in order and apart, with overlaps added up."""
+    edges, places = np.unique(spans[:, :2], return_inverse=True)
+    changes = np.zeros(len(edges), np.int64)
+    np.add.at(changes, places.reshape(-1, 2), spans[:, 2:] * [1, -1])
+    edges, levels = edges[changes != 0], changes[changes != 0].cumsum()[:-1]
+    return np.column_stack([edges[:-1], edges[1:], levels])[levels > 0]
+
+
+def rows_of(table: Ints, number: int) -> Ints:
+    """The rest of those rows of a sorted `table` whose first column has this `number`."""
+    return table[slice(*np.searchsorted(table[:, 0], [number, number + 1])), 1:]
+
+
 @dataclass(frozen=True, eq=False)
 class Calendar(Caching):
     """The opening hours that some machines share."""
@@ -52,6 +66,29 @@ class Calendar(Caching):
         closed = self._on_shift_until(self.downtime)
         return on_shift - _covered(closed, on_shift) + _covered(closed, 0)
 
+    def clock_at(self, open_times: Ints) -> Ints:
+        """When work goes on after each of the `open_times`; UNLIMITED if it never does."""
+        if self.week and not self.weekly_work:
+            return np.full_like(open_times, UNLIMITED)
+        closed = self._on_shift_until(self.downtime)
+        lost, kept = np.append(0, np.diff(closed).cumsum()), open_times - _covered(closed, 0)
+        on_shift = kept + lost[np.searchsorted(closed[:, 0] - lost[:-1], kept, side="right")]
+        if not self.week:
+            return on_shift
+        weeks, rest = np.divmod(on_shift, self.weekly_work)
+        before = np.append(0, np.diff(self.shifts).cumsum())
+        shift = np.searchsorted(before, rest, side="right") - 1
+        return weeks * self.week + self.shifts[shift, 0] + rest - before[shift]
+
+    def shared_with(self, other: "Calendar") -> "Calendar":
+        """The hours in which both this calendar and the `other` are open."""
+        shifts = np.vstack([self.shifts, other.shifts])
+        if self.week and other.week:
+            counted = summed(np.insert(shifts, 2, 1, axis=1))
+            shifts = counted[counted[:, 2] == 2, :2]
+        downtime = merged([*self.downtime.tolist(), *other.downtime.tolist()])
+        return Calendar(max(self.week, other.week), shifts, downtime)
+
     def open_spans(self, stop: int) -> Ints:
         """The stretches of open time from 0 to `stop`."""
         edges = [np.array([0, stop]), self.downtime.ravel()]
@@ -66,6 +103,9 @@ class Calendar(Caching):
             return np.asarray(times)
         weeks, rest = np.divmod(times, self.week)
         return weeks * self.weekly_work + _covered(self.shifts, rest)
+
+
+ALWAYS_OPEN = Calendar(0, merged([]), merged([]))
 
 
 def end_of_work(machines: Mapping[Calendar, int], start: int, work: int) -> int:

@@ -8,25 +8,14 @@ import numpy as np
 
 from solver.arrays import Flags, Ints
 from solver.errors import InputError, listing
-from solver.model.calendar import end_of_work
+from solver.model import fixed_work
 from solver.model.features import Feature
-from solver.model.limits import MAX_VALUE, NO_TIME
+from solver.model.limits import MAX_VALUE, NO_TIME, UNLIMITED, require_within_limit
 from solver.model.plant import Plant, bare_plant
 from solver.model.shop import Shop
+from solver.model.sources import MOST_NAMED, Sources, refusal
 from solver.model.units import ticks_text
-
-_MOST_NAMED = 12
-
-
-@dataclass(frozen=True)
-class Sources:
-    """Where things were read, such as a file and row; empty where they were not."""
-
-    shop: str = ""
-    operations: dict[int, str] = field(default_factory=dict)
-    fixed: dict[int, str] = field(default_factory=dict)
-    links: dict[tuple[int, int], str] = field(default_factory=dict)
-    shifts: dict[int, list[str]] = field(default_factory=dict)  # by machine
+from solver.model.workable import Workability, units_that_matter
 
 
 @dataclass(frozen=True)
@@ -45,35 +34,9 @@ class Draft:
         plant = replace(self.plant, **changes)  # type: ignore[arg-type]
         return replace(self, shop=replace(self.shop, plant=plant))
 
-    def with_fixed(self, rows: Iterable[tuple[int, int, int, int, str]]) -> "Draft":
-        """Rows have an operation, its machine, start and end or NO_TIME, and their source."""
-        shop, plant, sources = self.shop, self.plant, dict(self.sources.fixed)
-        starts, ends = plant.fixed_start.copy(), plant.fixed_end.copy()
-        is_kept = np.ones(len(shop.option_machine), bool)
-        for operation, machine, start, end, source in rows:
-            options, name = shop.options(operation), shop.operation_name(operation)
-            is_own = shop.option_machine[options] == machine
-            if starts[operation] != NO_TIME:
-                raise _refusal([sources.get(operation, ""), source], f"{name} is fixed twice")
-            if not is_own.any():
-                raise _refusal(
-                    [source],
-                    f"{name} is fixed on {shop.machine_names[machine]}, where it cannot run",
-                )
-            if end == NO_TIME:
-                work = int(shop.option_duration[options][is_own][0])
-                calendar = plant.calendar(machine)
-                if work and calendar.week and not calendar.weekly_work:
-                    raise _refusal(
-                        [source], f"{name} is fixed on a machine that never opens: give its end"
-                    )
-                end = end_of_work({calendar: 1}, start, work)
-            if end < start:
-                raise _refusal([source], f"{name} is fixed to end before it starts")
-            starts[operation], ends[operation], sources[operation] = start, end, source
-            is_kept[options] = is_own
-        draft = Draft(_with_options(shop, is_kept), replace(self.sources, fixed=sources))
-        return draft.with_plant(fixed_start=starts, fixed_end=ends)
+    def with_fixed(self, rows: Iterable[fixed_work.FixedWork]) -> "Draft":
+        """The same draft, with the work of these `rows` fixed."""
+        return Draft(*fixed_work.with_fixed(self.shop, self.plant, self.sources, rows))
 
     def settled(self) -> Shop:
         """The shop, less the options that no schedule could use. Refuses a contradiction."""
@@ -90,8 +53,10 @@ class Draft:
         if plant := shop.plant:
             self._require_job_shop(plant)
             self._require_no_cycle()
-            self._require_sound_fixed_work(plant)
-            shop = _with_options(shop, self._usable_options(plant))
+            is_usable = fixed_work.require_sound(shop, plant, self.sources)
+            is_usable &= self._options_with_open_time(plant)
+            is_usable = self._options_with_room(plant, is_usable)
+            shop = shop.with_options(self._options_with_resources(plant, is_usable))
         _check_magnitude(shop)
         return shop
 
@@ -114,10 +79,11 @@ class Draft:
             ),
             Feature.MACHINE_STATES: ("a state for a machine", []),
             Feature.EARLIER_PLAN: ("plan_change", []),
+            Feature.RESOURCES: ("secondary resources", chain.from_iterable(sources.needs.values())),
         }
         feature = next(feature for feature in (*stated, *features) if feature in features)
         name, rows = stated.get(feature, (feature, []))
-        raise _refusal(
+        raise refusal(
             list(rows)[:1],
             f"a permutation or lot-streaming flow shop cannot have {name}: "
             "leave out `sublots`, or give --shop job, to make it a job shop",
@@ -135,55 +101,33 @@ class Draft:
         while operation not in trail:
             trail[operation], operation = len(trail), waits_for[operation]
         cycle = [*list(trail)[trail[operation] :], operation]
+        is_a_chain = self.plant.step_arcs is None
         links = [
-            (a, b) for b, a in pairwise(cycle) if b != a + 1 or shop.job_of[a] != shop.job_of[b]
+            (a, b)
+            for b, a in pairwise(cycle)
+            if not (is_a_chain and b == a + 1 and shop.job_of[a] == shop.job_of[b])
         ]
         told = (
             f"{shop.operation_name(b)} waits for {shop.operation_name(a)}"
-            for a, b in links[:_MOST_NAMED]
+            for a, b in links[:MOST_NAMED]
         )
-        rows = [self.sources.links.get(link, "") for link in links]
-        raise _refusal(rows, f"the precedences form a cycle: {listing(told)}")
+        rows = [
+            self.sources.links.get(own, self.sources.operations.get(own[1], "")) for own in links
+        ]
+        are_steps = not any(link in self.sources.links for link in links) and not is_a_chain
+        waits = "steps in `after`" if are_steps else "precedences"
+        raise refusal(rows, f"the {waits} form a cycle: {listing(told)}")
 
-    def _require_sound_fixed_work(self, plant: Plant) -> None:
-        shop, (before, after, _) = self.shop, self.shop.arcs
-        name, start, end = shop.operation_name, plant.fixed_start, plant.fixed_end
-
-        def refusal(one: int, other: int, cause: str) -> InputError:
-            rows = [self.sources.fixed.get(operation, "") for operation in (one, other)]
-            return _refusal([*rows, self.sources.links.get((other, one), "")], cause)
-
-        for arc in np.flatnonzero(plant.is_fixed[after] & ~plant.is_fixed[before])[:1]:
-            one, other = after[arc], before[arc]
-            raise refusal(
-                one, other, f"{name(one)} is fixed, but it waits for {name(other)}, which is not"
-            )
-        for arc in np.flatnonzero(plant.is_fixed[after] & (start[after] < end[before]))[:1]:
-            one, other = after[arc], before[arc]
-            cause = (
-                f"{name(one)} is fixed to start before the end of {name(other)}, which it waits for"
-            )
-            raise refusal(one, other, cause)
-        machine = shop.option_machine[shop.option_start[:-1]]
-        queue = shop.fixed_order[np.argsort(machine[shop.fixed_order], kind="stable")]
-        overlaps = (np.diff(machine[queue]) == 0) & (start[queue[1:]] < end[queue[:-1]])
-        for place in np.flatnonzero(overlaps)[:1]:
-            one, other = queue[place : place + 2]
-            where = shop.machine_names[machine[one]]
-            raise refusal(
-                one, other, f"{name(one)} and {name(other)} are both fixed on {where}, and overlap"
-            )
-
-    def _usable_options(self, plant: Plant) -> Flags:
+    def _options_with_open_time(self, plant: Plant) -> Flags:
         shop, operation = self.shop, self.shop.operation_of
         stretches = np.array([calendar.longest_stretch for calendar in plant.calendars])
         longest = stretches[plant.calendar_of[shop.option_machine]]
         needed = np.where(plant.is_interruptible[operation], 1, shop.option_duration.clip(1))
         is_usable = (needed <= longest) | plant.is_fixed[operation]
-        for stuck in np.flatnonzero(~np.logical_or.reduceat(is_usable, shop.option_start[:-1]))[:1]:
+        for stuck in self._left_with_none(is_usable):
             options = shop.options(stuck)
             machines = shop.option_machine[options].tolist()
-            names = listing(shop.machine_names[machine] for machine in machines[:_MOST_NAMED])
+            names = listing(shop.machine_names[machine] for machine in machines[:MOST_NAMED])
             cause = f"can only run on {names}, with no open time in the week"
             if most := longest[options].max():
                 least, most = (
@@ -195,22 +139,53 @@ class Draft:
                     f"time on {names} is long enough: the longest is {most}"
                 )
             rows = [row for machine in machines for row in self.sources.shifts.get(machine, [])]
-            raise _refusal(
+            raise refusal(
                 [self.sources.operations.get(stuck, ""), *rows],
                 f"{shop.operation_name(stuck)} {cause}",
             )
         return is_usable
 
+    def _options_with_room(self, plant: Plant, is_usable: Flags) -> Flags:
+        shop, operation = self.shop, self.shop.operation_of
+        if not (batching := plant.batching):
+            return is_usable
+        room = batching.capacity[shop.option_machine]
+        fits = (room == 0) | (batching.size[operation] <= room) | plant.is_fixed[operation]
+        for stuck in self._left_with_none(is_usable & fits):
+            options = shop.options(stuck)
+            size, most = (
+                ticks_text(amount, 10**batching.size_places)
+                for amount in (batching.size[stuck], (room * is_usable)[options].max())
+            )
+            raise refusal(
+                [self.sources.operations.get(stuck, "")],
+                f"{shop.operation_name(stuck)} has a size of {size}, which is above the batch "
+                f"capacity of all its machines: the largest is {most}",
+            )
+        return is_usable & fits
 
-def _refusal(sources: Iterable[str], cause: str) -> InputError:
-    places = list(dict.fromkeys(filter(None, sources)))[:_MOST_NAMED]
-    return InputError(f"{'; '.join(places)}: {cause}" if places else cause)
+    def _options_with_resources(self, plant: Plant, is_usable: Flags) -> Flags:
+        shop = self.shop
+        if not plant.resources:
+            return is_usable
+        held = shop.operations * plant.resources.most_needs * int(units_that_matter(shop).max())
+        require_within_limit(held, "units of resources, counted for each need,")
+        workability = Workability(shop, plant, plant.resources)
+        fits = workability.members()[0] | plant.is_fixed[shop.operation_of]
+        for stuck in self._left_with_none(is_usable & fits):
+            pools, cause = workability.obstacle(
+                next(o for o in shop.options(stuck) if is_usable[o])
+            )
+            rows = [row for pool in pools for row in self.sources.needs.get(pool, [])]
+            raise refusal(
+                [self.sources.operations.get(stuck, ""), *rows],
+                f"{shop.operation_name(stuck)} {cause}",
+            )
+        return is_usable & fits
 
-
-def _with_options(shop: Shop, is_kept: Flags) -> Shop:
-    starts: Ints = np.append(0, np.cumsum(is_kept))[shop.option_start].astype(np.int32)
-    machines, durations = shop.option_machine[is_kept], shop.option_duration[is_kept]
-    return replace(shop, option_start=starts, option_machine=machines, option_duration=durations)
+    def _left_with_none(self, is_usable: Flags) -> Ints:
+        """The first operation that has no usable option, if there is one."""
+        return np.flatnonzero(~np.logical_or.reduceat(is_usable, self.shop.option_start[:-1]))[:1]
 
 
 def _check_magnitude(shop: Shop) -> None:
@@ -219,20 +194,28 @@ def _check_magnitude(shop: Shop) -> None:
     horizon = float(longest @ shop.sublots[shop.job_of]) + shop.tasks * float(shop.setup_time.max())
     dates, summed = [shop.release, shop.due], shop.machines
     if plant := shop.plant:
-        horizon *= max(
-            1,
-            *(own.week / max(own.weekly_work, 1) for own in plant.calendars if own.weekly_work),
-            1,
-        )
-        horizon += float(plant.calendar_week.max()) * 2 * shop.operations + shop.arcs.lag.sum(
-            dtype=float
-        )
+        weekly = [own for own in plant.all_calendars if own.weekly_work]
+        week = max((own.week for own in weekly), default=0)
+        least_work = min((own.weekly_work for own in weekly), default=1)
+        if weekly and plant.resources and plant.resources.has_calendars:
+            # The decoder walks through the stretches that several calendars have in common.
+            edges = np.concatenate([own.shifts.ravel() for own in weekly])
+            stretches = int(longest.max()) // least_work * max(len(own.shifts) for own in weekly)
+            require_within_limit(stretches, "stretches of open time")
+            least_work = int(np.gcd.reduce(edges - edges[0]))
+        horizon *= max(week / least_work, 1)
+        horizon += float(week) * 2 * shop.operations + shop.arcs.lag.sum(dtype=float)
+        if (
+            plant.transfer_share is not None
+            and longest.max() * plant.transfer_share.max() > 2.0**62
+        ):
+            horizon = UNLIMITED
         dates += [
             plant.earliest,
             plant.fixed_start,
             plant.fixed_end,
             plant.planned_start,
-            plant.downtime,
+            *(own.downtime for own in plant.all_calendars),
         ]
         summed = max(summed, shop.operations * shop.has_plan)
     horizon += max(float(abs(times[times != NO_TIME]).max(initial=0)) for times in dates)

@@ -29,6 +29,10 @@ class Feature(StrEnum):
     EARLIEST_STARTS = "earliest starts of operations"
     MACHINE_STATES = "machine states"
     EARLIER_PLAN = "earlier plans"
+    RESOURCES = "secondary resources"
+    BATCHES = "batch machines"
+    OVERLAP = "overlapping steps"
+    SIDE_BY_SIDE = "steps side by side"
 
 
 Features: TypeAlias = frozenset[Feature]
@@ -48,6 +52,11 @@ PLANT = PLAIN_JOB_SHOP | {
     Feature.MACHINE_STATES,
     Feature.EARLIER_PLAN,
 }
+# A plant with any of these is called rich, and has a decoder of its own.
+RICH_FEATURES = frozenset(
+    {Feature.RESOURCES, Feature.BATCHES, Feature.OVERLAP, Feature.SIDE_BY_SIDE}
+)
+RICH_PLANT = PLANT | RICH_FEATURES
 
 
 def lack_of_support(features: Set[Feature], supported: Set[Feature]) -> str | None:

@@ -7,6 +7,10 @@ LIMITS = {
     "machines": 10_000,
     "operations": 200_000,  # each sublot counts
     "machine choices": 10_000_000,
+    "resources": 10_000,
+    "units of a resource": 1_000_000,
+    "units of resources, counted for each need,": 50_000_000,
+    "needs of one operation": 16,
     "setup entries": 50_000_000,
     "stretches of open time": 5_000_000,  # up to the last downtime, over all calendars
     "cells": 50_000_000,

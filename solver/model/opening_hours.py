@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from solver.errors import InputError
 from solver.model.calendar import merged
 from solver.model.clock import SECONDS_IN, WEEK_SECONDS, Clock, in_units
 from solver.model.dates import seconds_into_day, weekdays
@@ -23,7 +22,7 @@ class OpeningHours:
     """Rules are kept under a machine's or a group's name, or under None for all machines."""
 
     def __init__(self, clock: Clock) -> None:
-        self._clock, self._week = clock, 0
+        self._clock, self.week = clock, 0  # in the unit of time, once there are shifts
         self._shifts: defaultdict[str | None, _Spans] = defaultdict(list)
         self._downtime: defaultdict[str | None, _Spans] = defaultdict(list)
         self._sources: defaultdict[str | None, list[str]] = defaultdict(list)
@@ -31,11 +30,16 @@ class OpeningHours:
     def add_shift(
         self, machine: str | None, days: str, opens: str | time, closes: str | time, source: str
     ) -> None:
+        self._shifts[machine] += self.weekly_spans(days, opens, closes)
+        self._sources[machine].append(source)
+
+    def weekly_spans(self, days: str, opens: str | time, closes: str | time) -> _Spans:
+        """The first week's times of a shift, by its `days` and when it `opens` and `closes`."""
         start, unit = self._clock.require_dates("shifts need dates")
         zero = start.weekday() * _DAY + seconds_into_day(start.time())
         begin = seconds_into_day(opens)
         length = (seconds_into_day(closes) - begin) % _DAY or _DAY
-        spans, self._week = self._shifts[machine], WEEK_SECONDS // unit
+        spans, self.week = [], WEEK_SECONDS // unit
         for day in weekdays(days):
             first = (day * _DAY + begin - zero) % WEEK_SECONDS
             # What runs over the week's end is at its start too.
@@ -44,11 +48,9 @@ class OpeningHours:
                 (0, max(first + length - WEEK_SECONDS, 0)),
             )
             spans += [(in_units(a, unit), in_units(b, unit)) for a, b in parts]
-        self._sources[machine].append(source)
+        return spans
 
     def add_downtime(self, machine: str | None, start: Exact, end: Exact) -> None:
-        if end < start:
-            raise InputError("the downtime ends before it starts")
         self._downtime[machine].append((start, end))
 
     def times(self) -> Iterator[Exact]:
@@ -75,7 +77,7 @@ class OpeningHours:
 
         weeks, shifts, downtime, stretches = [], [], [], 0
         for (pattern, names), number in numbers.items():
-            week, open_spans = self._week * per_unit, ticks(self._shifts.get(pattern, []))
+            week, open_spans = self.week * per_unit, ticks(self._shifts.get(pattern, []))
             if pattern not in self._shifts or open_spans.tolist() == [[0, week]]:
                 week, open_spans = 0, open_spans[:0]
             closed = ticks([span for name in names for span in self._downtime.get(name, [])])

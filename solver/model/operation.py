@@ -1,54 +1,66 @@
 """An operation with more to say than its machines and their durations."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from fractions import Fraction
 
 from solver.model.clock import Moment
-from solver.model.machines import Machines
-from solver.model.units import Exact, Number, exact
+from solver.model.units import Number
+
+
+@dataclass(frozen=True)
+class Mode:
+    """One way to do an operation: a machine and its times, with an operator or a tool.
+
+    Attributes:
+        machine: A machine or a group of them.
+        duration: The time that does not depend on the quantity.
+        setup: The time to set the step up, which comes first and adds to the duration.
+        time_per_piece: The time for each piece.
+        operator: A secondary resource that it holds throughout, or a group of which it holds one. A
+            name that is listed nowhere else is a resource with one unit.
+        tool: Another such resource or group.
+    """
+
+    machine: str
+    duration: Number = 0
+    _: KW_ONLY
+    setup: Number = 0
+    time_per_piece: Number = 0
+    operator: str | None = None
+    tool: str | None = None
 
 
 @dataclass(frozen=True)
 class Operation:
-    """A step of a routing. On each machine it takes `duration` + quantity × `time_per_piece`.
+    """A step of a routing. It takes `setup` + `duration` + quantity × `time_per_piece`.
 
     Attributes:
         duration: The time that does not depend on the quantity, by machine or group.
         time_per_piece: The time for each piece, by machine or group.
+        setup: The time to set the step up, by machine or group. It comes first.
+        modes: Further ways to do it, each with an operator or a tool.
         quantity: The number of pieces, in place of the job's.
-        lag: The least time from its end to the start of the job's next operation.
+        lag: The least time from its end to the start of the steps of its job that wait for it.
         earliest_start: The time before which it cannot start, as when its material arrives.
-        interruptible: Whether it may pause while its machine is closed.
+        interruptible: Whether it may pause while its machine or one of its resources is closed.
+        family: What decides its setups and its batches, in place of the job's.
+        size: The room that it takes in a batch, in place of the job's.
+        after: The steps of its job that it waits for, from 1. The default is the step before.
+        transfer_batch: How many pieces move on at a time, so that the next steps can overlap it.
         source: Where it was read, for error messages.
     """
 
     duration: Mapping[str, Number] = field(default_factory=dict)
     _: KW_ONLY
     time_per_piece: Mapping[str, Number] = field(default_factory=dict)
+    setup: Mapping[str, Number] = field(default_factory=dict)
+    modes: Sequence[Mode] = ()
     quantity: Number | None = None
     lag: Number = 0
     earliest_start: Moment | None = None
     interruptible: bool = True
+    family: str | None = None
+    size: Number | None = None
+    after: Sequence[int] | None = None
+    transfer_batch: Number | None = None
     source: str = ""
-
-    def durations(self, quantity: Exact, machines: Machines) -> dict[int, Exact]:
-        """Give its whole duration by machine number.
-
-        Args:
-            quantity: The job's number of pieces.
-            machines: The shop's machines. Either part of a duration may be given for a group, and
-                the other for one of its members.
-        """
-        pieces = quantity if self.quantity is None else exact(self.quantity, "quantity")
-        found = machines.spread(exact_by_name(self.duration, "duration"))
-        per_piece = machines.spread(exact_by_name(self.time_per_piece, "time per piece"))
-        for machine, time in per_piece.items():
-            run = Fraction(pieces) * Fraction(time)
-            found[machine] = exact(run + Fraction(found.get(machine, 0)), "duration")
-        return dict(sorted(found.items()))
-
-
-def exact_by_name(values: Mapping[str, Number], what: str) -> dict[str, Exact]:
-    """Check each of the `values`, calling them `what` in any error."""
-    return {str(name): exact(value, what) for name, value in values.items()}

@@ -1,15 +1,19 @@
-"""What a real plant adds to a job shop: calendars, waits, fixed work and an earlier plan."""
+"""What a real plant adds to a job shop: calendars, waits, fixed work, resources and batches."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from solver.arrays import Flags, Ints, NamedArrays
+from solver.arrays import Flags, Ints
+from solver.model.batching import Batching
 from solver.model.caching import Caching
-from solver.model.calendar import Calendar
+from solver.model.calendar import Calendar, rows_of
 from solver.model.features import Feature, Features
+from solver.model.joint_hours import JointHours
 from solver.model.limits import NO_TIME
+from solver.model.resources import Resources
 
 _TIMES = ("earliest", "lag", "fixed_start", "fixed_end", "planned_start", "planned_end", "link_lag")
 
@@ -24,9 +28,9 @@ class Plant(Caching):
 
     # By operation
     earliest: Ints
-    lag: Ints  # until the job's next operation may start
+    lag: Ints  # until the operations of its job that wait for it may start
     is_interruptible: Flags
-    fixed_start: Ints  # a fixed operation has one option
+    fixed_start: Ints  # a fixed operation has one machine
     fixed_end: Ints
     planned_start: Ints
     planned_end: Ints
@@ -48,36 +52,63 @@ class Plant(Caching):
 
     now: int = NO_TIME  # when the shop was replanned; already a part of `earliest`
 
+    resources: Resources | None = None
+    batching: Batching | None = None
+    step_arcs: Ints | None = None  # rows of two operations of a job, where it is not one chain
+    transfer_share: Ints | None = None  # by operation, the numerator and the denominator
+
+    # By option
+    setup: Ints | None = None  # the first part of its duration, if a need or an overlap asks
+    overrun: Ints | None = None  # of `fixed_end`, by a slower mode of fixed work with no given end
+
     @cached_property
     def is_fixed(self) -> Flags:
         return self.fixed_start != NO_TIME
 
     @cached_property
     def calendars(self) -> list[Calendar]:
-        def own(rows: Ints, calendar: int) -> Ints:
-            return rows[slice(*np.searchsorted(rows[:, 0], [calendar, calendar + 1])), 1:]
-
         return [
-            Calendar(int(week), own(self.shifts, index), own(self.downtime, index))
+            Calendar(int(week), rows_of(self.shifts, index), rows_of(self.downtime, index))
             for index, week in enumerate(self.calendar_week)
         ]
 
+    @cached_property
+    def all_calendars(self) -> list[Calendar]:
+        """Those of the machines, and then those of the resources' availabilities."""
+        others = self.resources.availabilities if self.resources else []
+        return self.calendars + [availability.calendar for availability in others]
+
+    @cached_property
+    def joint_hours(self) -> JointHours:
+        return JointHours(self.all_calendars)
+
+    @property
+    def past(self) -> int:
+        """The time before which no free work can start."""
+        return max(self.now, 0)
+
     @property
     def has_calendars(self) -> bool:
+        """Whether any machine ever closes."""
         return not all(calendar.is_always_open for calendar in self.calendars)
 
     @property
     def features(self) -> Features:
         """What the plant adds to its shop. A plant that adds nothing is dropped."""
+        has_calendars = self.has_calendars or (self.resources and self.resources.has_calendars)
         present = {
-            Feature.CALENDARS: self.has_calendars,
-            Feature.UNINTERRUPTIBLE_WORK: self.has_calendars and not self.is_interruptible.all(),
+            Feature.CALENDARS: has_calendars,
+            Feature.UNINTERRUPTIBLE_WORK: has_calendars and not self.is_interruptible.all(),
             Feature.LAGS: self.lag.any(),
             Feature.ASSEMBLIES: len(self.link_lag),
             Feature.FIXED_WORK: self.is_fixed.any(),
             Feature.EARLIEST_STARTS: self.earliest.any(),
             Feature.MACHINE_STATES: self.first_family.any(),
             Feature.EARLIER_PLAN: (self.planned_start != NO_TIME).any(),
+            Feature.RESOURCES: self.resources,
+            Feature.BATCHES: self.batching,
+            Feature.OVERLAP: self.transfer_share is not None,
+            Feature.SIDE_BY_SIDE: self.step_arcs is not None,
         }
         return frozenset(feature for feature, is_present in present.items() if is_present)
 
@@ -93,20 +124,44 @@ class Plant(Caching):
                 result[calendar_of == index] = calendar.open_until(result[calendar_of == index])
         return result
 
-    def arrays(self) -> NamedArrays:
-        """Every field as an array, by name."""
-        return {spec.name: np.asarray(getattr(self, spec.name)) for spec in fields(self)}
+    def setups_of(self, options: Ints) -> Ints:
+        """The part of each of these `options`' duration that is its `setup` column."""
+        return np.zeros(len(options), np.int64) if self.setup is None else self.setup[options]
+
+    def overruns_of(self, options: Ints) -> Ints:
+        """By how much fixed work ends after `fixed_end` in each of these `options`."""
+        return np.zeros(len(options), np.int64) if self.overrun is None else self.overrun[options]
+
+    def takes_batches(self, machines: Ints) -> Flags:
+        """Whether each of the `machines` is a batch machine."""
+        if not self.batching:
+            return np.zeros(np.shape(machines), bool)
+        return self.batching.capacity[machines] > 0
+
+    def with_options(self, is_kept: Flags) -> "Plant":
+        """The same plant, for a shop that has only the options of which `is_kept` says so."""
+        resources = self.resources
+        return replace(
+            self,
+            resources=resources and replace(resources, needs_of=resources.needs_of[is_kept]),
+            setup=None if self.setup is None else self.setup[is_kept],
+            overrun=None if self.overrun is None else self.overrun[is_kept],
+        )
 
     def scaled(self, factor: int) -> "Plant":
         """The same plant, in ticks that are `factor` times finer."""
         spans = np.array([1, factor, factor])
+        times: dict[str, Any] = {name: scaled_times(getattr(self, name), factor) for name in _TIMES}
         return replace(
             self,
-            **{name: scaled_times(getattr(self, name), factor) for name in _TIMES},
+            **times,
             calendar_week=self.calendar_week * factor,
             shifts=self.shifts * spans,
             downtime=self.downtime * spans,
             now=NO_TIME if self.now == NO_TIME else self.now * factor,
+            resources=self.resources and self.resources.scaled(factor),
+            setup=None if self.setup is None else self.setup * factor,
+            overrun=None if self.overrun is None else self.overrun * factor,
         )
 
 

@@ -1,27 +1,27 @@
 """A plant while it is being built: its parts by name and in the user's unit."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from solver.arrays import Ints
+from solver.model.batching import Batching
 from solver.model.clock import Clock
-from solver.model.draft import Draft, Sources
+from solver.model.draft import Draft
+from solver.model.fixed_work import FixedWork
+from solver.model.jobs import Detail, Job
 from solver.model.machines import Machines
+from solver.model.needs import Need, NeedsByOption
 from solver.model.opening_hours import OpeningHours
+from solver.model.resource_parts import ResourceParts
+from solver.model.resources import Resources
 from solver.model.shop import Shop
-from solver.model.units import Exact, to_ticks
+from solver.model.sources import Sources
+from solver.model.units import Exact, places_of, to_ticks
 
-Step: TypeAlias = tuple[str, int]  # a job, and a place in its route
-
-
-class Detail(NamedTuple):
-    """What a plant says of one operation, besides its durations."""
-
-    earliest: Exact
-    lag: Exact
-    is_interruptible: bool
-    source: str
+Step: TypeAlias = tuple[str, int | None]  # a job, and a place in its route unless it is all meant
 
 
 class Link(NamedTuple):
@@ -40,60 +40,165 @@ class Fixing(NamedTuple):
     machine: int
     start: Exact
     end: Exact | None
+    resources: tuple[str, ...]
     source: str
 
 
 class PlantParts:
     """Collects a plant's parts while its ticks are not yet known."""
 
-    def __init__(self, clock: Clock) -> None:
-        self.hours = OpeningHours(clock)
-        self.details: dict[Step, Detail] = {}
+    def __init__(self, clock: Clock, machines: Machines) -> None:
+        self._machines = machines
+        self.hours, self.resources = OpeningHours(clock), ResourceParts(machines)
         self.links: list[Link] = []
         self.fixings: list[Fixing] = []
+        self.needs: list[Need] = []
         self.states: dict[int, str] = {}
+        self.batch_capacities: dict[int, Exact] = {}
 
-    def times(self) -> Iterator[Exact]:
-        """Every time that the ticks must be able to hold."""
+    def times(self, jobs: Collection[Job]) -> Iterator[Exact]:
+        """Every time that the ticks must be able to hold, with those in the `jobs`' details."""
+        details = [detail for job in jobs for detail in job.details.values()]
         yield from self.hours.times()
         yield from (link.lag for link in self.links)
-        yield from (time for own in self.details.values() for time in (own.earliest, own.lag))
+        yield from (time for own in details for time in (own.earliest, own.lag))
         yield from (time for own in self.fixings for time in (own.start, own.end or 0))
+        yield from self.resources.times()
+        yield from (need.part for need in self.needs if need.part and need.part != "setup")
+        if self.resources.numbers:
+            yield from (option.duration for own in details for option in own.options)
+        if self._uses_setups(details):
+            yield from (option.setup for own in details for option in own.options)
 
-    def added_to(self, shop: Shop, machines: Machines, families: dict[str, int]) -> Draft:
-        """Join the parts to a `shop`, by the numbers of its `machines` and `families`."""
+    def added_to(self, shop: Shop, jobs: Mapping[str, Job], families: dict[str, int]) -> Draft:
+        """Join the parts to a `shop`, which has these `jobs` and numbers its `families` so."""
         firsts = dict(zip(shop.job_names, shop.job_start.tolist(), strict=False))
-        per_unit = shop.ticks_per_unit
-
-        def number(step: Step) -> int:
-            return firsts[step[0]] + step[1]
-
-        def ticks(time: Exact | None) -> int:
-            return int(to_ticks([time], per_unit)[0])
-
-        calendars, shift_sources = self.hours.calendars(machines, per_unit)
-        details = {number(step): detail for step, detail in self.details.items()}
-        links = sorted((number(a), number(b), lag, source) for a, b, lag, source in self.links)
+        details = {
+            firsts[name] + place: detail
+            for name, job in jobs.items()
+            for place, detail in job.details.items()
+        }
+        calendars, shift_sources = self.hours.calendars(self._machines, shop.ticks_per_unit)
         sources = Sources(
             operations={operation: detail.source for operation, detail in details.items()},
-            links={(before, after): source for before, after, _, source in links},
             shifts=dict(enumerate(shift_sources)),
         )
         draft = Draft(shop, sources).with_plant(
             **calendars,
-            link_before=np.array([link[0] for link in links], np.int64),
-            link_after=np.array([link[1] for link in links], np.int64),
-            link_lag=to_ticks((link[2] for link in links), per_unit),
             first_family=np.array(
                 [families.get(self.states.get(m, ""), 0) for m in range(shop.machines)]
             ),
+            batching=self._batching(shop, jobs.values()),
+            step_arcs=_step_arcs(shop, details),
         )
-        plant, rows = draft.plant, list(details)
-        plant.earliest[rows] = to_ticks((own.earliest for own in details.values()), per_unit)
-        plant.lag[rows] = to_ticks((own.lag for own in details.values()), per_unit)
-        plant.lag[shop.job_start[1:] - 1] = 0  # nothing follows in the job
-        plant.is_interruptible[rows] = [own.is_interruptible for own in details.values()]
+        draft = self._with_links(_with_details(draft, details), firsts)
+        if self.resources.numbers or self._uses_setups(details.values()):
+            draft = self._with_needs(draft, jobs, details.values())
         return draft.with_fixed(
-            (number(step), machine, ticks(start), ticks(end), source)
-            for step, machine, start, end, source in self.fixings
+            FixedWork(
+                firsts[job] + (place or 0),
+                machine,
+                *to_ticks(times, shop.ticks_per_unit).tolist(),
+                resources,  # type: ignore[call-arg]
+                source,
+            )
+            for (job, place), machine, *times, resources, source in self.fixings
         )
+
+    def _uses_setups(self, details: Collection[Detail]) -> bool:
+        """Otherwise a `setup` is just a part of its duration."""
+        overlaps = any(detail.transfer_share != 1 for detail in details)
+        return overlaps or any(need.part == "setup" for need in self.needs)
+
+    def _with_links(self, draft: Draft, firsts: Mapping[str, int]) -> Draft:
+        """A whole job is waited for at each of its ends, and waits at each of its beginnings."""
+        shop = draft.shop
+        are_inner = [np.isin(np.arange(shop.operations), side) for side in shop.step_arcs.T]
+
+        def operations(step: Step, side: int) -> list[int]:
+            first, place = firsts[step[0]], step[1]
+            if place is not None:
+                return [first + place]
+            return [own for own in shop.route(shop.job_of[first]) if not are_inner[side][own]]
+
+        links = sorted(
+            (one, other, lag, source)
+            for before, after, lag, source in self.links
+            for one in operations(before, 0)
+            for other in operations(after, 1)
+        )
+        sources = replace(draft.sources, links={(a, b): source for a, b, _, source in links})
+        return Draft(shop, sources).with_plant(
+            link_before=np.array([link[0] for link in links], np.int64),
+            link_after=np.array([link[1] for link in links], np.int64),
+            link_lag=to_ticks((link[2] for link in links), shop.ticks_per_unit),
+        )
+
+    def _with_needs(
+        self, draft: Draft, jobs: Mapping[str, Job], details: Collection[Detail]
+    ) -> Draft:
+        """Give the shop an option for each mode, in place of one for each machine."""
+        parts, per_unit = self.resources, draft.shop.ticks_per_unit
+        parts.require_no_machine_names([*parts.numbers, *parts.groups])
+        needs = NeedsByOption(jobs, self.needs, self._machines, parts)
+        options = [option for own in needs.options for option in own]
+        shop = replace(
+            draft.shop,
+            option_start=np.cumsum([0, *map(len, needs.options)]).astype(np.int32),
+            option_machine=np.array([option.machine for option in options], np.int32),
+            option_duration=to_ticks((option.duration for option in options), per_unit),
+        )
+        draft = Draft(shop, replace(draft.sources, needs=dict(needs.sources)))
+        if self._uses_setups(details):
+            draft = draft.with_plant(setup=to_ticks((own.setup for own in options), per_unit))
+        if not needs.has_needs:
+            return draft
+        present = parts.availabilities(self.hours.week * per_unit, per_unit)
+        resources = Resources(tuple(parts.numbers), **present, **needs.fields(per_unit))
+        return draft.with_plant(resources=resources)
+
+    def _batching(self, shop: Shop, jobs: Collection[Job]) -> Batching | None:
+        if not self.batch_capacities.keys() & set(shop.option_machine.tolist()):
+            return None
+        sizes = [
+            job.size if (own := job.details.get(place)) is None or own.size is None else own.size
+            for job in jobs
+            for place in range(len(job.route))
+        ]
+        places = places_of([*sizes, *self.batch_capacities.values()])
+        capacities = (self.batch_capacities.get(machine, 0) for machine in range(shop.machines))
+        families = [family for job in jobs for family in job.families()]
+        numbers = {name: number for number, name in enumerate(dict.fromkeys(families))}
+        return Batching(
+            to_ticks(capacities, 10**places),
+            to_ticks(sizes, 10**places),
+            np.array([numbers[family] for family in families]),
+            places,
+            tuple(numbers),
+        )
+
+
+def _step_arcs(shop: Shop, details: Mapping[int, Detail]) -> Ints | None:
+    """The arcs within jobs, unless each step simply waits for the one before."""
+    given = {operation: own.after for operation, own in details.items() if own.after is not None}
+    if not given:
+        return None
+    firsts = shop.job_start[shop.job_of].tolist()
+    arcs = [(firsts[after] + place, after) for after, own in given.items() for place in own]
+    arcs += [(before, after) for before, after in shop.step_arcs.tolist() if after not in given]
+    table = np.array(sorted(arcs), np.int64).reshape(-1, 2)
+    return None if np.array_equal(table, shop.step_arcs) else table
+
+
+def _with_details(draft: Draft, details: Mapping[int, Detail]) -> Draft:
+    shop, plant, rows = draft.shop, draft.plant, list(details)
+    plant.earliest[rows] = to_ticks((own.earliest for own in details.values()), shop.ticks_per_unit)
+    plant.lag[rows] = to_ticks((own.lag for own in details.values()), shop.ticks_per_unit)
+    plant.is_interruptible[rows] = [own.is_interruptible for own in details.values()]
+    is_last = ~np.isin(np.arange(shop.operations), shop.step_arcs[:, 0])
+    plant.lag[is_last] = 0
+    shares = np.ones((shop.operations, 2), np.int64)
+    for operation, own in details.items():
+        if own.transfer_share != 1 and not is_last[operation]:
+            shares[operation] = to_ticks(own.transfer_share.as_integer_ratio(), 1)
+    return draft.with_plant(transfer_share=shares) if (shares != 1).any() else draft

@@ -1,5 +1,7 @@
 """Planning again: a shop that keeps what an earlier plan has begun, and genes that follow it."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from math import lcm
@@ -7,11 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Ints
+from solver.arrays import Flags, Floats, Ints
 from solver.errors import InputError, quoted, suggestion
 from solver.model.bounds import longest_paths
 from solver.model.draft import Draft
+from solver.model.fixed_work import FixedWork, fitting_options
 from solver.model.limits import NO_TIME
+from solver.model.schedule import JOINS_BATCH, OPTIONS, RESOURCES, completed
 from solver.model.shop import Shop
 from solver.model.units import Exact, denominator_of
 
@@ -24,6 +28,11 @@ class Plan(NamedTuple):
     machine: list[str]  # perhaps one that the shop no longer has
     start: Floats
     end: Floats
+    resources: Sequence[Sequence[str]] = ()  # by row, if the plan names any
+
+    def held(self, row: int) -> Sequence[str]:
+        """The names of the resources of one `row`."""
+        return self.resources[row] if self.resources else ()
 
 
 def replanned(draft: Draft, plan: Plan, now: Exact | None) -> Draft:
@@ -51,27 +60,57 @@ def replanned(draft: Draft, plan: Plan, now: Exact | None) -> Draft:
             raise InputError(
                 f"{source}: unknown machine {quoted(name)}{suggestion(name, machines)}"
             )
-        rows.append((operation, machines[name], int(starts[row]), int(ends[row]), source))
+        held, times = plan.held(int(row)), (int(starts[row]), int(ends[row]))
+        if held and ends[row] <= moment and not _fitting(shop, operation, machines[name], held):
+            held = ()  # Work that is over holds nothing, so its operator may have left.
+        rows.append(FixedWork(operation, machines[name], *times, held, source))
     return draft.with_fixed(rows).with_plant(earliest=draft.plant.earliest.clip(moment), now=moment)
 
 
 def following_genes(shop: Shop, plan: Plan) -> Ints:
-    """Two rows that keep the `plan`'s machines and order. New work comes last, or when ready."""
+    """Two rows that keep the `plan`'s choices and order. New work comes last, or when ready."""
     starts = np.full(shop.operations, np.nan)
     starts[plan.operation] = plan.start * shop.ticks_per_unit
     ends = np.zeros(shop.operations)
     ends[plan.operation] = plan.end
     is_new, soonest = np.isnan(starts), longest_paths(shop)[0]
+    machines = _machines(shop, plan)
+    ovens = np.where(shop.plant.takes_batches(machines), machines, -1) if shop.plant else 0 * ends
     orders = [
-        np.lexsort((ends, np.where(is_new, soonest + delay, starts)))
+        np.lexsort((ovens, ends, np.where(is_new, soonest + delay, starts)))
         for delay in (4.0 * np.nanmax(abs(starts)) + 1, 0)
     ]
     if shop.is_flow_shop:
         return np.array([shop.job_of[order[np.isin(order, shop.job_start)]] for order in orders])
-    is_other = shop.option_machine != _machines(shop, plan)[shop.operation_of]
+    is_other = shop.option_machine != machines[shop.operation_of]
     preferred = np.lexsort((shop.option_duration, is_other, shop.operation_of))
     options = preferred[shop.option_start[:-1]]
-    return np.array([np.concatenate([shop.job_of[order], options]) for order in orders], np.int32)
+    genes = completed(shop, np.array([np.append(shop.chain_of[own], options) for own in orders]))
+    if shop.is_rich:
+        blocks = genes.reshape(len(orders), -1, shop.operations)
+        _keep_resources(shop, plan, machines, blocks)
+        for row, order in enumerate(orders):
+            keys = np.array([machines, starts, ends])[:, order]
+            blocks[row, JOINS_BATCH, order[1:]] = (np.diff(keys) == 0).all(axis=0)
+    return genes
+
+
+def _keep_resources(shop: Shop, plan: Plan, machines: Ints, blocks: Ints) -> None:
+    """Write the `plan`'s resources, with the options that go with them, into `blocks` of genes."""
+    for row, operation in enumerate(plan.operation.tolist()):
+        if (names := plan.held(row)) and (
+            way := _fitting(shop, operation, machines[operation], names)
+        ):
+            blocks[:, OPTIONS, operation] = shop.option_start[operation] + way[0].argmax()
+            blocks[:, RESOURCES:, operation] = way[1]
+
+
+def _fitting(
+    shop: Shop, operation: int, machine: int, names: Sequence[str]
+) -> tuple[Flags, list[int]] | None:
+    with suppress(InputError):
+        return fitting_options(shop, operation, machine, names)
+    return None
 
 
 def _machines(shop: Shop, plan: Plan) -> Ints:

@@ -11,7 +11,8 @@ from solver.model.shop import Shop
 class Schedule(NamedTuple):
     """One entry for each task, that is, each sublot of each operation. All count from 0.
 
-    Tasks that take no time and share a start run in the order of their entries.
+    Tasks that take no time and share a start run in the order of their entries. Those that start
+    and end together on a batch machine are a batch.
     """
 
     operation: Ints
@@ -19,15 +20,30 @@ class Schedule(NamedTuple):
     machine: Ints
     start: Ints
     end: Ints
+    resources: Ints  # [entry, need], with NONE past an entry's last need
+
+
+# A job shop's genes are blocks with one gene for each operation. The last two kinds are a rich
+# plant's, and there is a block of resources for each need of the operation that has the most.
+SEQUENCE, OPTIONS, JOINS_BATCH, RESOURCES = range(4)
+ANY = -1  # a gene that leaves the choice to the decoder
+
+
+def most_needs(shop: Shop) -> int:
+    """How many needs an operation of the `shop` can have."""
+    return shop.resources.most_needs if shop.resources else 0
 
 
 def gene_count(shop: Shop) -> int:
     """A solution's genes are a sequence of jobs and, in a job shop, an option per operation.
 
-    In a job shop the k-th mention of a job is its k-th operation; in a flow shop a job
-    is mentioned once.
+    In a job shop the k-th mention of a job, or of a chain of its steps, is its k-th operation. In a
+    flow shop a job is mentioned once. In a rich plant, further genes say whether each operation
+    joins the batch of the one before it in the sequence, and which resources it holds.
     """
-    return shop.jobs if shop.is_flow_shop else 2 * shop.operations
+    if shop.is_flow_shop:
+        return shop.jobs
+    return shop.operations * (RESOURCES + most_needs(shop) if shop.is_rich else JOINS_BATCH)
 
 
 def default_front_size(shop: Shop) -> int:
@@ -35,6 +51,13 @@ def default_front_size(shop: Shop) -> int:
     return min(1000, max(20, 2_000_000 // shop.tasks))
 
 
+def completed(shop: Shop, genes: Ints) -> Ints:
+    """Rows of `genes` for a `shop`, with ANY for all that they lack after their options."""
+    rows = np.full((*genes.shape[:-1], gene_count(shop)), ANY, np.int32)
+    rows[..., : genes.shape[-1]] = genes
+    return rows
+
+
 def genes_by(shop: Shop, keys: Floats, options: Ints) -> Ints:
     """A job shop's genes, with the operations in order of their keys."""
-    return np.concatenate([shop.job_of[np.argsort(keys, kind="stable")], options]).astype(np.int32)
+    return completed(shop, np.append(shop.chain_of[np.argsort(keys, kind="stable")], options))

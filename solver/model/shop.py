@@ -7,17 +7,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Ints, NamedArrays
+from solver.arrays import Flags, Ints, NamedArrays
 from solver.errors import listing
 from solver.model.caching import Caching
 from solver.model.clock import Clock
-from solver.model.features import Feature, Features
+from solver.model.features import RICH_FEATURES, Feature, Features
 from solver.model.fingerprint import fingerprint_of
 from solver.model.limits import NO_TIME
 from solver.model.plant import Plant, scaled_times
+from solver.model.resources import Resources
 from solver.model.units import places_and_divisor
 
-_NAMED_IN_KIND = (Feature.CALENDARS, Feature.ASSEMBLIES, Feature.FIXED_WORK)
+_NAMED_IN_KIND = (
+    Feature.CALENDARS,
+    Feature.ASSEMBLIES,
+    Feature.FIXED_WORK,
+    Feature.RESOURCES,
+    Feature.BATCHES,
+    Feature.OVERLAP,
+    Feature.SIDE_BY_SIDE,
+)
 
 
 class Arcs(NamedTuple):
@@ -33,7 +42,7 @@ class Shop(Caching):
     """An instance, in whole ticks. Make one with `ShopBuilder` or `read_shop`.
 
     Jobs, machines and operations count from 0, and operations are numbered job by job. An *option*
-    is one eligible machine of one operation.
+    is one eligible machine of one operation, with any operator and tool that go with its duration.
 
     Attributes:
         name: The shop's name in messages and reports.
@@ -93,6 +102,12 @@ class Shop(Caching):
         return len(self.option_start) - 1
 
     @property
+    def machine_choices(self) -> int:
+        """The number of pairs of an operation and a machine, whatever the modes on it."""
+        is_repeat = (np.diff(self.option_machine) == 0) & (np.diff(self.operation_of) == 0)
+        return len(self.option_machine) - int(is_repeat.sum())
+
+    @property
     def has_due_dates(self) -> bool:
         return bool((self.due != NO_TIME).any())
 
@@ -122,13 +137,22 @@ class Shop(Caching):
         present = {
             Feature.PERMUTATION: self.is_flow_shop,
             Feature.SUBLOTS: self.sublots.max() > 1,
-            Feature.MACHINE_CHOICE: len(self.option_machine) > self.operations,
+            Feature.MACHINE_CHOICE: self.machine_choices > self.operations,
             Feature.RELEASE_DATES: self.release.any(),
             Feature.SETUP_TIMES: self.has_setup_times,
             Feature.SETUP_COSTS: self.has_setup_costs,
         }
         own = frozenset(feature for feature, is_present in present.items() if is_present)
         return own | self.plant.features if self.plant else own
+
+    @property
+    def is_rich(self) -> bool:
+        """Whether it has secondary resources, batch machines, overlap or steps side by side."""
+        return bool(self.features & RICH_FEATURES)
+
+    @property
+    def resources(self) -> Resources | None:
+        return self.plant.resources if self.plant else None
 
     @property
     def kind(self) -> str:
@@ -152,6 +176,25 @@ class Shop(Caching):
         return np.repeat(np.arange(self.jobs, dtype=np.int32), np.diff(self.job_start))
 
     @cached_property
+    def chain_start(self) -> Ints:
+        """The first operation of each chain, and one extra entry. Genes are a sequence of chains.
+
+        A chain is a stretch of a job in which each step waits for the one before. So it is the
+        whole job, unless steps run side by side.
+        """
+        before, after = self.step_arcs.T
+        return np.setdiff1d(np.arange(self.operations + 1), after[after == before + 1]).astype("i4")
+
+    @property
+    def chains(self) -> int:
+        return len(self.chain_start) - 1
+
+    @cached_property
+    def chain_of(self) -> Ints:
+        """The chain of each operation."""
+        return np.repeat(np.arange(self.chains, dtype=np.int32), np.diff(self.chain_start))
+
+    @cached_property
     def operation_of(self) -> Ints:
         """The operation of each option."""
         return np.repeat(np.arange(self.operations, dtype=np.int32), np.diff(self.option_start))
@@ -172,20 +215,37 @@ class Shop(Caching):
         return int(self.task_start[-1])
 
     @cached_property
-    def arcs(self) -> Arcs:
+    def step_arcs(self) -> Ints:
+        """Rows of two operations of one job, of which the second waits for the first."""
+        if self.plant and self.plant.step_arcs is not None:
+            return self.plant.step_arcs
         before = np.delete(np.arange(self.operations), self.job_start[1:] - 1)
+        return np.column_stack([before, before + 1])
+
+    @cached_property
+    def arcs(self) -> Arcs:
+        """The `step_arcs`, and then those between jobs."""
+        before, after = self.step_arcs.T
         if not (plant := self.plant):
-            return Arcs(before, before + 1, np.zeros_like(before))
+            return Arcs(before, after, np.zeros_like(before))
         return Arcs(
             np.append(before, plant.link_before),
-            np.append(before + 1, plant.link_after),
+            np.append(after, plant.link_after),
             np.append(plant.lag[before], plant.link_lag),
         )
 
     @cached_property
+    def may_overlap(self) -> Flags:
+        """Whether each arc passes pieces on in several lots, where no batch machine has them."""
+        overlaps, steps = np.zeros(len(self.arcs.lag), bool), self.step_arcs[:, 0]
+        if self.plant and (share := self.plant.transfer_share) is not None:
+            overlaps[: len(steps)] = share[steps, 0] < share[steps, 1]
+        return overlaps
+
+    @cached_property
     def feasible_order(self) -> Ints:
         """The operations, each after all that it waits for; without those that a cycle holds up."""
-        if not self.plant or not len(self.plant.link_lag):
+        if self.chains == self.jobs and len(self.arcs.lag) == self.operations - self.jobs:
             return np.arange(self.operations)
         waiting = np.bincount(self.arcs.after, minlength=self.operations).tolist()
         successors: list[list[int]] = [[] for _ in waiting]
@@ -200,18 +260,25 @@ class Shop(Caching):
         return np.array(order, np.int64)
 
     @cached_property
+    def arc_order(self) -> Ints:
+        """The arcs' indices in an order in which each comes after all arcs that lead to it."""
+        return np.argsort(np.argsort(self.feasible_order)[self.arcs.before])
+
+    @cached_property
     def ordered_arcs(self) -> list[tuple[int, int, int]]:
-        """The arcs in an order in which each comes after all arcs that lead to it."""
-        order = np.argsort(np.argsort(self.feasible_order)[self.arcs.before])
-        return list(zip(*(column[order].tolist() for column in self.arcs), strict=True))
+        """The arcs in `arc_order`."""
+        return list(zip(*(column[self.arc_order].tolist() for column in self.arcs), strict=True))
 
     @cached_property
     def fixed_order(self) -> Ints:
-        """The fixed operations in order of time, each after all that it waits for."""
+        """The fixed operations by time and batch, each after all that it waits for."""
         if not (plant := self.plant):
             return np.zeros(0, np.int64)
         fixed = self.feasible_order[plant.is_fixed[self.feasible_order]]
-        return fixed[np.lexsort((plant.fixed_end[fixed], plant.fixed_start[fixed]))]
+        starts, ends = plant.fixed_start[fixed], plant.fixed_end[fixed]
+        machines = self.option_machine[self.option_start[fixed]]
+        ovens = np.where(plant.takes_batches(machines) & (starts < ends), machines, -1)
+        return fixed[np.lexsort((ovens, ends, starts))]
 
     def operation_name(self, operation: int) -> str:
         """Name an `operation` as messages do, by its job and its number there."""
@@ -238,6 +305,16 @@ class Shop(Caching):
         """The fields that are arrays, by name."""
         values = {spec.name: getattr(self, spec.name) for spec in fields(self)}
         return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
+
+    def with_options(self, is_kept: Flags) -> "Shop":
+        """The same shop with only the options of which `is_kept` says so."""
+        return replace(
+            self,
+            option_start=np.append(0, np.cumsum(is_kept))[self.option_start].astype(np.int32),
+            option_machine=self.option_machine[is_kept],
+            option_duration=self.option_duration[is_kept],
+            plant=self.plant and self.plant.with_options(is_kept),
+        )
 
     def with_ticks_per_unit(self, ticks: int) -> "Shop":
         """The same shop, in ticks that also hold every multiple of 1 / `ticks`."""

@@ -7,7 +7,7 @@ from solver.algorithms.papers.nsga3_second_level import evaluate_on_two_levels
 from solver.algorithms.state import saved_as
 from solver.arrays import Int, Ints
 from solver.encoding import crossover
-from solver.encoding.mutation import other_option, shift, swap, two_positions
+from solver.encoding.mutation import other_option, redraw_choices, shift, swap, two_positions
 from solver.encoding.problem import Problem
 from solver.encoding.workspace import Workspace
 from solver.jit.decorators import inlined, kernel
@@ -59,7 +59,7 @@ class Nsga3(Evolution):
         self.population = candidates.take(rows)
 
     def _score(self, genes: Ints) -> Solutions:
-        if self.shop.is_flow_shop:
+        if self.shop.is_flow_shop or self.shop.is_rich:  # which have no second level
             return super()._score(genes)
         points = self._context.blank_points(len(genes))
         rates = self._context.fill_rate, self.parameters.second_level_rate
@@ -135,3 +135,4 @@ def _offer_machine(problem: Problem, rng: Ints, genes: Ints, operation: Int) -> 
         new = other_option(problem, rng, operation, old)
         if problem.duration[new] <= problem.duration[old] or uniform(rng) < _SLOWER_MACHINE_RATE:
             genes[problem.operations + operation] = new
+            redraw_choices(problem, rng, genes, operation)

@@ -66,8 +66,14 @@ class Table:
     def has(self, *roles: str) -> bool:
         return all(role in self.columns for role in roles)
 
+    def drop(self, *roles: str) -> None:
+        """Take these `roles` from their columns, which then count as unknown ones."""
+        for role in roles:
+            self.columns.pop(role, None)
+            self.candidates.pop(role, None)
+
     def was_told(self, role: str) -> bool:
-        return min(self.candidates[role])[0] == _TOLD
+        return role in self.candidates and min(self.candidates[role])[0] == _TOLD
 
     def settle(self) -> None:
         """Take the table for what its layout says, or refuse it."""

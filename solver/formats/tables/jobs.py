@@ -1,6 +1,6 @@
 """Each job's values, from tables of jobs or from the rows of its operations."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 from solver.errors import quoted
@@ -27,19 +27,34 @@ class Jobs:
             self.values = {product: {"product": product} for product in routes.steps}
         for table in tables:
             self._read(table)
-        roles = [role for role in JOB_VALUES if routes.table.has(role) and role != "quantity"]
+        of_steps = ("quantity", "family") if routes.has_recipes else ("quantity",)
+        roles = [role for role in JOB_VALUES if routes.table.has(role) and role not in of_steps]
         if routes.by_product:
             self._inherit([role for role in roles if role != "product"])
         elif roles:
             for row, job, _ in owned_rows(routes.table):
                 self._take(routes.table, row, job, roles)
         _require_clear_durations(routes.table, tables)
+        if routes.table.has("transfer_batch") and not any(
+            table.has("quantity") for table in (routes.table, *tables)
+        ):
+            routes.table.note("with no column `quantity`, a `transfer_batch` is a share of 1 piece")
 
     def routing_of(self, job: str) -> str:
         return self.values[job]["product"] if self.routes.by_product else job
 
+    def families(self) -> set[str]:
+        """The families that some operation has, once each job has its own."""
+        if not self.routes.has_recipes:
+            return {values["family"] for values in self.values.values()}
+        return {
+            step.details.get("family", values["family"])
+            for job, values in self.values.items()
+            for step in self.routes.steps[self.routing_of(job)]
+        }
+
     def _read(self, table: Table) -> None:
-        routes, roles = self.routes, [role for role in JOB_VALUES if table.has(role)]
+        routes, roles = self.routes, [role for role in (*JOB_VALUES, "size") if table.has(role)]
         if routes.by_product and not self.values:
             table.require("product")
         seen: dict[str, Row] = {}
@@ -89,6 +104,29 @@ class Jobs:
                         first,
                         f"the {role} {source.sheet.rows[number - 1][source.columns[role]]}",
                     )
+
+
+def has_recipes(operations: Table, jobs: Sequence[Table], ovens: Collection[str]) -> bool:
+    """Whether the `operations`' families are those of single steps.
+
+    Otherwise one stands for its whole job, in the rows where it is left blank too. Families that
+    differ within a job or from the `jobs`' say so, as does one in every row of the `ovens`.
+    """
+    if not operations.has("family"):
+        return False
+    found: dict[str, set[str]] = {}
+    blank_in_an_oven = set()
+    for row, owner, _ in owned_rows(operations):
+        if family := operations.cell(row, "family"):
+            found.setdefault(owner, set()).add(family)
+        elif operations.cell(row, "machine") in ovens:
+            blank_in_an_oven.add(owner)
+    for table in jobs if operations.has("job") else ():
+        for row in table.rows:
+            if family := table.cell(row, "family"):
+                found.get(table.cell(row, "job"), set()).add(family)
+    differ = any(len(families) > 1 for families in found.values())
+    return differ or (bool(ovens) and not blank_in_an_oven & found.keys())
 
 
 def _value(table: Table, row: Row, role: str) -> Any:

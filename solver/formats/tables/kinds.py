@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from solver.errors import InputError, listing
 from solver.formats.reading import Reading
+from solver.formats.tables.cells import is_number
 from solver.formats.tables.columns import Table
 from solver.formats.tables.setups import as_square
 from solver.formats.tables.shapes.lines import holds_durations, owner_role
@@ -22,9 +23,8 @@ def sort_sheets(
     named: dict[str, list[Table]] = defaultdict(list)
     guessed: dict[str, list[Table]] = defaultdict(list)
     for sheet in sheets:
-        kind = next(
-            (kind for kind in LAYOUTS if plain(sheet.name) in (kind, kind.removesuffix("s"))), None
-        )
+        name = plain(sheet.name)
+        kind = next((kind for kind in LAYOUTS if plain(kind) in (name, f"{name}s")), None)
         if kind and (kind != "settings" or _fits(kind, _as(kind, sheet, reading))):
             named[kind].append(_as(kind, sheet, reading))
         elif kind := _kind_by_columns(sheet, reading):
@@ -52,11 +52,27 @@ def _as(kind: str, sheet: Sheet, reading: Reading) -> Table:
         return as_square(sheet, reading) or table
     if kind == "machines" and not table.has("machine") and table.headers:
         table.columns["machine"] = table.columns.pop("group", 0)
+    if kind == "fixed" and not table.has("machine") and table.has("resources"):
+        table.columns["machine"] = table.columns.pop("resources")
     return table
 
 
+def find_listed_resources(tables: dict[str, list[Table]], operations: Table) -> None:
+    """A sheet `resources` lists machines, unless it has none that the `operations` name."""
+    used = set(operations.column("machine") if operations.has("machine") else operations.headers)
+    has_needs = tables["needs"] or operations.has("operator") or operations.has("tool")
+    for table in [own for own in tables["machines"] if plain(own.sheet.name) == "resources"]:
+        cells = {cell for row in table.rows for cell in row.cells if cell and not is_number(cell)}
+        names = {*cells, *(table.column("machine") if table.has("machine") else ())}
+        if has_needs and not any(name in cell for cell in used for name in names if name):
+            tables["machines"].remove(table)
+            listed = _as("secondary_resources", table.sheet, table.reading)
+            tables["secondary_resources"].append(listed)
+            listed.note("read as secondary resources, since it names no machine of the operations")
+
+
 def _adds_to(kind: str, table: Table) -> bool:
-    return kind == "downtime" or (kind == "setups" and not table.has("to"))
+    return kind in ("downtime", "secondary_resources") or (kind == "setups" and not table.has("to"))
 
 
 def _fits(kind: str, table: Table) -> bool:
@@ -70,7 +86,9 @@ def _fits(kind: str, table: Table) -> bool:
     if kind == "jobs":
         return table.has("job") and not table.has("operation") and any(map(table.has, JOB_VALUES))
     if kind == "machines":
-        return "machine" in table.candidates and any(map(table.has, ("group", "count", "state")))
+        return "machine" in table.candidates and any(
+            map(table.has, ("group", "count", "state", "batch_capacity"))
+        )
     if kind == "setups":
         return table.has("from", "to", "time") or (
             table.has("from") and "from" not in table.candidates
@@ -82,6 +100,10 @@ def _fits(kind: str, table: Table) -> bool:
 
 def _kind_by_columns(sheet: Sheet, reading: Reading) -> str | None:
     """Work with a start and an end may be an old result, so only its name makes it fixed."""
+    if table_named(sheet.name) in ("secondary_resources", "needs") and _fits(
+        "operations", _as("operations", sheet, reading)
+    ):
+        return "operations"
     if (hint := table_named(sheet.name)) and hint != "jobs":
         table = _as(hint, sheet, reading)
         if _fits(hint, table) or (

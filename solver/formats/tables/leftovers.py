@@ -52,6 +52,8 @@ def account_for_columns(table: Table, used: dict[int, str], taken: Collection[st
     ignored = []
     for index in table.other_columns():
         header, has_values = table.headers[index], any(table.column(index))
+        if has_values:
+            _refuse_if_not_built(table, index)
         if index in used:
             continue
         if (
@@ -73,6 +75,20 @@ def account_for_columns(table: Table, used: dict[int, str], taken: Collection[st
         table.note(f"ignored column {table.titles(ignored)}")
 
 
+def _refuse_if_not_built(table: Table, index: int) -> None:
+    header, ignore = table.headers[index], table.option(index, IGNORE)
+    if hints_at(header, "not_built"):
+        raise table.header_error(
+            f"column {table.title(index)} seems to ask for what is not supported, such as a "
+            f"longest wait or a least batch. To plan without it, give {ignore}"
+        )
+    if hints_at(header, "overlap") and "transfer_batch" in table.layout.entries:
+        raise table.header_error(
+            f"column {table.title(index)} seems to let steps overlap. If it is a number of pieces, "
+            f"give {table.option(index, 'transfer_batch')}; otherwise give {ignore}"
+        )
+
+
 def _refuse_if_telling(table: Table, index: int, taken: Collection[str]) -> None:
     header, ignore = table.headers[index], table.option(index, IGNORE)
     if hints_at(header, "predecessor"):
@@ -80,7 +96,7 @@ def _refuse_if_telling(table: Table, index: int, taken: Collection[str]) -> None
             f"column {table.title(index)} seems to say what waits for what. "
             "Put waits between jobs in a table "
             "`precedences`, with the columns before and after; "
-            f"a job's own steps follow their numbers. Then give {ignore}"
+            f"and waits within a job in a column `after` of the operations. Then give {ignore}"
         )
     words = re.findall(r"[a-z]+", re.sub(r"([a-z])([A-Z])", r"\1 \2", header).casefold())
     roles = {_TELLING.get(word) for word in words} & (table.layout.entries.keys() - set(taken))

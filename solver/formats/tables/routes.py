@@ -1,154 +1,237 @@
 """From the lines of any shape to each job's or product's operations, in order."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from collections.abc import Collection, Iterator
+from typing import Any
 
 from solver.errors import quoted
 from solver.formats.tables.cells import is_number
-from solver.formats.tables.columns import Row, Table
+from solver.formats.tables.columns import IGNORE, Row, Table
 from solver.formats.tables.names import are_numbered_alike, natural_order
-from solver.formats.tables.shapes.lines import Line, Routings, owner_role
+from solver.formats.tables.shapes.lines import Line, Routings, is_not_eligible, owner_role
+from solver.formats.tables.steps import (
+    WAITS,
+    Label,
+    Step,
+    Times,
+    key_column,
+    label_of,
+    labels_text,
+    name_column,
+    places_named,
+    waits_of,
+)
+from solver.formats.tables.vocabulary import plain
 from solver.model.limits import require_within_limit
-from solver.model.operation import Operation
+from solver.model.operation import Mode, Operation
 from solver.model.units import Exact
 
-Label: TypeAlias = Exact | str
-_DETAILS = ("lag", "earliest_start", "interruptible", "quantity")
+_DETAILS = ("lag", "earliest_start", "interruptible", "quantity", "size", "transfer_batch")
 _YES = ("yes", "y", "true", "1", "x", "ja", "sí", "si", "oui", "是", "可", "はい")
 _NO = ("no", "n", "false", "0", "nein", "non", "否", "不可", "いいえ")
 
 
-@dataclass(slots=True)
-class Step:
-    row: Row
-    durations: dict[str, Exact] = field(default_factory=dict)
-    per_piece: dict[str, Exact] = field(default_factory=dict)
-    rows: dict[str, int] = field(default_factory=dict)  # by machine
-    details: dict[str, Any] = field(default_factory=dict)
-
-
 class Routes:
-    def __init__(self, routings: Routings) -> None:
+    """The steps of each job or product.
+
+    Args:
+        routings: The operations table, in lines.
+        has_recipes: Whether its `family` is each step's own, and not its job's.
+        resources: The names that the tables of resources give.
+    """
+
+    def __init__(self, routings: Routings, has_recipes: bool, resources: Collection[str]) -> None:
         self.table = table = routings.table
-        self.by_product = owner_role(table) == "product"
-        self._details = [role for role in _DETAILS if table.has(role)]
-        self._is_plain = not (self._details or table.has("time_per_piece") or table.has("setup"))
-        self._steps: dict[str, dict[Label, Step]] = {}
+        self.by_product, self.has_recipes = owner_role(table) == "product", has_recipes
+        self._resources = resources
+        self._details = [role for role in _DETAILS if table.has(role)] + ["family"] * has_recipes
+        self._waits = [role for role in WAITS if table.has(role)]
+        self._is_staffed = table.has("operator") or table.has("tool")
+        self._is_plain = not (
+            self._details
+            or self._waits
+            or self._is_staffed
+            or table.has("time_per_piece")
+            or table.has("setup")
+        )
+        self._name_column, self._key_column = name_column(table), key_column(table)
+        self._steps: dict[str, dict[tuple[Label, str], Step]] = {}
         self._take(routings.lines)
         if not self._steps:
             raise table.header_error("no operations follow the header")
-        self.steps = {owner: self._in_order(steps) for owner, steps in self._steps.items()}
+        self.steps = {
+            owner: self._in_order(list(own.values())) for owner, own in self._steps.items()
+        }
 
     @property
     def machines(self) -> set[str]:
-        return {
-            name
-            for steps in self.steps.values()
-            for step in steps.values()
-            for name in step.durations
-        }
+        return {mode[0] for steps in self.steps.values() for step in steps for mode in step.modes}
+
+    @property
+    def resources(self) -> set[str]:
+        """The names in the columns `operator` and `tool`."""
+        modes = (mode for steps in self.steps.values() for step in steps for mode in step.modes)
+        return {name for mode in modes for name in mode[1:] if name} if self._is_staffed else set()
+
+    @property
+    def recipes(self) -> set[str]:
+        """The families of single steps."""
+        steps = (step for own in self.steps.values() for step in own) if self.has_recipes else ()
+        return {step.details["family"] for step in steps if "family" in step.details}
 
     def operations(self, owner: str) -> list[Operation | dict[str, Exact]]:
-        return [
-            step.durations
-            if self._is_plain
-            else Operation(
-                step.durations,
-                time_per_piece=step.per_piece,
-                source=self.table.place(step.row),
-                **step.details,
-            )
-            for step in self.steps[owner].values()
-        ]
+        steps = self.steps[owner]
+        is_a_chain = not self._waits and len({step.label for step in steps}) == len(steps)
+        if self._is_plain and is_a_chain:
+            return [{mode[0]: own[0][0] for mode, own in step.modes.items()} for step in steps]
+        waits = [None] * len(steps) if is_a_chain else waits_of(self.table, steps)
+        return [self._operation(step, after) for step, after in zip(steps, waits, strict=True)]
 
-    def number_of(self, owner: str, table: Table, row: Row, role: str) -> int:
-        """The place, from 1, of the step that another table's cell names."""
-        label, labels = _label(table, row, role, table.name(row, role)), list(self.steps[owner])
-        if label not in labels:
-            known = ", ".join(map(str, labels[:12]))
+    def places_of(self, owner: str, table: Table, row: Row, role: str) -> list[int]:
+        """The places, from 1, of the steps that another table's cell names. Most name only one."""
+        label = label_of(table, row, role, table.name(row, role))
+        if not (places := places_named(self.steps[owner], label)):
+            known = labels_text(self.steps[owner])
             raise table.error(row, role, f"there is no operation {label}; the job has {known}")
-        return labels.index(label) + 1
+        return places
+
+    def _operation(self, step: Step, after: list[int] | None) -> Operation:
+        bare = {m: own for (m, *held), (own, _) in step.modes.items() if not any(held)}
+        modes = [
+            Mode(
+                m,
+                own[0],
+                setup=own[1],
+                time_per_piece=own[2] or 0,
+                operator=a or None,
+                tool=b or None,
+            )
+            for (m, a, b), (own, _) in step.modes.items()
+            if a or b
+        ]
+        return Operation(
+            {machine: own.duration for machine, own in bare.items()},
+            setup={machine: own.setup for machine, own in bare.items()},
+            time_per_piece={m: own[2] for m, own in bare.items() if own[2] is not None},
+            modes=modes,
+            after=after,
+            source=self.table.place(step.row),
+            **step.details,
+        )
 
     def _take(self, lines: Iterator[Line]) -> None:
         table, choices = self.table, 0
-        last: dict[str, Label] = {}
+        last: dict[str, Step] = {}
         for line in lines:
-            steps = self._steps.setdefault(line.owner, {})
-            label = _label(table, line.row, "operation", line.step)
-            if label not in steps:
-                steps[label] = Step(line.row)
-            elif last[line.owner] != label and not any(map(str.isdigit, line.step)):
+            steps, previous = self._steps.setdefault(line.owner, {}), last.get(line.owner)
+            label = label_of(table, line.row, "operation", line.step)
+            name = "" if self._name_column is None else line.row.cells[self._name_column]
+            if not name and previous and previous.label == label:
+                name = previous.name
+            if (step := steps.get(key := (label, name and plain(name)))) is None:
+                step = steps[key] = Step(line.row, label, name)
+            elif step is not previous and not any(map(str.isdigit, line.step)):
                 cause = (
                     f"{quoted(line.step)} comes again after another step, "
                     "and could be a second visit or one more machine"
                 )
                 raise table.error(line.row, "operation", f"{cause}: number the steps")
-            last[line.owner] = label
+            last[line.owner] = step
             if line.duration is not None:
-                self._add(steps[label], line, line.duration)
+                self._add(step, line, line.duration)
                 choices += 1
                 require_within_limit(choices, "machine choices")
 
     def _add(self, step: Step, line: Line, duration: Exact) -> None:
-        table, row, machine = self.table, line.row, line.machine
-        first = step.rows.setdefault(machine, row.number)
+        table, row = self.table, line.row
+        mode, times = (line.machine, "", ""), Times(duration, 0, None)
         if not self._is_plain:
-            duration = duration + table.number_or(row, "setup", 0)  # type: ignore[operator]
-            if table.cell(row, "time_per_piece"):
-                if line.duration:
-                    raise table.error(
-                        row,
-                        "time_per_piece",
-                        "this stands in place of the duration: empty one, "
-                        f"or give {table.option('duration', 'ignore')}",
-                    )
-                pace = table.number(row, "time_per_piece")
-                if step.per_piece.setdefault(machine, pace) != pace:
-                    raise table.conflict(
-                        row, "time_per_piece", first, f"the time {step.per_piece[machine]}"
-                    )
-            for role in self._details:
-                if (
-                    table.cell(row, role)
-                    and step.details.setdefault(role, value := _detail(table, row, role)) != value
-                ):
-                    raise table.conflict(
-                        row, role, step.row.number, f"another {role} for this operation"
-                    )
-        if step.durations.setdefault(machine, duration) != duration:
-            raise table.conflict(row, line.column, first, f"the duration {step.durations[machine]}")
+            mode = line.machine, self._held(row, "operator"), self._held(row, "tool")
+            times = Times(duration, table.number_or(row, "setup", 0), self._pace(line))
+            self._add_details(step, row)
+        first, number = step.modes.setdefault(mode, (times, row.number))
+        if first is times:
+            return
+        if None not in (first[2], times[2]) and first[2] != times[2]:
+            raise table.conflict(row, "time_per_piece", number, f"the time {first[2]}")
+        if (whole := first[0] + first[1]) != times[0] + times[1]:  # type: ignore[operator]
+            raise table.conflict(row, line.column, number, f"the duration {whole}")
+        step.modes[mode] = times if first[2] is None else first, number
 
-    def _in_order(self, steps: dict[Label, Step]) -> dict[Label, Step]:
+    def _held(self, row: Row, role: str) -> str:
+        name = self.table.cell(row, role)
+        return name if name in self._resources or not is_not_eligible(name) else ""
+
+    def _pace(self, line: Line) -> Exact | None:
+        table = self.table
+        if not table.cell(line.row, "time_per_piece"):
+            return None
+        if line.duration:
+            raise table.error(
+                line.row,
+                "time_per_piece",
+                "this stands in place of the duration: empty one, "
+                f"or give {table.option('duration', 'ignore')}",
+            )
+        return table.number(line.row, "time_per_piece")
+
+    def _add_details(self, step: Step, row: Row) -> None:
+        table = self.table
+        for role in self._details:
+            if (
+                table.cell(row, role)
+                and step.details.setdefault(role, value := _detail(table, row, role)) != value
+            ):
+                raise table.conflict(
+                    row, role, step.row.number, f"another {role} for this operation"
+                )
+        for role in self._waits:
+            if (text := table.cell(row, role)) and step.waits.setdefault(role, (text, row))[
+                0
+            ] != text:
+                raise table.conflict(row, role, step.waits[role][1].number, "other steps")
+        if self._key_column is not None:
+            step.key = step.key or row.cells[self._key_column]
+
+    def _in_order(self, steps: list[Step]) -> list[Step]:
         """Sort steps by number, also in labels such as O1. Words keep the order of their rows."""
-        table, words = self.table, [label for label in steps if isinstance(label, str)]
-        for step in steps.values():
-            if not step.durations:
+        table, words = self.table, [step for step in steps if isinstance(step.label, str)]
+        for step in steps:
+            if not step.modes:
                 raise table.error(step.row, None, "this step has no machine")
         if not words:
-            return dict(sorted(steps.items(), key=lambda item: item[0]))
+            if self._name_column is not None and len({step.label for step in steps}) < len(steps):
+                table.note(
+                    "steps with one number and different names are all done, side by side. "
+                    "If they are a choice of machines, "
+                    f"give {table.option(self._name_column, IGNORE)}"
+                )
+            return sorted(steps, key=lambda step: (step.label, step.name))
         if len(words) < len(steps):
             raise table.error(
-                steps[words[0]].row,
+                words[0].row,
                 "operation",
-                f"the operation {quoted(words[0])} is not a number, as the job's others are",
+                f"the operation {quoted(str(words[0].label))} is not a number, "
+                "as the job's others are",
             )
-        if are_numbered_alike(words):
-            return {word: steps[word] for word in sorted(words, key=natural_order)}
-        if len(words) > 1:
+        if are_numbered_alike(str(step.label) for step in steps):
+            return sorted(steps, key=lambda step: natural_order(str(step.label)))
+        if len(words) > 1 and not self._waits:
             table.note("steps are named, not numbered, and so follow the order of their rows")
         return steps
 
 
-def _label(table: Table, row: Row, role: str, text: str) -> Label:
-    return table.number(row, role, text) if text.isdigit() or is_number(text) else text
-
-
 def _detail(table: Table, row: Row, role: str) -> Any:
+    text = table.cell(row, role)
+    if role == "family":
+        return text
     if role == "earliest_start":
         return table.moment(row, role)
+    if role == "lag" and text[:1] in "-−" and is_number(text[1:]):
+        raise table.error(
+            row, role, "the lag is negative. To let steps overlap, add a column `transfer_batch`"
+        )
     if role != "interruptible":
         return table.number(row, role)
-    if (text := table.cell(row, role).casefold()) not in _YES + _NO:
+    if (text := text.casefold()) not in _YES + _NO:
         raise table.error(row, role, f"expected yes or no, not {quoted(text)}")
     return text in _YES

@@ -2,13 +2,14 @@
 
 from collections.abc import Collection, Sequence
 from functools import cache
+from itertools import chain
 
 from solver.formats.reading import Reading
-from solver.formats.tables import plant
+from solver.formats.tables import plant, resources
 from solver.formats.tables.cells import is_number
 from solver.formats.tables.columns import Table
-from solver.formats.tables.jobs import Jobs
-from solver.formats.tables.kinds import sort_sheets
+from solver.formats.tables.jobs import Jobs, has_recipes
+from solver.formats.tables.kinds import find_listed_resources, sort_sheets
 from solver.formats.tables.leftovers import (
     account_for_columns,
     require_known_roles,
@@ -17,12 +18,13 @@ from solver.formats.tables.leftovers import (
 from solver.formats.tables.names import mention_lookalikes, natural_order
 from solver.formats.tables.routes import Routes
 from solver.formats.tables.setups import add_setups, changeovers
-from solver.formats.tables.shapes.lines import Routings, owner_role
+from solver.formats.tables.shapes.lines import Routings, holds_durations, owner_role
 from solver.formats.tables.shapes.long import is_long, read_long
 from solver.formats.tables.shapes.matrix import as_matrix, read_matrix
 from solver.formats.tables.shapes.paired import find_pair, read_pair
 from solver.formats.tables.shapes.wide import read_wide
 from solver.formats.tables.spreadsheet import Sheet
+from solver.formats.tables.steps import WAITS, key_column, name_column
 from solver.formats.tables.vocabulary import hints_at, plain
 from solver.model.builder import ShopBuilder
 from solver.model.clock import Clock
@@ -32,8 +34,12 @@ from solver.model.dates import day_order
 def read_tables(name: str, source: str, sheets: Sequence[Sheet], reading: Reading) -> ShopBuilder:
     require_known_roles(reading)
     tables, routings = _recognise(source, sheets, reading)
-    everything = [routings.table, *(table for own in tables.values() for table in own)]
-    require_named_columns(everything, reading)
+    require_named_columns([routings.table, *chain.from_iterable(tables.values())], reading)
+    unneeded = resources.settle_resource_roles(routings.table, tables)
+    for column, role in ((name_column, "step name"), (key_column, "step id")):
+        if (index := column(routings.table)) is not None:
+            routings.used.setdefault(index, role)
+    everything = [routings.table, *chain.from_iterable(tables.values())]
     order = cache(
         lambda: day_order(cell for table in everything for row in table.sheet.rows for cell in row)
     )
@@ -50,7 +56,7 @@ def read_tables(name: str, source: str, sheets: Sequence[Sheet], reading: Readin
     clock = plant.read_clock(reading, tables["settings"], everything)
     for table in everything:
         table.clock = clock
-    return _build(name, tables, routings, clock, reading)
+    return _build(name, tables, routings, unneeded, clock)
 
 
 def _recognise(
@@ -67,18 +73,32 @@ def _recognise(
     rest = [sheet for sheet in filled or sheets[:1] if sheet not in (pair or ())]
     tables = sort_sheets(rest, reading, source, needs_operations=not pair)
     operations = tables.pop("operations", [])
+    if not any(
+        own.has("batch_capacity") and any(own.column("batch_capacity"))
+        for own in tables["machines"]
+    ):
+        for table in (*operations, *tables["jobs"]):
+            table.drop("size")
     if pair:
         for table in tables["jobs"]:
             _take_priority_as_weight(table)
         for table in operations:
             table.note(f"ignored, as {pair[0].name!r} and {pair[1].name!r} have the operations")
         return tables, read_pair(pair, reading)
-    declared = set.union(*plant.names_in(plant.read_machines(tables["machines"])))
-    return tables, _routings(operations[0], declared)
+    find_listed_resources(tables, operations[0])
+    declared = plant.read_machines(tables["machines"])
+    return tables, _routings(operations[0], set.union(*plant.names_in(declared)))
 
 
 def _routings(table: Table, machines: Collection[str]) -> Routings:
-    if table.has("operation") and not all(map(is_number, filter(None, table.column("operation")))):
+    table.drop(
+        *(r for r in ("operator", "tool", *WAITS) if table.has(r) and not any(table.column(r)))
+    )
+    if (
+        table.has("operation")
+        and not table.was_told("operation")
+        and not all(map(is_number, filter(None, table.column("operation"))))
+    ):
         # A column that numbers the steps is surer than one that names them.
         for _, index in sorted(table.candidates["operation"], reverse=True):
             if all(map(is_number, table.column(index))):
@@ -86,6 +106,13 @@ def _routings(table: Table, machines: Collection[str]) -> Routings:
     is_told_wide = table.reading.format == "wide"
     if is_long(table) and table.has(owner_role(table)) and not is_told_wide:
         return read_long(table, machines)
+    for role in ("operator", "tool"):
+        if (
+            table.has(role)
+            and not table.was_told(role)
+            and holds_durations(table, table.columns[role])
+        ):
+            table.drop(role)  # Among columns of durations, this is a machine's name.
     if matrix := as_matrix(table):
         return read_wide(matrix, machines) if is_told_wide else read_matrix(matrix, machines)
     return read_wide(table, machines)
@@ -103,23 +130,25 @@ def _take_priority_as_weight(table: Table) -> None:
 
 
 def _build(
-    name: str, tables: dict[str, list[Table]], routings: Routings, clock: Clock, reading: Reading
+    name: str, tables: dict[str, list[Table]], routings: Routings, unneeded: set[str], clock: Clock
 ) -> ShopBuilder:
     """Jobs and machines are put in the natural order of their names, so row order is free."""
-    routes, declared = Routes(routings), plant.read_machines(tables["machines"])
+    declared, reading = plant.read_machines(tables["machines"]), routings.table.reading
+    by_step = has_recipes(routings.table, tables["jobs"], plant.ovens_in(declared))
+    routes = Routes(routings, by_step, resources.names_listed(tables["secondary_resources"]))
     jobs, (singles, groups) = Jobs(routes, tables["jobs"]), plant.names_in(declared)
     undeclared = routes.machines - singles - groups
     if declared and undeclared:
         tables["machines"][0].note(f"no row for {min(undeclared)!r}, which is taken as one machine")
     machines = undeclared | singles | groups
-    for names in (jobs.values, machines):
-        mention_lookalikes(names, reading)
+    for own in (jobs.values, machines):
+        mention_lookalikes(own, reading)
     rules = [rule for table in tables["setups"] for rule in changeovers(table, machines)]
     changing = {side[0] for rule in rules for side in (rule.before, rule.after)}
     for job, values in jobs.values.items():
         is_named_in_setups = job in changing and values.get("product") not in changing
         values.setdefault("family", job if is_named_in_setups else values.get("product", job))
-    families = {values["family"] for values in jobs.values.values()}
+    families = jobs.families()
     mention_lookalikes(families - jobs.values.keys(), reading)
 
     ordered = sorted(undeclared | singles, key=natural_order)
@@ -128,6 +157,8 @@ def _build(
     )
     products = routes.steps.keys() if routes.by_product else set()
     plant.add_machines(builder, declared, families | changing | set(products))
+    held = resources.add_resources(builder, tables, routes, machines)
+    mention_lookalikes(held, reading)
     for product in products:
         builder.add_product(product, routes.operations(product))
     for job in sorted(jobs.values, key=natural_order):
@@ -135,10 +166,14 @@ def _build(
             job, () if routes.by_product else routes.operations(job), **jobs.values[job]
         )
     add_setups(
-        builder, rules, families | {own.state for own in declared.values() if own.state}, products
+        builder,
+        rules,
+        families | {own.state for own in declared.values() if own.state},
+        {*products, *routes.recipes},
     )
-    plant.add_shifts(builder, tables["shifts"], machines)
-    plant.add_downtime(builder, tables["downtime"], machines)
+    resources.add_needs(builder, tables["needs"], jobs, machines, held)
+    plant.add_shifts(builder, tables["shifts"], names := plant.Names(machines, held, unneeded))
+    plant.add_downtime(builder, tables["downtime"], names)
     plant.add_precedences(builder, tables["precedences"], jobs)
     plant.add_fixed(builder, tables["fixed"], jobs, machines)
     return builder

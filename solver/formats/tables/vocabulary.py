@@ -13,7 +13,7 @@ from solver.model.clock import unit_named
 _WORDS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
 _ASIDE = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _LAST_WORD = re.compile(r"(.+?)(?:[\W_]+in)?[\W_]+([^\W\d_]+)\W*")
-_NAMING_ROLES = ("job", "product", "operation", "machine")
+_NAMING_ROLES = ("job", "product", "operation", "machine", "operator", "tool", "resource")
 _ID_WORDS = ("id", "no", "nr", "num", "number", "nummer", "code", "index", "号", "编号", "番号")
 _NAME_WORDS = ("name", "名", "名称")
 _PER_PIECE = re.compile(
@@ -107,14 +107,35 @@ JOB_VALUES = ("family", "release", "due", "weight", "sublots", "product", "quant
 LAYOUTS = {
     "operations": layout(
         "job operation machine duration time_per_piece setup lag earliest_start interruptible "
-        + " ".join(JOB_VALUES)
+        "operator tool size transfer_batch after predecessors successors " + " ".join(JOB_VALUES),
+        after="waits_for",
     ),
-    "jobs": layout("job " + " ".join(JOB_VALUES), "job"),
-    "shifts": layout("days from to machine", "days from to", **{"from": "start", "to": "end"}),
+    "jobs": layout("job size " + " ".join(JOB_VALUES), "job"),
+    "shifts": layout(
+        "days from to machine capacity operator",
+        "days from to",
+        capacity="capacity count",
+        operator="operator tool",
+        **{"from": "start", "to": "end"},
+    ),
     "setups": layout("from to time cost machine", "from to time", time="setup duration"),
     "precedences": layout("before after before_operation after_operation lag", "before after"),
-    "fixed": layout("job operation machine start end", "job operation machine start"),
-    "downtime": layout("start end machine", "start"),
-    "machines": layout("group count state machine"),
+    "fixed": layout(
+        "job operation machine start end resources operator tool", "job operation machine start"
+    ),
+    "downtime": layout("start end machine amount operator", "start", operator="operator tool"),
+    "machines": layout("group count state batch_capacity machine"),
     "settings": layout("name value", "name value"),
+    "secondary_resources": layout(
+        "resource group capacity",
+        "resource",
+        resource="operator tool crew name",
+        group="skill",
+        capacity="capacity count",
+    ),
+    "needs": layout(
+        "resource amount for job product operation machine",
+        "resource",
+        resource="operator tool skill",
+    ),
 }

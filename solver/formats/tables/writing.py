@@ -12,6 +12,7 @@ import numpy as np
 from solver.arrays import Ints
 from solver.errors import InputError
 from solver.formats.tables.spreadsheet import guard
+from solver.model.features import FLOW_SHOP, PLANT, lack_of_support
 from solver.model.limits import NO_TIME
 from solver.model.plant import Plant
 from solver.model.shop import Shop
@@ -71,6 +72,8 @@ def write_workbook(tables: Tables, path: Path) -> None:
 
 def tables_of(shop: Shop, *, with_setups: bool = True) -> Tables:
     """Families have lost their names, and are numbered. Each machine has its own shifts."""
+    if cause := lack_of_support(shop.features, PLANT | FLOW_SHOP):
+        raise InputError(f"the writer of tables cannot take {shop.name}: {cause}")
     with_setups &= shop.has_setups
     tables = {"operations": _operations(shop), "jobs": _jobs(shop, with_setups)}
     if with_setups:

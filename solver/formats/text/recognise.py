@@ -6,16 +6,17 @@ from pathlib import Path
 
 from solver.errors import InputError, listing
 from solver.formats.reading import Reading
-from solver.formats.text import flow_setups, matrices, pairs
+from solver.formats.text import batching, flow_setups, matrices, pairs, workers
 from solver.formats.text.assembly import looks_like_assembly, read_assembly
 from solver.formats.text.collections import picked_instance
 from solver.formats.text.fjs import read_fjs
-from solver.formats.text.tokens import NumberLine, Tokens
+from solver.formats.text.tokens import NumberLine, Tokens, number_lines
 from solver.model.builder import ShopBuilder
 
 # By its name for --format: what it is called, whether a file has its shape, and its reader
 _FORMATS: dict[str, tuple[str, Callable[[Tokens], bool], Callable[[Tokens], ShopBuilder]]] = {
     "fjs": ("FJS text", lambda tokens: len(tokens.header) <= 3, read_fjs),
+    "workers": ("FJS text with workers", workers.looks_like_workers, workers.read_workers),
     "pairs": ("pair text", pairs.looks_like_pairs, partial(pairs.read_pairs, any_length=False)),
     "taillard": (
         "Taillard's job shop: a matrix of times, then one of machines",
@@ -41,6 +42,9 @@ _FORMATS: dict[str, tuple[str, Callable[[Tokens], bool], Callable[[Tokens], Shop
 
 
 def read_text(text: str, path: Path, reading: Reading) -> ShopBuilder:
+    objective = batching.objective_in(text)
+    if reading.format == "batching" or (objective and not reading.format):
+        return batching.read_batching(Tokens(number_lines(text), path), objective, reading)
     name, lines = picked_instance(flow_setups.with_joined_header(text), path, reading)
     builder = _read_lines(lines, path, reading)
     builder._name = name or builder._name

@@ -75,6 +75,12 @@ class Tokens:
     def error(self, cause: str, position: int | None = None) -> InputError:
         return InputError(f"{self.place(position)}: {cause}")
 
+    def header_count(self, place: int, what: str) -> int:
+        try:
+            return _whole(self.header[place], what, 1)
+        except InputError as error:
+            raise self.error(str(error)) from None
+
     def count(self, what: str, least: int = 0) -> int:
         word = self._take(what)
         try:

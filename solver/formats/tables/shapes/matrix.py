@@ -24,6 +24,7 @@ def as_matrix(table: Table) -> Table | None:
         return None
     if not table.has(owner_role(table)):
         table = Table(table.sheet, table.layout, table.reading, grid_header_row(table.sheet))
+        table.drop("operator", "tool", "size")  # which may be stages
         if len(table.headers) < 2 or any(index > 0 for index in table.columns.values()):
             return None
         if _has_jobs_across(table):

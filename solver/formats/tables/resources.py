@@ -1,0 +1,204 @@
+"""The tables of secondary resources and of needs, and the columns that only count beside them."""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+
+from solver.errors import quoted
+from solver.formats.tables.columns import IGNORE, Row, Table
+from solver.formats.tables.jobs import Jobs
+from solver.formats.tables.names import natural_order
+from solver.formats.tables.plant import machine_in, rows_in
+from solver.formats.tables.routes import Routes
+from solver.formats.tables.steps import label_of, places_named
+from solver.formats.tables.vocabulary import hints_at, plain
+from solver.model.builder import ShopBuilder
+from solver.model.units import Exact
+
+_HELD = ("operator", "tool")
+_SEVERAL = re.compile(r"\s*(?:[,;/|+&]|\bor\b|\band\b)\s*")
+# The roles that a shop with no secondary resources does not read
+_FOR_RESOURCES = {
+    "shifts": ("capacity", "operator"),
+    "downtime": ("amount", "operator"),
+    "fixed": ("resources", *_HELD),
+}
+
+
+def names_listed(tables: Sequence[Table]) -> set[str]:
+    """The resources and the groups in `tables` of resources, before any check."""
+    roles = ("resource", "group")
+    return {c for t in tables for role in roles if t.has(role) for c in t.column(role) if c}
+
+
+def settle_resource_roles(operations: Table, tables: dict[str, list[Table]]) -> set[str]:
+    """Decide which of the `operations`' columns and other `tables` say anything of resources.
+
+    Gives the names of resources that nothing needs, whose shifts and downtime are then left out.
+    """
+    listed = names_listed(tables["secondary_resources"])
+    free_roles = [role for role in _HELD if not operations.has(role)]
+    for _, index in operations.candidates.get("machine", ()):
+        cells = set(operations.column(index)) - {""}
+        if free_roles and cells and cells <= listed and index in operations.other_columns():
+            operations.columns[free_roles.pop()] = index
+    for role in filter(operations.has, _HELD):
+        _require_one_column(operations, role)
+        operations.note(
+            f"{operations.title(operations.columns[role])} is read as what each operation holds "
+            f"besides its machine; {operations.option(role, IGNORE)} leaves it out"
+        )
+    if any(map(operations.has, _HELD)) or any(table.rows for table in tables["needs"]):
+        for table in tables["secondary_resources"]:
+            _refuse_machine_columns(table)
+        return set()
+    for table in tables.pop("secondary_resources"):
+        table.note(
+            "ignored, as no operation needs these. "
+            "Say which do in a table `needs`, or in a column `operator` or `tool` of the operations"
+        )
+    for kind, roles in _FOR_RESOURCES.items():
+        for table in tables[kind]:
+            table.drop(*(role for role in roles if role != "operator" or table.has("machine")))
+    return listed
+
+
+def _require_one_column(table: Table, role: str) -> None:
+    """A tool's number and its name are one tool, but a mould beside a fixture is two."""
+    chosen = table.column(role)
+    for _, index in table.candidates.get(role, ()):
+        cells = table.column(index)
+        pairs = set(zip(chosen, cells, strict=True))
+        if any(cells) and not len(pairs) == len(set(chosen)) == len(set(cells)):
+            raise table.header_error(
+                f"{table.title(table.columns[role])} and {table.title(index)} could each be the "
+                f"{role}. Move one to a table `needs`, or give {table.option(index, IGNORE)}"
+            )
+
+
+def _refuse_machine_columns(table: Table) -> None:
+    for index in table.other_columns():
+        if hints_at(table.headers[index], "machine") and any(table.column(index)):
+            raise table.header_error(
+                f"column {table.title(index)} seems to say where these can work. Put them in a "
+                "group for each skill, and say in a table `needs` which machine needs which group. "
+                f"Or give {table.option(index, IGNORE)}"
+            )
+
+
+def add_resources(
+    builder: ShopBuilder, tables: dict[str, list[Table]], routes: Routes, machines: Collection[str]
+) -> set[str]:
+    """Add the resources in the `tables` and the `routes`. Gives their names and their groups'."""
+    held = routes.resources
+    wanted = held | {name for table in tables["needs"] for name in table.column("resource")}
+    declared: dict[str, list[tuple[Table, Row]]] = {}
+    for table, row in rows_in(tables["secondary_resources"]):
+        declared.setdefault(table.name(row, "resource"), []).append((table, row))
+    names = set(declared)
+    for name in sorted(declared, key=natural_order):
+        groups = [group for own in declared[name] for group in _groups(*own, wanted)]
+        table, row = declared[name][0]
+        with table.blaming(row):
+            builder.add_resource(name, groups=groups, capacity=_capacity(declared[name]))
+        names.update(groups)
+    for name in sorted(held - names, key=natural_order):
+        parts = _SEVERAL.split(name.strip("[]"))
+        is_a_list = len(parts) > 1 and any(part in names or part in held for part in parts)
+        if is_a_list or name in machines:
+            role = next(r for r in _HELD if routes.table.has(r) and name in routes.table.column(r))
+            cause = (
+                "seems to name several. For a choice, give each a row or put them in a group. "
+                "For all at once, use a table `needs`"
+                if is_a_list
+                else "is the name of both a machine and a resource"
+            )
+            row = routes.table.rows[routes.table.column(role).index(name)]
+            raise routes.table.error(row, role, f"{quoted(name)} {cause}")
+        builder.add_resource(name)
+    if declared and (undeclared := held - names):
+        tables["secondary_resources"][0].note(
+            f"no row for {quoted(min(undeclared))}, which is taken as a resource with one unit"
+        )
+    return names | held
+
+
+def _groups(table: Table, row: Row, wanted: Collection[str]) -> list[str]:
+    """A cell may list several skills, unless some need has all of its text as a name."""
+    text = table.cell(row, "group")
+    return [text] if text and text in wanted else list(filter(None, re.split(r"\s*[;,]\s*", text)))
+
+
+def _capacity(rows: Sequence[tuple[Table, Row]]) -> Exact:
+    given = [(table, row) for table, row in rows if table.cell(row, "capacity")]
+    values = [table.number(row, "capacity") for table, row in given]
+    for (table, row), value in zip(given, values, strict=True):
+        if value != values[0]:
+            first = given[0][0].place(given[0][1]).removeprefix(f"{table.label}, ")
+            raise table.conflict(row, "capacity", first, f"the capacity {values[0]}")
+    return values[0] if values else 1
+
+
+def add_needs(
+    builder: ShopBuilder,
+    tables: Sequence[Table],
+    jobs: Jobs,
+    machines: Collection[str],
+    resources: Collection[str],
+) -> None:
+    """Add the rows of the `tables` of needs, which name the `jobs`, `machines` and `resources`."""
+    products = {values["product"] for values in jobs.values.values() if "product" in values}
+    products |= jobs.routes.steps.keys() if jobs.routes.by_product else set()
+    for table, row in rows_in(tables):
+        resource = table.name(row, "resource")
+        if resource in machines:
+            cause = f"{quoted(resource)} is a machine, and an operation needs only one of those"
+            raise table.error(row, "resource", cause)
+        table.known_name(row, "resource", resources, "resource")
+        job, product = (
+            table.known_name(row, role, known, role) if table.cell(row, role) else None
+            for role, known in (("job", jobs.values), ("product", products))
+        )
+        machine, amount = machine_in(table, row, machines), table.number_or(row, "amount", 1)
+        for own_job, own_product, place in _matches(table, row, jobs, job, product):
+            with table.blaming(row):
+                builder.add_need(
+                    resource,
+                    job=own_job,
+                    product=own_product,
+                    operation=place,
+                    machine=machine,
+                    amount=amount,
+                    part=_part(table, row, jobs.routes),
+                    source=table.place(row),
+                )
+
+
+def _matches(
+    table: Table, row: Row, jobs: Jobs, job: str | None, product: str | None
+) -> Iterator[tuple[str | None, str | None, int | None]]:
+    """A step's label may stand at another place in each routing."""
+    routes = jobs.routes
+    if not table.cell(row, "operation"):
+        yield job, product, None
+    elif owner := jobs.routing_of(job) if job else routes.by_product and product:
+        yield from ((job, product, own) for own in routes.places_of(owner, table, row, "operation"))
+    else:
+        label = label_of(table, row, "operation", table.cell(row, "operation"))
+        found = [
+            (o, place) for o, steps in routes.steps.items() for place in places_named(steps, label)
+        ]
+        if not found:
+            raise table.error(row, "operation", f"no job has an operation {label}")
+        for owner, place in found:
+            yield (None, owner, place) if routes.by_product else (owner, product, place)
+
+
+def _part(table: Table, row: Row, routes: Routes) -> Exact | str | None:
+    text = table.cell(row, "for")
+    if plain(text) in ("", "all", "whole") and not any(map(str.isdigit, text)):
+        return None
+    if (routes.table.layout.meaning(text) or ("",))[0] != "setup":
+        return table.number(row, "for")
+    if not routes.table.has("setup"):
+        raise table.error(row, "for", "the operations have no column `setup`: give a time instead")
+    return "setup"

@@ -1,0 +1,164 @@
+"""Decoding a rich plant's genes, batch by batch. The genes are rewritten to say what was done."""
+
+from solver.arrays import Int, Ints
+from solver.encoding.mutation import shift
+from solver.encoding.problem import SETUP_COST_SUM, SETUP_TIME_SUM, Problem, setup_cost, setup_time
+from solver.encoding.workspace import Workspace
+from solver.jit.decorators import inlined, routine
+from solver.jit.loops import fill
+from solver.jobshop.repair import repair
+from solver.jobshop.rich.fixed import is_in_fixed_batch, reserve, staff_fixed
+from solver.jobshop.rich.placement import (
+    Batch,
+    earliest_fit,
+    gather,
+    hold_resources,
+    machine_ready,
+    members_ready,
+    resource_gene,
+)
+from solver.jobshop.rich.staffing import check_resources, choose_resources
+from solver.jobshop.rich.supply import NEVER
+from solver.jobshop.timing import arcs_into, follow, ready_at
+from solver.model.limits import NO_TIME
+from solver.model.resources import NONE
+from solver.model.schedule import ANY, JOINS_BATCH, RESOURCES
+
+_LOOK_AHEAD = 256  # positions searched for work that can fill a batch
+
+
+@routine
+def decode_batches(problem: Problem, work: Workspace, genes: Ints, fills_up: bool) -> None:
+    """Time the `genes` into `work.tally`, and leave their operations in `work.placed`.
+
+    If it `fills_up`, it chooses all resources anew, and lets ready work catch an earlier batch.
+    """
+    repair(problem, work, genes)
+    if fills_up:
+        fill(genes[RESOURCES * problem.operations :], ANY)
+    position = place_fixed_work(problem, work, genes)
+    while position < problem.operations:
+        members = _form_batch(problem, work, genes, position, fills_up)
+        position += append_batch(problem, work, genes, members)
+    for position in range(problem.operations if fills_up else 0):
+        genes[position] = problem.job_of[work.placed[position]]
+
+
+@routine
+def place_fixed_work(problem: Problem, work: Workspace, genes: Ints) -> Int:
+    """Empty the plant, and put the fixed work into it. Gives its number of operations."""
+    site, fixed, position, reservations = work.site, problem.plant.fixed, 0, 0
+    fill(work.tally.job_end, NO_TIME)
+    fill(work.tally.machine_end, 0)
+    fill(work.tally.load, 0)
+    fill(work.tally.sums, 0)
+    fill(work.last_on, problem.operations)
+    fill(work.marked, False)
+    fill(site.free_at, 0)
+    fill(site.last_reservation, NONE)
+    fill(site.reserved_until, 0)
+    while position < len(fixed):
+        leader, members = fixed[position], 0
+        while position < len(fixed) and (
+            members == 0 or is_in_fixed_batch(problem, leader, fixed[position])
+        ):
+            site.members[members] = fixed[position]
+            staff_fixed(problem, site, genes, fixed[position])
+            position, members = position + 1, members + 1
+        batch, rules = gather(problem, site, genes, members), problem.plant.rules[leader]
+        end = rules.fixed_end + problem.rich.options[genes[problem.operations + leader]].overrun
+        reservations = reserve(problem, site, genes, batch, end, reservations)
+        _record(problem, work, genes, batch, rules.fixed_start, end)
+    return position
+
+
+@inlined
+def can_be_batched(problem: Problem, option: Int) -> bool:
+    """Whether an `option` may share a batch. Work that takes no time is in none."""
+    room = problem.rich.machines[problem.machine[option]].batch_capacity
+    return (room > 0) & (problem.duration[option] > 0)
+
+
+@inlined
+def _form_batch(problem: Problem, work: Workspace, genes: Ints, first: Int, fills_up: bool) -> Int:
+    """List the members of the batch that begins at the `first` position. Gives their number."""
+    order, count, operations = work.placed, problem.operations, problem.rich.operations
+    leader = work.site.members[0] = order[first]
+    if not can_be_batched(problem, genes[count + leader]):
+        return 1
+    machine, members = problem.machine[genes[count + leader]], 1
+    room = problem.rich.machines[machine].batch_capacity - operations[leader].size
+    start = max(ready_at(problem, work.end, leader, 0), work.tally.machine_end[machine])
+    for position in range(first + 1, count):
+        operation, is_next = order[position], position == first + members
+        if not is_next and (not fills_up or position > first + _LOOK_AHEAD):
+            break
+        option, own = genes[count + operation], operations[operation]
+        if problem.machine[option] != machine or not can_be_batched(problem, option):
+            continue
+        fits = own.recipe == operations[leader].recipe and own.size <= room
+        for arc in arcs_into(problem, operation):
+            fits &= work.marked[follow(problem, arc)[0]]
+        is_asked = is_next and genes[JOINS_BATCH * count + operation] == 1
+        if fits and (is_asked or (fills_up and ready_at(problem, work.end, operation, 0) <= start)):
+            shift(order, position, first + members)
+            work.site.members[members] = operation
+            members, room = members + 1, room - own.size
+    return members
+
+
+@inlined
+def append_batch(problem: Problem, work: Workspace, genes: Ints, members: Int) -> Int:
+    """Place the site's first so many `members` as a batch. Gives how many it took.
+
+    Their resources may never be there together. It then takes fewer, and at last other resources.
+    """
+    site, leader = work.site, work.site.members[0]
+    option, is_open = genes[problem.operations + leader], False
+    machine = problem.machine[option]
+    setup = setup_time(problem, machine, work.last_on[machine], leader)
+    set_up = machine_ready(problem, machine, work.tally.machine_end[machine], setup)
+    for member in range(members):
+        is_open |= check_resources(problem, genes, site.members[member])
+    if is_open:
+        choose_resources(problem, site, work.end, genes, members, set_up)
+    while True:
+        batch = gather(problem, site, genes, members)
+        ready = members_ready(problem, site, work.end, genes, batch)
+        start, end = earliest_fit(problem, site, batch, max(ready, set_up))
+        if start != NEVER:
+            hold_resources(problem, site, genes, batch, start)
+            _record(problem, work, genes, batch, start, end)
+            return members
+        if members > 1:
+            members -= 1
+        elif not _take_workable_resources(problem, genes, leader, option):
+            raise RuntimeError("an operation that can never be done was not refused")
+
+
+@inlined
+def _take_workable_resources(problem: Problem, genes: Ints, operation: Int, option: Int) -> bool:
+    """Gives whether they differ from those that the `genes` had."""
+    differ = False
+    for need in range(problem.rich.options[option].needs):
+        gene = resource_gene(problem, operation, need)
+        differ |= genes[gene] != problem.rich.workable[option, need]
+        genes[gene] = problem.rich.workable[option, need]
+    return differ
+
+
+@inlined
+def _record(
+    problem: Problem, work: Workspace, genes: Ints, batch: Batch, start: Int, end: Int
+) -> None:
+    tally, machine, leader = work.tally, batch.machine, work.site.members[0]
+    tally.sums[SETUP_TIME_SUM] += setup_time(problem, machine, work.last_on[machine], leader)
+    tally.sums[SETUP_COST_SUM] += setup_cost(problem, machine, work.last_on[machine], leader)
+    tally.load[machine] += batch.duration
+    work.last_on[machine], tally.machine_end[machine] = leader, end
+    for member in range(batch.members):
+        operation = work.site.members[member]
+        tally.start[operation], work.end[operation], work.marked[operation] = start, end, True
+        genes[JOINS_BATCH * problem.operations + operation] = member > 0
+        job = problem.rich.operations[operation].last_chain
+        tally.job_end[job] = max(tally.job_end[job], end)

@@ -1,0 +1,97 @@
+"""From all that a builder has collected to a draft in whole ticks."""
+
+from collections.abc import Collection, Iterable, Mapping
+from itertools import chain
+
+import numpy as np
+
+from solver.arrays import Ints
+from solver.errors import InputError
+from solver.model.clock import Clock
+from solver.model.draft import Draft
+from solver.model.jobs import Job
+from solver.model.limits import require_within_limit
+from solver.model.machines import Machines
+from solver.model.plant_parts import PlantParts
+from solver.model.setups import Setups
+from solver.model.shop import Shop
+from solver.model.units import common_denominator, places_and_divisor, places_of, to_ticks
+
+
+def draft_of(
+    name: str,
+    is_flow_shop: bool,
+    clock: Clock,
+    named_jobs: Mapping[str, Job],
+    products: Collection[str],
+    machines: Machines,
+    setups: Setups,
+    plant: PlantParts,
+) -> Draft:
+    """Choose the ticks, and lay the parts out in them."""
+    jobs = list(named_jobs.values())
+    operations = [operation for job in jobs for operation in job.route]
+    durations = [duration for operation in operations for duration in operation.values()]
+    _check_size(jobs, len(machines.numbers), len(durations))
+    if is_flow_shop:
+        _check_one_route(named_jobs)
+    dates = [date for job in jobs for date in (job.release, job.due or 0)]
+    times = chain(durations, dates, setups.times(), plant.times(jobs))
+    time_places, divisor = places_and_divisor(common_denominator(times))
+    cost_places, per_time = places_of(setups.costs()), 10**time_places * divisor
+    weight_places = places_of(job.weight for job in jobs)
+    families = [family for job in jobs for family in job.families()]
+    known = {*families, *(job.family for job in jobs), *products, *plant.states.values()}
+    numbers = setups.family_numbers(known)
+    shop = Shop(
+        name=name,
+        job_names=tuple(named_jobs),
+        machine_names=tuple(machines.numbers),
+        machine_groups=machines.group_of_each(),
+        is_flow_shop=is_flow_shop,
+        job_start=_offsets(len(job.route) for job in jobs),
+        option_start=_offsets(map(len, operations)),
+        option_machine=np.fromiter(chain.from_iterable(operations), np.int32),
+        option_duration=to_ticks(durations, per_time),
+        release=to_ticks((job.release for job in jobs), per_time),
+        due=to_ticks((job.due for job in jobs), per_time),
+        weight=to_ticks((job.weight for job in jobs), 10**weight_places),
+        sublots=to_ticks((job.sublots for job in jobs), 1),
+        **setups.tables(machines, numbers, families, per_time, 10**cost_places)._asdict(),
+        time_places=time_places,
+        cost_places=cost_places,
+        weight_places=weight_places,
+        clock=clock,
+        time_divisor=divisor,
+    )
+    return plant.added_to(shop, named_jobs, numbers)
+
+
+def _check_size(jobs: list[Job], machines: int, options: int) -> None:
+    if not jobs:
+        raise InputError("a shop needs at least one job")
+    require_within_limit(len(jobs), "jobs")
+    require_within_limit(machines, "machines")
+    require_within_limit(sum(len(job.route) * job.sublots for job in jobs), "operations")
+    require_within_limit(options, "machine choices")
+
+
+def _check_one_route(jobs: Mapping[str, Job]) -> None:
+    first, model = next(iter(jobs.items()))
+    route = [list(operation) for operation in model.route]
+    if any(len(step) > 1 for step in route) or len({step[0] for step in route}) < len(route):
+        raise InputError(
+            f"job {first!r}: in a flow shop (one with sublots, "
+            "or by --shop flow) each operation has one "
+            "machine, and a job visits a machine once"
+        )
+    for name, job in jobs.items():
+        if [list(operation) for operation in job.route] != route:
+            raise InputError(
+                f"job {name!r} does not follow the route of job {first!r}, "
+                "as it must in a flow shop (one with sublots, or by --shop flow)"
+            )
+
+
+def _offsets(sizes: Iterable[int]) -> Ints:
+    return np.cumsum([0, *sizes]).astype(np.int32)

@@ -1,0 +1,134 @@
+"""Jobs while a shop is being built: checked, with machines by number, and in the user's unit."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import NamedTuple
+
+from solver.errors import InputError
+from solver.model.clock import Clock
+from solver.model.machines import Machines
+from solver.model.operation import Mode, Operation
+from solver.model.units import Exact, Number, exact, whole
+
+
+class Option(NamedTuple):
+    """A mode on one machine."""
+
+    machine: int
+    duration: Exact  # with its setup and all its pieces
+    setup: Exact
+    resources: tuple[str, ...] = ()  # its operator and its tool
+
+
+class Detail(NamedTuple):
+    """All that an `Operation` says."""
+
+    options: list[Option]  # by machine, and there those that name it before those of its groups
+    earliest: Exact
+    lag: Exact
+    is_interruptible: bool
+    family: str | None
+    size: Exact | None
+    after: list[int] | None  # places in the route, from 0
+    transfer_share: Fraction  # of its pieces that move on at a time
+    source: str
+
+    @property
+    def shortest(self) -> dict[int, Exact]:
+        """The least duration on each machine."""
+        least: dict[int, Exact] = {}
+        for machine, duration, _, _ in self.options:
+            least[machine] = min(duration, least.get(machine, duration))
+        return least
+
+
+class Job(NamedTuple):
+    """A job, whose `route` has each step's least duration on each of its machines."""
+
+    route: list[dict[int, Exact]]
+    details: dict[int, Detail]  # by place in the route, for the steps that have any
+    product: str | None
+    family: str
+    release: Exact
+    due: Exact | None
+    weight: Exact
+    sublots: int
+    size: Exact
+
+    def families(self) -> list[str]:
+        """The family of each step."""
+        own = {
+            place: step.family for place, step in self.details.items() if step.family is not None
+        }
+        return [own.get(place, self.family) for place in range(len(self.route))]
+
+
+def detail_of(
+    step: Operation, quantity: Exact, steps: int, machines: Machines, clock: Clock
+) -> Detail:
+    """Check one `step` of a job that has this `quantity` and so many `steps`."""
+    pieces = quantity if step.quantity is None else exact(step.quantity, "quantity")
+    after = None if step.after is None else sorted({whole(n, "after") - 1 for n in step.after})
+    if after and after[-1] >= steps:
+        raise InputError(f"a step waits for operation {after[-1] + 1}, but there are only {steps}")
+    lot = 0 if step.transfer_batch is None else exact(step.transfer_batch, "transfer batch")
+    return Detail(
+        _options(step, pieces, machines),
+        max(clock.time_of(step.earliest_start or 0, "earliest start"), 0),
+        exact(step.lag, "lag"),
+        bool(step.interruptible),
+        None if step.family is None else str(step.family),
+        None if step.size is None else exact(step.size, "size"),
+        after,
+        Fraction(lot) / Fraction(pieces) if 0 < lot < pieces else _ALL_AT_ONCE,
+        step.source,
+    )
+
+
+_ALL_AT_ONCE = Fraction(1)
+
+
+def exact_by_name(values: Mapping[str, Number], what: str) -> dict[str, Exact]:
+    """Check each of the `values`, calling them `what` in any error."""
+    return {str(name): exact(value, what) for name, value in values.items()}
+
+
+def _options(step: Operation, pieces: Exact, machines: Machines) -> list[Option]:
+    """Each part of a duration may be given for a group, and another for one of its members."""
+    fixed = machines.spread(exact_by_name(step.duration, "duration"))
+    per_piece = machines.spread(exact_by_name(step.time_per_piece, "time per piece"))
+    setups = machines.spread(exact_by_name(step.setup, "setup"))
+    options = [
+        _option(m, fixed.get(m, 0), setups.get(m, 0), per_piece.get(m, 0), pieces)
+        for m in {*fixed, *per_piece, *setups}
+    ]
+    for mode in sorted(step.modes, key=lambda mode: machines.breadth(str(mode.machine))):
+        times = _times(mode)
+        names = tuple(str(name) for name in (mode.operator, mode.tool) if name is not None)
+        for machine in machines.spread({str(mode.machine): None}):
+            options.append(_option(machine, *times, pieces)._replace(resources=names))
+    if len(step.modes) > 1:
+        _require_distinct(step)
+    return sorted(options, key=lambda option: option.machine)
+
+
+def _times(mode: Mode) -> tuple[Exact, Exact, Exact]:
+    per_piece = exact(mode.time_per_piece, "time per piece")
+    return exact(mode.duration, "duration"), exact(mode.setup, "setup"), per_piece
+
+
+def _option(machine: int, fixed: Exact, setup: Exact, per_piece: Exact, pieces: Exact) -> Option:
+    if type(fixed) is type(setup) is type(per_piece) is type(pieces) is int:
+        return Option(machine, exact(fixed + setup + pieces * per_piece, "duration"), setup)
+    if not setup and not per_piece:
+        return Option(machine, fixed, 0)
+    duration = Fraction(fixed) + Fraction(setup) + Fraction(pieces) * Fraction(per_piece)
+    return Option(machine, exact(duration, "duration"), setup)
+
+
+def _require_distinct(step: Operation) -> None:
+    known: dict[tuple[str | None, ...], Mode] = {}
+    for mode in step.modes:
+        first = known.setdefault((mode.machine, mode.operator, mode.tool), mode)
+        if first is not mode and _times(first) != _times(mode):
+            raise InputError(f"two modes on {mode.machine!r} differ only in their times")

@@ -1,0 +1,150 @@
+"""From modes and rows of needs to each operation's options, with what every one of them needs."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby, product
+from math import prod
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from solver.errors import InputError
+from solver.model.jobs import Job, Option
+from solver.model.limits import require_within_limit
+from solver.model.machines import Machines
+from solver.model.resource_parts import ResourceParts
+from solver.model.resources import ALL_WORK, NONE, SETUP_ONLY
+from solver.model.units import Exact, to_ticks
+
+Pools: TypeAlias = tuple[frozenset[int], ...]  # a mode's operators and its tools
+
+
+class Need(NamedTuple):
+    """One row of needs, which holds for each option that matches all of its filled fields."""
+
+    job: str | None
+    product: str | None
+    place: int | None  # in the route, from 0
+    machine: str | None
+    resource: str
+    amount: int
+    part: Exact | Literal["setup"] | None
+    source: str
+
+
+class NeedsByOption:
+    """Lists the options of all `jobs`, given the rows of `needs` and the shop's names.
+
+    Attributes:
+        options: Each operation's.
+        sources: The rows that ask for each pool, by its name.
+    """
+
+    def __init__(
+        self,
+        jobs: Mapping[str, Job],
+        needs: Sequence[Need],
+        machines: Machines,
+        resources: ResourceParts,
+    ) -> None:
+        self._needs, self._resources = needs, resources
+        self._by_owner: defaultdict[tuple[Any, ...], list[int]] = defaultdict(list)
+        self._machines: dict[str | None, set[int]] = {None: set(machines.numbers.values())}
+        self.sources: defaultdict[str, list[str]] = defaultdict(list)
+        for index, need in enumerate(needs):
+            self._by_owner[need.job, need.product, need.place].append(index)
+            self.sources[need.resource].append(need.source)
+            if need.machine is not None and need.machine not in self._machines:
+                self._machines[need.machine] = set(machines.members(need.machine))
+        self._pools: dict[tuple[frozenset[int], str], int] = {}
+        self._rows: dict[tuple[Any, ...], int] = {}
+        self._known_rows: dict[tuple[Any, ...], int] = {}
+        self._members: dict[str, frozenset[int]] = {}
+        self._needs_of: list[int] = []
+        self.options = [
+            self._options(name, job, place)
+            for name, job in jobs.items()
+            for place in range(len(job.route))
+        ]
+
+    @property
+    def has_needs(self) -> bool:
+        return bool(self._pools)
+
+    def fields(self, per_unit: int) -> dict[str, Any]:
+        """Those fields of `Resources`, with `per_unit` ticks to a unit of time."""
+        most = max(map(len, self._rows))
+        require_within_limit(most, "needs of one operation")
+        table = np.tile([NONE, 0, 0], (len(self._rows), most, 1))
+        for number, row in enumerate(self._rows):
+            for need, (pool, amount, part) in enumerate(row):
+                named = {None: ALL_WORK, "setup": SETUP_ONLY}.get(part)
+                table[number, need] = pool, amount, named or to_ticks([part], per_unit)[0]
+        return {
+            "pool_names": tuple(name for _, name in self._pools),
+            "pool_start": np.cumsum([0, *(len(members) for members, _ in self._pools)]),
+            "pool_members": np.concatenate([sorted(members) for members, _ in self._pools]),
+            "needs_of": np.array(self._needs_of),
+            "need_pool": table[..., 0].copy(),
+            "need_amount": table[..., 1].copy(),
+            "need_part": table[..., 2].copy(),
+            "fixed": np.full((len(self.options), most), NONE),
+        }
+
+    def _options(self, name: str, job: Job, place: int) -> list[Option]:
+        detail = job.details.get(place)
+        modes = detail.options if detail else [Option(*own, 0) for own in job.route[place].items()]
+        owners = set(product((name, None), (job.product, None), (place, None)))
+        listed = tuple(sorted(index for own in owners for index in self._by_owner.get(own, ())))
+        options = []
+        for _, rivals in groupby(modes, lambda mode: mode.machine):
+            for mode, pools in self._exclusive(list(rivals)):
+                key = mode.machine, mode.resources, pools, listed
+                if key not in self._known_rows:
+                    self._known_rows[key] = self._row(*key)
+                self._needs_of.append(self._known_rows[key])
+                options.append(mode)
+        require_within_limit(len(self._needs_of), "machine choices")
+        return options
+
+    def _exclusive(self, modes: list[Option]) -> Iterator[tuple[Option, Pools]]:
+        """Where `modes` on one machine accept the same resources, the narrowest gets them."""
+        offers = [(mode, tuple(map(self._pool, mode.resources))) for mode in modes]
+        offers.sort(key=lambda offer: prod(map(len, offer[1])))
+        taken: dict[Pools, None] = {}
+        for mode, pools in offers:
+            rest = [] if pools in taken else [pools]
+            for other in taken if prod(map(len, pools)) > 1 else ():
+                rest = [part for own in rest for part in _without(own, other)]
+            taken[pools] = None
+            yield from ((mode, part) for part in rest)
+
+    def _row(
+        self, machine: int, names: tuple[str, ...], pools: Pools, listed: tuple[int, ...]
+    ) -> int:
+        row: list[tuple[Any, ...]] = [
+            (self._pools.setdefault(pool, len(self._pools)), 1, None)
+            for pool in zip(pools, names, strict=True)
+        ]
+        for need in (self._needs[index] for index in listed):
+            if machine in self._machines[need.machine]:
+                try:
+                    pool = self._pool(need.resource), need.resource
+                except InputError as error:
+                    raise InputError(f"{need.source or 'a need'}: {error}") from None
+                row.append((self._pools.setdefault(pool, len(self._pools)), need.amount, need.part))
+        return self._rows.setdefault(tuple(row), len(self._rows))
+
+    def _pool(self, name: str) -> frozenset[int]:
+        if name not in self._members:
+            self._members[name] = frozenset(self._resources.members(name))
+        return self._members[name]
+
+
+def _without(pools: Pools, other: Pools) -> list[Pools]:
+    """The combinations of the `pools` that the `other` ones lack, as sets that do not overlap."""
+    if len(pools) != len(other) or any(map(frozenset.isdisjoint, pools, other)):
+        return [pools]
+    shared = tuple(map(frozenset.intersection, pools, other))
+    parts = ((*shared[:k], pools[k] - other[k], *pools[k + 1 :]) for k in range(len(pools)))
+    return [part for part in parts if all(part)]

@@ -1,0 +1,124 @@
+"""Secondary resources, which work needs besides its machine: operators, crews and tools."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from solver.arrays import Flags, Ints
+from solver.model.availability import Availability
+from solver.model.caching import Caching
+from solver.model.calendar import rows_of
+
+NONE = -1  # in place of a pool or a resource
+ALL_WORK, SETUP_ONLY = -1, -2  # in place of the part of the work for which a need lasts
+
+
+@dataclass(frozen=True, eq=False)
+class Resources(Caching):
+    """The resources of a plant, and what each option needs of them.
+
+    A *pool* is the resources of which a need takes one. So ten operators and three tools for a step
+    are two needs, and not thirty options. Options with the same needs share a row of them, and two
+    options on one machine never accept the same resources.
+    """
+
+    names: tuple[str, ...] = field(compare=False)
+    availability_of: Ints
+
+    # By availability
+    capacity: Ints
+    week: Ints
+    shifts: Ints  # rows of availability, start, end and units
+    absences: Ints
+
+    # By pool
+    pool_names: tuple[str, ...] = field(compare=False)
+    pool_start: Ints  # its first member; one extra entry ends the last pool
+    pool_members: Ints
+
+    needs_of: Ints  # option -> its row of the next three
+    need_pool: Ints  # [row, need]; NONE past a row's last need
+    need_amount: Ints
+    need_part: Ints  # in ticks, or ALL_WORK or SETUP_ONLY
+
+    fixed: Ints  # [operation, need]: what fixed work is said to hold, or NONE
+
+    @property
+    def most_needs(self) -> int:
+        return self.need_pool.shape[1]
+
+    @cached_property
+    def availabilities(self) -> list[Availability]:
+        return [
+            Availability(units, week, rows_of(self.shifts, index), rows_of(self.absences, index))
+            for index, (units, week) in enumerate(
+                zip(self.capacity.tolist(), self.week.tolist(), strict=True)
+            )
+        ]
+
+    @property
+    def has_calendars(self) -> bool:
+        return bool(self.week.any() or len(self.absences))
+
+    @cached_property
+    def most_units(self) -> Ints:
+        """The most units that each resource ever has."""
+        return np.array([own.most_units for own in self.availabilities])[self.availability_of]
+
+    @cached_property
+    def pools(self) -> list[list[int]]:
+        return [own.tolist() for own in np.split(self.pool_members, self.pool_start[1:-1])]
+
+    def availability(self, resource: int) -> Availability:
+        """When one `resource` is present."""
+        return self.availabilities[self.availability_of[resource]]
+
+    def pools_of(self, option: int) -> list[int]:
+        """The pool of each need of one `option`."""
+        return [pool for pool in self.need_pool[self.needs_of[option]].tolist() if pool != NONE]
+
+    def are_in(self, resources: Ints, pools: Ints) -> Flags:
+        """Whether each of the `resources` is in its one of the `pools`. NONE is only in NONE."""
+        owners = np.repeat(np.arange(len(self.pool_names)), np.diff(self.pool_start))
+        count = len(self.names)
+        is_member = np.isin(pools * count + resources, owners * count + self.pool_members)
+        return np.where((pools == NONE) | (resources == NONE), pools == resources, is_member)
+
+    def parts(self, options: Ints, setups: Ints, durations: Ints) -> Ints:
+        """How long each need of these `options` lasts, given their `setups` and `durations`."""
+        parts, whole = self.need_part[self.needs_of[options]], durations[:, None]
+        named = [parts == ALL_WORK, parts == SETUP_ONLY]
+        return np.minimum(np.select(named, [whole, setups[:, None]], parts), whole)
+
+    def assigned(self, option: int, resources: Sequence[int]) -> list[int] | None:
+        """Give each of the `resources` to a need of an `option`, in order if they fit so.
+
+        The other needs get NONE. Gives None if there is no way.
+        """
+        pools = [self.pools[pool] for pool in self.pools_of(option)]
+        held = [NONE] * self.most_needs
+
+        def place(resource: int, tried: set[int]) -> bool:
+            """One augmenting path of a bipartite matching, which tries the free needs first."""
+            for need in sorted(range(len(pools)), key=lambda need: held[need] != NONE):
+                if need not in tried and resource in pools[need]:
+                    tried.add(need)
+                    if held[need] == NONE or place(held[need], tried):
+                        held[need] = resource
+                        return True
+            return False
+
+        return held if all(place(resource, set()) for resource in resources) else None
+
+    def scaled(self, factor: int) -> "Resources":
+        """The same resources, in ticks that are `factor` times finer."""
+        spans = np.array([1, factor, factor, 1])
+        return replace(
+            self,
+            week=self.week * factor,
+            shifts=self.shifts * spans,
+            absences=self.absences * spans,
+            need_part=self.need_part * np.where(self.need_part < 0, 1, factor),
+        )
