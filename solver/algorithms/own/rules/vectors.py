@@ -3,7 +3,8 @@
 import numpy as np
 
 from solver.algorithms.context import Context
-from solver.algorithms.own.rules.dispatch import dispatch, new_queues
+from solver.algorithms.own.rules.dispatch import dispatch
+from solver.algorithms.own.rules.queues import new_queues
 from solver.algorithms.own.rules.terms import Rule
 from solver.arrays import Floats, Ints
 
