@@ -9,7 +9,7 @@ from islands.cli import options
 from islands.cli.output import say
 from solver.errors import InputError
 
-_COUNT = click.IntRange(1)
+_COUNT, _SOME = click.IntRange(1), click.IntRange(0, 5000)
 _ON_A_BASE = ("setups", "due-dates")
 
 
@@ -42,6 +42,9 @@ _ON_A_BASE = ("setups", "due-dates")
     default=0.0,
     help="The share of a factory's jobs that feed another.",
 )
+@click.option("--operators", type=_SOME, default=0, help="A factory's, with skills and shifts.")
+@click.option("--tools", type=_SOME, default=0, help="A factory's, in kinds of three.")
+@click.option("--ovens", type=_SOME, default=0, help="A factory's batch machines.")
 @click.option(
     "--factor",
     type=click.FloatRange(0, 1000),
@@ -60,7 +63,7 @@ def generate(
     """Write a seeded random instance.
 
     `fjsp` is a flexible job shop, as FJS text. `factory` has work centres, products, setups and
-    due dates. `lot-streaming` is a flow shop by INSGA-II's recipe. `setups` adds ENSHA's random
+    due dates, and may have operators, tools and ovens. `lot-streaming` is a flow shop by INSGA-II's recipe. `setups` adds ENSHA's random
     setups, and `due-dates` Singer and Pinedo's due dates, to the instance BASE or to a new
     flexible job shop.
     """
@@ -71,6 +74,8 @@ def generate(
 
     if base and kind not in _ON_A_BASE:
         raise InputError(f"only `setups` and `due-dates` take a base instance, not `{kind}`")
+    if kind != "factory" and (size["operators"] or size["tools"] or size["ovens"]):
+        raise InputError(f"only a `factory` has operators, tools and ovens, not `{kind}`")
     if not out and kind != "fjsp":
         raise InputError(f"`{kind}` is a folder of tables: name it with --out")
     _require_new(out)

@@ -42,6 +42,7 @@ class Problem(NamedTuple):
     sequence_length: int  # genes before this are jobs; those after are options
     is_flow_shop: bool
     has_setups: bool
+    has_setup_costs: bool
     plant: Any  # PlantTables, or None
     rich: Any  # RichTables, or None
 
@@ -72,6 +73,7 @@ def new_problem(shop: Shop, objectives: Sequence[str]) -> Problem:
         sequence_length=shop.jobs if shop.is_flow_shop else shop.operations,
         is_flow_shop=shop.is_flow_shop,
         has_setups=shop.has_setups,
+        has_setup_costs=shop.has_setup_costs,
         plant=shop.plant and new_plant_tables(shop, shop.plant),
         rich=new_rich_tables(shop, shop.plant) if shop.plant and shop.is_rich else None,
     )

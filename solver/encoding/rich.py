@@ -94,6 +94,7 @@ class RichTables(NamedTuple):
     supply: Supply
     may_overlap: Flags  # by arc into an operation
     has_overlap: bool
+    has_branches: bool
     past: int
 
 
@@ -107,6 +108,8 @@ class Site(NamedTuple):
     reservations: Records  # what fixed work holds, as a linked list for each resource
     last_reservation: Ints  # by resource, as is the next
     reserved_until: Ints
+    fixed_load: Ints  # the tally's, when all fixed work is placed
+    fixed_sums: Ints
 
 
 def new_rich_tables(shop: Shop, plant: Plant) -> RichTables:
@@ -124,7 +127,9 @@ def new_rich_tables(shop: Shop, plant: Plant) -> RichTables:
         fixed = resources.fixed.astype(np.int32)
     may_overlap = shop.may_overlap[np.argsort(shop.arcs.after, kind="stable")]
     tables = operations, options, needs, members, workable, fixed, machines, _supply(shop, plant)
-    return RichTables(*tables, may_overlap, bool(may_overlap.any()), plant.past)
+    return RichTables(
+        *tables, may_overlap, bool(may_overlap.any()), shop.chains > shop.jobs, plant.past
+    )
 
 
 def new_site(shop: Shop) -> Site:
@@ -138,6 +143,8 @@ def new_site(shop: Shop) -> Site:
         reservations=np.zeros(len(shop.fixed_order) * most_needs(shop), _RESERVATION),
         last_reservation=np.full(count, NONE),
         reserved_until=np.zeros(count, np.int64),
+        fixed_load=np.zeros(shop.machines, np.int64),
+        fixed_sums=np.zeros(2, np.int64),
     )
 
 
@@ -145,6 +152,7 @@ def _operations(shop: Shop, plant: Plant) -> Records:
     table = np.zeros(shop.operations, _OPERATION)
     table["last_chain"] = shop.chain_of[shop.job_start[1:] - 1][shop.job_of]
     table["share"], table["of"] = (1, 1) if plant.transfer_share is None else plant.transfer_share.T
+    table["recipe"] = shop.family
     if plant.batching:
         table["size"], table["recipe"] = plant.batching.size, plant.batching.recipe
     fixed = shop.fixed_order

@@ -1,10 +1,12 @@
 """A made-up factory: work centres, a range of products, and orders that arrive over time."""
 
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.arrays import Floats, Ints
+from solver.formats.factory_resources import BAKING_TIMES, Extras, draw_extras, resource_tables
 from solver.formats.generate import require_size
 from solver.formats.tables.writing import Rows, Tables
 from solver.model.limits import require_within_limit
@@ -23,6 +25,9 @@ class Factory(NamedTuple):
     load: float
     shifts: int | None
     assemblies: float
+    operators: int = 0
+    tools: int = 0
+    ovens: int = 0
 
 
 def factory_tables(size: Factory, seed: int) -> Tables:
@@ -62,6 +67,17 @@ def factory_tables(size: Factory, seed: int) -> Tables:
     horizon = stretch * work.sum() / size.machines / size.load
     release = np.sort(random.uniform(-_BACKLOG, 1 - _BACKLOG, size.jobs)).clip(0) * horizon
     due = release + stretch * work * random.triangular(1.2, 2, 5, size.jobs)
+    if is_rich := size.operators or size.tools or size.ovens:
+        # With a generator of their own, these leave the rest of the factory as it is.
+        own = np.random.default_rng([seed, 1])
+        steps, busy = np.array(list(map(len, products))), size.ovens * size.load * horizon / stretch
+        extras = draw_extras(steps, size.tools, busy, int(quantity.sum()), own)
+        operations = _with_extras(operations, product, extras)
+        due += (
+            stretch
+            * np.take(BAKING_TIMES, extras.recipe[product])
+            * (extras.baked_after >= 0)[product]
+        )
     links = _assemblies(size, due, stretch * work, random)
     family, weight = product % _FAMILIES, random.choice([1, 2, 5], size.jobs, p=[0.6, 0.3, 0.1])
     columns = zip(
@@ -87,7 +103,31 @@ def factory_tables(size: Factory, seed: int) -> Tables:
             ("Mon-Fri", "06:00", f"{(6 + 8 * size.shifts) % 24:02}:00"),
         ]
         tables["settings"] = [("name", "value"), ("start", "2031-03-03 06:00"), ("unit", "minutes")]
+    if is_rich:
+        added = resource_tables(
+            centre_of, size.operators, size.tools, size.ovens, size.shifts or 0, own
+        )
+        if size.shifts:
+            (header, hours), others = tables["shifts"], added["shifts"]
+            added["shifts"] = [("machine", *header), (None, *hours), *others]
+        tables |= {name: rows for name, rows in added.items() if len(rows) > 1}
+    if size.ovens:
+        sizes = ["size", *quantity.tolist()]
+        tables["jobs"] = [(*row, cell) for row, cell in zip(tables["jobs"], sizes, strict=True)]
     return tables
+
+
+def _with_extras(operations: Rows, product: Ints, extras: Extras) -> Rows:
+    """Number the steps 10, 20, and so on, with a tool beside one and an oven's step after one."""
+    rows: Rows = [(*operations[0], "tool", "family", "interruptible")]
+    for (job, step), own in groupby(operations[1:], lambda row: (str(row[0]), int(str(row[1])))):
+        tool_step, kind, baked_after, recipe = (int(x[product[int(job[1:]) - 1]]) for x in extras)
+        tool = f"T{kind + 1}" if step == tool_step + 1 else None
+        rows += [(job, 10 * step, *row[2:], tool, None, None) for row in own]
+        if step == baked_after + 1:
+            baking = "Ovens", BAKING_TIMES[recipe], None, f"R{recipe + 1}", "no"
+            rows.append((job, 10 * step + 5, *baking))
+    return rows
 
 
 def _routing(

@@ -19,7 +19,7 @@ from numba.core.compiler_machinery import LoweringPass, register_pass
 from numba.core.registry import cpu_target
 from numba.core.typed_passes import IRLegalization
 from numba.core.typing.templates import AbstractTemplate, infer_global
-from numba.extending import lower_builtin
+from numba.extending import intrinsic, lower_builtin
 
 Types = tuple[Any, ...]
 AnyFunction = Callable[..., Any]
@@ -85,6 +85,16 @@ def _widened(argument: Any) -> Any:
     argument = types.unliteral(argument)
     is_whole = isinstance(argument, types.Integer) and argument != types.uint64
     return types.int64 if is_whole else argument
+
+
+@intrinsic
+def lowest_bit(context: Any, bits: Any) -> Any:
+    """In a kernel, the place of the lowest bit that is set, by one instruction."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.cttz(values[0], context.get_constant(types.boolean, True))
+
+    return types.int64(types.uint64), emit
 
 
 class _ForLinking(JITCodeLibrary):

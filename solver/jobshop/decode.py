@@ -22,7 +22,8 @@ from solver.jit.decorators import in_a_rich_plant, inlined, kernel, routine, var
 from solver.jit.loops import copy, fill, largest
 from solver.jobshop.repair import repair
 from solver.jobshop.rich.decode import decode_batches
-from solver.jobshop.timing import earliest_times, is_fixed, ready_at, set_up_at
+from solver.jobshop.timing import arcs_into, earliest_times, follow, is_fixed, ready_at, set_up_at
+from solver.model.limits import NO_TIME
 from solver.model.shop import Shop
 
 _LOOK_BACK = 256  # operations searched for a gap; keeps decoding linear in huge shops
@@ -81,10 +82,21 @@ def clear_timeline(problem: Problem, work: Workspace) -> None:
     fill(work.last_on, problem.operations)
 
 
-@inlined
+@varying
 def ready_time(problem: Problem, work: Workspace, operation: Int) -> Int:
     """When all that an `operation` waits for is done, of the work placed so far."""
     return ready_at(problem, work.end, operation, work.tally.job_end[problem.job_of[operation]])
+
+
+@in_a_rich_plant(ready_time)
+def _(problem: Problem, work: Workspace, operation: Int) -> Int:
+    """Where steps overlap, this is when the first lots are there. The placement may start later."""
+    ready = problem.plant.rules[operation].earliest
+    for arc in arcs_into(problem, operation):
+        other, lag = follow(problem, arc)
+        has_lots = problem.rich.may_overlap[arc] and work.site.first_lot[other] != NO_TIME
+        ready = max(ready, lag + (work.site.first_lot[other] if has_lots else work.end[other]))
+    return ready
 
 
 @inlined
@@ -177,7 +189,8 @@ def put_in_order(problem: Problem, work: Workspace, genes: Ints) -> None:
 
 
 @kernel
-def _decode_as_it_is(problem: Problem, work: Workspace, genes: Ints) -> None:
+def decode_as_it_is(problem: Problem, work: Workspace, genes: Ints) -> None:
+    """Time the `genes` into `work.tally`, with no gap filled."""
     decode(problem, work, genes, False)
 
 
@@ -185,5 +198,5 @@ def timed_genes(shop: Shop, genes: Ints, starts: Ints, ends: Ints) -> None:
     """Rewrite each row of genes to say what the decoder makes of it, and write its times."""
     problem, work = new_problem(shop, ["makespan"]), new_workspace(shop, 1, 0)
     for row in range(len(genes)):
-        (_decode_as_it_is if shop.is_rich else put_in_order)(problem, work, genes[row])
+        (decode_as_it_is if shop.is_rich else put_in_order)(problem, work, genes[row])
         starts[row], ends[row] = work.tally.start[: shop.operations], work.end[:-1]

@@ -1,15 +1,22 @@
-"""Large shops: tuned rules, windows and sweeps, for each objective and for the front between."""
+"""Large shops and rich plants: tuned rules and local searches, for each objective and between."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.algorithms.context import Context
+from solver.algorithms.own.incremental.annealer import Annealer
+from solver.algorithms.own.incremental.search import AnnealingSearch
 from solver.algorithms.own.rules.search import RuleMixing, RuleSearch
 from solver.algorithms.own.rules.tuning import Tuning
 from solver.algorithms.own.search import Search, timing_effort
 from solver.algorithms.own.segments import divisions
-from solver.algorithms.own.segments.search import SegmentSearch, SegmentSweeps, SegmentWindows
+from solver.algorithms.own.segments.search import (
+    SegmentAnnealing,
+    SegmentSearch,
+    SegmentSweeps,
+    SegmentWindows,
+)
 from solver.algorithms.own.sweeps import swept_objectives
 from solver.algorithms.own.sweeps.search import SweepSearch
 from solver.algorithms.own.sweeps.soft_paths import new_soft_graph
@@ -37,7 +44,8 @@ _SHARES = {
     Basis.LOADS: _Shares(0.05, 0.1),
 }
 _MIDDLE_SHARES = _Shares(0.7, 1.5)
-_LOCAL_SEARCHES = ("windows", "sweeps")
+_ANNEALING = 5.0  # in a rich plant, times the share of the windows and sweeps that it stands in for
+_LOCAL_SEARCHES = ("windows", "sweeps", "annealing")
 _UNASSIGNED = 0.1  # what is left of a search's share on the islands that it is not given to
 
 
@@ -53,6 +61,7 @@ class LargeShopPortfolio(Search):
     def __init__(self, context: Context, tuning: Tuning) -> None:
         super().__init__(context)
         self.annealer = WindowAnnealer(context)
+        self.incremental = Annealer(context) if self.shop.is_rich else None
         self.searches: dict[str, Search] = {}
         self.planned_shares: dict[str, float] = {}
         swept = swept_objectives(self.shop, self.objectives)
@@ -60,8 +69,7 @@ class LargeShopPortfolio(Search):
         for index, name in enumerate(self.objectives):
             shares = _SHARES[OBJECTIVES[name].basis]
             self._add(f"rules.{name}", RuleSearch(context, tuning, index), shares.rules)
-            windows = WindowSearch(context, self.annealer, index)
-            self._add(f"windows.{name}", windows, shares.windows)
+            self._add_local_search(name, index, shares)
             if soft and name in swept:
                 sweeps = SweepSearch(context, soft, tuning, index)
                 self._add(f"sweeps.{name}", sweeps, shares.sweeps)
@@ -70,12 +78,13 @@ class LargeShopPortfolio(Search):
             given = context, tuning, self.objectives.index(name)
             if soft and division.method == "sweeps":
                 self.segments[name] = SegmentSweeps(*given, soft)
+            elif self.incremental:
+                self.segments[name] = SegmentAnnealing(*given, self.incremental)
             else:
                 self.segments[name] = SegmentWindows(*given, self.annealer)
         if len(self.objectives) > 1:
-            middle = WindowSearch(context, self.annealer, MIDDLE)
             self._add("rules.middle", RuleMixing(context, tuning), _MIDDLE_SHARES.rules)
-            self._add("windows.middle", middle, _MIDDLE_SHARES.windows)
+            self._add_local_search("middle", None, _MIDDLE_SHARES)
         # As in fair queueing, this is effort over share, and the search with the least goes next.
         self.virtual_time = dict.fromkeys(self.searches, 0.0)
         self.receive_update(ALONE, {})
@@ -148,6 +157,18 @@ class LargeShopPortfolio(Search):
         if objective not in self.segments or not self.context.front.size:
             return 1.0
         return self.tuning.worth_of_local_search(self.objectives.index(objective))
+
+    def _add_local_search(self, name: str, objective: int | None, shares: _Shares) -> None:
+        if self.incremental:
+            annealing = AnnealingSearch(self.context, self.incremental, objective)
+            self._add(
+                f"annealing.{name}", annealing, _ANNEALING * (shares.windows + shares.sweeps / 3)
+            )
+        else:
+            windows = WindowSearch(
+                self.context, self.annealer, MIDDLE if objective is None else objective
+            )
+            self._add(f"windows.{name}", windows, shares.windows)
 
     def _add(self, name: str, search: Search, share: float) -> None:
         if share:

@@ -62,6 +62,13 @@ class Search(Stateful, ABC):
         slope[objective] = 1
         return slope
 
+    def random_slope(self) -> Floats:
+        """Random weights, scaled by the front's nearer half. Its ends can be very far away."""
+        points = self.context.front.points
+        least = points.min(axis=0)
+        scale = np.maximum(np.median(points, axis=0) - least, np.maximum(0.02 * least, 1))
+        return self.random.dirichlet(np.ones(len(self.objectives))) / scale
+
     def best_row(self, slope: Floats) -> int:
         """The row of the front whose sum is least under the weights in `slope`."""
         return int((self.context.front.points * slope).sum(axis=1).argmin())
@@ -74,4 +81,4 @@ class Search(Stateful, ABC):
 
 def timing_effort(shop: Shop) -> float:
     """The effort of timing a whole schedule of the `shop` once."""
-    return (shop.operations + 100) * (0.04 if shop.plant else 0.01)
+    return (shop.operations + 100) * (0.07 if shop.is_rich else 0.04 if shop.plant else 0.01)

@@ -8,13 +8,23 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solver.algorithms.own import flow_shop, front, levelling, memetic, rules, sweeps, windows
+from solver.algorithms.own import (
+    flow_shop,
+    front,
+    incremental,
+    levelling,
+    memetic,
+    rules,
+    sweeps,
+    windows,
+)
 from solver.algorithms.own.smoothing import is_worth_smoothing
 from solver.algorithms.parameters import GreedyParameters, TabuParameters
 from solver.model.objectives import Basis, with_basis
 from solver.model.shop import Shop
 
-TABU_SUPPORTS = rules.SUPPORTS & windows.SUPPORTS  # it can do without its other searches
+# It needs the rules and one of these local searches, and can do without its other searches.
+TABU_SUPPORTS = rules.SUPPORTS & (windows.SUPPORTS | incremental.SUPPORTS)
 _TRADE_OFFS = 1.2  # over the number of objectives, since it serves only two of them
 _LEVELLING = 0.5  # of the effort of the makespan's population
 
@@ -46,7 +56,8 @@ def tabu_parts(shop: Shop, objectives: Sequence[str], parameters: TabuParameters
     has_swept_sum = bool(set(objectives) & set(memetic.SUMS) & sweeps.SOFTNESS.keys())
     sweeps_children = "sums" in shares and has_swept_sum and shop.features <= sweeps.SUPPORTS
     needs = {
-        "windows": "sums" in shares or "large_shop" in shares,
+        "annealing": shop.is_rich,
+        "windows": ("sums" in shares or "large_shop" in shares) and not shop.is_rich,
         **{name: name in shares for name in ("makespan", "levelling", "front", "sums")},
         "rules": True,
         "smoothing": "makespan" in objectives and is_worth_smoothing(shop),

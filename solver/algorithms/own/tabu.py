@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from solver.algorithms.context import Context
 from solver.algorithms.own.front.search import FrontTactics
+from solver.algorithms.own.incremental.search import AnnealingSearch
 from solver.algorithms.own.large_shop import LargeShopPortfolio
 from solver.algorithms.own.levelling.search import Levelling
 from solver.algorithms.own.memetic.search import MakespanSearch, SumSearch
@@ -28,6 +29,7 @@ _SEARCHES: dict[str, Callable[[Context], Search]] = {
     "rules": StartingSchedules,
     "smoothing": SmoothedStarts,
     "windows": WindowSearch,
+    "annealing": AnnealingSearch,
 }
 
 

@@ -5,7 +5,7 @@ from solver.encoding.mutation import shift
 from solver.encoding.problem import SETUP_COST_SUM, SETUP_TIME_SUM, Problem, setup_cost, setup_time
 from solver.encoding.workspace import Workspace
 from solver.jit.decorators import inlined, routine
-from solver.jit.loops import fill
+from solver.jit.loops import copy, fill
 from solver.jobshop.repair import repair
 from solver.jobshop.rich.fixed import is_in_fixed_batch, reserve, staff_fixed
 from solver.jobshop.rich.placement import (
@@ -69,6 +69,8 @@ def place_fixed_work(problem: Problem, work: Workspace, genes: Ints) -> Int:
         end = rules.fixed_end + problem.rich.options[genes[problem.operations + leader]].overrun
         reservations = reserve(problem, site, genes, batch, end, reservations)
         _record(problem, work, genes, batch, rules.fixed_start, end)
+    copy(work.tally.load, site.fixed_load)
+    copy(work.tally.sums, site.fixed_sums)
     return position
 
 

@@ -77,16 +77,17 @@ def _shared_stretch(
     hours: Hours, holds: Records, machine: Int, time: Int, done: Int
 ) -> tuple[Int, Int]:
     """A later time if something is closed, or else this one and how long work can then go on."""
-    time, room = _opening(hours, machine, time)
+    time, room = next_opening(hours, machine, time)
     for hold in holds:
         if hold.calendar != NONE and hold.part > done and time < NEVER:
-            time, own_room = _opening(hours, hold.calendar, time)
+            time, own_room = next_opening(hours, hold.calendar, time)
             room = min(room, own_room) if own_room < hold.part - done else room
     return time, room
 
 
 @inlined
-def _opening(hours: Hours, calendar: Int, time: Int) -> tuple[Int, Int]:
+def next_opening(hours: Hours, calendar: Int, time: Int) -> tuple[Int, Int]:
+    """When a `calendar` is next open from a `time` on, or NEVER, and for how long."""
     open_time, room = locate(hours, calendar, time)
     if room > 0:
         return time, room

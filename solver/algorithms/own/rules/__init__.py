@@ -1,5 +1,5 @@
 """Dispatching rules: the classic ones, and an evolution strategy that tunes their terms."""
 
-from solver.model.features import PLANT
+from solver.model.features import RICH_PLANT
 
-SUPPORTS = PLANT
+SUPPORTS = RICH_PLANT

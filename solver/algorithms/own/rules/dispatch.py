@@ -5,7 +5,6 @@ for an urgent one, and be set up before it arrives. Urgency is counted in the ma
 time, so work that is due on Monday morning is urgent on Friday.
 """
 
-
 import numpy as np
 
 from solver.algorithms.own.rules.queues import (
@@ -16,13 +15,15 @@ from solver.algorithms.own.rules.queues import (
     set_wake,
     urgency,
 )
+from solver.algorithms.own.rules.rich import count_recipes, fill_batch, fullness, resources_ready
 from solver.algorithms.own.rules.terms import Rule
 from solver.arrays import Int, Ints, Records
 from solver.encoding.problem import Problem, open_until, score, setup_cost, setup_time
 from solver.encoding.workspace import Workspace
-from solver.jit.decorators import in_a_plant, inlined, kernel, varying
+from solver.jit.decorators import in_a_plant, in_a_rich_plant, inlined, kernel, varying
 from solver.jit.loops import fill
 from solver.jobshop.decode import append, clear_timeline, last_slot
+from solver.jobshop.rich.decode import append_batch, place_fixed_work
 from solver.jobshop.timing import (
     arcs_out_of,
     follow,
@@ -30,6 +31,7 @@ from solver.jobshop.timing import (
     set_up_at,
 )
 from solver.model.limits import UNLIMITED
+from solver.model.schedule import ANY, RESOURCES
 from solver.pareto.front import Front, offer
 
 _LEAST_SHORTLIST = 8
@@ -66,17 +68,22 @@ def dispatch(
             set_wake(queues, machine, set_up_at(problem, machine, now, wait))
             continue
         operation = np.int64(queues.queue[place].operation)
-        option = _route(problem, work, rule, operation, np.int64(queues.queue[place].option))
-        dequeue(problem, queues, operation)
-        append(problem, work, operation, option)
-        genes[position], genes[problem.operations + operation] = problem.job_of[operation], option
-        position += 1
+        chosen = np.int64(queues.queue[place].option)
+        option = genes[problem.operations + operation] = _route(
+            problem, work, queues, rule, operation, chosen, now
+        )
+        members = _place(problem, work, queues, rule, genes, operation)
+        for member in range(members):
+            dequeue(problem, queues, _member(problem, work, operation, member))
         set_wake(queues, problem.machine[option], work.end[operation])
-        for arc in arcs_out_of(problem, operation):
-            successor = follow(problem, arc)[0]
-            queues.waiting[successor] -= 1
-            if queues.waiting[successor] == 0:
-                enqueue(problem, work, queues, rule, successor)
+        for member in range(members):
+            placed = _member(problem, work, operation, member)
+            genes[position], position = problem.job_of[placed], position + 1
+            for arc in arcs_out_of(problem, placed):
+                successor = follow(problem, arc)[0]
+                queues.waiting[successor] -= 1
+                if queues.waiting[successor] == 0:
+                    enqueue(problem, work, queues, rule, successor)
     score(problem, work.tally, point)
     offer(front, point, genes)
     return weighed
@@ -85,12 +92,11 @@ def dispatch(
 @inlined
 def _reset_queues(problem: Problem, work: Workspace, queues: Queues, genes: Ints) -> Int:
     """Empty the queues and place the fixed work. Gives its number of operations."""
-    clear_timeline(problem, work)
     for position in range(len(queues.attributes.fixed)):
         operation = queues.attributes.fixed[position]
-        option = genes[problem.operations + operation] = problem.option_start[operation]
         genes[position] = problem.job_of[operation]
-        append(problem, work, operation, option)
+        genes[problem.operations + operation] = problem.option_start[operation]
+    _place_fixed(problem, work, queues, genes)
     for operation in range(problem.operations):
         queues.waiting[operation] = queues.attributes.operations[operation].waits
     for machine in range(problem.machines):
@@ -102,6 +108,46 @@ def _reset_queues(problem: Problem, work: Workspace, queues: Queues, genes: Ints
     for node in range(2 * leaves - 1, 0, -1):
         queues.soonest[node] = node - leaves if node >= leaves else queues.soonest[2 * node]
     return len(queues.attributes.fixed)
+
+
+@varying
+def _place_fixed(problem: Problem, work: Workspace, queues: Queues, genes: Ints) -> None:
+    clear_timeline(problem, work)
+    for operation in queues.attributes.fixed:
+        append(problem, work, operation, problem.option_start[operation])
+
+
+@in_a_rich_plant(_place_fixed)
+def _(problem: Problem, work: Workspace, queues: Queues, genes: Ints) -> None:
+    fill(genes[RESOURCES * problem.operations :], ANY)
+    place_fixed_work(problem, work, genes)
+
+
+@varying
+def _place(
+    problem: Problem, work: Workspace, queues: Queues, rule: Rule, genes: Ints, operation: Int
+) -> Int:
+    """Place an `operation` with any work that shares its batch. Gives the number of members."""
+    append(problem, work, operation, genes[problem.operations + operation])
+    return 1
+
+
+@in_a_rich_plant(_place)
+def _(
+    problem: Problem, work: Workspace, queues: Queues, rule: Rule, genes: Ints, operation: Int
+) -> Int:
+    members = fill_batch(problem, work, queues, rule, genes, operation)
+    return append_batch(problem, work, genes, members)
+
+
+@varying
+def _member(problem: Problem, work: Workspace, leader: Int, index: Int) -> Int:
+    return leader
+
+
+@in_a_rich_plant(_member)
+def _(problem: Problem, work: Workspace, leader: Int, index: Int) -> Int:
+    return np.int64(work.site.members[index])
 
 
 @inlined
@@ -116,10 +162,13 @@ def _most_urgent(
     if problem.has_setups:
         for entry in entries:
             queues.family_count[entry.family] += 1
+    _survey(problem, queues, entries, machine)
     for index in range(len(entries)):
         entry = entries[index]
         priority = urgency(queues, rule, entry, opened)
         ready = _ready_to_run(problem, entry, machine, now)
+        ready, bonus = _with_resources(problem, work, queues, rule, entry, now, ready)
+        priority += bonus
         setup = setup_time(problem, machine, last, entry.operation)
         priority -= rule.waste * (max(ready, free + setup, opened) - opened)
         if problem.has_setups:
@@ -147,14 +196,80 @@ def _(problem: Problem, entry: Records, machine: Int, now: Int) -> Int:
     return max(entry.ready, open_until(problem, machine, start))
 
 
+@varying
+def _survey(problem: Problem, queues: Queues, entries: Records, machine: Int) -> None:
+    """Begin a choice among the `entries` of a `machine`."""
+
+
+@in_a_rich_plant(_survey)
+def _(problem: Problem, queues: Queues, entries: Records, machine: Int) -> None:
+    queues.choices[0] += 1
+    count_recipes(problem, queues, entries, machine)
+
+
+@varying
+def _with_resources(
+    problem: Problem,
+    work: Workspace,
+    queues: Queues,
+    rule: Rule,
+    entry: Records,
+    now: Int,
+    ready: Int,
+) -> tuple[Int, float]:
+    """When an `entry` that is `ready` has its resources too, and its priority for a full batch."""
+    return ready, -0.0
+
+
+@in_a_rich_plant(_with_resources)
+def _(
+    problem: Problem,
+    work: Workspace,
+    queues: Queues,
+    rule: Rule,
+    entry: Records,
+    now: Int,
+    ready: Int,
+) -> tuple[Int, float]:
+    machine = problem.machine[entry.option]
+    staffed = resources_ready(problem, work, queues, entry.option, now)
+    if staffed > now:
+        ready = max(ready, open_until(problem, machine, staffed))
+    return ready, rule.full_batch * fullness(problem, queues, entry, machine)
+
+
+@varying
+def _end_on(
+    problem: Problem, work: Workspace, queues: Queues, operation: Int, option: Int, now: Int
+) -> Int:
+    """When an `operation` would end with this `option`. In a rich plant, that is an estimate."""
+    return last_slot(problem, work, operation, option).end
+
+
+@in_a_rich_plant(_end_on)
+def _(
+    problem: Problem, work: Workspace, queues: Queues, operation: Int, option: Int, now: Int
+) -> Int:
+    start, end, _ = last_slot(problem, work, operation, option)
+    return end + max(resources_ready(problem, work, queues, option, now) - start, 0)
+
+
 @inlined
-def _route(problem: Problem, work: Workspace, rule: Rule, operation: Int, chosen: Int) -> Int:
+def _route(
+    problem: Problem,
+    work: Workspace,
+    queues: Queues,
+    rule: Rule,
+    operation: Int,
+    chosen: Int,
+    now: Int,
+) -> Int:
     first, stop = problem.option_start[operation], problem.option_start[operation + 1]
     best, least = chosen, np.inf
     for option in range(first, stop if stop - first > 1 else first):
         machine = problem.machine[option]
         last = work.last_on[machine]
-        price = last_slot(problem, work, operation, option).end + rule.route_away * (
+        price = _end_on(problem, work, queues, operation, option, now) + rule.route_away * (
             option != chosen
         )
         price += rule.route_duration * problem.duration[option]

@@ -26,6 +26,7 @@ _ENTRY = record_type(
         ("family", "u4"),
     ]
 )
+_FIRST_FREE = record_type([("choice", "i8"), ("ready", "i8")])
 _ENTRIES_WEIGHED = 300_000_000  # in one pass, at most; a longer queue's tail waits its turn
 
 
@@ -47,6 +48,10 @@ class Queues(NamedTuple):
     wake: Ints  # when each machine next chooses
     soonest: Ints  # a tournament over `wake`
     longest_look: int
+    # In a rich plant
+    choices: Ints  # one: how many choices have been made,
+    needs: Records  # and by need, when a member was first free as of some choice
+    recipe_size: Ints  # by recipe, in one queue
 
 
 def new_queues(shop: Shop) -> Queues:
@@ -69,6 +74,11 @@ def new_queues(shop: Shop) -> Queues:
         wake=np.zeros(leaves, np.int64),
         soonest=np.zeros(2 * leaves, np.uint32),
         longest_look=_ENTRIES_WEIGHED // shop.operations,
+        choices=np.zeros(1, np.int64),
+        needs=np.zeros(shop.resources.need_pool.size if shop.resources else 0, _FIRST_FREE),
+        recipe_size=np.zeros(
+            shop.operations + shop.setup_time.shape[1] if shop.is_rich else 0, np.int64
+        ),
     )
 
 

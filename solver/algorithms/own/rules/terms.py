@@ -26,3 +26,5 @@ class Rule(NamedTuple):
     route_cost: float
     route_away: float  # for leaving the machine that chose it
     shortlist: float  # one over the number of a queue's most urgent entries that are weighed
+    full_batch: float  # for the share of a batch that the waiting work of its recipe would fill
+    batch_wait: float  # how long a batch waits for work that is on its way

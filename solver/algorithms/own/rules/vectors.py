@@ -7,6 +7,7 @@ from solver.algorithms.own.rules.dispatch import dispatch
 from solver.algorithms.own.rules.queues import new_queues
 from solver.algorithms.own.rules.terms import Rule
 from solver.arrays import Floats, Ints
+from solver.model.schedule import gene_count
 
 # What counts as a small weight of each term. A vector holds arcsinh(weight / this), so that one
 # step changes a large weight by a factor, and can take a small one through zero.
@@ -14,7 +15,7 @@ _SMALL = Rule(
     weight=0.5, little_left=0.5, short=0.2, much_left=0.1, slack=0.05, overdue=0.005, lead=1,
     hopeless=0.3, slow=1, waste=1, cost=0.5, batch=1, crowd=0.01, bottleneck=0.05,
     route_duration=0.5, route_setup=0.5, route_cost=0.5, route_away=0.2,
-    shortlist=0.01,
+    shortlist=0.01, full_batch=1, batch_wait=0.3,
 )  # fmt: skip
 _PER_MEAN_DURATION = (
     "much_left",
@@ -31,6 +32,8 @@ _COMMON = dict.fromkeys(Rule._fields, 0.0) | {
     "waste": 8,
     "route_setup": 2,
     "route_away": 0.5,
+    "full_batch": 1,
+    "batch_wait": 0.3,
 }
 _NO_DELAY = {"waste": 1000.0, "slow": 100.0}
 _CLASSIC_RULES: dict[str, dict[str, float]] = {
@@ -78,11 +81,12 @@ class Dispatcher:
 
     def __init__(self, context: Context) -> None:
         self.context, shop = context, context.shop
-        self.queues, self.genes = new_queues(shop), np.zeros(2 * shop.operations, np.int32)
+        self.queues, self.genes = new_queues(shop), np.zeros(gene_count(shop), np.int32)
         duration = max(float(shop.shortest_duration.mean()), 1.0)
         cost = float(shop.setup_cost.sum() / max(np.count_nonzero(shop.setup_cost), 1)) or 1.0
         units = dict.fromkeys(Rule._fields, 1.0) | dict.fromkeys(_PER_MEAN_DURATION, 1 / duration)
         units |= {"cost": 1 / cost, "route_cost": duration / cost, "route_away": duration}
+        units["batch_wait"] = duration
         self.scale = np.multiply(_SMALL, Rule(**units))
 
     def run(self, vector: Floats) -> tuple[float, Ints]:
@@ -99,4 +103,5 @@ class Dispatcher:
             point,
         )
         effort = 50 + 0.15 * context.shop.operations + 0.007 * weighed
-        return effort * (2 if context.shop.plant else 1), point  # calendars double the time
+        # Calendars double the time, and choosing resources does so again.
+        return effort * (4 if context.shop.is_rich else 2 if context.shop.plant else 1), point

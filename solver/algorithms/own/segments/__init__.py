@@ -8,7 +8,7 @@ of such changes makes a feasible schedule, and merging one is a copy of the gene
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from solver.algorithms.own import sweeps, windows
+from solver.algorithms.own import incremental, sweeps, windows
 from solver.model.shop import Shop
 
 _LEAST_OPERATIONS = 1500
@@ -19,7 +19,7 @@ _SWEPT_PER_MACHINE, _LEAST_SWEPT, _LEAST_WINDOWS = 24, 600, 2
 class Division(NamedTuple):
     """How a team works on one objective's schedule."""
 
-    method: Literal["sweeps", "windows"]
+    method: Literal["sweeps", "windows", "annealing"]
     least_length: int  # of a segment
 
 
@@ -28,8 +28,12 @@ def divisions(shop: Shop, objectives: Sequence[str]) -> dict[str, Division]:
 
     A swept makespan is left out, because each of its anneals starts from a new schedule.
     """
-    if shop.operations < _LEAST_OPERATIONS or not shop.features <= windows.SUPPORTS:
+    supported = incremental.SUPPORTS if shop.is_rich else windows.SUPPORTS
+    if shop.operations < _LEAST_OPERATIONS or not shop.features <= supported:
         return {}
+    if shop.is_rich:
+        length = _LEAST_WINDOWS * windows.window_size(shop)
+        return dict.fromkeys(objectives, Division("annealing", length))
     swept = sweeps.swept_objectives(shop, objectives)
     by_sweeps = Division("sweeps", max(_SWEPT_PER_MACHINE * shop.machines, _LEAST_SWEPT))
     by_windows = Division("windows", _LEAST_WINDOWS * windows.window_size(shop))

@@ -5,6 +5,7 @@ from abc import abstractmethod
 import numpy as np
 
 from solver.algorithms.context import Context
+from solver.algorithms.own.incremental.annealer import Annealer
 from solver.algorithms.own.rules.tuning import Tuning
 from solver.algorithms.own.search import STEP_EFFORT, Search, timing_effort
 from solver.algorithms.own.sweeps import cooling, round_effort
@@ -122,6 +123,30 @@ class SegmentSweeps(SegmentSearch):
         sweep_segment(self.problem, self.work, self.soft, plan, self.genes, self.first, self.stop)
         self._score()
         return rounds * own + 0.5 * whole
+
+
+class SegmentAnnealing(SegmentSearch):
+    """Anneals its segment of a rich plant with the island's `annealer`, at the team's temperature."""
+
+    _saved = saved_as()
+
+    def __init__(
+        self, context: Context, tuning: Tuning, objective: int, annealer: Annealer
+    ) -> None:
+        super().__init__(context, tuning, objective)
+        self.annealer, self.cursor = annealer, 0
+
+    def improve(self, limit: int, point: Ints | None) -> float:
+        if point is not None:
+            self.cursor = self.first
+        slope, length = self.slope_towards(self.objective), float(self.task["length"])
+        temperature = self.annealer.temperature(
+            slope, length * round_effort(self.shop), float(self.task["done"])
+        )
+        effort, self.cursor = self.annealer.anneal(
+            self.genes, slope, temperature, self.cursor, limit, (self.first, self.stop)
+        )
+        return effort
 
 
 class SegmentWindows(SegmentSearch):

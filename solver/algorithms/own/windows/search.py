@@ -79,10 +79,7 @@ class WindowSearch(Search):
         """Choose the schedule, the weights and the first position of a pass."""
         front = self.context.front
         if self.objective == MIDDLE:
-            # Scaled by the front's nearer half: its far ends can be orders of magnitude away.
-            least = front.points.min(axis=0)
-            scale = np.maximum(np.median(front.points, axis=0) - least, np.maximum(0.02 * least, 1))
-            self.slope = self.random.dirichlet(np.ones(len(self.objectives))) / scale
+            self.slope = self.random_slope()
         else:
             self.slope = self.slope_towards(self.objective)
         row = self.best_row(self.slope)

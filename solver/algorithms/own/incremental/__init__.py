@@ -1,0 +1,11 @@
+"""Simulated annealing for rich plants, in which a trial times anew only what its move changes.
+
+The schedule's batches lie in a sequence of slots with gaps between them, so a move shifts nothing.
+Each machine and each resource is a *lane*: a linked list of its batches, in the order of their
+slots. A move marks its neighbours in the lanes, and the marks spread until the times stay the same.
+The times are exactly the decoder's, since both use one placement step.
+"""
+
+from solver.model.features import RICH_PLANT
+
+SUPPORTS = RICH_PLANT

@@ -1,0 +1,167 @@
+"""Laps of simulated annealing over a timetable, with a trial at each operation in turn."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.algorithms.own.incremental.costs import Costs, renew_costs
+from solver.algorithms.own.incremental.moves import Moves, draw_move, make_move
+from solver.algorithms.own.incremental.retiming import retime, take_back
+from solver.algorithms.own.incremental.timetable import (
+    SAVED_TIMES,
+    SLOTS_PER_OPERATION,
+    Timetable,
+    clear_marks,
+    join_batch,
+    link_batch,
+)
+from solver.arrays import Int, Ints
+from solver.encoding.problem import Problem, score
+from solver.encoding.workspace import Workspace
+from solver.jit.decorators import inlined, kernel, routine
+from solver.jit.loops import copy, fill
+from solver.jobshop.timing import fixed_count
+from solver.model.limits import NO_TIME, UNLIMITED
+from solver.model.resources import NONE
+from solver.model.schedule import JOINS_BATCH
+from solver.pareto.front import Front, admit
+from solver.rng import uniform
+
+_TRIAL_EFFORT = 3  # in operations timed
+
+
+class Stint(NamedTuple):
+    """What one call of the kernel does."""
+
+    first: int  # the positions in the sequence that may change
+    stop: int
+    cursor: int  # where the trials go on
+    effort: int  # in operations timed
+    temperature: float
+    most_changes: int  # a trial that moves more operations in time is given up
+    is_regular: bool  # no delay can lower the cost
+    scores_each: bool  # whether each accepted trial is offered to the front
+
+
+@kernel
+def anneal(
+    problem: Problem,
+    work: Workspace,
+    table: Timetable,
+    costs: Costs,
+    moves: Moves,
+    stint: Stint,
+    front: Front,
+    genes: Ints,
+) -> tuple[Int, Int]:
+    """Go on annealing `genes` that were just decoded. Gives the next cursor, and the trials."""
+    _load(problem, work, table, genes)
+    first = _batch_border(problem, work, genes, max(stint.first, fixed_count(problem)), 1)
+    stop = _batch_border(problem, work, genes, stint.stop, -1)
+    moves.bounds[0], moves.bounds[1] = first, stop
+    slot, operation = max(SLOTS_PER_OPERATION * stint.cursor, first) - 1, NONE
+    effort = trials = count = 0
+    limit, most = np.inf, UNLIMITED  # The first pass only times the whole schedule.
+    while effort < stint.effort and first < stop:
+        rise = retime(problem, table, costs, limit if stint.is_regular else np.inf, most)
+        effort += table.counters[SAVED_TIMES]
+        if count == 0:
+            renew_costs(problem, costs, table.tally)
+        elif rise > limit:
+            take_back(problem, table, costs)
+            make_move(problem, table, moves, count)
+        elif stint.scores_each and rise != 0:
+            _offer(problem, work, table, front)
+        clear_marks(table)
+        count = 0
+        while count == 0 and effort < stint.effort:
+            operation = NONE if operation == NONE else table.nodes[operation].next_member
+            while operation == NONE or not first <= table.nodes[operation].slot < stop:
+                slot += 1
+                if slot >= stop:
+                    slot = first
+                    renew_costs(problem, costs, table.tally)
+                operation = table.leader[slot]
+            count = draw_move(problem, table, moves, work.rng, operation)
+            effort += 0 if count else 1
+        if count:
+            make_move(problem, table, moves, count)
+            limit, most = -stint.temperature * np.log(uniform(work.rng)), stint.most_changes
+            effort, trials = min(effort + _TRIAL_EFFORT, stint.effort - 1), trials + 1
+    _write_genes(problem, table, genes)
+    if first < stop:
+        _offer(problem, work, table, front)
+    return slot // SLOTS_PER_OPERATION, trials
+
+
+@inlined
+def _batch_border(problem: Problem, work: Workspace, genes: Ints, position: Int, step: Int) -> Int:
+    """The first slot of the next position, by this `step`, that does not cut a batch in two."""
+    count = problem.operations
+    while position < count and genes[JOINS_BATCH * count + work.placed[position]] == 1:
+        position += step
+    return SLOTS_PER_OPERATION * position
+
+
+@inlined
+def _load(problem: Problem, work: Workspace, table: Timetable, genes: Ints) -> None:
+    """Lay the decoded `genes` out in slots and lanes, with all free work marked."""
+    count, tally = problem.operations, table.tally
+    copy(genes, table.genes)
+    copy(work.end, table.end)
+    copy(work.tally.start, tally.start)
+    copy(work.tally.job_end, tally.job_end)
+    fill(table.leader, NONE)
+    for link in table.links:
+        link.lane = NONE
+    for lane in range(len(table.finger)):
+        ends = table.finger[lane] = table.first_end + 2 * lane
+        table.links[ends].slot, table.links[ends].after = NONE, ends + 1
+        table.links[ends + 1].slot, table.links[ends + 1].before = len(table.leader), ends
+        table.links[ends].operation = count
+    slot = NONE
+    for position in range(count):
+        operation = work.placed[position]
+        times, leads = table.times[operation], genes[JOINS_BATCH * count + operation] != 1
+        times.ready, times.cost, times.load, times.setup_time, times.setup_cost = (
+            NO_TIME,
+            0,
+            0,
+            0,
+            0,
+        )
+        if position >= fixed_count(problem):
+            slot = SLOTS_PER_OPERATION * position + SLOTS_PER_OPERATION // 2 if leads else slot
+            join_batch(table, operation, slot)
+            continue
+        table.nodes[operation].slot = table.nodes[operation].target = NONE
+        if leads:
+            machine = problem.machine[genes[count + operation]]
+            table.links[table.first_end + 2 * machine].operation = operation
+    for slot in range(SLOTS_PER_OPERATION // 2, len(table.leader), SLOTS_PER_OPERATION):
+        link_batch(problem, table, slot)
+    copy(work.site.fixed_load, tally.load)
+    copy(work.site.fixed_sums, tally.sums)
+
+
+@inlined
+def _offer(problem: Problem, work: Workspace, table: Timetable, front: Front) -> None:
+    for machine in range(problem.machines):
+        last = table.links[table.first_end + 2 * machine + 1].before
+        table.tally.machine_end[machine] = table.end[table.links[last].operation]
+    score(problem, table.tally, work.spare_point)
+    row = admit(front, work.spare_point)
+    if row >= 0:
+        _write_genes(problem, table, front.genes[row])
+
+
+@routine
+def _write_genes(problem: Problem, table: Timetable, genes: Ints) -> None:
+    copy(table.genes, genes)
+    position = fixed_count(problem)
+    for leader in table.leader:
+        operation = leader
+        while operation != NONE:
+            genes[position] = problem.job_of[operation]
+            genes[JOINS_BATCH * problem.operations + operation] = operation != leader
+            position, operation = position + 1, table.nodes[operation].next_member

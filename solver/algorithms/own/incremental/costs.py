@@ -1,0 +1,79 @@
+"""A weighted sum of objectives, as a sum of costs that each depend on one job, machine or batch.
+
+A maximum M = max(x) becomes s * sum(exp((x - M') / s)), with a softness s. The level M' is set now
+and then so that the sum is 1. The slope is then that of the soft maximum s * log(sum(exp(x / s))),
+and the search sees the values that are close behind the largest.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Floats, Int
+from solver.encoding.problem import Problem, Tally
+from solver.jit.decorators import inlined
+from solver.model import objectives as goal
+from solver.model.limits import NO_TIME
+from solver.model.shop import Shop
+
+_STEEPEST = 40.0  # exponent
+
+
+class Costs(NamedTuple):
+    """The weights of the objectives, and what each job costs by them."""
+
+    price: Floats  # by objective's code, as are the next two
+    softness: Floats
+    level: Floats
+    of_job: Floats
+
+
+def new_costs(shop: Shop) -> Costs:
+    """Costs for a `shop`, with no price yet."""
+    price, softness, level = np.zeros((3, len(goal.OBJECTIVES)))
+    return Costs(price, softness + 1, level, np.zeros(shop.chains))
+
+
+@inlined
+def soft_cost(costs: Costs, objective: Int, value: Int) -> float:
+    """What one `value` adds to an `objective` that is a maximum."""
+    if not costs.price[objective]:
+        return 0.0
+    softness = costs.softness[objective]
+    exponent = min((value - costs.level[objective]) / softness, _STEEPEST)
+    return costs.price[objective] * softness * np.exp(exponent)
+
+
+@inlined
+def job_cost(problem: Problem, costs: Costs, job: Int, end: Int) -> float:
+    """The cost of a `job` with this `end`."""
+    price, cost = costs.price, soft_cost(costs, goal.MAKESPAN, end)
+    weighted = price[goal.TOTAL_FLOW_TIME] * (end - problem.release[job])
+    if problem.due[job] != NO_TIME:
+        late = end - problem.due[job]
+        if late > 0:
+            weighted += price[goal.TOTAL_TARDINESS] * late + price[goal.TARDY_JOBS]
+        else:
+            weighted -= price[goal.TOTAL_EARLINESS] * late
+        cost += soft_cost(costs, goal.MAX_TARDINESS, late)
+    return cost + problem.weight[job] * weighted
+
+
+@inlined
+def renew_costs(problem: Problem, costs: Costs, tally: Tally) -> None:
+    """Set the levels of the maxima for the schedule in a `tally`, and price its jobs."""
+    for objective in (goal.MAKESPAN, goal.MAX_TARDINESS, goal.CRITICAL_WORKLOAD):
+        is_load = objective == goal.CRITICAL_WORKLOAD
+        most, total, softness = 0.0, 1.0, costs.softness[objective]
+        for index in range(problem.machines if is_load else problem.jobs):
+            value = tally.load[index] if is_load else tally.job_end[index]
+            if objective == goal.MAX_TARDINESS and value != NO_TIME:
+                value = NO_TIME if problem.due[index] == NO_TIME else value - problem.due[index]
+            if costs.price[objective] and value != NO_TIME:
+                total *= np.exp(min(most - value, 0) / softness)
+                most = max(most, value)
+                total += np.exp((value - most) / softness)
+        costs.level[objective] = most + softness * np.log(total)
+    for job in range(problem.jobs):
+        end = tally.job_end[job]
+        costs.of_job[job] = 0.0 if end == NO_TIME else job_cost(problem, costs, job, end)

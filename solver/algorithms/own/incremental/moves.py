@@ -1,0 +1,443 @@
+"""Moves: an operation goes to another place in a lane, alone, into a batch, or in exchange.
+
+A move is a short list of relocations. Making it swaps each with the present state of its operation,
+so making it a second time takes it back.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.algorithms.own.incremental.timetable import (
+    Timetable,
+    join_batch,
+    leave_batch,
+    link_batch,
+    link_before,
+    unlink_batch,
+)
+from solver.arrays import Floats, Int, Ints, Records, record_type
+from solver.encoding.problem import Problem
+from solver.jit.decorators import inlined
+from solver.jobshop.rich.decode import can_be_batched
+from solver.jobshop.rich.placement import resource_gene
+from solver.jobshop.rich.staffing import is_member
+from solver.jobshop.timing import arcs_into, arcs_out_of, follow
+from solver.model.resources import NONE
+from solver.model.schedule import ANY, most_needs
+from solver.model.shop import Shop
+from solver.rng import below, uniform
+
+_RELOCATION = record_type([("operation", "i8"), ("slot", "i8"), ("option", "i8")])
+_MOST_RELOCATIONS = 64
+_MOST_STEPS = 24  # along a lane, in search of the same family
+_FAILED = -1  # in place of a number of relocations
+
+REASSIGN, RESTAFF, SAME_FAMILY, FURTHER, EXCHANGE, JOIN, WHOLE, DRAG, BIAS, ON_RESOURCE = range(10)
+
+
+class Moves(NamedTuple):
+    """The move in hand."""
+
+    relocations: Records
+    resources: Ints  # [relocation, need]
+    quickest: Ints  # each operation's options, from the shortest duration up
+    bounds: Ints  # the first slot that may change, and the one after the last
+    odds: Floats
+
+
+def new_moves(shop: Shop) -> Moves:
+    """Room for the moves in a `shop`."""
+    return Moves(
+        np.zeros(_MOST_RELOCATIONS, _RELOCATION),
+        np.zeros((_MOST_RELOCATIONS, most_needs(shop)), np.int32),
+        np.lexsort((shop.option_duration, shop.operation_of)).astype(np.int32),
+        np.zeros(2, np.int64),
+        np.array([0.4, 0.3, 0.4, 0.5, 0.25, 0.7, 0.3, 0.3, 2.0, 0.3]),
+    )
+
+
+@inlined
+def make_move(problem: Problem, table: Timetable, moves: Moves, count: Int) -> None:
+    """Make the first `count` relocations, and mark what they touch."""
+    for index in range(2 * count):
+        own = moves.relocations[index >> 1]
+        unlink_batch(problem, table, own.slot if index & 1 else table.nodes[own.operation].slot)
+    for index in range(count):
+        own = moves.relocations[index]
+        operation, slot, gene = own.operation, own.slot, problem.operations + own.operation
+        own.slot = table.nodes[operation].slot
+        leave_batch(table, operation)
+        join_batch(table, operation, slot)
+        own.option, table.genes[gene] = table.genes[gene], own.option
+        for need in range(moves.resources.shape[1]):
+            gene, resource = resource_gene(problem, operation, need), moves.resources[index, need]
+            moves.resources[index, need], table.genes[gene] = table.genes[gene], resource
+    for index in range(2 * count):
+        own = moves.relocations[index >> 1]
+        link_batch(problem, table, own.slot if index & 1 else table.nodes[own.operation].slot)
+
+
+@inlined
+def draw_move(problem: Problem, table: Timetable, moves: Moves, rng: Ints, operation: Int) -> Int:
+    """Draw a move that begins with an `operation`. Gives its number of relocations, which may be 0."""
+    moves.relocations[len(moves.relocations) - 1].operation = NONE
+    planned = _draw_relocations(problem, table, moves, rng, operation)
+    count, is_valid = _drag_along(problem, table, moves, rng, planned)
+    for index in range(count):
+        node = table.nodes[moves.relocations[index].operation]
+        node.target = node.slot
+    return count if is_valid else 0
+
+
+@inlined
+def _draw_relocations(
+    problem: Problem, table: Timetable, moves: Moves, rng: Ints, operation: Int
+) -> Int:
+    odds, slot = moves.odds, table.nodes[operation].slot
+    old = option = np.int64(table.genes[problem.operations + operation])
+    first, options = problem.option_start[operation], len_options(problem, operation)
+    if options > 1 and uniform(rng) < odds[REASSIGN]:
+        option = np.int64(moves.quickest[first + np.int64(options * uniform(rng) ** odds[BIAS])])
+    machine = problem.machine[option]
+    _plan(problem, table, moves, rng, 0, operation, slot, option)
+    is_changed = option != old
+    if not is_changed and uniform(rng) < odds[RESTAFF]:
+        is_changed = _restaff(problem, table, moves, rng, option)
+
+    lane, needs = np.int64(machine), problem.rich.options[option].needs
+    if needs and uniform(rng) < odds[ON_RESOURCE]:
+        lane = problem.machines + moves.resources[0, below(rng, needs)]
+    is_later = below(rng, 2) == 1
+    passed, gap = _walk(problem, table, moves, rng, operation, lane, is_later, is_changed)
+    partner = table.links[passed].operation if NONE < passed < table.first_end else NONE
+    if partner != NONE and moves.bounds[0] <= table.nodes[partner].slot < moves.bounds[1]:
+        theirs = table.genes[problem.operations + partner]
+        is_alike = _is_alike(problem, operation, option, partner, theirs)
+        if is_alike and uniform(rng) < odds[JOIN]:
+            return _join(problem, table, moves, rng, table.nodes[partner].slot)
+        if (
+            uniform(rng) < odds[EXCHANGE]
+            and _is_alone(table, operation)
+            and _is_alone(table, partner)
+        ):
+            return _exchange(problem, table, moves, rng, partner, lane)
+    if partner == NONE and not is_changed and _is_alone(table, operation):
+        return 0
+    target = _slot_in_gap(problem, table, moves, rng, operation, gap)
+    if target == NONE:
+        return 0
+    moves.relocations[0].slot = table.nodes[operation].target = target
+    if not _is_alone(table, operation) and uniform(rng) < odds[WHOLE]:
+        return _with_batch(problem, table, moves, rng, slot, 1)
+    return 1
+
+
+@inlined
+def len_options(problem: Problem, operation: Int) -> Int:
+    return problem.option_start[operation + 1] - problem.option_start[operation]
+
+
+@inlined
+def _plan(
+    problem: Problem,
+    table: Timetable,
+    moves: Moves,
+    rng: Ints,
+    index: Int,
+    operation: Int,
+    slot: Int,
+    option: Int,
+) -> None:
+    """Write one relocation. It keeps those of the operation's resources that suit the `option`."""
+    rich, own = problem.rich, moves.relocations[index]
+    own.operation, own.slot, own.option = operation, slot, option
+    table.nodes[operation].target = slot
+    for need in range(moves.resources.shape[1]):
+        resource = table.genes[resource_gene(problem, operation, need)]
+        if need >= rich.options[option].needs:
+            resource = ANY
+        elif option != table.genes[problem.operations + operation]:
+            wanted = rich.needs[rich.options[option].first_need + need]
+            if not is_member(problem, wanted, resource):
+                resource = _any_member(problem, rng, wanted)
+        moves.resources[index, need] = resource
+
+
+@inlined
+def _any_member(problem: Problem, rng: Ints, need: Records) -> Int:
+    place = need.first_member + below(rng, need.stop_member - need.first_member)
+    return problem.rich.members[place]
+
+
+@inlined
+def _restaff(problem: Problem, table: Timetable, moves: Moves, rng: Ints, option: Int) -> bool:
+    """Draw another member for one need of the first relocation. Gives whether it differs."""
+    own = problem.rich.options[option]
+    if not own.needs:
+        return False
+    need = below(rng, own.needs)
+    old = moves.resources[0, need]
+    moves.resources[0, need] = _any_member(problem, rng, problem.rich.needs[own.first_need + need])
+    return moves.resources[0, need] != old
+
+
+@inlined
+def _walk(
+    problem: Problem,
+    table: Timetable,
+    moves: Moves,
+    rng: Ints,
+    operation: Int,
+    lane: Int,
+    is_later: bool,
+    may_stay: bool,
+) -> tuple[Int, Int]:
+    """Pass a few batches of a `lane`. Gives the last of them or NONE, and the link before the gap."""
+    links, slot, operations = table.links, table.nodes[operation].slot, problem.rich.operations
+    gap, passed = np.int64(link_before(table, lane, slot + is_later)), np.int64(NONE)
+    seeks_family = lane < problem.machines and uniform(rng) < moves.odds[SAME_FAMILY]
+    if may_stay and not seeks_family and uniform(rng) > moves.odds[FURTHER]:
+        return passed, gap
+    for _ in range(_MOST_STEPS):
+        link = np.int64(links[gap].after) if is_later else gap
+        if link >= table.first_end:
+            break
+        passed, gap = link, link if is_later else np.int64(links[link].before)
+        is_alike = operations[links[link].operation].recipe == operations[operation].recipe
+        if (is_alike or not seeks_family) and uniform(rng) > moves.odds[FURTHER]:
+            break
+    return passed, gap
+
+
+@inlined
+def _slot_in_gap(
+    problem: Problem, table: Timetable, moves: Moves, rng: Ints, operation: Int, gap: Int
+) -> Int:
+    """A free slot after the link `gap`, if possible one that keeps the job's order; or NONE."""
+    slot, link = table.nodes[operation].slot, table.links[gap]
+    low = max(link.slot + 1, moves.bounds[0])
+    high = min(table.links[link.after].slot, moves.bounds[1]) - 1
+    first, last = low, high
+    for arc in arcs_into(problem, operation):
+        first = max(first, table.nodes[follow(problem, arc)[0]].slot + 1)
+    for arc in arcs_out_of(problem, operation):
+        last = min(last, table.nodes[follow(problem, arc)[0]].slot - 1)
+    if first > last:
+        if uniform(rng) > moves.odds[DRAG]:
+            return NONE
+        first, last = low, high
+    if first > last:
+        return NONE
+    start = min(max(slot, first), last) if below(rng, 2) else first + below(rng, last - first + 1)
+    for target in range(start, last + 1):
+        if table.leader[target] == NONE:
+            return target
+    for target in range(start - 1, first - 1, -1):
+        if table.leader[target] == NONE:
+            return target
+    return NONE
+
+
+@inlined
+def _is_alone(table: Timetable, operation: Int) -> bool:
+    node = table.nodes[operation]
+    return table.leader[node.slot] == operation and node.next_member == NONE
+
+
+@inlined
+def _is_alike(problem: Problem, operation: Int, option: Int, other: Int, theirs: Int) -> bool:
+    """Whether two operations, with their options, could be in one batch that has room."""
+    operations = problem.rich.operations
+    return (
+        can_be_batched(problem, option)
+        and can_be_batched(problem, theirs)
+        and problem.machine[option] == problem.machine[theirs]
+        and operations[operation].recipe == operations[other].recipe
+    )
+
+
+@inlined
+def _room_in(problem: Problem, table: Timetable, slot: Int) -> tuple[Int, Int]:
+    """The room that the batch in a `slot` has left, and its number of members."""
+    member, count = table.leader[slot], 0
+    machine = problem.machine[table.genes[problem.operations + member]]
+    room = problem.rich.machines[machine].batch_capacity
+    while member != NONE:
+        room, count = room - problem.rich.operations[member].size, count + 1
+        member = table.nodes[member].next_member
+    return room, count
+
+
+@inlined
+def _option_on(problem: Problem, moves: Moves, operation: Int, machine: Int) -> Int:
+    """The quickest option of an `operation` on a `machine`, or NONE."""
+    for place in range(problem.option_start[operation], problem.option_start[operation + 1]):
+        if problem.machine[moves.quickest[place]] == machine:
+            return np.int64(moves.quickest[place])
+    return NONE
+
+
+@inlined
+def _option_for(
+    problem: Problem, table: Timetable, moves: Moves, operation: Int, machine: Int
+) -> Int:
+    """An `operation`'s present option if that is on the `machine`, and else its quickest there."""
+    option = np.int64(table.genes[problem.operations + operation])
+    return (
+        option
+        if problem.machine[option] == machine
+        else _option_on(problem, moves, operation, machine)
+    )
+
+
+@inlined
+def _join(problem: Problem, table: Timetable, moves: Moves, rng: Ints, slot: Int) -> Int:
+    """Put the first relocation into the batch in a `slot`. If that is full, a member makes way."""
+    own, operations = moves.relocations[0], problem.rich.operations
+    operation, leader = own.operation, table.leader[slot]
+    home = table.nodes[operation].slot
+    own.slot = table.nodes[operation].target = slot
+    _share_resources(problem, table, moves, 0, leader)
+    room, members = _room_in(problem, table, slot)
+    room -= operations[operation].size
+    if room >= 0 and uniform(rng) > moves.odds[EXCHANGE]:
+        return 1
+    other = leader
+    for _ in range(below(rng, members)):
+        other = table.nodes[other].next_member
+    old = table.genes[problem.operations + operation]
+    option = _option_for(problem, table, moves, other, problem.machine[old])
+    spare = _room_in(problem, table, home)[0] + operations[operation].size - operations[other].size
+    if option == NONE or room + operations[other].size < 0:
+        return _FAILED
+    if not _is_alone(table, operation) and (spare < 0 or not can_be_batched(problem, option)):
+        return _FAILED
+    _plan(problem, table, moves, rng, 1, other, home, option)
+    _share_resources(problem, table, moves, 1, operation)
+    return 2
+
+
+@inlined
+def _share_resources(
+    problem: Problem, table: Timetable, moves: Moves, index: Int, other: Int
+) -> None:
+    """Give a relocation those of an `other` operation's resources that suit it."""
+    option = problem.rich.options[moves.relocations[index].option]
+    for need in range(option.needs):
+        resource = table.genes[resource_gene(problem, other, need)]
+        if is_member(problem, problem.rich.needs[option.first_need + need], resource):
+            moves.resources[index, need] = resource
+
+
+@inlined
+def _exchange(
+    problem: Problem, table: Timetable, moves: Moves, rng: Ints, partner: Int, lane: Int
+) -> Int:
+    """Swap the first relocation with a `partner` in a `lane`, who gets what the other gives up."""
+    own = moves.relocations[0]
+    operation, option = own.operation, np.int64(table.genes[problem.operations + partner])
+    home = table.nodes[operation].slot
+    own.slot = table.nodes[operation].target = table.nodes[partner].slot
+    if lane < problem.machines:
+        machine = problem.machine[table.genes[problem.operations + operation]]
+        option = _option_for(problem, table, moves, partner, machine)
+    if option == NONE:
+        return _FAILED
+    _plan(problem, table, moves, rng, 1, partner, home, option)
+    _share_resources(problem, table, moves, 1, operation)
+    if lane < problem.machines:
+        _share_resources(problem, table, moves, 0, partner)
+    return 2
+
+
+@inlined
+def _with_batch(
+    problem: Problem, table: Timetable, moves: Moves, rng: Ints, slot: Int, count: Int
+) -> Int:
+    """Let the other members of the batch in a `slot` follow the first relocation, where they can."""
+    first, operations = moves.relocations[0], problem.rich.operations
+    machine, member = problem.machine[first.option], table.leader[slot]
+    room = problem.rich.machines[machine].batch_capacity - operations[first.operation].size
+    while (
+        member != NONE and count < len(moves.relocations) and can_be_batched(problem, first.option)
+    ):
+        option = _option_for(problem, table, moves, member, machine)
+        fits = option != NONE and operations[member].size <= room
+        if member != first.operation and fits and can_be_batched(problem, option):
+            _plan(problem, table, moves, rng, count, member, first.slot, option)
+            for need in range(problem.rich.options[option].needs):
+                wanted = problem.rich.needs[problem.rich.options[option].first_need + need]
+                if is_member(problem, wanted, moves.resources[0, need]):
+                    moves.resources[count, need] = moves.resources[0, need]
+            count, room = count + 1, room - operations[member].size
+        member = table.nodes[member].next_member
+    return count
+
+
+@inlined
+def _drag_along(
+    problem: Problem, table: Timetable, moves: Moves, rng: Ints, count: Int
+) -> tuple[Int, bool]:
+    """Add relocations until every operation is again between those that it is linked to by arcs.
+
+    Gives their number, and whether that worked.
+    """
+    if count <= 0:
+        return 1, False
+    index = 0
+    while index < count:
+        own = moves.relocations[index]
+        for step in (-1, 1):
+            arcs = (
+                arcs_into(problem, own.operation)
+                if step < 0
+                else arcs_out_of(problem, own.operation)
+            )
+            for arc in arcs:
+                other = follow(problem, arc)[0]
+                node = table.nodes[other]
+                if (node.target - own.slot) * step > 0:
+                    continue
+                distance = 1 + below(rng, abs(node.slot - table.nodes[own.operation].slot))
+                slot = _free_slot(table, moves, count, own.slot + step * distance, step)
+                if (
+                    slot == NONE
+                    or count == len(moves.relocations)
+                    or _is_listed(moves, count, other)
+                ):
+                    return count, False
+                _plan(
+                    problem,
+                    table,
+                    moves,
+                    rng,
+                    count,
+                    other,
+                    slot,
+                    table.genes[problem.operations + other],
+                )
+                count += 1
+        index += 1
+    return count, True
+
+
+@inlined
+def _free_slot(table: Timetable, moves: Moves, count: Int, slot: Int, step: Int) -> Int:
+    """The next slot from this one on, by a `step`, that is empty and that no relocation takes."""
+    while moves.bounds[0] <= slot < moves.bounds[1]:
+        is_free = table.leader[slot] == NONE
+        for index in range(count):
+            is_free &= moves.relocations[index].slot != slot
+        if is_free:
+            return slot
+        slot += step
+    return NONE
+
+
+@inlined
+def _is_listed(moves: Moves, count: Int, operation: Int) -> bool:
+    found = False
+    for index in range(count):
+        found |= moves.relocations[index].operation == operation
+    return found

@@ -1,0 +1,227 @@
+"""A schedule that can be changed in place: its slots, its lanes and the marks of what has changed."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.arrays import Int, Ints, Records, record_type
+from solver.encoding.problem import Problem, Tally, new_tally
+from solver.encoding.rich import Site
+from solver.encoding.workspace import Workspace
+from solver.jit.decorators import inlined
+from solver.jobshop.rich.placement import gather
+from solver.model.resources import NONE
+from solver.model.schedule import gene_count, most_needs
+from solver.model.shop import Shop
+from solver.model.workable import units_that_matter
+
+SLOTS_PER_OPERATION = 8
+FIRST_MARK, LAST_MARK, LAST_GAIN, SAVED_TIMES, FLIPPED = range(5)
+
+_NODE = record_type(
+    [
+        ("slot", "i4"),  # NONE for fixed work
+        ("next_member", "i4"),  # of its batch, in rising order
+        ("target", "i4"),  # its slot after the move in hand
+        ("is_last", "?"),  # nothing in its job waits for it
+    ],
+    align=True,
+)
+_TIMES = record_type(
+    [
+        ("ready", "i8"),  # as far as its machine and what it waits for decide
+        ("cost", "f8"),
+        ("load", "i8"),  # 0 but for the leader of a batch, as are the setup's time and cost
+        ("setup_time", "i8"),
+        ("setup_cost", "i8"),
+        ("machine", "i8"),
+    ]
+)
+_SAVED = record_type(
+    [
+        *((name, "i8") for name in ("operation", "start", "end", "first_lot", "job_end")),
+        ("job_cost", "f8"),
+    ]
+)
+_LINK = record_type(
+    [
+        ("lane", "i4"),  # NONE while it is in none
+        ("slot", "i4"),
+        ("before", "i4"),
+        ("after", "i4"),
+        ("operation", "i4"),
+        ("side", "i4"),  # which of its two copies of a resource's units is in force
+    ]
+)
+
+
+class Timetable(NamedTuple):
+    """The schedule that is being annealed."""
+
+    genes: Ints  # of which the sequence and the joining of batches are out of date
+    nodes: Records  # by operation, as are the next two
+    times: Records
+    end: Ints
+    tally: Tally
+    site: Site  # whose `free_at` has the units of a resource as they are after each of its links
+    leader: Ints  # by slot: the first member of its batch, or NONE
+    links: Records  # for each operation's machine, then for each need, then each lane's two ends
+    finger: Ints  # by lane: a link near the latest change
+    marks: Ints  # a bit for each slot that has to be timed anew
+    counters: Ints
+    # What a trial has changed
+    saved: Records
+    saved_times: Records
+    flipped: Ints
+    first_end: int  # the first link that is a lane's end
+    most_units: int
+
+
+def new_timetable(shop: Shop, work: Workspace) -> Timetable:
+    """Room for a schedule of the `shop`. It reads fixed work's reservations from the `work`."""
+    count, units = shop.operations, units_that_matter(shop)
+    lanes, first_end = shop.machines + len(units), count * (1 + most_needs(shop))
+    nodes, links = np.zeros(count + 1, _NODE), np.zeros(first_end + 2 * lanes, _LINK)
+    nodes["is_last"][:-1] = ~np.isin(np.arange(count), shop.step_arcs[:, 0])
+    links["operation"] = np.append(np.arange(first_end) % count, np.full(2 * lanes, count))
+    most_units, slots = int(units.max(initial=0)), SLOTS_PER_OPERATION * count
+    return Timetable(
+        genes=np.zeros(gene_count(shop), np.int32),
+        nodes=nodes,
+        times=np.zeros(count + 1, _TIMES),
+        end=np.zeros(count + 1, np.int64),
+        tally=new_tally(shop),
+        site=work.site._replace(free_at=np.zeros(2 * most_units * (len(links) - count), np.int64)),
+        leader=np.full(slots + 1, NONE, np.int32),
+        links=links,
+        finger=np.zeros(lanes, np.int32),
+        marks=np.zeros(slots // 64 + 1, np.uint64),
+        counters=np.zeros(5, np.int64),
+        saved=np.zeros(count, _SAVED),
+        saved_times=np.zeros(count, _TIMES),
+        flipped=np.zeros(first_end, np.int32),
+        first_end=first_end,
+        most_units=most_units,
+    )
+
+
+@inlined
+def mark(table: Timetable, slot: Int, may_gain: bool) -> None:
+    """Have a `slot` timed anew. It `may_gain` unless all that has changed for it is a delay."""
+    table.marks[slot >> 6] |= np.uint64(1) << np.uint64(slot & 63)
+    counters = table.counters
+    counters[FIRST_MARK] = min(counters[FIRST_MARK], slot)
+    counters[LAST_MARK] = max(counters[LAST_MARK], slot)
+    counters[LAST_GAIN] = max(counters[LAST_GAIN], slot * may_gain)
+
+
+@inlined
+def mark_link(table: Timetable, link: Int, may_gain: bool) -> None:
+    """Mark the slot of a `link`, unless that is a lane's end."""
+    if link < table.first_end:
+        mark(table, table.links[link].slot, may_gain)
+
+
+@inlined
+def clear_marks(table: Timetable) -> None:
+    counters = table.counters
+    for word in range(counters[FIRST_MARK] >> 6, (counters[LAST_MARK] >> 6) + 1):
+        table.marks[word] = 0
+    counters[FIRST_MARK], counters[LAST_MARK], counters[LAST_GAIN] = len(table.leader), 0, 0
+
+
+@inlined
+def units_after(problem: Problem, table: Timetable, link: Int, side: Int) -> Int:
+    """Where the site has one `side` of the units of a resource after a `link`."""
+    return (2 * (link - problem.operations) + side) * table.most_units
+
+
+@inlined
+def list_members(table: Timetable, slot: Int) -> Int:
+    """Make the batch in a `slot` the site's members. Gives their number."""
+    count, operation = 0, table.leader[slot]
+    while operation != NONE:
+        table.site.members[count] = operation
+        count, operation = count + 1, table.nodes[operation].next_member
+    return count
+
+
+@inlined
+def link_before(table: Timetable, lane: Int, slot: Int) -> Int:
+    """The last link of a `lane` that is before a `slot`, which may be the lane's first end."""
+    links, link = table.links, table.finger[lane]
+    while links[link].slot >= slot:
+        link = links[link].before
+    while links[links[link].after].slot < slot:
+        link = links[link].after
+    table.finger[lane] = link
+    return link
+
+
+@inlined
+def link_batch(problem: Problem, table: Timetable, slot: Int) -> None:
+    """Put the batch in a `slot` into the lanes of its machine and its resources, if it is not."""
+    leader = table.leader[slot]
+    if leader == NONE or table.links[leader].lane != NONE:
+        return
+    batch = gather(problem, table.site, table.genes, list_members(table, slot))
+    for index in range(-1, batch.holds):
+        link, lane = leader, batch.machine
+        if index >= 0:
+            hold = table.site.holds[index]
+            link, lane = problem.operations + hold.claim, problem.machines + hold.resource
+        own = table.links[link]
+        if own.lane == NONE:
+            own.lane, own.slot, own.before = lane, slot, link_before(table, lane, slot)
+            own.after = table.links[own.before].after
+            table.links[own.before].after = table.links[own.after].before = link
+            _mark_neighbours(problem, table, own)
+    mark(table, slot, True)
+
+
+@inlined
+def unlink_batch(problem: Problem, table: Timetable, slot: Int) -> None:
+    """Take the batch in a `slot` out of all lanes."""
+    operation = table.leader[slot]
+    while operation != NONE:
+        for link in range(operation, table.first_end, problem.operations):
+            own = table.links[link]
+            if own.lane != NONE:
+                table.links[own.before].after, table.links[own.after].before = own.after, own.before
+                table.finger[own.lane] = own.before
+                _mark_neighbours(problem, table, own)
+                own.lane = NONE
+        operation = table.nodes[operation].next_member
+
+
+@inlined
+def _mark_neighbours(problem: Problem, table: Timetable, link: Records) -> None:
+    """The last batch on a machine bears the cost of its idle time, so it must know that it is."""
+    is_last = link.after >= table.first_end and link.lane < problem.machines
+    mark_link(table, link.before if is_last else link.after, True)
+
+
+@inlined
+def leave_batch(table: Timetable, operation: Int) -> None:
+    """Take an `operation` out of its slot, whose batch must be in no lane."""
+    node = table.nodes[operation]
+    member = table.leader[node.slot]
+    if member == operation:
+        table.leader[node.slot] = node.next_member
+        return
+    while table.nodes[member].next_member != operation:
+        member = table.nodes[member].next_member
+    table.nodes[member].next_member = node.next_member
+
+
+@inlined
+def join_batch(table: Timetable, operation: Int, slot: Int) -> None:
+    """Put an `operation` into a `slot`, whose batch must be in no lane."""
+    node, member = table.nodes[operation], table.leader[slot]
+    node.slot = node.target = slot
+    if member == NONE or member > operation:
+        node.next_member, table.leader[slot] = member, operation
+        return
+    while NONE < table.nodes[member].next_member < operation:
+        member = table.nodes[member].next_member
+    node.next_member, table.nodes[member].next_member = table.nodes[member].next_member, operation

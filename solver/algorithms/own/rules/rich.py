@@ -1,0 +1,108 @@
+"""What a rule weighs in a rich plant: when resources are free, and how full a batch would be."""
+
+import numpy as np
+
+from solver.algorithms.own.rules.queues import Queues, urgency
+from solver.algorithms.own.rules.terms import Rule
+from solver.arrays import Int, Ints, Records
+from solver.encoding.problem import Problem, open_until
+from solver.encoding.workspace import Workspace
+from solver.jit.decorators import inlined
+from solver.jobshop.decode import last_slot
+from solver.jobshop.rich.decode import can_be_batched
+from solver.jobshop.rich.placement import part_of
+from solver.jobshop.rich.supply import NEVER, next_opening
+from solver.model.resources import NONE
+
+
+@inlined
+def resources_ready(
+    problem: Problem, work: Workspace, queues: Queues, option: Int, now: Int
+) -> Int:
+    """The first time from `now` on at which each need of an `option` has had a free member."""
+    own, ready = problem.rich.options[option], now
+    for index in range(own.first_need, own.first_need + own.needs):
+        need, known = problem.rich.needs[index], queues.needs[index]
+        if known.choice != queues.choices[0]:
+            known.choice, known.ready = queues.choices[0], _first_free(problem, work, need, now)
+        if part_of(need, own, problem.duration[option]) > 0:
+            ready = max(ready, known.ready)
+    return ready
+
+
+@inlined
+def _first_free(problem: Problem, work: Workspace, need: Records, now: Int) -> Int:
+    first = NEVER
+    for member in problem.rich.members[need.first_member : need.stop_member]:
+        resource = problem.rich.supply.resources[member]
+        if need.amount <= resource.units:
+            time = max(now, work.site.free_at[resource.first_unit + need.amount - 1])
+            if time < first and resource.calendar != NONE:
+                time = next_opening(problem.plant.hours, resource.calendar, time)[0]
+            first = min(first, time)
+            if first == now:
+                break
+    return now if first == NEVER else first
+
+
+@inlined
+def count_recipes(problem: Problem, queues: Queues, entries: Records, machine: Int) -> None:
+    """Add up the sizes of each recipe among the `entries` of a batch `machine`."""
+    if problem.rich.machines[machine].batch_capacity:
+        for entry in entries:
+            queues.recipe_size[problem.rich.operations[entry.operation].recipe] = 0
+        for entry in entries:
+            own = problem.rich.operations[entry.operation]
+            queues.recipe_size[own.recipe] += own.size
+
+
+@inlined
+def fullness(problem: Problem, queues: Queues, entry: Records, machine: Int) -> float:
+    """The share of a batch that the waiting work of an `entry`'s recipe would fill."""
+    room = problem.rich.machines[machine].batch_capacity
+    waiting = queues.recipe_size[problem.rich.operations[entry.operation].recipe]
+    return min(waiting / room, 1.0) if room else 0.0
+
+
+@inlined
+def fill_batch(
+    problem: Problem, work: Workspace, queues: Queues, rule: Rule, genes: Ints, leader: Int
+) -> Int:
+    """List the `leader` and the most urgent work that can join it as the site's members.
+
+    Gives their number.
+    """
+    option, operations = genes[problem.operations + leader], problem.rich.operations
+    members = work.site.members
+    members[0] = leader
+    if not can_be_batched(problem, option):
+        return 1
+    machine, found = problem.machine[option], 0
+    room = problem.rich.machines[machine].batch_capacity - operations[leader].size
+    opened = open_until(problem, machine, last_slot(problem, work, leader, option).start)
+    stop, priorities, places = queues.stop[machine], queues.priorities[0], queues.priorities[1]
+    for place in range(max(queues.head[machine], stop - queues.longest_look), stop if room else 0):
+        entry = queues.queue[place]
+        is_alike = operations[entry.operation].recipe == operations[leader].recipe
+        is_in_time = entry.ready - opened <= max(rule.batch_wait, 0)
+        if is_alike and is_in_time and can_be_batched(problem, entry.option):
+            wait = rule.waste * max(entry.ready - opened, 0)
+            priorities[found], places[found] = urgency(queues, rule, entry, opened) - wait, place
+            found += 1
+    count = 1
+    while found and room:
+        best = 0
+        for index in range(1, found):
+            best = index if priorities[index] > priorities[best] else best
+        entry, found = queues.queue[np.int64(places[best])], found - 1
+        priorities[best], places[best] = priorities[found], places[found]
+        is_new = True  # An operation has an entry for each of its modes.
+        for member in members[:count]:
+            is_new &= member != entry.operation
+        if is_new and operations[entry.operation].size <= room:
+            members[count], genes[problem.operations + entry.operation] = (
+                entry.operation,
+                entry.option,
+            )
+            count, room = count + 1, room - operations[entry.operation].size
+    return count
