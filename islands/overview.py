@@ -4,6 +4,7 @@ import numpy as np
 
 from solver.arrays import Ints
 from solver.formats.tables.names import natural_order
+from solver.model.calendar import Calendar
 from solver.model.limits import NO_TIME
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
@@ -53,8 +54,10 @@ def closed_spans(shop: Shop, horizon: int) -> tuple[list[Ints], Ints]:
     """Each calendar's closed time up to the horizon, and each machine's calendar."""
     if not (plant := shop.plant):
         return [np.zeros((0, 2), np.int64)], np.zeros(shop.machines, np.int64)
-    edges = (
-        np.concatenate([[0], own.open_spans(horizon).ravel(), [horizon]]) for own in plant.calendars
-    )
-    spans = [times.reshape(-1, 2) for times in edges]
-    return [own[own[:, 0] < own[:, 1]] for own in spans], plant.calendar_of
+    return [closed_until(own, horizon) for own in plant.calendars], plant.calendar_of
+
+
+def closed_until(calendar: Calendar, horizon: int) -> Ints:
+    """The spans in which a `calendar` is closed, from time 0 to the `horizon`."""
+    spans = np.concatenate([[0], calendar.open_spans(horizon).ravel(), [horizon]]).reshape(-1, 2)
+    return spans[spans[:, 0] < spans[:, 1]]

@@ -63,9 +63,9 @@ def generate(
     """Write a seeded random instance.
 
     `fjsp` is a flexible job shop, as FJS text. `factory` has work centres, products, setups and
-    due dates, and may have operators, tools and ovens. `lot-streaming` is a flow shop by INSGA-II's recipe. `setups` adds ENSHA's random
-    setups, and `due-dates` Singer and Pinedo's due dates, to the instance BASE or to a new
-    flexible job shop.
+    due dates, and may have operators, tools and ovens. `lot-streaming` is a flow shop by
+    INSGA-II's recipe. `setups` adds ENSHA's random setups, and `due-dates` Singer and Pinedo's due
+    dates, to the instance BASE or to a new flexible job shop.
     """
     from solver.formats import generate as recipes
     from solver.formats.factory import Factory, factory_tables

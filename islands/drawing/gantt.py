@@ -1,6 +1,7 @@
 """A schedule as a Gantt chart in SVG, for papers and slides."""
 
 import colorsys
+from collections import Counter
 from collections.abc import Mapping
 from datetime import datetime, time, timedelta
 
@@ -12,7 +13,7 @@ from solver.arrays import Ints
 from solver.model.limits import NO_TIME
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
-from solver.model.verify.queues import changeovers
+from solver.model.verify.queues import batch_leaders, changeovers
 
 _WIDTH, _LANE, _LETTER, _TOP = 1200, 24, 6.2, 36
 _HOURS_APART = (1, 2, 3, 6, 12, 24, 48, *(168 * 2**power for power in range(30)))
@@ -39,17 +40,25 @@ def gantt_picture(shop: Shop, schedule: Schedule, values: Mapping[str, float]) -
         picture.text(name, x.first - 6, tops[machine] + _LANE / 2, "end")
     closed, calendar_of = closed_spans(shop, horizon)
     setups, labels = changeovers(shop, schedule), []
+    leaders = batch_leaders(shop, schedule)
+    members, drawn = np.bincount(leaders)[leaders], Counter[int]()
     for row, (operation, _, machine, start, end, _) in enumerate(zip(*schedule, strict=True)):
         job, top = shop.job_of[operation], tops[machine]
         if setups.time[row]:
             begin = _setup_start(closed[calendar_of[machine]], start, setups.time[row])
             bar(begin, start, top + 9, _LANE - 18, "#98a2b3")
+        # The members of a batch lie one above the other.
+        height = (_LANE - 4) / members[row]
+        own_top = top + 2 + height * drawn[leaders[row]]
+        drawn[leaders[row]] += 1
         if end >= 0:
             outline = {"stroke": "white", "stroke_width": 0.5} if x(end) - x(start) > 3 else {}
-            bar(start, end, top + 2, _LANE - 4, _colour(job), **outline)
+            bar(start, end, own_top, height, _colour(job), **outline)
         if NO_TIME != shop.due[job] < end:
-            bar(max(start, shop.due[job]), end, top + _LANE - 5, 3, ALERT)
-        if _LETTER * len(name := shop.job_names[job]) < x(end) - x(max(start, 0)):
+            thickness = min(3, height / 3)
+            bar(max(start, shop.due[job]), end, own_top + height - thickness, thickness, ALERT)
+        name = shop.job_names[job] if members[row] == 1 else f"{members[row]} jobs"
+        if leaders[row] == row and _LETTER * len(name) < x(end) - x(max(start, 0)):
             labels.append((name, x((max(start, 0) + end) / 2), top + _LANE / 2))
     for machine, top in enumerate(tops):
         for start, end in closed[calendar_of[machine]]:
@@ -81,6 +90,7 @@ def _legend(shop: Shop) -> str:
     parts = {
         "Each colour is a job.": True,
         "Thin grey bars are setups.": shop.has_setup_times,
+        "A batch has a stripe for each job.": plant and plant.batching,
         "Red marks late work.": shop.has_due_dates,
         "Closed time is shaded, and work pauses in it.": plant and plant.has_calendars,
         "The line is now.": plant and plant.now != NO_TIME,

@@ -9,20 +9,36 @@ from typing import Any
 import numpy as np
 from plotly.offline import get_plotlyjs
 
-from islands.overview import closed_spans, lateness, machine_order
+from islands.overview import batch_numbers, closed_spans, closed_until, lateness, machine_order
 from islands.results.export import write_output
 from islands.results.schedule_files import to_schedules
 from islands.runs.result import Result
 from solver.arrays import Ints
+from solver.model.batching import Batching
 from solver.model.clock import SECONDS_IN
+from solver.model.features import Feature
 from solver.model.limits import NO_TIME
 from solver.model.plant import Plant
+from solver.model.resources import Resources
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
+from solver.model.units import from_ticks
+from solver.model.verify.holds import Usage
 from solver.model.verify.queues import changeovers
 
 _PAGE = Path(__file__).with_name("page")
-_SCRIPTS = ("shared", "plan", "charts", "choosing", "gantt", "tips", "details", "download", "main")
+_SCRIPTS = (
+    "shared",
+    "plan",
+    "resources",
+    "charts",
+    "choosing",
+    "gantt",
+    "tips",
+    "details",
+    "download",
+    "main",
+)
 
 
 def report(result: Result, path: str | Path) -> None:
@@ -56,7 +72,8 @@ def _data(result: Result) -> dict[str, Any]:
     for row in front if shop.has_due_dates else ():
         row["late_jobs"] = int((lateness(shop, schedules[row["solution"]]) > 0).sum())
     last_end = max(int(schedule.end.max()) for schedule in schedules.values())
-    closed, calendar_of = closed_spans(shop, max(int(1.3 * last_end), 1))
+    horizon = max(int(1.3 * last_end), 1)
+    closed, calendar_of = closed_spans(shop, horizon)
     return {
         "name": shop.name,
         "run": result.info,
@@ -75,6 +92,8 @@ def _data(result: Result) -> dict[str, Any]:
         },
         "closed": [spans.tolist() for spans in closed],
         "plant": shop.plant and _plant(shop, shop.plant),
+        "resources": shop.resources and _resources(shop.resources, horizon),
+        "batching": shop.plant and shop.plant.batching and _batching(shop.plant.batching),
         "jobs": {
             "name": shop.job_names,
             "release": shop.release.tolist(),
@@ -109,7 +128,37 @@ def _plant(shop: Shop, plant: Plant) -> dict[str, Any]:
     }
 
 
-def _by_task(shop: Shop, schedule: Schedule) -> dict[str, list[int]]:
+def _resources(resources: Resources, horizon: int) -> dict[str, Any]:
+    edges = [(own, own.edges(horizon)) for own in resources.availabilities]
+    return {
+        "name": resources.names,
+        "availability": resources.availability_of.tolist(),
+        "closed": [closed_until(own.calendar, horizon).tolist() for own, _ in edges],
+        "levels": [np.column_stack([times, own.units_at(times)]).tolist() for own, times in edges],
+    }
+
+
+def _batching(batching: Batching) -> dict[str, Any]:
+    return {
+        "capacity": from_ticks(batching.capacity, 10**batching.size_places).tolist(),
+        "size": from_ticks(batching.size, 10**batching.size_places).tolist(),
+        "recipe": batching.recipe.tolist(),
+        "recipes": batching.recipe_names,
+    }
+
+
+def _holds(shop: Shop, schedule: Schedule) -> dict[str, list[int]]:
+    usage = Usage(shop, schedule)
+    entry, resource, amount, _ = usage.holds
+    return {
+        "task": schedule.operation[entry].tolist(),
+        "resource": resource.tolist(),
+        "amount": amount.tolist(),
+        "length": (usage.held_until - schedule.start[entry]).tolist(),
+    }
+
+
+def _by_task(shop: Shop, schedule: Schedule) -> dict[str, Any]:
     columns = {
         "machine": schedule.machine,
         "start": schedule.start,
@@ -119,5 +168,10 @@ def _by_task(shop: Shop, schedule: Schedule) -> dict[str, list[int]]:
         columns["setup"] = changeovers(shop, schedule).time
     if not columns["length"].all():  # only the order of rows says which of those comes first
         columns["rank"] = np.arange(shop.tasks)
+    if Feature.BATCHES in shop.features:
+        columns["batch"] = batch_numbers(shop, schedule)
     order = np.argsort(shop.task_start[schedule.operation] + schedule.sublot)
-    return {name: values[order].tolist() for name, values in columns.items()}
+    found: dict[str, Any] = {name: values[order].tolist() for name, values in columns.items()}
+    if shop.resources:
+        found |= {"needs": schedule.resources[order].T.tolist(), "holds": _holds(shop, schedule)}
+    return found

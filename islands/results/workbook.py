@@ -1,22 +1,26 @@
-"""A schedule to hand out: all of it, the jobs with their lateness, and each machine's work."""
+"""A schedule to hand out: all of it, the jobs' lateness, and each machine's and resource's work."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from islands.overview import job_ends, lateness, machine_order
+from islands.overview import batch_numbers, job_ends, lateness, machine_order
 from islands.results.schedule_files import schedule_of
 from islands.runs.result import Result
 from solver.arrays import Ints
+from solver.formats.tables.lists import list_text
 from solver.formats.tables.writing import Rows, Tables
 from solver.model.limits import NO_TIME
+from solver.model.resources import NONE
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
+from solver.model.verify.holds import Usage
 from solver.model.verify.queues import changeovers, options_of
 
-_MOST_SHEETS = 250  # past so many machines, one sheet holds all their lists
+_MOST_SHEETS = 250  # past so many machines or resources, one sheet holds all their lists
 _LONGEST_NAME = 31
 
 
@@ -25,18 +29,88 @@ def plan_tables(result: Result, solution: int) -> Tables:
     shop, schedule, rows = result.shop, schedule_of(result, solution), result.schedule(solution)
     if shop.tasks == shop.operations:
         rows = rows.drop_columns("sublot")
-    tables = {"schedule": _rows(rows.to_pydict()), "jobs": _jobs(shop, schedule)}
-    header, *work = _work(shop, schedule)
-    lists: dict[int, Rows] = {machine: [] for machine in machine_order(shop)}
-    for machine, row in zip(schedule.machine.tolist(), work, strict=True):
-        lists[machine].append(row)
-    named = {shop.machine_names[machine]: own for machine, own in lists.items() if own}
-    if len(named) > _MOST_SHEETS:
-        lines = ((name, *row) for name, own in named.items() for row in own)
-        return tables | {"work lists": [("machine", *header), *lines]}
-    for name, own in named.items():
-        tables[_sheet_name(name, tables)] = [header, *own]
+    columns = rows.to_pydict()
+    if shop.resources:
+        columns["resources"] = list(map(list_text, columns["resources"]))
+    tables = {"schedule": _rows(columns), "jobs": _jobs(shop, schedule)}
+    kinds = {"machine": _machine_lists(shop, schedule), "resource": _resource_lists(shop, schedule)}
+    for kind, lists in kinds.items():
+        if len(lists) <= _MOST_SHEETS:
+            for name, own in lists.items():
+                tables[_sheet_name(name, tables)] = own
+            continue
+        header = max((own[0] for own in lists.values()), key=len)
+        lines = ((name, *row) for name, own in lists.items() for row in own[1:])
+        title = "work lists" if kind == "machine" else "resource lists"
+        tables[_sheet_name(title, tables)] = [(kind, *header), *lines]
     return tables
+
+
+def _machine_lists(shop: Shop, schedule: Schedule) -> dict[str, Rows]:
+    """Each machine's work. A batch machine's is its load list, batch by batch."""
+    order = np.lexsort((batch_numbers(shop, schedule), schedule.start))
+    schedule = Schedule(*(column[order] for column in schedule))
+    header, *work = _work(shop, schedule)
+    load_header, *loads = _loads(shop, schedule)
+    lists: dict[int, Rows] = {machine: [header] for machine in machine_order(shop)}
+    for entry, machine in enumerate(schedule.machine.tolist()):
+        if shop.plant and shop.plant.takes_batches(machine):
+            lists[machine][0] = (*header, *load_header)
+            work[entry] = (*work[entry], *loads[entry])
+        lists[machine].append(work[entry])
+    return {shop.machine_names[machine]: own for machine, own in lists.items() if own[1:]}
+
+
+def _loads(shop: Shop, schedule: Schedule) -> Rows:
+    if not shop.plant or not (batching := shop.plant.batching):
+        return [()]
+    numbers, per_unit = batch_numbers(shop, schedule), 10**batching.size_places
+    sizes = batching.size[schedule.operation]
+    columns = {
+        "batch": numbers.tolist(),
+        "family": [batching.recipe_names[own] for own in batching.recipe[schedule.operation]],
+        "size": (sizes / per_unit).tolist(),
+        "batch size": (np.bincount(numbers, sizes)[numbers] / per_unit).tolist(),
+        "batch capacity": (batching.capacity[schedule.machine] / per_unit).tolist(),
+    }
+    return _rows(columns)
+
+
+def _resource_lists(shop: Shop, schedule: Schedule) -> dict[str, Rows]:
+    """What each operator or tool is needed for, and until when. A batch has a row for each job."""
+    if not (resources := shop.resources):
+        return {}
+    usage = Usage(shop, schedule)
+    leader, resource, amount, _ = usage.holds
+    members: defaultdict[int, list[int]] = defaultdict(list)
+    for entry, own in enumerate(usage.leader.tolist()):
+        members[own].append(entry)
+    holds, entries = (
+        np.array(
+            [(hold, entry) for hold, own in enumerate(leader.tolist()) for entry in members[own]],
+            int,
+        )
+        .reshape(-1, 2)
+        .T
+    )
+    operation = schedule.operation[entries]
+    job = shop.job_of[operation]
+    columns: dict[str, Any] = {
+        "start": _moments(shop, schedule.start[entries]),
+        "end": _moments(shop, usage.held_until[holds]),
+        "machine": [shop.machine_names[own] for own in schedule.machine[entries]],
+        "job": [shop.job_names[own] for own in job],
+        "operation": (operation - shop.job_start[job] + 1).tolist(),
+    }
+    if amount.max(initial=1) > 1:
+        columns["amount"] = amount[holds].tolist()
+    if (batches := batch_numbers(shop, schedule)).any():
+        columns["batch"] = [own or None for own in batches[entries].tolist()]
+    header, *rows = _rows(columns)
+    lists: dict[str, Rows] = {name: [header] for name in resources.names}
+    for own, row in zip(resource[holds].tolist(), rows, strict=True):
+        lists[resources.names[own]].append(row)
+    return {name: own for name, own in lists.items() if own[1:]}
 
 
 def _rows(columns: dict[str, Any]) -> Rows:
@@ -88,6 +162,11 @@ def _work(shop: Shop, schedule: Schedule) -> Rows:
         setups = changeovers(shop, schedule).time
         setups[setups == 0] = NO_TIME
         columns[_with_unit(shop, "setup before")] = _amounts(shop, setups)
+    if resources := shop.resources:
+        held = (
+            [resources.names[r] for r in own if r != NONE] for own in schedule.resources.tolist()
+        )
+        columns["resources"] = list(map(list_text, held))
     if shop.has_due_dates:
         columns["job due"] = _moments(shop, shop.due[job])
     return _rows(columns)

@@ -13,29 +13,43 @@ from solver.model.dates import parse_date
 
 _TEMPLATE = {
     "operations": """
-        product,operation,machine,setup,time_per_piece,lag,interruptible,earliest_start
-        Bracket,10,Saw,10,2,,,
-        Bracket,20,Mills,20,6,,,
-        Bracket,30,Oven,120,0,,no,
-        Shaft,10,Saw,10,3,,,2031-03-03 08:00
-        Shaft,20,Oven,90,0,60,no,
-        Shaft,30,Mills,15,8,,,
-        Roller,10,Bench,15,10,,,
+        product,operation,machine,setup,time_per_piece,lag,interruptible,earliest_start,tool,after,transfer_batch
+        Bracket,10,Saw,10,2,,,,,,10
+        Bracket,20,Mills,20,6,,,,Vice,,
+        Bracket,30,Oven,120,0,,no,,,,
+        Shaft,10,Saw,10,3,,,2031-03-03 08:00,,,
+        Shaft,20,Oven,90,0,60,no,,,,
+        Shaft,30,Mills,15,8,,,,,,
+        Roller,10,Bench,15,10,,,,,,
+        Roller,20,Saw,5,1,,,,,none,
+        Roller,30,Bench,5,2,,,,,10; 20,
     """,
     "jobs": """
-        job,product,quantity,family,release,due,weight
-        A-101,Bracket,40,Aluminium,,2031-03-03,1
-        A-102,Shaft,20,Steel,,,1
-        A-103,Roller,20,Steel,,2031-03-04 12:00,3
-        A-104,Bracket,60,Aluminium,2031-03-04,2031-03-05,2
+        job,product,quantity,family,release,due,weight,size
+        A-101,Bracket,40,Aluminium,,2031-03-03,1,2
+        A-102,Shaft,20,Steel,,,1,1
+        A-103,Roller,20,Steel,,2031-03-04 12:00,3,
+        A-104,Bracket,60,Aluminium,2031-03-04,2031-03-05,2,3
     """,
     "machines": """
-        machine,group,count,state
-        Saw,,,Aluminium
-        Mill 1,Mills,,Steel
-        Mill 2,Mills,,
-        Oven,,,
-        Bench,,2,
+        machine,group,count,state,batch_capacity
+        Saw,,,Aluminium,
+        Mill 1,Mills,,Steel,
+        Mill 2,Mills,,,
+        Oven,,,,5
+        Bench,,2,,
+    """,
+    "secondary_resources": """
+        resource,group,capacity
+        Setter 1,Setters,
+        Setter 2,Setters,
+        Fitters,,2
+        Vice,,
+    """,
+    "needs": """
+        job,product,operation,machine,resource,amount,for
+        ,,,Mills,Setters,,setup
+        ,Roller,30,,Fitters,2,
     """,
     "setups": """
         from,to,time,cost,machine
@@ -45,22 +59,25 @@ _TEMPLATE = {
         Steel,Aluminium,10,5,Saw
     """,
     "shifts": """
-        machine,days,from,to
-        ,Mon-Fri,06:00,14:00
-        Mills,Mon-Fri,06:00,22:00
+        machine,days,from,to,capacity
+        ,Mon-Fri,06:00,14:00,
+        Mills,Mon-Fri,06:00,22:00,
+        Setter 1,Mon-Fri,06:00,14:00,
+        Setter 2,Mon-Thu,10:00,18:00,
     """,
     "downtime": """
-        machine,start,end
-        Mill 2,2031-03-04 06:00,2031-03-04 10:00
-        ,2031-03-07,2031-03-07
+        machine,start,end,amount
+        Mill 2,2031-03-04 06:00,2031-03-04 10:00,
+        ,2031-03-07,2031-03-07,
+        Fitters,2031-03-05,2031-03-05,1
     """,
     "precedences": """
         before,after,before_operation,after_operation,lag
         A-102,A-103,,,30
     """,
     "fixed": """
-        job,operation,machine,start,end
-        A-101,10,Saw,2031-03-03 06:00,
+        job,operation,machine,start,end,resources
+        A-101,10,Saw,2031-03-03 06:00,,
     """,
     "settings": """
         name,value
@@ -76,6 +93,11 @@ _HELP: Rows = [
         "or give a column `duration`.",
     ),
     (
+        "",
+        "`after` names the steps that it waits for, if not just the one before. "
+        "With a `transfer_batch`, the next step overlaps it.",
+    ),
+    (
         "jobs",
         "The orders. A due date with no time is that day's end. A higher weight matters more.",
     ),
@@ -84,9 +106,15 @@ _HELP: Rows = [
         "A group's name stands for each of its machines. "
         "`state` is the family that it is set up for.",
     ),
+    (
+        "",
+        "With a `batch_capacity`, it takes several jobs of one family at once, up to that `size`.",
+    ),
+    ("secondary_resources", "Operators, crews and tools. A group is a skill or a kind of tool."),
+    ("needs", "What the work in each row holds besides its machine. `for` is a time, or `setup`."),
     ("setups", "Changeovers between families. A pair that is not listed takes no time."),
-    ("shifts", "Weekly hours. Rows with no machine hold for all that have none of their own."),
-    ("downtime", "Maintenance; with no machine, a holiday."),
+    ("shifts", "Weekly hours. Rows with no machine hold for all machines that have none."),
+    ("downtime", "Maintenance or leave; with no machine, a holiday."),
     ("precedences", "The job `after` waits for the job `before`."),
     ("fixed", "Work that is done, under way or frozen."),
     ("settings", "When the plan starts, and what the numbers mean."),

@@ -19,7 +19,10 @@ from platformdirs import user_cache_path
 
 CACHE_VARIABLE = "ISLANDS_CACHE"
 _PACKAGE = Path(__file__).parents[1]
-_READ_BY_KERNELS = ("objectives.py", "limits.py", "decorators.py", "compiler.py")
+_READ_BY_KERNELS = (
+    *("objectives.py", "limits.py", "resources.py", "schedule.py"),
+    *("decorators.py", "compiler.py"),
+)
 
 
 def cache_root() -> Path:

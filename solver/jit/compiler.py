@@ -87,14 +87,16 @@ def _widened(argument: Any) -> Any:
     return types.int64 if is_whole else argument
 
 
-@intrinsic
-def lowest_bit(context: Any, bits: Any) -> Any:
+def _lowest_bit(context: Any, bits: Any) -> Any:
     """In a kernel, the place of the lowest bit that is set, by one instruction."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.cttz(values[0], context.get_constant(types.boolean, True))
 
     return types.int64(types.uint64), emit
+
+
+lowest_bit: Any = intrinsic(_lowest_bit)
 
 
 class _ForLinking(JITCodeLibrary):

@@ -174,24 +174,30 @@ def sort_by_start(problem: Problem, work: Workspace, genes: Ints) -> None:
         genes[position] = problem.job_of[source[position]]
 
 
-@kernel
 def put_in_order(problem: Problem, work: Workspace, genes: Ints) -> None:
-    """Rewrite the sequence in order of start, with fixed work first.
+    """Rewrite the sequence in order of start, with fixed work first, and time it into the `work`.
 
     The schedule is the same, except that work which holds resources may then start earlier.
     """
-    decode(problem, work, genes, False)
-    rewind_jobs(problem, work)
-    for position in range(problem.operations):
-        work.placed[position] = take_operation(work, genes[position])
-    sort_by_start(problem, work, genes)
-    repair(problem, work, genes)
+    _time(problem, work, genes, True)
+    if problem.rich is not None:
+        _time(problem, work, genes, False)
+
+
+def decode_as_it_is(problem: Problem, work: Workspace, genes: Ints) -> None:
+    """Time the `genes` into the `work`, with no gap filled."""
+    _time(problem, work, genes, False)
 
 
 @kernel
-def decode_as_it_is(problem: Problem, work: Workspace, genes: Ints) -> None:
-    """Time the `genes` into `work.tally`, with no gap filled."""
+def _time(problem: Problem, work: Workspace, genes: Ints, then_sorts: bool) -> None:
     decode(problem, work, genes, False)
+    if then_sorts:
+        rewind_jobs(problem, work)
+        for position in range(problem.operations):
+            work.placed[position] = take_operation(work, genes[position])
+        sort_by_start(problem, work, genes)
+        repair(problem, work, genes)
 
 
 def timed_genes(shop: Shop, genes: Ints, starts: Ints, ends: Ints) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from solver.arrays import Flags, Ints
+from solver.arrays import Flags, Int, Ints
 from solver.model.batching import Batching
 from solver.model.caching import Caching
 from solver.model.calendar import Calendar, rows_of
@@ -132,7 +132,7 @@ class Plant(Caching):
         """By how much fixed work ends after `fixed_end` in each of these `options`."""
         return np.zeros(len(options), np.int64) if self.overrun is None else self.overrun[options]
 
-    def takes_batches(self, machines: Ints) -> Flags:
+    def takes_batches(self, machines: Int) -> Flags:
         """Whether each of the `machines` is a batch machine."""
         if not self.batching:
             return np.zeros(np.shape(machines), bool)

@@ -4,6 +4,8 @@ function csvName(name) {
   return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
+const listed = (name) => (/[;"\r\n]/.test(name) ? `"${name.replaceAll('"', '""')}"` : name);
+
 function csvOf(schedule) {
   const number = (ticks) => (ticks / data.ticksPerUnit).toLocaleString("en-US", { useGrouping: false, maximumSignificantDigits: 17 });
   const stamp = (ticks) => dateAt(ticks).toISOString().replace("T", " ").replace(/(\.000)?Z/, "");
@@ -11,9 +13,11 @@ function csvOf(schedule) {
   const lines = order.map((task) => {
     const times = [schedule.start[task], endOf(schedule, task)];
     const names = [csvName(jobs.name[tasks.job[task]]), tasks.step[task], tasks.sublot[task], csvName(machines.name[schedule.machine[task]])];
-    return [...names, ...times.map(number), ...(dates ? times.map(stamp) : [])].join();
+    const held = resources ? [csvName(heldNames(schedule, task).map(listed).join("; "))] : [];
+    return [...names, ...times.map(number), ...(dates ? times.map(stamp) : []), ...held, ...(batching ? [schedule.batch[task] || ""] : [])].join();
   });
-  return [`job,operation,sublot,machine,start,end${dates ? ",start_at,end_at" : ""}`, ...lines, ""].join("\n");
+  const extras = [dates && "start_at,end_at", resources && "resources", batching && "batch"].filter(Boolean);
+  return [["job,operation,sublot,machine,start,end", ...extras].join(), ...lines, ""].join("\n");
 }
 
 function download() {

@@ -48,7 +48,7 @@ function drawInView() {
   const chart = byId("gantt");
   chart.replaceChildren();
   drawClosedTime(chart);
-  const ticks = axisTicks();
+  const ticks = axisTicks(frame);
   ticks.forEach(([time]) => add(chart, "path", "", { class: "grid", d: `M${frame.x(time)} 0V${frame.height}` }));
   frame.shown = [frame.schedule, frame.rival].filter(Boolean).map((own) => [own, tasksInView(own)]);
   frame.isMerged = frame.shown[0][1].length > MOST_BARS;
@@ -82,10 +82,17 @@ function drawClosedTime(chart) {
 
 const isFaded = (task) => !matches(tasks.job[task]) || (frame.rival && !differs(frame.schedule, frame.rival, task));
 
-// A bar is full in open time, and a thin line where its work pauses.
-function barShape(schedule, task, y) {
-  const [start, end, height] = [schedule.start[task], endOf(schedule, task), frame.barHeight];
-  const pieces = schedule.machine[task] < 0 ? [] : openPieces(schedule.machine[task], start, end);
+// The members of a batch lie one above the other. Gives a task's top and its height.
+function band(schedule, task, top) {
+  const members = frame.byJob ? [task] : batchOf(schedule, task);
+  const height = frame.barHeight / members.length;
+  return [top + members.indexOf(task) * height, height];
+}
+
+// A bar is full while its work goes on, and a thin line where it pauses.
+function barShape(schedule, task, top) {
+  const [start, end, [y, height]] = [schedule.start[task], endOf(schedule, task), band(schedule, task, top)];
+  const pieces = workPieces(schedule, task);
   if (pieces.length < 2) return box(start, end, y, height);
   const pauses = pieces.slice(1).map(([opens], index) => box(pieces[index][1], opens, y + height / 2 - 1.5, 3));
   return [...pieces.map(([from, to]) => box(from, to, y, height)), ...pauses].join("");
@@ -104,10 +111,15 @@ function drawBars(chart, schedule, shown, isRival) {
     add(group, "path", "", { class: isRival ? "rival" : "task", d, fill: colour(byJob ? machine : job) });
     if (fixedTasks.has(task) && !isRival) add(group, "path", "", { class: "fixed", d });
     if (jobs.due[job] !== null && end > jobs.due[job]) {
-      add(group, "path", "", { class: "overdue", d: box(Math.max(start, jobs.due[job]), end, y + barHeight - 3, 3) });
+      const [top, height] = band(schedule, task, y);
+      const thickness = Math.min(3, height / 3);
+      add(group, "path", "", { class: "overdue", d: box(Math.max(start, jobs.due[job]), end, top + height - thickness, thickness) });
     }
-    const name = (byJob ? machines.name[machine] : jobs.name[job]) ?? "";
-    const pieces = machine < 0 ? [] : openPieces(machine, start, end);
+    const members = byJob ? [task] : batchOf(schedule, task);
+    if (task !== members.at(-1)) continue;
+    if (!byJob && schedule.batch?.[task]) add(chart, "path", "", { class: "batch", d: box(start, end, y, barHeight) });
+    const name = members.length > 1 ? counted(members.length, "job") : (byJob ? machines.name[machine] : jobs.name[job]) ?? "";
+    const pieces = workPieces(schedule, task);
     const [from, to] = leastBy(pieces.length ? pieces : [[start, end]], ([a, b]) => a - b);
     if (name.length * LETTER_WIDTH + 2 < x(to) - x(from)) {
       add(group, "text", name, { class: "name", x: (x(from) + x(to)) / 2, y: y + barHeight / 2 });
@@ -122,11 +134,13 @@ function drawMerged(chart, schedule, shown, isRival) {
     const [job, y] = [tasks.job[task], frame.y(schedule, task, isRival)];
     if (view.query && matches(job)) found.push(barShape(schedule, task, y));
     if (!busy.has(y)) busy.set(y, new Map());
-    for (const [from, to] of openPieces(Math.max(schedule.machine[task], 0), schedule.start[task], endOf(schedule, task))) {
+    const pieces = schedule.machine[task] < 0 ? [[schedule.start[task], endOf(schedule, task)]] : workPieces(schedule, task);
+    const members = frame.byJob ? 1 : batchOf(schedule, task).length;
+    for (const [from, to] of pieces) {
       const [left, right] = [frame.x(Math.max(from, frame.from)) / 3, frame.x(Math.min(to, frame.to)) / 3];
       for (let cell = Math.floor(left); cell < right; cell++) {
         const sums = busy.get(y).get(cell) ?? busy.get(y).set(cell, [0, 0]).get(cell);
-        const share = Math.min(right, cell + 1) - Math.max(left, cell);
+        const share = (Math.min(right, cell + 1) - Math.max(left, cell)) / members;
         sums[0] += share;
         sums[1] += jobs.due[job] !== null && to > jobs.due[job] ? share : 0;
       }
@@ -146,9 +160,8 @@ function drawMerged(chart, schedule, shown, isRival) {
   add(chart, "path", "", { class: "found", d: found.join("") });
 }
 
-function axisTicks() {
-  const { perTick, from } = frame;
-  const to = Math.min(frame.to, frame.horizon);
+function axisTicks({ perTick, from, to: end, horizon }) {
+  const to = Math.min(end, horizon);
   const power = 10 ** Math.floor(Math.log10(90 / perTick / data.ticksPerUnit));
   let step = Math.max(1, [1, 2, 5, 10].map((factor) => factor * power * data.ticksPerUnit).find((ticks) => ticks * perTick >= 89));
   let origin = 0;
@@ -214,7 +227,8 @@ function drawLegend() {
     "Point at work to follow its job.",
     rival && `Upper bars are ${nameOf(view.chosen.solution)} and lower bars ${nameOf(view.rival)}; what is the same in both is pale.`,
     schedule.setup && !byJob && !isMerged && "Thin grey bars are setups.",
-    data.closed.some((spans) => spans.length) && "Closed time is shaded, and a thin line is a pause.",
+    [...data.closed, ...(resources?.closed ?? [])].some((spans) => spans.length) && "Closed time is shaded, and a thin line is a pause.",
+    batching && !byJob && !isMerged && "A frame is a batch, with a stripe for each job.",
     fixedTasks.size && "Hatched work is fixed.",
     (plant?.now ?? null) !== null && "The dark line is now.",
     hasDueDates && "▼ marks a due date, and red marks late work.",

@@ -38,6 +38,7 @@ function choose(row) {
     byId("values").replaceChildren();
     measures.forEach((name) => add(byId("values"), "span", `${title(name)} ${figure(row[name])}`));
     drawMachines();
+    drawResources();
     drawChosen();
   }
   return drawFront(axes);
@@ -91,7 +92,8 @@ byId("search").oninput = () => {
   view.query = byId("search").value.trim().toLowerCase();
   drawChosen();
 };
-byId("rows").onchange = byId("zoom").oninput = window.onresize = drawGantt;
+byId("rows").onchange = byId("zoom").oninput = drawGantt;
+window.onresize = () => [drawGantt, drawResources].forEach((draw) => draw());
 byId("chart").onscroll = drawInView;
 byId("download").onclick = download;
 [window.onbeforeprint, window.onafterprint] = [preparePrint, endPrint];

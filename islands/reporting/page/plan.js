@@ -37,9 +37,12 @@ function firstClosedAfter(closed, time) {
   return low;
 }
 
-function openPieces(machine, from, to) {
-  const [closed, pieces] = [closedOn(machine), []];
-  for (let index = firstClosedAfter(closed, from); index < closed.length && closed[index][0] < to; index++) {
+const openPieces = (machine, from, to) => outside(closedOn(machine), from, to, to);
+
+// The pieces of a stretch that lie in none of the closed spans that begin before `until`.
+function outside(closed, from, to, until) {
+  const pieces = [];
+  for (let index = firstClosedAfter(closed, from); index < closed.length && closed[index][0] < Math.min(to, until); index++) {
     if (closed[index][0] > from) pieces.push([from, closed[index][0]]);
     from = closed[index][1];
   }
@@ -77,7 +80,8 @@ function machineTimes(schedule) {
   const makespan = Math.max(largest(jobEnds(schedule)), 0);
   const times = machines.name.map((_, machine) => ({ work: 0, setup: 0, open: openTime(machine, 0, makespan) }));
   schedule.machine.forEach((machine, task) => {
-    times[machine].work += openTime(machine, Math.max(schedule.start[task], 0), endOf(schedule, task));
+    const pieces = batchOf(schedule, task)[0] === task ? workPieces(schedule, task) : [];
+    times[machine].work += pieces.reduce((sum, [from, to]) => sum + Math.max(to, 0) - Math.max(from, 0), 0);
     times[machine].setup += schedule.setup?.[task] ?? 0;
   });
   return times.map((own) => ({ ...own, idle: Math.max(own.open - own.work - own.setup, 0), closed: makespan - own.open }));

@@ -9,7 +9,7 @@ function dueText(schedule, job) {
 function taskText(schedule, task) {
   const [job, machine, start, end] = [tasks.job[task], schedule.machine[task], schedule.start[task], endOf(schedule, task)];
   const sublot = jobs.sublots[job] > 1 ? `, sublot ${tasks.sublot[task]} of ${jobs.sublots[job]}` : "";
-  const paused = machine < 0 || fixedTasks.has(task) ? 0 : end - start - openTime(machine, start, end);
+  const paused = machine < 0 || fixedTasks.has(task) ? 0 : workPieces(schedule, task).reduce((rest, [from, to]) => rest - to + from, end - start);
   const linked = (side, text) => {
     const others = linksOf(job).filter((pair) => tasks.job[pair[side]] === job).map((pair) => jobs.name[tasks.job[pair[1 - side]]]);
     return others.length && `${text} ${[...new Set(others)].join(", ")}`;
@@ -19,6 +19,8 @@ function taskText(schedule, task) {
     schedule !== frame.schedule && `In ${nameOf(view.rival)}`,
     `On ${machines.name[machine] ?? "a machine that is gone"}${fixedTasks.has(task) ? ", fixed" : ""}`,
     `From ${moment(start)} to ${moment(end)} (${span(end - start - paused)}${paused ? `, and paused for ${span(paused)}` : ""})`,
+    heldNames(schedule, task).length && `With ${heldNames(schedule, task).join(", ")}`,
+    schedule.batch?.[task] && batchText(schedule, task),
     schedule.setup?.[task] && `After a setup of ${span(schedule.setup[task])}`,
     jobs.release[job] && `Job released at ${moment(jobs.release[job])}`,
     linked(1, "Waits for"),
@@ -35,7 +37,10 @@ function pointedAt(event) {
   if (isOnAnAxis || !byId("gantt").contains(event.target)) return null;
   const [x, y] = [event.clientX - chart.left, event.clientY - chart.top];
   for (const [isRival, [schedule, shown]] of frame.shown.entries()) {
-    const inLane = shown.filter((task) => Math.abs(frame.y(schedule, task, isRival) + frame.barHeight / 2 - y) <= frame.barHeight / 2);
+    const inLane = shown.filter((task) => {
+      const [top, height] = band(schedule, task, frame.y(schedule, task, isRival));
+      return top <= y && y <= top + height;
+    });
     const distance = (task) => Math.max(frame.x(schedule.start[task]) - x, x - frame.x(endOf(schedule, task)));
     const task = inLane.length ? leastBy(inLane, distance) : null;
     if (task !== null && distance(task) < 3) return { job: tasks.job[task], text: taskText(schedule, task) };

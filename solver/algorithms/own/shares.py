@@ -18,6 +18,7 @@ from solver.algorithms.own import (
     sweeps,
     windows,
 )
+from solver.algorithms.own.justification import suits_justification
 from solver.algorithms.own.smoothing import is_worth_smoothing
 from solver.algorithms.parameters import GreedyParameters, TabuParameters
 from solver.model.objectives import Basis, with_basis
@@ -26,6 +27,7 @@ from solver.model.shop import Shop
 # It needs the rules and one of these local searches, and can do without its other searches.
 TABU_SUPPORTS = rules.SUPPORTS & (windows.SUPPORTS | incremental.SUPPORTS)
 _TRADE_OFFS = 1.2  # over the number of objectives, since it serves only two of them
+_JUSTIFIED = 0.9
 _LEVELLING = 0.5  # of the effort of the makespan's population
 
 
@@ -38,6 +40,9 @@ def tabu_shares(
     """
     is_single, large = len(objectives) == 1, _large_shop_share(shop, objectives)
     makespan = (1.0 if is_single else parameters.makespan_share) * ("makespan" in objectives)
+    if makespan and suits_justification(shop):
+        justified = _JUSTIFIED * makespan * (1 - _rising(shop, 600, 2000))
+        return {n: s for n, s in (("makespan", justified), ("large_shop", 1 - justified)) if s > 0}
     small = (1 - large) * (1 - makespan)
     sums = bool(set(objectives) & set(memetic.SUMS)) * (0.95 if is_single else 0.4)
     shares = {

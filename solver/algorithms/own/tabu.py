@@ -5,6 +5,7 @@ from collections.abc import Callable
 from solver.algorithms.context import Context
 from solver.algorithms.own.front.search import FrontTactics
 from solver.algorithms.own.incremental.search import AnnealingSearch
+from solver.algorithms.own.justification.search import JustificationSearch
 from solver.algorithms.own.large_shop import LargeShopPortfolio
 from solver.algorithms.own.levelling.search import Levelling
 from solver.algorithms.own.memetic.search import MakespanSearch, SumSearch
@@ -52,6 +53,8 @@ class Tabu(Portfolio):
             swept = next(i for i, objective in enumerate(self.objectives) if objective in SOFTNESS)
             soft = new_soft_graph(self.shop, len(self.objectives))
             return SweepSearch(self._context, soft, self.starts.tuning, swept)
+        if name == "makespan" and self.shop.is_rich:
+            return JustificationSearch(self._context)
         return _SEARCHES[name](self._context)
 
     def step(self, limit: int) -> None:

@@ -7,7 +7,7 @@ genes give them. Call `gather`, then `earliest_fit`, and `hold_resources` to kee
 from typing import NamedTuple
 
 from solver.arrays import Int, Ints, Records
-from solver.encoding.hours import Hours
+from solver.encoding.hours import Hours, locate
 from solver.encoding.problem import Problem
 from solver.encoding.rich import Site, Supply
 from solver.jit.decorators import inlined, routine
@@ -103,9 +103,10 @@ def _merge(holds: Records, last: Int) -> Int:
 @inlined
 def machine_ready(problem: Problem, machine: Int, free: Int, setup: Int) -> Int:
     """When a `setup` is over that begins once the `machine` is `free`."""
-    if setup and problem.rich.machines[machine].has_hours:
+    free, may_close = max(free, 0), setup > 0 and problem.rich.machines[machine].has_hours
+    if may_close and locate(problem.plant.hours, machine, free)[1] < setup:
         return set_up_at(problem, machine, free, setup)
-    return max(free, 0) + setup
+    return free + setup
 
 
 @inlined
@@ -157,7 +158,7 @@ def _behind_last_lot(
 @inlined
 def earliest_fit(problem: Problem, site: Site, batch: Batch, time: Int) -> tuple[Int, Int]:
     """The start and end of a `batch` that is ready at this `time`; NEVER if it cannot be done."""
-    supply, is_steady = problem.rich.supply, not batch.has_hours
+    supply, hours, is_steady = problem.rich.supply, problem.plant.hours, True
     for index in range(batch.holds):
         hold = site.holds[index]
         resource = supply.resources[hold.resource]
@@ -165,16 +166,17 @@ def earliest_fit(problem: Problem, site: Site, batch: Batch, time: Int) -> tuple
             return NEVER, NEVER
         time = max(time, site.free_at[hold.first_unit + hold.stacked - 1])
         is_steady &= resource.is_even & (site.reserved_until[hold.resource] <= time)
-    if time >= NEVER:
-        return NEVER, NEVER
+    if batch.has_hours and is_steady:  # Most work meets no closing time.
+        is_steady = locate(hours, batch.machine, time)[1] >= batch.duration
+        for index in range(batch.holds if is_steady else 0):
+            hold = site.holds[index]
+            is_steady &= hold.calendar == NONE or locate(hours, hold.calendar, time)[1] >= hold.part
     if is_steady or batch.duration == 0:
         for index in range(batch.holds):
             site.holds[index].until = time + site.holds[index].part
         return time, time + batch.duration
     machine, duration, may_pause, _, _, holds = batch
-    return fit_into_hours(
-        problem.plant.hours, supply, site, holds, machine, duration, may_pause, time
-    )
+    return fit_into_hours(hours, supply, site, holds, machine, duration, may_pause, time)
 
 
 @inlined

@@ -135,6 +135,14 @@ def units_at(supply: Supply, resource: Int, time: Int) -> tuple[Int, Int]:
 @inlined
 def take_units(free_at: Ints, first: Int, stop: Int, amount: Int, start: Int, until: Int) -> None:
     """Take the units that were released last before the `start`, and keep them all in order."""
+    if amount == 1:  # The usual case goes without branches, which would be hard to predict.
+        own = free_at[first]
+        for unit in range(first, stop - 1):
+            later = free_at[unit + 1]
+            free_at[unit] = own if later <= start else min(max(until, own), later)
+            own = later
+        free_at[stop - 1] = max(until, own)
+        return
     kept = first + amount
     while kept < stop and free_at[kept] <= start:
         kept += 1

@@ -11,6 +11,9 @@ SUPPORTS = frozenset(
         Feature.EARLIEST_STARTS,
         Feature.MACHINE_STATES,  # which matter only with setups
         Feature.EARLIER_PLAN,  # which matters only for `plan_change`
+        Feature.RESOURCES,
+        Feature.OVERLAP,
+        Feature.SIDE_BY_SIDE,
     }
 )
 # CP-SAT may hold work back, which our schedules never do. So only regular objectives can be here.

@@ -4,11 +4,13 @@ import numpy as np
 
 from solver.algorithms.base import Algorithm
 from solver.algorithms.own.exact.process import SolverProcess
+from solver.algorithms.own.exact.resources import order_on_units
 from solver.algorithms.own.exact.tasks import FREE, Answer, Task
 from solver.algorithms.state import saved_as
 from solver.algorithms.team import ALONE, Rank
 from solver.arrays import Flags, Ints, NamedArrays
 from solver.model.bounds import lower_bounds
+from solver.model.schedule import OPTIONS, RESOURCES
 
 _STEP_SECONDS = 0.05
 _FIRST_PART, _LEAST_PART, _PART_GROWTH = 40.0, 5.0, 1.1  # in operations
@@ -67,7 +69,8 @@ class Cpsat(Algorithm):
         """Improve one objective of a member, with no loss in most of the others."""
         shop, random = self.shop, self.random
         member = self._context.score_with_gaps(self.front.genes[[random.integers(self.front.size)]])
-        point, options = member.points[0], member.genes[0, shop.operations :]
+        point, blocks = member.points[0], member.genes.reshape(-1, shop.operations)
+        options = blocks[OPTIONS]
         starts, ends = self._work.tally.start[: shop.operations], self._work.end[:-1]
         pushed = int((random.random(len(point)) + (point > self.bounds)).argmax())
         caps = {
@@ -80,8 +83,12 @@ class Cpsat(Algorithm):
         order = order[~is_free[order]]
         neighbours = np.column_stack([order[:-1], order[1:]])
         kept = neighbours[machine[order[:-1]] == machine[order[1:]]]
-        options, effort = np.where(is_free, FREE, options), self.parameters.part_effort
-        return Task(self.objectives[pushed], caps, self._seed(), effort, options, kept)
+        task = Task(self.objectives[pushed], caps, self._seed(), self.parameters.part_effort)
+        task = task._replace(options=np.where(is_free, FREE, options), kept_order=kept)
+        if not shop.resources:
+            return task
+        held, holds = blocks[RESOURCES:], order_on_units(shop, blocks, starts, order)
+        return task._replace(resources=np.where(is_free, FREE, held), kept_holds=holds)
 
     def _free_operations(self, starts: Ints, options: Ints) -> Flags:
         """Choose the operations near one moment, or those of a few jobs or machines."""

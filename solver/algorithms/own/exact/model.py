@@ -8,11 +8,13 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from solver.algorithms.own.exact import SUPPORTS
+from solver.algorithms.own.exact.resources import ResourceModel
 from solver.algorithms.own.exact.tasks import FREE, Answer, Task, horizon_of
 from solver.arrays import Ints
 from solver.model.features import lack_of_support
 from solver.model.limits import NO_TIME
 from solver.model.objectives import OBJECTIVES, Basis
+from solver.model.schedule import RESOURCES, completed
 from solver.model.shop import Shop
 
 
@@ -37,6 +39,10 @@ class ShopModel:
         for own in intervals:
             self.model.add_no_overlap(own)
         self._add_waits(task)
+        self.resources = shop.resources and ResourceModel(
+            self.model, shop, shop.resources, task, self.chosen, self.starts
+        )
+        self.job_ends = [self._job_end(job) for job in range(shop.jobs)]
         self.loads = [self._load(machine) for machine in range(shop.machines)]
         values = {name: self._value(name) for name in {task.objective, *task.caps}}
         for name, cap in task.caps.items():
@@ -49,7 +55,10 @@ class ShopModel:
         starts, ends = ([solution.value(time) for time in own] for own in (self.starts, self.ends))
         order = np.lexsort((shop.feasible_order.argsort(), ends, starts))
         options = [option for option, is_on in self.chosen.items() if solution.boolean_value(is_on)]
-        return np.append(shop.job_of[order], options).astype(np.int32)
+        genes = completed(shop, np.append(shop.chain_of[order], options))
+        if self.resources:
+            genes[RESOURCES * shop.operations :] = self.resources.genes(solution).ravel()
+        return genes
 
     def _time(self) -> Any:
         return self.model.new_int_var(0, max(self.horizon, 0), "")
@@ -79,8 +88,32 @@ class ShopModel:
         for start, time in zip(self.starts, earliest.tolist(), strict=True):
             model.add(start >= time)
         kept = [] if task.kept_order is None else task.kept_order.tolist()
-        for before, after, lag in [*shop.ordered_arcs, *((*pair, 0) for pair in kept)]:
-            model.add(self.starts[after] >= self.ends[before] + lag)
+        for before, after in kept:
+            model.add(self.starts[after] >= self.ends[before])
+        for before, after, part in [] if task.kept_holds is None else task.kept_holds.tolist():
+            model.add(self.starts[after] >= self.starts[before] + part)
+        for (before, after, lag), overlaps in zip(
+            shop.ordered_arcs, shop.may_overlap[shop.arc_order], strict=True
+        ):
+            if overlaps:
+                first_lot, last_lot = (
+                    self._lot(before, before, True),
+                    self._lot(before, after, False),
+                )
+                model.add(self.starts[after] >= self.starts[before] + first_lot + lag)
+                model.add(self.ends[after] - last_lot >= self.ends[before] + lag)
+            else:
+                model.add(self.starts[after] >= self.ends[before] + lag)
+
+    def _lot(self, giver: int, operation: int, with_setup: bool) -> Any:
+        """The work of an `operation` on one of the `giver`'s lots, and its setup if asked for."""
+        shop, plant = self.shop, self.shop.plant
+        assert plant and plant.transfer_share is not None
+        options = np.array([option for option in shop.options(operation) if option in self.chosen])
+        (share, of), setups = plant.transfer_share[giver], plant.setups_of(options)
+        work = setups * with_setup - (setups - shop.option_duration[options]) * share // of
+        flags = [self.chosen[option] for option in options.tolist()]
+        return cp_model.LinearExpr.weighted_sum(flags, work.tolist())
 
     def _options_on(self, machine: int) -> list[int]:
         options = np.flatnonzero(self.shop.option_machine == machine).tolist()
@@ -98,9 +131,15 @@ class ShopModel:
             self.model.add(most >= value)
         return most
 
+    def _job_end(self, job: int) -> Any:
+        route, chain_of = self.shop.route(job), self.shop.chain_of
+        if chain_of[route[0]] == chain_of[route[-1]]:
+            return self.ends[route[-1]]
+        return self._at_least([self.ends[operation] for operation in route])
+
     def _value(self, objective: str) -> Any:
         shop = self.shop
-        ends = [self.ends[stop - 1] for stop in shop.job_start[1:]]
+        ends = self.job_ends
         if objective == "makespan":
             return self._at_least(ends + self.loads)
         if objective == "total_workload":

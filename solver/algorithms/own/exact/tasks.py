@@ -25,6 +25,10 @@ class Task(NamedTuple):
     effort: float = np.inf  # in CP-SAT's own deterministic seconds
     options: Ints | None = None  # each operation's, or FREE
     kept_order: Ints | None = None  # rows of two operations, the first before the second
+    resources: Ints | None = None  # [need, operation], or FREE
+    kept_holds: Ints | None = (
+        None  # rows of two operations, and the least time between their starts
+    )
     number: int = 0
 
 

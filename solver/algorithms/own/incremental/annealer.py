@@ -67,9 +67,7 @@ class Annealer:
         """
         context, shop = self.context, self.context.shop
         self._set_prices(slope)
-        if not segment:
-            put_in_order(context.problem, context.work, genes)
-        decode_as_it_is(context.problem, context.work, genes)
+        (decode_as_it_is if segment else put_in_order)(context.problem, context.work, genes)
         whole = timing_effort(shop)
         effort = max(min(STEP_EFFORT, limit * whole), _LEAST_LAPS * whole)
         stint = Stint(

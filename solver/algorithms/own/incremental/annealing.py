@@ -60,10 +60,10 @@ def anneal(
     stop = _batch_border(problem, work, genes, stint.stop, -1)
     moves.bounds[0], moves.bounds[1] = first, stop
     slot, operation = max(SLOTS_PER_OPERATION * stint.cursor, first) - 1, NONE
-    effort = trials = count = 0
+    effort = trials = count = moved = 0
     limit, most = np.inf, UNLIMITED  # The first pass only times the whole schedule.
     while effort < stint.effort and first < stop:
-        rise = retime(problem, table, costs, limit if stint.is_regular else np.inf, most)
+        rise = retime(problem, table, costs, limit if stint.is_regular else np.inf, most, moved)
         effort += table.counters[SAVED_TIMES]
         if count == 0:
             renew_costs(problem, costs, table.tally)
@@ -86,6 +86,9 @@ def anneal(
             effort += 0 if count else 1
         if count:
             make_move(problem, table, moves, count)
+            moved = 0
+            for own in moves.relocations[:count]:
+                moved = max(moved, table.nodes[own.operation].slot)
             limit, most = -stint.temperature * np.log(uniform(work.rng)), stint.most_changes
             effort, trials = min(effort + _TRIAL_EFFORT, stint.effort - 1), trials + 1
     _write_genes(problem, table, genes)

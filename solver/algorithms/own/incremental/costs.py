@@ -26,12 +26,21 @@ class Costs(NamedTuple):
     softness: Floats
     level: Floats
     of_job: Floats
+    of_delay: Floats  # by job
+    guide: Floats
 
 
 def new_costs(shop: Shop) -> Costs:
     """Costs for a `shop`, with no price yet."""
     price, softness, level = np.zeros((3, len(goal.OBJECTIVES)))
-    return Costs(price, softness + 1, level, np.zeros(shop.chains))
+    return Costs(
+        price,
+        softness + 1,
+        level,
+        np.zeros(shop.chains),
+        np.zeros(shop.chains),
+        np.array([0.0, 1.0, 0.0, np.inf]),
+    )
 
 
 @inlined
@@ -77,3 +86,7 @@ def renew_costs(problem: Problem, costs: Costs, tally: Tally) -> None:
     for job in range(problem.jobs):
         end = tally.job_end[job]
         costs.of_job[job] = 0.0 if end == NO_TIME else job_cost(problem, costs, job, end)
+        if end != NO_TIME and costs.guide[0]:
+            ahead = np.int64(costs.guide[1]) + 1
+            slope = (job_cost(problem, costs, job, end + ahead) - costs.of_job[job]) / ahead
+            costs.of_delay[job] = costs.guide[0] * slope + costs.guide[2]

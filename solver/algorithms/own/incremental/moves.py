@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.algorithms.own.incremental.staffing import find_idle_members
 from solver.algorithms.own.incremental.timetable import (
     Timetable,
     join_batch,
@@ -33,7 +34,9 @@ _MOST_RELOCATIONS = 64
 _MOST_STEPS = 24  # along a lane, in search of the same family
 _FAILED = -1  # in place of a number of relocations
 
-REASSIGN, RESTAFF, SAME_FAMILY, FURTHER, EXCHANGE, JOIN, WHOLE, DRAG, BIAS, ON_RESOURCE = range(10)
+REASSIGN, RESTAFF, SAME_FAMILY, FURTHER, EXCHANGE, JOIN, WHOLE, DRAG, BIAS, ON_RESOURCE, SEEK = (
+    range(11)
+)
 
 
 class Moves(NamedTuple):
@@ -53,7 +56,7 @@ def new_moves(shop: Shop) -> Moves:
         np.zeros((_MOST_RELOCATIONS, most_needs(shop)), np.int32),
         np.lexsort((shop.option_duration, shop.operation_of)).astype(np.int32),
         np.zeros(2, np.int64),
-        np.array([0.4, 0.3, 0.4, 0.5, 0.25, 0.7, 0.3, 0.3, 2.0, 0.3]),
+        np.array([0.4, 0.3, 0.4, 0.5, 0.25, 0.7, 0.3, 0.3, 2.0, 0.3, 0.8]),
     )
 
 
@@ -81,12 +84,15 @@ def make_move(problem: Problem, table: Timetable, moves: Moves, count: Int) -> N
 @inlined
 def draw_move(problem: Problem, table: Timetable, moves: Moves, rng: Ints, operation: Int) -> Int:
     """Draw a move that begins with an `operation`. Gives its number of relocations, which may be 0."""
-    moves.relocations[len(moves.relocations) - 1].operation = NONE
     planned = _draw_relocations(problem, table, moves, rng, operation)
     count, is_valid = _drag_along(problem, table, moves, rng, planned)
+    seeks_members = is_valid and uniform(rng) < moves.odds[SEEK]
     for index in range(count):
-        node = table.nodes[moves.relocations[index].operation]
-        node.target = node.slot
+        own = moves.relocations[index]
+        table.nodes[own.operation].target = table.nodes[own.operation].slot
+        if seeks_members and not can_be_batched(problem, own.option):
+            held = moves.resources[index]
+            find_idle_members(problem, table, rng, own.operation, own.slot, own.option, held)
     return count if is_valid else 0
 
 

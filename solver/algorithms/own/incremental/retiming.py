@@ -43,7 +43,9 @@ from solver.model.resources import NONE
 
 
 @inlined
-def retime(problem: Problem, table: Timetable, costs: Costs, limit: float, most: Int) -> float:
+def retime(
+    problem: Problem, table: Timetable, costs: Costs, limit: float, most: Int, moved: Int
+) -> float:
     """Time all that the marks reach. Gives the rise in cost.
 
     It is infinite if a batch can never be done, or if more than the `most` operations change. It is
@@ -51,6 +53,7 @@ def retime(problem: Problem, table: Timetable, costs: Costs, limit: float, most:
     """
     counters, rise = table.counters, 0.0
     counters[SAVED_TIMES] = counters[FLIPPED] = 0
+    last_moved = moved
     word = counters[FIRST_MARK] >> 6
     while word <= counters[LAST_MARK] >> 6:
         bits = table.marks[word]
@@ -62,6 +65,7 @@ def retime(problem: Problem, table: Timetable, costs: Costs, limit: float, most:
         if table.leader[slot] != NONE:
             rise += _retime_batch(problem, table, costs, slot)
         is_lost = rise > limit and slot >= counters[LAST_GAIN]
+        is_lost |= rise > limit + costs.guide[3] and slot >= last_moved
         if is_lost or rise == np.inf or counters[SAVED_TIMES] > most:
             return np.inf
     return rise
@@ -144,10 +148,10 @@ def _pass_on_units(problem: Problem, table: Timetable, batch: Batch) -> None:
 def _mark_next_on_machine(
     problem: Problem, table: Timetable, link: Int, machine: Int, old: Int, new: Int
 ) -> None:
-    times = table.times[table.links[link].operation]
-    is_slack = max(old, new) + times.setup_time < times.ready
-    if old != new and (problem.rich.machines[machine].has_hours or not is_slack):
-        mark_link(table, link, new < old)
+    if old != new:
+        times = table.times[table.links[link].operation]
+        if machine_ready(problem, machine, max(old, new), times.setup_time) >= times.ready:
+            mark_link(table, link, new < old)
 
 
 @inlined
@@ -163,9 +167,9 @@ def _pass_on_end(problem: Problem, table: Timetable, costs: Costs, entry: Int) -
         other, lag = follow(problem, arc)
         if has_lots or max(end, old.end) + lag >= table.times[other].ready:
             mark(table, table.nodes[other].slot, has_lots or end < old.end)
-    if not table.nodes[operation].is_last:
-        return 0.0
     job = problem.rich.operations[operation].last_chain
+    if not table.nodes[operation].is_last:
+        return costs.of_delay[job] * (end - old.end)
     step = problem.job_start[job + 1] - 1 if problem.rich.has_branches else -1
     while step >= 0 and problem.rich.operations[step].last_chain == job:
         end, step = max(end, table.end[step]), step - 1

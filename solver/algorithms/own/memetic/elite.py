@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.algorithms.state import Stateful, saved_as
 from solver.arrays import Floats, Ints, NamedArrays
-from solver.model.schedule import genes_by
+from solver.model.schedule import gene_count, genes_by
 from solver.model.shop import Shop
 
 REFUSED = -1  # in place of a slot
@@ -16,7 +16,7 @@ _SAMPLED_STARTS = 300  # at least; enough to tell how far apart two large schedu
 class Members(NamedTuple):
     """Schedules in the form in which they are compared and crossed: a row for each, or one row."""
 
-    options: Ints
+    options: Ints  # and in a rich plant, the genes that follow them
     before: Ints  # each operation's predecessor on its machine
     starts: Ints
     scores: Ints  # the objective, and a value that breaks ties
@@ -26,8 +26,9 @@ class Members(NamedTuple):
 
 
 def no_members(shop: Shop) -> Members:
-    options, before = np.zeros((2, 0, shop.operations), np.int32)
-    return Members(options, before, options.astype(np.int64), np.zeros((0, 2), np.int64))
+    before = np.zeros((0, shop.operations), np.int32)
+    options = np.zeros((0, gene_count(shop) - shop.operations), np.int32)
+    return Members(options, before, before.astype(np.int64), np.zeros((0, 2), np.int64))
 
 
 class Elite(Stateful):
@@ -114,7 +115,8 @@ class Elite(Stateful):
             step = max(self.shop.operations // _SAMPLED_STARTS, 1)
             shifts = np.subtract(starts[:, ::step], member.starts[::step], dtype=float)
             return np.sqrt(step * np.einsum("ij,ij->i", shifts, shifts))
-        differs = (options != member.options) | (before != member.before)
+        count = self.shop.operations
+        differs = (options[:, :count] != member.options[:count]) | (before != member.before)
         return np.bitwise_count(np.packbits(differs, axis=1)).sum(axis=1, dtype=float)
 
     def share_beaten_by(self, value: int) -> float:
@@ -135,6 +137,7 @@ class Elite(Stateful):
         else:
             from_mother = random.random(shop.operations) < 0.5
             keys = mother.starts + father.starts
+        from_mother = np.resize(from_mother, len(mother.options))
         return genes_by(shop, keys, np.where(from_mother, mother.options, father.options))
 
     def child_by_jobs(self, random: np.random.Generator, *, is_mutant: bool) -> Ints:

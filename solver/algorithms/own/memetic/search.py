@@ -108,11 +108,11 @@ class MemeticSearch(Search):
             genes = self.fresh() if self.has_room else self.child()
         return self.context.score(genes[None].astype(np.int32)).genes[0]
 
-    def take_in(self, graph: Graph, score: tuple[int, int]) -> None:
-        """Offer the schedule in the `graph` to the population, with its `score`."""
+    def take_in(self, member: Members) -> None:
+        """Offer a new `member` to the population."""
         population, cycle = self.population, self.population.cycle
         is_child = not self.has_room
-        slot = population.admit(member_of(graph, score), self.capacity)
+        slot = population.admit(member, self.capacity)
         self.own_slots |= {slot} - {REFUSED}
         self.children += is_child
         if is_child and not self.borrows_parents:
@@ -155,7 +155,7 @@ class MakespanSearch(MemeticSearch):
             beaten = self.population.elite.share_beaten_by(makespan)
             self.bandit.update(beaten * self.effort, self.effort)
             tabu.load(tabu.memory.best_genes)
-            self.take_in(tabu.graph, (makespan, tabu.graph.tally.load.sum()))
+            self.take_in(member_of(tabu.graph, (makespan, tabu.graph.tally.load.sum())))
         return effort
 
     def begin_cycle(self) -> None:
@@ -196,7 +196,7 @@ class SumSearch(MemeticSearch):
                 sweep(self.problem, self.work, self.soft, plan, self.context.front_buffer, genes)
         effort, point = self.annealer.anneal_whole(genes, slope, objective)
         load_genes(self.problem, self.graph, genes)
-        self.take_in(self.graph, (point[objective], self.graph.tally.start.sum()))
+        self.take_in(member_of(self.graph, (point[objective], self.graph.tally.start.sum())))
         return effort + (self.soft is not None) * 0.7 * self.shop.operations
 
     def fresh(self) -> Ints:

@@ -235,12 +235,22 @@ def _(
     staffed = resources_ready(problem, work, queues, entry.option, now)
     if staffed > now:
         ready = max(ready, open_until(problem, machine, staffed))
+    if problem.has_setups and problem.rich.options[entry.option].needs:
+        # Work that is placed ahead of time would keep its resources from any other until then.
+        setup = setup_time(problem, machine, work.last_on[machine], entry.operation)
+        ready = max(ready, open_until(problem, machine, work.tally.machine_end[machine]) + setup)
     return ready, rule.full_batch * fullness(problem, queues, entry, machine)
 
 
 @varying
 def _end_on(
-    problem: Problem, work: Workspace, queues: Queues, operation: Int, option: Int, now: Int
+    problem: Problem,
+    work: Workspace,
+    queues: Queues,
+    operation: Int,
+    option: Int,
+    now: Int,
+    is_chosen: bool,
 ) -> Int:
     """When an `operation` would end with this `option`. In a rich plant, that is an estimate."""
     return last_slot(problem, work, operation, option).end
@@ -248,9 +258,17 @@ def _end_on(
 
 @in_a_rich_plant(_end_on)
 def _(
-    problem: Problem, work: Workspace, queues: Queues, operation: Int, option: Int, now: Int
+    problem: Problem,
+    work: Workspace,
+    queues: Queues,
+    operation: Int,
+    option: Int,
+    now: Int,
+    is_chosen: bool,
 ) -> Int:
     start, end, _ = last_slot(problem, work, operation, option)
+    if problem.rich.options[option].needs and start > now and not is_chosen:
+        return UNLIMITED  # as above
     return end + max(resources_ready(problem, work, queues, option, now) - start, 0)
 
 
@@ -269,9 +287,9 @@ def _route(
     for option in range(first, stop if stop - first > 1 else first):
         machine = problem.machine[option]
         last = work.last_on[machine]
-        price = _end_on(problem, work, queues, operation, option, now) + rule.route_away * (
-            option != chosen
-        )
+        price = _end_on(
+            problem, work, queues, operation, option, now, option == chosen
+        ) + rule.route_away * (option != chosen)
         price += rule.route_duration * problem.duration[option]
         price += rule.route_setup * setup_time(problem, machine, last, operation)
         price += rule.route_cost * setup_cost(problem, machine, last, operation)

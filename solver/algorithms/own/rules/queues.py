@@ -26,7 +26,9 @@ _ENTRY = record_type(
         ("family", "u4"),
     ]
 )
-_FIRST_FREE = record_type([("choice", "i8"), ("ready", "i8")])
+_FIRST_FREE = record_type(
+    [(name, "i8") for name in ("choice", "ready", "room", "relief", "relief_room")]
+)
 _ENTRIES_WEIGHED = 300_000_000  # in one pass, at most; a longer queue's tail waits its turn
 
 

@@ -21,28 +21,44 @@ def resources_ready(
 ) -> Int:
     """The first time from `now` on at which each need of an `option` has had a free member."""
     own, ready = problem.rich.options[option], now
+    # A machine's own hours might miss every relief, so it waits for a week at most.
+    is_patient = now - work.tally.machine_end[problem.machine[option]] < problem.rich.supply.week
     for index in range(own.first_need, own.first_need + own.needs):
         need, known = problem.rich.needs[index], queues.needs[index]
         if known.choice != queues.choices[0]:
-            known.choice, known.ready = queues.choices[0], _first_free(problem, work, need, now)
-        if part_of(need, own, problem.duration[option]) > 0:
-            ready = max(ready, known.ready)
+            known.choice = queues.choices[0]
+            _find_first_free(problem, work, need, known, now)
+        part = part_of(need, own, problem.duration[option])
+        # Work that would stand until its operator's next shift had better wait for the relief.
+        waits = known.room < part <= known.relief_room and is_patient
+        ready = max(ready, known.relief if waits else known.ready) if part > 0 else ready
     return ready
 
 
 @inlined
-def _first_free(problem: Problem, work: Workspace, need: Records, now: Int) -> Int:
-    first = NEVER
-    for member in problem.rich.members[need.first_member : need.stop_member]:
+def _find_first_free(
+    problem: Problem, work: Workspace, need: Records, known: Records, now: Int
+) -> None:
+    """Note when a member is first free and for how long, and when another could take over."""
+    hours, members = problem.plant.hours, problem.rich.members[need.first_member : need.stop_member]
+    first, room, calendar = NEVER, 0, NONE
+    for member in members:
         resource = problem.rich.supply.resources[member]
         if need.amount <= resource.units:
-            time = max(now, work.site.free_at[resource.first_unit + need.amount - 1])
-            if time < first and resource.calendar != NONE:
-                time = next_opening(problem.plant.hours, resource.calendar, time)[0]
-            first = min(first, time)
-            if first == now:
-                break
-    return now if first == NEVER else first
+            time, stays = max(now, work.site.free_at[resource.first_unit + need.amount - 1]), NEVER
+            if time <= first and resource.calendar != NONE:
+                time, stays = next_opening(hours, resource.calendar, time)
+            if time < first or (time == first and stays > room):
+                first, room, calendar = time, stays, np.int64(resource.calendar)
+    known.ready, known.room, known.relief_room = now if first == NEVER else first, room, 0
+    if calendar != NONE and room < problem.rich.supply.week:
+        known.relief = next_opening(hours, calendar, first + room)[0]
+        for member in members:
+            other = problem.rich.supply.resources[member].calendar
+            if other != NONE and other != calendar:
+                time, stays = next_opening(hours, other, first + room)
+                if time < known.relief:
+                    known.relief, known.relief_room = time, stays
 
 
 @inlined
