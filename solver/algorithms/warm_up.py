@@ -13,6 +13,7 @@ from filelock import FileLock, Timeout
 from solver.algorithms.registry import Entry
 from solver.jit.cache import kernel_folder, surviving_bad_cache
 from solver.model.builder import ShopBuilder
+from solver.model.features import PLAIN_JOB_SHOP, PLANT
 from solver.model.shop import Shop
 
 
@@ -64,10 +65,15 @@ def _no_garbage_collection() -> Iterator[None]:
 def _markers(blueprint: Blueprint) -> dict[str, Path]:
     shop, objectives, entry, parameters = blueprint
     name = "own" if entry.own_class else entry.name
-    kind = "flow" if shop.is_flow_shop else "plant" if shop.plant else "job"
-    kind = "rich" if shop.is_rich else kind
+    kind = "flow" if shop.is_flow_shop else "plant" if _is_a_plant(shop) else "job"
+    kind = f"rich-{kind}" if shop.is_rich else kind
     parts = entry.parts(shop, objectives, entry.parameters(parameters))
     return {part: kernel_folder() / f"{name}-{part}-{kind}.ready" for part in parts}
+
+
+def _is_a_plant(shop: Shop) -> bool:
+    """Whether it needs a plant's kernels even without what makes it rich, as a relaxation does."""
+    return bool(shop.features & (PLANT - PLAIN_JOB_SHOP))
 
 
 def _rehearse(blueprint: Blueprint, part: str) -> None:
@@ -98,8 +104,8 @@ def _tiny_like(shop: Shop) -> Shop:
             for step in range(2)
         ]
         builder.add_job(f"J{job}", route, due=5)
-    if shop.plant:
-        builder.add_downtime(1, 2)
+    if _is_a_plant(shop):
+        builder.add_precedence("J0", "J1")
     if shop.is_rich:
         builder.add_resource("crew", capacity=2)
         builder.add_need("crew")

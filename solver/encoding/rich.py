@@ -30,13 +30,14 @@ _OPTION = record_type(
         ("overrun", "i8"),
         ("first_need", "i4"),
         ("needs", "i4"),
+        ("first_mode", "i4"),  # of its operation's options on the same machine
+        ("modes", "i4"),
     ]
 )
 _NEED = record_type(
     [
         ("first_member", "i4"),
         ("stop_member", "i4"),
-        ("pool", "i4"),
         ("amount", "i4"),
         ("part", "i8"),
     ]
@@ -86,6 +87,7 @@ class RichTables(NamedTuple):
 
     operations: Records
     options: Records
+    quickest: Ints  # two orders of each operation's options: by duration, and so on each machine
     needs: Records
     members: Ints  # of the needs' pools, with those in least demand first
     workable: Ints  # [option, need]: members that are sure to be there together some day
@@ -126,7 +128,21 @@ def new_rich_tables(shop: Shop, plant: Plant) -> RichTables:
         workable = Workability(shop, plant, resources).members()[1].astype(np.int32)
         fixed = resources.fixed.astype(np.int32)
     may_overlap = shop.may_overlap[np.argsort(shop.arcs.after, kind="stable")]
-    tables = operations, options, needs, members, workable, fixed, machines, _supply(shop, plant)
+    by_machine = np.lexsort((shop.option_duration, shop.option_machine, shop.operation_of))
+    quickest = np.array(
+        [np.lexsort((shop.option_duration, shop.operation_of)), by_machine], np.int32
+    )
+    tables = (
+        operations,
+        options,
+        quickest,
+        needs,
+        members,
+        workable,
+        fixed,
+        machines,
+        _supply(shop, plant),
+    )
     return RichTables(
         *tables, may_overlap, bool(may_overlap.any()), shop.chains > shop.jobs, plant.past
     )
@@ -165,6 +181,9 @@ def _options(shop: Shop, plant: Plant, operations: Records) -> Records:
     every = np.arange(len(shop.option_machine))
     table = np.zeros(len(every), _OPTION)
     table["setup"], table["overrun"] = plant.setups_of(every), plant.overruns_of(every)
+    keys = shop.operation_of.astype(np.int64) * shop.machines + shop.option_machine
+    table["first_mode"] = np.searchsorted(keys, keys)
+    table["modes"] = np.searchsorted(keys, keys, side="right") - table["first_mode"]
     share, of = (operations[name][shop.operation_of] for name in ("share", "of"))
     first_lot = table["setup"] - (table["setup"] - shop.option_duration) * share // of
     overlaps = (share < of) & ~plant.takes_batches(shop.option_machine)
@@ -179,7 +198,6 @@ def _needs(resources: Resources) -> Records:
     pools = resources.need_pool.ravel()
     table = np.zeros(len(pools), _NEED)
     table["first_member"], table["stop_member"] = resources.pool_start[[pools, pools + 1]]
-    table["pool"] = pools
     table["amount"], table["part"] = resources.need_amount.ravel(), resources.need_part.ravel()
     return table
 

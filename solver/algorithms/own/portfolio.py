@@ -18,7 +18,9 @@ class Portfolio(Algorithm):
 
     def start(self) -> None:
         self.shares = self.planned_shares()
-        self.searches = {name: self.new_search(name) for name in self.shares}
+        self.searches: dict[str, Search] = {}
+        for name in self.shares:  # A search may build on one that comes before it.
+            self.searches[name] = self.new_search(name)
         self.spent = dict.fromkeys(self.shares, 0.0)
 
     @abstractmethod

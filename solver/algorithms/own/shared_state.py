@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from solver.algorithms.own.justification import without_resources
 from solver.algorithms.own.memetic.elite import REFUSED, Members, no_members
 from solver.algorithms.own.memetic.population import Population, population_settings
 from solver.algorithms.own.rules.strategy import Strategy
@@ -25,6 +26,10 @@ class TabuSharedState(SharedState):
         known = population_settings(shop, objectives, parameters)
         used = tabu_shares(shop, objectives, parameters)
         self.populations = {name: Population(shop, known[name]) for name in known if name in used}
+        if "relaxed" in used:
+            relaxed = without_resources(shop)
+            settings = population_settings(relaxed, ["makespan"], parameters)["makespan"]
+            self.populations["relaxed"] = Population(relaxed, settings)
         self.rules, self.leases = Strategy(len(objectives)), Leases(shop, objectives)
 
     def judge(self, report: NamedArrays, rank: Rank, seconds_left: float) -> NamedArrays:

@@ -21,13 +21,14 @@ from solver.algorithms.own import (
 from solver.algorithms.own.justification import suits_justification
 from solver.algorithms.own.smoothing import is_worth_smoothing
 from solver.algorithms.parameters import GreedyParameters, TabuParameters
+from solver.model.features import Feature
 from solver.model.objectives import Basis, with_basis
 from solver.model.shop import Shop
 
 # It needs the rules and one of these local searches, and can do without its other searches.
 TABU_SUPPORTS = rules.SUPPORTS & (windows.SUPPORTS | incremental.SUPPORTS)
 _TRADE_OFFS = 1.2  # over the number of objectives, since it serves only two of them
-_JUSTIFIED = 0.9
+_JUSTIFIED, _RELAXED = 0.9, 0.5  # of the makespan's effort, and of that
 _LEVELLING = 0.5  # of the effort of the makespan's population
 
 
@@ -41,8 +42,7 @@ def tabu_shares(
     is_single, large = len(objectives) == 1, _large_shop_share(shop, objectives)
     makespan = (1.0 if is_single else parameters.makespan_share) * ("makespan" in objectives)
     if makespan and suits_justification(shop):
-        justified = _JUSTIFIED * makespan * (1 - _rising(shop, 600, 2000))
-        return {n: s for n, s in (("makespan", justified), ("large_shop", 1 - justified)) if s > 0}
+        return _justified_shares(shop, makespan)
     small = (1 - large) * (1 - makespan)
     sums = bool(set(objectives) & set(memetic.SUMS)) * (0.95 if is_single else 0.4)
     shares = {
@@ -63,7 +63,7 @@ def tabu_parts(shop: Shop, objectives: Sequence[str], parameters: TabuParameters
     needs = {
         "annealing": shop.is_rich,
         "windows": ("sums" in shares or "large_shop" in shares) and not shop.is_rich,
-        **{name: name in shares for name in ("makespan", "levelling", "front", "sums")},
+        **{name: name in shares for name in ("makespan", "relaxed", "levelling", "front", "sums")},
         "rules": True,
         "smoothing": "makespan" in objectives and is_worth_smoothing(shop),
         "sweeps": sweeps_children or bool(sweeps.swept_objectives(shop, objectives)),
@@ -93,6 +93,18 @@ def greedy_parts(shop: Shop, objectives: Sequence[str], parameters: GreedyParame
 def updated_success(success: float, has_gained: bool) -> float:
     """The factor on a search's share after a round, from its `success` and if it `has_gained`."""
     return min(2 * success, 1.0) if has_gained else max(0.7 * success, 0.1)
+
+
+def _justified_shares(shop: Shop, makespan: float) -> dict[str, float]:
+    """The searches for a rich `shop` that has a population for this share of the `makespan`."""
+    population = _JUSTIFIED * makespan * (1 - _rising(shop, 600, 2000))
+    relaxed = _RELAXED * (shop.features - {Feature.RESOURCES} <= memetic.SUPPORTS)
+    shares = {
+        "relaxed": population * relaxed,
+        "makespan": population * (1 - relaxed),
+        "large_shop": 1 - population,
+    }
+    return {name: share for name, share in shares.items() if share > 0}
 
 
 def _large_shop_share(shop: Shop, objectives: Sequence[str]) -> float:

@@ -1,10 +1,12 @@
 """Our own job-shop island. It starts from dispatching rules, and `shares` says what follows."""
 
 from collections.abc import Callable
+from typing import cast
 
 from solver.algorithms.context import Context
 from solver.algorithms.own.front.search import FrontTactics
 from solver.algorithms.own.incremental.search import AnnealingSearch
+from solver.algorithms.own.justification.relaxed import RelaxedSearch
 from solver.algorithms.own.justification.search import JustificationSearch
 from solver.algorithms.own.large_shop import LargeShopPortfolio
 from solver.algorithms.own.levelling.search import Levelling
@@ -31,6 +33,7 @@ _SEARCHES: dict[str, Callable[[Context], Search]] = {
     "smoothing": SmoothedStarts,
     "windows": WindowSearch,
     "annealing": AnnealingSearch,
+    "relaxed": RelaxedSearch,
 }
 
 
@@ -54,7 +57,8 @@ class Tabu(Portfolio):
             soft = new_soft_graph(self.shop, len(self.objectives))
             return SweepSearch(self._context, soft, self.starts.tuning, swept)
         if name == "makespan" and self.shop.is_rich:
-            return JustificationSearch(self._context)
+            relaxed = self.searches.get("relaxed")
+            return JustificationSearch(self._context, cast(RelaxedSearch | None, relaxed))
         return _SEARCHES[name](self._context)
 
     def step(self, limit: int) -> None:

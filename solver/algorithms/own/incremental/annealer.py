@@ -1,10 +1,12 @@
 """The annealing kernel's buffers, with its prices and temperatures in the shop's own units."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from solver.algorithms.context import Context
 from solver.algorithms.own.incremental.annealing import Stint, anneal
-from solver.algorithms.own.incremental.costs import new_costs
+from solver.algorithms.own.incremental.costs import Guidance, new_costs
 from solver.algorithms.own.incremental.moves import new_moves
 from solver.algorithms.own.incremental.timetable import new_timetable
 from solver.algorithms.own.search import STEP_EFFORT, timing_effort
@@ -14,13 +16,26 @@ from solver.model import objectives as goal
 from solver.model.features import Feature
 from solver.model.objectives import OBJECTIVES, Basis, Objective, Unit
 
-# Temperatures, in the cost of a typical move. A short anneal cannot afford the highest.
-_HOTTEST, _COLDEST, _LAPS_FOR_HOTTEST = 0.3, 0.01, 3000
-_SOFTNESS = 1.0  # in mean durations
-_FLOW_PRICE, _WORK_PRICE = 0.02, 0.05
-_LEAST_LAPS = 12  # timings of the whole schedule in a stint, of which loading it takes three
+# An anneal is short or long by its timings of the whole schedule, over the operations. These are
+# the settings of a short one and of a long one. Costs are in those of a typical move.
+_SHORT, _LONG = 2.0, 100.0
+_HOTTEST, _COLDEST = (0.02, 1.0), (0.005, 0.03)
+_OWN_SHARE, _COMMON_SHARE = (0.3, 0.08), (0.1, 0.001)
+_MARGIN, _MOST_CHANGES = (1.0, 3.0), (100, 1000)
+
+_SOFTNESS, _LOOK_AHEAD = 1.0, 3.0  # in mean durations
+_WORK_PRICE = 0.05  # of the makespan's, since less work leaves room to shorten it
+_LEAST_TIMINGS = 20  # of the whole schedule in a step, of which loading it takes three
+_LEAST_STEPS = 8
 _MOST_SCORED = 1500  # operations
-_MOST_CHANGES = 1000
+
+
+class Progress(NamedTuple):
+    """How far an anneal has come."""
+
+    length: float  # in effort
+    done: float  # the share of it that is over
+    cursor: int  # the position at which the trials go on
 
 
 class Annealer:
@@ -36,21 +51,13 @@ class Annealer:
         self.codes = [record.code for record in records]
         self.is_regular = all(record.is_regular for record in records)
         self.typical = np.array([self._typical_change(record) for record in records])
-        self.timing = 0.15 if Feature.CALENDARS in shop.features else 0.07  # of one operation
-
-    def temperature(self, slope: Floats, length: float, done: float) -> float:
-        """For weights in `slope`, when this share is `done` of an anneal with a `length` in effort."""
-        laps = length / timing_effort(self.context.shop)
-        hottest = _HOTTEST * min(laps / _LAPS_FOR_HOTTEST / 100, 1.0) ** 0.5
-        coldest = min(_COLDEST, hottest / 5)
-        return float(slope @ self.typical) * hottest * (coldest / hottest) ** done
+        self.timing = 0.2 if Feature.CALENDARS in shop.features else 0.08  # of one operation
 
     def anneal(
         self,
         genes: Ints,
         slope: Floats,
-        temperature: float,
-        cursor: int,
+        progress: Progress,
         limit: int,
         segment: tuple[int, int] | None = None,
     ) -> tuple[float, int]:
@@ -59,40 +66,48 @@ class Annealer:
         Args:
             genes: The schedule, which is rewritten.
             slope: The weight of each of the run's objectives.
-            temperature: As `temperature` gives it.
-            cursor: The position at which the trials go on.
+            progress: How far the anneal has come.
             limit: The evaluations that it should not exceed.
             segment: The first position that may change, and the one after the last. Without it,
                 the whole sequence is first put in order of start.
         """
-        context, shop = self.context, self.context.shop
-        self._set_prices(slope)
-        (decode_as_it_is if segment else put_in_order)(context.problem, context.work, genes)
-        whole = timing_effort(shop)
-        effort = max(min(STEP_EFFORT, limit * whole), _LEAST_LAPS * whole)
-        stint = Stint(
-            *(segment or (0, shop.operations)),
-            cursor,
-            int(effort / self.timing),
-            temperature,
-            _MOST_CHANGES,
-            self.is_regular,
-            shop.operations <= _MOST_SCORED,
-        )
-        buffers = self.table, self.costs, self.moves
-        cursor = anneal(
-            context.problem, context.work, *buffers, stint, context.front_buffer, genes
-        )[0]
-        return effort + 3 * whole, cursor
-
-    def _set_prices(self, slope: Floats) -> None:
-        """Lateness and the makespan are flat for most moves, so shorter flows and less work guide."""
-        price = self.costs.price
+        context, price = self.context, self.costs.price
         price[:] = 0
         price[self.codes] = slope
-        lateness = price[goal.TOTAL_TARDINESS] + price[goal.TARDY_JOBS] / self.duration
-        price[goal.TOTAL_FLOW_TIME] += _FLOW_PRICE * lateness
         price[goal.TOTAL_WORKLOAD] += _WORK_PRICE * price[goal.MAKESPAN]
+        (decode_as_it_is if segment else put_in_order)(context.problem, context.work, genes)
+        whole = timing_effort(context.shop)
+        effort = min(STEP_EFFORT, limit * whole, progress.length / _LEAST_STEPS)
+        effort = max(effort, _LEAST_TIMINGS * whole)
+        stint = self._stint(float(slope @ self.typical), progress, effort)
+        stint = stint._replace(first=segment[0], stop=segment[1]) if segment else stint
+        buffers = self.table, self.costs, self.moves
+        cursor = anneal(context.problem, context.work, *buffers, stint, context.front_buffer, genes)
+        return effort + 3 * whole, cursor
+
+    def _stint(self, typical: float, progress: Progress, effort: float) -> Stint:
+        shop = self.context.shop
+        timings = progress.length / timing_effort(shop) / shop.operations
+        length = np.interp(np.log(timings), np.log([_SHORT, _LONG]), [0, 1])
+
+        def setting(ends: tuple[float, float], share: float = length) -> float:
+            return float(ends[0] * (ends[1] / ends[0]) ** share)
+
+        # A long anneal ends on the true objective.
+        guided = 1 - length * progress.done**2
+        own, common = (float(guided * setting(share)) for share in (_OWN_SHARE, _COMMON_SHARE))
+        return Stint(
+            first=0,
+            stop=shop.operations,
+            cursor=progress.cursor,
+            effort=int(effort / self.timing),
+            temperature=typical * setting((setting(_HOTTEST), setting(_COLDEST)), progress.done),
+            guidance=Guidance(own, common, int(_LOOK_AHEAD * self.duration)),
+            margin=typical * setting(_MARGIN),
+            most_changes=int(setting(_MOST_CHANGES)),
+            is_regular=self.is_regular,
+            scores_each=shop.operations <= _MOST_SCORED,
+        )
 
     def _typical_change(self, objective: Objective) -> float:
         """About how much one move changes an `objective`."""

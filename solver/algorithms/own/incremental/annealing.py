@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.algorithms.own.incremental.costs import Costs, renew_costs
+from solver.algorithms.own.incremental.costs import Costs, Guidance, renew_costs
 from solver.algorithms.own.incremental.moves import Moves, draw_move, make_move
-from solver.algorithms.own.incremental.retiming import retime, take_back
+from solver.algorithms.own.incremental.retiming import Patience, retime, take_back
 from solver.algorithms.own.incremental.timetable import (
     SAVED_TIMES,
     SLOTS_PER_OPERATION,
@@ -27,7 +27,7 @@ from solver.model.schedule import JOINS_BATCH
 from solver.pareto.front import Front, admit
 from solver.rng import uniform
 
-_TRIAL_EFFORT = 3  # in operations timed
+_TRIAL_EFFORT = 12  # in operations timed
 
 
 class Stint(NamedTuple):
@@ -38,7 +38,9 @@ class Stint(NamedTuple):
     cursor: int  # where the trials go on
     effort: int  # in operations timed
     temperature: float
-    most_changes: int  # a trial that moves more operations in time is given up
+    guidance: Guidance
+    margin: float  # a trial is given up once it is this far above what would be accepted,
+    most_changes: int  # or has moved more operations in time than this
     is_regular: bool  # no delay can lower the cost
     scores_each: bool  # whether each accepted trial is offered to the front
 
@@ -53,48 +55,57 @@ def anneal(
     stint: Stint,
     front: Front,
     genes: Ints,
-) -> tuple[Int, Int]:
-    """Go on annealing `genes` that were just decoded. Gives the next cursor, and the trials."""
+) -> Int:
+    """Go on annealing `genes` that were just decoded. Gives the next cursor."""
     _load(problem, work, table, genes)
     first = _batch_border(problem, work, genes, max(stint.first, fixed_count(problem)), 1)
     stop = _batch_border(problem, work, genes, stint.stop, -1)
     moves.bounds[0], moves.bounds[1] = first, stop
-    slot, operation = max(SLOTS_PER_OPERATION * stint.cursor, first) - 1, NONE
-    effort = trials = count = moved = 0
-    limit, most = np.inf, UNLIMITED  # The first pass only times the whole schedule.
-    while effort < stint.effort and first < stop:
-        rise = retime(problem, table, costs, limit if stint.is_regular else np.inf, most, moved)
-        effort += table.counters[SAVED_TIMES]
+    slot, operation = max(SLOTS_PER_OPERATION * stint.cursor, first) - 1, np.int64(NONE)
+    effort = count = 0
+    limit, patience = np.inf, Patience(np.inf, np.inf, 0, UNLIMITED)
+    # The first round has no move, and times the whole schedule.
+    while first < stop:
+        rise = retime(problem, table, costs, patience)
+        effort += table.counters[SAVED_TIMES] + _TRIAL_EFFORT
         if count == 0:
-            renew_costs(problem, costs, table.tally)
+            renew_costs(problem, costs, stint.guidance, table.tally)
         elif rise > limit:
             take_back(problem, table, costs)
             make_move(problem, table, moves, count)
-        elif stint.scores_each and rise != 0:
+        elif stint.scores_each and table.counters[SAVED_TIMES] and rise != 0:
             _offer(problem, work, table, front)
         clear_marks(table)
         count = 0
         while count == 0 and effort < stint.effort:
-            operation = NONE if operation == NONE else table.nodes[operation].next_member
-            while operation == NONE or not first <= table.nodes[operation].slot < stop:
-                slot += 1
-                if slot >= stop:
-                    slot = first
-                    renew_costs(problem, costs, table.tally)
-                operation = table.leader[slot]
-            count = draw_move(problem, table, moves, work.rng, operation)
-            effort += 0 if count else 1
-        if count:
-            make_move(problem, table, moves, count)
-            moved = 0
-            for own in moves.relocations[:count]:
-                moved = max(moved, table.nodes[own.operation].slot)
-            limit, most = -stint.temperature * np.log(uniform(work.rng)), stint.most_changes
-            effort, trials = min(effort + _TRIAL_EFFORT, stint.effort - 1), trials + 1
+            before = slot
+            slot, operation = _next_operation(table, moves, slot, operation)
+            if slot < before:
+                renew_costs(problem, costs, stint.guidance, table.tally)
+            count, effort = draw_move(problem, table, moves, work.rng, operation), effort + 1
+        if count == 0:
+            break
+        make_move(problem, table, moves, count)
+        limit, last_moved = -stint.temperature * np.log(uniform(work.rng)), 0
+        for own in moves.relocations[:count]:
+            last_moved = max(last_moved, table.nodes[own.operation].slot)
+        sure = limit if stint.is_regular else np.inf
+        patience = Patience(sure, limit + stint.margin, last_moved, stint.most_changes)
     _write_genes(problem, table, genes)
     if first < stop:
         _offer(problem, work, table, front)
-    return slot // SLOTS_PER_OPERATION, trials
+    return slot // SLOTS_PER_OPERATION
+
+
+@inlined
+def _next_operation(table: Timetable, moves: Moves, slot: Int, operation: Int) -> tuple[Int, Int]:
+    """The slot and the operation of the next trial, round and round within the moves' bounds."""
+    is_there = operation != NONE and table.nodes[operation].slot == slot
+    member = table.nodes[operation].next_member if is_there else NONE
+    while member == NONE:
+        slot = slot + 1 if slot + 1 < moves.bounds[1] else moves.bounds[0]
+        member = table.leader[slot]
+    return slot, np.int64(member)
 
 
 @inlined

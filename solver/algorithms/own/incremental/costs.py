@@ -3,6 +3,10 @@
 A maximum M = max(x) becomes s * sum(exp((x - M') / s)), with a softness s. The level M' is set now
 and then so that the sum is 1. The slope is then that of the soft maximum s * log(sum(exp(x / s))),
 and the search sees the values that are close behind the largest.
+
+A job gains nothing until all its steps have moved up, one move after another. So each earlier step
+also has a price for its end: a share of the slope of its job's cost. That shows most harmful moves
+after a few operations, too.
 """
 
 from typing import NamedTuple
@@ -19,6 +23,14 @@ from solver.model.shop import Shop
 _STEEPEST = 40.0  # exponent
 
 
+class Guidance(NamedTuple):
+    """How the steps before a job's last are priced."""
+
+    own_share: float  # of the job's slope,
+    common_share: float  # and of the mean slope of all jobs
+    look_ahead: int  # the ticks over which a slope is taken
+
+
 class Costs(NamedTuple):
     """The weights of the objectives, and what each job costs by them."""
 
@@ -26,21 +38,13 @@ class Costs(NamedTuple):
     softness: Floats
     level: Floats
     of_job: Floats
-    of_delay: Floats  # by job
-    guide: Floats
+    of_delay: Floats  # by job: the price of a tick's delay to a step that is not its last
 
 
 def new_costs(shop: Shop) -> Costs:
     """Costs for a `shop`, with no price yet."""
     price, softness, level = np.zeros((3, len(goal.OBJECTIVES)))
-    return Costs(
-        price,
-        softness + 1,
-        level,
-        np.zeros(shop.chains),
-        np.zeros(shop.chains),
-        np.array([0.0, 1.0, 0.0, np.inf]),
-    )
+    return Costs(price, softness + 1, level, np.zeros(shop.chains), np.zeros(shop.chains))
 
 
 @inlined
@@ -69,7 +73,7 @@ def job_cost(problem: Problem, costs: Costs, job: Int, end: Int) -> float:
 
 
 @inlined
-def renew_costs(problem: Problem, costs: Costs, tally: Tally) -> None:
+def renew_costs(problem: Problem, costs: Costs, guidance: Guidance, tally: Tally) -> None:
     """Set the levels of the maxima for the schedule in a `tally`, and price its jobs."""
     for objective in (goal.MAKESPAN, goal.MAX_TARDINESS, goal.CRITICAL_WORKLOAD):
         is_load = objective == goal.CRITICAL_WORKLOAD
@@ -83,10 +87,13 @@ def renew_costs(problem: Problem, costs: Costs, tally: Tally) -> None:
                 most = max(most, value)
                 total += np.exp((value - most) / softness)
         costs.level[objective] = most + softness * np.log(total)
+    ahead, common = guidance.look_ahead, 0.0
     for job in range(problem.jobs):
         end = tally.job_end[job]
-        costs.of_job[job] = 0.0 if end == NO_TIME else job_cost(problem, costs, job, end)
-        if end != NO_TIME and costs.guide[0]:
-            ahead = np.int64(costs.guide[1]) + 1
+        if end != NO_TIME:
+            costs.of_job[job] = job_cost(problem, costs, job, end)
             slope = (job_cost(problem, costs, job, end + ahead) - costs.of_job[job]) / ahead
-            costs.of_delay[job] = costs.guide[0] * slope + costs.guide[2]
+            costs.of_delay[job] = guidance.own_share * slope
+            common += guidance.common_share * slope / problem.jobs
+    for job in range(problem.jobs):
+        costs.of_delay[job] += common * (tally.job_end[job] != NO_TIME)

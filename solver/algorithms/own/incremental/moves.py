@@ -17,10 +17,12 @@ from solver.algorithms.own.incremental.timetable import (
     link_before,
     unlink_batch,
 )
-from solver.arrays import Floats, Int, Ints, Records, record_type
+from solver.arrays import Int, Ints, Records, record_type
+from solver.encoding.mutation import option_on
 from solver.encoding.problem import Problem
 from solver.jit.decorators import inlined
 from solver.jobshop.rich.decode import can_be_batched
+from solver.jobshop.rich.drawing import draw_member, draw_option
 from solver.jobshop.rich.placement import resource_gene
 from solver.jobshop.rich.staffing import is_member
 from solver.jobshop.timing import arcs_into, arcs_out_of, follow
@@ -34,9 +36,10 @@ _MOST_RELOCATIONS = 64
 _MOST_STEPS = 24  # along a lane, in search of the same family
 _FAILED = -1  # in place of a number of relocations
 
-REASSIGN, RESTAFF, SAME_FAMILY, FURTHER, EXCHANGE, JOIN, WHOLE, DRAG, BIAS, ON_RESOURCE, SEEK = (
-    range(11)
-)
+# The odds of each part of a move
+_REASSIGN, _RESTAFF, _SEEK_IDLE_MEMBERS = 0.4, 0.3, 0.95
+_ALONG_RESOURCE, _FURTHER, _SEEK_FAMILY, _SEEK_BATCH = 0.4, 0.4, 0.1, 0.4
+_JOIN, _EXCHANGE, _WHOLE_BATCH, _DRAG = 0.7, 0.2, 0.3, 0.5
 
 
 class Moves(NamedTuple):
@@ -44,9 +47,7 @@ class Moves(NamedTuple):
 
     relocations: Records
     resources: Ints  # [relocation, need]
-    quickest: Ints  # each operation's options, from the shortest duration up
     bounds: Ints  # the first slot that may change, and the one after the last
-    odds: Floats
 
 
 def new_moves(shop: Shop) -> Moves:
@@ -54,9 +55,7 @@ def new_moves(shop: Shop) -> Moves:
     return Moves(
         np.zeros(_MOST_RELOCATIONS, _RELOCATION),
         np.zeros((_MOST_RELOCATIONS, most_needs(shop)), np.int32),
-        np.lexsort((shop.option_duration, shop.operation_of)).astype(np.int32),
         np.zeros(2, np.int64),
-        np.array([0.4, 0.3, 0.4, 0.5, 0.25, 0.7, 0.3, 0.3, 2.0, 0.3, 0.8]),
     )
 
 
@@ -83,10 +82,10 @@ def make_move(problem: Problem, table: Timetable, moves: Moves, count: Int) -> N
 
 @inlined
 def draw_move(problem: Problem, table: Timetable, moves: Moves, rng: Ints, operation: Int) -> Int:
-    """Draw a move that begins with an `operation`. Gives its number of relocations, which may be 0."""
+    """Draw a move that begins with an `operation`. Gives its number of relocations, or 0."""
     planned = _draw_relocations(problem, table, moves, rng, operation)
     count, is_valid = _drag_along(problem, table, moves, rng, planned)
-    seeks_members = is_valid and uniform(rng) < moves.odds[SEEK]
+    seeks_members = is_valid and uniform(rng) < _SEEK_IDLE_MEMBERS
     for index in range(count):
         own = moves.relocations[index]
         table.nodes[own.operation].target = table.nodes[own.operation].slot
@@ -100,19 +99,18 @@ def draw_move(problem: Problem, table: Timetable, moves: Moves, rng: Ints, opera
 def _draw_relocations(
     problem: Problem, table: Timetable, moves: Moves, rng: Ints, operation: Int
 ) -> Int:
-    odds, slot = moves.odds, table.nodes[operation].slot
+    slot = table.nodes[operation].slot
     old = option = np.int64(table.genes[problem.operations + operation])
-    first, options = problem.option_start[operation], len_options(problem, operation)
-    if options > 1 and uniform(rng) < odds[REASSIGN]:
-        option = np.int64(moves.quickest[first + np.int64(options * uniform(rng) ** odds[BIAS])])
+    if uniform(rng) < _REASSIGN:
+        option = draw_option(problem, rng, operation, old)
     machine = problem.machine[option]
     _plan(problem, table, moves, rng, 0, operation, slot, option)
     is_changed = option != old
-    if not is_changed and uniform(rng) < odds[RESTAFF]:
+    if not is_changed and uniform(rng) < _RESTAFF:
         is_changed = _restaff(problem, table, moves, rng, option)
 
     lane, needs = np.int64(machine), problem.rich.options[option].needs
-    if needs and uniform(rng) < odds[ON_RESOURCE]:
+    if needs and uniform(rng) < _ALONG_RESOURCE:
         lane = problem.machines + moves.resources[0, below(rng, needs)]
     is_later = below(rng, 2) == 1
     passed, gap = _walk(problem, table, moves, rng, operation, lane, is_later, is_changed)
@@ -120,13 +118,9 @@ def _draw_relocations(
     if partner != NONE and moves.bounds[0] <= table.nodes[partner].slot < moves.bounds[1]:
         theirs = table.genes[problem.operations + partner]
         is_alike = _is_alike(problem, operation, option, partner, theirs)
-        if is_alike and uniform(rng) < odds[JOIN]:
+        if is_alike and uniform(rng) < _JOIN:
             return _join(problem, table, moves, rng, table.nodes[partner].slot)
-        if (
-            uniform(rng) < odds[EXCHANGE]
-            and _is_alone(table, operation)
-            and _is_alone(table, partner)
-        ):
+        if uniform(rng) < _EXCHANGE and _is_alone(table, operation) and _is_alone(table, partner):
             return _exchange(problem, table, moves, rng, partner, lane)
     if partner == NONE and not is_changed and _is_alone(table, operation):
         return 0
@@ -134,14 +128,9 @@ def _draw_relocations(
     if target == NONE:
         return 0
     moves.relocations[0].slot = table.nodes[operation].target = target
-    if not _is_alone(table, operation) and uniform(rng) < odds[WHOLE]:
-        return _with_batch(problem, table, moves, rng, slot, 1)
+    if not _is_alone(table, operation) and uniform(rng) < _WHOLE_BATCH:
+        return _with_batch(problem, table, moves, rng, slot)
     return 1
-
-
-@inlined
-def len_options(problem: Problem, operation: Int) -> Int:
-    return problem.option_start[operation + 1] - problem.option_start[operation]
 
 
 @inlined
@@ -160,20 +149,14 @@ def _plan(
     own.operation, own.slot, own.option = operation, slot, option
     table.nodes[operation].target = slot
     for need in range(moves.resources.shape[1]):
-        resource = table.genes[resource_gene(problem, operation, need)]
+        resource: Int = table.genes[resource_gene(problem, operation, need)]
         if need >= rich.options[option].needs:
             resource = ANY
         elif option != table.genes[problem.operations + operation]:
             wanted = rich.needs[rich.options[option].first_need + need]
             if not is_member(problem, wanted, resource):
-                resource = _any_member(problem, rng, wanted)
+                resource = draw_member(problem, rng, wanted)
         moves.resources[index, need] = resource
-
-
-@inlined
-def _any_member(problem: Problem, rng: Ints, need: Records) -> Int:
-    place = need.first_member + below(rng, need.stop_member - need.first_member)
-    return problem.rich.members[place]
 
 
 @inlined
@@ -184,7 +167,7 @@ def _restaff(problem: Problem, table: Timetable, moves: Moves, rng: Ints, option
         return False
     need = below(rng, own.needs)
     old = moves.resources[0, need]
-    moves.resources[0, need] = _any_member(problem, rng, problem.rich.needs[own.first_need + need])
+    moves.resources[0, need] = draw_member(problem, rng, problem.rich.needs[own.first_need + need])
     return moves.resources[0, need] != old
 
 
@@ -199,11 +182,14 @@ def _walk(
     is_later: bool,
     may_stay: bool,
 ) -> tuple[Int, Int]:
-    """Pass a few batches of a `lane`. Gives the last of them or NONE, and the link before the gap."""
+    """Pass a few batches of a `lane`. Gives the last or NONE, and the link before the gap."""
     links, slot, operations = table.links, table.nodes[operation].slot, problem.rich.operations
     gap, passed = np.int64(link_before(table, lane, slot + is_later)), np.int64(NONE)
-    seeks_family = lane < problem.machines and uniform(rng) < moves.odds[SAME_FAMILY]
-    if may_stay and not seeks_family and uniform(rng) > moves.odds[FURTHER]:
+    is_oven = lane < problem.machines and problem.rich.machines[lane].batch_capacity > 0
+    seeks_family = lane < problem.machines and uniform(rng) < (
+        _SEEK_BATCH if is_oven else _SEEK_FAMILY
+    )
+    if may_stay and not seeks_family and uniform(rng) > _FURTHER:
         return passed, gap
     for _ in range(_MOST_STEPS):
         link = np.int64(links[gap].after) if is_later else gap
@@ -211,7 +197,7 @@ def _walk(
             break
         passed, gap = link, link if is_later else np.int64(links[link].before)
         is_alike = operations[links[link].operation].recipe == operations[operation].recipe
-        if (is_alike or not seeks_family) and uniform(rng) > moves.odds[FURTHER]:
+        if (is_alike or not seeks_family) and uniform(rng) > _FURTHER:
             break
     return passed, gap
 
@@ -230,7 +216,7 @@ def _slot_in_gap(
     for arc in arcs_out_of(problem, operation):
         last = min(last, table.nodes[follow(problem, arc)[0]].slot - 1)
     if first > last:
-        if uniform(rng) > moves.odds[DRAG]:
+        if uniform(rng) > _DRAG:
             return NONE
         first, last = low, high
     if first > last:
@@ -276,25 +262,13 @@ def _room_in(problem: Problem, table: Timetable, slot: Int) -> tuple[Int, Int]:
 
 
 @inlined
-def _option_on(problem: Problem, moves: Moves, operation: Int, machine: Int) -> Int:
-    """The quickest option of an `operation` on a `machine`, or NONE."""
-    for place in range(problem.option_start[operation], problem.option_start[operation + 1]):
-        if problem.machine[moves.quickest[place]] == machine:
-            return np.int64(moves.quickest[place])
-    return NONE
-
-
-@inlined
-def _option_for(
-    problem: Problem, table: Timetable, moves: Moves, operation: Int, machine: Int
-) -> Int:
-    """An `operation`'s present option if that is on the `machine`, and else its quickest there."""
+def _option_for(problem: Problem, table: Timetable, operation: Int, machine: Int) -> Int:
+    """An `operation`'s option if that is on the `machine`, else its quickest there, else NONE."""
     option = np.int64(table.genes[problem.operations + operation])
-    return (
-        option
-        if problem.machine[option] == machine
-        else _option_on(problem, moves, operation, machine)
-    )
+    if problem.machine[option] == machine:
+        return option
+    first = option_on(problem, operation, machine)
+    return NONE if first < 0 else np.int64(problem.rich.quickest[1, first])
 
 
 @inlined
@@ -307,13 +281,13 @@ def _join(problem: Problem, table: Timetable, moves: Moves, rng: Ints, slot: Int
     _share_resources(problem, table, moves, 0, leader)
     room, members = _room_in(problem, table, slot)
     room -= operations[operation].size
-    if room >= 0 and uniform(rng) > moves.odds[EXCHANGE]:
+    if room >= 0 and uniform(rng) > _EXCHANGE:
         return 1
     other = leader
     for _ in range(below(rng, members)):
         other = table.nodes[other].next_member
     old = table.genes[problem.operations + operation]
-    option = _option_for(problem, table, moves, other, problem.machine[old])
+    option = _option_for(problem, table, other, problem.machine[old])
     spare = _room_in(problem, table, home)[0] + operations[operation].size - operations[other].size
     if option == NONE or room + operations[other].size < 0:
         return _FAILED
@@ -347,7 +321,7 @@ def _exchange(
     own.slot = table.nodes[operation].target = table.nodes[partner].slot
     if lane < problem.machines:
         machine = problem.machine[table.genes[problem.operations + operation]]
-        option = _option_for(problem, table, moves, partner, machine)
+        option = _option_for(problem, table, partner, machine)
     if option == NONE:
         return _FAILED
     _plan(problem, table, moves, rng, 1, partner, home, option)
@@ -358,17 +332,15 @@ def _exchange(
 
 
 @inlined
-def _with_batch(
-    problem: Problem, table: Timetable, moves: Moves, rng: Ints, slot: Int, count: Int
-) -> Int:
-    """Let the other members of the batch in a `slot` follow the first relocation, where they can."""
+def _with_batch(problem: Problem, table: Timetable, moves: Moves, rng: Ints, slot: Int) -> Int:
+    """Let the other members of the batch in a `slot` follow the first relocation, if they can."""
     first, operations = moves.relocations[0], problem.rich.operations
-    machine, member = problem.machine[first.option], table.leader[slot]
+    machine, member, count = problem.machine[first.option], table.leader[slot], 1
     room = problem.rich.machines[machine].batch_capacity - operations[first.operation].size
     while (
         member != NONE and count < len(moves.relocations) and can_be_batched(problem, first.option)
     ):
-        option = _option_for(problem, table, moves, member, machine)
+        option = _option_for(problem, table, member, machine)
         fits = option != NONE and operations[member].size <= room
         if member != first.operation and fits and can_be_batched(problem, option):
             _plan(problem, table, moves, rng, count, member, first.slot, option)

@@ -1,5 +1,7 @@
 """Timing the marked batches anew, in the order of their slots, and taking that back."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from solver.algorithms.own.incremental.costs import Costs, job_cost, soft_cost
@@ -42,18 +44,23 @@ from solver.model.limits import NO_TIME
 from solver.model.resources import NONE
 
 
+class Patience(NamedTuple):
+    """When a trial is given up."""
+
+    limit: float  # a rise above this is lost once only delays are left to follow,
+    wide_limit: float  # and one above this
+    last_moved: Int  # from this slot on
+    most_changes: Int  # in operations
+
+
 @inlined
-def retime(
-    problem: Problem, table: Timetable, costs: Costs, limit: float, most: Int, moved: Int
-) -> float:
+def retime(problem: Problem, table: Timetable, costs: Costs, patience: Patience) -> float:
     """Time all that the marks reach. Gives the rise in cost.
 
-    It is infinite if a batch can never be done, or if more than the `most` operations change. It is
-    also cut short once it is above the `limit` and only delays are left to follow.
+    It is infinite if a batch can never be done, or if the `patience` runs out.
     """
     counters, rise = table.counters, 0.0
     counters[SAVED_TIMES] = counters[FLIPPED] = 0
-    last_moved = moved
     word = counters[FIRST_MARK] >> 6
     while word <= counters[LAST_MARK] >> 6:
         bits = table.marks[word]
@@ -64,9 +71,9 @@ def retime(
         table.marks[word] = bits & (bits - np.uint64(1))
         if table.leader[slot] != NONE:
             rise += _retime_batch(problem, table, costs, slot)
-        is_lost = rise > limit and slot >= counters[LAST_GAIN]
-        is_lost |= rise > limit + costs.guide[3] and slot >= last_moved
-        if is_lost or rise == np.inf or counters[SAVED_TIMES] > most:
+        is_lost = rise > patience.limit and slot >= counters[LAST_GAIN]
+        is_lost |= rise > patience.wide_limit and slot >= patience.last_moved
+        if is_lost or rise == np.inf or counters[SAVED_TIMES] > patience.most_changes:
             return np.inf
     return rise
 

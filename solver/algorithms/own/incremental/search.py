@@ -4,13 +4,15 @@ import numpy as np
 
 from solver.algorithms.context import Context
 from solver.algorithms.own.countdown import Countdown
-from solver.algorithms.own.incremental.annealer import Annealer
+from solver.algorithms.own.incremental.annealer import Annealer, Progress
 from solver.algorithms.own.search import Search, timing_effort
 from solver.algorithms.state import saved_as
 from solver.model.schedule import ANY, OPTIONS, RESOURCES
 
 _FIRST_LAPS = 300  # in timings of the whole schedule
 _GROWTH, _MIDDLE_GROWTH = 4.0, 1.03
+# A large shop's anneal is too cold to leave its start behind, so it takes over any better one.
+_LARGE, _OVERTAKEN = 1500, 0.998
 
 
 class AnnealingSearch(Search):
@@ -22,7 +24,7 @@ class AnnealingSearch(Search):
         objective: The index of the objective among the run's, or None for random weights.
     """
 
-    _saved = saved_as("genes", "slope", "cursor", "countdown", "length")
+    _saved = saved_as("genes", "slope", "cursor", "countdown", "length", "least")
 
     def __init__(
         self, context: Context, annealer: Annealer | None = None, objective: int | None = 0
@@ -31,16 +33,21 @@ class AnnealingSearch(Search):
         self.annealer, self.objective = annealer or Annealer(context), objective
         self.genes, self.slope = np.zeros(0, np.int32), np.zeros(len(self.objectives))
         self.cursor, self.countdown, self.length = 0, Countdown(), 0.0
+        self.least = np.inf  # the front's best for its weights, after its last step
 
     def step(self, limit: int) -> float:
         if not self.countdown.left:
             self._begin()
-        temperature = self.annealer.temperature(self.slope, self.length, 1 - self.countdown.left)
-        effort, self.cursor = self.annealer.anneal(
-            self.genes, self.slope, temperature, self.cursor, limit
-        )
+        elif self.shop.operations >= _LARGE and self._front_best() < _OVERTAKEN * self.least:
+            self.genes = self.context.front.genes[self.best_row(self.slope)].copy()
+        progress = Progress(self.length, 1 - self.countdown.left, self.cursor)
+        effort, self.cursor = self.annealer.anneal(self.genes, self.slope, progress, limit)
+        self.least = self._front_best()
         self.countdown.advance(effort / self.length, self.context.seconds_left)
         return effort
+
+    def _front_best(self) -> float:
+        return float((self.context.front.points @ self.slope).min())
 
     def _begin(self) -> None:
         is_middle = self.objective is None

@@ -1,4 +1,4 @@
-"""A schedule that can be changed in place: its slots, its lanes and the marks of what has changed."""
+"""A schedule that can be changed in place: its slots, its lanes and the marks of changes."""
 
 from typing import NamedTuple
 

@@ -9,11 +9,10 @@ from solver.algorithms.own.search import STEP_EFFORT, timing_effort
 from solver.arrays import Ints
 
 # The first and the last of an anneal, in mean durations
-_TEMPERATURES, _SOFTNESS = (0.05, 0.01), (1.0, 0.2)
+_TEMPERATURES, _SOFTNESS = (0.05, 0.003), (1.0, 0.1)
 _WORK_PRICE = 0.05
 _TRIALS = 4
-_WINDOW = 4
-_ODDS = 0.4, 3.0, 12, 0.8
+_LEAST_WINDOW, _MOST_WINDOW = 24, 48
 
 
 class Justifier:
@@ -23,7 +22,9 @@ class Justifier:
         self.context, shop = context, context.shop
         self.passes = new_passes(shop, context.problem)
         self.duration = max(float(shop.shortest_duration.mean()), 1.0)
-        self.window = int(np.clip(_WINDOW * len(np.unique(shop.option_machine)), 24, 12 * _WINDOW))
+        self.window = int(
+            np.clip(4 * len(np.unique(shop.option_machine)), _LEAST_WINDOW, _MOST_WINDOW)
+        )
         trial = 0.2 + 0.025 * self.window + 0.002 * len(self.passes.placed.times)
         self.round_effort = 2 * shop.operations * (_TRIALS + 1) * trial
 
@@ -42,6 +43,6 @@ class Justifier:
             self.duration * first * (last / first) ** done
             for first, last in (_TEMPERATURES, _SOFTNESS)
         )
-        heat = Heat(rounds, self.window, _TRIALS, temperature, softness, _WORK_PRICE, *_ODDS)
+        heat = Heat(rounds, self.window, _TRIALS, temperature, softness, _WORK_PRICE)
         justify(context.problem, context.work, self.passes, heat, genes, best)
         return rounds * self.round_effort, context.score_with_gaps(best[None]).genes[0]

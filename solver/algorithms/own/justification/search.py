@@ -3,39 +3,68 @@
 import numpy as np
 
 from solver.algorithms.context import Context
+from solver.algorithms.own.bandit import Bandit
 from solver.algorithms.own.justification.justifier import Justifier
+from solver.algorithms.own.justification.relaxed import RelaxedSearch
 from solver.algorithms.own.memetic.elite import Members
 from solver.algorithms.own.memetic.search import MemeticSearch
 from solver.algorithms.own.rules.starts import fresh_genes
+from solver.algorithms.own.search import timing_effort
 from solver.algorithms.state import saved_as
 from solver.arrays import Ints
 
-_CHILD_ROUNDS, _FRESH_ROUNDS = 30, 30
-_CHILD_FROM = 0.0
+# Stretches of the justifier's cooling, with their rounds. A bandit chooses for each child.
+_FRESH, _PROPOSAL = (0.0, 0.8, 25), (0.8, 1.0, 12)
+_STRETCHES = {"warm": (0.25, 0.6, 15), "cold": (0.6, 1.0, 15), "long": (0.2, 0.9, 45)}
+_NOTABLE = 0.7  # the share of the population that a proposal must beat
 
 
 class JustificationSearch(MemeticSearch):
-    """Anneals each child of the makespan's population by justification."""
+    """Anneals each child of the makespan's population by justification.
 
-    _saved = saved_as("genes", "best", "least", "done")
+    Args:
+        context: What the island lends to its searches.
+        relaxed: A search whose proposals are annealed too. Its share follows their success.
+    """
 
-    def __init__(self, context: Context) -> None:
+    _saved = saved_as("genes", "best", "least", "done", "stretch", "is_proposal", "bandit")
+
+    def __init__(self, context: Context, relaxed: RelaxedSearch | None) -> None:
         super().__init__(context, "makespan")
-        self.justifier = Justifier(context)
+        self.justifier, self.relaxed = Justifier(context), relaxed
+        self.bandit = Bandit(_STRETCHES, memory=0.9, greed=3, floor=0.2)
         self.genes = self.best = np.zeros(0, np.int32)
-        self.least, self.done = np.inf, 1.0
+        self.least, self.done, self.is_proposal, self.stretch = np.inf, 1.0, False, np.array(_FRESH)
 
     def step(self, limit: int) -> float:
+        before = self.context.evaluations
         if self.done >= 1:
-            self.genes, self.least, self.done = self.next_genes(), np.inf, 0.0
-        first, rounds = (0, _FRESH_ROUNDS) if self.has_room else (_CHILD_FROM, _CHILD_ROUNDS)
-        effort, best = self.justifier.anneal(self.genes, first + (1 - first) * self.done, limit)
+            self._begin()
+        first, last, rounds = self.stretch.tolist()
+        effort, best = self.justifier.anneal(self.genes, first + (last - first) * self.done, limit)
         if (makespan := self.work.tally.job_end.max()) <= self.least:
             self.least, self.best = float(makespan), best
         self.done += effort / self.justifier.round_effort / rounds
         if self.done >= 1:
+            beaten = self.population.elite.share_beaten_by(int(self.least))
+            if self.relaxed and self.is_proposal:
+                self.relaxed.note_success(beaten > _NOTABLE)
+            if first and not self.is_proposal:
+                self.bandit.update(beaten * rounds**0.5, rounds)
             self.take_in(self._member(self.best))
+        self.context.evaluations = before + max(round(effort / timing_effort(self.shop)), 1)
         return effort
+
+    def _begin(self) -> None:
+        """Take turns between proposals and the population's own children."""
+        relaxed, self.least, self.done = self.relaxed, np.inf, 0.0
+        self.is_proposal = bool(relaxed and len(relaxed.proposal)) and not self.is_proposal
+        if relaxed and self.is_proposal:
+            self.genes = self.context.score_with_gaps(relaxed.proposal[None]).genes[0]
+            relaxed.proposal, self.stretch = self.genes[:0], np.array(_PROPOSAL)
+        else:
+            stretch = _FRESH if self.has_room else list(_STRETCHES.values())[self.bandit.choose()]
+            self.genes, self.stretch = self.next_genes(), np.array(stretch)
 
     def begin_cycle(self) -> None:
         super().begin_cycle()

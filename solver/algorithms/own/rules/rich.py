@@ -41,7 +41,7 @@ def _find_first_free(
 ) -> None:
     """Note when a member is first free and for how long, and when another could take over."""
     hours, members = problem.plant.hours, problem.rich.members[need.first_member : need.stop_member]
-    first, room, calendar = NEVER, 0, NONE
+    first, room, calendar = NEVER, 0, np.int64(NONE)
     for member in members:
         resource = problem.rich.supply.resources[member]
         if need.amount <= resource.units:

@@ -5,7 +5,7 @@ from abc import abstractmethod
 import numpy as np
 
 from solver.algorithms.context import Context
-from solver.algorithms.own.incremental.annealer import Annealer
+from solver.algorithms.own.incremental.annealer import Annealer, Progress
 from solver.algorithms.own.rules.tuning import Tuning
 from solver.algorithms.own.search import STEP_EFFORT, Search, timing_effort
 from solver.algorithms.own.sweeps import cooling, round_effort
@@ -126,7 +126,7 @@ class SegmentSweeps(SegmentSearch):
 
 
 class SegmentAnnealing(SegmentSearch):
-    """Anneals its segment of a rich plant with the island's `annealer`, at the team's temperature."""
+    """Anneals its segment of a rich plant with the island's `annealer`, as hot as the team is."""
 
     _saved = saved_as()
 
@@ -139,12 +139,10 @@ class SegmentAnnealing(SegmentSearch):
     def improve(self, limit: int, point: Ints | None) -> float:
         if point is not None:
             self.cursor = self.first
-        slope, length = self.slope_towards(self.objective), float(self.task["length"])
-        temperature = self.annealer.temperature(
-            slope, length * round_effort(self.shop), float(self.task["done"])
-        )
+        length = float(self.task["length"]) * round_effort(self.shop)
+        progress = Progress(length, float(self.task["done"]), self.cursor)
         effort, self.cursor = self.annealer.anneal(
-            self.genes, slope, temperature, self.cursor, limit, (self.first, self.stop)
+            self.genes, self.slope_towards(self.objective), progress, limit, (self.first, self.stop)
         )
         return effort
 
