@@ -132,6 +132,13 @@ class _Generator:
             yield {"machine": owner, "days": day, "capacity": units} | hours
 
 
+def without_calendars(tables):
+    """Only the resources, the branches and the overlap."""
+    kept = ("operations", "jobs", "secondary_resources", "needs", "precedences", "setups")
+    tables = {name: tables.get(name, []) for name in kept}
+    return tables | {"setups": [row | {"time": 0, "cost": 0} for row in tables["setups"]]}
+
+
 def written(tables, folder="rich"):
     shutil.rmtree(folder, ignore_errors=True)
     Path(folder).mkdir()
@@ -150,7 +157,8 @@ class BruteForce:
     Unlike the decoder, it lets a batch use any gap on a resource.
     """
 
-    def __init__(self, tables):
+    def __init__(self, tables, has_oven=True):
+        self.oven = OVEN if has_oven else None
         self.tables = {name: tables.get(name, []) for name in ("shifts", "downtime", "needs")}
         self.rows = {}
         for row in tables["operations"]:
@@ -227,7 +235,9 @@ class BruteForce:
         if keys[0] in self.fixed:
             return [self.fixed[keys[0]]["machine"]]
         if len(keys) > 1:
-            return [OVEN] * (size <= 3 and len({row["family"] for row in rows}) == 1)
+            return [OVEN] * (
+                bool(self.oven) and size <= 3 and len({row["family"] for row in rows}) == 1
+            )
         return {row["machine"] for row in self.rows[keys[0]]}
 
     def _hours(self, names, time, work):
@@ -295,7 +305,7 @@ class BruteForce:
                 return False
             for other, lag, share in self.waits[key]:
                 giver = done[other]
-                if share == 1 or OVEN in (batch["machine"], giver["machine"]):
+                if share == 1 or self.oven in (batch["machine"], giver["machine"]):
                     first_lot, last_lot = giver["end"], hours[0]
                 else:
                     lot = (giver["row"]["setup"] or 0) + ceil(

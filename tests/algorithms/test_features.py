@@ -125,6 +125,8 @@ def test_every_field_of_a_plant_counts_towards_a_feature():
         "calendar_of": "calendar_week",
         "shifts": "calendar_week",
         "now": "earliest",
+        "setup": "transfer_share",
+        "overrun": "fixed_start",
     }
     bare = bare_plant(1, 1)
     assert not bare.features
@@ -134,5 +136,6 @@ def test_every_field_of_a_plant_counts_towards_a_feature():
 
 
 def test_every_feature_is_named_by_some_shop():
-    shops = [read_shop("furniture-line"), *(with_plan(random_plant(seed)) for seed in range(9))]
+    shops = [*map(read_shop, ["furniture-line", "gear-shop"])]
+    shops += [with_plan(random_plant(seed)) for seed in range(9)]
     assert set().union(*(shop.features for shop in shops)) == set(Feature)

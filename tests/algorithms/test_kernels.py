@@ -17,10 +17,12 @@ WITH_BOUNDS_CHECKED = """
 import numpy as np
 import pytest
 from dataclasses import replace
+from islands import read_shop
 from scripts.simulation import simulate
 from solver.algorithms.registry import islands_for
 from solver.model.objectives import supported_objectives
 from tests.plants import random_plant, with_plan
+from tests.rich_plants import random_rich_plant, without_calendars, written
 from tests.support import assert_verified, evolve, line_with_setups, random_shop, shop_of, small
 
 OURS = ("tabu", "greedy")
@@ -43,8 +45,13 @@ for seed, jobs in enumerate([1, 2, 3, 5, 9, 14, 60]):
         random_shop(seed, jobs=jobs, steps=4, machines=1 + seed % 4, setups=seed % 2 == 0),
         random_shop(seed, jobs=jobs, machines=1 + seed % 4, flow=True, setups=seed % 2 == 0),
         with_plan(random_plant(seed, jobs=max(jobs, 2), steps=4, machines=3)),
+        read_shop(written(rich := random_rich_plant(seed, jobs=jobs, steps=4, least=0))),
     ):
         runs += [(shop, supported_objectives(shop)[first::3]) for first in range(3)]
+    steps = [row | {"transfer_batch": ""} for row in rich["operations"]]
+    needs = [{"resource": "crew", "amount": 1 + seed % 2, "for": 2}]
+    rich = without_calendars(rich) | {"operations": steps, "needs": needs}
+    runs.append((read_shop(written(rich)), ["makespan"]))
 for shop, objectives in runs:
     for name in sorted(set(islands_for(shop)) - {"cpsat"}):
         island = evolve(small(name, shop, objectives), 30_000 if name in OURS else 500)

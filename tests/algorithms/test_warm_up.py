@@ -19,7 +19,7 @@ def loaded():
     kernels = (o for o in gc.get_objects() if type(o) is numba.core.registry.CPUDispatcher)
     return sum(len(kernel.signatures) for kernel in kernels)
 
-for shop in map(read_shop, ["batch-plant", "demo", "furniture-line"]):
+for shop in map(read_shop, ["batch-plant", "demo", "furniture-line", "gear-shop"]):
     for name in sorted(set(islands_for(shop)) - {"cpsat"}):
         warm_up(Blueprint(shop, default_objectives(shop), BUILT_IN[name], {}))
         before = loaded()

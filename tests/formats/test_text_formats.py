@@ -108,12 +108,8 @@ def test_any_bytes_give_a_shop_or_a_clean_error(sample, place, cut, noise):
 
 def test_every_public_file_reads_and_its_bound_is_valid(shared):
     paths = [p for p in (shared / "instances").rglob("*") if p.is_file() and p.suffix != ".md"]
-    unsupported = [path for path in paths if path.parent.name in ("workers", "batching")]
-    for path in unsupported:
-        with pytest.raises(InputError):
-            read_shop(path)
     found = set()
-    for shop in map(read_shop, set(paths) - set(unsupported)):
+    for shop in map(read_shop, paths):
         if listing := listing_of(shop):
             found.add(listing.name)
             assert lower_bounds(shop)["makespan"] <= listing.best_known

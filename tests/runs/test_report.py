@@ -261,3 +261,42 @@ def test_names_stay_text_in_csv_and_the_terminal():
     Path("shop.csv").write_text("job,operation,machine,duration\n\x1b[2Jx,1,M,1\n")
     output = command("check", "shop.csv", "plan.csv").stdout
     assert "\x1b" not in output and "\\x1b[2Jx" in output
+
+
+def hostile_rich_plant():
+    builder = islands.ShopBuilder()
+    builder.add_machine("oven", batch_capacity=4)
+    for number, name in enumerate([*HOSTILE, 'Ann; "Bob"']):
+        builder.add_resource(name)
+        builder.add_job(f"J{number}", [{"saw": 1}, {"oven": 50}], family=HOSTILE[2])
+        builder.add_need(name, job=f"J{number}")
+    return solved(builder.build(), ["makespan"])
+
+
+def test_resources_and_batches_in_the_page(show):
+    result = hostile_rich_plant()
+    page = show(result)
+    assert page.locator("#resources .resource").count() == 5
+    assert page.locator("#gantt .batch").count() == 2 and not page.evaluate("window.hacked")
+    page.hover("#gantt .task >> nth=1")
+    assert f"With {HOSTILE[0]}" in page.inner_text("#tip") and "of 4 full" in page.inner_text(
+        "#tip"
+    )
+    with page.expect_download() as download:
+        page.click("#download")
+    islands.export(result, "plan.csv")
+    lines = (Path(path).read_text().splitlines() for path in ("plan.csv", download.value.path()))
+    assert sorted(next(lines)) == sorted(next(lines))
+
+
+def test_each_operator_and_oven_has_a_list_and_every_export_checks():
+    result = hostile_rich_plant()
+    for ending in ("csv", "json", "parquet", "xlsx"):
+        islands.export(result, f"plan.{ending}")
+        assert islands.check(result.shop, f"plan.{ending}")[0].violations == []
+    book = openpyxl.load_workbook("plan.xlsx")
+    header, *loads = book["oven"].values
+    assert header[-5:] == ("batch", "family", "size", "batch size", "batch capacity")
+    assert [row[-5] for row in loads] == sorted(row[-5] for row in loads) and len(loads) == 5
+    assert [row[2] for row in book['Ann; "Bob"'].values][:2] == ["machine", "saw"]
+    assert all(cell.data_type != "f" for sheet in book for row in sheet for cell in row)

@@ -50,7 +50,9 @@ class RichInspection(Inspection):
             yield f"{self._starts(entry)}, when {self._machine_or_resources(entry)} is closed"
         is_wrong = (ends != self.schedule.end[entries]) & (ends < UNLIMITED)
         for entry, end in zip(entries[is_wrong], ends[is_wrong], strict=True):
-            shared = " in its batch" * (np.sum(self.usage.leader == self.usage.leader[entry]) > 1)
+            shared = " in its batch" * bool(
+                np.sum(self.usage.leader == self.usage.leader[entry]) > 1
+            )
             yield (
                 f"{self._name(entry)} has a duration of {self._time(self.usage.duration[entry])}"
                 f"{shared} on {self._machine(entry)}, so it ends at {self._time(end)}, "

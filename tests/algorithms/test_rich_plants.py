@@ -1,0 +1,166 @@
+"""The decoder and the searches of rich plants, against brute force and two verifiers."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from islands import read_shop
+from scripts.simulation import simulate
+from solver.algorithms.own.exact.process import SolverProcess
+from solver.algorithms.own.exact.tasks import Task
+from solver.algorithms.own.incremental.annealer import Annealer, Progress
+from solver.algorithms.own.justification import suits_justification
+from solver.algorithms.registry import BUILT_IN, islands_for
+from solver.model.bounds import lower_bounds
+from solver.model.objectives import supported_objectives
+from solver.model.verify import objective_values
+from solver.pareto.front import SIZE
+from solver.schedules import build_schedules
+from tests.rich_plants import BruteForce, random_rich_plant, without_calendars, written
+from tests.support import (
+    algorithm,
+    as_set,
+    assert_verified,
+    context_of,
+    evolve,
+    front_of,
+    outside_checker,
+    small,
+)
+
+
+def tiny(seed):
+    """Two to four operations."""
+    jobs, steps = [(2, 2), (3, 1), (1, 4)][seed % 3]
+    return random_rich_plant(seed, jobs=jobs, steps=steps, weekly=seed % 2 == 0)
+
+
+def some_objectives(shop, seed, known=None):
+    names = [name for name in supported_objectives(shop) if known is None or name in known]
+    return np.random.default_rng(seed).choice(names, 3, replace=False).tolist()
+
+
+def assert_front_equals_brute_force(name, seed):
+    shop, schedules = read_shop(written(tables := tiny(seed))), [*BruteForce(tables).all_values()]
+    for objective, bound in lower_bounds(shop).items():
+        assert bound <= min(values.get(objective, bound) for values in schedules)
+    objectives = some_objectives(shop, seed, schedules[0])
+    island = evolve(small(name, shop, objectives), 20_000)
+    assert_verified(shop, objectives, island.front)
+    assert as_set(island.front.points) == front_of(schedules, objectives)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_genes_reach_the_whole_front(seed):
+    assert_front_equals_brute_force("nsga2", seed)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(6, 36))
+def test_our_front_equals_brute_force(seed):
+    assert_front_equals_brute_force("tabu", seed)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_any_genes_give_a_feasible_schedule_that_they_then_keep(seed):
+    shop = read_shop(written(random_rich_plant(seed, jobs=8, steps=4, least=seed % 2)))
+    island = small("nsga2", shop, objectives := some_objectives(shop, seed))
+    found = island.evaluate(island.random_genes(20)[:, : 2 * shop.operations])
+    assert_verified(shop, objectives, found)
+    again = island._context.score_with_gaps(found.genes.copy())
+    assert (again.genes == found.genes).all() and (again.points == found.points).all()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_outside_checker_agrees(seed):
+    checker = outside_checker()
+    folder = written(random_rich_plant(seed, jobs=8, steps=4, weekly=False))
+    shop, theirs = read_shop(folder), checker["read_shop"](folder)
+    for schedule in build_schedules(shop, small("nsga2", shop).random_genes(10)):
+        rows = [
+            {"job": shop.job_names[job := shop.job_of[operation]], "sublot": 1}
+            | {"operation": int(operation - shop.job_start[job] + 1), "start": start, "end": end}
+            | {"machine": shop.machine_names[machine]}
+            | {"resources": [shop.resources.names[own] for own in held if own >= 0]}
+            for operation, _, machine, start, end, held in zip(*schedule, strict=True)
+        ]
+        assert checker["evaluate"](theirs, rows, False) == objective_values(shop, schedule)
+
+
+def test_islands_that_cannot_follow_decline_by_name():
+    shop = read_shop("gear-shop")
+    assert islands_for(shop) == ["tabu", "nsga3", "nsga2", "moead"]
+    for name in ("momad", "aea", "ensha"):
+        assert "no secondary resources, no batch machines" in BUILT_IN[name].objection(shop)
+    assert "no calendars" in BUILT_IN["cpsat"].objection(shop)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_cpsat_proves_what_brute_force_finds(seed):
+    tables = without_calendars(random_rich_plant(seed, jobs=2, steps=2, weekly=False))
+    shop, schedules = read_shop(written(tables)), [*BruteForce(tables, has_oven=False).all_values()]
+    process = SolverProcess(shop)
+    for name in ("makespan", "total_flow_time"):
+        least = min(values[name] for values in schedules)
+        process.begin(Task(name, {name: least + 50}, 1))
+        answers = process.answers(60)
+        genes = [answer.genes for answer in answers if answer.genes is not None][-1]
+        assert objective_values(shop, build_schedules(shop, genes[None])[0])[name] == least
+        assert answers[-1].bound == least
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(12))
+def test_timing_only_what_a_move_changes_is_exact(seed):
+    shop = read_shop(written(random_rich_plant(seed, jobs=12, steps=4, least=seed % 2)))
+    context = context_of(shop, objectives := some_objectives(shop, seed))
+    annealer, genes = Annealer(context), small("nsga2", shop).random_genes(1)[0]
+    for segment in (None, (5, 20), None):
+        context.front_buffer.counters[SIZE], before = 0, genes.copy()
+        annealer.anneal(genes, 1 / annealer.typical, Progress(1e9, 0.0, 0), 10**6, segment)
+        assert_verified(shop, objectives, context.front)
+        context.score_with_gaps(genes[None].copy())
+        assert (annealer.table.end == context.work.end).all()
+        if segment:
+            outside = np.r_[: segment[0], segment[1] : shop.operations]
+            assert (genes[outside] == before[outside]).all()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["tabu", "nsga3", "moead"])
+@pytest.mark.parametrize("has_calendars", [True, False])
+def test_a_restored_island_goes_on_as_the_original_does(name, has_calendars):
+    tables = random_rich_plant(5, jobs=10, steps=4, weekly=has_calendars)
+    if not has_calendars:
+        operations = [row | {"transfer_batch": "", "after": ""} for row in tables["operations"]]
+        needs = [{"resource": "crew", "amount": 1}]
+        tables = without_calendars(tables) | {"operations": operations, "needs": needs}
+    shop, objectives = read_shop(written(tables)), ["makespan", "total_tardiness"]
+    assert suits_justification(shop) != has_calendars
+    original, restored = (
+        evolve(small(name, shop, objectives), 50_000),
+        small(name, shop, objectives),
+    )
+    restored.restore(original.state())
+    for island in (original, restored):
+        assert_verified(shop, objectives, evolve(island, 50_000).front)
+    assert (original.front.genes == restored.front.genes).all()
+
+
+@pytest.mark.slow
+def test_a_team_divides_a_large_plant():
+    shop = read_shop(written(random_rich_plant(1, jobs=700, steps=3, machines=6)))
+    team = simulate(shop, ["total_tardiness"], ["tabu"] * 3, 40_000, 1).shared_states["tabu"]
+    assert team.leases.schedules["total_tardiness"].laps
+
+
+@pytest.mark.slow
+def test_a_crew_that_is_never_short_leaves_the_known_optimum(shared):
+    plain = read_shop("abz5")
+    rows = zip(plain.job_of, plain.option_machine, plain.option_duration, strict=True)
+    operations = [{"job": f"J{job}", "machine": f"M{m}", "duration": time} for job, m, time in rows]
+    crew = {"secondary_resources": [{"resource": "crew", "capacity": 10}]}
+    shop = read_shop(written({"operations": operations, "needs": [{"resource": "crew"}]} | crew))
+    assert replace(shop, plant=None).fingerprint == plain.fingerprint
+    assert evolve(algorithm("tabu", shop, ["makespan"]), 400_000).front.points[0, 0] <= 1238
