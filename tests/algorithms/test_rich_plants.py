@@ -113,10 +113,11 @@ def test_cpsat_proves_what_brute_force_finds(seed):
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_timing_only_what_a_move_changes_is_exact(seed):
-    shop = read_shop(written(random_rich_plant(seed, jobs=12, steps=4, least=seed % 2)))
+    shop = read_shop(written(random_rich_plant(seed, jobs=24, steps=4, least=seed % 2)))
     context = context_of(shop, objectives := some_objectives(shop, seed))
     annealer, genes = Annealer(context), small("nsga2", shop).random_genes(1)[0]
-    for segment in (None, (5, 20), None):
+    genes = context.score(np.tile(genes, (8, 1))).genes[seed % 8]  # some with full batches
+    for segment in ((5, 20), None, (30, 60)):
         context.front_buffer.counters[SIZE], before = 0, genes.copy()
         annealer.anneal(genes, 1 / annealer.typical, Progress(1e9, 0.0, 0), 10**6, segment)
         assert_verified(shop, objectives, context.front)

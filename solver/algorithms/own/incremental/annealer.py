@@ -23,7 +23,7 @@ _HOTTEST, _COLDEST = (0.02, 1.0), (0.005, 0.03)
 _OWN_SHARE, _COMMON_SHARE = (0.3, 0.08), (0.1, 0.001)
 _MARGIN, _MOST_CHANGES = (1.0, 3.0), (100, 1000)
 
-_SOFTNESS, _LOOK_AHEAD = 1.0, 3.0  # in mean durations
+_SOFTNESS, _LOOK_AHEAD = 1.0, 4.0  # in mean durations
 _WORK_PRICE = 0.05  # of the makespan's, since less work leaves room to shorten it
 _LEAST_TIMINGS = 20  # of the whole schedule in a step, of which loading it takes three
 _LEAST_STEPS = 8
@@ -51,7 +51,7 @@ class Annealer:
         self.codes = [record.code for record in records]
         self.is_regular = all(record.is_regular for record in records)
         self.typical = np.array([self._typical_change(record) for record in records])
-        self.timing = 0.2 if Feature.CALENDARS in shop.features else 0.08  # of one operation
+        self.timing = 0.33 if Feature.CALENDARS in shop.features else 0.1  # of one operation
 
     def anneal(
         self,

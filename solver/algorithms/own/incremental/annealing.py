@@ -73,8 +73,8 @@ def anneal(
         elif rise > limit:
             take_back(problem, table, costs)
             make_move(problem, table, moves, count)
-        elif stint.scores_each and table.counters[SAVED_TIMES] and rise != 0:
-            _offer(problem, work, table, front)
+        elif stint.scores_each and rise != 0:
+            _offer(problem, work, table, moves, front)
         clear_marks(table)
         count = 0
         while count == 0 and effort < stint.effort:
@@ -91,9 +91,9 @@ def anneal(
             last_moved = max(last_moved, table.nodes[own.operation].slot)
         sure = limit if stint.is_regular else np.inf
         patience = Patience(sure, limit + stint.margin, last_moved, stint.most_changes)
-    _write_genes(problem, table, genes)
+    _write_genes(problem, table, moves.bounds, genes)
     if first < stop:
-        _offer(problem, work, table, front)
+        _offer(problem, work, table, moves, front)
     return slot // SLOTS_PER_OPERATION
 
 
@@ -159,21 +159,22 @@ def _load(problem: Problem, work: Workspace, table: Timetable, genes: Ints) -> N
 
 
 @inlined
-def _offer(problem: Problem, work: Workspace, table: Timetable, front: Front) -> None:
+def _offer(problem: Problem, work: Workspace, table: Timetable, moves: Moves, front: Front) -> None:
     for machine in range(problem.machines):
         last = table.links[table.first_end + 2 * machine + 1].before
         table.tally.machine_end[machine] = table.end[table.links[last].operation]
     score(problem, table.tally, work.spare_point)
     row = admit(front, work.spare_point)
     if row >= 0:
-        _write_genes(problem, table, front.genes[row])
+        _write_genes(problem, table, moves.bounds, front.genes[row])
 
 
 @routine
-def _write_genes(problem: Problem, table: Timetable, genes: Ints) -> None:
+def _write_genes(problem: Problem, table: Timetable, bounds: Ints, genes: Ints) -> None:
+    """Outside the `bounds` even the order within a batch stays, since other islands work there."""
     copy(table.genes, genes)
-    position = fixed_count(problem)
-    for leader in table.leader:
+    position = bounds[0] // SLOTS_PER_OPERATION
+    for leader in table.leader[bounds[0] : bounds[1]]:
         operation = leader
         while operation != NONE:
             genes[position] = problem.job_of[operation]

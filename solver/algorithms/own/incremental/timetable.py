@@ -58,7 +58,7 @@ _LINK = record_type(
 class Timetable(NamedTuple):
     """The schedule that is being annealed."""
 
-    genes: Ints  # of which the sequence and the joining of batches are out of date
+    genes: Ints  # whose sequence and joining of batches are as they were loaded
     nodes: Records  # by operation, as are the next two
     times: Records
     end: Ints
