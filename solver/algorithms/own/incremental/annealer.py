@@ -7,7 +7,7 @@ import numpy as np
 from solver.algorithms.context import Context
 from solver.algorithms.own.incremental.annealing import Stint, anneal
 from solver.algorithms.own.incremental.costs import Guidance, new_costs
-from solver.algorithms.own.incremental.moves import new_moves
+from solver.algorithms.own.incremental.relocations import new_moves
 from solver.algorithms.own.incremental.timetable import new_timetable
 from solver.algorithms.own.search import STEP_EFFORT, timing_effort
 from solver.arrays import Floats, Ints

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.algorithms.own.incremental.costs import Costs, Guidance, renew_costs
-from solver.algorithms.own.incremental.moves import Moves, draw_move, make_move
+from solver.algorithms.own.incremental.moves import draw_move
+from solver.algorithms.own.incremental.relocations import Moves, make_move
 from solver.algorithms.own.incremental.retiming import Patience, retime, take_back
 from solver.algorithms.own.incremental.timetable import (
     SAVED_TIMES,
