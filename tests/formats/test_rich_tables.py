@@ -72,6 +72,18 @@ def test_resource_keeps_meaning_machine_unless_the_tables_say_otherwise():
     assert shop.machine_names == ("M", "N") and shop.resources.most_units.tolist() == [2]
 
 
+def test_workers_that_the_operations_run_on_are_machines():
+    workers = "resource,group\nAnn,fitters\nBob,fitters\n"
+    shop = read_shop(folder_of(operations="job,resource,duration\nA,fitters,4\n", workers=workers))
+    assert shop.machine_names == ("Ann", "Bob") and not shop.is_rich
+
+
+def test_a_resource_that_nothing_needs_is_mentioned():
+    tools = CREW + "crane,1\n"
+    shop = read_shop(folder_of(operations=TWO, tools=tools, needs="resource\ncrew\n"))
+    assert shop.notes == ("shop/tools.csv: no operation needs 'crane'",)
+
+
 def test_tables_and_columns_that_nothing_uses_are_noted_and_change_nothing():
     operations = (
         "job,operation,machine,duration,size,predecessors\nA,10,M,4,XL,\nA,20,N,3,S,\nB,20,M,2,S,\n"
@@ -116,6 +128,7 @@ def test_a_family_is_the_jobs_until_it_differs_between_steps():
     ("tables", "cause"),
     [
         ({"needs": "resource\ncrow\n"}, "needs.csv, row 2, column 'resource': unknown resource"),
+        ({"needs": "what\ncrew\n"}, "needs.csv, row 1: no column `resource`"),
         ({"needs": "resource\nM\n"}, "'M' is a machine"),
         ({"needs": "operation,resource\n30,crew\n"}, "no job has an operation 30"),
         ({"needs": "resource,for\ncrew,setup\n"}, "no column `setup`"),

@@ -1,11 +1,12 @@
 """Which sheet is which table: by its name, or else by its columns."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import chain
 
 from solver.errors import InputError, listing
 from solver.formats.reading import Reading
-from solver.formats.tables.cells import is_number
 from solver.formats.tables.columns import Table
 from solver.formats.tables.setups import as_square
 from solver.formats.tables.shapes.lines import holds_durations, owner_role
@@ -25,7 +26,7 @@ def sort_sheets(
     for sheet in sheets:
         name = plain(sheet.name)
         kind = next((kind for kind in LAYOUTS if plain(kind) in (name, f"{name}s")), None)
-        if kind and (kind != "settings" or _fits(kind, _as(kind, sheet, reading))):
+        if kind and (kind not in ("settings", "needs") or _fits(kind, _as(kind, sheet, reading))):
             named[kind].append(_as(kind, sheet, reading))
         elif kind := _kind_by_columns(sheet, reading):
             guessed[kind].append(_as(kind, sheet, reading))
@@ -57,14 +58,24 @@ def _as(kind: str, sheet: Sheet, reading: Reading) -> Table:
     return table
 
 
-def find_listed_resources(tables: dict[str, list[Table]], operations: Table) -> None:
-    """A sheet `resources` lists machines, unless it has none that the `operations` name."""
+def tell_resources_from_machines(tables: dict[str, list[Table]], operations: Table) -> None:
+    """A sheet such as `resources` or `workers` lists machines if the `operations` run on them."""
     used = set(operations.column("machine") if operations.has("machine") else operations.headers)
+    used |= {part for cell in used for part in re.split(r"\s*[,;/|\[\]]\s*", cell)}
+
+    def lists_machines(table: Table) -> bool:
+        names = (table.column(role) for role in ("machine", "group") if table.has(role))
+        return not used.isdisjoint(filter(None, chain.from_iterable(names)))
+
+    for table in [*tables["secondary_resources"]] * (not tables["machines"]):
+        if _fits("machines", own := _as("machines", table.sheet, table.reading)) and lists_machines(
+            own
+        ):
+            tables["secondary_resources"].remove(table)
+            tables["machines"].append(own)
     has_needs = tables["needs"] or operations.has("operator") or operations.has("tool")
     for table in [own for own in tables["machines"] if plain(own.sheet.name) == "resources"]:
-        cells = {cell for row in table.rows for cell in row.cells if cell and not is_number(cell)}
-        names = {*cells, *(table.column("machine") if table.has("machine") else ())}
-        if has_needs and not any(name in cell for cell in used for name in names if name):
+        if has_needs and not lists_machines(table):
             tables["machines"].remove(table)
             listed = _as("secondary_resources", table.sheet, table.reading)
             tables["secondary_resources"].append(listed)
@@ -100,11 +111,11 @@ def _fits(kind: str, table: Table) -> bool:
 
 def _kind_by_columns(sheet: Sheet, reading: Reading) -> str | None:
     """Work with a start and an end may be an old result, so only its name makes it fixed."""
-    if table_named(sheet.name) in ("secondary_resources", "needs") and _fits(
-        "operations", _as("operations", sheet, reading)
-    ):
-        return "operations"
-    if (hint := table_named(sheet.name)) and hint != "jobs":
+    hint = table_named(sheet.name)
+    if hint in ("secondary_resources", "needs"):  # Their one column is in other tables too.
+        others = ("operations", "shifts", "downtime") if hint != "needs" else ("operations",)
+        hint = next((own for own in others if _fits(own, _as(own, sheet, reading))), hint)
+    if hint and hint != "jobs":
         table = _as(hint, sheet, reading)
         if _fits(hint, table) or (
             hint in ("downtime", "machines")
@@ -147,9 +158,12 @@ def _has_stages(sheet: Sheet, reading: Reading) -> bool:
 
 def _pass_over(sheet: Sheet, reading: Reading) -> None:
     kind = table_named(sheet.name) or ("setups" if hints_at(sheet.name, "setup") else None)
-    if kind in ("setups", "shifts", "downtime", "precedences", "jobs"):
+    if (
+        kind in ("setups", "shifts", "downtime", "precedences", "jobs")
+        or plain(sheet.name) == "needs"
+    ):
         try:
-            _as(kind, sheet, reading).settle()
+            _as(str(kind), sheet, reading).settle()
         except InputError as error:
             raise InputError(
                 f"{error}. Its name says that this is the {kind}; to leave it out, "

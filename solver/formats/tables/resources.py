@@ -94,13 +94,18 @@ def add_resources(
     declared: dict[str, list[tuple[Table, Row]]] = {}
     for table, row in rows_in(tables["secondary_resources"]):
         declared.setdefault(table.name(row, "resource"), []).append((table, row))
-    names = set(declared)
+    names, unneeded = set(declared), []
     for name in sorted(declared, key=natural_order):
         groups = [group for own in declared[name] for group in _groups(*own, wanted)]
         table, row = declared[name][0]
         with table.blaming(row):
             builder.add_resource(name, groups=groups, capacity=_capacity(declared[name]))
         names.update(groups)
+        if wanted.isdisjoint([name, *groups]):
+            unneeded.append((table, name))
+    for table, name in unneeded[:1]:
+        others = f" or {len(unneeded) - 1} others" * (len(unneeded) > 1)
+        table.note(f"no operation needs {quoted(name)}{others}")
     for name in sorted(held - names, key=natural_order):
         parts = _SEVERAL.split(name.strip("[]"))
         is_a_list = len(parts) > 1 and any(part in names or part in held for part in parts)

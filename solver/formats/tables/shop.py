@@ -9,7 +9,7 @@ from solver.formats.tables import plant, resources
 from solver.formats.tables.cells import is_number
 from solver.formats.tables.columns import Table
 from solver.formats.tables.jobs import Jobs, has_recipes
-from solver.formats.tables.kinds import find_listed_resources, sort_sheets
+from solver.formats.tables.kinds import sort_sheets, tell_resources_from_machines
 from solver.formats.tables.leftovers import (
     account_for_columns,
     require_known_roles,
@@ -85,7 +85,7 @@ def _recognise(
         for table in operations:
             table.note(f"ignored, as {pair[0].name!r} and {pair[1].name!r} have the operations")
         return tables, read_pair(pair, reading)
-    find_listed_resources(tables, operations[0])
+    tell_resources_from_machines(tables, operations[0])
     declared = plant.read_machines(tables["machines"])
     return tables, _routings(operations[0], set.union(*plant.names_in(declared)))
 

@@ -1,6 +1,5 @@
 """Drawing a move: an operation goes elsewhere in a lane, alone, into a batch, or in exchange."""
 
-
 import numpy as np
 
 from solver.algorithms.own.incremental.relocations import Moves, drag_along, plan_relocation
