@@ -1,10 +1,14 @@
 """How far above the best known value runs end. Each is cut short from outside at a proved optimum.
 
---peer needs the extra: pip install ".[peers]"
+--peer needs the extra: pip install ".[peers]". A row of --known with a `crew` is for the shop named
+INSTANCE-CREW.
 """
 
 import csv
+import subprocess
+import sys
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple, TextIO
 
 import click
@@ -36,8 +40,22 @@ def _known(shop: islands.Shop, row: dict[str, str] | None, objective: str) -> Kn
     return Known(listing.best_known, listing.lower_bound)
 
 
-def _solve(shop: islands.Shop, objective: str, bound: int, **options: Any) -> islands.Result:
-    return islands.solve(shop, progress=lambda now: now.best.get(objective) == bound, **options)
+def _name_in(row: dict[str, str]) -> str:
+    return f"{row['instance']}-{row['crew']}" if row.get("crew") else row["instance"]
+
+
+def _solve(
+    shop: islands.Shop, objective: str, bound: int, check: list[str], **options: Any
+) -> islands.Result:
+    """`check` is a command that takes the run's folder, or else empty."""
+    with TemporaryDirectory() as folder:
+        out = Path(folder, "run") if check else None
+        run = islands.solve(
+            shop, progress=lambda now: now.best.get(objective) == bound, out=out, **options
+        )
+        if check:
+            subprocess.run([*check, str(out)], check=True, stdout=subprocess.DEVNULL)
+    return run
 
 
 @click.command(help=__doc__)
@@ -50,6 +68,8 @@ def _solve(shop: islands.Shop, objective: str, bound: int, **options: Any) -> is
 @click.option("--relabel", is_flag=True, help="Shuffle each classic job shop first.")
 @click.option("--peer", is_flag=True, help="Then give CP-SAT the same cores and time.")
 @click.option("--records", type=Path, help="A folder for schedules below the best known.")
+@click.option("--checker", help="A script that takes a shop's path and a run folder.")
+@click.option("--yardstick", help="A script that takes seconds, the objective and a shop's path.")
 def main(
     sets: tuple[str, ...],
     seconds: float,
@@ -60,16 +80,19 @@ def main(
     relabel: bool,
     peer: bool,
     records: Path | None,
+    checker: str | None,
+    yardstick: str | None,
 ) -> None:
-    listed, rows = {row["instance"]: row for row in csv.DictReader(table or ())}, []
+    listed, rows = {_name_in(row): row for row in csv.DictReader(table or ())}, []
     judged = objectives.split(",")[0]
     options = {"objectives": objectives, "islands": portfolio, "time": seconds, "seed": seed}
+    paths = {Path(path).stem: path for path in sets}
     with shared_session(None, None):
         for shop in shops_of(sets):
             known = _known(shop, listed.get(shop.name), judged)
-            run = _solve(
-                relabelled(shop, seed) if relabel else shop, judged, known.bound, **options
-            )
+            check = [sys.executable, checker, paths[shop.name]] if checker else []
+            given = relabelled(shop, seed) if relabel else shop
+            run = _solve(given, judged, known.bound, check, **options)
             value = min(run.front[judged].to_pylist())
             row = {"instance": shop.name, "best known": known.best, "ours": value}
             row |= {"gap %": known.gap(value), "seconds": round(run.search_seconds, 1)}
@@ -79,10 +102,14 @@ def main(
             if peer:
                 theirs = cp_sat_value(shop, judged, seconds)
                 row |= {"CP-SAT": theirs, "its gap %": known.gap(theirs)}
+            if yardstick:
+                command = [sys.executable, yardstick, str(seconds), judged, paths[shop.name]]
+                theirs = int(subprocess.check_output(command, text=True).split(",")[-1])
+                row |= {"yardstick": theirs, "ours over it %": round(100 * (value / theirs - 1), 2)}
             rows.append(row)
             click.echo(row, err=True)
     print_table(rows)
-    for column in ("gap %", "its gap %")[: 1 + peer]:
+    for column in (name for name in rows[0] if name.endswith("%")):
         click.echo(f"mean of {column}: {np.mean([row[column] for row in rows]):.3f}")
 
 

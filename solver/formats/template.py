@@ -13,16 +13,16 @@ from solver.model.dates import parse_date
 
 _TEMPLATE = {
     "operations": """
-        product,operation,machine,setup,time_per_piece,lag,interruptible,earliest_start,tool,after,transfer_batch
-        Bracket,10,Saw,10,2,,,,,,10
-        Bracket,20,Mills,20,6,,,,Vice,,
-        Bracket,30,Oven,120,0,,no,,,,
-        Shaft,10,Saw,10,3,,,2031-03-03 08:00,,,
-        Shaft,20,Oven,90,0,60,no,,,,
-        Shaft,30,Mills,15,8,,,,,,
-        Roller,10,Bench,15,10,,,,,,
-        Roller,20,Saw,5,1,,,,,none,
-        Roller,30,Bench,5,2,,,,,10; 20,
+        product,operation,machine,setup,time_per_piece,lag,interruptible,earliest_start,after,transfer_batch
+        Bracket,10,Saw,10,2,,,,,10
+        Bracket,20,Mills,20,6,,,,,
+        Bracket,30,Oven,120,0,,no,,,
+        Shaft,10,Saw,10,3,,,2031-03-03 08:00,,
+        Shaft,20,Oven,90,0,60,no,,,
+        Shaft,30,Mills,15,8,,,,,
+        Roller,10,Bench,15,10,,,,,
+        Roller,20,Saw,5,1,,,,none,
+        Roller,30,Bench,5,2,,,,10; 20,
     """,
     "jobs": """
         job,product,quantity,family,release,due,weight,size
@@ -49,6 +49,7 @@ _TEMPLATE = {
     "needs": """
         job,product,operation,machine,resource,amount,for
         ,,,Mills,Setters,,setup
+        ,Bracket,20,,Vice,,
         ,Roller,30,,Fitters,2,
     """,
     "setups": """

@@ -128,10 +128,11 @@ def test_every_field_of_a_plant_counts_towards_a_feature():
         "setup": "transfer_share",
         "overrun": "fixed_start",
     }
-    bare = bare_plant(1, 1)
+    bare, rich = bare_plant(1, 1), read_shop("gear-shop").plant
     assert not bare.features
     for name in {spec.name for spec in fields(Plant)} - through_another.keys():
         value = np.array([[0, 1, 2]] if name == "downtime" else [1])
+        value = getattr(rich, name) if name in ("resources", "batching") else value
         assert replace(bare, **{name: value}).features, name
 
 

@@ -51,6 +51,7 @@ def assert_front_equals_brute_force(name, seed):
     assert as_set(island.front.points) == front_of(schedules, objectives)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_the_genes_reach_the_whole_front(seed):
     assert_front_equals_brute_force("nsga2", seed)
@@ -96,6 +97,7 @@ def test_islands_that_cannot_follow_decline_by_name():
     assert "no calendars" in BUILT_IN["cpsat"].objection(shop)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_cpsat_proves_what_brute_force_finds(seed):
     tables = without_calendars(random_rich_plant(seed, jobs=2, steps=2, weekly=False))

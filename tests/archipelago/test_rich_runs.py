@@ -8,7 +8,7 @@ import islands
 from tests.rich_plants import random_rich_plant, written
 from tests.support import command, outside_check
 
-pytestmark = pytest.mark.usefixtures("ray_running")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("ray_running")]
 QUICK = {"islands": "nsga2", "evals": 3000, "seed": 1}
 
 
@@ -38,7 +38,6 @@ def test_work_under_way_keeps_its_operators_and_its_batches(plan):
     assert command("check", "gear-shop", "second").exit_code == 0
 
 
-@pytest.mark.slow
 def test_the_default_portfolio_plans_the_template():
     assert command("template", "shop.xlsx").exit_code == 0
     assert command("solve", "shop.xlsx", "--time", 2, "--out", "run").exit_code == 0

@@ -124,7 +124,7 @@ def test_a_plant_survives_writing_and_reading(seed, weekly, name):
 def test_the_template_has_every_table_and_reads_cleanly():
     assert command("template", "plan.xlsx").exit_code == 0
     shop = read_shop("plan.xlsx")
-    assert shop.kind == "flexible job shop with setups, calendars, assemblies and fixed work"
+    assert shop.kind.startswith("flexible job shop with setups, calendars, assemblies, fixed work")
     assert shop.notes == () and command("template", "plan.xlsx").exit_code == 2
 
 

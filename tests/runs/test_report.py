@@ -270,7 +270,9 @@ def hostile_rich_plant():
         builder.add_resource(name)
         builder.add_job(f"J{number}", [{"saw": 1}, {"oven": 50}], family=HOSTILE[2])
         builder.add_need(name, job=f"J{number}")
-    return solved(builder.build(), ["makespan"])
+    island = algorithm("nsga2", builder.build(), ["makespan"])
+    island.evaluate(island.random_genes(300))
+    return result_of(island.shop, island.emigrants(), ["makespan"])
 
 
 def test_resources_and_batches_in_the_page(show):
