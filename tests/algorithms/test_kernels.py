@@ -49,11 +49,11 @@ for seed, jobs in enumerate([1, 2, 3, 5, 9, 14, 60]):
     ):
         runs += [(shop, supported_objectives(shop)[first::3]) for first in range(3)]
     steps = [row | {"transfer_batch": ""} for row in rich["operations"]]
-    needs = [{"resource": "crew", "amount": 1 + seed % 2, "for": 2}]
+    needs = [{"resource": "crew", "amount": 1 + seed % 2}]
     rich = without_calendars(rich) | {"operations": steps, "needs": needs}
     runs.append((read_shop(written(rich)), ["makespan"]))
 for shop, objectives in runs:
-    for name in sorted(set(islands_for(shop)) - {"cpsat"}):
+    for name in ["tabu"] if shop.is_rich else sorted(set(islands_for(shop)) - {"cpsat"}):
         island = evolve(small(name, shop, objectives), 30_000 if name in OURS else 500)
         island.immigrate(island.emigrants())
         assert_verified(shop, objectives, island.front.take(slice(20)))

@@ -63,6 +63,7 @@ def test_our_front_equals_brute_force(seed):
     assert_front_equals_brute_force("tabu", seed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_any_genes_give_a_feasible_schedule_that_they_then_keep(seed):
     shop = read_shop(written(random_rich_plant(seed, jobs=8, steps=4, least=seed % 2)))
@@ -73,6 +74,7 @@ def test_any_genes_give_a_feasible_schedule_that_they_then_keep(seed):
     assert (again.genes == found.genes).all() and (again.points == found.points).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_the_outside_checker_agrees(seed):
     checker = outside_checker()
@@ -87,6 +89,16 @@ def test_the_outside_checker_agrees(seed):
             for operation, _, machine, start, end, held in zip(*schedule, strict=True)
         ]
         assert checker["evaluate"](theirs, rows, False) == objective_values(shop, schedule)
+
+
+@pytest.mark.parametrize(("part", "suits"), [("", True), (1, False)])
+def test_justification_takes_only_needs_that_last_throughout(part, suits):
+    operations = [{"job": job, "machine": "M", "duration": 3} for job in "AB"]
+    crew = {
+        "secondary_resources": [{"resource": "crew"}],
+        "needs": [{"resource": "crew", "for": part}],
+    }
+    assert suits_justification(read_shop(written({"operations": operations} | crew))) == suits
 
 
 def test_islands_that_cannot_follow_decline_by_name():

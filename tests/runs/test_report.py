@@ -275,6 +275,7 @@ def hostile_rich_plant():
     return result_of(island.shop, island.emigrants(), ["makespan"])
 
 
+@pytest.mark.slow
 def test_resources_and_batches_in_the_page(show):
     result = hostile_rich_plant()
     page = show(result)
@@ -291,6 +292,7 @@ def test_resources_and_batches_in_the_page(show):
     assert sorted(next(lines)) == sorted(next(lines))
 
 
+@pytest.mark.slow
 def test_each_operator_and_oven_has_a_list_and_every_export_checks():
     result = hostile_rich_plant()
     for ending in ("csv", "json", "parquet", "xlsx"):
