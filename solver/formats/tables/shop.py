@@ -97,7 +97,7 @@ def _routings(table: Table, machines: Collection[str]) -> Routings:
     if (
         table.has("operation")
         and not table.was_told("operation")
-        and not all(map(is_number, filter(None, table.column("operation"))))
+        and not all(map(is_number, set(table.column("operation")) - {""}))
     ):
         # A column that numbers the steps is surer than one that names them.
         for _, index in sorted(table.candidates["operation"], reverse=True):

@@ -42,12 +42,14 @@ class Step:
 
 def name_column(table: Table) -> int | None:
     """A second column for the steps of a `table`, with their names beside their numbers."""
-    if not table.has("operation") or not all(
-        map(is_number, filter(None, table.column("operation")))
-    ):
+
+    def has_numbers(column: str | int) -> bool:
+        return all(map(is_number, set(table.column(column)) - {""}))
+
+    candidates = sorted(table.candidates.get("operation", ()))
+    if len(candidates) < 2 or not table.has("operation") or not has_numbers("operation"):
         return None
-    others = (index for _, index in sorted(table.candidates.get("operation", ())))
-    return next((i for i in others if not all(map(is_number, filter(None, table.column(i))))), None)
+    return next((index for _, index in candidates if not has_numbers(index)), None)
 
 
 def key_column(table: Table) -> int | None:
