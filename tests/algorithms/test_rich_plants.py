@@ -11,11 +11,13 @@ from solver.algorithms.own.exact.process import SolverProcess
 from solver.algorithms.own.exact.tasks import Task
 from solver.algorithms.own.incremental.annealer import Annealer, Progress
 from solver.algorithms.own.justification import suits_justification
+from solver.algorithms.own.rules.vectors import CLASSIC_VECTORS, Dispatcher
 from solver.algorithms.registry import BUILT_IN, islands_for
 from solver.model.bounds import lower_bounds
 from solver.model.objectives import supported_objectives
 from solver.model.verify import objective_values
 from solver.pareto.front import SIZE
+from solver.pareto.points import Solutions
 from solver.schedules import build_schedules
 from tests.rich_plants import BruteForce, random_rich_plant, without_calendars, written
 from tests.support import (
@@ -140,6 +142,20 @@ def test_timing_only_what_a_move_changes_is_exact(seed):
         if segment:
             outside = np.r_[: segment[0], segment[1] : shop.operations]
             assert (genes[outside] == before[outside]).all()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(8))
+def test_a_rule_goes_on_from_the_part_of_a_schedule_that_is_kept(seed):
+    shop = read_shop(written(random_rich_plant(seed, jobs=24, steps=4, least=seed % 2)))
+    dispatcher = Dispatcher(context := context_of(shop, objectives := some_objectives(shop, seed)))
+    dispatcher.run(CLASSIC_VECTORS[0])
+    for kept in range(1, shop.operations, 7):
+        (before,) = build_schedules(shop, dispatcher.genes[None])
+        point = dispatcher.run(context.random.normal(CLASSIC_VECTORS[seed]), kept)[1]
+        assert_verified(shop, objectives, Solutions(point[None], dispatcher.genes[None]))
+        (after,) = build_schedules(shop, dispatcher.genes[None])
+        assert all((old[:kept] == new[:kept]).all() for old, new in zip(before, after, strict=True))
 
 
 @pytest.mark.slow

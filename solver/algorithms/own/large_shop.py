@@ -7,6 +7,7 @@ import numpy as np
 from solver.algorithms.context import Context
 from solver.algorithms.own.incremental.annealer import Annealer
 from solver.algorithms.own.incremental.search import AnnealingSearch
+from solver.algorithms.own.rules.rollouts import RolloutSearch
 from solver.algorithms.own.rules.search import RuleMixing, RuleSearch
 from solver.algorithms.own.rules.tuning import Tuning
 from solver.algorithms.own.search import Search, timing_effort
@@ -32,12 +33,13 @@ class _Shares(NamedTuple):
     rules: float
     windows: float
     sweeps: float = 0.0
+    rollouts: float = 0.0
 
 
 # Objectives of jobs' ends, such as tardiness, leave by far the most to gain.
 _SHARES = {
     Basis.LAST_END: _Shares(0.1, 0.1, 1.8),
-    Basis.JOB_ENDS: _Shares(2.0, 1.0, 3.5),
+    Basis.JOB_ENDS: _Shares(2.0, 1.0, 3.5, 6.0),
     Basis.MACHINE_ENDS: _Shares(2.0, 1.0),
     Basis.STARTS: _Shares(0.0, 0.5),
     Basis.SETUPS: _Shares(0.1, 0.3),
@@ -65,16 +67,21 @@ class LargeShopPortfolio(Search):
         self.searches: dict[str, Search] = {}
         self.planned_shares: dict[str, float] = {}
         swept = swept_objectives(self.shop, self.objectives)
+        divided = divisions(self.shop, self.objectives)
         soft = new_soft_graph(self.shop, len(self.objectives)) if swept else None
         for index, name in enumerate(self.objectives):
             shares = _SHARES[OBJECTIVES[name].basis]
             self._add(f"rules.{name}", RuleSearch(context, tuning, index), shares.rules)
             self._add_local_search(name, index, shares)
+            if self.shop.is_rich and name in divided:
+                self._add(
+                    f"rollouts.{name}", RolloutSearch(context, tuning, index), shares.rollouts
+                )
             if soft and name in swept:
                 sweeps = SweepSearch(context, soft, tuning, index)
                 self._add(f"sweeps.{name}", sweeps, shares.sweeps)
         self.tuning, self.segments = tuning, dict[str, SegmentSearch]()
-        for name, division in divisions(self.shop, self.objectives).items():
+        for name, division in divided.items():
             given = context, tuning, self.objectives.index(name)
             if soft and division.method == "sweeps":
                 self.segments[name] = SegmentSweeps(*given, soft)

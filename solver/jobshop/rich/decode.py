@@ -33,15 +33,22 @@ def decode_batches(problem: Problem, work: Workspace, genes: Ints, fills_up: boo
 
     If it `fills_up`, it chooses all resources anew, and lets ready work catch an earlier batch.
     """
-    repair(problem, work, genes)
     if fills_up:
         fill(genes[RESOURCES * problem.operations :], ANY)
-    position = place_fixed_work(problem, work, genes)
-    while position < problem.operations:
-        members = _form_batch(problem, work, genes, position, fills_up)
-        position += append_batch(problem, work, genes, members)
+    decode_until(problem, work, genes, problem.operations, fills_up)
     for position in range(problem.operations if fills_up else 0):
         genes[position] = problem.job_of[work.placed[position]]
+
+
+@routine
+def decode_until(problem: Problem, work: Workspace, genes: Ints, stop: Int, fills_up: bool) -> Int:
+    """Place the batches that begin before position `stop`. Gives their number of operations."""
+    repair(problem, work, genes)
+    position = place_fixed_work(problem, work, genes)
+    while position < stop:
+        members = _form_batch(problem, work, genes, position, fills_up)
+        position += append_batch(problem, work, genes, members)
+    return position
 
 
 @routine

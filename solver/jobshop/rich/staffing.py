@@ -5,7 +5,8 @@ from solver.encoding.problem import Problem
 from solver.encoding.rich import Site
 from solver.jit.decorators import inlined, routine
 from solver.jobshop.rich.placement import earliest_fit, gather, members_ready, resource_gene
-from solver.jobshop.rich.supply import NEVER
+from solver.jobshop.rich.supply import NEVER, next_opening
+from solver.model.resources import NONE
 from solver.model.schedule import ANY
 
 
@@ -61,7 +62,10 @@ def choose_resources(
                 units = rich.supply.resources[resource]
                 if need.amount > units.units:
                     continue
-                if site.free_at[units.first_unit + need.amount - 1] + batch.duration >= least:
+                free = max(time, site.free_at[units.first_unit + need.amount - 1])
+                if units.calendar != NONE and free + batch.duration < least:
+                    free = next_opening(problem.plant.hours, units.calendar, free)[0]
+                if least < NEVER and free >= least - batch.duration:
                     continue
                 genes[gene] = resource
                 end = earliest_fit(problem, site, gather(problem, site, genes, members), time)[1]

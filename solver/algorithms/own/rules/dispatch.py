@@ -21,9 +21,9 @@ from solver.arrays import Int, Ints, Records
 from solver.encoding.problem import Problem, open_until, score, setup_cost, setup_time
 from solver.encoding.workspace import Workspace
 from solver.jit.decorators import in_a_plant, in_a_rich_plant, inlined, kernel, varying
-from solver.jit.loops import fill
+from solver.jit.loops import copy, fill
 from solver.jobshop.decode import append, clear_timeline, last_slot
-from solver.jobshop.rich.decode import append_batch, place_fixed_work
+from solver.jobshop.rich.decode import append_batch, decode_until
 from solver.jobshop.timing import (
     arcs_out_of,
     follow,
@@ -45,17 +45,24 @@ def dispatch(
     rule: Rule,
     front: Front,
     genes: Ints,
+    kept: int,
     point: Ints,
 ) -> int:
-    """Write and score the schedule of a rule. Gives the entries weighed."""
-    position, arrived, weighed = _reset_queues(problem, work, queues, genes), 0, 0
+    """Write and score the schedule of a rule. Gives the entries weighed.
+
+    In a rich plant, the first so many positions of the `genes` are `kept`, and the rule goes on.
+    """
+    _empty_queues(problem, queues)
+    position, arrived, weighed = _begin(problem, work, queues, rule, genes, kept), 0, 0
     arrivals = queues.attributes.arrivals
     shortlist = max(np.int64(1 / max(rule.shortlist, 1e-9)), _LEAST_SHORTLIST)
     while position < problem.operations:
         machine = queues.soonest[1]
         now = queues.wake[machine]
         if arrived < len(arrivals) and arrivals[arrived].seen_from <= now:
-            enqueue(problem, work, queues, rule, np.int64(arrivals[arrived].operation))
+            operation = np.int64(arrivals[arrived].operation)
+            if queues.waiting[operation] == 0:
+                enqueue(problem, work, queues, rule, operation)
             arrived += 1
             continue
         if queues.head[machine] == queues.stop[machine]:
@@ -79,24 +86,14 @@ def dispatch(
         for member in range(members):
             placed = _member(problem, work, operation, member)
             genes[position], position = problem.job_of[placed], position + 1
-            for arc in arcs_out_of(problem, placed):
-                successor = follow(problem, arc)[0]
-                queues.waiting[successor] -= 1
-                if queues.waiting[successor] == 0:
-                    enqueue(problem, work, queues, rule, successor)
+            _release_successors(problem, work, queues, rule, placed)
     score(problem, work.tally, point)
     offer(front, point, genes)
     return weighed
 
 
 @inlined
-def _reset_queues(problem: Problem, work: Workspace, queues: Queues, genes: Ints) -> Int:
-    """Empty the queues and place the fixed work. Gives its number of operations."""
-    for position in range(len(queues.attributes.fixed)):
-        operation = queues.attributes.fixed[position]
-        genes[position] = problem.job_of[operation]
-        genes[problem.operations + operation] = problem.option_start[operation]
-    _place_fixed(problem, work, queues, genes)
+def _empty_queues(problem: Problem, queues: Queues) -> None:
     for operation in range(problem.operations):
         queues.waiting[operation] = queues.attributes.operations[operation].waits
     for machine in range(problem.machines):
@@ -107,20 +104,49 @@ def _reset_queues(problem: Problem, work: Workspace, queues: Queues, genes: Ints
     leaves = len(queues.wake)
     for node in range(2 * leaves - 1, 0, -1):
         queues.soonest[node] = node - leaves if node >= leaves else queues.soonest[2 * node]
-    return len(queues.attributes.fixed)
+
+
+@inlined
+def _release_successors(
+    problem: Problem, work: Workspace, queues: Queues, rule: Rule, placed: Int
+) -> None:
+    for arc in arcs_out_of(problem, placed):
+        successor = follow(problem, arc)[0]
+        queues.waiting[successor] -= 1
+        if queues.waiting[successor] == 0:
+            enqueue(problem, work, queues, rule, successor)
 
 
 @varying
-def _place_fixed(problem: Problem, work: Workspace, queues: Queues, genes: Ints) -> None:
+def _begin(
+    problem: Problem, work: Workspace, queues: Queues, rule: Rule, genes: Ints, kept: Int
+) -> Int:
+    """Place the work that the rule has no say in. Gives its number of operations."""
     clear_timeline(problem, work)
-    for operation in queues.attributes.fixed:
+    for position, operation in enumerate(queues.attributes.fixed):
+        genes[position] = problem.job_of[operation]
+        genes[problem.operations + operation] = problem.option_start[operation]
         append(problem, work, operation, problem.option_start[operation])
+    return len(queues.attributes.fixed)
 
 
-@in_a_rich_plant(_place_fixed)
-def _(problem: Problem, work: Workspace, queues: Queues, genes: Ints) -> None:
-    fill(genes[RESOURCES * problem.operations :], ANY)
-    place_fixed_work(problem, work, genes)
+@in_a_rich_plant(_begin)
+def _(problem: Problem, work: Workspace, queues: Queues, rule: Rule, genes: Ints, kept: Int) -> Int:
+    if kept == 0:
+        copy(problem.job_of, genes[: problem.operations])
+        copy(problem.option_start[:-1], genes[problem.operations : 2 * problem.operations])
+        fill(genes[RESOURCES * problem.operations :], ANY)
+    placed = decode_until(problem, work, genes, kept, False)
+    for operation in work.placed[placed:]:
+        for gene in range(
+            RESOURCES * problem.operations + operation, len(genes), problem.operations
+        ):
+            genes[gene] = ANY
+    for operation in work.placed[:placed]:
+        queues.waiting[operation] = -1  # so that it joins no queue
+    for operation in work.placed[len(queues.attributes.fixed) : placed]:
+        _release_successors(problem, work, queues, rule, np.int64(operation))
+    return placed
 
 
 @varying

@@ -42,10 +42,12 @@ def _find_first_free(
     """Note when a member is first free and for how long, and when another could take over."""
     hours, members = problem.plant.hours, problem.rich.members[need.first_member : need.stop_member]
     first, room, calendar = NEVER, 0, np.int64(NONE)
+    seen = np.int64(NONE)  # Members that share a calendar are mostly neighbours.
     for member in members:
         resource = problem.rich.supply.resources[member]
-        if need.amount <= resource.units:
+        if need.amount <= resource.units and (seen == NONE or resource.calendar != seen):
             time, stays = max(now, work.site.free_at[resource.first_unit + need.amount - 1]), NEVER
+            seen = np.int64(resource.calendar if time == now else seen)
             if time <= first and resource.calendar != NONE:
                 time, stays = next_opening(hours, resource.calendar, time)
             if time < first or (time == first and stays > room):
@@ -53,9 +55,11 @@ def _find_first_free(
     known.ready, known.room, known.relief_room = now if first == NEVER else first, room, 0
     if calendar != NONE and room < problem.rich.supply.week:
         known.relief = next_opening(hours, calendar, first + room)[0]
+        seen = calendar
         for member in members:
-            other = problem.rich.supply.resources[member].calendar
-            if other != NONE and other != calendar:
+            other = np.int64(problem.rich.supply.resources[member].calendar)
+            if other != NONE and other != calendar and other != seen:
+                seen = other
                 time, stays = next_opening(hours, other, first + room)
                 if time < known.relief:
                     known.relief, known.relief_room = time, stays

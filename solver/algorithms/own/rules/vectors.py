@@ -7,6 +7,7 @@ from solver.algorithms.own.rules.dispatch import dispatch
 from solver.algorithms.own.rules.queues import new_queues
 from solver.algorithms.own.rules.terms import Rule
 from solver.arrays import Floats, Ints
+from solver.model.features import Feature
 from solver.model.schedule import gene_count
 
 # What counts as a small weight of each term. A vector holds arcsinh(weight / this), so that one
@@ -35,6 +36,7 @@ _COMMON = dict.fromkeys(Rule._fields, 0.0) | {
     "full_batch": 1,
     "batch_wait": 0.3,
 }
+_KEPT_SAVING = 0.8  # of the effort for an operation, where no rule has to choose it
 _NO_DELAY = {"waste": 1000.0, "slow": 100.0}
 _CLASSIC_RULES: dict[str, dict[str, float]] = {
     "apparent tardiness cost": {
@@ -88,9 +90,16 @@ class Dispatcher:
         units |= {"cost": 1 / cost, "route_cost": duration / cost, "route_away": duration}
         units["batch_wait"] = duration
         self.scale = np.multiply(_SMALL, Rule(**units))
+        # Calendars double the time. Resources do so again, and more where they have hours too.
+        self.slowdown = 2 if shop.plant else 1
+        if shop.is_rich:
+            self.slowdown = 10 if Feature.CALENDARS in shop.features else 4
 
-    def run(self, vector: Floats) -> tuple[float, Ints]:
-        """Build the rule's schedule in `genes`. Gives the effort, and its point."""
+    def run(self, vector: Floats, kept: int = 0) -> tuple[float, Ints]:
+        """Build the schedule of a rule's `vector` in `genes`. Gives the effort, and its point.
+
+        In a rich plant, the rule can go on from so many positions of `genes` that are `kept`.
+        """
         context, point = self.context, self.context.blank_points(1)[0]
         rule = Rule(*(np.sinh(vector.clip(-15, 15)) * self.scale).tolist())
         weighed = dispatch(
@@ -100,8 +109,8 @@ class Dispatcher:
             rule,
             context.front_buffer,
             self.genes,
+            kept,
             point,
         )
-        effort = 50 + 0.15 * context.shop.operations + 0.007 * weighed
-        # Calendars double the time, and choosing resources does so again.
-        return effort * (4 if context.shop.is_rich else 2 if context.shop.plant else 1), point
+        operations = context.shop.operations - _KEPT_SAVING * kept
+        return self.slowdown * (50 + 0.15 * operations + 0.007 * weighed), point

@@ -11,7 +11,7 @@ from solver.algorithms.own.shares import updated_success
 from solver.algorithms.own.sweeps import FIRST_ROUNDS, SUM_GROWTH
 from solver.algorithms.state import Stateful, prefixed, restore_each, saved_as, states_of, within
 from solver.algorithms.team import Rank
-from solver.arrays import NamedArrays
+from solver.arrays import Ints, NamedArrays
 from solver.model.shop import Shop
 
 # The columns of a lease. One with no positions asks its island for the next anneal's start.
@@ -54,7 +54,9 @@ class SharedSchedule(Stateful):
     def merge(self, result: NamedArrays, seconds_left: float) -> None:
         """Take in an island's `result`, unless its lease has lapsed."""
         for _, _, first, stop in self.leases[self.leases[:, _TICKET] == result["ticket"]]:
-            if first < stop:
+            if first < stop and "genes" in result:  # The anneal was overtaken, and goes on there.
+                self._start_from(result["genes"])
+            elif first < stop:
                 self.genes[result["changed"]] = result["values"]
                 rounds = float(result["rounds"])
                 self.rounds += rounds
@@ -109,9 +111,12 @@ class SharedSchedule(Stateful):
         laps, self.cursor = divmod(int(position), self.operations)
         self.laps += laps
 
+    def _start_from(self, genes: Ints) -> None:
+        self.genes, self.leases, self.cursor = genes.copy(), self.leases[:0], 0
+
     def _begin_anneal(self, start: NamedArrays) -> None:
         if len(start["genes"]):
-            self.genes, self.leases, self.cursor = start["genes"].copy(), self.leases[:0], 0
+            self._start_from(start["genes"])
         has_gained = bool(start["best"] < self.best_before)
         self.recent_success = updated_success(self.recent_success, has_gained)
         self.rule_record, self.best_before = float(start["rule_record"]), float(start["best"])

@@ -24,6 +24,8 @@ _DECODING_EFFORT = 3  # in timings of the graph
 _LONGEST_STEP = 10 * STEP_EFFORT  # each step of sweeps first goes over the whole schedule
 _TOLERANCE = 1.002  # the shared schedule goes on unless it is worse than this times the best
 
+_OVERTAKEN = 1.005  # the same during a rich plant's anneal, which rollouts may overtake
+
 
 class SegmentSearch(Search):
     """Does what one lease asks. All of it happens within a turn, so none of it is saved.
@@ -80,6 +82,11 @@ class SegmentSearch(Search):
     def _score(self) -> Ints:
         return self.context.score_with_gaps(self.genes[None]).points[0]
 
+    def _front_best(self) -> Ints:
+        genes = self.context.front.genes[self.best_row(self.slope_towards(self.objective))].copy()
+        put_in_order(self.problem, self.work, genes)
+        return genes
+
     def _choose_start(self, point: Ints | None) -> float:
         """Start from a notably better rule, or from the front if the team is behind it."""
         objective, front, record = (
@@ -94,11 +101,10 @@ class SegmentSearch(Search):
         )
         if self.tuning.is_worth_a_restart(objective, record):
             record, genes = self.tuning.records[objective], self.tuning.best_genes(objective).copy()
+            put_in_order(self.problem, self.work, genes)
             effort += round_effort(self.shop)
         elif point is None or point[objective] > _TOLERANCE * best:
-            genes = front.genes[self.best_row(self.slope_towards(objective))].copy()
-        if len(genes):
-            put_in_order(self.problem, self.work, genes)
+            genes = self._front_best()
         self.start = {"genes": genes, "best": np.array(best), "rule_record": np.array(record)}
         return effort
 
@@ -139,6 +145,12 @@ class SegmentAnnealing(SegmentSearch):
     def improve(self, limit: int, point: Ints | None) -> float:
         if point is not None:
             self.cursor = self.first
+            if (
+                point[self.objective]
+                > _OVERTAKEN * self.context.front.points[:, self.objective].min()
+            ):
+                self.start = {"genes": self._front_best()}
+                return 0.0
         length = float(self.task["length"]) * round_effort(self.shop)
         progress = Progress(length, float(self.task["done"]), self.cursor)
         effort, self.cursor = self.annealer.anneal(
