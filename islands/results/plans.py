@@ -18,7 +18,6 @@ from solver.model.dates import parse_date
 from solver.model.draft import Draft
 from solver.model.limits import NO_TIME
 from solver.model.replanning import Plan, replanned
-from solver.model.resources import NONE
 from solver.model.shop import Shop
 
 log = logging.getLogger("islands")
@@ -68,7 +67,7 @@ def replanned_as(draft: Draft, run: Result) -> Draft:
         "end": plant.planned_end[planned] / per_unit,
     }
     if resources := plant.resources:
-        held = ([resources.names[r] for r in own if r != NONE] for own in resources.fixed[planned])
+        held = map(resources.names_of, resources.fixed[planned])
         rows["resources"] = pa.array(held, pa.list_(pa.string()))
     now = None if plant.now == NO_TIME else Fraction(plant.now, per_unit)
     return replanned(draft, _matched(str(run.path), pa.table(rows), draft.shop), now)

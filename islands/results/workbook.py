@@ -14,7 +14,6 @@ from solver.arrays import Ints
 from solver.formats.tables.lists import list_text
 from solver.formats.tables.writing import Rows, Tables
 from solver.model.limits import NO_TIME
-from solver.model.resources import NONE
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
 from solver.model.verify.holds import Usage
@@ -163,10 +162,7 @@ def _work(shop: Shop, schedule: Schedule) -> Rows:
         setups[setups == 0] = NO_TIME
         columns[_with_unit(shop, "setup before")] = _amounts(shop, setups)
     if resources := shop.resources:
-        held = (
-            [resources.names[r] for r in own if r != NONE] for own in schedule.resources.tolist()
-        )
-        columns["resources"] = list(map(list_text, held))
+        columns["resources"] = [list_text(resources.names_of(own)) for own in schedule.resources]
     if shop.has_due_dates:
         columns["job due"] = _moments(shop, shop.due[job])
     return _rows(columns)

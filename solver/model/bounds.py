@@ -73,7 +73,7 @@ def _resource_loads(shop: Shop, heads: Ints, tails: Ints) -> dict[str, Int]:
     if not (plant := shop.plant) or not (resources := plant.resources):
         return {}
     options = np.arange(len(shop.option_machine))
-    parts = resources.parts(options, plant.setups_of(options), shop.option_duration)
+    parts = plant.parts_of_needs(options, shop.option_duration)
     held = parts * resources.need_amount[resources.needs_of]
     pools = {frozenset(members) for members in resources.pools}
     widest = sorted(pools | {frozenset().union(*pools)}, key=len, reverse=True)

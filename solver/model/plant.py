@@ -13,7 +13,7 @@ from solver.model.calendar import Calendar, rows_of
 from solver.model.features import Feature, Features
 from solver.model.joint_hours import JointHours
 from solver.model.limits import NO_TIME
-from solver.model.resources import Resources
+from solver.model.resources import ALL_WORK, SETUP_ONLY, Resources
 
 _TIMES = ("earliest", "lag", "fixed_start", "fixed_end", "planned_start", "planned_end", "link_lag")
 
@@ -127,6 +127,16 @@ class Plant(Caching):
     def setups_of(self, options: Ints) -> Ints:
         """The part of each of these `options`' duration that is its `setup` column."""
         return np.zeros(len(options), np.int64) if self.setup is None else self.setup[options]
+
+    def parts_of_needs(self, options: Ints, durations: Ints) -> Ints:
+        """How long each need of these `options` lasts, if they have these `durations`."""
+        assert self.resources
+        parts, whole = (
+            self.resources.need_part[self.resources.needs_of[options]],
+            durations[:, None],
+        )
+        named = [parts == ALL_WORK, parts == SETUP_ONLY]
+        return np.minimum(np.select(named, [whole, self.setups_of(options)[:, None]], parts), whole)
 
     def overruns_of(self, options: Ints) -> Ints:
         """By how much fixed work ends after `fixed_end` in each of these `options`."""

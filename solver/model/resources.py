@@ -71,9 +71,9 @@ class Resources(Caching):
     def pools(self) -> list[list[int]]:
         return [own.tolist() for own in np.split(self.pool_members, self.pool_start[1:-1])]
 
-    def availability(self, resource: int) -> Availability:
-        """When one `resource` is present."""
-        return self.availabilities[self.availability_of[resource]]
+    def names_of(self, held: Ints) -> list[str]:
+        """The names of the resources that are `held` for an operation's needs."""
+        return [self.names[resource] for resource in held.tolist() if resource != NONE]
 
     def pools_of(self, option: int) -> list[int]:
         """The pool of each need of one `option`."""
@@ -85,12 +85,6 @@ class Resources(Caching):
         count = len(self.names)
         is_member = np.isin(pools * count + resources, owners * count + self.pool_members)
         return np.where((pools == NONE) | (resources == NONE), pools == resources, is_member)
-
-    def parts(self, options: Ints, setups: Ints, durations: Ints) -> Ints:
-        """How long each need of these `options` lasts, given their `setups` and `durations`."""
-        parts, whole = self.need_part[self.needs_of[options]], durations[:, None]
-        named = [parts == ALL_WORK, parts == SETUP_ONLY]
-        return np.minimum(np.select(named, [whole, setups[:, None]], parts), whole)
 
     def assigned(self, option: int, resources: Sequence[int]) -> list[int] | None:
         """Give each of the `resources` to a need of an `option`, in order if they fit so.

@@ -204,6 +204,11 @@ class Shop(Caching):
         return np.minimum.reduceat(self.option_duration, self.option_start[:-1])
 
     @cached_property
+    def mean_duration(self) -> float:
+        """The mean of the shortest durations, and at least a tick. Searches measure time by it."""
+        return max(float(self.shortest_duration.mean()), 1.0)
+
+    @cached_property
     def task_start(self) -> Ints:
         """The first task of each operation, where a task is one sublot of it. The last entry counts
         them.

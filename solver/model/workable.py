@@ -118,7 +118,7 @@ class Workability:
             bool(plant.is_interruptible[shop.operation_of[option]]),
             tuple(pools),
             tuple(resources.need_amount[resources.needs_of[option], : len(pools)].tolist()),
-            tuple(resources.parts(own, plant.setups_of(own), durations)[0, : len(pools)].tolist()),
+            tuple(plant.parts_of_needs(own, durations)[0, : len(pools)].tolist()),
         )
 
     def _can_be_done(self, option: int) -> bool:

@@ -42,7 +42,7 @@ class Usage:
         if not (resources := self._plant.resources):
             return Holds(*np.zeros((4, 0), np.int64))
         option, rows = self.option, resources.needs_of[self.option]
-        parts = resources.parts(option, self._plant.setups_of(option), self.duration)
+        parts = self._plant.parts_of_needs(option, self.duration)
         lasts = (self._schedule.resources != NONE) & (parts > 0)
         entry, count = lasts.nonzero()[0], len(resources.names)
         resource, amount = self._schedule.resources[lasts], resources.need_amount[rows][lasts]

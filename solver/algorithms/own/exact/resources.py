@@ -35,9 +35,7 @@ class ResourceModel:
         self._choices: list[tuple[int, int, int, Any]] = []  # need, operation, member and literal
         holds: defaultdict[int, list[tuple[Any, int]]] = defaultdict(list)
         options = np.array(list(chosen))
-        parts = resources.parts(
-            options, shop.plant.setups_of(options), shop.option_duration[options]
-        )
+        parts = shop.plant.parts_of_needs(options, shop.option_duration[options])
         for option, own_parts in zip(chosen, parts.tolist(), strict=True):
             operation = int(shop.operation_of[option])
             for need, pool in enumerate(resources.pools_of(option)):
@@ -74,7 +72,7 @@ def order_on_units(shop: Shop, blocks: Ints, starts: Ints, kept: Ints) -> Ints:
     """
     plant, resources, options = shop.plant, shop.resources, blocks[OPTIONS]
     assert plant and resources
-    parts = resources.parts(options, plant.setups_of(options), shop.option_duration[options])
+    parts = plant.parts_of_needs(options, shop.option_duration[options])
     amounts = resources.need_amount[resources.needs_of[options]]
     # For each unit: when it is released, by which operation, and how long after that one's start
     units = [[(0, FREE, 0)] * count for count in units_that_matter(shop).tolist()]

@@ -45,7 +45,7 @@ class Annealer:
         self.context, shop = context, context.shop
         self.table, self.costs = new_timetable(shop, context.work), new_costs(shop)
         self.moves = new_moves(shop)
-        self.duration = max(float(shop.shortest_duration.mean()), 1.0)
+        self.duration = shop.mean_duration
         self.costs.softness[:] = _SOFTNESS * self.duration
         records = [OBJECTIVES[name] for name in context.objectives]
         self.codes = [record.code for record in records]

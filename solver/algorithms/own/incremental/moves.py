@@ -21,7 +21,6 @@ from solver.model.resources import NONE
 from solver.rng import below, uniform
 
 _MOST_STEPS = 24  # along a lane, in search of the same family
-_FAILED = -1  # in place of a number of relocations
 
 # The odds of each part of a move
 _REASSIGN, _RESTAFF, _SEEK_IDLE_MEMBERS = 0.4, 0.3, 0.95
@@ -213,9 +212,9 @@ def _join(problem: Problem, table: Timetable, moves: Moves, rng: Ints, slot: Int
     option = _option_for(problem, table, other, problem.machine[old])
     spare = _room_in(problem, table, home)[0] + operations[operation].size - operations[other].size
     if option == NONE or room + operations[other].size < 0:
-        return _FAILED
+        return 0
     if not _is_alone(table, operation) and (spare < 0 or not can_be_batched(problem, option)):
-        return _FAILED
+        return 0
     plan_relocation(problem, table, moves, rng, 1, other, home, option)
     _share_resources(problem, table, moves, 1, operation)
     return 2
@@ -246,7 +245,7 @@ def _exchange(
         machine = problem.machine[table.genes[problem.operations + operation]]
         option = _option_for(problem, table, partner, machine)
     if option == NONE:
-        return _FAILED
+        return 0
     plan_relocation(problem, table, moves, rng, 1, partner, home, option)
     _share_resources(problem, table, moves, 1, operation)
     if lane < problem.machines:

@@ -103,7 +103,7 @@ def drag_along(
 
     Gives their number, and whether that worked.
     """
-    if count <= 0:
+    if count == 0:
         return 1, False
     index = 0
     while index < count:

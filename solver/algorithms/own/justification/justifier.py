@@ -21,7 +21,7 @@ class Justifier:
     def __init__(self, context: Context) -> None:
         self.context, shop = context, context.shop
         self.passes = new_passes(shop, context.problem)
-        self.duration = max(float(shop.shortest_duration.mean()), 1.0)
+        self.duration = shop.mean_duration
         self.window = int(
             np.clip(4 * len(np.unique(shop.option_machine)), _LEAST_WINDOW, _MOST_WINDOW)
         )

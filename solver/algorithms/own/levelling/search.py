@@ -25,7 +25,7 @@ class Levelling(Search):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.tabu, self.journal = TabuSearch(context), np.zeros((2 * LONGEST_RUN, 3), np.int64)
-        self.duration = max(float(self.shop.shortest_duration.mean()), 1.0)
+        self.duration = self.shop.mean_duration
         self.temperature, self.cooling, self.trials_left = 0.0, 1.0, 0
 
     def step(self, limit: int) -> float:

@@ -84,7 +84,7 @@ class Dispatcher:
     def __init__(self, context: Context) -> None:
         self.context, shop = context, context.shop
         self.queues, self.genes = new_queues(shop), np.zeros(gene_count(shop), np.int32)
-        duration = max(float(shop.shortest_duration.mean()), 1.0)
+        duration = shop.mean_duration
         cost = float(shop.setup_cost.sum() / max(np.count_nonzero(shop.setup_cost), 1)) or 1.0
         units = dict.fromkeys(Rule._fields, 1.0) | dict.fromkeys(_PER_MEAN_DURATION, 1 / duration)
         units |= {"cost": 1 / cost, "route_cost": duration / cost, "route_away": duration}

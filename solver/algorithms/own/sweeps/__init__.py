@@ -41,7 +41,7 @@ def cooling(shop: Shop, objective: str, rounds: float, done: float) -> tuple[flo
     if objective != "makespan":
         first = min(0.0145 * rounds**0.3 * (6000 / shop.operations) ** 0.65, first)
         last = min(first / 2.3, last)
-    duration = max(float(shop.shortest_duration.mean()), 1.0)
+    duration = shop.mean_duration
     return duration * first * (last / first) ** done, float(np.interp(done, [0, 1], _TEMPERATURES))
 
 

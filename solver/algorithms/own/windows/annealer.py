@@ -25,7 +25,7 @@ class WindowAnnealer(Stateful):
     def __init__(self, context: Context) -> None:
         self.context, shop = context, context.shop
         self.window, self.buffers = new_window(shop), new_annealing_buffers(shop)
-        self.duration = max(float(shop.shortest_duration.mean()), 1.0)
+        self.duration = shop.mean_duration
         self.buffers.pricing["smoothing"] = _SMOOTHING * self.duration
         records = [OBJECTIVES[name] for name in context.objectives]
         self.codes = [record.code for record in records]
