@@ -5,6 +5,8 @@
 
 import subprocess
 import sys
+import time
+from contextlib import suppress
 from datetime import timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,6 +14,7 @@ from typing import Any
 
 import click
 import numpy as np
+import psutil
 
 import islands
 from islands.cli.output import print_table
@@ -37,6 +40,32 @@ def main() -> None:
 
 def least(run: islands.Result, objective: str) -> Any:
     return min(run.front[objective].to_pylist()) if objective in run.objectives else None
+
+
+def best_rule(shop: islands.Shop) -> float:
+    rules = Dispatcher(Context(shop, [TARDINESS], TabuParameters(), 1))
+    return float(min(rules.run(vector)[1][0] for vector in CLASSIC_VECTORS) / shop.ticks_per_unit)
+
+
+@main.command()
+@click.argument("instance")
+@click.option("--time", "seconds", default=60.0, show_default=True)
+@click.option("--objectives")
+def size(instance: str, seconds: float, objectives: str | None) -> None:
+    """A plant against our best classic rule, with the time and memory that its run takes."""
+    began, memory = time.monotonic(), [0]
+
+    def watch(_: islands.Progress) -> None:
+        if time.monotonic() - began > 2 * len(memory):
+            processes = [psutil.Process(), *psutil.Process().children(recursive=True)]
+            with suppress(psutil.Error):
+                memory.append(sum(process.memory_full_info().pss for process in processes))
+
+    run = islands.solve(instance, objectives=objectives, time=seconds, seed=1, progress=watch)
+    beyond = time.monotonic() - began - seconds
+    row = {"operations": run.shop.operations, "tardiness": least(run, TARDINESS)}
+    row |= {"best rule": best_rule(run.shop), "first plan s": run.history["seconds"][0].as_py()}
+    print_table([row | {"s beyond --time": round(beyond, 1), "MB": max(memory) >> 20}])
 
 
 @main.command()
@@ -74,8 +103,7 @@ def plant(instance: str, seconds: float) -> None:
     """A plant with dates: against PyJobShop and our best rule, then after a day's breakdown."""
     shop = islands.read_shop(instance)
     peer = cp_sat_value(shop, TARDINESS, seconds)
-    rules = Dispatcher(Context(shop, [TARDINESS], TabuParameters(), 1))
-    rule = min(rules.run(vector)[1][0] for vector in CLASSIC_VECTORS) / shop.ticks_per_unit
+    rule = best_rule(shop)
     run = islands.solve(shop, time=seconds, seed=1)
     click.echo(f"first plan after {run.history['seconds'][0].as_py():.2f} s")
     click.echo(f"tardiness {least(run, TARDINESS)}; PyJobShop {peer}; our best rule {rule}")
