@@ -64,7 +64,7 @@ def _listed(calendar: Calendar) -> tuple[int, Ints]:
     if calendar.week:
         # At a weekly closing time, so that no stretch is cut in two.
         closes = int(calendar.shifts[0, 1]) if len(calendar.shifts) else 0
-        weeks = int(calendar.downtime.max(initial=0)) // calendar.week + 1
+        weeks = calendar.settled // calendar.week + 1
         repeats_from = weeks * calendar.week + closes
         stop = repeats_from + calendar.week
     return repeats_from, np.vstack([(0, 0), calendar.open_spans(stop), (UNLIMITED, UNLIMITED)])

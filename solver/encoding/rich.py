@@ -216,7 +216,7 @@ def _members_by_demand(shop: Shop, resources: Resources) -> Ints:
 
 def _supply(shop: Shop, plant: Plant) -> Supply:
     week = max(calendar.week for calendar in plant.all_calendars)
-    settled = max(int(calendar.downtime.max(initial=0)) for calendar in plant.all_calendars)
+    settled = max(calendar.settled for calendar in plant.all_calendars)
     if not (resources := plant.resources):
         return Supply(np.zeros(0, _RESOURCE), np.zeros(0, _LEVEL), week, settled)
     kinds, levels = np.zeros(len(resources.availabilities), _RESOURCE), []
@@ -230,13 +230,13 @@ def _supply(shop: Shop, plant: Plant) -> Supply:
     table, units = kinds[resources.availability_of], units_that_matter(shop)
     table["first_unit"], table["units"] = np.cumsum(units) - units, units
     week = max(week, int(resources.week.max()))
-    settled = max(settled, *(own.last_absence_end for own in resources.availabilities))
+    settled = max(settled, *(own.settled for own in resources.availabilities))
     return Supply(table, np.concatenate(levels).view(_LEVEL), week, settled)
 
 
 def _levels(availability: Availability) -> tuple[int, Records]:
     """The time from which all weeks are alike, and the levels up to a week after it."""
-    week, last = availability.week, availability.last_absence_end
+    week, last = availability.week, availability.settled
     repeats_from = -(-last // week) * week if week else UNLIMITED
     times = availability.edges(repeats_from + week) if week else availability.edges(last)
     table = np.zeros(len(times) + (not week), _LEVEL)

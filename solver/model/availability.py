@@ -1,6 +1,6 @@
 """How many units of a secondary resource are present at each time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -13,26 +13,31 @@ from solver.model.limits import require_within_limit
 
 @dataclass(frozen=True, eq=False)
 class Availability(Caching):
-    """Weekly shifts that repeat for ever, less absences. Several resources may share one."""
+    """Weekly shifts that repeat for ever, with exceptions. Several resources may share one."""
 
     capacity: int  # the units at all times, where there are no shifts
     week: int  # its length in ticks; 0 where there are no shifts
     shifts: Ints  # `summed` rows of start, end and units, within the week that begins at time 0
     absences: Ints  # `summed` rows of start, end and the units that are away
+    # `summed` rows of start, end and the units that come in besides those of the shifts
+    overtime: Ints = field(default_factory=lambda: np.zeros((0, 3), np.int64))
 
     @cached_property
     def most_units(self) -> int:
-        return int(self.shifts[:, 2].max(initial=0)) if self.week else self.capacity
+        usual = int(self.shifts[:, 2].max(initial=0)) if self.week else self.capacity
+        return max(usual, int(self._planned_at(self._overtime_edges).max(initial=0)))
 
     @cached_property
     def is_even(self) -> bool:
         """Whether all its units are present whenever any is."""
         units = self.most_units
-        return bool((self.shifts[:, 2] == units).all() and (self.absences[:, 2] >= units).all())
+        levels = np.append(self.shifts[:, 2], self._planned_at(self._overtime_edges))
+        return bool(np.isin(levels, (0, units)).all() and (self.absences[:, 2] >= units).all())
 
     @cached_property
-    def last_absence_end(self) -> int:
-        return int(self.absences[:, 1].max(initial=0))
+    def settled(self) -> int:
+        """The time from which all weeks are alike."""
+        return int(max(self.absences[:, 1].max(initial=0), self.overtime[:, 1].max(initial=0)))
 
     @cached_property
     def calendar(self) -> Calendar:
@@ -46,26 +51,41 @@ class Availability(Caching):
         shifts = merged(self.shifts[:, :2].tolist())
         if shifts.tolist() == [[0, self.week]]:
             return Calendar(0, shifts[:0], merged(closed.tolist()))
-        return Calendar(self.week, shifts, merged(closed.tolist()))
+        starts, ends = self._overtime_edges[:-1], self._overtime_edges[1:]
+        is_extra = (self.units_at(starts) > 0) & (self.usual.units_at(starts) == 0)
+        overtime = np.column_stack([starts, ends])[is_extra]
+        return Calendar(self.week, shifts, merged(closed.tolist()), merged(overtime.tolist()))
 
     @cached_property
     def usual(self) -> "Availability":
-        """The same with no absences, as it is in the long run."""
+        """The same with no exceptions, as it is in the long run."""
         return Availability(self.capacity, self.week, self.shifts, self.absences[:0])
 
     def units_at(self, times: Int) -> Ints:
         """The units that are present at each of the `times`."""
-        planned = _level(self.shifts, times % self.week) if self.week else self.capacity
-        return np.maximum(planned - _level(self.absences, times), 0)
+        return np.maximum(self._planned_at(times) - _level(self.absences, times), 0)
 
-    def edges(self, stop: int) -> Ints:
-        """The times from 0 to `stop`, both included, at which the number of units may change."""
-        times = [np.array([0, stop]), self.absences[:, :2].ravel()]
+    def edges(self, stop: int, first: int = 0) -> Ints:
+        """The times from `first` to `stop`, both included, at which the units may change."""
+        times = [
+            np.array([first, stop]),
+            self.absences[:, :2].ravel(),
+            self.overtime[:, :2].ravel(),
+        ]
         if self.week:
             require_within_limit(stop // self.week * len(self.shifts), "stretches of open time")
-            weeks = np.arange(0, stop, self.week)
+            weeks = np.arange(first - first % self.week, stop, self.week)
             times.append((weeks[:, None] + self.shifts[:, :2].ravel()).ravel())
-        return np.unique(np.concatenate(times).clip(0, stop))
+        return np.unique(np.concatenate(times).clip(first, stop))
+
+    @cached_property
+    def _overtime_edges(self) -> Ints:
+        spans = self.overtime
+        return self.edges(int(spans[-1, 1]), int(spans[0, 0])) if len(spans) else spans[:, 0]
+
+    def _planned_at(self, times: Int) -> Ints:
+        usual = _level(self.shifts, times % self.week) if self.week else self.capacity
+        return usual + _level(self.overtime, times)
 
 
 def _level(spans: Ints, times: Int) -> Ints:

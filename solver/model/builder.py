@@ -1,18 +1,20 @@
 """Build a shop from names, decimals and dates. Every reader ends here, and so can a user's code."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import date, time
+from datetime import date
+from fractions import Fraction
 
 from solver.errors import InputError, suggestion
+from solver.model import units
 from solver.model.clock import Moment, new_clock
 from solver.model.draft import Draft
 from solver.model.drafting import draft_of
+from solver.model.hours_builder import HoursBuilder
 from solver.model.jobs import Job, detail_of, exact_by_name
 from solver.model.machines import Machines
 from solver.model.needs import Need
 from solver.model.operation import Operation
 from solver.model.plant_parts import Fixing, Link, PlantParts, Step
-from solver.model.resource_parts import Span
 from solver.model.setups import Setups
 from solver.model.shop import Shop
 from solver.model.units import (
@@ -25,7 +27,7 @@ from solver.model.units import (
 Routing = Iterable[Mapping[str, Number] | Operation]
 
 
-class ShopBuilder:
+class ShopBuilder(HoursBuilder):
     """Collects what the tables hold, checks it, and builds a `Shop`.
 
     Add machines, resources and products before their jobs, and jobs before what refers to them.
@@ -53,6 +55,7 @@ class ShopBuilder:
         self._name, self._flow_shop, self._clock = name, flow_shop, new_clock(start, unit)
         self._machines, self._setups = Machines(machines), Setups()
         self._plant = PlantParts(self._clock, self._machines)
+        super().__init__(self._clock, self._plant.hours, self._plant.resources)
         self._jobs: dict[str, Job] = {}
         self._products_of_jobs: set[str | None] = set()
         self._products: dict[str, list[Mapping[str, Number] | Operation]] = {}
@@ -65,6 +68,7 @@ class ShopBuilder:
         count: Number | None = None,
         state: str | None = None,
         batch_capacity: Number | None = None,
+        efficiency: Number = 1,
     ) -> None:
         """Add a machine, or several like ones.
 
@@ -75,6 +79,7 @@ class ShopBuilder:
                 as their group.
             state: The family that it is set up for at the start.
             batch_capacity: The total size of the operations that it can work on at once.
+            efficiency: What durations on it are divided by, such as 0.8. They are rounded up.
         """
         members = self._machines.add(str(name), None if group is None else str(group), count)
         if state is not None:
@@ -83,6 +88,10 @@ class ShopBuilder:
             if not (room := exact(batch_capacity, "batch capacity")):
                 raise InputError(f"machine {name!r}: the batch capacity must be above 0")
             self._plant.batch_capacities |= dict.fromkeys(members, room)
+        if not (pace := exact(efficiency, "efficiency")):
+            raise InputError(f"machine {name!r}: the efficiency must be above 0")
+        if pace != 1:
+            self._plant.efficiencies |= dict.fromkeys(members, Fraction(pace))
 
     def add_resource(
         self, name: str, *, groups: str | Iterable[str] = (), capacity: Number = 1
@@ -95,7 +104,7 @@ class ShopBuilder:
             capacity: How many like units there are.
         """
         names = [groups] if isinstance(groups, str) else list(map(str, groups))
-        self._plant.resources.add(str(name), names, _count(capacity, "capacity"))
+        self._plant.resources.add(str(name), names, units.count(capacity, "capacity"))
 
     def add_need(
         self,
@@ -228,59 +237,6 @@ class ShopBuilder:
         amounts = exact(time, "setup time"), exact(cost, "setup cost")
         self._setups.add(_text(machine), str(before), str(after), *amounts)
 
-    def add_shift(
-        self,
-        days: str,
-        opens: str | time,
-        closes: str | time,
-        *,
-        machine: str | None = None,
-        capacity: Number | None = None,
-        source: str = "",
-    ) -> None:
-        """Add weekly opening hours. The shop needs a `start` and a `unit` for them.
-
-        Args:
-            days: The days on which the shift begins, such as `Mon-Fri` or `Sat, Sun`.
-            opens: The time of day at which it begins, such as `22:00`.
-            closes: The time at which it ends. One that is not after `opens` is on the next day.
-            machine: The machine or resource that it applies to. The default is all machines that
-                have no shifts of their own.
-            capacity: A resource's units in these hours. Shifts that give it add up.
-            source: Where it was read, for error messages.
-        """
-        hours, units = self._plant.hours, self._units(machine, capacity, "capacity")
-        if (name := _text(machine)) in self._plant.resources:
-            spans = hours.weekly_spans(days, opens, closes)
-            self._plant.resources.shifts[str(name)] += [Span(*span, units) for span in spans]
-        else:
-            hours.add_shift(name, days, opens, closes, source)
-
-    def add_downtime(
-        self,
-        start: Moment,
-        end: Moment,
-        *,
-        machine: str | None = None,
-        amount: Number | None = None,
-    ) -> None:
-        """Close machines or resources for a while.
-
-        Args:
-            start: When they close.
-            end: When they open again. A date with no time of day means the end of that day.
-            machine: The machine or resource to close. The default is all machines.
-            amount: How many of a resource's units are away. The default is all.
-        """
-        times = self._clock.time_of(start, "start"), self._clock.time_of(end, "end", day_end=True)
-        if times[1] < times[0]:
-            raise InputError("the downtime ends before it starts")
-        units = self._units(machine, amount, "amount")
-        if (name := _text(machine)) in self._plant.resources:
-            self._plant.resources.absences[str(name)].append(Span(*times, units))
-        else:
-            self._plant.hours.add_downtime(name, *times)
-
     def add_precedence(
         self,
         before: str,
@@ -364,12 +320,6 @@ class ShopBuilder:
             )
         return [] if product is None else self._products[str(product)]
 
-    def _units(self, name: str | None, units: Number | None, what: str) -> int | None:
-        if units is not None and _text(name) not in self._plant.resources:
-            owner = "a row for all machines" if name is None else repr(name)
-            raise InputError(f"only a secondary resource has a {what}, and {owner} is none")
-        return None if units is None else _count(units, what)
-
     def _step(self, job: str, operation: int | None) -> Step:
         """Find a job's operation by its number, if one is given."""
         if (name := str(job)) not in self._jobs:
@@ -384,7 +334,3 @@ class ShopBuilder:
 
 def _text(name: object) -> str | None:
     return None if name is None else str(name)
-
-
-def _count(value: Number, what: str) -> int:
-    return whole(value, what) if exact(value, what) else 0

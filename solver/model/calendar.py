@@ -1,8 +1,8 @@
-"""When a machine is open: weekly hours that repeat for ever, less its downtime."""
+"""When a machine is open: weekly hours that repeat for ever, with downtime and overtime."""
 
 from bisect import bisect_left
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -37,6 +37,16 @@ def rows_of(table: Ints, number: int) -> Ints:
     return table[slice(*np.searchsorted(table[:, 0], [number, number + 1])), 1:]
 
 
+def numbered_rows(tables: Iterable[Ints]) -> Ints:
+    """All `tables` as one, with each one's number in a first column. `rows_of` parts them again."""
+    return np.vstack([np.insert(rows, 0, number, axis=1) for number, rows in enumerate(tables)])
+
+
+def _shared(spans: Ints, others: Ints) -> Ints:
+    counted = summed(np.insert(np.vstack([spans, others]), 2, 1, axis=1))
+    return counted[counted[:, 2] == 2, :2]
+
+
 @dataclass(frozen=True, eq=False)
 class Calendar(Caching):
     """The opening hours that some machines share."""
@@ -44,10 +54,17 @@ class Calendar(Caching):
     week: int  # its length in ticks; 0 where there are no weekly hours
     shifts: Ints  # `merged` open spans within the week that begins at time 0
     downtime: Ints  # `merged` closed spans
+    # `merged` open spans, all outside the time that those two leave open
+    overtime: Ints = field(default_factory=lambda: merged([]))
 
     @property
     def is_always_open(self) -> bool:
         return not self.week and not len(self.downtime)
+
+    @cached_property
+    def settled(self) -> int:
+        """The time from which all weeks are alike."""
+        return int(max(self.downtime.max(initial=0), self.overtime.max(initial=0)))
 
     @cached_property
     def weekly_work(self) -> int:
@@ -64,10 +81,23 @@ class Calendar(Caching):
         """The open time from 0 to each of the times; negative before 0."""
         on_shift = self._on_shift_until(times)
         closed = self._on_shift_until(self.downtime)
-        return on_shift - _covered(closed, on_shift) + _covered(closed, 0)
+        regular = on_shift - _covered(closed, on_shift) + _covered(closed, 0)
+        return regular + _covered(self.overtime, times) - _covered(self.overtime, 0)
 
     def clock_at(self, open_times: Ints) -> Ints:
         """When work goes on after each of the `open_times`; UNLIMITED if it never does."""
+        if not len(self.overtime):
+            return self._regular_clock_at(open_times)
+        opened, extra = (
+            self.open_until(self.overtime),
+            np.append(0, np.diff(self.overtime).cumsum()),
+        )
+        begun = np.searchsorted(opened[:, 0], open_times, side="right")
+        regular = self._regular_clock_at(open_times - extra[begun] + _covered(self.overtime, 0))
+        left = opened[begun - 1, 1] - open_times
+        return np.where((begun > 0) & (left > 0), self.overtime[begun - 1, 1] - left, regular)
+
+    def _regular_clock_at(self, open_times: Ints) -> Ints:
         if self.week and not self.weekly_work:
             return np.full_like(open_times, UNLIMITED)
         closed = self._on_shift_until(self.downtime)
@@ -84,17 +114,21 @@ class Calendar(Caching):
         """The hours in which both this calendar and the `other` are open."""
         shifts = np.vstack([self.shifts, other.shifts])
         if self.week and other.week:
-            counted = summed(np.insert(shifts, 2, 1, axis=1))
-            shifts = counted[counted[:, 2] == 2, :2]
+            shifts = _shared(self.shifts, other.shifts)
         downtime = merged([*self.downtime.tolist(), *other.downtime.tolist()])
-        return Calendar(max(self.week, other.week), shifts, downtime)
+        if len(overtime := merged([*self.overtime.tolist(), *other.overtime.tolist()])):
+            for own in (self, other):
+                reach = int(overtime.max(initial=0)), int(overtime.min(initial=0))
+                overtime = _shared(overtime, own.open_spans(*reach))
+        return Calendar(max(self.week, other.week), shifts, downtime, overtime)
 
-    def open_spans(self, stop: int) -> Ints:
-        """The stretches of open time from 0 to `stop`."""
-        edges = [np.array([0, stop]), self.downtime.ravel()]
+    def open_spans(self, stop: int, first: int = 0) -> Ints:
+        """The stretches of open time from `first` to `stop`."""
+        edges = [np.array([first, stop]), self.downtime.ravel(), self.overtime.ravel()]
         if self.week:
-            edges.append((np.arange(0, stop, self.week)[:, None] + self.shifts.ravel()).ravel())
-        times = np.unique(np.concatenate(edges).clip(0, stop))
+            weeks = np.arange(first - first % self.week, stop, self.week)
+            edges.append((weeks[:, None] + self.shifts.ravel()).ravel())
+        times = np.unique(np.concatenate(edges).clip(first, stop))
         is_open = np.diff(self.open_until(times)) > 0
         return times[np.flatnonzero(np.diff(is_open, prepend=False, append=False))].reshape(-1, 2)
 

@@ -39,6 +39,10 @@ class Clock:
     def has_dates(self) -> bool:
         return self.start is not None and self.unit is not None
 
+    @property
+    def seconds_per_unit(self) -> int:
+        return SECONDS_IN[str(self.unit)]
+
     def require_dates(self, what: str) -> tuple[datetime, int]:
         """The start and the seconds in a unit, which `what` cannot do without."""
         if self.start is None or self.unit is None:

@@ -34,12 +34,14 @@ _WEEKDAYS = (
     "saturday samstag sábado samedi 土曜日 周六 星期六",
     "sunday sonntag domingo dimanche 日曜日 周日 星期日",
 )
+_WEEKDAYS_BY_LANGUAGE = tuple(zip(*map(str.split, _WEEKDAYS), strict=True))
 _DAY_SETS = {
     **dict.fromkeys(("daily", "all", "every day", "everyday", "täglich"), range(7)),
     **dict.fromkeys(("weekdays", "workdays"), range(5)),
     **dict.fromkeys(("weekend", "weekends"), range(5, 7)),
     **dict.fromkeys(("none", "closed", "never", "-"), range(0)),
 }
+_DAY_ZERO = datetime(1899, 12, 30)
 _CLOCK = r"(?P<hour>\d{1,2}):(?P<minute>\d\d)(:(?P<second>\d\d)(\.\d+)?)? ?(?P<half>[ap]m)?"
 _ZONE = r"(?P<zone> ?(z|utc|[-+]\d\d:?\d\d))?"
 _WITH_CLOCK = re.compile(rf"(?P<date>.*?)((,? +|t){_CLOCK}{_ZONE})?")
@@ -75,7 +77,13 @@ def is_compact_date(text: str) -> bool:
 def is_day_count(text: str, near: datetime) -> bool:
     """Whether a spreadsheet would show this number as a date within two years of another."""
     match = re.fullmatch(r"(\d{5})([.,]\d+)?", text)
-    return bool(match and abs(int(match[1]) - (near - datetime(1899, 12, 30)).days) < 731)
+    return bool(match and abs(int(match[1]) - (near - _DAY_ZERO).days) < 731)
+
+
+def counted_date(number: str) -> date:
+    """The date that a spreadsheet shows for a `number`, with a time of day if that has decimals."""
+    when = _DAY_ZERO + timedelta(seconds=round(float(number) * 86_400))
+    return when.date() if when.time() == time() else when
 
 
 def day_order(texts: Iterable[str]) -> DayOrder:
@@ -106,13 +114,24 @@ def weekdays(text: str) -> list[int]:
     words = _folded(text)
     if words in _DAY_SETS:
         return list(_DAY_SETS[words])
-    days = set()
-    for part in re.split(r"[,;/+&、 ]+", re.sub(r" ?(-|–|—|~|至|\.\.| to | bis ) ?", "-", words)):
-        ends = [_numbered(word, _WEEKDAYS) for word in part.split("-")]
-        if len(ends) > 2 or not all(ends):
-            raise InputError(f"{quoted(text)} names no weekdays such as Mon-Fri or Sat, Sun")
-        days |= {(ends[0] - 1 + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1)}
+    text_of_ranges = re.sub(r" ?(-|–|—|~|至|\.\.| to | bis ) ?", "-", words)
+    ranges = [part.split("-") for part in re.split(r"[,;/+&、 ]+", text_of_ranges)]
+    # A short name such as Di can be two days in two languages, and the others then tell which.
+    readings = {_days_in(ranges, names) for names in (_WEEKDAYS, *_WEEKDAYS_BY_LANGUAGE)} - {None}
+    days = _days_in(ranges, _WEEKDAYS) or (readings.pop() if len(readings) == 1 else None)
+    if not days:
+        raise InputError(f"{quoted(text)} names no weekdays such as Mon-Fri or Sat, Sun")
     return sorted(days)
+
+
+def _days_in(ranges: list[list[str]], names: tuple[str, ...]) -> frozenset[int] | None:
+    days = set()
+    for words in ranges:
+        ends = [_numbered(word, names) for word in words]
+        if len(ends) > 2 or not all(ends):
+            return None
+        days |= {(ends[0] - 1 + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1)}
+    return frozenset(days)
 
 
 def _folded(text: str) -> str:

@@ -215,6 +215,7 @@ def _check_magnitude(shop: Shop) -> None:
             plant.fixed_start,
             plant.fixed_end,
             plant.planned_start,
+            np.array([own.settled for own in plant.all_calendars]),
             *(own.downtime for own in plant.all_calendars),
         ]
         summed = max(summed, shop.operations * shop.has_plan)

@@ -61,14 +61,19 @@ class Plant(Caching):
     setup: Ints | None = None  # the first part of its duration, if a need or an overlap asks
     overrun: Ints | None = None  # of `fixed_end`, by a slower mode of fixed work with no given end
 
+    overtime: Ints | None = None  # as `downtime`
+    # Where dated shifts run out, calendars resume at this far time, and no work may reach it.
+    shifts_end: int = NO_TIME
+
     @cached_property
     def is_fixed(self) -> Flags:
         return self.fixed_start != NO_TIME
 
     @cached_property
     def calendars(self) -> list[Calendar]:
+        tables = [own for own in (self.shifts, self.downtime, self.overtime) if own is not None]
         return [
-            Calendar(int(week), rows_of(self.shifts, index), rows_of(self.downtime, index))
+            Calendar(int(week), *(rows_of(table, index) for table in tables))
             for index, week in enumerate(self.calendar_week)
         ]
 
@@ -168,6 +173,8 @@ class Plant(Caching):
             calendar_week=self.calendar_week * factor,
             shifts=self.shifts * spans,
             downtime=self.downtime * spans,
+            overtime=None if self.overtime is None else self.overtime * spans,
+            shifts_end=NO_TIME if self.shifts_end == NO_TIME else self.shifts_end * factor,
             now=NO_TIME if self.now == NO_TIME else self.now * factor,
             resources=self.resources and self.resources.scaled(factor),
             setup=None if self.setup is None else self.setup * factor,

@@ -2,6 +2,8 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
+from fractions import Fraction
+from math import ceil
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -55,6 +57,7 @@ class PlantParts:
         self.needs: list[Need] = []
         self.states: dict[int, str] = {}
         self.batch_capacities: dict[int, Exact] = {}
+        self.efficiencies: dict[int, Fraction] = {}
 
     def times(self, jobs: Collection[Job]) -> Iterator[Exact]:
         """Every time that the ticks must be able to hold, with those in the `jobs`' details."""
@@ -63,7 +66,6 @@ class PlantParts:
         yield from (link.lag for link in self.links)
         yield from (time for own in details for time in (own.earliest, own.lag))
         yield from (time for own in self.fixings for time in (own.start, own.end or 0))
-        yield from self.resources.times()
         yield from (need.part for need in self.needs if need.part and need.part != "setup")
         if self.resources.numbers:
             yield from (option.duration for own in details for option in own.options)
@@ -78,7 +80,9 @@ class PlantParts:
             for name, job in jobs.items()
             for place, detail in job.details.items()
         }
-        calendars, shift_sources = self.hours.calendars(self._machines, shop.ticks_per_unit)
+        calendars, shift_sources = self.hours.calendars(
+            self._machines, self.resources, shop.ticks_per_unit
+        )
         sources = Sources(
             operations={operation: detail.source for operation, detail in details.items()},
             shifts=dict(enumerate(shift_sources)),
@@ -94,6 +98,7 @@ class PlantParts:
         draft = self._with_links(_with_details(draft, details), firsts)
         if self.resources.numbers or self._uses_setups(details.values()):
             draft = self._with_needs(draft, jobs, details.values())
+        draft = self._with_efficiencies(draft).with_plant(shifts_end=self.hours.resume_at)
         return draft.with_fixed(
             FixedWork(
                 firsts[job] + (place or 0),
@@ -104,6 +109,16 @@ class PlantParts:
             )
             for (job, place), machine, *times, resources, source in self.fixings
         )
+
+    def _with_efficiencies(self, draft: Draft) -> Draft:
+        shop, setup = draft.shop, draft.plant.setup
+        for machine, pace in self.efficiencies.items():
+            own = shop.option_machine == machine
+            for times in (shop.option_duration, setup):
+                if times is not None:
+                    slowed = (ceil(time / pace) for time in times[own].tolist())
+                    times[own] = to_ticks(slowed, 1)
+        return Draft(replace(shop), draft.sources)  # without what it has cached
 
     def _uses_setups(self, details: Collection[Detail]) -> bool:
         """Otherwise a `setup` is just a part of its duration."""
@@ -153,7 +168,7 @@ class PlantParts:
             draft = draft.with_plant(setup=to_ticks((own.setup for own in options), per_unit))
         if not needs.has_needs:
             return draft
-        present = parts.availabilities(self.hours.week * per_unit, per_unit)
+        present = parts.availabilities(self.hours, per_unit)
         resources = Resources(tuple(parts.numbers), **present, **needs.fields(per_unit))
         return draft.with_plant(resources=resources)
 

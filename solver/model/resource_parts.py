@@ -1,36 +1,26 @@
-"""Secondary resources while a shop is being built: their names, groups, shifts and absences."""
+"""Secondary resources while a shop is being built: their names, groups and capacities."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from functools import cache
+from typing import Any
 
 import numpy as np
 
-from solver.arrays import Ints
 from solver.errors import InputError, suggestion
-from solver.model.calendar import merged, summed
-from solver.model.limits import LIMITS, require_within_limit
+from solver.model.availability import Availability
+from solver.model.calendar import numbered_rows
+from solver.model.limits import require_within_limit
 from solver.model.machines import Machines
-from solver.model.units import Exact, to_ticks
-
-
-class Span(NamedTuple):
-    """A shift or an absence, with the units that it is of; None for all."""
-
-    start: Exact
-    end: Exact
-    units: int | None
+from solver.model.opening_hours import OpeningHours
 
 
 class ResourceParts:
-    """Shifts and absences are kept under a resource's or a group's name."""
+    """The resources by name, whose names none of the `machines` may have."""
 
     def __init__(self, machines: Machines) -> None:
         self._machines = machines
         self.numbers: dict[str, int] = {}
         self.groups: dict[str, list[int]] = {}
-        self.shifts: defaultdict[str, list[Span]] = defaultdict(list)
-        self.absences: defaultdict[str, list[Span]] = defaultdict(list)
         self._capacities: dict[str, int] = {}
 
     def __contains__(self, name: object) -> bool:
@@ -70,62 +60,28 @@ class ResourceParts:
             if name in self._machines.numbers or name in self._machines.groups:
                 raise InputError(f"{name!r} is the name of both a machine and a resource")
 
-    def times(self) -> Iterator[Exact]:
-        for spans in (*self.shifts.values(), *self.absences.values()):
-            yield from (edge for span in spans for edge in span[:2])
-
-    def availabilities(self, week: int, per_unit: int) -> dict[str, Any]:
-        """Those fields of `Resources`, for a `week` of so many ticks, with `per_unit` to a unit."""
+    def availabilities(self, hours: OpeningHours, per_unit: int) -> dict[str, Any]:
+        """Those fields of `Resources`, from the `hours` and with `per_unit` ticks to a unit."""
         groups_of: list[list[str]] = [[] for _ in self.numbers]
         for group, members in self.groups.items():
-            for member in members:
+            for member in members if group in hours.rules else ():
                 groups_of[member].append(group)
-        kinds: dict[tuple[Any, ...], int] = {}
+        built = cache(hours.availability)
+        kinds: dict[tuple[Any, ...], tuple[int, Availability]] = {}
         availability_of = []
         for name, groups in zip(self.numbers, groups_of, strict=True):
-            capacity, names = self._capacities.get(name, 1), dict.fromkeys([name, *groups])
-            with_shifts = [name] if name in self.shifts else [g for g in groups if g in self.shifts]
-            shifts = _ticks((s for own in with_shifts for s in self.shifts[own]), per_unit)
-            absences = _ticks((s for own in names for s in self.absences.get(own, ())), per_unit)
-            spans = _present(shifts, capacity), _away(absences)
-            kind = capacity, week * bool(with_shifts), *(rows.tobytes() for rows in spans)
-            availability_of.append(kinds.setdefault(kind, len(kinds)))
-        capacities, weeks, all_shifts, all_absences = zip(*kinds, strict=True)
+            levels = (name,) * (name in hours.rules), tuple(own for own in groups if own != name)
+            own = built(levels, self._capacities.get(name, 1), per_unit)
+            spans = (rows.tobytes() for rows in (own.shifts, own.absences, own.overtime))
+            kind = own.capacity, own.week, *spans
+            availability_of.append(kinds.setdefault(kind, (len(kinds), own))[0])
+        distinct = [own for _, own in kinds.values()]
+        overtime = numbered_rows(own.overtime for own in distinct)
         return {
             "availability_of": np.array(availability_of),
-            "capacity": np.array(capacities),
-            "week": np.array(weeks),
-            "shifts": _numbered(all_shifts),
-            "absences": _numbered(all_absences),
+            "capacity": np.array([own.capacity for own in distinct]),
+            "week": np.array([own.week for own in distinct]),
+            "shifts": numbered_rows(own.shifts for own in distinct),
+            "absences": numbered_rows(own.absences for own in distinct),
+            "overtime": overtime if len(overtime) else None,
         }
-
-
-_ALL = -1
-
-
-def _ticks(spans: Iterable[Span], per_unit: int) -> Ints:
-    rows = [
-        (*to_ticks(span[:2], per_unit), _ALL if span.units is None else span.units)
-        for span in spans
-    ]
-    return np.array(rows, np.int64).reshape(-1, 3)
-
-
-def _present(shifts: Ints, capacity: int) -> Ints:
-    """Shifts that give their units add up. The others have the `capacity`, however they overlap."""
-    full = merged(shifts[shifts[:, 2] == _ALL, :2].tolist())
-    present = summed(
-        np.vstack([shifts[shifts[:, 2] != _ALL], np.insert(full, 2, capacity, axis=1)])
-    )
-    require_within_limit(int(present[:, 2].max(initial=0)), "units of a resource")
-    return present
-
-
-def _away(absences: Ints) -> Ints:
-    absences[absences[:, 2] == _ALL, 2] = LIMITS["units of a resource"]
-    return summed(absences)
-
-
-def _numbered(tables: Iterable[bytes]) -> Ints:
-    spans = (np.frombuffer(table, np.int64).reshape(-1, 3) for table in tables)
-    return np.vstack([np.insert(rows, 0, number, axis=1) for number, rows in enumerate(spans)])

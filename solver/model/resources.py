@@ -45,14 +45,17 @@ class Resources(Caching):
 
     fixed: Ints  # [operation, need]: what fixed work is said to hold, or NONE
 
+    overtime: Ints | None = None  # as `absences`
+
     @property
     def most_needs(self) -> int:
         return self.need_pool.shape[1]
 
     @cached_property
     def availabilities(self) -> list[Availability]:
+        tables = [own for own in (self.shifts, self.absences, self.overtime) if own is not None]
         return [
-            Availability(units, week, rows_of(self.shifts, index), rows_of(self.absences, index))
+            Availability(units, week, *(rows_of(table, index) for table in tables))
             for index, (units, week) in enumerate(
                 zip(self.capacity.tolist(), self.week.tolist(), strict=True)
             )
@@ -114,5 +117,6 @@ class Resources(Caching):
             week=self.week * factor,
             shifts=self.shifts * spans,
             absences=self.absences * spans,
+            overtime=None if self.overtime is None else self.overtime * spans,
             need_part=self.need_part * np.where(self.need_part < 0, 1, factor),
         )

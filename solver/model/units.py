@@ -51,6 +51,11 @@ def whole(value: Number, what: str) -> int:
     return number
 
 
+def count(value: Number, what: str) -> int:
+    """Check that a `value` is a whole number from 0, calling it `what` in any error."""
+    return whole(value, what) if exact(value, what) else 0
+
+
 def places_of(numbers: Iterable[Exact]) -> int:
     """The fewest decimal places that hold all the numbers."""
     return places_and_divisor(common_denominator(numbers))[0]

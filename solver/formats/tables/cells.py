@@ -16,11 +16,22 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' \u00a0\u202f])\d{3}(\1\d{3})*(?:(?!\1)
 _TWO_READINGS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _DECIMAL = re.compile(r"[-+]?(\d+([.,])\d*|[.,]\d+|\d+)([eE][-+]?\d{1,3})?", re.ASCII)
 _FRACTION = re.compile(r"(\d{1,9})/([1-9]\d{0,8})")
+_HOURS_AND_MINUTES = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?")
 _KEPT_DIGITS = 6
 
 
 def is_number(text: str) -> bool:
     return bool(_DECIMAL.fullmatch(text) or _GROUPED.fullmatch(text) or text.isdecimal())
+
+
+def is_date(text: str) -> bool:
+    return bool(_CALENDAR.fullmatch(text[:60]))
+
+
+def seconds_in(text: str) -> int | None:
+    """The length of a `text` such as 1:30 or 26:00:00, in which hours come first."""
+    parts = _HOURS_AND_MINUTES.fullmatch(text)
+    return 3600 * int(parts[1]) + 60 * int(parts[2]) + int(parts[3] or 0) if parts else None
 
 
 def decimal_marks(cells: Iterable[str], delimiter: str) -> set[str]:
@@ -52,7 +63,7 @@ def with_decimal_point(text: str, what: str, marks: set[str]) -> str:
         return text.replace(",", ".")
     if what in ("duration", "time_per_piece") and (fraction := _FRACTION.fullmatch(text)):
         return str(Decimal(fraction[1]) / Decimal(fraction[2]))
-    if _CALENDAR.fullmatch(text[:60]):
+    if is_date(text):
         wanted = "a date such as 2031-03-04 06:00, or " * (
             what in ("release", "due", "start", "end")
         )

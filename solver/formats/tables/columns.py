@@ -10,13 +10,21 @@ from typing import NamedTuple
 from solver.errors import InputError, quoted, suggestion
 from solver.formats.reading import Reading
 from solver.formats.tables import cells
-from solver.formats.tables.spreadsheet import HEADER_SEARCH_ROWS, Sheet
+from solver.formats.tables.spreadsheet import HEADER_SEARCH_ROWS, DateCell, Sheet
 from solver.formats.tables.vocabulary import Layout, plain
-from solver.model.clock import Clock
-from solver.model.dates import DayOrder, day_order, is_compact_date, is_day_count, parse_date
+from solver.model.clock import Clock, in_units
+from solver.model.dates import (
+    DayOrder,
+    counted_date,
+    day_order,
+    is_compact_date,
+    is_day_count,
+    parse_date,
+)
 from solver.model.units import Exact, exact
 
 IGNORE = "ignore"
+_DURATIONS = ("duration", "time_per_piece", "setup", "time", "lag", "for")
 _TOLD = -1  # the rank of a role that the user gave
 
 
@@ -152,6 +160,10 @@ class Table:
             return int(text)
         what = column if isinstance(column, str) else "duration"
         with self.blaming(row, column):
+            seconds = cells.seconds_in(text) if what in _DURATIONS and self.clock.unit else None
+            if seconds is not None:
+                self.note("a time such as 1:30 is read as hours and minutes")
+                return in_units(seconds, self.clock.seconds_per_unit)
             return exact(self._short(row, column, self.decimal(text, what)), f"the {what}")
 
     def number_or(self, row: Row, role: str, default: Exact) -> Exact:
@@ -166,8 +178,16 @@ class Table:
         text = self.cell(row, role)
         with self.blaming(row, role):
             when = self.date(text, role)
+            if day_end and isinstance(text, DateCell) and self._is_midnight(row, role):
+                day_end = False
             value = when or self._short(row, role, self.decimal(text, role))
-            if role in self._day_counts:
+            if not when and self._is_among_dates(text, role):
+                value = counted_date(str(value))
+                self.reading.note(
+                    f"{self.place(row, role)}: {text} stands among dates, "
+                    f"and is read as a spreadsheet's count of days: {value}"
+                )
+            elif role in self._day_counts:
                 self.note(
                     f"{self.title(self.columns[role])} is read as time from the start, but looks "
                     "like a spreadsheet's count of days: if so, format it as dates"
@@ -217,6 +237,22 @@ class Table:
     def option(self, column: str | int, role: str) -> str:
         return f'--column "{self.headers[self._index(column)]}={role}"'
 
+    def _is_midnight(self, row: Row, role: str) -> bool:
+        """Whether a date cell means 00:00, as cells beside it have times of day."""
+        start = self.cell(row, "start") if role == "end" else ""
+        is_timed = role in self._timed_columns or ":" in start
+        if is_timed and not start.startswith(self.cell(row, role)):
+            self.note(
+                f"{self.title(self.columns[role])} stands among times of day, "
+                "so a date cell there is read as 00:00, and not as the end of its day"
+            )
+            return True
+        return False
+
+    def _is_among_dates(self, text: str, role: str) -> bool:
+        start = self.clock.start
+        return bool(start and is_day_count(text, start) and role in self._dated_columns)
+
     def _index(self, column: str | int) -> int:
         return self.columns[column] if isinstance(column, str) else column
 
@@ -242,6 +278,14 @@ class Table:
             for role in self.columns
             if all(map(is_compact_date, filter(None, self.column(role))))
         }
+
+    @cached_property
+    def _dated_columns(self) -> set[str]:
+        return {role for role in self.columns if any(map(cells.is_date, self.column(role)))}
+
+    @cached_property
+    def _timed_columns(self) -> set[str]:
+        return {role for role in self.columns if any(":" in text for text in self.column(role))}
 
     @cached_property
     def _day_counts(self) -> set[str]:

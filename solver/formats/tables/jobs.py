@@ -40,6 +40,14 @@ class Jobs:
         ):
             routes.table.note("with no column `quantity`, a `transfer_batch` is a share of 1 piece")
 
+        uncounted = [job for job, values in self.values.items() if "quantity" not in values]
+        is_by_job = routes.table.has("time_per_piece") and not routes.table.has("quantity")
+        for table in (own for own in tables if uncounted and is_by_job and own.has("quantity")):
+            table.note(
+                f"no quantity for {len(uncounted)} of the jobs, such as {quoted(uncounted[0])}; "
+                "each is taken as one piece"
+            )
+
     def routing_of(self, job: str) -> str:
         return self.values[job]["product"] if self.routes.by_product else job
 

@@ -53,6 +53,8 @@ def _as(kind: str, sheet: Sheet, reading: Reading) -> Table:
         return as_square(sheet, reading) or table
     if kind == "machines" and not table.has("machine") and table.headers:
         table.columns["machine"] = table.columns.pop("group", 0)
+    if table.has("date") and not table.has("start"):
+        table.columns["start"] = table.columns.pop("date")
     if kind == "fixed" and not table.has("machine") and table.has("resources"):
         table.columns["machine"] = table.columns.pop("resources")
     return table
@@ -83,7 +85,9 @@ def tell_resources_from_machines(tables: dict[str, list[Table]], operations: Tab
 
 
 def _adds_to(kind: str, table: Table) -> bool:
-    return kind in ("downtime", "secondary_resources") or (kind == "setups" and not table.has("to"))
+    return kind in ("downtime", "overtime", "breaks", "secondary_resources") or (
+        kind == "setups" and not table.has("to")
+    )
 
 
 def _fits(kind: str, table: Table) -> bool:
@@ -98,27 +102,27 @@ def _fits(kind: str, table: Table) -> bool:
         return table.has("job") and not table.has("operation") and any(map(table.has, JOB_VALUES))
     if kind == "machines":
         return "machine" in table.candidates and any(
-            map(table.has, ("group", "count", "state", "batch_capacity"))
+            map(table.has, ("group", "count", "state", "batch_capacity", "efficiency"))
         )
     if kind == "setups":
         return table.has("from", "to", "time") or (
             table.has("from") and "from" not in table.candidates
         )
-    if kind == "downtime":
+    if kind in ("downtime", "overtime"):
         return table.has("start", "end")
     return table.has(*table.layout.required)
 
 
 def _kind_by_columns(sheet: Sheet, reading: Reading) -> str | None:
     """Work with a start and an end may be an old result, so only its name makes it fixed."""
-    hint = table_named(sheet.name)
+    hint = table_named(sheet.name) or ("overtime" if hints_at(sheet.name, "opening") else None)
     if hint in ("secondary_resources", "needs"):  # Their one column is in other tables too.
         others = ("operations", "shifts", "downtime") if hint != "needs" else ("operations",)
         hint = next((own for own in others if _fits(own, _as(own, sheet, reading))), hint)
     if hint and hint != "jobs":
         table = _as(hint, sheet, reading)
         if _fits(hint, table) or (
-            hint in ("downtime", "machines")
+            hint in ("downtime", "overtime", "machines")
             and table.has(*table.layout.required)
             and table.candidates
         ):
@@ -140,6 +144,8 @@ def _kind_by_columns(sheet: Sheet, reading: Reading) -> str | None:
         table = _as(kind, sheet, reading)
         is_work = kind == "downtime" and _as("jobs", sheet, reading).has("job")
         if _fits(kind, table) and not is_work:
+            if kind == "downtime":
+                table.note("read as downtime; if these are extra hours, name it `overtime`")
             return "operations" if kind == "jobs" and _has_stages(sheet, reading) else kind
     return "operations" if _has_stages(sheet, reading) else None
 
@@ -159,7 +165,7 @@ def _has_stages(sheet: Sheet, reading: Reading) -> bool:
 def _pass_over(sheet: Sheet, reading: Reading) -> None:
     kind = table_named(sheet.name) or ("setups" if hints_at(sheet.name, "setup") else None)
     if (
-        kind in ("setups", "shifts", "downtime", "precedences", "jobs")
+        kind in ("setups", "shifts", "downtime", "overtime", "breaks", "precedences", "jobs")
         or plain(sheet.name) == "needs"
     ):
         try:

@@ -1,7 +1,7 @@
-"""The tables of a plant: settings, machines, shifts, downtime, precedences and fixed work."""
+"""The tables of a plant: settings, machines, precedences and fixed work."""
 
-import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from fractions import Fraction
 from itertools import product
 from typing import NamedTuple
 
@@ -13,7 +13,6 @@ from solver.formats.tables.lists import list_in
 from solver.formats.tables.vocabulary import plain, unit_in
 from solver.model.builder import ShopBuilder
 from solver.model.clock import Clock, new_clock
-from solver.model.dates import seconds_into_day, weekdays
 from solver.model.limits import require_within_limit
 from solver.model.units import Exact, whole
 
@@ -30,6 +29,7 @@ _TIMES = (
     "end",
     "for",
 )
+_MOST_EFFICIENCY = 5
 _SETTINGS = {
     "start": "start",
     "startdate": "start",
@@ -46,6 +46,7 @@ class Machine(NamedTuple):
     copies: int | None
     state: str | None
     batch_capacity: Exact | None
+    efficiency: Exact
 
 
 def read_clock(reading: Reading, settings: Sequence[Table], tables: Iterable[Table]) -> Clock:
@@ -89,11 +90,21 @@ def read_machines(tables: Sequence[Table]) -> dict[str, Machine]:
             require_within_limit(total := total + (count or 1), "machines")
         group, state = (table.cell(row, role) or None for role in ("group", "state"))
         room = table.number_or(row, "batch_capacity", 0) or None
-        machine = Machine(table, row, group, count, state, room)
+        machine = Machine(table, row, group, count, state, room, _efficiency(table, row))
         first = machines.setdefault(table.name(row, "machine"), machine)
         if first[2:] != machine[2:]:
             raise table.conflict(row, "machine", first.row.number, "other values for this machine")
     return machines
+
+
+def _efficiency(table: Table, row: Row) -> Exact:
+    if not (text := table.cell(row, "efficiency")):
+        return 1
+    number = table.number(row, "efficiency", text.rstrip("%\uff05").rstrip())
+    is_percent = text[-1] in "%\uff05"
+    if not is_percent and number > _MOST_EFFICIENCY:
+        table.note(f"an efficiency above {_MOST_EFFICIENCY} is read as a percentage")
+    return Fraction(number) / 100 if is_percent or number > _MOST_EFFICIENCY else number
 
 
 def names_in(machines: dict[str, Machine]) -> tuple[set[str], set[str]]:
@@ -113,63 +124,18 @@ def ovens_in(machines: dict[str, Machine]) -> set[str]:
 def add_machines(
     builder: ShopBuilder, machines: dict[str, Machine], families: Collection[str]
 ) -> None:
-    for name, (table, row, group, count, state, room) in machines.items():
+    for name, (table, row, group, count, state, room, efficiency) in machines.items():
         if state:
             table.known_name(row, "state", families, "family")
         with table.blaming(row):
-            builder.add_machine(name, group=group, count=count, state=state, batch_capacity=room)
-
-
-class Names(NamedTuple):
-    """What the rows of shifts and of downtime may name, groups included."""
-
-    machines: Collection[str]
-    resources: Collection[str]
-    unneeded: Collection[str]  # resources that are listed, in a shop that needs none
-
-    def owners(self, table: Table, row: Row) -> list[str | None]:
-        """The machine and the resource that a `row` of a `table` is for; None for all machines."""
-        found: list[str | None] = []
-        if table.cell(row, "machine") or not table.cell(row, "operator"):
-            name = table.cell(row, "machine")
-            is_known = any(name in own for own in self)
-            found.append(name if is_known else machine_in(table, row, set().union(*self)))
-        if table.cell(row, "operator") and table.cell(row, "operator") not in self.unneeded:
-            found.append(table.known_name(row, "operator", self.resources, "resource"))
-        return [own for own in found if own not in self.unneeded or own in self.machines]
-
-
-def add_shifts(builder: ShopBuilder, tables: Sequence[Table], names: Names) -> None:
-    for table, row in rows_in(tables):
-        with table.blaming(row, "days"):
-            is_closed = not weekdays(days := table.cell(row, "days"))
-        hours = ["00:00" if is_closed else _clock_time(table, row, role) for role in ("from", "to")]
-        for owner, units in _owners_and_units(table, row, "capacity", names):
-            with table.blaming(row):
-                source = table.place(row)
-                builder.add_shift(days, *hours, machine=owner, capacity=units, source=source)
-
-
-def add_downtime(builder: ShopBuilder, tables: Sequence[Table], names: Names) -> None:
-    """Add the downtime tables' rows. One with no end, as in a list of holidays, closes its day."""
-    for table, row in rows_in(tables):
-        start = table.moment(row, "start")
-        end = table.moment(row, "end" if table.cell(row, "end") else "start", day_end=True)
-        if end == start and not table.cell(row, "end"):
-            table.require("end")
-            raise table.error(row, "end", "the end is empty")
-        for owner, units in _owners_and_units(table, row, "amount", names):
-            with table.blaming(row):
-                builder.add_downtime(start, end, machine=owner, amount=units)
-
-
-def _owners_and_units(
-    table: Table, row: Row, role: str, names: Names
-) -> list[tuple[str | None, Exact | None]]:
-    """In a row for both a machine and a resource, the units are the resource's."""
-    owners = names.owners(table, row)
-    units = table.number(row, role) if table.cell(row, role) else None
-    return [(owner, units if owner == owners[-1] else None) for owner in owners]
+            builder.add_machine(
+                name,
+                group=group,
+                count=count,
+                state=state,
+                batch_capacity=room,
+                efficiency=efficiency,
+            )
 
 
 def add_precedences(builder: ShopBuilder, tables: Sequence[Table], jobs: Jobs) -> None:
@@ -222,11 +188,3 @@ def machine_in(table: Table, row: Row, machines: Collection[str]) -> str | None:
 
 def rows_in(tables: Iterable[Table]) -> Iterator[tuple[Table, Row]]:
     return ((table, row) for table in tables for row in table.rows)
-
-
-def _clock_time(table: Table, row: Row, role: str) -> str:
-    text = table.cell(row, role)
-    text = f"{text}:00" if re.fullmatch(r"\d\d?", text) else text
-    with table.blaming(row, role):
-        seconds_into_day(text)
-    return text

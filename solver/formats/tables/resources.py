@@ -19,6 +19,8 @@ _SEVERAL = re.compile(r"\s*(?:[,;/|+&]|\bor\b|\band\b)\s*")
 # The roles that a shop with no secondary resources does not read
 _FOR_RESOURCES = {
     "shifts": ("capacity", "operator"),
+    "breaks": ("operator",),
+    "overtime": ("amount", "operator"),
     "downtime": ("amount", "operator"),
     "fixed": ("resources", *_HELD),
 }

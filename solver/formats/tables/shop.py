@@ -5,7 +5,7 @@ from functools import cache
 from itertools import chain
 
 from solver.formats.reading import Reading
-from solver.formats.tables import plant, resources
+from solver.formats.tables import hours, plant, resources
 from solver.formats.tables.cells import is_number
 from solver.formats.tables.columns import Table
 from solver.formats.tables.jobs import Jobs, has_recipes
@@ -141,7 +141,7 @@ def _build(
     if declared and undeclared:
         tables["machines"][0].note(f"no row for {min(undeclared)!r}, which is taken as one machine")
     machines = undeclared | singles | groups
-    for own in (jobs.values, machines):
+    for own in (jobs.values, machines, routes.steps):
         mention_lookalikes(own, reading)
     rules = [rule for table in tables["setups"] for rule in changeovers(table, machines)]
     changing = {side[0] for rule in rules for side in (rule.before, rule.after)}
@@ -172,8 +172,7 @@ def _build(
         {*products, *routes.recipes},
     )
     resources.add_needs(builder, tables["needs"], jobs, machines, held)
-    plant.add_shifts(builder, tables["shifts"], names := plant.Names(machines, held, unneeded))
-    plant.add_downtime(builder, tables["downtime"], names)
+    hours.add_hours(builder, tables, hours.Names(machines, held, unneeded))
     plant.add_precedences(builder, tables["precedences"], jobs)
     plant.add_fixed(builder, tables["fixed"], jobs, machines)
     return builder

@@ -28,6 +28,10 @@ class Sheet:
     flaws: dict[tuple[int, int], str] = field(default_factory=dict)  # by row number and column
 
 
+class DateCell(str):
+    """A workbook's date at 00:00, which may mean that moment or the whole day."""
+
+
 def guard(text: str) -> str:
     """A cell that a spreadsheet shows as text, where it would have run it as a formula."""
     return f"'{text}" if _FORMULA.match(text) else text

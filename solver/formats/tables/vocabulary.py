@@ -104,6 +104,7 @@ def layout(roles: str, required: str = "", **entries: str) -> Layout:
 
 
 JOB_VALUES = ("family", "release", "due", "weight", "sublots", "product", "quantity")
+_SPANS = layout("date start end machine amount operator", "start", operator="operator tool")
 LAYOUTS = {
     "operations": layout(
         "job operation machine duration time_per_piece setup lag earliest_start interruptible "
@@ -112,7 +113,7 @@ LAYOUTS = {
     ),
     "jobs": layout("job size " + " ".join(JOB_VALUES), "job"),
     "shifts": layout(
-        "days from to machine capacity operator",
+        "valid_from valid_to days from to machine capacity operator",
         "days from to",
         capacity="capacity count",
         operator="operator tool",
@@ -123,8 +124,15 @@ LAYOUTS = {
     "fixed": layout(
         "job operation machine start end resources operator tool", "job operation machine start"
     ),
-    "downtime": layout("start end machine amount operator", "start", operator="operator tool"),
-    "machines": layout("group count state batch_capacity machine"),
+    "downtime": _SPANS,
+    "overtime": _SPANS,
+    "breaks": layout(
+        "days from to machine operator",
+        "from to",
+        operator="operator tool",
+        **{"from": "start", "to": "end"},
+    ),
+    "machines": layout("group count state batch_capacity efficiency machine"),
     "settings": layout("name value", "name value"),
     "secondary_resources": layout(
         "resource group capacity",

@@ -3,11 +3,12 @@
 import io
 import re
 import zipfile
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 from solver.errors import InputError
-from solver.formats.tables.spreadsheet import Sheet, cell_text
+from solver.formats.tables.spreadsheet import DateCell, Sheet, cell_text
 from solver.model.limits import require_within_limit
 
 _CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})(\d{1,7})"([^>]*)>')
@@ -41,7 +42,10 @@ def workbook_sheets(data: bytes, path: Path) -> list[Sheet]:
 
 def _grid(sheet: Any) -> list[list[str]]:
     """A merged cell's value stands in each of its rows, and across them unless it is a title."""
-    rows = [[cell_text(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False)]
+    rows = [
+        [DateCell(cell) if type(cell) is date else cell_text(cell) for cell in row]
+        for row in sheet.to_python(skip_empty_area=False)
+    ]
     for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
         if top < len(rows) and left < len(rows[top]):
             is_title = sum(map(bool, rows[top])) == 1 and right > left

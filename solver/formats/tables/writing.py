@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Iterator, Sequence
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -20,6 +20,7 @@ from solver.model.units import ticks_text
 
 Rows: TypeAlias = list[Sequence[object]]  # a header, then the rows
 Tables: TypeAlias = dict[str, Rows]
+_ENDS = {"jobs": ("due", "must_end_by"), "downtime": ("end",), "overtime": ("end",)}
 _MOST_ROWS = 1_048_576
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
@@ -27,7 +28,7 @@ _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 def write_tables(tables: Tables, path: Path) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     if path.suffix.lower() == ".xlsx":
-        write_workbook(tables, path)
+        write_workbook({name: _unmistakable(name, rows) for name, rows in tables.items()}, path)
         return
     path.mkdir(exist_ok=True)
     for name, rows in tables.items():
@@ -35,6 +36,23 @@ def write_tables(tables: Tables, path: Path) -> None:
             csv.writer(file, lineterminator="\n").writerows(
                 [guard(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
             )
+
+
+def _unmistakable(table: str, rows: Rows) -> Rows:
+    """A date cell that ends something means midnight or its whole day, by the cells around it."""
+    header, *body = (list[Any](row) for row in rows)
+    for column in (index for index, name in enumerate(header) if name in _ENDS.get(table, ())):
+        for row in body:
+            if isinstance(when := row[column], date) and not isinstance(when, datetime):
+                row[column] = datetime.combine(when, time()) + timedelta(days=1)
+        if any(isinstance(row[column], datetime) and row[column].time() != time() for row in body):
+            continue
+        start = header.index("start") if "start" in header else None
+        for row in body:
+            has_timed_start = start is not None and str(row[start])[10:] not in ("", " 00:00:00")
+            if isinstance(when := row[column], datetime) and not has_timed_start:
+                row[column] = when.date() - timedelta(days=1)
+    return [header, *body]
 
 
 def write_workbook(tables: Tables, path: Path) -> None:
@@ -112,16 +130,6 @@ def _moments(shop: Shop, ticks: Ints, default: int = NO_TIME) -> list[Any]:
     ]
 
 
-def _deadlines(shop: Shop, ticks: Ints) -> list[Any]:
-    """A date cell at midnight reads as that day's end, so midnight is written as the day before."""
-    return [
-        when.date() - timedelta(days=1)
-        if isinstance(when, datetime) and when.time() == datetime.min.time()
-        else when
-        for when in _moments(shop, ticks)
-    ]
-
-
 def _steps(shop: Shop, operations: Ints) -> tuple[list[str], list[int]]:
     jobs = shop.job_of[operations]
     return [shop.job_names[job] for job in jobs], (operations - shop.job_start[jobs] + 1).tolist()
@@ -157,7 +165,7 @@ def _jobs(shop: Shop, with_setups: bool) -> Rows:
         "job": shop.job_names,
         "family": [f"F{number}" if with_setups else None for number in family],
         "release": _moments(shop, shop.release, 0),
-        "due": _deadlines(shop, shop.due),
+        "due": _moments(shop, shop.due),
         "weight": _amounts(shop.weight, 10**shop.weight_places, 10**shop.weight_places),
         "sublots": [count if shop.is_flow_shop else None for count in shop.sublots.tolist()],
     }
@@ -211,11 +219,11 @@ def _plant_tables(shop: Shop, plant: Plant, with_setups: bool) -> Tables:
         ],
         "downtime": [
             ("machine", "start", "end"),
-            *(
-                (name, *_moments(shop, span[:1]), *_deadlines(shop, span[1:]))
-                for name, own in calendars
-                for span in own.downtime
-            ),
+            *((name, *_moments(shop, span)) for name, own in calendars for span in own.downtime),
+        ],
+        "overtime": [
+            ("machine", "start", "end"),
+            *((name, *_moments(shop, span)) for name, own in calendars for span in own.overtime),
         ],
         "shifts": [
             ("machine", "days", "from", "to"),

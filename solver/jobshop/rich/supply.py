@@ -57,7 +57,7 @@ def run(
     start, give_up = NEVER, max(time, supply.settled) + supply.week
     while done < work:
         opens, room = _shared_stretch(hours, holds, machine, time, done)
-        if opens > give_up and start == NEVER:
+        if opens > give_up:
             return NEVER, NEVER
         if opens > time:
             time = opens
@@ -69,6 +69,7 @@ def run(
                 if done < hold.part <= done + step:
                     hold.until = time + hold.part - done
             time, done = time + step, done + step
+            give_up = max(time, supply.settled) + supply.week
     return min(start, time), time
 
 

@@ -1,0 +1,161 @@
+"""The tables that say when machines and resources are there: shifts, breaks, overtime, downtime."""
+
+import re
+from collections.abc import Collection, Sequence
+from datetime import date, datetime, time, timedelta
+from typing import NamedTuple
+
+from solver.errors import quoted
+from solver.formats.tables.columns import Row, Table
+from solver.formats.tables.plant import machine_in, rows_in
+from solver.model.builder import ShopBuilder
+from solver.model.clock import Moment
+from solver.model.dates import seconds_into_day, weekdays
+from solver.model.shifts import DAY
+from solver.model.units import Exact
+
+# A spreadsheet keeps 24:00 as midnight after its first day.
+_FIRST_DAYS = re.compile(r"(1899-12-3[01]|190[04]-01-0[12])(?: |$)")
+_LONGEST_SHIFT = 18 * 3600
+
+
+class Names(NamedTuple):
+    """What the rows of these tables may name, groups included."""
+
+    machines: Collection[str]
+    resources: Collection[str]
+    unneeded: Collection[str]  # resources that are listed, in a shop that needs none
+
+    def owners(self, table: Table, row: Row) -> list[str | None]:
+        """The machine and the resource that a `row` of a `table` is for; None for all machines."""
+        found: list[str | None] = []
+        if table.cell(row, "machine") or not table.cell(row, "operator"):
+            name = table.cell(row, "machine")
+            is_known = any(name in own for own in self)
+            found.append(name if is_known else machine_in(table, row, set().union(*self)))
+        if table.cell(row, "operator") and table.cell(row, "operator") not in self.unneeded:
+            found.append(table.known_name(row, "operator", self.resources, "resource"))
+        return [own for own in found if own not in self.unneeded or own in self.machines]
+
+
+def add_hours(builder: ShopBuilder, tables: dict[str, list[Table]], names: Names) -> None:
+    """Give the `builder` all of the `tables` of hours, whose rows have these `names`."""
+    _add_shifts(builder, tables["shifts"], names)
+    for table, row in rows_in(tables["breaks"]):
+        begins, ends = (_clock_time(table, row, role) for role in ("from", "to"))
+        for owner in names.owners(table, row):
+            with table.blaming(row):
+                days = table.cell(row, "days") or "daily"
+                builder.add_break(begins, ends, days=days, machine=owner)
+    for kind, add in (("overtime", builder.add_overtime), ("downtime", builder.add_downtime)):
+        for table, row in rows_in(tables[kind]):
+            span = _span(table, row)
+            for owner, units in _owners_and_units(table, row, "amount", names):
+                with table.blaming(row):
+                    add(*span, machine=owner, amount=units)
+    for table in tables["overtime"] * (not tables["shifts"]):
+        table.note("this opens nothing, since with no `shifts` everything is always open")
+
+
+def _add_shifts(builder: ShopBuilder, tables: Sequence[Table], names: Names) -> None:
+    weeks: dict[str | None, tuple[set[int], str]] = {}
+    for table, row in rows_in(tables):
+        owners = _owners_and_units(table, row, "capacity", names)
+        with table.blaming(row, "days"):
+            day = table.date(days := table.cell(row, "days"), "days")
+            open_days = [] if day else weekdays(days)
+        if day:
+            table.note("a row with a date in place of weekdays is read as overtime on that day")
+            span = _on_day(table, row, day, ("from", "to"))
+            for owner, units in owners:
+                with table.blaming(row):
+                    builder.add_overtime(*span, machine=owner, amount=units)
+            continue
+        opens, closes = _shift_hours(table, row) if open_days else ("00:00", "00:00")
+        first, last = (_date(table, row, role) for role in ("valid_from", "valid_to"))
+        for owner, units in owners:
+            with table.blaming(row):
+                builder.add_shift(
+                    days,
+                    opens,
+                    closes,
+                    machine=owner,
+                    capacity=units,
+                    valid_from=first,
+                    valid_to=last,
+                    source=table.place(row),
+                )
+            if open_days and owner not in names.resources:
+                weeks.setdefault(owner, (set(), table.place(row)))[0].update(open_days)
+    general = len(weeks.get(None, ((),))[0])
+    for owner, (own, place) in weeks.items():
+        if 2 * len(own) <= general:
+            tables[0].reading.note(
+                f"{place}: {quoted(str(owner))} is open on only {len(own)} of the week's days, "
+                f"since its own rows replace the general ones, which have {general}. To add hours, "
+                "repeat those rows for it, or use a table `overtime`"
+            )
+
+
+def _shift_hours(table: Table, row: Row) -> tuple[str, str]:
+    hours = _clock_time(table, row, "from"), _clock_time(table, row, "to")
+    opens, closes = map(seconds_into_day, hours)
+    if 0 < closes < opens < DAY // 2 and (length := closes + DAY - opens) >= _LONGEST_SHIFT:
+        table.reading.note(
+            f"{table.place(row)}: this shift lasts {length / 3600:g} hours, into the next day. "
+            f"If it ends in the afternoon, write {closes // 3600 + 12}:{closes // 60 % 60:02}"
+        )
+    return hours
+
+
+def _date(table: Table, row: Row, role: str) -> date | None:
+    if not (text := table.cell(row, role)):
+        return None
+    with table.blaming(row, role):
+        if when := table.date(text, role):
+            return when
+    raise table.error(row, role, f"{quoted(text)} is no date such as 2031-03-04")
+
+
+def _span(table: Table, row: Row) -> tuple[Moment, Moment]:
+    """A row with no end, as in a list of holidays, is for its whole day."""
+    if table.cell(row, "date") and not table.date(table.cell(row, "start"), "start"):
+        day = _date(table, row, "date")
+        assert day
+        is_whole = not table.cell(row, "start") and not table.cell(row, "end")
+        return (day, day) if is_whole else _on_day(table, row, day, ("start", "end"))
+    start = table.moment(row, "start")
+    if table.cell(row, "end"):
+        return start, table.moment(row, "end", day_end=True)
+    with table.blaming(row, "start"):
+        day = table.date(table.cell(row, "start"), "start")
+    if not day or isinstance(day, datetime):
+        table.require("end")
+        raise table.error(row, "end", "the end is empty")
+    return day, day
+
+
+def _on_day(table: Table, row: Row, day: date, roles: tuple[str, str]) -> tuple[Moment, Moment]:
+    table.require(*roles)
+    opens, closes = (seconds_into_day(_clock_time(table, row, role)) for role in roles)
+    start = datetime.combine(day, time()) + timedelta(seconds=opens)
+    return start, start + timedelta(seconds=(closes - opens) % DAY or DAY)
+
+
+def _owners_and_units(
+    table: Table, row: Row, role: str, names: Names
+) -> list[tuple[str | None, Exact | None]]:
+    """In a row for both a machine and a resource, the units are the resource's."""
+    owners = names.owners(table, row)
+    units = table.number(row, role) if table.cell(row, role) else None
+    return [(owner, units if owner == owners[-1] else None) for owner in owners]
+
+
+def _clock_time(table: Table, row: Row, role: str) -> str:
+    text = table.cell(row, role)
+    if day := _FIRST_DAYS.match(text):
+        text = text[day.end() :] or "00:00"
+    text = f"{text}:00" if re.fullmatch(r"\d\d?", text) else text
+    with table.blaming(row, role):
+        seconds_into_day(text)
+    return text
