@@ -1,5 +1,6 @@
 """The docs' examples run, their commands parse, and their records verify."""
 
+import csv
 import re
 import shlex
 from dataclasses import fields
@@ -66,3 +67,15 @@ def test_every_parameter_and_public_name_is_documented():
 def test_a_record_beats_the_listed_makespan(shared, path):
     (verdict,) = islands.check(path.stem, path)
     assert verdict.objectives["makespan"] < listing_named(path.stem).best_known
+
+
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "docs/records/rich").glob("*.csv")), ids=lambda p: p.stem
+)
+def test_a_rich_record_beats_its_listed_value(shared, path):
+    with (shared / "reference/rich-shops.csv").open() as file:
+        listed = next(row for row in csv.DictReader(file) if row["instance"] == path.stem)
+    (instance,) = (shared / "instances" / listed["set"]).glob(f"{path.stem}.*")
+    (verdict,) = islands.check(instance, path)
+    objective = "makespan" if listed["set"] == "workers" else "total_tardiness"
+    assert verdict.objectives[objective] < int(listed["best_known"])
