@@ -18,7 +18,7 @@ from islands.archipelago.portfolio import (
     require_fit_for_run,
 )
 from islands.archipelago.progress import ProgressCallback
-from islands.instances import Instance, ReadOptions, draft_of
+from islands.instances import Instance, ReadOptions, draft_of, settled_with_notes
 from islands.results.plans import PlanSource, read_plan, replanned_at
 from islands.runs.folder import RunFolder
 from islands.runs.result import Result
@@ -30,11 +30,12 @@ from solver.arrays import Ints
 from solver.errors import InputError
 from solver.formats.reading import Reading
 from solver.model.clock import Moment
+from solver.model.hard_limits import with_limits
 from solver.model.objectives import choose_objectives
-from solver.model.replanning import following_genes
+from solver.model.replanning.genes import following_genes
 from solver.model.schedule import default_front_size
 from solver.model.shop import Shop
-from solver.model.verify import objective_values
+from solver.model.verify import point_of
 from solver.pareto.points import Solutions
 from solver.schedules import build_schedules, followable_genes
 
@@ -58,7 +59,9 @@ def solve(
     front_size: int | None = None,
     checkpoint_every: float | str = 60.0,
     start_from: PlanSource | None = None,
+    solution: int | None = None,
     now: Moment | None = None,
+    limits: Mapping[str, float] | None = None,
     progress: ProgressCallback | None = None,
     **reading: Unpack[ReadOptions],
 ) -> Result:
@@ -84,7 +87,11 @@ def solve(
         front_size: The most points to keep. The default is 1,000, or fewer in a large shop.
         checkpoint_every: The time between two saves of the run folder.
         start_from: An earlier plan: a `Result`, a run folder, or an exported schedule.
-        now: A time or date. What the earlier plan starts before it is fixed.
+        solution: Which schedule of that run. The default is its knee.
+        now: A time or date. Only what is left then is planned, by the shop's progress and else by
+            the earlier plan.
+        limits: Hard upper limits on any objectives, as in `{"makespan": 205}`. If no schedule
+            within all hard limits is found, the result has the nearest and the status `unmet`.
         progress: A function that gets a `Progress` a few times a second, and stops the run by
             returning True.
         **reading: The options of `read_shop`.
@@ -96,14 +103,12 @@ def solve(
     """
     draft = draft_of(instance, Reading(**reading))
     names = None if objectives is None else listed(objectives)
-    if now is not None and start_from is None:
-        raise InputError("--now needs the plan so far: give it with --start-from")
-    plan = (
-        None if start_from is None else read_plan(start_from, draft.shop, reading.get("encoding"))
-    )
-    if plan and (now is not None or "plan_change" in (names or ())):
-        draft = replanned_at(draft, plan, now)
-    shop = draft.settled()
+    known_notes = len(draft.shop.notes)
+    plan = read_plan(start_from, draft.shop, solution, reading.get("encoding"))
+    draft = replace(draft, shop=with_limits(draft.shop, limits or {}))
+    measures_change = now is not None or "plan_change" in (*(names or ()), *(limits or ()))
+    draft = replanned_at(draft, plan, now, measures_change=measures_change)
+    shop = settled_with_notes(draft, known_notes)
     chosen = None if islands is None else [entry_for(choice) for choice in listed(islands)]
     if chosen == []:
         raise InputError("name at least one island")
@@ -128,11 +133,11 @@ def solve(
     )
     require_fit_for_run(chosen or (), settings)
     state = new_state(shop, settings)
-    if start_from is not None and plan:
+    if start_from is not None and draft.followed:
         front = _earlier_front(start_from, shop)
-        _start_with(following_genes(shop, plan) if front is None else front, shop, state)
+        _start_with(following_genes(shop, draft.followed) if front is None else front, shop, state)
     folder = None if out is None else RunFolder(Path(out))
-    with folder.created(shop) if folder else nullcontext():
+    with folder.created(shop, plan, has_now=now is not None) if folder else nullcontext():
         return search(shop, state, entries, folder, address, progress)
 
 
@@ -171,7 +176,7 @@ def resume(
         )
         if state.status == "optimal" or state.is_spent():
             if state.status != "optimal":
-                state.status = "finished"
+                state.status = state.ending("finished", shop.penalty)
                 log.info("the run has spent its budget; --time or --evals adds more")
             with closing(Saver(shop, folder)) as saver:
                 return saver.save(state).result()
@@ -217,7 +222,6 @@ def _earlier_front(source: PlanSource, shop: Shop) -> Ints | None:
 def _start_with(genes: Ints, shop: Shop, state: RunState) -> None:
     settings, genes = state.settings, followable_genes(shop, genes)
     schedules = build_schedules(shop, genes)
-    scored = [objective_values(shop, schedule) for schedule in schedules]
-    points = np.array([[values[name] for name in settings.objectives] for values in scored])
+    points = np.array([point_of(shop, schedule, settings.objectives) for schedule in schedules])
     change = state.archive.judge(points, settings.front_size)
     state.archive = state.archive.apply(change, Solutions(points, genes), EARLIER_RUN)

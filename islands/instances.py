@@ -1,5 +1,6 @@
 """Reading an instance: whatever the solver reads, or the copy in a run folder."""
 
+import logging
 import os
 from collections.abc import Mapping
 from dataclasses import replace
@@ -61,8 +62,17 @@ def draft_of(instance: Instance, reading: Reading) -> Draft:
 
             instance = read_stored_shop(stored)
     if isinstance(instance, Shop):
-        return Draft(_with_clock(instance, new_clock(reading.start, reading.unit)))
+        draft = Draft.of(instance)
+        return replace(draft, shop=_with_clock(draft.shop, new_clock(reading.start, reading.unit)))
     return read.read_draft(instance, reading)
+
+
+def settled_with_notes(draft: Draft, known: int) -> Shop:
+    """Settle a `draft`, and log its notes but for the first so many, which are `known`."""
+    shop = draft.settled()
+    for note in shop.notes[known:]:
+        logging.getLogger("islands").warning("%s", note)
+    return shop
 
 
 def _with_clock(shop: Shop, given: Clock) -> Shop:

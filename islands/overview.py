@@ -8,6 +8,7 @@ from solver.model.calendar import Calendar
 from solver.model.limits import NO_TIME
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
+from solver.model.verify import completions
 from solver.model.verify.queues import batch_leaders
 
 
@@ -27,16 +28,9 @@ def machine_order(shop: Shop) -> list[int]:
     return sorted(range(shop.machines), key=keys.__getitem__)
 
 
-def job_ends(shop: Shop, schedule: Schedule) -> Ints:
-    """When each job of the `shop` is complete in a `schedule`."""
-    ends = np.full(shop.jobs, NO_TIME)
-    np.maximum.at(ends, shop.job_of[schedule.operation], schedule.end)
-    return ends
-
-
 def lateness(shop: Shop, schedule: Schedule) -> Ints:
     """Each job's lateness, which is negative if it is early, and NO_TIME if it has no due date."""
-    return np.where(shop.due == NO_TIME, NO_TIME, job_ends(shop, schedule) - shop.due)
+    return np.where(shop.due == NO_TIME, NO_TIME, completions(shop, schedule) - shop.due)
 
 
 def batch_numbers(shop: Shop, schedule: Schedule) -> Ints:

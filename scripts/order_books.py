@@ -26,7 +26,7 @@ from solver.algorithms.parameters import TabuParameters
 from solver.formats.read import read_draft
 from solver.formats.reading import Reading
 from solver.formats.tables.writing import tables_of, write_tables
-from solver.model.replanning import following_genes
+from solver.model.replanning.genes import following_genes
 from solver.model.verify import objective_values
 from solver.schedules import build_schedules
 
@@ -112,8 +112,9 @@ def plant(instance: str, seconds: float) -> None:
         islands.export(run, plan, solution=run.pick(best=TARDINESS))
         now = _write_breakdown(run, broken)
         draft = read_draft(broken, Reading())
-        kept = read_plan(plan, draft.shop)
-        waiting = replanned_at(draft, kept, now).settled()
+        draft = replanned_at(draft, read_plan(plan, draft.shop), now, measures_change=True)
+        waiting, kept = draft.settled(), draft.followed
+        assert kept
         (schedule,) = build_schedules(waiting, following_genes(waiting, kept)[:1])
         new = islands.solve(broken, start_from=plan, now=now, time=10, seed=1)
     waited = objective_values(waiting, schedule)[TARDINESS] / shop.ticks_per_unit

@@ -8,7 +8,7 @@ import numpy as np
 
 from islands.instances import draft_of
 from solver.formats.reading import Reading
-from solver.model.replanning import Plan, replanned
+from solver.model.replanning.plan import Plan, PlanRow
 
 HEADERS = {
     "operations": "job,operation,machine,duration,lag,earliest_start,interruptible",
@@ -96,11 +96,11 @@ def written(tables, folder="plant"):
 def with_plan(tables):
     """The plant as a shop, with its earlier plan. So it has the data for every objective."""
     draft = draft_of(written(tables), Reading())
-    firsts = dict(zip(draft.shop.job_names, draft.shop.job_start, strict=False))
-    operations = np.array([firsts[job] + step - 1 for job, step in tables["plan"]])
-    starts = np.array(list(tables["plan"].values()), float)
-    plan = Plan("plan", operations, [""] * len(starts), starts, starts)
-    return replanned(draft, plan, None).settled()
+    rows = [
+        PlanRow(job, str(step), "", start, start, f"{step}")
+        for (job, step), start in tables["plan"].items()
+    ]
+    return draft.replanned(Plan("plan", rows), None, measures_change=True).settled()
 
 
 class BruteForce:

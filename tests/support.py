@@ -17,11 +17,15 @@ from click.testing import CliRunner
 
 from islands import ShopBuilder
 from islands.cli import main
+from islands.runs.saver import Saver
+from islands.runs.settings import Settings
+from islands.runs.state import new_state
 from solver.algorithms.context import Context
 from solver.algorithms.parameters import TabuParameters
 from solver.algorithms.registry import BUILT_IN
 from solver.model.objectives import default_objectives
 from solver.model.verify import objective_values, violations
+from solver.pareto.archive import archive_of
 from solver.schedules import build_schedules
 
 ROOT = Path(__file__).parents[1]
@@ -112,6 +116,16 @@ def evolve(island, evaluations):
     while island.evaluations < stop:
         island.step(stop - island.evaluations)
     return island
+
+
+def result_of(shop, solutions, objectives=None):
+    state = new_state(
+        shop, Settings(objectives or default_objectives(shop), None, 1, None, 1, 1, 1, 0, 1000, 1)
+    )
+    state.add_island("nsga2")
+    state.archive = archive_of(solutions, 0)
+    state.sample_history()
+    return Saver(shop, None).result(state)
 
 
 def assert_verified(shop, objectives, solutions):

@@ -55,7 +55,7 @@ def public_callables():
     described = (ROOT / "docs/python.md").read_text()
     for name in islands.__all__:
         yield name, (value := getattr(islands, name))
-        for member, method in vars(value).items() if inspect.isclass(value) else ():
+        for member, method in inspect.getmembers(value) if inspect.isclass(value) else ():
             is_public = name == "ShopBuilder" or re.search(rf"\b{member}\(", described)
             if is_public and not member.startswith("_") and inspect.isroutine(method):
                 yield f"{name}.{member}", getattr(value, member)

@@ -68,6 +68,7 @@ class Coordinator:
             self.fleet.collect(0 if self.pacing.countable(self.fleet.islands) else _POLL_SECONDS)
             self._merge_turns()
         self._wind_down()
+        status = self.state.ending(status, self.shop.penalty)
         self.state.status = "optimal" if self.state.is_optimal(self.saver.bounds) else status
 
     def close(self) -> None:

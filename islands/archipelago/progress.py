@@ -30,7 +30,8 @@ class Progress:
         evaluations: The evaluations so far, over all islands.
         evaluations_left: What is left of them, if the run has such a budget.
         front_size: The number of points on the front.
-        best: The least value of each objective. It is empty until there is a front.
+        best: The least value of each objective. It is empty until a schedule within all hard limits
+            is found.
         lower_bounds: A value of each objective that no schedule can beat.
         islands: Each island's `label`, `evaluations`, `seconds` of worker time, points `on_front`,
             and `finds` that reached the front even if only for a while.
@@ -53,7 +54,8 @@ def progress_of(shop: Shop, state: RunState, bounds: dict[str, int]) -> Progress
     """Describe a run's `state` in the units of its `shop`, with the simple `bounds` raised."""
     settings, points = state.settings, state.archive.points
     bounds = state.raised(bounds)
-    best = dict(zip(settings.objectives, points.min(axis=0), strict=True)) if len(points) else {}
+    has_front = len(points) and not state.misses_limits(shop.penalty)
+    best = dict(zip(settings.objectives, points.min(axis=0), strict=True)) if has_front else {}
     return Progress(
         seconds=state.search_seconds,
         seconds_left=settings.time and max(settings.time - state.search_seconds, 0.0),

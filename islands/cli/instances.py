@@ -22,7 +22,7 @@ _MOST_COLUMNS = 30
 def info(instance: str, as_json: bool, reading: dict[str, Any]) -> None:
     """Say how an instance was read."""
     record = Reading(**reading)
-    facts = _facts(options.draft_from(instance, record).settled())
+    facts = _facts(options.shop_by(instance, record))
     if as_json:
         click.echo(json.dumps(facts | {"columns": record.roles}, indent=2))
         return
@@ -58,6 +58,7 @@ def _facts(shop: "Shop") -> dict[str, Any]:
         "operations": shop.operations,
         "flexibility": round(shop.machine_choices / shop.operations, 2),
         **_rich_facts(shop),
+        "progress": shop.progress or None,
         "start": shop.clock.start and str(shop.clock.start),
         "unit": shop.clock.unit,
         "objectives": list(default_objectives(shop)),

@@ -93,9 +93,16 @@ replanning = together(
     click.option(
         "--start-from", type=PATH, metavar="PLAN", help="An earlier run, or an exported schedule."
     ),
-    click.option(
-        "--now", metavar="TIME", help="Fix what that plan starts before this time or date."
-    ),
+    click.option("--solution", type=int, help="Which schedule of that run [its knee]."),
+    click.option("--now", metavar="TIME", help="Plan what is left at this time or date."),
+)
+limits = click.option(
+    "--limit",
+    "limits",
+    multiple=True,
+    metavar="NAME=VALUE",
+    callback=lambda context, option, texts: named_numbers(texts, "--limit"),
+    help="A hard upper limit on any objective. May repeat.",
 )
 objectives = click.option("--objectives", metavar="A,B,C", help="One to five objectives.")
 budget = together(
@@ -137,7 +144,14 @@ def draft_from(instance: str, reading: Reading) -> "Draft":
 
 
 def shop_from(instance: str, reading: dict[str, Any]) -> "Shop":
-    return draft_from(instance, Reading(**reading)).settled()
+    return shop_by(instance, Reading(**reading))
+
+
+def shop_by(instance: str, reading: Reading) -> "Shop":
+    from islands.instances import settled_with_notes
+
+    draft = draft_from(instance, reading)
+    return settled_with_notes(draft, len(draft.shop.notes))
 
 
 def take_tuning(options: dict[str, Any]) -> None:

@@ -16,6 +16,7 @@ from solver.formats.reading import Reading
 @click.argument("instance")
 @click.argument("schedule", type=options.PATH)
 @options.replanning
+@options.limits
 @options.reading
 def check(instance: str, schedule: Path, reading: dict[str, Any], **replanning: Any) -> None:
     """Verify a run folder or an exported schedule, and print its objectives.
@@ -83,6 +84,8 @@ def export(
         click.echo(
             "\n".join(map(printable, text.split("\n"))) if sys.stdout.isatty() else text, nl=False
         )
+    for text in result.info.get("missed_limits", ()):
+        remark(f"warning: this schedule misses a hard limit: {text}")
     (row,) = (row for row in result.front.to_pylist() if row["solution"] == solution)
     values = ", ".join(f"{name} {cell_text(row[name])}" for name in result.objectives)
     remark(f"solution {solution}: {values}" + (f"; written to {out}" if out else ""))

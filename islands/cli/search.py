@@ -26,6 +26,7 @@ _ROWS_ON_A_TERMINAL = 25
 @click.command()
 @click.argument("instance")
 @options.objectives
+@options.limits
 @click.option("--islands", metavar="A,B", help="The portfolio, one island for each name.")
 @options.budget
 @click.option("--seed", type=click.IntRange(0), help="[drawn, and recorded]")
@@ -90,6 +91,8 @@ def _search(search: Callable[..., "Result"], quiet: bool) -> None:
         remark(f"stopped and saved; go on with: islands resume {interrupt.result.path}")
         raise
     _print_result(result)
+    if result.status == "unmet":
+        sys.exit(1)
 
 
 def _print_result(result: "Result") -> None:
@@ -99,6 +102,12 @@ def _print_result(result: "Result") -> None:
         _print_islands(result)
     if result.status == "optimal":
         say("The schedule is optimal: it meets the lower bound of every objective.")
+    if result.shop.progress:
+        say(f"{result.shop.progress}.")
+    if missed := result.info.get("missed_limits"):
+        say("No schedule that meets all hard limits was found. In the nearest:")
+        for text in missed:
+            say(f"  {text}")
     effort = f"{result.evaluations:,} evaluations in {result.search_seconds:.1f} s"
     say(f"Front of {len(result.front)}, from {effort} with seed {result.info['seed']}")
     say(f"Saved in {result.path}")

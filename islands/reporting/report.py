@@ -11,12 +11,14 @@ from plotly.offline import get_plotlyjs
 
 from islands.overview import batch_numbers, closed_spans, closed_until, lateness, machine_order
 from islands.results.export import write_output
-from islands.results.schedule_files import to_schedules
+from islands.results.notation import carried_over
+from islands.results.schedule_tables import to_schedules
 from islands.runs.result import Result
 from solver.arrays import Ints
 from solver.model.batching import Batching
 from solver.model.clock import SECONDS_IN
 from solver.model.features import Feature
+from solver.model.floor import Status
 from solver.model.limits import NO_TIME
 from solver.model.plant import Plant
 from solver.model.resources import Resources
@@ -102,9 +104,12 @@ def _data(result: Result) -> dict[str, Any]:
         },
         "tasks": {
             "job": job.tolist(),
-            "step": (operation - shop.job_start[job] + 1).tolist(),
+            "step": shop.step_number[operation].tolist(),
+            "label": [shop.step_labels[own] for own in operation] if shop.step_labels else None,
+            "family": [shop.family_labels[own] for own in operation] if shop.step_labels else None,
             "sublot": (np.arange(shop.tasks) - shop.task_start[operation] + 1).tolist(),
         },
+        "carriedOver": carried_over(shop, shop.tasks) if shop.bygones else None,
         "schedules": {number: _by_task(shop, own) for number, own in schedules.items()},
     }
 
@@ -123,6 +128,9 @@ def _plant(shop: Shop, plant: Plant) -> dict[str, Any]:
     return {
         "now": None if plant.now == NO_TIME else plant.now,
         "fixed": np.flatnonzero(plant.is_fixed).tolist(),
+        "status": {}
+        if plant.status is None
+        else {int(own): Status(plant.status[own]).word for own in np.flatnonzero(plant.status)},
         "links": np.column_stack([plant.link_before, plant.link_after]).tolist(),
         "oldPlan": old_plan if shop.has_plan else None,
     }

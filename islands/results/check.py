@@ -1,7 +1,8 @@
 """Verifying a run folder or an exported schedule against its instance."""
 
 import logging
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from math import isclose
 from pathlib import Path
 from typing import Unpack
@@ -9,17 +10,20 @@ from typing import Unpack
 import numpy as np
 import pyarrow as pa
 
-from islands.instances import Instance, ReadOptions, draft_of
+from islands.instances import Instance, ReadOptions, draft_of, settled_with_notes
 from islands.results.plans import PlanSource, read_plan, replanned_as, replanned_at
-from islands.results.schedule_files import read_schedules, to_schedules
+from islands.results.schedule_files import ScheduleFile, read_schedules
+from islands.results.schedule_tables import table_of, to_schedules
 from islands.runs.loading import load_run
+from islands.runs.result import Result
 from solver.errors import InputError
 from solver.formats.reading import Reading
 from solver.model.clock import Moment
+from solver.model.hard_limits import with_limits
 from solver.model.objectives import in_user_units, supported_objectives
 from solver.model.shop import Shop
 from solver.model.units import denominator_of, number_text
-from solver.model.verify import objective_values, violations
+from solver.model.verify import missed_limits, objective_values, violations
 from solver.pareto.points import is_nondominated
 
 log = logging.getLogger("islands")
@@ -45,7 +49,9 @@ def check(
     schedule: str | Path,
     *,
     start_from: PlanSource | None = None,
+    solution: int | None = None,
     now: Moment | None = None,
+    limits: Mapping[str, float] | None = None,
     **options: Unpack[ReadOptions],
 ) -> list[Verdict]:
     """Verify schedules against their shop, and give a verdict on each.
@@ -54,26 +60,48 @@ def check(
         instance: A `Shop`, or anything that `read_shop` reads.
         schedule: A run folder, or a CSV, xlsx, JSON or Parquet file.
         start_from: The earlier plan of a replanned schedule. A run folder knows its own.
+        solution: Which schedule of that earlier run. The default is its knee.
         now: The time or date at which it was replanned.
+        limits: Hard upper limits on objectives. A run folder knows its own.
         **options: The options of `read_shop`.
     """
     draft = draft_of(instance, Reading(**options))
     path = Path(schedule)
     encoding = options.get("encoding")
-    if start_from is not None:
-        draft = replanned_at(draft, read_plan(start_from, draft.shop, encoding), now)
-    elif now is not None:
-        raise InputError("--now needs the plan so far: give it with --start-from")
-    if not path.is_dir():
-        reading = Reading(encoding=encoding)
-        table = read_schedules(path, draft.shop.clock, reading, trusts_dates=False)
-        for note in reading.notes:
-            log.warning("%s", note)
-        return _verdicts(draft.settled(), table)
-    result = load_run(path)
-    if not len(result.front):
+    known_notes, plan = len(draft.shop.notes), read_plan(start_from, draft.shop, solution, encoding)
+    result = load_run(path) if path.is_dir() else None
+    file = None if result else _read(path, draft.shop, encoding)
+    if result and start_from is None and now is None:
+        draft = replanned_as(draft, result)
+    elif file and not plan.rows and now is None and _begins_before_the_start(file):
+        log.warning("%s: the work that it starts before the shop's start is taken as begun", path)
+        draft = replanned_at(draft, file.plan, 0, measures_change=False)
+    else:
+        draft = replanned_at(draft, plan, now, measures_change=True)
+    limits = dict((result.shop if result else draft.shop).limits) | dict(limits or {})
+    shop = settled_with_notes(replace(draft, shop=with_limits(draft.shop, limits)), known_notes)
+    if file:
+        return _check_file(shop, file)
+    if not result or not len(result.front):
         raise InputError(f"{path} has no schedule yet")
-    shop = (replanned_as(draft, result) if start_from is None else draft).settled()
+    return _check_run(shop, result)
+
+
+def _read(path: Path, shop: Shop, encoding: str | None) -> ScheduleFile:
+    reading = Reading(encoding=encoding)
+    file = read_schedules(path, shop, reading)
+    for note in reading.notes:
+        log.warning("%s", note)
+    return file
+
+
+def _begins_before_the_start(file: ScheduleFile) -> bool:
+    rows = file.plan.rows
+    is_one_schedule = len({row.solution for row in rows}) == 1
+    return file.goes_by_dates and is_one_schedule and any(row.start < 0 for row in rows)
+
+
+def _check_run(shop: Shop, result: Result) -> list[Verdict]:
     verdicts = {verdict.solution: verdict for verdict in _verdicts(shop, result.schedules)}
     for row, belongs in zip(result.front.to_pylist(), is_nondominated(result.points), strict=True):
         number = row["solution"]
@@ -88,10 +116,25 @@ def check(
     return list(verdicts.values())
 
 
+def _check_file(shop: Shop, file: ScheduleFile) -> list[Verdict]:
+    plan, second_reading, _ = file
+    verdicts = _verdicts(shop, table_of(shop, plan.rows))
+    if second_reading and not any(verdict.violations for verdict in verdicts):
+        # An export breaks no rule, so a reading that does is the edited one.
+        others = _verdicts(shop, table_of(shop, second_reading))
+        if any(verdict.violations for verdict in others):
+            log.warning(
+                "%s: the other cells break a rule, so they are taken as the edit", plan.source
+            )
+            return others
+    return verdicts
+
+
 def _verdicts(shop: Shop, table: pa.Table) -> list[Verdict]:
     shop, verdicts = _fine_enough_for(table, shop), []
     for number, (schedule, misfits) in to_schedules(shop, table).items():
         faults = misfits + violations(shop, schedule)
+        faults = faults or [miss.text for miss in missed_limits(shop, schedule)]
         ticks = {} if faults else objective_values(shop, schedule)
         names = [name for name in supported_objectives(shop) if name in ticks]
         values = {name: in_user_units(shop, name, ticks[name]).item() for name in names}

@@ -10,8 +10,9 @@ import pyarrow.parquet as pq
 from islands.drawing.front import front_picture
 from islands.drawing.gantt import gantt_picture
 from islands.errors import RunError
-from islands.results.schedule_files import schedule_of
-from islands.results.workbook import plan_tables
+from islands.results.notation import AS_EXPORTED
+from islands.results.schedule_tables import schedule_of
+from islands.results.workbook import plan_tables, schedule_to_export
 from islands.runs.result import Result
 from islands.runs.storage import write_atomically
 from islands.runs.text import csv_text
@@ -45,11 +46,13 @@ def export(
     if format not in FORMATS:
         raise InputError(f"{path}: end the name in .{', .'.join(FORMATS)}, or give --format")
     number = result.pick() if solution is None else solution
-    table = result.schedule(number)
+    table = schedule_to_export(result, number)
     if format == "parquet":
         write_output(result, path, partial(pq.write_table, table))
     elif format == "xlsx":
-        write_output(result, path, partial(write_workbook, plan_tables(result, number)))
+        write_output(
+            result, path, partial(write_workbook, plan_tables(result, number), hidden=AS_EXPORTED)
+        )
     else:
         text = (
             front_picture(result.front, result.objectives, number)
@@ -63,7 +66,7 @@ def export(
 
 def schedule_text(result: Result, solution: int, format: str) -> str:
     """One `solution` of a `result` in a `format` that is text: CSV, JSON or SVG."""
-    table = result.schedule(solution)
+    table = schedule_to_export(result, solution)
     if format == "svg":
         (row,) = (row for row in result.front.to_pylist() if row["solution"] == solution)
         values = {name: row[name] for name in result.objectives}
@@ -76,7 +79,7 @@ def schedule_text(result: Result, solution: int, format: str) -> str:
 
 def write_output(result: Result, path: Path, write: Callable[[Path], object]) -> None:
     """Let `write` fill the `path` atomically, unless that is a file of the `result`'s run."""
-    own_files = ("front", "schedules", "history", "instance", "run")
+    own_files = ("front", "schedules", "history", "instance", "earlier-plan", "run")
     if result.path and path.resolve().parent == result.path.resolve() and path.stem in own_files:
         raise InputError(f"{path} is a part of the run: choose another name")
     try:

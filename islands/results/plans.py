@@ -1,23 +1,27 @@
-"""The earlier plan that a run starts from: a run's knee, or a schedule in a file."""
+"""The earlier plan that a run starts from: a schedule of a run, or one in a file."""
 
 import logging
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
-import pyarrow as pa
 
-from islands.results.schedule_files import indices, read_schedules
+from islands.results.schedule_files import read_schedules
+from islands.results.schedule_tables import schedule_of
+from islands.runs.folder import RunFolder
 from islands.runs.loading import load_run
 from islands.runs.result import Result
 from solver.errors import InputError
 from solver.formats.reading import Reading
-from solver.model.clock import SECONDS_IN, Moment
+from solver.model.clock import Moment
 from solver.model.dates import parse_date
 from solver.model.draft import Draft
+from solver.model.fixed_work import FixedWork
+from solver.model.floor import Status
 from solver.model.limits import NO_TIME
-from solver.model.replanning import Plan, replanned
+from solver.model.replanning.plan import NO_PLAN, UNDER_WAY, Plan, PlanRow
 from solver.model.shop import Shop
 
 log = logging.getLogger("islands")
@@ -25,72 +29,137 @@ log = logging.getLogger("islands")
 PlanSource: TypeAlias = str | Path | Result
 
 
-def read_plan(source: PlanSource, shop: Shop, encoding: str | None = None) -> Plan:
-    """Operations are matched by job and number. Those that the shop no longer has are dropped."""
+def read_plan(
+    source: PlanSource | None, shop: Shop, solution: int | None = None, encoding: str | None = None
+) -> Plan:
+    """Read a plan from its `source`, in the time of today's `shop`.
+
+    Of several schedules it takes the `solution`. A file may need its `encoding`.
+    """
+    if source is None:
+        if solution is not None:
+            raise InputError(
+                "--solution names a schedule of the run in --start-from: give that too"
+            )
+        return NO_PLAN
     if isinstance(source, Result) or not Path(source).is_file():
-        run = source if isinstance(source, Result) else load_run(source)
-        name, table = str(run.path or "the earlier run"), _knee(run, shop)
-    else:
-        reading = Reading(encoding=encoding)
-        name = str(source)
-        table = read_schedules(Path(source), shop.clock, reading, trusts_dates=True)
-        for note in reading.notes:
-            log.warning("%s", note)
-        if len(table["solution"].unique()) > 1:
-            raise InputError(f"{name} holds several schedules: pick one with `islands export`")
-    plan = _matched(name, table.filter(table["sublot"].to_numpy() == 1), shop)
-    if not len(plan.operation):
-        raise InputError(f"{name} is of another instance than {shop.name}: they share no operation")
-    return plan
+        return _plan_of(source if isinstance(source, Result) else load_run(source), solution, shop)
+    reading = Reading(encoding=encoding)
+    plan = read_schedules(Path(source), shop, reading).plan
+    for note in reading.notes:
+        log.warning("%s", note)
+    numbers = {row.solution for row in plan.rows}
+    if solution is None and len(numbers) > 1:
+        raise InputError(f"{source} holds several schedules: pick one with --solution")
+    if solution is not None and solution not in numbers:
+        raise InputError(f"{source} has no solution {solution}")
+    rows = [row for row in plan.rows if row.sublot == 1 and solution in (None, row.solution)]
+    return plan._replace(rows=rows)
 
 
-def replanned_at(draft: Draft, plan: Plan, now: Moment | None) -> Draft:
-    """Give a `draft` its earlier `plan`, and fix what that starts before `now`."""
-    clock = draft.shop.clock
-    if isinstance(now, str) and clock.has_dates:
+def replanned_at(draft: Draft, plan: Plan, now: Moment | None, *, measures_change: bool) -> Draft:
+    """What is left of a `draft` at `now`, by its progress and the earlier `plan`.
+
+    The shop keeps that plan's starts if it `measures_change`.
+    """
+    shop, floor = draft.shop, draft.floor
+    if not plan.rows and now is None:
+        return draft
+    if not plan.rows and not (floor and floor.reports) and not draft.plant.is_fixed.any():
+        raise InputError(
+            "--now needs the plan so far: give it with --start-from, or a table `progress`"
+        )
+    if isinstance(now, str) and shop.clock.has_dates:
         now = parse_date(now, None, compact=True) or now
-    return replanned(draft, plan, None if now is None else clock.time_of(now, "--now"))
+    moment = None if now is None else shop.clock.time_of(now, "--now")
+    # All of a plan's orders may be finished, but its machines would still be there.
+    is_of_this_shop = {row.job for row in plan.rows} & {*shop.job_names} or (
+        now is not None and {row.machine for row in plan.rows} & {*shop.machine_names}
+    )
+    if plan.rows and not is_of_this_shop:
+        raise InputError(
+            f"{plan.source} is of another instance than {shop.name}: they share no job"
+        )
+    return draft.replanned(plan, moment, measures_change=measures_change)
 
 
 def replanned_as(draft: Draft, run: Result) -> Draft:
-    """Give a `draft` the plan and the time from which a `run` was replanned, if it was."""
+    """Give a `draft` the plan and the time with which a `run` was made."""
     old, plant = run.shop, run.shop.plant
-    if not plant or not old.has_plan:
+    if draft.shop.fingerprint == old.fingerprint:
         return draft
-    planned = np.flatnonzero(plant.planned_start != NO_TIME)
-    job, per_unit = old.job_of[planned], old.ticks_per_unit
-    rows = {
-        "job": pa.array(old.job_names).take(job),
-        "operation": planned - old.job_start[job] + 1,
-        "machine": np.array([*old.machine_names, ""])[plant.planned_machine[planned]],
-        "start": plant.planned_start[planned] / per_unit,
-        "end": plant.planned_end[planned] / per_unit,
-    }
-    if resources := plant.resources:
-        held = map(resources.names_of, resources.fixed[planned])
-        rows["resources"] = pa.array(held, pa.list_(pa.string()))
-    now = None if plant.now == NO_TIME else Fraction(plant.now, per_unit)
-    return replanned(draft, _matched(str(run.path), pa.table(rows), draft.shop), now)
-
-
-def _knee(run: Result, shop: Shop) -> pa.Table:
-    """Give the run's knee in the shop's unit, and counted from the shop's start."""
-    table, old, new = run.schedule(run.pick()), run.shop.clock, shop.clock
-    scale = SECONDS_IN[old.unit] / SECONDS_IN[new.unit] if old.unit and new.unit else 1
-    offset = float(new.time_of(old.start, "its start")) if old.start and new.has_dates else 0
-    for name in ("start", "end"):
-        table = table.drop_columns(name).append_column(
-            name, [table[name].to_numpy() * scale + offset]
+    if run.path and (stored := RunFolder(run.path).earlier_plan()):
+        plan, has_now = stored
+        now = (
+            Fraction(plant.now, old.ticks_per_unit)
+            if has_now and plant and plant.now != NO_TIME
+            else 0
         )
-    return table
+        return replanned_at(draft, plan, now if has_now else None, measures_change=old.has_plan)
+    return _as_in_format_2(draft, run) if old.has_plan else draft
 
 
-def _matched(name: str, table: pa.Table, shop: Shop) -> Plan:
-    job, step = indices(table["job"], shop.job_names), table["operation"].to_numpy() - 1
-    fits = (job >= 0) & (step >= 0) & (step < np.diff(shop.job_start)[job])
-    table, operation = table.filter(fits), (shop.job_start[job] + step)[fits]
-    for twice in np.flatnonzero(np.bincount(operation) > 1)[:1]:
-        raise InputError(f"{name}: {shop.operation_name(twice)} is there twice")
-    start, end = (table[column].to_numpy().astype(float) for column in ("start", "end"))
-    held = table["resources"].to_pylist() if "resources" in table.column_names else ()
-    return Plan(name, operation, table["machine"].to_pylist(), start, end, held)
+def _plan_of(run: Result, solution: int | None, shop: Shop) -> Plan:
+    old, name = run.shop, str(run.path or "the earlier run")
+    number = run.pick() if solution is None else solution
+    schedule = schedule_of(run, number)
+    log.info("%s: starting from solution %d%s", name, number, ", its knee" * (solution is None))
+    both_have_units, has_dates = old.clock.unit and shop.clock.unit, shop.clock.has_dates
+    scale = old.clock.seconds_per_unit / shop.clock.seconds_per_unit if both_have_units else 1
+    offset = float(shop.clock.time_of(old.clock.start, "")) if old.clock.start and has_dates else 0
+    status = (
+        np.zeros(old.operations) if not old.plant or old.plant.status is None else old.plant.status
+    )
+    rows = [
+        _row_of(old, operation, machine, start * scale + offset, end * scale + offset)._replace(
+            resources=old.resources.names_of(held) if old.resources else (),
+            status="done" * bool(status[operation] == Status.DONE),
+            end_is=UNDER_WAY * bool(status[operation] == Status.RUNNING),
+        )
+        for operation, sublot, machine, start, end, held in zip(
+            *schedule._replace(
+                start=schedule.start / old.ticks_per_unit, end=schedule.end / old.ticks_per_unit
+            ),
+            strict=True,
+        )
+        if sublot == 0
+    ]
+    bygones = [
+        own._replace(end=None if own.end is None else own.end * scale + offset)
+        for own in old.bygones
+    ]
+    return Plan(name, rows, bygones)
+
+
+def _row_of(shop: Shop, operation: int, machine: int, start: float, end: float) -> PlanRow:
+    return PlanRow(
+        shop.job_names[shop.job_of[operation]],
+        str(shop.step_number[operation]),
+        shop.machine_names[machine] if machine >= 0 else "",
+        float(start),
+        float(end),
+        shop.step_labels[operation] if shop.step_labels else "",
+        shop.family_labels[operation] if shop.family_labels else "",
+    )
+
+
+def _as_in_format_2(draft: Draft, run: Result) -> Draft:
+    """Such a run fixed all that its plan had begun, as it was planned."""
+    old, plant = run.shop, run.shop.plant
+    assert plant
+    planned = np.flatnonzero(plant.planned_start != NO_TIME)
+    times = (own[planned] / old.ticks_per_unit for own in (plant.planned_start, plant.planned_end))
+    rows = list(map(_row_of, [old] * len(planned), planned, plant.planned_machine[planned], *times))
+    draft = replace(draft, shop=draft.shop.with_ticks_per_unit(old.ticks_per_unit))
+    draft = draft.replanned(Plan(str(run.path), rows), None, measures_change=True)
+    if plant.now == NO_TIME:
+        return draft
+    new, now = draft.plant, plant.now * draft.shop.ticks_per_unit // old.ticks_per_unit
+    is_begun = (new.planned_start != NO_TIME) & (new.planned_start < now) & ~new.is_fixed
+    begun = (
+        FixedWork(
+            own, new.planned_machine[own], new.planned_start[own], new.planned_end[own], (), ""
+        )
+        for own in np.flatnonzero(is_begun).tolist()
+    )
+    return draft.with_fixed(begun).with_plant(earliest=new.earliest.clip(now), now=now)

@@ -1,77 +1,115 @@
-"""Schedules as users hand them back: any file to a table, and a table to the verifier's arrays."""
+"""Schedules as users hand them back: from CSV, a workbook, JSON or Parquet, and perhaps edited."""
 
 import io
 import json
+import math
+from collections import Counter
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from islands.runs.result import Result
-from solver.arrays import Flags, Floats, Ints
-from solver.errors import InputError, quoted, suggestion
+from islands.results.edits import Conversion, Edits, Version, conversion
+from islands.results.notation import (
+    AS_EXPORTED,
+    CARRIED_OVER,
+    bygones_in,
+    sheet_names,
+    standing_in,
+)
+from solver.arrays import Floats
+from solver.errors import InputError
 from solver.formats.files import decode, read_bytes
 from solver.formats.reading import Reading
 from solver.formats.tables.columns import Row, Table, header_scorer
 from solver.formats.tables.lists import list_in, list_text
 from solver.formats.tables.spreadsheet import Sheet, csv_sheet, records_sheet
-from solver.formats.tables.vocabulary import layout
+from solver.formats.tables.steps import label_of
+from solver.formats.tables.vocabulary import layout, plain
 from solver.formats.tables.workbook import is_workbook, workbook_sheets
-from solver.model.clock import SECONDS_IN, Clock
+from solver.model.clock import Clock
 from solver.model.limits import MAX_VALUE
-from solver.model.resources import NONE
-from solver.model.schedule import Schedule, most_needs
+from solver.model.replanning.plan import Plan, PlanRow
 from solver.model.shop import Shop
 
 _LAYOUT = layout(
-    "solution job operation sublot machine start end start_at end_at resources",
+    "solution job operation step sublot machine actual_start actual_end start end start_at end_at "
+    f"resources family batch status quantity_done {CARRIED_OVER}",
     "job operation machine",
 )
+_DERIVED = ("work", "setupbefore", "jobdue", "size", "batchsize", "batchcapacity", "amount")
 _LOOSE = 1e-6  # of a unit; timestamps are rounded
 
 
-def read_schedules(path: Path, clock: Clock, reading: Reading, *, trusts_dates: bool) -> pa.Table:
-    """The columns of schedules.parquet, from CSV, a workbook, JSON or Parquet.
+class ScheduleFile(NamedTuple):
+    """A file's rows, with every edit worked in."""
 
-    Where all dates and numbers disagree, `trusts_dates` takes the file to count from another start.
-    """
-    table = Table(_sheet(path, reading), _LAYOUT, reading)
-    table.clock = clock
-    if not table.has("machine") and table.has("resources"):  # Alone, that column has the machines.
-        table.columns["machine"] = table.columns.pop("resources")
+    plan: Plan
+    second_reading: list[PlanRow] | None  # if it is a guess which of two cells was edited
+    goes_by_dates: bool  # it has no numbers that count from the shop's start
+
+
+def read_schedules(path: Path, shop: Shop, reading: Reading) -> ScheduleFile:
+    """Read the file at a `path`, in the time of the `shop`. The `reading` gets the notes."""
+    first, *others = _sheets(path, reading)
+    table = _table(first, shop.clock, reading)
     table.settle()
     if not table.rows:
         raise InputError(f"{path}: no operations follow the header")
-    columns: dict[str, Any] = {
-        role: [_count(table, row, role) for row in table.rows]
-        for role in ("solution", "operation", "sublot")
-    }
-    columns |= {role: [table.name(row, role) for row in table.rows] for role in ("job", "machine")}
-    columns["start"], columns["end"] = _times(table, trusts_dates)
-    if table.has("resources"):
-        held = [list_in(table.cell(row, "resources")) for row in table.rows]
-        columns["resources"] = pa.array(held, pa.list_(pa.string()))
-    return pa.table(columns)
+    _mention_other_columns(table)
+    tolerance = _LOOSE + (0.5 / shop.clock.seconds_per_unit if shop.clock.has_dates else 0)
+    originals, converted = {}, None
+    for own in (
+        _table(sheet, shop.clock, reading) for sheet in others if sheet.name == AS_EXPORTED
+    ):
+        converted = conversion(*_times(own), tolerance)
+        originals = {_key(row): row for row, _ in _versioned_rows(own, converted)}
+    if (converted := converted or conversion(*_times(table), tolerance)) != Conversion():
+        table.note(
+            "its numbers count from another start or in another unit, so its dates are taken"
+        )
+    rows = _versioned_rows(table, converted)
+    _add_work_lists(rows, [own for own in others if own.name != AS_EXPORTED], shop, reading)
+    agreed = Counter(
+        getattr(row, name)
+        for row, versions in rows
+        for name in ("start", "end")
+        if all(
+            abs(own.fields.get(name, getattr(row, name)) - getattr(row, name)) <= tolerance
+            for own in versions
+        )
+    )
+    edits = Edits(agreed, tolerance)
+    choices = [edits.choose(row, versions, originals.get(_key(row))) for row, versions in rows]
+    places = [own.edited_at for own in choices if own.edited_at]
+    guesses = [own.edited_at for own in choices if own.other]
+    if places:
+        more = f", as are {len(places) - 1} more edits" * (len(places) > 1)
+        reading.note(f"{places[0]}: this differs from the export's other cells, and is taken{more}")
+    if guesses:
+        reading.note(f"{guesses[0]}: that this is the edit is a guess. To be sure, make all agree")
+    cells = ((row, table.cell(row, CARRIED_OVER)) for row in table.rows)
+    bygones = [own for row, text in cells if text for own in bygones_in(table, row, text)]
+    plan = Plan(str(path), [own.row for own in choices], bygones)
+    second_reading = [own.other or own.row for own in choices] if guesses else None
+    return ScheduleFile(plan, second_reading, converted != Conversion() or not table.has("start"))
 
 
-def _sheet(path: Path, reading: Reading) -> Sheet:
+def _sheets(path: Path, reading: Reading) -> list[Sheet]:
     data = read_bytes(path)
     if is_workbook(data):
-        return next(iter(workbook_sheets(data, path)), Sheet(str(path), []))
+        sheets = workbook_sheets(data, path) or [Sheet(str(path), [])]
+        return sorted(sheets, key=lambda sheet: sheet.name != "schedule")
     try:
         if data.startswith(b"PAR1"):
             records = pq.ParquetFile(io.BytesIO(data)).read().to_pylist()
-        elif (
-            (text := decode(data, path, reading.encoding, reading.notes))
-            .lstrip()
-            .startswith(("[", "{"))
-        ):
-            records = json.loads(text)
         else:
-            return csv_sheet(text, str(path), header_scorer(_LAYOUT, reading))
+            text = decode(data, path, reading.encoding, reading.notes)
+            if not text.lstrip().startswith(("[", "{")):
+                return [csv_sheet(text, str(path), header_scorer(_LAYOUT, reading))]
+            records = json.loads(text)
     except InputError:
         raise
     except (ValueError, OSError, RecursionError, pa.ArrowException) as error:
@@ -80,131 +118,164 @@ def _sheet(path: Path, reading: Reading) -> Sheet:
         raise InputError(f"{path}: expected a list with an object for each operation")
     for record in (record for record in records if isinstance(record.get("resources"), list)):
         record["resources"] = list_text(map(str, record["resources"]))
-    return records_sheet(records, str(path))
+    return [records_sheet(records, str(path))]
+
+
+def _table(sheet: Sheet, clock: Clock, reading: Reading) -> Table:
+    table = Table(sheet, _LAYOUT, reading)
+    table.clock = clock
+    # Alone, each of these columns stands for another.
+    for lone, role in (("resources", "machine"), ("step", "operation")):
+        if table.has(lone) and not table.has(role):
+            table.columns[role] = table.columns.pop(lone)
+    return table
+
+
+def _mention_other_columns(table: Table) -> None:
+    others = [
+        index
+        for index in table.other_columns()
+        if any(table.column(index)) and plain(table.headers[index]) not in _DERIVED
+    ]
+    if others:
+        table.note(
+            f"ignored column {table.titles(others)}. "
+            "Progress is read from `status`, `quantity_done`, `actual_start` and `actual_end`"
+        )
+
+
+def _key(row: PlanRow) -> tuple[int, str, str, int]:
+    return row.solution, row.job, row.step or row.operation, row.sublot
+
+
+def _times(table: Table) -> tuple[Floats, Floats]:
+    """Each row's start and end by its numbers, and by its dates; NaN where it has none."""
+    has_numbers = table.has("start", "end") or not table.has("start_at", "end_at")
+    has_dates = table.has("start_at", "end_at") and (table.clock.has_dates or not has_numbers)
+
+    def read(is_there: bool, *roles: str) -> Floats:
+        table.require(*roles * is_there)
+        times = [[_time(table, row, role) for role in roles] for row in table.rows if is_there]
+        return np.array(times or np.full((len(table.rows), 2), np.nan), float)
+
+    numbers, dates = read(has_numbers, "start", "end"), read(has_dates, "start_at", "end_at")
+    for row, column in np.argwhere(np.isnan(numbers) & np.isnan(dates))[:1]:
+        role = ("start", "end")[column] + "_at" * (not has_numbers)
+        raise table.error(table.rows[row], role, f"the {role} is empty")
+    return numbers, dates
+
+
+def _versioned_rows(table: Table, converted: Conversion) -> list[tuple[PlanRow, list[Version]]]:
+    numbers, dates = _times(table)
+    numbers = numbers * converted.scale + converted.offset
+    sides = [np.where(np.isnan(numbers), dates, numbers), np.where(np.isnan(dates), numbers, dates)]
+    sides = sides[:: 1 if converted == Conversion() else -1]
+    columns = ["start", "start_at"][:: 1 if converted == Conversion() else -1]
+    orders, times, rows = list(map(_are_in_order, sides)), [side.tolist() for side in sides], []
+    for index, row in enumerate(table.rows):
+        fields, versions = _fields(table, row), []
+        for column, own, order in zip(columns, times, orders, strict=True):
+            place = table.place(row, column if table.has(column) else None)
+            versions.append(
+                Version(
+                    place,
+                    fields | dict(zip(("start", "end"), own[index], strict=True)),
+                    order[index],
+                )
+            )
+        rows.append((_plan_row(table, row, versions[0].fields), versions))
+    return rows
+
+
+def _plan_row(table: Table, row: Row, fields: Any) -> PlanRow:
+    step = table.cell(row, "step")
+    return PlanRow(
+        job=table.name(row, "job"),
+        operation=str(
+            label_of(
+                table,
+                row,
+                "operation",
+                table.cell(row, "operation") or step or table.name(row, "operation"),
+            )
+        ),
+        step=step and str(label_of(table, row, "step", step)),
+        family=table.cell(row, "family"),
+        solution=_count(table, row, "solution"),
+        sublot=_count(table, row, "sublot"),
+        **fields,
+    )
+
+
+def _fields(table: Table, row: Row) -> dict[str, Any]:
+    """Those of a row's fields that a planner may edit, but for its planned times."""
+    fields: dict[str, Any] = {"machine": table.name(row, "machine")} if table.has("machine") else {}
+    if table.has("resources"):
+        fields["resources"] = tuple(list_in(table.cell(row, "resources")))
+    if table.has("status"):
+        fields |= standing_in(table, row)
+    if table.has("quantity_done"):
+        fields["quantity_done"] = float(table.number_or(row, "quantity_done", 0)) or None
+    for role in filter(table.has, ("actual_start", "actual_end")):
+        fields[role] = None if math.isnan(time := _time(table, row, role)) else time
+    return fields
+
+
+def _add_work_lists(
+    rows: list[tuple[PlanRow, list[Version]]], sheets: list[Sheet], shop: Shop, reading: Reading
+) -> None:
+    """Add what the `sheets` of single machines and resources say to the versions of the `rows`."""
+    versions = {_key(row): own for row, own in rows} | {
+        (row.solution, row.job, row.operation, row.sublot): own for row, own in rows
+    }
+    by_label = {_key(row): own for row, own in rows}
+    planned = dict.fromkeys(str(own[0].fields["machine"]) for _, own in rows)
+    machines = sheet_names([*shop.machine_names, *planned])
+    for sheet in sheets:
+        table = Table(sheet, _LAYOUT, reading)
+        table.clock = shop.clock
+        if not table.has("job", "operation", "start", "end"):
+            continue
+        # A resource's list names the machine, and ends where the resource is released.
+        is_for_machine = table.columns.get("machine", 0) == 0 and table.headers[0] != "resource"
+        machine = machines.get(sheet.name) if not table.has("machine") else None
+        _mention_other_columns(table)
+        times = _times(table)[0]
+        for row, own, is_in_order in zip(
+            table.rows, times.tolist(), _are_in_order(times), strict=True
+        ):
+            fields = _fields(table, row) | dict(
+                zip(("start", "end")[: 1 + is_for_machine], own, strict=False)
+            )
+            fields |= {"machine": machine} if machine else {}
+            key = _key(_plan_row(table, row, {"machine": "", "start": 0, "end": 0}))
+            found = by_label.get(key) if table.cell(row, "step") else versions.get(key)
+            if found is None:
+                table.note(
+                    f"job {key[1]} operation {key[2]} is not in the schedule, and is left out"
+                )
+            else:
+                found.append(Version(table.place(row), fields, is_in_order))
+
+
+def _are_in_order(times: Floats) -> list[bool]:
+    rises = np.diff(times[:, 0], prepend=-np.inf, append=np.inf) >= 0
+    return (rises[:-1] & rises[1:]).tolist()
 
 
 def _count(table: Table, row: Row, role: str) -> int:
-    number = table.number(row, role) if role == "operation" else table.number_or(row, role, 1)
-    if not isinstance(number, int):
+    if not isinstance(number := table.number_or(row, role, 1), int):
         raise table.error(row, role, f"the {role} must be a whole number, not {number}")
     return number
 
 
-def _times(table: Table, trusts_dates: bool) -> Floats:
-    """An export has its times as numbers and as dates, and a planner edits either."""
-
-    def read(*roles: str) -> Floats:
-        table.require(*roles)
-        return np.array([[_time(table, row, role) for row in table.rows] for role in roles])
-
-    has_dates = table.has("start_at", "end_at")
-    if has_dates and not table.has("start", "end"):
-        return read("start_at", "end_at")
-    numbers = read("start", "end")
-    if not has_dates or not table.clock.has_dates:
-        return numbers
-    dates = read("start_at", "end_at")
-    numbers, dates = (
-        np.where(np.isnan(numbers), dates, numbers),
-        np.where(np.isnan(dates), numbers, dates),
-    )
-    differ = np.flatnonzero(
-        (abs(dates - numbers) > _LOOSE + 0.5 / SECONDS_IN[str(table.clock.unit)]).any(axis=0)
-    )
-    if not len(differ):
-        return numbers
-    # An export is in order of start, so the edited times are those that are out of order.
-    disorder = [int((np.diff(times[0]) < 0).sum()) for times in (numbers, dates)]
-    are_dates_meant = disorder[1] > disorder[0] or (
-        trusts_dates and len(differ) == len(table.rows) > 1
-    )
-    taken, left = (
-        ("dates", "`start` and `end`")
-        if are_dates_meant
-        else ("numbers", "`start_at` and `end_at`")
-    )
-    table.note(
-        f"numbers and dates disagree in {len(differ)} rows, "
-        f"first in row {table.rows[differ[0]].number}. "
-        f"The {taken} are taken; for the others, delete these and keep {left}"
-    )
-    return dates if are_dates_meant else numbers
-
-
 def _time(table: Table, row: Row, role: str) -> float:
-    """Unrounded. A time before zero is for the verifier to name, and is not refused here."""
-    text, twin = table.cell(row, role), role.removesuffix("_at") if "_" in role else f"{role}_at"
-    if not text and table.cell(row, twin) and table.clock.has_dates:
-        return np.nan
+    """Unrounded, and NaN if empty. A time before zero is for the verifier to name."""
+    if not (text := table.cell(row, role)):
+        return math.nan
     with table.blaming(row, role):
         if when := table.date(text, role):
             return float(table.clock.time_of(when, f"the {role}"))
         if not abs(time := float(table.decimal(text, role))) <= MAX_VALUE:
             raise InputError(f"the {role} is above the limit of {MAX_VALUE:,}")
         return time
-
-
-def to_schedules(shop: Shop, table: pa.Table) -> dict[int, tuple[Schedule, list[str]]]:
-    """Each solution's schedule, and a sentence for each row that fits no task of the shop."""
-    job = indices(table["job"], shop.job_names)
-    machine = indices(table["machine"], shop.machine_names)
-    step, sublot = table["operation"].to_numpy() - 1, table["sublot"].to_numpy() - 1
-    fits = (job >= 0) & (machine >= 0) & (step >= 0) & (sublot >= 0)
-    fits &= (step < np.diff(shop.job_start)[job]) & (sublot < shop.sublots[job])
-    start, end = (_ticks(table[name].to_numpy(), shop.ticks_per_unit) for name in ("start", "end"))
-    held, can_be_held = _held(shop, table)
-    fits &= can_be_held
-    columns = (shop.job_start[job] + step, sublot, machine, start, end, held)
-    solution = table["solution"].to_numpy()
-    order = np.argsort(solution, kind="stable")
-    numbers, firsts = np.unique(solution[order], return_index=True)
-    return {
-        int(number): (
-            Schedule(*(column[rows[fits[rows]]] for column in columns)),
-            [_misfit(shop, row) for row in table.take(rows[~fits[rows]]).to_pylist()]
-            if not fits.all()
-            else [],
-        )
-        for number, rows in zip(numbers, np.split(order, firsts[1:]), strict=False)
-    }
-
-
-def _held(shop: Shop, table: pa.Table) -> tuple[Ints, Flags]:
-    """Each row's resources by need, and whether the shop has them and a need for each."""
-    held, fits = np.full((len(table), most_needs(shop)), NONE), np.ones(len(table), bool)
-    if "resources" in table.column_names:
-        lists = table["resources"].combine_chunks()
-        row = pc.list_parent_indices(lists).to_numpy()
-        need = np.arange(len(row)) - np.searchsorted(row, row)
-        resource = indices(lists.flatten(), shop.resources.names if shop.resources else ())
-        is_known = (resource >= 0) & (need < held.shape[1])
-        held[row[is_known], need[is_known]], fits[row[~is_known]] = resource[is_known], False
-    return held, fits
-
-
-def schedule_of(result: Result, solution: int) -> Schedule:
-    """One `solution` of a `result` as the verifier's arrays, in order of start."""
-    rows = result.schedule(solution)
-    rows = rows.append_column("solution", [np.full(len(rows), solution)])
-    return to_schedules(result.shop, rows)[solution][0]
-
-
-def indices(column: pa.ChunkedArray, names: tuple[str, ...]) -> Ints:
-    return pc.index_in(column, value_set=pa.array(names, pa.string())).fill_null(-1).to_numpy()
-
-
-def _ticks(times: Ints, per_unit: int) -> Ints:
-    return np.round(times * per_unit).astype(np.int64)
-
-
-def _misfit(shop: Shop, row: dict[str, str]) -> str:
-    for role, names in (("job", shop.job_names), ("machine", shop.machine_names)):
-        if row[role] not in names:
-            return f"unknown {role} {quoted(row[role])}{suggestion(row[role], names)}"
-    known = shop.resources.names if shop.resources else ()
-    for name in (name for name in row.get("resources") or () if name not in known):
-        return f"unknown resource {quoted(name)}{suggestion(name, known)}"
-    if len(row.get("resources") or ()) > most_needs(shop):
-        return f"job {row['job']} operation {row['operation']} holds more resources than it needs"
-    sublot = f" sublot {row['sublot']}" if row["sublot"] != 1 else ""
-    return f"job {row['job']} has no operation {row['operation']}{sublot}"

@@ -1,14 +1,20 @@
 """A schedule to hand out: all of it, the jobs' lateness, and each machine's and resource's work."""
 
-import re
 from collections import defaultdict
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
-from islands.overview import batch_numbers, job_ends, lateness, machine_order
-from islands.results.schedule_files import schedule_of
+from islands.overview import batch_numbers, lateness, machine_order
+from islands.results.notation import (
+    AS_EXPORTED,
+    CARRIED_OVER,
+    carried_over,
+    sheet_name,
+    status_text,
+)
+from islands.results.schedule_tables import schedule_of
 from islands.runs.result import Result
 from solver.arrays import Ints
 from solver.formats.tables.lists import list_text
@@ -16,33 +22,62 @@ from solver.formats.tables.writing import Rows, Tables
 from solver.model.limits import NO_TIME
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
+from solver.model.verify import completions
 from solver.model.verify.holds import Usage
 from solver.model.verify.queues import changeovers, options_of
 
 _MOST_SHEETS = 250  # past so many machines or resources, one sheet holds all their lists
-_LONGEST_NAME = 31
+
+
+def schedule_to_export(result: Result, solution: int) -> pa.Table:
+    """The rows of one `solution` of a `result`, with what the next plan must know besides."""
+    rows = result.schedule(solution)
+    if not result.shop.bygones:
+        return rows
+    return rows.append_column(CARRIED_OVER, [carried_over(result.shop, len(rows))])
 
 
 def plan_tables(result: Result, solution: int) -> Tables:
-    """`check` and `--start-from` read the first."""
-    shop, schedule, rows = result.shop, schedule_of(result, solution), result.schedule(solution)
+    """The sheets for one `solution` of a `result`. `check` and `--start-from` read them again."""
+    shop, schedule, rows = (
+        result.shop,
+        schedule_of(result, solution),
+        schedule_to_export(result, solution),
+    )
     if shop.tasks == shop.operations:
         rows = rows.drop_columns("sublot")
     columns = rows.to_pydict()
     if shop.resources:
         columns["resources"] = list(map(list_text, columns["resources"]))
+    columns |= _statuses(shop, schedule.operation)
+    columns |= {name: columns.pop(name) for name in [CARRIED_OVER] if name in columns}
     tables = {"schedule": _rows(columns), "jobs": _jobs(shop, schedule)}
     kinds = {"machine": _machine_lists(shop, schedule), "resource": _resource_lists(shop, schedule)}
     for kind, lists in kinds.items():
         if len(lists) <= _MOST_SHEETS:
             for name, own in lists.items():
-                tables[_sheet_name(name, tables)] = own
+                tables[sheet_name(name, tables)] = own
             continue
         header = max((own[0] for own in lists.values()), key=len)
         lines = ((name, *row) for name, own in lists.items() for row in own[1:])
         title = "work lists" if kind == "machine" else "resource lists"
-        tables[_sheet_name(title, tables)] = [(kind, *header), *lines]
-    return tables
+        tables[sheet_name(title, tables)] = [(kind, *header), *lines]
+    return tables | {AS_EXPORTED: tables["schedule"]}
+
+
+def _steps(shop: Shop, operations: Ints) -> dict[str, Any]:
+    """The columns that name these `operations`. Labels that only count from 1 are left out."""
+    numbers, labels = shop.step_number[operations].tolist(), list(map(shop.step_label, operations))
+    columns = {
+        "job": [shop.job_names[job] for job in shop.job_of[operations]],
+        "operation": numbers,
+    }
+    return columns | ({} if labels == list(map(str, numbers)) else {"step": labels})
+
+
+def _statuses(shop: Shop, operations: Ints) -> dict[str, Any]:
+    statuses = [status_text(shop, operation) for operation in operations.tolist()]
+    return {"status": statuses} if any(statuses) else {}
 
 
 def _machine_lists(shop: Shop, schedule: Schedule) -> dict[str, Rows]:
@@ -93,13 +128,12 @@ def _resource_lists(shop: Shop, schedule: Schedule) -> dict[str, Rows]:
         .T
     )
     operation = schedule.operation[entries]
-    job = shop.job_of[operation]
     columns: dict[str, Any] = {
         "start": _moments(shop, schedule.start[entries]),
         "end": _moments(shop, usage.held_until[holds]),
         "machine": [shop.machine_names[own] for own in schedule.machine[entries]],
-        "job": [shop.job_names[own] for own in job],
-        "operation": (operation - shop.job_start[job] + 1).tolist(),
+        **_steps(shop, operation),
+        **_statuses(shop, operation),
     }
     if amount.max(initial=1) > 1:
         columns["amount"] = amount[holds].tolist()
@@ -133,7 +167,7 @@ def _with_unit(shop: Shop, name: str) -> str:
 
 def _jobs(shop: Shop, schedule: Schedule) -> Rows:
     """List the jobs with their lateness, the worst first."""
-    ends, late = job_ends(shop, schedule), lateness(shop, schedule)
+    ends, late = completions(shop, schedule), lateness(shop, schedule)
     order = np.lexsort((ends, late))[::-1]
     columns: dict[str, Any] = {"job": [shop.job_names[job] for job in order]}
     columns["end"] = _moments(shop, ends[order])
@@ -150,8 +184,7 @@ def _work(shop: Shop, schedule: Schedule) -> Rows:
     columns: dict[str, Any] = {
         "start": _moments(shop, schedule.start),
         "end": _moments(shop, schedule.end),
-        "job": [shop.job_names[own] for own in job],
-        "operation": (schedule.operation - shop.job_start[job] + 1).tolist(),
+        **_steps(shop, schedule.operation),
     }
     if shop.tasks > shop.operations:
         columns["sublot"] = (schedule.sublot + 1).tolist()
@@ -165,14 +198,4 @@ def _work(shop: Shop, schedule: Schedule) -> Rows:
         columns["resources"] = [list_text(resources.names_of(own)) for own in schedule.resources]
     if shop.has_due_dates:
         columns["job due"] = _moments(shop, shop.due[job])
-    return _rows(columns)
-
-
-def _sheet_name(machine: str, taken: Iterable[str]) -> str:
-    """Name a machine's sheet within Excel's rules."""
-    base = re.sub(r"[\[\]:*?/\\\x00-\x1f']", "_", machine).strip() or "_"
-    known, name, copy = {"history", *map(str.casefold, taken)}, base[:_LONGEST_NAME], 1
-    while name.casefold() in known:
-        copy += 1
-        name = f"{base[: _LONGEST_NAME - 6]} ({copy})"
-    return name
+    return _rows(columns | _statuses(shop, schedule.operation))

@@ -20,10 +20,12 @@ from islands.runs.state import RunState, unflatten
 from islands.runs.text import csv_text
 from solver.arrays import NamedArrays
 from solver.errors import InputError
-from solver.model.shop import Shop
+from solver.model.replanning.plan import NO_PLAN, Plan, PlanRow
+from solver.model.shop import Bygone, Shop
 
 log = logging.getLogger("islands")
 
+_PLAN = "earlier-plan.parquet"
 _LOCK, _STAMP = ".lock", b"islands.checkpoint"
 
 
@@ -44,8 +46,11 @@ class RunFolder:
         storage.require_known_version(self.info().get("format_version"), self.path / "run.json")
 
     @contextmanager
-    def created(self, shop: Shop) -> Iterator[None]:
-        """Hold a new run folder. If the run fails before its first checkpoint, nothing stays."""
+    def created(self, shop: Shop, plan: Plan = NO_PLAN, *, has_now: bool = False) -> Iterator[None]:
+        """Hold a new folder for a `shop`. If the run fails before a checkpoint, nothing stays.
+
+        It keeps the earlier `plan`, and whether the run `has_now`, so that it can be checked.
+        """
         self._require_unused()
         with self.locked():
             self._require_unused()
@@ -53,6 +58,9 @@ class RunFolder:
                 with self._reporting_failure():
                     (self.path / "checkpoints").mkdir()
                     storage.write_shop(self.path / STORED_INSTANCE, shop)
+                    if plan.rows or has_now:
+                        values = plan._asdict() | {"source": "the earlier plan", "has_now": has_now}
+                        storage.write_arrays(self.path / _PLAN, values, {})
                 yield
             finally:
                 if not self._checkpoints():
@@ -62,6 +70,7 @@ class RunFolder:
         """Take back a run that never began to search."""
         shutil.rmtree(self.path / "checkpoints", ignore_errors=True)
         (self.path / STORED_INSTANCE).unlink(missing_ok=True)
+        (self.path / _PLAN).unlink(missing_ok=True)
 
     @contextmanager
     def locked(self) -> Iterator[None]:
@@ -85,6 +94,17 @@ class RunFolder:
         """The stored instance."""
         self.require_run()
         return storage.read_stored_shop(self.path / STORED_INSTANCE)
+
+    def earlier_plan(self) -> tuple[Plan, bool] | None:
+        """The plan that the run started from, and whether it was given a time."""
+        if not (self.path / _PLAN).is_file():
+            return None
+        values = storage.read_arrays(self.path / _PLAN)[0]
+        rows, bygones = (
+            [PlanRow(*own) for own in values["rows"]],
+            [Bygone(*own) for own in values["bygones"]],
+        )
+        return Plan(values["source"], rows, bygones), values["has_now"]
 
     def info(self) -> dict[str, Any]:
         """The content of run.json, or nothing if that is unreadable."""

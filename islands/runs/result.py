@@ -58,7 +58,7 @@ class Result:
 
     @property
     def status(self) -> str:
-        """One of `running`, `finished`, `optimal`, `stopped` and `failed`."""
+        """One of `running`, `finished`, `optimal`, `unmet`, `stopped` and `failed`."""
         return self.info["status"]
 
     @property

@@ -88,6 +88,14 @@ class RunState:
             bounds[n] for n in self.settings.objectives
         ]
 
+    def ending(self, status: str, penalty: int) -> str:
+        """The `status`, or `unmet` for a finished run whose only point has the shop's `penalty`."""
+        return "unmet" if status == "finished" and self.misses_limits(penalty) else status
+
+    def misses_limits(self, penalty: int) -> bool:
+        """Whether the front is just the nearest schedule, in a shop with this `penalty`."""
+        return bool(penalty and self.archive.size and self.archive.points[0, 0] >= penalty)
+
     def on_front(self) -> Ints:
         """How many points of the front each island found."""
         finders = self.archive.finder

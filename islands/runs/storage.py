@@ -20,7 +20,7 @@ from solver.model.batching import Batching
 from solver.model.clock import new_clock
 from solver.model.plant import Plant
 from solver.model.resources import Resources
-from solver.model.shop import Shop
+from solver.model.shop import Bygone, Shop
 
 FORMAT_VERSION = 3
 _KEY = b"islands"
@@ -174,6 +174,8 @@ def read_stored_shop(path: Path) -> Shop:
     values, arrays = read_arrays(path)
     parts: dict[str, Any] = {n: tuple(v) if isinstance(v, list) else v for n, v in values.items()}
     parts["clock"] = new_clock(parts.pop("start", None), parts.pop("unit", None))
+    parts["limits"] = tuple(map(tuple, parts.get("limits", ())))
+    parts["bygones"] = tuple(Bygone(*own) for own in parts.get("bygones", ()))
     parts |= {name: array if array.ndim else array.item() for name, array in arrays.items()}
     for name, kind in _PARTS.items():
         if own := within(f"{name}.", parts):

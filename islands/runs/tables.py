@@ -21,7 +21,7 @@ from solver.model.resources import NONE, Resources
 from solver.model.schedule import Schedule, most_needs
 from solver.model.shop import Shop
 from solver.model.units import from_ticks
-from solver.model.verify import objective_values, violations
+from solver.model.verify import missed_limits, objective_values, point_of, violations
 from solver.schedules import build_schedules
 
 _SCHEDULES_AT_ONCE = 128  # building takes several times the memory of the table
@@ -40,6 +40,8 @@ def front_and_schedules(shop: Shop, state: RunState) -> tuple[pa.Table, pa.Table
         schedules = build_schedules(shop, genes[rows])
         for schedule, point, finder in zip(schedules, points[rows], finders[rows], strict=True):
             _verify(shop, schedule, dict(zip(objectives, point.tolist(), strict=True)), finder)
+            if state.misses_limits(shop.penalty):
+                point[:] = list(map(objective_values(shop, schedule).get, objectives))
         tables.append(_schedule_table(shop, numbers[rows], schedules))
     front = {
         "solution": numbers,
@@ -50,8 +52,8 @@ def front_and_schedules(shop: Shop, state: RunState) -> tuple[pa.Table, pa.Table
 
 
 def _verify(shop: Shop, schedule: Schedule, claimed: dict[str, int], finder: str) -> None:
-    values, faults = objective_values(shop, schedule), violations(shop, schedule)
-    if faults or any(values[name] != value for name, value in claimed.items()):
+    faults = violations(shop, schedule)
+    if faults or point_of(shop, schedule, list(claimed)) != list(claimed.values()):
         cause = faults[0] if faults else f"it does not have the objective values {claimed}"
         raise RunError(f"a schedule from {finder} failed verification: {cause}")
 
@@ -71,11 +73,12 @@ def _schedule_table(shop: Shop, numbers: Ints, schedules: list[Schedule]) -> pa.
         dates = {
             name: shop.clock.timestamps(ticks, shop.ticks_per_unit) for name, ticks in times.items()
         }
+    labels = {"step": shop.step_labels, "family": shop.family_labels}
     return pa.table(
         {
             "solution": np.repeat(numbers, shop.tasks),
             "job": pa.array(shop.job_names).take(job),
-            "operation": (rows.operation - shop.job_start[job] + 1).astype(np.int64),
+            "operation": shop.step_number[rows.operation].astype(np.int64),
             "sublot": rows.sublot.astype(np.int64) + 1,
             "machine": pa.array(shop.machine_names).take(rows.machine),
             "start": from_ticks(rows.start, shop.ticks_per_unit),
@@ -87,6 +90,7 @@ def _schedule_table(shop: Shop, numbers: Ints, schedules: list[Schedule]) -> pa.
                 if Feature.BATCHES in shop.features
                 else {}
             ),
+            **{name: pa.array(own).take(rows.operation) for name, own in labels.items() if own},
         }
     )
 
@@ -109,9 +113,9 @@ def history_table(shop: Shop, state: RunState) -> pa.Table:
     }
     labels = pa.array([island.label for island in state.islands], pa.string())
     columns["island"] = labels.take(columns["island"])
-    return pa.table(
-        columns | _objective_columns(shop, state.settings.objectives, state.history.best)
-    )
+    is_unmet = (state.history.best[:, 0] >= shop.penalty) & bool(shop.penalty)
+    best = _objective_columns(shop, state.settings.objectives, state.history.best)
+    return pa.table(columns | {name: pa.array(own, mask=is_unmet) for name, own in best.items()})
 
 
 def run_info(shop: Shop, state: RunState, bounds: dict[str, int]) -> dict[str, Any]:
@@ -129,6 +133,12 @@ def run_info(shop: Shop, state: RunState, bounds: dict[str, int]) -> dict[str, A
         "saving_seconds": round(state.saving_seconds, 3),
         "front_size": state.archive.size,
         "lower_bounds": {n: in_user_units(shop, n, bounds[n]).item() for n in objectives},
+        **(
+            {"limits": dict(shop.limits), "missed_limits": _missed(shop, state)}
+            if shop.penalty
+            else {}
+        ),
+        **({"progress": shop.progress} if shop.progress else {}),
         "islands": [
             {name: getattr(island, name) for name in shown} | {"on_front": int(held)}
             for island, held in zip(state.islands, state.on_front(), strict=True)
@@ -136,6 +146,13 @@ def run_info(shop: Shop, state: RunState, bounds: dict[str, int]) -> dict[str, A
         "settings": asdict(state.settings),
         "versions": package_versions(),
     }
+
+
+def _missed(shop: Shop, state: RunState) -> list[str]:
+    if not state.misses_limits(shop.penalty):
+        return []
+    (nearest,) = build_schedules(shop, state.archive.take().genes)
+    return [miss.text for miss in missed_limits(shop, nearest)]
 
 
 @cache

@@ -6,6 +6,8 @@ import numpy as np
 
 from solver.arrays import Ints, Records, record_type
 from solver.encoding.hours import Hours, new_hours
+from solver.model.hard_limits import pinned
+from solver.model.limits import UNLIMITED
 from solver.model.plant import Plant
 from solver.model.shop import Shop
 
@@ -16,6 +18,7 @@ _RULES = record_type(
         ("fixed_start", "i8"),
         ("fixed_end", "i8"),
         ("planned_start", "i8"),
+        ("latest_start", "i8"),  # if it is pinned
         ("first_arc_in", "i4"),  # up to the next operation's
         ("first_arc_out", "i4"),
         ("is_fixed", "?"),
@@ -33,6 +36,8 @@ class PlantTables(NamedTuple):
     fixed: Ints  # operations, in an order in which they can be placed
     first_family: Ints
     hours: Hours
+    setups_from: int  # no setup begins before this time,
+    changing: Ints  # but by machine: that to a family, and since when
 
 
 def new_plant_tables(shop: Shop, plant: Plant) -> PlantTables:
@@ -41,6 +46,9 @@ def new_plant_tables(shop: Shop, plant: Plant) -> PlantTables:
     for name in ("fixed_start", "fixed_end", "planned_start", "is_fixed", "is_interruptible"):
         rules[name][:-1] = getattr(plant, name)
     rules["earliest"][:-1] = np.maximum(plant.earliest, shop.release[shop.job_of])
+    rules["latest_start"] = UNLIMITED // 2
+    operations, starts = pinned(shop)
+    rules["latest_start"][operations] = starts
 
     before, after, lag = shop.arcs
     nodes = np.arange(len(rules))
@@ -52,4 +60,7 @@ def new_plant_tables(shop: Shop, plant: Plant) -> PlantTables:
     rules["first_arc_out"] = np.searchsorted(before[outwards], nodes) + len(lag)
 
     fixed, first_family = shop.fixed_order.copy(), plant.first_family.copy()
-    return PlantTables(rules, arcs, fixed, first_family, new_hours(plant))
+    setups_from, changing = 0, np.zeros((shop.machines, 2), np.int64)
+    if plant.changing is not None:
+        setups_from, changing[:] = plant.now, plant.changing
+    return PlantTables(rules, arcs, fixed, first_family, new_hours(plant), setups_from, changing)

@@ -5,14 +5,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.arrays import Int, Ints
+from solver.arrays import Int, Ints, Records
 from solver.encoding.hours import locate
+from solver.encoding.limits import ON_JOB_END, ON_OBJECTIVE, latest_ends, new_limits
 from solver.encoding.plant import new_plant_tables
 from solver.encoding.rich import new_rich_tables
 from solver.jit.decorators import in_a_plant, inlined, routine, varying
-from solver.jit.loops import largest, total
+from solver.jit.loops import fill, largest, total
 from solver.model import objectives as goal
-from solver.model.limits import NO_TIME
+from solver.model.limits import NO_TIME, UNLIMITED
 from solver.model.shop import Shop
 
 
@@ -36,6 +37,9 @@ class Problem(NamedTuple):
     setup_time: Ints
     setup_cost: Ints
     objectives: Ints
+    limits: Records
+    latest_end: Ints  # by job, for searches to steer by
+    penalty: int
     jobs: int
     machines: int
     operations: int
@@ -67,6 +71,9 @@ def new_problem(shop: Shop, objectives: Sequence[str]) -> Problem:
         setup_time=shop.setup_time.copy(),
         setup_cost=shop.setup_cost.copy(),
         objectives=np.array([goal.OBJECTIVES[name].code for name in objectives], np.int64),
+        limits=new_limits(shop),
+        latest_end=np.where(is_last, latest_ends(shop)[job], UNLIMITED),
+        penalty=shop.penalty,
         jobs=shop.chains,
         machines=shop.machines,
         operations=shop.operations,
@@ -132,6 +139,17 @@ def _(problem: Problem, operation: Int, start: Int) -> Int:
     return 0 if planned == NO_TIME else abs(start - planned)
 
 
+@varying
+def past_pin(problem: Problem, operation: Int, start: Int) -> Int:
+    """How far this `start` of an `operation` lies after any that it is pinned to."""
+    return 0
+
+
+@in_a_plant(past_pin)
+def _(problem: Problem, operation: Int, start: Int) -> Int:
+    return max(start - problem.plant.rules[operation].latest_start, 0)
+
+
 @inlined
 def setup_time(problem: Problem, machine: Int, before: Int, after: Int) -> Int:
     """The setup time on a `machine` between two operations, either of which may be none."""
@@ -152,51 +170,74 @@ def setup_cost(problem: Problem, machine: Int, before: Int, after: Int) -> Int:
 
 @routine
 def score(problem: Problem, tally: Tally, point: Ints) -> None:
-    """Write the objectives of the schedule in the `tally` into the `point`."""
+    """Write the objectives of the schedule in the `tally` into the `point`.
+
+    One that misses a hard limit gets the penalty instead, as `hard_limits` describes.
+    """
     for index in range(len(point)):
-        objective = problem.objectives[index]
-        if objective == goal.MAKESPAN:
-            value = largest(tally.job_end)
-        elif objective == goal.TOTAL_WORKLOAD:
-            value = total(tally.load)
-        elif objective == goal.CRITICAL_WORKLOAD:
-            value = largest(tally.load)
-        elif objective == goal.SETUP_TIME:
-            value = tally.sums[SETUP_TIME_SUM]
-        elif objective == goal.SETUP_COST:
-            value = tally.sums[SETUP_COST_SUM]
-        elif objective == goal.IDLE_TIME:
-            value = -total(tally.load)
-            for machine in range(problem.machines):
-                value += open_until(problem, machine, tally.machine_end[machine])
-        elif objective == goal.PLAN_CHANGE:
-            value = 0
-            for operation in range(problem.operations):
-                value += plan_change(problem, operation, tally.start[operation])
-        elif objective == goal.TOTAL_FLOW_TIME:
-            value = 0
-            for job in range(problem.jobs):
-                end = tally.job_end[job]
-                value += 0 if end == NO_TIME else problem.weight[job] * (end - problem.release[job])
-        elif objective == goal.TOTAL_EARLINESS:
-            value = 0
-            for job in range(problem.jobs):
-                value += problem.weight[job] * max(0, -_lateness(problem, tally, job))
-        elif objective == goal.TOTAL_TARDINESS:
-            value = 0
-            for job in range(problem.jobs):
-                value += problem.weight[job] * max(0, _lateness(problem, tally, job))
-        elif objective == goal.MAX_TARDINESS:
-            value = 0
-            for job in range(problem.jobs):
-                value = max(value, _lateness(problem, tally, job))
-        elif objective == goal.TARDY_JOBS:
-            value = 0
-            for job in range(problem.jobs):
-                value += problem.weight[job] * (_lateness(problem, tally, job) > 0)
+        point[index] = _value(problem, tally, problem.objectives[index])
+    excess = _excess(problem, tally) if problem.penalty else 0
+    if excess:
+        fill(point, problem.penalty + excess)
+
+
+@routine
+def _excess(problem: Problem, tally: Tally) -> Int:
+    excess = 0
+    for limit in problem.limits:
+        if limit.kind == ON_OBJECTIVE:
+            value = _value(problem, tally, limit.subject)
         else:
-            raise NotImplementedError("`score` has no formula for one of the objectives")
-        point[index] = value
+            value = (tally.job_end if limit.kind == ON_JOB_END else tally.start)[limit.subject]
+        limit.excess = max(value - limit.most, 0)
+        excess += limit.excess
+    return excess
+
+
+@inlined
+def _value(problem: Problem, tally: Tally, objective: Int) -> Int:
+    if objective == goal.MAKESPAN:
+        value = largest(tally.job_end)
+    elif objective == goal.TOTAL_WORKLOAD:
+        value = total(tally.load)
+    elif objective == goal.CRITICAL_WORKLOAD:
+        value = largest(tally.load)
+    elif objective == goal.SETUP_TIME:
+        value = tally.sums[SETUP_TIME_SUM]
+    elif objective == goal.SETUP_COST:
+        value = tally.sums[SETUP_COST_SUM]
+    elif objective == goal.IDLE_TIME:
+        value = -total(tally.load)
+        for machine in range(problem.machines):
+            value += open_until(problem, machine, tally.machine_end[machine])
+    elif objective == goal.PLAN_CHANGE:
+        value = 0
+        for operation in range(problem.operations):
+            value += plan_change(problem, operation, tally.start[operation])
+    elif objective == goal.TOTAL_FLOW_TIME:
+        value = 0
+        for job in range(problem.jobs):
+            end = tally.job_end[job]
+            value += 0 if end == NO_TIME else problem.weight[job] * (end - problem.release[job])
+    elif objective == goal.TOTAL_EARLINESS:
+        value = 0
+        for job in range(problem.jobs):
+            value += problem.weight[job] * max(0, -_lateness(problem, tally, job))
+    elif objective == goal.TOTAL_TARDINESS:
+        value = 0
+        for job in range(problem.jobs):
+            value += problem.weight[job] * max(0, _lateness(problem, tally, job))
+    elif objective == goal.MAX_TARDINESS:
+        value = 0
+        for job in range(problem.jobs):
+            value = max(value, _lateness(problem, tally, job))
+    elif objective == goal.TARDY_JOBS:
+        value = 0
+        for job in range(problem.jobs):
+            value += problem.weight[job] * (_lateness(problem, tally, job) > 0)
+    else:
+        raise NotImplementedError("`score` has no formula for one of the objectives")
+    return value
 
 
 @inlined

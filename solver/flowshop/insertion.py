@@ -40,6 +40,7 @@ def new_line(shop: Shop, problem: Problem) -> Line:
     """Buffers for building orders of the `shop`, for the objectives of the `problem`."""
     shape = (shop.jobs + 1, shop.machines)
     by_tails = problem.objectives.tolist() == [MAKESPAN] and shop.features <= TAILLARD_SUPPORTS
+    by_tails &= not shop.penalty  # Only `score` knows of hard limits.
     reach = shop.jobs if by_tails else int(np.sqrt(_NEH_STEPS / shop.operations))
     places = 0 if by_tails else min(2 * reach + 1, shop.jobs)
     return Line(

@@ -48,7 +48,7 @@ def read_draft(instance: Any, reading: Reading) -> Draft:
         draft = builder._draft()
     clock = draft.shop.clock if reading.roles else given
     shop = replace(draft.shop, notes=tuple(reading.notes), clock=clock)
-    return Draft(shop, replace(draft.sources, shop=str(path or "")))
+    return replace(draft, shop=shop, sources=replace(draft.sources, shop=str(path or "")))
 
 
 @contextmanager

@@ -25,19 +25,19 @@ _TEMPLATE = {
         Roller,30,Bench,5,2,,,,10; 20,
     """,
     "jobs": """
-        job,product,quantity,family,release,due,weight,size
-        A-101,Bracket,40,Aluminium,,2031-03-03,1,2
-        A-102,Shaft,20,Steel,,,1,1
-        A-103,Roller,20,Steel,,2031-03-04 12:00,3,
-        A-104,Bracket,60,Aluminium,2031-03-04,2031-03-05,2,3
+        job,product,quantity,family,release,due,weight,size,must_end_by
+        A-101,Bracket,40,Aluminium,,2031-03-03,1,2,
+        A-102,Shaft,20,Steel,,,1,1,
+        A-103,Roller,20,Steel,,2031-03-04,3,,2031-03-14
+        A-104,Bracket,60,Aluminium,2031-03-04,2031-03-05,2,3,
     """,
     "machines": """
-        machine,group,count,state,batch_capacity
-        Saw,,,Aluminium,
-        Mill 1,Mills,,Steel,
-        Mill 2,Mills,,,
-        Oven,,,,5
-        Bench,,2,,
+        machine,group,count,state,batch_capacity,efficiency
+        Saw,,,Aluminium,,
+        Mill 1,Mills,,Steel,,
+        Mill 2,Mills,,,,0.8
+        Oven,,,,5,
+        Bench,,2,,,
     """,
     "secondary_resources": """
         resource,group,capacity
@@ -66,11 +66,19 @@ _TEMPLATE = {
         Setter 1,Mon-Fri,06:00,14:00,
         Setter 2,Mon-Thu,10:00,18:00,
     """,
+    "breaks": """
+        machine,days,from,to
+        Bench,Mon-Fri,10:00,10:15
+    """,
+    "overtime": """
+        machine,start,end
+        Saw,2031-03-04 14:00,2031-03-04 16:00
+    """,
     "downtime": """
         machine,start,end,amount
         Mill 2,2031-03-04 06:00,2031-03-04 10:00,
-        ,2031-03-07,2031-03-07,
-        Fitters,2031-03-05,2031-03-05,1
+        ,2031-03-07,,
+        Fitters,2031-03-05,,1
     """,
     "precedences": """
         before,after,before_operation,after_operation,lag
@@ -79,6 +87,14 @@ _TEMPLATE = {
     "fixed": """
         job,operation,machine,start,end,resources
         A-101,10,Saw,2031-03-03 06:00,,
+    """,
+    "progress": """
+        job,operation,status,quantity_done,machine,start,end
+        A-102,10,not started,,,,
+    """,
+    "pins": """
+        job,operation,machine,start
+        A-104,20,Mill 1,
     """,
     "settings": """
         name,value
@@ -102,6 +118,7 @@ _HELP: Rows = [
         "jobs",
         "The orders. A due date with no time is that day's end. A higher weight matters more.",
     ),
+    ("", "A job may end after its `due`, but never after its `must_end_by`."),
     (
         "machines",
         "A group's name stands for each of its machines. "
@@ -115,9 +132,13 @@ _HELP: Rows = [
     ("needs", "What the work in each row holds besides its machine. `for` is a time, or `setup`."),
     ("setups", "Changeovers between families. A pair that is not listed takes no time."),
     ("shifts", "Weekly hours. Rows with no machine hold for all machines that have none."),
-    ("downtime", "Maintenance or leave; with no machine, a holiday."),
+    ("breaks", "Closed at these hours on each of these days."),
+    ("overtime", "Open once, besides the shifts."),
+    ("downtime", "Maintenance or leave; with no machine, a holiday. With no end, the whole day."),
     ("precedences", "The job `after` waits for the job `before`."),
-    ("fixed", "Work that is done, under way or frozen."),
+    ("fixed", "Work that is taken as it is, before all other on its machine."),
+    ("progress", "What has happened: done, cancelled, running or not started."),
+    ("pins", "An operation's machine or start, which every plan must keep."),
     ("settings", "When the plan starts, and what the numbers mean."),
     ("_help", "Only `operations` is needed. A sheet whose name begins with _ is not read."),
 ]

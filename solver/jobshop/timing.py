@@ -101,6 +101,21 @@ def binding_predecessor(problem: Problem, ends: Ints, operation: Int, ready: Int
 
 
 @varying
+def setup_begins(problem: Problem, operation: Int, machine: Int, free: Int) -> Int:
+    """When the setup for an `operation` may begin, on a `machine` that is `free` from then on."""
+    return free
+
+
+@in_a_plant(setup_begins)
+def _(problem: Problem, operation: Int, machine: Int, free: Int) -> Int:
+    plant = problem.plant
+    if free >= plant.setups_from:
+        return free
+    is_under_way = plant.changing[machine, 0] == problem.family[operation]
+    return max(free, plant.changing[machine, 1]) if is_under_way else plant.setups_from
+
+
+@varying
 def set_up_at(problem: Problem, machine: Int, free: Int, setup: Int) -> Int:
     """When a setup is over that begins once the machine is free."""
     return free + setup
@@ -147,7 +162,7 @@ def earliest_times(
         free: When the machine's previous operation ends.
         setup: The setup time between that operation and this one.
     """
-    set_up = set_up_at(problem, machine, free, setup)
+    set_up = set_up_at(problem, machine, setup_begins(problem, operation, machine, free), setup)
     return run_from(problem, operation, machine, duration, max(ready, set_up))
 
 

@@ -37,12 +37,17 @@ def _floor(shop: Shop, objective: str) -> int:
     return NO_TIME if may_be_negative else 0
 
 
-def _jobs_alone(shop: Shop, heads: Ints, tails: Ints) -> dict[str, Int]:
-    """Each job runs with no other in its way, after all that it waits for."""
+def earliest_completions(shop: Shop, heads: Ints) -> Ints:
+    """When each job of a `shop` can be complete, given its operations' `heads`."""
     # The other sublots follow the first through the job's slowest step.
     slowest = np.maximum.reduceat(shop.shortest_duration, shop.job_start[:-1])
     ends = heads + _least_span(shop)
-    completion = np.maximum.reduceat(ends, shop.job_start[:-1]) + (shop.sublots - 1) * slowest
+    return np.maximum.reduceat(ends, shop.job_start[:-1]) + (shop.sublots - 1) * slowest
+
+
+def _jobs_alone(shop: Shop, heads: Ints, tails: Ints) -> dict[str, Int]:
+    """Each job runs with no other in its way, after all that it waits for."""
+    completion = earliest_completions(shop, heads)
     tardiness = np.where(shop.due == NO_TIME, 0, np.maximum(completion - shop.due, 0))
     return {
         "makespan": completion.max(),

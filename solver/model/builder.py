@@ -3,12 +3,14 @@
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from fractions import Fraction
+from functools import cache
 
 from solver.errors import InputError, suggestion
 from solver.model import units
 from solver.model.clock import Moment, new_clock
 from solver.model.draft import Draft
 from solver.model.drafting import draft_of
+from solver.model.floor import REPORTED, LooseLink, Pin, Report
 from solver.model.hours_builder import HoursBuilder
 from solver.model.jobs import Job, detail_of, exact_by_name
 from solver.model.machines import Machines
@@ -165,6 +167,8 @@ class ShopBuilder(HoursBuilder):
         product: str | None = None,
         quantity: Number = 1,
         size: Number = 1,
+        must_end_by: Moment | None = None,
+        step_labels: Sequence[str] = (),
     ) -> None:
         """Add a job.
 
@@ -181,6 +185,9 @@ class ShopBuilder(HoursBuilder):
             product: The product whose routing it follows, in place of `operations`.
             quantity: The number of pieces, for steps with a time per piece or a transfer batch.
             size: The room that it takes on a batch machine.
+            must_end_by: A hard deadline. A date with no time of day means the end of that day.
+            step_labels: What its routing calls each step, by which a later plan matches them. The
+                default is 1, 2, 3.
         """
         name, clock = str(name), self._clock
         try:
@@ -206,6 +213,11 @@ class ShopBuilder(HoursBuilder):
                 exact(weight, "weight"),
                 1 if sublots is None else whole(sublots, "sublots"),
                 exact(size, "size"),
+                pieces,
+                None
+                if must_end_by is None
+                else clock.time_of(must_end_by, "must_end_by", day_end=True),
+                _checked_labels(step_labels, len(route)),
             )
         except InputError as error:
             raise InputError(f"job {name!r}: {error}") from None
@@ -294,9 +306,88 @@ class ShopBuilder(HoursBuilder):
         held = (resources,) if isinstance(resources, str) else tuple(map(str, resources))
         self._plant.fixings.append(Fixing(self._step(job, operation), member, *times, held, source))
 
+    def add_pin(
+        self,
+        job: str,
+        operation: int,
+        *,
+        machine: str | None = None,
+        start: Moment | None = None,
+        source: str = "",
+    ) -> None:
+        """Hold an operation to a machine, a start or both. Other work may go before it.
+
+        Args:
+            job: The job's name.
+            operation: The operation's number within the job, from 1.
+            machine: The machine that runs it, or a group of which one does.
+            start: When it starts.
+            source: Where it was read, for error messages.
+        """
+        if machine is None and start is None:
+            raise InputError("a pin needs a machine or a start")
+        name, place = self._step(job, operation)
+        machines = () if machine is None else self._machines.members(str(machine))
+        when = None if start is None else self._clock.time_of(start, "start")
+        self._plant.pins.append((name, Pin(place or 0, machines, when, source)))
+
+    def add_progress(
+        self,
+        job: str,
+        operation: int | None = None,
+        status: str | None = None,
+        *,
+        quantity_done: Number | None = None,
+        machine: str | None = None,
+        start: Moment | None = None,
+        end: Moment | None = None,
+        resources: str | Iterable[str] = (),
+        source: str = "",
+    ) -> None:
+        """Report what really happened. A later report on the same operation replaces this one.
+
+        Args:
+            job: The job's name.
+            operation: The operation's number within the job, from 1. The default is the whole job.
+            status: `done`, `cancelled`, `running` or `not started`. By default it follows from the
+                pieces and the times.
+            quantity_done: The pieces that are finished.
+            machine: The machine that runs or ran it. The default is the earlier plan's.
+            start: When it started.
+            end: When it ended, or when it is expected to.
+            resources: What it holds. The default is the earlier plan's.
+            source: Where it was read, for error messages.
+        """
+        name, place = self._step(job, operation)
+        places = range(len(self._jobs[name].route)) if place is None else [place]
+        if status is not None and status not in REPORTED:
+            raise InputError(f"unknown status {status!r}; choose from {', '.join(REPORTED)}")
+        done = None if quantity_done is None else exact(quantity_done, "quantity done")
+        times = (
+            None if when is None else self._clock.time_of(when, what)
+            for when, what in ((start, "start"), (end, "end"))
+        )
+        held = (resources,) if isinstance(resources, str) else tuple(map(str, resources))
+        facts = place is None, done, self._machines.names_for(_text(machine)), *times, held
+        self._plant.reports.append(Report(name, places, REPORTED.get(str(status)), source, *facts))  # type: ignore[arg-type]
+
     def build(self) -> Shop:
         """Give the shop, or raise an `InputError` that names a contradiction in it."""
         return self._draft().settled()
+
+    def _add_departed(self, job: str, status: str, machine: str | None, end: Exact | None) -> None:
+        """Report on work that has left the shop."""
+        machines = self._machines.names_for(machine)
+        self._plant.reports.append(
+            Report(job, (), REPORTED[status], "", machines=machines, end=end)
+        )
+
+    def _add_loose_link(self, link: LooseLink) -> None:
+        self._plant.loose_links.append(link)
+
+    def _add_spare_setup(self, rule: tuple[str | None, str, str], time: Exact, cost: Exact) -> None:
+        """Keep a changeover of a family that no job has, as a machine may still be set for it."""
+        self._setups.spare[rule] = time, cost
 
     def _use_setup_block(self, times: Sequence[Exact]) -> None:
         self._setups.block = times
@@ -330,6 +421,19 @@ class ShopBuilder(HoursBuilder):
         if number > count:
             raise InputError(f"job {name!r} has no operation {number}: it has {count}")
         return name, number - 1
+
+
+def _checked_labels(labels: Sequence[str], steps: int) -> Sequence[str]:
+    if not labels:
+        return _numbers_up_to(steps)
+    if not len(labels := tuple(map(str, labels))) == len(set(labels)) == steps:
+        raise InputError(f"it needs a different label for each of its {steps} steps")
+    return labels
+
+
+@cache
+def _numbers_up_to(last: int) -> tuple[str, ...]:
+    return tuple(map(str, range(1, last + 1)))
 
 
 def _text(name: object) -> str | None:

@@ -1,21 +1,32 @@
 """A shop that may still contradict itself, and the checks that make it one that can be solved."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from itertools import chain, pairwise
+from itertools import chain, islice, pairwise
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from solver.arrays import Flags, Ints
 from solver.errors import InputError, listing
-from solver.model import fixed_work
+from solver.model import fixed_work, hard_limits
 from solver.model.features import Feature
-from solver.model.limits import MAX_VALUE, NO_TIME, UNLIMITED, require_within_limit
+from solver.model.floor import Floor
+from solver.model.limits import NO_TIME, require_within_limit
+from solver.model.magnitude import largest_value
 from solver.model.plant import Plant, bare_plant
+from solver.model.replanning import replanned
+from solver.model.replanning.genes import Followed
+from solver.model.replanning.plan import NO_PLAN, Plan
 from solver.model.shop import Shop
 from solver.model.sources import MOST_NAMED, Sources, refusal
-from solver.model.units import ticks_text
+from solver.model.units import Exact, ticks_text
 from solver.model.workable import Workability, units_that_matter
+
+_MOST_WARNINGS = 3
+# A shop has its progress worked in for no plan. To plan it again takes the facts as they were.
+_ORIGINS: "WeakKeyDictionary[Shop, Draft]" = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -24,6 +35,13 @@ class Draft:
 
     shop: Shop
     sources: Sources = field(default_factory=Sources)
+    floor: Floor | None = field(default_factory=Floor)  # None once it is worked in
+    followed: Followed | None = None
+
+    @staticmethod
+    def of(shop: Shop) -> "Draft":
+        """The draft that a `shop` was made from, if that is still known."""
+        return _ORIGINS.get(shop) or Draft(shop)
 
     @property
     def plant(self) -> Plant:
@@ -36,12 +54,33 @@ class Draft:
 
     def with_fixed(self, rows: Iterable[fixed_work.FixedWork]) -> "Draft":
         """The same draft, with the work of these `rows` fixed."""
-        return Draft(*fixed_work.with_fixed(self.shop, self.plant, self.sources, rows))
+        shop, sources = fixed_work.with_fixed(self.shop, self.plant, self.sources, rows)
+        return replace(self, shop=shop, sources=sources)
+
+    def replanned(self, plan: Plan, now: Exact | None, *, measures_change: bool) -> "Draft":
+        """What is left to plan, as `replanning.replanned` makes it from those arguments."""
+        with self._naming_the_shop():
+            draft = self.with_plant()
+            draft._require_no_cycle()
+            given = draft.shop, self.sources, self.floor or Floor(), plan, now, measures_change
+            shop, sources, followed = replanned(*given)
+        return Draft(shop, sources, None, followed)
 
     def settled(self) -> Shop:
         """The shop, less the options that no schedule could use. Refuses a contradiction."""
+        draft, floor = self, self.floor
+        if floor and (floor.reports or floor.pins or floor.loose_links):
+            draft = self.replanned(NO_PLAN, None, measures_change=False)
+        with self._naming_the_shop():
+            shop = draft._checked()
+        if floor and floor != Floor() and shop is not self.shop:
+            _ORIGINS[shop] = self
+        return shop
+
+    @contextmanager
+    def _naming_the_shop(self) -> Iterator[None]:
         try:
-            return self._checked()
+            yield
         except InputError as error:
             is_placed = str(error).startswith(self.sources.shop)
             raise error if is_placed else InputError(f"{self.sources.shop}: {error}") from None
@@ -57,8 +96,13 @@ class Draft:
             is_usable &= self._options_with_open_time(plant)
             is_usable = self._options_with_room(plant, is_usable)
             shop = shop.with_options(self._options_with_resources(plant, is_usable))
-        _check_magnitude(shop)
-        return shop
+            waits = islice(fixed_work.long_waits(shop, self.sources), _MOST_WARNINGS)
+            shop = replace(shop, notes=tuple(dict.fromkeys((*shop.notes, *waits))))
+        is_limited = hard_limits.has_limits(shop)
+        penalty = largest_value(shop, is_limited) * is_limited
+        if is_limited:
+            hard_limits.require_within_reach(shop, self.sources)
+        return shop if penalty == shop.penalty else replace(shop, penalty=penalty)
 
     def _require_job_shop(self, plant: Plant) -> None:
         if not self.shop.is_flow_shop:
@@ -74,8 +118,8 @@ class Draft:
             Feature.ASSEMBLIES: ("precedences", sources.links.values()),
             Feature.FIXED_WORK: ("fixed work", sources.fixed.values()),
             Feature.EARLIEST_STARTS: (
-                "an earliest start for an operation",
-                sources.operations.values(),
+                "an earliest or a pinned start for an operation",
+                chain(sources.pins.values(), sources.operations.values()),
             ),
             Feature.MACHINE_STATES: ("a state for a machine", []),
             Feature.EARLIER_PLAN: ("plan_change", []),
@@ -186,46 +230,3 @@ class Draft:
     def _left_with_none(self, is_usable: Flags) -> Ints:
         """The first operation that has no usable option, if there is one."""
         return np.flatnonzero(~np.logical_or.reduceat(is_usable, self.shop.option_start[:-1]))[:1]
-
-
-def _check_magnitude(shop: Shop) -> None:
-    """Refuse a shop whose worst schedule would overflow 64 bits or lose a decimal in a float."""
-    longest = np.maximum.reduceat(shop.option_duration, shop.option_start[:-1]).astype(float)
-    horizon = float(longest @ shop.sublots[shop.job_of]) + shop.tasks * float(shop.setup_time.max())
-    dates, summed = [shop.release, shop.due], shop.machines
-    if plant := shop.plant:
-        weekly = [own for own in plant.all_calendars if own.weekly_work]
-        week = max((own.week for own in weekly), default=0)
-        least_work = min((own.weekly_work for own in weekly), default=1)
-        if weekly and plant.resources and plant.resources.has_calendars:
-            # The decoder walks through the stretches that several calendars have in common.
-            edges = np.concatenate([own.shifts.ravel() for own in weekly])
-            stretches = int(longest.max()) // least_work * max(len(own.shifts) for own in weekly)
-            require_within_limit(stretches, "stretches of open time")
-            least_work = int(np.gcd.reduce(edges - edges[0]))
-        horizon *= max(week / least_work, 1)
-        horizon += float(week) * 2 * shop.operations + shop.arcs.lag.sum(dtype=float)
-        if (
-            plant.transfer_share is not None
-            and longest.max() * plant.transfer_share.max() > 2.0**62
-        ):
-            horizon = UNLIMITED
-        dates += [
-            plant.earliest,
-            plant.fixed_start,
-            plant.fixed_end,
-            plant.planned_start,
-            np.array([own.settled for own in plant.all_calendars]),
-            *(own.downtime for own in plant.all_calendars),
-        ]
-        summed = max(summed, shop.operations * shop.has_plan)
-    horizon += max(float(abs(times[times != NO_TIME]).max(initial=0)) for times in dates)
-    largest_sum = max(
-        horizon * max(shop.weight.astype(float).sum(), summed),
-        shop.tasks * float(shop.setup_cost.max()),
-    )
-    if largest_sum > 2.0**62 or (shop.ticks_per_unit > 1 and horizon > MAX_VALUE):
-        raise InputError(
-            "times, weights or costs are too large to add up exactly: "
-            "use a larger unit or fewer decimals"
-        )

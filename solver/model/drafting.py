@@ -1,6 +1,7 @@
 """From all that a builder has collected to a draft in whole ticks."""
 
 from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
@@ -9,11 +10,12 @@ from solver.arrays import Ints
 from solver.errors import InputError
 from solver.model.clock import Clock
 from solver.model.draft import Draft
+from solver.model.floor import Floor
 from solver.model.jobs import Job
-from solver.model.limits import require_within_limit
+from solver.model.limits import NO_TIME, require_within_limit
 from solver.model.machines import Machines
 from solver.model.plant_parts import PlantParts
-from solver.model.setups import Setups
+from solver.model.setups import Setups, SetupTables
 from solver.model.shop import Shop
 from solver.model.units import common_denominator, places_and_divisor, places_of, to_ticks
 
@@ -35,7 +37,7 @@ def draft_of(
     _check_size(jobs, len(machines.numbers), len(durations))
     if is_flow_shop:
         _check_one_route(named_jobs)
-    dates = [date for job in jobs for date in (job.release, job.due or 0)]
+    dates = [date for job in jobs for date in (job.release, job.due or 0, job.must_end_by or 0)]
     times = chain(durations, dates, setups.times(), plant.times(jobs))
     time_places, divisor = places_and_divisor(common_denominator(times))
     cost_places, per_time = places_of(setups.costs()), 10**time_places * divisor
@@ -43,6 +45,7 @@ def draft_of(
     families = [family for job in jobs for family in job.families()]
     known = {*families, *(job.family for job in jobs), *products, *plant.states.values()}
     numbers = setups.family_numbers(known)
+    deadlines = to_ticks((job.must_end_by for job in jobs), per_time)
     shop = Shop(
         name=name,
         job_names=tuple(named_jobs),
@@ -63,8 +66,25 @@ def draft_of(
         weight_places=weight_places,
         clock=clock,
         time_divisor=divisor,
+        must_end_by=deadlines if (deadlines != NO_TIME).any() else None,
+        step_labels=tuple(chain.from_iterable(job.labels for job in jobs)),
+        family_labels=tuple(families),
+        setup_families=tuple(numbers),
     )
-    return plant.added_to(shop, named_jobs, numbers)
+
+    def setups_with(more: Collection[str], per_unit: int) -> tuple[tuple[str, ...], SetupTables]:
+        rules = setups.with_spare(wanted := known.union(more))
+        own = rules.family_numbers(wanted)
+        return tuple(own), rules.tables(machines, own, families, per_unit, 10**cost_places)
+
+    draft = plant.added_to(shop, named_jobs, numbers)
+    has_pieces = any(job.details or job.quantity != 1 for job in jobs)
+    floor = replace(
+        draft.floor or Floor(),
+        jobs=jobs if has_pieces else (),
+        setups_with=setups_with if setups.spare else None,
+    )
+    return replace(draft, floor=floor)
 
 
 def _check_size(jobs: list[Job], machines: int, options: int) -> None:

@@ -3,6 +3,7 @@
 A shop names its own in `Shop.features`. Whatever times, bounds or verifies schedules lists the
 features that it supports, and is given no shop with any other. A new feature is therefore
 declined everywhere until each of those lists is extended, and is never silently ignored.
+Hard limits are no features, since they only change a schedule's score.
 """
 
 from collections.abc import Set

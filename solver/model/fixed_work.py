@@ -1,6 +1,6 @@
 """Work that is done, under way or frozen: fixing it, and refusing it where it cannot be."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,6 +12,8 @@ from solver.model.limits import NO_TIME, UNLIMITED
 from solver.model.plant import Plant
 from solver.model.shop import Shop
 from solver.model.sources import Sources, refusal
+
+_ADVICE = ". To let other work go before it, put the row in a table `pins` instead"
 
 
 class FixedWork(NamedTuple):
@@ -120,7 +122,11 @@ def require_sound(shop: Shop, plant: Plant, sources: Sources) -> Flags:
             raise refusal([*rows, sources.links.get((other, one), "")], told)
 
     is_early = plant.is_fixed[after] & ~plant.is_fixed[before]
-    refuse_any(after[is_early], before[is_early], "{} is fixed, but it waits for {}, which is not")
+    refuse_any(
+        after[is_early],
+        before[is_early],
+        "{} is fixed, but it waits for {}, which is not" + _ADVICE,
+    )
     overlaps = shop.may_overlap & ~plant.takes_batches(machine[[before, after]]).any(axis=0)
     limit = np.where(overlaps, end[after], start[after])
     is_early = plant.is_fixed[after] & ((limit < end[before]) | (start[after] < start[before]))
@@ -138,3 +144,21 @@ def require_sound(shop: Shop, plant: Plant, sources: Sources) -> Flags:
     np.minimum.at(latest_end, one[follows], start[other[follows]])
     overruns = plant.overruns_of(np.arange(len(shop.option_machine)))
     return (overruns == 0) | (end[shop.operation_of] + overruns <= latest_end[shop.operation_of])
+
+
+def long_waits(shop: Shop, sources: Sources) -> Iterator[str]:
+    """A warning for each row in the `sources` for which a machine of the `shop` stands idle."""
+    if not (plant := shop.plant):
+        return
+    free_at = np.full(shop.machines, plant.past)
+    for operation in shop.fixed_order[plant.fixed_end[shop.fixed_order] > plant.past].tolist():
+        machine = shop.option_machine[shop.option_start[operation]]
+        times = np.array([free_at[machine], plant.fixed_start[operation]])
+        (idle,) = np.diff(plant.calendar(machine).open_until(times))
+        free_at[machine] = plant.fixed_end[operation]
+        if idle > shop.mean_duration + shop.setup_time[shop.setup_table[machine]].max():
+            place, name = sources.fixed.get(operation) or "fixed work", shop.machine_names[machine]
+            yield (
+                f"{place}: {name} stands idle for {shop.span_text(idle)} until "
+                f"{shop.step_name(operation)}, since fixed work comes before all other{_ADVICE}"
+            )

@@ -1,6 +1,6 @@
 """Jobs while a shop is being built: checked, with machines by number, and in the user's unit."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -31,6 +31,7 @@ class Detail(NamedTuple):
     size: Exact | None
     after: list[int] | None  # places in the route, from 0
     transfer_share: Fraction  # of its pieces that move on at a time
+    pieces: Exact
     source: str
 
     @property
@@ -54,6 +55,9 @@ class Job(NamedTuple):
     weight: Exact
     sublots: int
     size: Exact
+    quantity: Exact
+    must_end_by: Exact | None
+    labels: Sequence[str]  # of its steps
 
     def families(self) -> list[str]:
         """The family of each step."""
@@ -81,6 +85,7 @@ def detail_of(
         None if step.size is None else exact(step.size, "size"),
         after,
         Fraction(lot) / Fraction(pieces) if 0 < lot < pieces else _ALL_AT_ONCE,
+        pieces,
         step.source,
     )
 

@@ -44,6 +44,13 @@ class Machines:
             raise InputError(f"unknown machine {name!r}{hint}")
         return self.groups.get(name) or [self.numbers[name]]
 
+    def names_for(self, name: str | None) -> list[str]:
+        """The members of a group of this `name`, or else the name alone, even if it is unknown."""
+        if name not in self.groups:
+            return [] if name is None else [name]
+        members = set(self.groups[name])
+        return [own for own, number in self.numbers.items() if number in members]
+
     def group_of_each(self) -> tuple[str, ...]:
         """The name of the widest group that holds each machine."""
         widest_last = sorted(self.groups, key=self.breadth)

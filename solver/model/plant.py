@@ -1,6 +1,6 @@
 """What a real plant adds to a job shop: calendars, waits, fixed work, resources and batches."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -65,6 +65,11 @@ class Plant(Caching):
     # Where dated shifts run out, calendars resume at this far time, and no work may reach it.
     shifts_end: int = NO_TIME
 
+    pinned_start: Ints | None = None  # by operation; already a part of `earliest`
+    status: Ints | None = field(default=None, compare=False)  # by operation
+    # By machine: a family that it is changing to, and since when. No other setup begins before now.
+    changing: Ints | None = None
+
     @cached_property
     def is_fixed(self) -> Flags:
         return self.fixed_start != NO_TIME
@@ -107,8 +112,8 @@ class Plant(Caching):
             Feature.LAGS: self.lag.any(),
             Feature.ASSEMBLIES: len(self.link_lag),
             Feature.FIXED_WORK: self.is_fixed.any(),
-            Feature.EARLIEST_STARTS: self.earliest.any(),
-            Feature.MACHINE_STATES: self.first_family.any(),
+            Feature.EARLIEST_STARTS: self.earliest.any() or self.pinned_start is not None,
+            Feature.MACHINE_STATES: self.first_family.any() or self.changing is not None,
             Feature.EARLIER_PLAN: (self.planned_start != NO_TIME).any(),
             Feature.RESOURCES: self.resources,
             Feature.BATCHES: self.batching,
@@ -175,6 +180,10 @@ class Plant(Caching):
             downtime=self.downtime * spans,
             overtime=None if self.overtime is None else self.overtime * spans,
             shifts_end=NO_TIME if self.shifts_end == NO_TIME else self.shifts_end * factor,
+            pinned_start=None
+            if self.pinned_start is None
+            else scaled_times(self.pinned_start, factor),
+            changing=None if self.changing is None else self.changing * [1, factor],
             now=NO_TIME if self.now == NO_TIME else self.now * factor,
             resources=self.resources and self.resources.scaled(factor),
             setup=None if self.setup is None else self.setup * factor,

@@ -1,6 +1,6 @@
 """A plant while it is being built: its parts by name and in the user's unit."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from math import ceil
@@ -13,6 +13,7 @@ from solver.model.batching import Batching
 from solver.model.clock import Clock
 from solver.model.draft import Draft
 from solver.model.fixed_work import FixedWork
+from solver.model.floor import Floor, LooseLink, Pin, Report
 from solver.model.jobs import Detail, Job
 from solver.model.machines import Machines
 from solver.model.needs import Need, NeedsByOption
@@ -54,6 +55,10 @@ class PlantParts:
         self.hours, self.resources = OpeningHours(clock), ResourceParts(machines)
         self.links: list[Link] = []
         self.fixings: list[Fixing] = []
+        # Their operations are places in their jobs' routes until the shop is laid out.
+        self.reports: list[Report] = []
+        self.pins: list[tuple[str, Pin]] = []
+        self.loose_links: list[LooseLink] = []
         self.needs: list[Need] = []
         self.states: dict[int, str] = {}
         self.batch_capacities: dict[int, Exact] = {}
@@ -66,6 +71,8 @@ class PlantParts:
         yield from (link.lag for link in self.links)
         yield from (time for own in details for time in (own.earliest, own.lag))
         yield from (time for own in self.fixings for time in (own.start, own.end or 0))
+        yield from (pin.start or 0 for _, pin in self.pins)
+        yield from (link.lag for link in self.loose_links)
         yield from (need.part for need in self.needs if need.part and need.part != "setup")
         if self.resources.numbers:
             yield from (option.duration for own in details for option in own.options)
@@ -99,6 +106,7 @@ class PlantParts:
         if self.resources.numbers or self._uses_setups(details.values()):
             draft = self._with_needs(draft, jobs, details.values())
         draft = self._with_efficiencies(draft).with_plant(shifts_end=self.hours.resume_at)
+        draft = replace(draft, floor=self._floor(firsts))
         return draft.with_fixed(
             FixedWork(
                 firsts[job] + (place or 0),
@@ -108,6 +116,19 @@ class PlantParts:
                 source,
             )
             for (job, place), machine, *times, resources, source in self.fixings
+        )
+
+    def _floor(self, firsts: Mapping[str, int]) -> Floor:
+        def placed(job: str, places: Sequence[int]) -> list[int]:
+            return [firsts[job] + place for place in places]
+
+        return Floor(
+            [own._replace(operations=placed(own.job, own.operations)) for own in self.reports],
+            [pin._replace(operation=firsts[job] + pin.operation) for job, pin in self.pins],
+            [
+                own._replace(operations=tuple(map(placed, own.jobs, own.operations)))  # type: ignore[arg-type]
+                for own in self.loose_links
+            ],
         )
 
     def _with_efficiencies(self, draft: Draft) -> Draft:

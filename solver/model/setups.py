@@ -28,12 +28,24 @@ class Setups:
 
     def __init__(self) -> None:
         self._rules: dict[tuple[str | None, str, str], tuple[Exact, Exact]] = {}
+        self.spare: dict[
+            tuple[str | None, str, str], tuple[Exact, Exact]
+        ] = {}  # of no job's family
         # A text format's times: for each machine, a matrix over all operations or over all jobs.
         self.block: Sequence[Exact] = ()
 
     def add(self, machine: str | None, before: str, after: str, time: Exact, cost: Exact) -> None:
         if self._rules.setdefault((machine, before, after), (time, cost)) != (time, cost):
             raise InputError(f"the setup from {before!r} to {after!r} has two different values")
+
+    def with_spare(self, families: Collection[str]) -> "Setups":
+        """These changeovers, and the spare ones that are between any of the `families`."""
+        setups = Setups()
+        spare = {
+            key: own for key, own in self.spare.items() if key[1] in families and key[2] in families
+        }
+        setups._rules = self._rules | spare
+        return setups
 
     def times(self) -> Iterator[Exact]:
         yield from self.block

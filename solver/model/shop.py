@@ -16,7 +16,7 @@ from solver.model.fingerprint import fingerprint_of
 from solver.model.limits import NO_TIME
 from solver.model.plant import Plant, scaled_times
 from solver.model.resources import Resources
-from solver.model.units import places_and_divisor
+from solver.model.units import places_and_divisor, ticks_text
 
 _NAMED_IN_KIND = (
     Feature.CALENDARS,
@@ -35,6 +35,16 @@ class Arcs(NamedTuple):
     before: Ints
     after: Ints
     lag: Ints
+
+
+class Bygone(NamedTuple):
+    """Finished work that is in no schedule any more, and that the next plan must still know of."""
+
+    job: str
+    step: str  # empty for the whole job
+    machine: str  # if that is still set up for it,
+    family: str  # and then this is its family, if known
+    end: float | None  # in the shop's unit
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -82,6 +92,19 @@ class Shop(Caching):
     machine_groups: tuple[str, ...] = field(default=(), compare=False)  # only for display
     clock: Clock = field(default_factory=Clock, compare=False)
     time_divisor: int = 1  # 3, 9 or 27 where dates fall between the decimals, as 08:20 in hours
+
+    must_end_by: Ints | None = None  # by job; NO_TIME where there is no deadline
+    limits: tuple[tuple[str, float], ...] = field(default=(), compare=False)  # on objectives
+    penalty: int = field(default=0, compare=False)  # for missing a hard limit, if it has any
+
+    # By operation. Shops of formats 1 and 2 have none of these.
+    step_labels: tuple[str, ...] = field(default=(), compare=False)
+    family_labels: tuple[str, ...] = field(default=(), compare=False)
+    step_numbers: Ints | None = field(default=None, compare=False)  # once some steps have left
+    setup_families: tuple[str, ...] = field(default=(), compare=False)  # the names of 1, 2, 3
+
+    progress: str = field(default="", compare=False)  # what replanning took as done, in a sentence
+    bygones: tuple[Bygone, ...] = field(default=(), compare=False)
 
     def __repr__(self) -> str:
         return f"<Shop {self.name!r}: {self.summary}>"
@@ -174,6 +197,17 @@ class Shop(Caching):
     def job_of(self) -> Ints:
         """The job of each operation."""
         return np.repeat(np.arange(self.jobs, dtype=np.int32), np.diff(self.job_start))
+
+    @cached_property
+    def step_number(self) -> Ints:
+        """Each operation's place in its routing, from 1."""
+        places = np.arange(self.operations) - self.job_start[self.job_of] + 1
+        return places if self.step_numbers is None else self.step_numbers
+
+    @cached_property
+    def machine_numbers(self) -> dict[str, int]:
+        """Each machine's index, by its name."""
+        return {name: machine for machine, name in enumerate(self.machine_names)}
 
     @cached_property
     def chain_start(self) -> Ints:
@@ -287,8 +321,27 @@ class Shop(Caching):
 
     def operation_name(self, operation: int) -> str:
         """Name an `operation` as messages do, by its job and its number there."""
-        job = self.job_of[operation]
-        return f"job {self.job_names[job]} operation {operation - self.job_start[job] + 1}"
+        job = self.job_names[self.job_of[operation]]
+        return f"job {job} operation {self.step_number[operation]}"
+
+    def step_label(self, operation: int) -> str:
+        """What its routing calls an `operation`, or else its number there."""
+        return self.step_labels[operation] if self.step_labels else str(self.step_number[operation])
+
+    def step_name(self, operation: int) -> str:
+        """Name an `operation` as a planner does, by its job and its label."""
+        return f"job {self.job_names[self.job_of[operation]]} step {self.step_label(operation)}"
+
+    def moment_text(self, ticks: int) -> str:
+        """A point in time in `ticks`, for a message."""
+        if not self.clock.has_dates:
+            return ticks_text(ticks, self.ticks_per_unit)
+        when = self.clock.timestamps(np.array([ticks]), self.ticks_per_unit)[0]
+        return str(when)[:19].replace("T", " ").removesuffix(":00")
+
+    def span_text(self, ticks: int) -> str:
+        """A length of time in `ticks`, for a message."""
+        return f"{ticks_text(ticks, self.ticks_per_unit)} {self.clock.unit or ''}".rstrip()
 
     def options(self, operation: int) -> range:
         """Give the options of one operation, any of which may be its gene.
@@ -332,6 +385,9 @@ class Shop(Caching):
             option_duration=self.option_duration * factor,
             release=self.release * factor,
             due=scaled_times(self.due, factor),
+            must_end_by=None
+            if self.must_end_by is None
+            else scaled_times(self.must_end_by, factor),
             setup_time=self.setup_time * factor,
             plant=self.plant and self.plant.scaled(factor),
         )

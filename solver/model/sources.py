@@ -15,6 +15,7 @@ class Sources:
     shop: str = ""
     operations: dict[int, str] = field(default_factory=dict)
     fixed: dict[int, str] = field(default_factory=dict)
+    pins: dict[int, str] = field(default_factory=dict)
     links: dict[tuple[int, int], str] = field(default_factory=dict)
     shifts: dict[int, list[str]] = field(default_factory=dict)  # by machine
     needs: dict[str, list[str]] = field(default_factory=dict)  # by the resource or group

@@ -79,16 +79,7 @@ def test_a_fixed_table_wins_and_may_lean_on_the_plan():
 @pytest.mark.parametrize(
     ("change", "complaint"),
     [
-        (
-            {"plan": PLAN.replace("B,1,M,4", "B,1,M,3")},
-            "plan.csv, which starts job B operation 1 before now: .*overlap",
-        ),
-        ({"plan": PLAN.replace("A,1,M", "A,1,X")}, "unknown machine 'X'"),
         ({"plan": PLAN + "A,1,M,0,4\n"}, "job A operation 1 is there twice"),
-        (
-            {"precedences": "before,after\nB,A\n"},
-            "job A operation 1 is fixed, but it waits for job B",
-        ),
         ({"jobs": "job,sublots\nA,1\n"}, "flow shop cannot have fixed work"),
     ],
 )

@@ -118,7 +118,9 @@ def test_a_plant_survives_writing_and_reading(seed, weekly, name):
         old.unlink()
     write_tables(tables_of(shop), Path(name))
     again = read_shop(name)
-    assert tables_of(again) == tables_of(shop) and again.notes == ()
+    assert tables_of(again) == tables_of(shop) and all(
+        "shift lasts" in note or "as 00:00" in note for note in again.notes
+    )
 
 
 def test_the_template_has_every_table_and_reads_cleanly():

@@ -11,13 +11,8 @@ import openpyxl
 import pytest
 
 import islands
-from islands.runs.saver import Saver
-from islands.runs.settings import Settings
-from islands.runs.state import new_state
 from solver.formats.generate import flexible_job_shop
-from solver.model.objectives import default_objectives
-from solver.pareto.archive import archive_of
-from tests.support import ROOT, algorithm, command, evolve
+from tests.support import ROOT, algorithm, command, evolve, result_of
 
 HOSTILE = [
     "</script><script>window.hacked=1</script>",
@@ -58,16 +53,6 @@ def show(browser):
     yield open_report
     page.close()
     assert problems == []
-
-
-def result_of(shop, solutions, objectives=None):
-    state = new_state(
-        shop, Settings(objectives or default_objectives(shop), None, 1, None, 1, 1, 1, 0, 1000, 1)
-    )
-    state.add_island("nsga2")
-    state.archive = archive_of(solutions, 0)
-    state.sample_history()
-    return Saver(shop, None).result(state)
 
 
 def solved(shop, objectives=None):

@@ -70,6 +70,6 @@ function drawDifferences() {
   const startShift = (task) => ours.start[task] - theirs.start[task];
   const place = (own, task) => `${machines.name[own.machine[task]] ?? "gone"}, ${moment(own.start[task])}`;
   const taskRows = moved.filter((task) => matches(tasks.job[task])).sort(descending((task) => Math.abs(startShift(task)))).slice(0, MOST_ROWS)
-    .map((task) => [`${jobs.name[tasks.job[task]]}, ${tasks.step[task]}`, place(theirs, task), place(ours, task), shift(startShift(task))]);
+    .map((task) => [`${jobs.name[tasks.job[task]]}, ${stepOf(task)}`, place(theirs, task), place(ours, task), shift(startShift(task))]);
   fillTable(byId("moved"), ["Operation", theirName, ourName, "Change"], taskRows);
 }

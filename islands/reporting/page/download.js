@@ -10,13 +10,14 @@ function csvOf(schedule) {
   const number = (ticks) => (ticks / data.ticksPerUnit).toLocaleString("en-US", { useGrouping: false, maximumSignificantDigits: 17 });
   const stamp = (ticks) => dateAt(ticks).toISOString().replace("T", " ").replace(/(\.000)?Z/, "");
   const order = [...tasks.job.keys()].sort((a, b) => schedule.start[a] - schedule.start[b] || (schedule.rank ? schedule.rank[a] - schedule.rank[b] : 0));
-  const lines = order.map((task) => {
+  const lines = order.map((task, row) => {
     const times = [schedule.start[task], endOf(schedule, task)];
     const names = [csvName(jobs.name[tasks.job[task]]), tasks.step[task], tasks.sublot[task], csvName(machines.name[schedule.machine[task]])];
     const held = resources ? [csvName(heldNames(schedule, task).map(listed).join("; "))] : [];
-    return [...names, ...times.map(number), ...(dates ? times.map(stamp) : []), ...held, ...(batching ? [schedule.batch[task] || ""] : [])].join();
+    const labels = [tasks.label?.[task], tasks.family?.[task], data.carriedOver && (data.carriedOver[row] ?? "")].filter((text) => typeof text === "string");
+    return [...names, ...times.map(number), ...(dates ? times.map(stamp) : []), ...held, ...(batching ? [schedule.batch[task] || ""] : []), ...labels.map(csvName)].join();
   });
-  const extras = [dates && "start_at,end_at", resources && "resources", batching && "batch"].filter(Boolean);
+  const extras = [dates && "start_at,end_at", resources && "resources", batching && "batch", tasks.label && "step,family", data.carriedOver && "carried_over"].filter(Boolean);
   return [["job,operation,sublot,machine,start,end", ...extras].join(), ...lines, ""].join("\n");
 }
 

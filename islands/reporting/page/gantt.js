@@ -58,6 +58,14 @@ function drawInView() {
   drawLegend();
 }
 
+const STATUS_MARKS = {
+  done: "Greyed work is done.",
+  running: "Work in a green frame is running.",
+  freed: "Work in a dashed frame was due to have begun, and is planned anew.",
+  pinned: "Work in a violet frame is pinned.",
+  fixed: "Hatched work is fixed.",
+};
+
 function tasksInView(schedule) {
   const { from, to, firstLane, stopLane, laneOf } = frame;
   return [...tasks.job.keys()].filter((task) => {
@@ -109,7 +117,7 @@ function drawBars(chart, schedule, shown, isRival) {
     }
     const d = barShape(schedule, task, y);
     add(group, "path", "", { class: isRival ? "rival" : "task", d, fill: colour(byJob ? machine : job) });
-    if (fixedTasks.has(task) && !isRival) add(group, "path", "", { class: "fixed", d });
+    if (statusOf(task) && !isRival) add(group, "path", "", { class: `status ${statusOf(task)}`, d });
     if (jobs.due[job] !== null && end > jobs.due[job]) {
       const [top, height] = band(schedule, task, y);
       const thickness = Math.min(3, height / 3);
@@ -229,7 +237,7 @@ function drawLegend() {
     schedule.setup && !byJob && !isMerged && "Thin grey bars are setups.",
     [...data.closed, ...(resources?.closed ?? [])].some((spans) => spans.length) && "Closed time is shaded, and a thin line is a pause.",
     batching && !byJob && !isMerged && "A frame is a batch, with a stripe for each job.",
-    fixedTasks.size && "Hatched work is fixed.",
+    ...Object.entries(STATUS_MARKS).filter(([status]) => tasks.job.some((_, task) => statusOf(task) === status)).map(([, text]) => text),
     (plant?.now ?? null) !== null && "The dark line is now.",
     hasDueDates && "▼ marks a due date, and red marks late work.",
   ].filter(Boolean).join(" ");

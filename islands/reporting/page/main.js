@@ -4,7 +4,8 @@ function drawHeader() {
   const { run } = data;
   const count = data.front.length;
   const proof = run.status === "optimal" ? ", proved optimal" : "";
-  byId("summary").textContent = `${title(run.instance.summary)}. ${figure(count)} verified schedule${count > 1 ? "s" : ""}${proof}.`;
+  byId("summary").textContent = `${title(run.instance.summary)}. ${figure(count)} verified schedule${count > 1 ? "s" : ""}${proof}.${run.progress ? ` ${run.progress}.` : ""}`;
+  if (run.missed_limits?.length) add(byId("summary"), "b", ` No schedule within the hard limits was found: ${run.missed_limits.join("; ")}.`, { class: "missed" });
   for (const name of objectives) {
     const card = add(byId("bests"), "div");
     add(card, "span", `Best ${title(name).toLowerCase()}`);

@@ -3,6 +3,8 @@ const { jobs, tasks, machines, dates, plant } = data;
 const OLD_PLAN = "old";
 const hasDueDates = jobs.due.some((due) => due !== null);
 const fixedTasks = new Set(plant?.fixed);
+const statusOf = (task) => plant?.status[task] ?? (fixedTasks.has(task) ? "fixed" : null);
+const stepOf = (task) => tasks.label?.[task] ?? tasks.step[task];
 const scheduleOf = (key) => (key === OLD_PLAN ? plant.oldPlan : data.schedules[key]);
 const nameOf = (key) => (key === OLD_PLAN ? "the old plan" : `schedule ${key}`);
 const endOf = (schedule, task) => schedule.start[task] + schedule.length[task];

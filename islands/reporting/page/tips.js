@@ -15,9 +15,9 @@ function taskText(schedule, task) {
     return others.length && `${text} ${[...new Set(others)].join(", ")}`;
   };
   return [
-    `${jobs.name[job]}, operation ${tasks.step[task]}${sublot}`,
+    `${jobs.name[job]}, operation ${stepOf(task)}${sublot}`,
     schedule !== frame.schedule && `In ${nameOf(view.rival)}`,
-    `On ${machines.name[machine] ?? "a machine that is gone"}${fixedTasks.has(task) ? ", fixed" : ""}`,
+    `On ${machines.name[machine] ?? "a machine that is gone"}${statusOf(task) && schedule === frame.schedule ? `, ${statusOf(task)}` : ""}`,
     `From ${moment(start)} to ${moment(end)} (${span(end - start - paused)}${paused ? `, and paused for ${span(paused)}` : ""})`,
     heldNames(schedule, task).length && `With ${heldNames(schedule, task).join(", ")}`,
     schedule.batch?.[task] && batchText(schedule, task),

@@ -62,8 +62,7 @@ class LargeShopPortfolio(Search):
 
     def __init__(self, context: Context, tuning: Tuning) -> None:
         super().__init__(context)
-        self.annealer = WindowAnnealer(context)
-        self.incremental = Annealer(context) if self.shop.is_rich else None
+        self.annealer = Annealer(context) if self.shop.is_rich else WindowAnnealer(context)
         self.searches: dict[str, Search] = {}
         self.planned_shares: dict[str, float] = {}
         swept = swept_objectives(self.shop, self.objectives)
@@ -85,8 +84,8 @@ class LargeShopPortfolio(Search):
             given = context, tuning, self.objectives.index(name)
             if soft and division.method == "sweeps":
                 self.segments[name] = SegmentSweeps(*given, soft)
-            elif self.incremental:
-                self.segments[name] = SegmentAnnealing(*given, self.incremental)
+            elif isinstance(self.annealer, Annealer):
+                self.segments[name] = SegmentAnnealing(*given, self.annealer)
             else:
                 self.segments[name] = SegmentWindows(*given, self.annealer)
         if len(self.objectives) > 1:
@@ -166,8 +165,8 @@ class LargeShopPortfolio(Search):
         return self.tuning.worth_of_local_search(self.objectives.index(objective))
 
     def _add_local_search(self, name: str, objective: int | None, shares: _Shares) -> None:
-        if self.incremental:
-            annealing = AnnealingSearch(self.context, self.incremental, objective)
+        if isinstance(self.annealer, Annealer):
+            annealing = AnnealingSearch(self.context, self.annealer, objective)
             self._add(
                 f"annealing.{name}", annealing, _ANNEALING * (shares.windows + shares.sweeps / 3)
             )

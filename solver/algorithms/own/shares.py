@@ -14,6 +14,7 @@ from solver.algorithms.own import (
     incremental,
     levelling,
     memetic,
+    neighbours,
     rules,
     sweeps,
     windows,
@@ -29,6 +30,7 @@ from solver.model.shop import Shop
 TABU_SUPPORTS = rules.SUPPORTS & (windows.SUPPORTS | incremental.SUPPORTS)
 _TRADE_OFFS = 1.2  # over the number of objectives, since it serves only two of them
 _JUSTIFIED, _RELAXED = 0.9, 0.5  # of the makespan's effort, and of that
+_FOR_CHANGE, _FOR_LIMITS = 0.6, 0.15  # the share of exact annealing
 _LEVELLING = 0.5  # of the effort of the makespan's population
 
 
@@ -39,6 +41,14 @@ def tabu_shares(
 
     Populations of schedules win in small shops, and rules, windows and sweeps in large ones.
     """
+    own = _neighbours_share(shop, objectives)
+    shares = {
+        name: (1 - own) * share for name, share in _shares(shop, objectives, parameters).items()
+    }
+    return shares | ({"neighbours": own} if own else {})
+
+
+def _shares(shop: Shop, objectives: Sequence[str], parameters: TabuParameters) -> dict[str, float]:
     is_single, large = len(objectives) == 1, _large_shop_share(shop, objectives)
     makespan = (1.0 if is_single else parameters.makespan_share) * ("makespan" in objectives)
     if makespan and suits_justification(shop):
@@ -63,7 +73,10 @@ def tabu_parts(shop: Shop, objectives: Sequence[str], parameters: TabuParameters
     needs = {
         "annealing": shop.is_rich,
         "windows": ("sums" in shares or "large_shop" in shares) and not shop.is_rich,
-        **{name: name in shares for name in ("makespan", "relaxed", "levelling", "front", "sums")},
+        **{
+            name: name in shares
+            for name in ("makespan", "relaxed", "levelling", "front", "sums", "neighbours")
+        },
         "rules": True,
         "smoothing": "makespan" in objectives and is_worth_smoothing(shop),
         "sweeps": sweeps_children or bool(sweeps.swept_objectives(shop, objectives)),
@@ -105,6 +118,13 @@ def _justified_shares(shop: Shop, makespan: float) -> dict[str, float]:
         "large_shop": 1 - population,
     }
     return {name: share for name, share in shares.items() if share > 0}
+
+
+def _neighbours_share(shop: Shop, objectives: Sequence[str]) -> float:
+    """Each trial times the whole `shop`, so it gets less in a large one."""
+    measures_change = "plan_change" in (*objectives, *dict(shop.limits))
+    share = _FOR_CHANGE if measures_change else _FOR_LIMITS * bool(shop.penalty)
+    return share * (1 - 0.8 * _rising(shop, 1000, 10_000)) * (shop.features <= neighbours.SUPPORTS)
 
 
 def _large_shop_share(shop: Shop, objectives: Sequence[str]) -> float:

@@ -11,6 +11,7 @@ from solver.algorithms.own.justification.search import JustificationSearch
 from solver.algorithms.own.large_shop import LargeShopPortfolio
 from solver.algorithms.own.levelling.search import Levelling
 from solver.algorithms.own.memetic.search import MakespanSearch, SumSearch
+from solver.algorithms.own.neighbours.search import NeighbourSearch
 from solver.algorithms.own.portfolio import Portfolio
 from solver.algorithms.own.rules.starts import StartingSchedules
 from solver.algorithms.own.search import Search
@@ -34,6 +35,7 @@ _SEARCHES: dict[str, Callable[[Context], Search]] = {
     "windows": WindowSearch,
     "annealing": AnnealingSearch,
     "relaxed": RelaxedSearch,
+    "neighbours": NeighbourSearch,
 }
 
 

@@ -140,8 +140,8 @@ def has_recipes(operations: Table, jobs: Sequence[Table], ovens: Collection[str]
 def _value(table: Table, row: Row, role: str) -> Any:
     if role in ("family", "product"):
         return table.cell(row, role)
-    if role in ("release", "due"):
-        return table.moment(row, role, day_end=role == "due")
+    if role in ("release", "due", "must_end_by"):
+        return table.moment(row, role, day_end=role != "release")
     with table.blaming(row, role):
         return (
             whole(table.number(row, role), role) if role == "sublots" else table.number(row, role)

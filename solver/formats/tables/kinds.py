@@ -55,7 +55,7 @@ def _as(kind: str, sheet: Sheet, reading: Reading) -> Table:
         table.columns["machine"] = table.columns.pop("group", 0)
     if table.has("date") and not table.has("start"):
         table.columns["start"] = table.columns.pop("date")
-    if kind == "fixed" and not table.has("machine") and table.has("resources"):
+    if kind in ("fixed", "progress") and not table.has("machine") and table.has("resources"):
         table.columns["machine"] = table.columns.pop("resources")
     return table
 
@@ -108,6 +108,8 @@ def _fits(kind: str, table: Table) -> bool:
         return table.has("from", "to", "time") or (
             table.has("from") and "from" not in table.candidates
         )
+    if kind == "progress":
+        return table.has("job") and any(map(table.has, ("status", "quantity_done", "start", "end")))
     if kind in ("downtime", "overtime"):
         return table.has("start", "end")
     return table.has(*table.layout.required)
@@ -119,6 +121,10 @@ def _kind_by_columns(sheet: Sheet, reading: Reading) -> str | None:
     if hint in ("secondary_resources", "needs"):  # Their one column is in other tables too.
         others = ("operations", "shifts", "downtime") if hint != "needs" else ("operations",)
         hint = next((own for own in others if _fits(own, _as(own, sheet, reading))), hint)
+    if hint == "progress":  # An order book may have such a name too.
+        hint = next(
+            (own for own in ("operations", "jobs") if _fits(own, _as(own, sheet, reading))), hint
+        )
     if hint and hint != "jobs":
         table = _as(hint, sheet, reading)
         if _fits(hint, table) or (
@@ -166,6 +172,7 @@ def _pass_over(sheet: Sheet, reading: Reading) -> None:
     kind = table_named(sheet.name) or ("setups" if hints_at(sheet.name, "setup") else None)
     if (
         kind in ("setups", "shifts", "downtime", "overtime", "breaks", "precedences", "jobs")
+        or kind == "pins"
         or plain(sheet.name) == "needs"
     ):
         try:
@@ -177,6 +184,8 @@ def _pass_over(sheet: Sheet, reading: Reading) -> None:
             ) from None
     is_schedule = _as("fixed", sheet, reading).has("job", "start", "machine")
     advice = "; if this is work that must not move, name it `fixed`" * is_schedule
+    if _as("progress", sheet, reading).has("job", "status"):
+        advice = "; if this is what has happened, name it `progress`"
     reading.note(
         f"{sheet.label}: ignored, as neither its name nor its columns are a table's{advice}"
     )

@@ -1,4 +1,4 @@
-"""The tables of a plant: settings, machines, precedences and fixed work."""
+"""The tables of a plant: settings, machines and precedences."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from fractions import Fraction
@@ -9,10 +9,11 @@ from solver.errors import InputError, quoted
 from solver.formats.reading import Reading
 from solver.formats.tables.columns import Row, Table
 from solver.formats.tables.jobs import Jobs
-from solver.formats.tables.lists import list_in
+from solver.formats.tables.steps import label_of
 from solver.formats.tables.vocabulary import plain, unit_in
 from solver.model.builder import ShopBuilder
 from solver.model.clock import Clock, new_clock
+from solver.model.floor import LooseLink
 from solver.model.limits import require_within_limit
 from solver.model.units import Exact, whole
 
@@ -24,6 +25,7 @@ _TIMES = (
     "lag",
     "release",
     "due",
+    "must_end_by",
     "earliest_start",
     "start",
     "end",
@@ -139,43 +141,45 @@ def add_machines(
 
 
 def add_precedences(builder: ShopBuilder, tables: Sequence[Table], jobs: Jobs) -> None:
+    """A row that names missing work is refused later, unless an earlier plan has finished that."""
     for table, row in rows_in(tables):
-        before, after = (
-            table.known_name(row, side, jobs.values, "job") for side in ("before", "after")
+        before, after = (_side(table, row, jobs, role) for role in ("before", "after"))
+        lag = table.number_or(row, "lag", 0)
+        if refusal := before.refusal or after.refusal:
+            names, labels, places = zip(*(side[:3] for side in (before, after)), strict=True)
+            builder._add_loose_link(LooseLink(names, labels, places, lag, refusal))
+            continue
+        numbers = (
+            [p + 1 for p in side.places] if side.label else [None] for side in (before, after)
         )
-        places = (
-            jobs.routes.places_of(jobs.routing_of(job), table, row, role)
-            if table.cell(row, role)
-            else [None]
-            for job, role in ((before, "before_operation"), (after, "after_operation"))
-        )
-        for first, second in product(*places):
+        for first, second in product(*numbers):
             builder.add_precedence(
-                before,
-                after,
+                before.job,
+                after.job,
                 before_operation=first,
                 after_operation=second,
-                lag=table.number_or(row, "lag", 0),
+                lag=lag,
                 source=table.place(row),
             )
 
 
-def add_fixed(
-    builder: ShopBuilder, tables: Sequence[Table], jobs: Jobs, machines: Collection[str]
-) -> None:
-    for table, row in rows_in(tables):
-        job = table.known_name(row, "job", jobs.values, "job")
-        operation, *others = jobs.routes.places_of(jobs.routing_of(job), table, row, "operation")
-        if others:
-            raise table.error(row, "operation", "several steps have this number: give one's name")
-        machine = table.known_name(row, "machine", machines, "machine")
-        start = table.moment(row, "start")
-        end = table.moment(row, "end") if table.cell(row, "end") else None
-        held = [name for role in ("operator", "tool") if (name := table.cell(row, role))]
-        held += list_in(table.cell(row, "resources"))
-        with table.blaming(row):
-            source = table.place(row)
-            builder.add_fixed(job, operation, machine, start, end, resources=held, source=source)
+class _Side(NamedTuple):
+    job: str
+    label: str
+    places: Sequence[int]  # from 0
+    refusal: str = ""
+
+
+def _side(table: Table, row: Row, jobs: Jobs, role: str) -> _Side:
+    job, step = table.name(row, role), f"{role}_operation"
+    label = (text := table.cell(row, step)) and str(label_of(table, row, step, text))
+    try:
+        routing = jobs.routing_of(table.known_name(row, role, jobs.values, "job"))
+        if not label:
+            return _Side(job, label, range(len(jobs.routes.steps[routing])))
+        return _Side(job, label, [p - 1 for p in jobs.routes.places_of(routing, table, row, step)])
+    except InputError as error:
+        return _Side(job, label, (), str(error))
 
 
 def machine_in(table: Table, row: Row, machines: Collection[str]) -> str | None:

@@ -23,6 +23,7 @@ _FOR_RESOURCES = {
     "overtime": ("amount", "operator"),
     "downtime": ("amount", "operator"),
     "fixed": ("resources", *_HELD),
+    "progress": ("resources", *_HELD),
 }
 
 
@@ -60,7 +61,13 @@ def settle_resource_roles(operations: Table, tables: dict[str, list[Table]]) -> 
         )
     for kind, roles in _FOR_RESOURCES.items():
         for table in tables[kind]:
-            table.drop(*(role for role in roles if role != "operator" or table.has("machine")))
+            table.drop(
+                *(
+                    role
+                    for role in roles
+                    if role != "operator" or table.has("machine") or kind == "progress"
+                )
+            )
     return listed
 
 

@@ -86,6 +86,17 @@ class Routes:
         waits = [None] * len(steps) if is_a_chain else waits_of(self.table, steps)
         return [self._operation(step, after) for step, after in zip(steps, waits, strict=True)]
 
+    def labels(self, owner: str) -> list[str]:
+        """A label for each step of an `owner`. Steps side by side add their names."""
+        steps = self.steps[owner]
+        labels = [str(step.label) for step in steps]
+        if len(set(labels)) == len(labels):
+            return labels
+        return [
+            f"{own} {step.name}".strip() if labels.count(own) > 1 else own
+            for own, step in zip(labels, steps, strict=True)
+        ]
+
     def places_of(self, owner: str, table: Table, row: Row, role: str) -> list[int]:
         """The places, from 1, of the steps that another table's cell names. Most name only one."""
         label = label_of(table, row, role, table.name(row, role))

@@ -96,14 +96,16 @@ def add_setups(
                 )
         if before[0] in unused or after[0] in unused:
             table.note("the setups of families that no job has are left out")
-            continue
         known = seen.setdefault((before[0], after[0], machine), {})
         for role, (amount, column) in amounts.items():
             old, place = known.setdefault(role, (amount, table.place(row)))
-            if old != amount:
+            if old != amount and unused.isdisjoint((before[0], after[0])):
                 raise table.conflict(
                     row, column, place.removeprefix(f"{table.label}, "), f"the {role} {old}"
                 )
     for (source, target, machine), known in seen.items():
         time, cost = (known.get(role, (0,))[0] for role in ("time", "cost"))
-        builder.add_setup(source, target, time, cost=cost, machine=machine)
+        if source in unused or target in unused:
+            builder._add_spare_setup((machine, source, target), time, cost)
+        else:
+            builder.add_setup(source, target, time, cost=cost, machine=machine)

@@ -5,7 +5,7 @@ from functools import cache
 from itertools import chain
 
 from solver.formats.reading import Reading
-from solver.formats.tables import hours, plant, resources
+from solver.formats.tables import hours, plant, progress, resources
 from solver.formats.tables.cells import is_number
 from solver.formats.tables.columns import Table
 from solver.formats.tables.jobs import Jobs, has_recipes
@@ -36,6 +36,7 @@ def read_tables(name: str, source: str, sheets: Sequence[Sheet], reading: Readin
     tables, routings = _recognise(source, sheets, reading)
     require_named_columns([routings.table, *chain.from_iterable(tables.values())], reading)
     unneeded = resources.settle_resource_roles(routings.table, tables)
+    progress.settle_progress_roles(routings.table, [*tables["jobs"], *tables["fixed"]])
     for column, role in ((name_column, "step name"), (key_column, "step id")):
         if (index := column(routings.table)) is not None:
             routings.used.setdefault(index, role)
@@ -162,9 +163,11 @@ def _build(
     for product in products:
         builder.add_product(product, routes.operations(product))
     for job in sorted(jobs.values, key=natural_order):
-        builder.add_job(
-            job, () if routes.by_product else routes.operations(job), **jobs.values[job]
+        steps, labels = (
+            () if routes.by_product else routes.operations(job),
+            routes.labels(jobs.routing_of(job)),
         )
+        builder.add_job(job, steps, step_labels=labels, **jobs.values[job])
     add_setups(
         builder,
         rules,
@@ -174,5 +177,5 @@ def _build(
     resources.add_needs(builder, tables["needs"], jobs, machines, held)
     hours.add_hours(builder, tables, hours.Names(machines, held, unneeded))
     plant.add_precedences(builder, tables["precedences"], jobs)
-    plant.add_fixed(builder, tables["fixed"], jobs, machines)
+    progress.add_progress(builder, tables, jobs, machines)
     return builder

@@ -69,7 +69,8 @@ def label_of(table: Table, row: Row, role: str, text: str) -> Label:
 def places_named(steps: Sequence[Step], label: Label) -> list[int]:
     """The places, from 1, of the `steps` that have this `label` as their number or their name."""
     places = [place for place, step in enumerate(steps, 1) if step.label == label]
-    return places or [place for place, step in enumerate(steps, 1) if step.name == label]
+    names = ((step.name, f"{step.label} {step.name}") for step in steps)
+    return places or [place for place, own in enumerate(names, 1) if label in own]
 
 
 def labels_text(steps: Sequence[Step]) -> str:

@@ -55,6 +55,15 @@ def table_named(name: str) -> str | None:
 
 
 @cache
+def status_words() -> dict[str, str]:
+    """What each plain word for progress means."""
+    known = _WORDS["statuses"].items()
+    return {
+        plain(word) or word: status for status, own in known for word in (status, *own.split(","))
+    }
+
+
+@cache
 def foreign_words() -> list[str]:
     words = (
         word.strip()
@@ -103,15 +112,16 @@ def layout(roles: str, required: str = "", **entries: str) -> Layout:
     )
 
 
-JOB_VALUES = ("family", "release", "due", "weight", "sublots", "product", "quantity")
+JOB_VALUES = ("family", "release", "due", "must_end_by", "weight", "sublots", "product", "quantity")
 _SPANS = layout("date start end machine amount operator", "start", operator="operator tool")
 LAYOUTS = {
     "operations": layout(
         "job operation machine duration time_per_piece setup lag earliest_start interruptible "
-        "operator tool size transfer_batch after predecessors successors " + " ".join(JOB_VALUES),
+        "operator tool size transfer_batch after predecessors successors status quantity_done "
+        + " ".join(JOB_VALUES),
         after="waits_for",
     ),
-    "jobs": layout("job size " + " ".join(JOB_VALUES), "job"),
+    "jobs": layout("job size status quantity_done " + " ".join(JOB_VALUES), "job"),
     "shifts": layout(
         "valid_from valid_to days from to machine capacity operator",
         "days from to",
@@ -122,8 +132,16 @@ LAYOUTS = {
     "setups": layout("from to time cost machine", "from to time", time="setup duration"),
     "precedences": layout("before after before_operation after_operation lag", "before after"),
     "fixed": layout(
-        "job operation machine start end resources operator tool", "job operation machine start"
+        "job operation machine start end resources operator tool status quantity_done",
+        "job operation machine start",
     ),
+    "progress": layout(
+        "job operation status quantity_done machine start end resources operator tool",
+        "job",
+        start="actual_start start",
+        end="actual_end end",
+    ),
+    "pins": layout("job operation machine start", "job operation"),
     "downtime": _SPANS,
     "overtime": _SPANS,
     "breaks": layout(

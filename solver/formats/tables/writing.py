@@ -13,6 +13,7 @@ from solver.arrays import Ints
 from solver.errors import InputError
 from solver.formats.tables.spreadsheet import guard
 from solver.model.features import FLOW_SHOP, PLANT, lack_of_support
+from solver.model.hard_limits import pinned
 from solver.model.limits import NO_TIME
 from solver.model.plant import Plant
 from solver.model.shop import Shop
@@ -55,8 +56,8 @@ def _unmistakable(table: str, rows: Rows) -> Rows:
     return [header, *body]
 
 
-def write_workbook(tables: Tables, path: Path) -> None:
-    """Text stays text, whatever it looks like, and dates are date cells."""
+def write_workbook(tables: Tables, path: Path, hidden: str = "") -> None:
+    """Text stays text, whatever it looks like, and dates are date cells. It hides `hidden`."""
     from xlsxwriter import Workbook
 
     for name in (name for name, rows in tables.items() if len(rows) > _MOST_ROWS):
@@ -86,6 +87,8 @@ def write_workbook(tables: Tables, path: Path) -> None:
             sheet.fit_to_pages(1, 0)
             sheet.set_header("&L&B&A&R&P / &N")
             sheet.hide_gridlines(0)
+            if name == hidden:
+                sheet.hide()
 
 
 def tables_of(shop: Shop, *, with_setups: bool = True) -> Tables:
@@ -166,6 +169,7 @@ def _jobs(shop: Shop, with_setups: bool) -> Rows:
         "family": [f"F{number}" if with_setups else None for number in family],
         "release": _moments(shop, shop.release, 0),
         "due": _moments(shop, shop.due),
+        "must_end_by": [] if shop.must_end_by is None else _moments(shop, shop.must_end_by),
         "weight": _amounts(shop.weight, 10**shop.weight_places, 10**shop.weight_places),
         "sublots": [count if shop.is_flow_shop else None for count in shop.sublots.tolist()],
     }
@@ -216,6 +220,10 @@ def _plant_tables(shop: Shop, plant: Plant, with_setups: bool) -> Tables:
         "fixed": [
             ("job", "operation", "machine", "start", "end"),
             *zip(*_steps(shop, fixed), fixed_on, *fixed_times, strict=True),
+        ],
+        "pins": [
+            ("job", "operation", "start"),
+            *zip(*_steps(shop, pinned(shop)[0]), _moments(shop, pinned(shop)[1]), strict=True),
         ],
         "downtime": [
             ("machine", "start", "end"),

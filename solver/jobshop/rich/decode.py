@@ -126,7 +126,7 @@ def append_batch(problem: Problem, work: Workspace, genes: Ints, members: Int) -
     option, is_open = genes[problem.operations + leader], False
     machine = problem.machine[option]
     setup = setup_time(problem, machine, work.last_on[machine], leader)
-    set_up = machine_ready(problem, machine, work.tally.machine_end[machine], setup)
+    set_up = machine_ready(problem, leader, machine, work.tally.machine_end[machine], setup)
     for member in range(members):
         is_open |= check_resources(problem, genes, site.members[member])
     if is_open:

@@ -12,7 +12,7 @@ from solver.encoding.problem import Problem
 from solver.encoding.rich import Site, Supply
 from solver.jit.decorators import inlined, routine
 from solver.jobshop.rich.supply import NEVER, fit_into_hours, run, take_units
-from solver.jobshop.timing import arcs_into, follow, set_up_at
+from solver.jobshop.timing import arcs_into, follow, set_up_at, setup_begins
 from solver.model.limits import NO_TIME
 from solver.model.resources import ALL_WORK, NONE, SETUP_ONLY
 from solver.model.schedule import ANY, RESOURCES
@@ -101,9 +101,10 @@ def _merge(holds: Records, last: Int) -> Int:
 
 
 @inlined
-def machine_ready(problem: Problem, machine: Int, free: Int, setup: Int) -> Int:
-    """When a `setup` is over that begins once the `machine` is `free`."""
-    free, may_close = max(free, 0), setup > 0 and problem.rich.machines[machine].has_hours
+def machine_ready(problem: Problem, operation: Int, machine: Int, free: Int, setup: Int) -> Int:
+    """When an `operation`'s `setup` is over that begins once the `machine` is `free`."""
+    free = max(setup_begins(problem, operation, machine, free), 0)
+    may_close = setup > 0 and problem.rich.machines[machine].has_hours
     if may_close and locate(problem.plant.hours, machine, free)[1] < setup:
         return set_up_at(problem, machine, free, setup)
     return free + setup

@@ -1,121 +1,189 @@
-"""Planning again: a shop that keeps what an earlier plan has begun, and genes that follow it."""
+"""Planning again: today's shop, less what is done, with what has begun fixed where it is.
 
-from collections.abc import Sequence
-from contextlib import suppress
+Reported facts come first. For the rest, the earlier plan is presumed to have been followed.
+"""
+
+from collections import Counter, defaultdict
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from math import lcm
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, Ints
-from solver.errors import InputError, quoted, suggestion
-from solver.model.bounds import longest_paths
-from solver.model.draft import Draft
-from solver.model.fixed_work import FixedWork, fitting_options
+from solver.arrays import Ints
+from solver.errors import InputError, listing
+from solver.model.floor import Floor, Report, Status
 from solver.model.limits import NO_TIME
-from solver.model.schedule import JOINS_BATCH, OPTIONS, RESOURCES, completed
-from solver.model.shop import Shop
+from solver.model.replanning import history, links, removal, states
+from solver.model.replanning.fixing import with_work_fixed
+from solver.model.replanning.genes import Followed
+from solver.model.replanning.matching import GONE, matched
+from solver.model.replanning.pins import with_pins
+from solver.model.replanning.plan import Plan
+from solver.model.replanning.presumption import presume
+from solver.model.replanning.progress import reports_in, take_reports
+from solver.model.replanning.situation import Situation
+from solver.model.shop import Bygone, Shop
+from solver.model.sources import Sources
 from solver.model.units import Exact, denominator_of
 
 
-class Plan(NamedTuple):
-    """The rows of a schedule that have an operation of the shop. Times are in the shop's unit."""
+class Replanned(NamedTuple):
+    """The shop that is left to plan, and the rows of the earlier plan that are still of use."""
 
-    source: str
-    operation: Ints
-    machine: list[str]  # perhaps one that the shop no longer has
-    start: Floats
-    end: Floats
-    resources: Sequence[Sequence[str]] = ()  # by row, if the plan names any
-
-    def held(self, row: int) -> Sequence[str]:
-        """The names of the resources of one `row`."""
-        return self.resources[row] if self.resources else ()
+    shop: Shop
+    sources: Sources
+    followed: Followed
 
 
-def replanned(draft: Draft, plan: Plan, now: Exact | None) -> Draft:
-    """Give a `draft` the `plan` to measure change by, and fix what began before `now`."""
-    fineness = denominator_of(np.append(plan.start, plan.end), draft.shop.ticks_per_unit)
-    shop = draft.shop.with_ticks_per_unit(lcm(fineness, Fraction(now or 0).denominator))
-    draft = replace(draft, shop=shop)
-    starts, ends = (
-        np.round(t * shop.ticks_per_unit).astype(np.int64) for t in (plan.start, plan.end)
+def replanned(
+    shop: Shop, sources: Sources, floor: Floor, plan: Plan, now: Exact | None, measures_change: bool
+) -> Replanned:
+    """Bring a shop up to date.
+
+    Args:
+        shop: Today's shop, with a plant.
+        sources: Where its parts were read.
+        floor: Its progress, its pins and its precedences on work that has left.
+        plan: The plan so far, which may have no rows.
+        now: The time in the shop's unit. Without it, nothing is presumed.
+        measures_change: Whether the shop keeps the plan's starts, for `plan_change`.
+    """
+    operations, warnings = matched(shop, plan.rows)
+    for twice in np.flatnonzero(np.bincount(operations[operations != GONE]) > 1)[:1]:
+        raise InputError(f"{plan.source}: {shop.operation_name(twice)} is there twice")
+    reports = [*reports_in(shop, plan, operations.tolist()), *floor.reports]
+    moment = _latest_news(reports) if now is None else now
+    if measures_change or reports:
+        shop = _fine_enough(shop, plan, reports, moment)
+    assert shop.plant
+    shop = replace(shop, plant=replace(shop.plant, earliest=shop.plant.earliest.copy()))
+    situation = Situation(shop, floor, plan, operations, round(moment * shop.ticks_per_unit))
+    situation.notes += [f"{plan.source}: {warning}" for warning in warnings]
+    if now is None and moment:
+        when = shop.moment_text(situation.now)
+        situation.notes.append(f"with no --now, the plan goes on from the last report, at {when}")
+    take_reports(situation, reports)
+    if now is not None:
+        presume(situation)
+    gone = history.work_to_leave_out(situation)
+    bygones = links.meet_loose_links(situation, reports)
+    links.pass_on_lags(situation, gone)
+    last = states.last_work(situation, reports, gone)
+    bygones += states.remembered(situation, last) + _finished_by_the_plan(situation, gone)
+
+    shop = states.with_changeovers(situation, states.with_states(situation, last, gone), last)
+    shop, sources = with_pins(situation, *with_work_fixed(situation, shop, sources, gone))
+    shop = _with_standing(situation, shop, sources, now is not None or bool(moment))
+    shop = _with_plan(situation, shop) if measures_change else shop
+    is_kept = ~np.isin(np.arange(shop.operations), list(gone))
+    shop = _with_only(situation, shop, is_kept)
+    shop = replace(
+        shop,
+        notes=(*shop.notes, *_reasons(situation), *situation.all_notes()),
+        progress=_summary(situation) if now is not None or reports else "",
+        bygones=tuple(bygones),
     )
-    planned = np.full((2, shop.operations), NO_TIME)
-    planned[:, plan.operation] = starts, ends
-    draft = draft.with_plant(
-        planned_start=planned[0], planned_end=planned[1], planned_machine=_machines(shop, plan)
-    )
-    if now is None:
-        return draft
-    moment = int(now * shop.ticks_per_unit)
-    machines = {name: index for index, name in enumerate(shop.machine_names)}
-    rows = []
-    for row in np.flatnonzero((starts < moment) & ~draft.plant.is_fixed[plan.operation]):
-        operation, name = int(plan.operation[row]), plan.machine[row]
-        source = f"{plan.source}, which starts {shop.operation_name(operation)} before now"
-        if name not in machines:
-            raise InputError(
-                f"{source}: unknown machine {quoted(name)}{suggestion(name, machines)}"
-            )
-        held, times = plan.held(int(row)), (int(starts[row]), int(ends[row]))
-        if held and ends[row] <= moment and not _fitting(shop, operation, machines[name], held):
-            held = ()  # Work that is over holds nothing, so its operator may have left.
-        rows.append(FixedWork(operation, machines[name], *times, held, source))
-    return draft.with_fixed(rows).with_plant(earliest=draft.plant.earliest.clip(moment), now=moment)
+    new = np.append(removal.new_indices(is_kept), GONE)[operations]
+    rows = [row for row, operation in zip(plan.rows, new, strict=True) if operation != GONE]
+    return Replanned(shop, removal.renumbered(sources, is_kept), Followed(new[new != GONE], rows))
 
 
-def following_genes(shop: Shop, plan: Plan) -> Ints:
-    """Two rows that keep the `plan`'s choices and order. New work comes last, or when ready."""
-    starts = np.full(shop.operations, np.nan)
-    starts[plan.operation] = plan.start * shop.ticks_per_unit
-    ends = np.zeros(shop.operations)
-    ends[plan.operation] = plan.end
-    is_new, soonest = np.isnan(starts), longest_paths(shop)[0]
-    machines = _machines(shop, plan)
-    ovens = np.where(shop.plant.takes_batches(machines), machines, -1) if shop.plant else 0 * ends
-    orders = [
-        np.lexsort((ovens, ends, np.where(is_new, soonest + delay, starts)))
-        for delay in (4.0 * np.nanmax(abs(starts)) + 1, 0)
-    ]
-    if shop.is_flow_shop:
-        return np.array([shop.job_of[order[np.isin(order, shop.job_start)]] for order in orders])
-    is_other = shop.option_machine != machines[shop.operation_of]
-    preferred = np.lexsort((shop.option_duration, is_other, shop.operation_of))
-    options = preferred[shop.option_start[:-1]]
-    genes = completed(shop, np.array([np.append(shop.chain_of[own], options) for own in orders]))
-    if shop.is_rich:
-        blocks = genes.reshape(len(orders), -1, shop.operations)
-        _keep_resources(shop, plan, machines, blocks)
-        for row, order in enumerate(orders):
-            keys = np.array([machines, starts, ends])[:, order]
-            blocks[row, JOINS_BATCH, order[1:]] = (np.diff(keys) == 0).all(axis=0)
-    return genes
+def _latest_news(reports: list[Report]) -> Exact | float:
+    ends = [own.end for own in reports if own.status is not Status.RUNNING]
+    times = [own.start for own in reports] + ends
+    return max([0, *(time for time in times if time is not None)])
 
 
-def _keep_resources(shop: Shop, plan: Plan, machines: Ints, blocks: Ints) -> None:
-    """Write the `plan`'s resources, with the options that go with them, into `blocks` of genes."""
-    for row, operation in enumerate(plan.operation.tolist()):
-        if (names := plan.held(row)) and (
-            way := _fitting(shop, operation, machines[operation], names)
+def _fine_enough(shop: Shop, plan: Plan, reports: list[Report], now: Exact | float) -> Shop:
+    """The `shop` in ticks that also hold the times of the `plan`, of the `reports` and of `now`."""
+    times = [time for own in reports for time in (own.start, own.end) if time]
+    times += [time for row in plan.rows for time in (row.start, row.end)]
+    fineness = denominator_of(np.array(times, float), shop.ticks_per_unit)
+    exact = 1 if isinstance(now, float) else Fraction(now).denominator
+    return shop.with_ticks_per_unit(lcm(fineness, exact))
+
+
+def _with_standing(situation: Situation, shop: Shop, sources: Sources, has_now: bool) -> Shop:
+    """Give each operation its status, and let no free one start before now."""
+    plant, status = shop.plant, np.zeros(shop.operations, np.int8)
+    assert plant
+    status[list(situation.freed)], status[list(sources.pins)] = Status.FREED, Status.PINNED
+    status[list(situation.work)] = [work.status for work in situation.work.values()]
+    plant = replace(plant, status=status if status.any() else None)
+    if has_now:
+        plant = replace(plant, earliest=plant.earliest.clip(situation.now), now=situation.now)
+    if (deadlines := shop.must_end_by) is not None:
+        is_over = np.isin(status, (Status.DONE, Status.CANCELLED))
+        deadlines = np.where(
+            np.logical_and.reduceat(is_over, shop.job_start[:-1]), NO_TIME, deadlines
+        )
+    return replace(shop, plant=plant, must_end_by=deadlines)
+
+
+def _with_plan(situation: Situation, shop: Shop) -> Shop:
+    planned = np.array([NO_TIME, NO_TIME, -1]).repeat(shop.operations).reshape(3, -1)
+    for row, operation, start, end in situation.planned.values():
+        planned[:, operation] = start, end, shop.machine_numbers.get(row.machine, -1)
+    assert shop.plant
+    start, end, machine = planned
+    plant = replace(shop.plant, planned_start=start, planned_end=end, planned_machine=machine)
+    return replace(shop, plant=plant)
+
+
+def _with_only(situation: Situation, shop: Shop, is_kept: Ints) -> Shop:
+    if not is_kept.any():
+        raise InputError("all work is done or cancelled, so there is nothing to plan")
+    if not situation.work:
+        return shop
+    arcs = removal.bridged_arcs(shop, is_kept, partial(history.can_wait, situation))
+    for before, after, _ in shop.ordered_arcs:
+        if (
+            situation.status_of(after) in (Status.DONE, Status.RUNNING)
+            and before not in situation.work
         ):
-            blocks[:, OPTIONS, operation] = shop.option_start[operation] + way[0].argmax()
-            blocks[:, RESOURCES:, operation] = way[1]
+            situation.remark(before, "it is still to do, though work that waits for it has begun")
+    is_whole = is_kept.all() and arcs.keys() == {arc[:2] for arc in shop.ordered_arcs}
+    return shop if is_whole else removal.with_only(shop, is_kept, arcs)
 
 
-def _fitting(
-    shop: Shop, operation: int, machine: int, names: Sequence[str]
-) -> tuple[Flags, list[int]] | None:
-    with suppress(InputError):
-        return fitting_options(shop, operation, machine, names)
-    return None
+def _finished_by_the_plan(situation: Situation, gone: set[int]) -> list[Bygone]:
+    """Finished work that leaves the schedule, and that the shop's tables do not report."""
+    shop, works = situation.shop, ((own, situation.work[own]) for own in sorted(gone))
+    return [
+        Bygone(
+            shop.job_names[shop.job_of[operation]],
+            shop.step_label(operation),
+            "",
+            "",
+            None if work.end is None else work.end / shop.ticks_per_unit,
+        )
+        for operation, work in works
+        if not work.is_in_tables
+    ]
 
 
-def _machines(shop: Shop, plan: Plan) -> Ints:
-    """Each operation's machine in the plan, or -1 if it has none that the shop still has."""
-    numbers = {name: index for index, name in enumerate(shop.machine_names)}
-    machines = np.full(shop.operations, -1)
-    machines[plan.operation] = [numbers.get(name, -1) for name in plan.machine]
-    return machines
+def _reasons(situation: Situation) -> list[str]:
+    by_reason: defaultdict[str, list[int]] = defaultdict(list)
+    for operation, reason in situation.freed.items():
+        by_reason[reason].append(operation)
+    return [f"{situation.named(own)}: freed, as {reason}" for reason, own in by_reason.items()]
+
+
+def _summary(situation: Situation) -> str:
+    counts = Counter((work.status, work.is_reported) for work in situation.work.values())
+    parts = [
+        f"{counts[status, True] + counts[status, False]} as {status.word}"
+        + f" ({counts[status, True]} by report)" * bool(counts[status, True])
+        for status in (Status.DONE, Status.RUNNING)
+    ]
+    parts += [f"{counts[Status.CANCELLED, True]} as cancelled"] * bool(
+        counts[Status.CANCELLED, True]
+    )
+    reasons = Counter(situation.freed.values())
+    why = "; ".join(f"{count} as {reason}" for reason, count in reasons.items())
+    freed = f"{len(situation.freed)} freed" + f" ({why})" * bool(why)
+    when = situation.shop.moment_text(situation.now)
+    return f"Operations at {when}: taken {listing(parts)}; {freed}"

@@ -1,9 +1,13 @@
 """The plain verifier: checks a schedule's times against the shop. Shares no code with kernels."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from solver.arrays import Ints
 from solver.errors import InputError
 from solver.model.features import FLOW_SHOP, RICH_PLANT, lack_of_support
+from solver.model.hard_limits import Miss, misses
 from solver.model.limits import NO_TIME
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
@@ -20,10 +24,34 @@ from solver.model.verify.rich import RichInspection
 SUPPORTS = RICH_PLANT | FLOW_SHOP
 
 
+def completions(shop: Shop, schedule: Schedule) -> Ints:
+    """When each job of the `shop` is complete in a `schedule`."""
+    ends = np.full(shop.jobs, NO_TIME)
+    np.maximum.at(ends, shop.job_of[schedule.operation], schedule.end)
+    return ends
+
+
+def missed_limits(shop: Shop, schedule: Schedule) -> list[Miss]:
+    """The hard limits of a `shop` that a feasible `schedule` misses."""
+    if not shop.penalty:
+        return []
+    starts = np.zeros(shop.operations, np.int64)
+    starts[schedule.operation] = schedule.start
+    values = objective_values(shop, schedule) if shop.limits else {}
+    return list(misses(shop, starts, completions(shop, schedule), values))
+
+
+def point_of(shop: Shop, schedule: Schedule, objectives: Sequence[str]) -> list[int]:
+    """What a search scores for a feasible `schedule` of a `shop` in these `objectives`."""
+    if excess := sum(miss.ticks for miss in missed_limits(shop, schedule)):
+        return [shop.penalty + excess] * len(objectives)
+    values = objective_values(shop, schedule)
+    return [values[name] for name in objectives]
+
+
 def objective_values(shop: Shop, schedule: Schedule) -> dict[str, int]:
     """Every objective of a feasible schedule, in ticks."""
-    completion = np.full(shop.jobs, NO_TIME)
-    np.maximum.at(completion, shop.job_of[schedule.operation], schedule.end)
+    completion = completions(shop, schedule)
     load, last_end = np.zeros((2, shop.machines), np.int64)
     work = schedule.end - schedule.start
     if shop.plant:

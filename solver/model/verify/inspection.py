@@ -77,12 +77,18 @@ class Inspection:
         schedule, (before, setup, _) = self.schedule, self.neighbours
         free = np.where(before < 0, 0, schedule.end[before])
         overlaps = (before >= 0) & (schedule.start < free)
-        room = open_time(self.shop, schedule.machine, free.clip(0), schedule.start)
+        begins = free.clip(0)
+        if (plant := self.shop.plant) and plant.changing is not None:
+            family, since = plant.changing[schedule.machine].T
+            is_under_way = family == self.shop.family[schedule.operation]
+            begins = np.maximum(begins, np.where(is_under_way, since, plant.now))
+        room = open_time(self.shop, schedule.machine, begins, schedule.start)
         for entry in np.flatnonzero(overlaps | (self.is_free & (setup > 0) & (room < setup))):
             other = "the machine's state at the start"
             if before[entry] >= 0:
                 other = f"{self._name(before[entry])}, which ends at {self._time(free[entry])}"
-            cause = f"too soon for the setup of {self._time(setup[entry])} after"
+            late = ", which cannot begin before now," * bool(begins[entry] > max(free[entry], 0))
+            cause = f"too soon for the setup of {self._time(setup[entry])}{late} after"
             cause = "and overlaps" if overlaps[entry] else cause
             yield f"{self._starts(entry)} on {self._machine(entry)}, {cause} {other}"
 

@@ -51,6 +51,8 @@ def horizon_of(shop: Shop) -> int:
 
 def objection_to(shop: Shop) -> str | None:
     """Why CP-SAT cannot take a `shop` whose features it supports, if it cannot."""
+    if shop.penalty:
+        return "it models no hard limits"
     if not find_spec("ortools"):
         return 'it needs OR-Tools. In the checkout, run pip install ".[cpsat]"'
     if os.name != "posix":

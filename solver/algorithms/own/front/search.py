@@ -12,7 +12,7 @@ from solver.algorithms.own.front.balancing import Balancing, new_loads, rebalanc
 from solver.algorithms.own.rules.starts import fresh_genes
 from solver.algorithms.own.search import Search
 from solver.algorithms.own.tabu_search.memory import TabuAim
-from solver.algorithms.own.tabu_search.search import TabuSearch
+from solver.algorithms.own.tabu_search.search import PENALTY_GROWTH, TabuSearch
 from solver.algorithms.state import saved_as
 from solver.arrays import Ints
 from solver.model.limits import NO_TIME
@@ -26,7 +26,6 @@ _COOLING = 0.05
 _TRIALS_PER_MOVE = 20  # about the same work
 _STUCK_AFTER = 20  # episodes in a row that add nothing to the front
 _OFF_PATH_TRIES = 32
-_PENALTY_GROWTH = 0.02
 _SOFT_SHARE = 0.7  # next to the least workload, a search that breaks its cap seldom gets back
 
 
@@ -116,7 +115,7 @@ class FrontTactics(Search):
             patience=self._length(self.tabu.patience * self.between(0.07, 0.7)),
             most_gain=0.2 * float(self.shop.shortest_duration.mean()),
             off_path_tries=_OFF_PATH_TRIES,
-            penalty_growth=_PENALTY_GROWTH if self.random.random() < _SOFT_SHARE else 0.0,
+            penalty_growth=PENALTY_GROWTH if self.random.random() < _SOFT_SHARE else 0.0,
         )
 
     def _priced_aim(self, main: str) -> tuple[TabuAim, Ints]:

@@ -9,12 +9,14 @@ from solver.algorithms.own.incremental.annealing import Stint, anneal
 from solver.algorithms.own.incremental.costs import Guidance, new_costs
 from solver.algorithms.own.incremental.relocations import new_moves
 from solver.algorithms.own.incremental.timetable import new_timetable
-from solver.algorithms.own.search import STEP_EFFORT, timing_effort
+from solver.algorithms.own.limit_prices import LimitPrices
+from solver.algorithms.own.search import STEP_EFFORT, timing_effort, typical_change
+from solver.algorithms.state import Stateful, saved_as
 from solver.arrays import Floats, Ints
 from solver.jobshop.decode import decode_as_it_is, put_in_order
 from solver.model import objectives as goal
 from solver.model.features import Feature
-from solver.model.objectives import OBJECTIVES, Basis, Objective, Unit
+from solver.model.objectives import OBJECTIVES
 
 # An anneal is short or long by its timings of the whole schedule, over the operations. These are
 # the settings of a short one and of a long one. Costs are in those of a typical move.
@@ -38,19 +40,21 @@ class Progress(NamedTuple):
     cursor: int  # the position at which the trials go on
 
 
-class Annealer:
-    """Anneals any schedule of the `context`'s shop for a while. It keeps nothing in between."""
+class Annealer(Stateful):
+    """Anneals any schedule of the `context`'s shop for a while."""
+
+    _saved = saved_as("limit_prices")
 
     def __init__(self, context: Context) -> None:
         self.context, shop = context, context.shop
         self.table, self.costs = new_timetable(shop, context.work), new_costs(shop)
-        self.moves = new_moves(shop)
+        self.moves, self.limit_prices = new_moves(shop), LimitPrices(context)
         self.duration = shop.mean_duration
         self.costs.softness[:] = _SOFTNESS * self.duration
         records = [OBJECTIVES[name] for name in context.objectives]
         self.codes = [record.code for record in records]
         self.is_regular = all(record.is_regular for record in records)
-        self.typical = np.array([self._typical_change(record) for record in records])
+        self.typical = np.array([typical_change(shop, record) for record in records])
         self.timing = 0.33 if Feature.CALENDARS in shop.features else 0.1  # of one operation
 
     def anneal(
@@ -75,6 +79,7 @@ class Annealer:
         price[:] = 0
         price[self.codes] = slope
         price[goal.TOTAL_WORKLOAD] += _WORK_PRICE * price[goal.MAKESPAN]
+        self.limit_prices.add_to(price, slope)
         (decode_as_it_is if segment else put_in_order)(context.problem, context.work, genes)
         whole = timing_effort(context.shop)
         effort = min(STEP_EFFORT, limit * whole, progress.length / _LEAST_STEPS)
@@ -83,6 +88,7 @@ class Annealer:
         stint = stint._replace(first=segment[0], stop=segment[1]) if segment else stint
         buffers = self.table, self.costs, self.moves
         cursor = anneal(context.problem, context.work, *buffers, stint, context.front_buffer, genes)
+        self.limit_prices.learn()
         return effort + 3 * whole, cursor
 
     def _stint(self, typical: float, progress: Progress, effort: float) -> Stint:
@@ -108,13 +114,3 @@ class Annealer:
             is_regular=self.is_regular,
             scores_each=shop.operations <= _MOST_SCORED,
         )
-
-    def _typical_change(self, objective: Objective) -> float:
-        """About how much one move changes an `objective`."""
-        shop = self.context.shop
-        if objective.basis is Basis.SETUPS:
-            setups = shop.setup_cost if objective.unit is Unit.COST else shop.setup_time
-            return float(setups.sum() / max(np.count_nonzero(setups), 1))
-        weight = float(shop.weight.mean())
-        by_unit = {Unit.WEIGHTED_TIME: weight * self.duration, Unit.WEIGHT: weight}
-        return by_unit.get(objective.unit, self.duration / 5)

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Int
+from solver.encoding.limits import OVERRUN
 from solver.encoding.problem import Problem, Tally
 from solver.jit.decorators import inlined
 from solver.model import objectives as goal
@@ -43,7 +44,7 @@ class Costs(NamedTuple):
 
 def new_costs(shop: Shop) -> Costs:
     """Costs for a `shop`, with no price yet."""
-    price, softness, level = np.zeros((3, len(goal.OBJECTIVES)))
+    price, softness, level = np.zeros((3, OVERRUN + 1))
     return Costs(price, softness + 1, level, np.zeros(shop.chains), np.zeros(shop.chains))
 
 
@@ -61,6 +62,7 @@ def soft_cost(costs: Costs, objective: Int, value: Int) -> float:
 def job_cost(problem: Problem, costs: Costs, job: Int, end: Int) -> float:
     """The cost of a `job` with this `end`."""
     price, cost = costs.price, soft_cost(costs, goal.MAKESPAN, end)
+    cost += price[OVERRUN] * max(end - problem.latest_end[job], 0)
     weighted = price[goal.TOTAL_FLOW_TIME] * (end - problem.release[job])
     if problem.due[job] != NO_TIME:
         late = end - problem.due[job]

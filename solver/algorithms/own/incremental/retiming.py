@@ -18,11 +18,13 @@ from solver.algorithms.own.incremental.timetable import (
     units_after,
 )
 from solver.arrays import Int
+from solver.encoding.limits import OVERRUN
 from solver.encoding.problem import (
     SETUP_COST_SUM,
     SETUP_TIME_SUM,
     Problem,
     open_until,
+    past_pin,
     plan_change,
     setup_cost,
     setup_time,
@@ -85,7 +87,7 @@ def _retime_batch(problem: Problem, table: Timetable, costs: Costs, slot: Int) -
     link, machine = table.links[leader], batch.machine
     before = table.links[link.before].operation
     setup = setup_time(problem, machine, before, leader)
-    ready = machine_ready(problem, machine, table.end[before], setup)
+    ready = machine_ready(problem, leader, machine, table.end[before], setup)
     ready = max(ready, members_ready(problem, site, table.end, table.genes, batch))
     _copy_units(problem, table, batch)
     start, end = earliest_fit(problem, site, batch, ready)
@@ -108,6 +110,8 @@ def _retime_batch(problem: Problem, table: Timetable, costs: Costs, slot: Int) -
         times, own_cost = table.times[operation], cost * leads
         if price[goal.PLAN_CHANGE]:
             own_cost += price[goal.PLAN_CHANGE] * plan_change(problem, operation, start)
+        if price[OVERRUN]:
+            own_cost += price[OVERRUN] * past_pin(problem, operation, start)
         rise += own_cost - times.cost
         rise += _charge(table, costs, operation, machine, batch.duration * leads)
         table.tally.sums[SETUP_TIME_SUM] += setup * leads - times.setup_time
@@ -156,8 +160,12 @@ def _mark_next_on_machine(
     problem: Problem, table: Timetable, link: Int, machine: Int, old: Int, new: Int
 ) -> None:
     if old != new:
-        times = table.times[table.links[link].operation]
-        if machine_ready(problem, machine, max(old, new), times.setup_time) >= times.ready:
+        operation = table.links[link].operation
+        times = table.times[operation]
+        if (
+            machine_ready(problem, operation, machine, max(old, new), times.setup_time)
+            >= times.ready
+        ):
             mark_link(table, link, new < old)
 
 

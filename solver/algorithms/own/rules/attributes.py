@@ -6,9 +6,11 @@ import numpy as np
 
 from solver.arrays import Floats, Ints, Records
 from solver.model.bounds import longest_paths
+from solver.model.hard_limits import deadlines, pinned
 from solver.model.limits import NO_TIME
 from solver.model.shop import Shop
 
+_FIRMNESS = 10  # the weight of work with a deadline or a pin, over the heaviest job's
 _LOOK_AHEAD = 2  # mean durations before its release at which a machine sees a job
 
 
@@ -65,7 +67,11 @@ def _urgency(shop: Shop, far_future: int) -> tuple[Ints, Floats]:
     """Each operation's due date and weight. A part takes on those of what it goes into."""
     due = np.where(shop.due == NO_TIME, far_future, shop.due)[shop.job_of]
     weight = (shop.weight / max(shop.weight.mean(), 1e-9))[shop.job_of]
-    if shop.plant and len(shop.plant.link_lag):
+    if shop.penalty:
+        ends, (operations, starts) = deadlines(shop)[shop.job_of], pinned(shop)
+        ends[operations] = starts + shop.shortest_duration[operations]
+        weight[ends < far_future], due = _FIRMNESS * max(weight.max(), 1), np.minimum(due, ends)
+    if shop.penalty or (shop.plant and len(shop.plant.link_lag)):
         for before, after, _ in reversed(shop.ordered_arcs):
             due[before] = min(due[before], due[after])
             weight[before] = max(weight[before], weight[after])

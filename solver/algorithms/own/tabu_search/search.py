@@ -11,6 +11,10 @@ from solver.algorithms.state import Stateful, saved_as
 from solver.arrays import Ints, NamedArrays
 from solver.jobshop.graph import new_graph
 from solver.jobshop.graph_moves import load_genes
+from solver.model.hard_limits import objective_limits
+from solver.model.limits import UNLIMITED
+
+PENALTY_GROWTH = 0.02
 
 
 class TabuSearch(Stateful):
@@ -22,7 +26,7 @@ class TabuSearch(Stateful):
         self.context, shop = context, context.shop
         self.graph, self.memory = new_graph(shop, len(context.objectives)), new_tabu_memory(shop)
         self.aim, self.after_jobs, self.is_loaded = TabuAim(0), np.zeros(shop.jobs, np.int64), False
-        self.move_effort = timing_effort(shop)
+        self.move_effort, self.limits = timing_effort(shop), objective_limits(shop)
         patience = round(context.parameters.patience * patience_factor(shop))
         self.patience = min(patience, 40 * shop.operations)
 
@@ -39,6 +43,13 @@ class TabuSearch(Stateful):
 
     def begin(self, aim: TabuAim, first_penalty: float = 0.0) -> None:
         """Start a search towards an `aim`, with the `first_penalty` for each tick above a cap."""
+        if self.limits.keys() & {"total_workload", "critical_workload"}:
+            aim = aim._replace(
+                workload_cap=min(aim.workload_cap, self.limits.get("total_workload", UNLIMITED)),
+                load_cap=min(aim.load_cap, self.limits.get("critical_workload", UNLIMITED)),
+                penalty_growth=aim.penalty_growth or PENALTY_GROWTH,
+            )
+            first_penalty = first_penalty or 1.0
         self.aim = aim
         forget(self.memory, first_penalty)
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from solver.algorithms.context import Context
+from solver.algorithms.own.limit_prices import LimitPrices
 from solver.algorithms.own.search import timing_effort
 from solver.algorithms.own.windows.annealing import Pass, anneal_windows, new_annealing_buffers
 from solver.algorithms.own.windows.window import new_window
@@ -20,11 +21,12 @@ _FIRST_TRIALS = 500
 class WindowAnnealer(Stateful):
     """The buffers of the window kernels, and the scale of temperature that they have learnt."""
 
-    _saved = saved_as(median_rise="buffers.median_rise")
+    _saved = saved_as("limit_prices", median_rise="buffers.median_rise")
 
     def __init__(self, context: Context) -> None:
         self.context, shop = context, context.shop
         self.window, self.buffers = new_window(shop), new_annealing_buffers(shop)
+        self.limit_prices = LimitPrices(context)
         self.duration = shop.mean_duration
         self.buffers.pricing["smoothing"] = _SMOOTHING * self.duration
         records = [OBJECTIVES[name] for name in context.objectives]
@@ -76,11 +78,15 @@ class WindowAnnealer(Stateful):
         )
         context.evaluations += trials
         effort = 200 + 0.15 * shop.operations + trials * (0.2 + 0.004 * plan.size)
-        return effort * (3 if shop.plant else 1), context.score_with_gaps(genes[None]).points[0]
+        point = context.score_with_gaps(genes[None]).points[0]
+        self.limit_prices.learn()
+        return effort * (3 if shop.plant else 1), point
 
     def set_prices(self, slope: Floats, overrun_factor: float) -> None:
         """Tell the kernels the objectives' weights in `slope`, and the `overrun_factor`."""
+        self.window.price[:] = 0
         self.window.price[self.codes] = slope
+        self.limit_prices.add_to(self.window.price, slope)
         self.buffers.pricing["overrun_factor"] = overrun_factor
         self.buffers.pricing["job_price"] = slope @ self.delay_cost
 

@@ -24,7 +24,7 @@ from solver.algorithms.own.windows.window import (
     value_of,
 )
 from solver.arrays import Floats, Int, Ints, Records, record_type
-from solver.encoding.problem import Problem
+from solver.encoding.problem import Problem, past_pin
 from solver.encoding.workspace import Workspace, rewind_jobs, take_operation
 from solver.jit.decorators import inlined, kernel
 from solver.jit.loops import copy, fill
@@ -243,6 +243,7 @@ def _begin_lap(problem: Problem, window: Window, first: Int, stop: Int) -> float
         notes[window.trial[exit.source].last].is_urgent |= exit.slope != 0
     for position in range(stop - 1, first - 1, -1):
         note = notes[order[position]]
+        note.is_urgent |= past_pin(problem, order[position], note.start) > 0
         waits_for_machine = note.is_urgent & (note.lead >= 0)
         notes[note.machine_before].holds_up_machine = waits_for_machine
         notes[note.machine_before].is_urgent |= waits_for_machine

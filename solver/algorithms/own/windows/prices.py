@@ -35,7 +35,8 @@ from solver.algorithms.own.windows.window import (
     waits_of,
 )
 from solver.arrays import Int, Records
-from solver.encoding.problem import Problem, setup_time
+from solver.encoding.limits import OVERRUN
+from solver.encoding.problem import Problem, past_pin, plan_change, setup_time
 from solver.jit.decorators import inlined, routine
 from solver.jobshop.timing import (
     arcs_out_of,
@@ -46,7 +47,7 @@ from solver.jobshop.timing import (
     set_up_by,
 )
 from solver.model import objectives as goal
-from solver.model.limits import NO_TIME
+from solver.model.limits import NO_TIME, UNLIMITED
 
 _FAR = 2**60
 
@@ -92,8 +93,21 @@ def backward_pass(
             latest = min(latest, set_up_by(problem, step.machine, after.latest_start, setup))
         else:
             price += window.price[goal.IDLE_TIME]
-        note.price = price
-        note.latest_start = latest_start(problem, operation, step.machine, step.duration, latest)
+        latest = latest_start(problem, operation, step.machine, step.duration, latest)
+        if window.price[OVERRUN]:
+            price += window.price[OVERRUN] * (past_pin(problem, operation, note.start) > 0)
+            latest = min(latest, max(latest - past_pin(problem, operation, latest), note.start))
+        if window.price[goal.PLAN_CHANGE]:
+            price += window.price[goal.PLAN_CHANGE] * _drift(problem, operation, note.start)
+        note.price, note.latest_start = price, latest
+
+
+@inlined
+def _drift(problem: Problem, operation: Int, start: Int) -> float:
+    """What a tick's delay adds to an operation's change from the plan, taken both ways."""
+    return (
+        plan_change(problem, operation, start + 1) - plan_change(problem, operation, start - 1)
+    ) / 2
 
 
 @inlined
@@ -119,8 +133,8 @@ def _job_price(
         problem.due[job],
         pricing.smoothing,
     )
-    latest = pricing.horizon
-    slope = weight * price[goal.TOTAL_FLOW_TIME]
+    latest = min(pricing.horizon, max(end, problem.latest_end[job]))
+    slope = weight * price[goal.TOTAL_FLOW_TIME] + price[OVERRUN] * (end > problem.latest_end[job])
     slope += (
         price[goal.MAKESPAN]
         * np.exp(min(end - pricing.makespan, 0) / smoothing)
@@ -173,6 +187,9 @@ def list_exits(problem: Problem, window: Window, first: Int, stop: Int, pricing:
         if operation + 1 == problem.job_start[job + 1]:
             _job_exit(problem, window, exits[count], job)
             count += 1
+            if problem.latest_end[job] < UNLIMITED:
+                _deadline_exit(problem, window, exits[count], job)
+                count += 1
         for arc in arcs_out_of(problem, operation):
             successor, lag = follow(problem, arc)
             note = window.notes[successor]
@@ -201,6 +218,13 @@ def _job_exit(problem: Problem, window: Window, exit: Records, job: Int) -> None
     exit.slope = weight * (price[goal.TOTAL_FLOW_TIME] - earliness)
     exit.late_slope = weight * (price[goal.TOTAL_TARDINESS] + earliness)
     exit.late_step = weight * price[goal.TARDY_JOBS]
+
+
+@inlined
+def _deadline_exit(problem: Problem, window: Window, exit: Records, job: Int) -> None:
+    exit.source, exit.slope = problem.job_start[job + 1] - 1, 0.0
+    exit.limit, exit.late_slope = problem.latest_end[job], window.price[OVERRUN]
+    exit.late_step, exit.makespan_from, exit.lateness_from = 0.0, _FAR, _FAR
 
 
 @inlined

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Int, Ints, Records, record_type
-from solver.encoding.problem import Problem, plan_change, setup_cost, setup_time
+from solver.encoding.limits import OVERRUN
+from solver.encoding.problem import Problem, past_pin, plan_change, setup_cost, setup_time
 from solver.jit.decorators import inlined, routine
 from solver.jobshop.graph import job_links
 from solver.jobshop.timing import earliest_times, ready_at, set_up_at
@@ -82,11 +83,11 @@ def new_window(shop: Shop) -> Window:
         frontier=np.zeros(shop.machines, _MACHINE),
         trial=np.zeros(shop.machines, _MACHINE),
         next_on=np.zeros(shop.machines, np.int64),
-        exits=np.zeros(len(shop.arcs.lag) + shop.jobs, _EXIT),
+        exits=np.zeros(len(shop.arcs.lag) + 2 * shop.jobs, _EXIT),
         machine_exits=np.zeros(shop.machines, _EXIT),
         counts=np.zeros(2, np.int64),
         floors=np.zeros(2),
-        price=np.zeros(len(goal.OBJECTIVES)),
+        price=np.zeros(OVERRUN + 1),
     )
 
 
@@ -130,13 +131,14 @@ def run_next(problem: Problem, window: Window, machines: Records, operation: Int
 @inlined
 def run_priced(problem: Problem, window: Window, machines: Records, operations: Ints) -> float:
     """Append the operations. Gives the price of their work, their setups and their starts."""
-    work = time = cost = change = 0
+    work = time = cost = change = overrun = 0
     price = window.price
     if not (
         problem.has_setups
         or price[goal.TOTAL_WORKLOAD]
         or price[goal.IDLE_TIME]
         or price[goal.PLAN_CHANGE]
+        or price[OVERRUN]
     ):
         for operation in operations:
             run_next(problem, window, machines, operation)
@@ -147,10 +149,12 @@ def run_priced(problem: Problem, window: Window, machines: Records, operations: 
         time += setup_time(problem, step.machine, last, operation)
         cost += setup_cost(problem, step.machine, last, operation)
         work += step.duration
-        change += plan_change(problem, operation, run_next(problem, window, machines, operation))
+        start = run_next(problem, window, machines, operation)
+        change += plan_change(problem, operation, start)
+        overrun += past_pin(problem, operation, start)
     value = (price[goal.TOTAL_WORKLOAD] - price[goal.IDLE_TIME]) * work
     value += price[goal.SETUP_TIME] * time + price[goal.SETUP_COST] * cost
-    return value + price[goal.PLAN_CHANGE] * change
+    return value + price[goal.PLAN_CHANGE] * change + price[OVERRUN] * overrun
 
 
 @routine

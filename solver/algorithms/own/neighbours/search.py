@@ -1,0 +1,52 @@
+"""Short anneals from the members of the front, each towards an aim of its own."""
+
+import numpy as np
+
+from solver.algorithms.context import Context
+from solver.algorithms.own.neighbours.annealing import Heat, anneal_exactly, new_walk
+from solver.algorithms.own.search import STEP_EFFORT, Search, timing_effort, typical_change
+from solver.algorithms.state import saved_as
+from solver.jobshop.decode import put_in_order
+from solver.model.objectives import OBJECTIVES
+from solver.pareto.aims import draw_aim, linear_aim
+
+_LENGTH, _HEAT = (0.5, 10.0), (0.02, 2.0)  # in trials for each operation, and in typical moves
+_COOLING, _KICK_ODDS, _MOST_KICKS = 0.05, 0.2, 8
+_URGENCY = 4.0  # the factor on its share while no schedule is within the limits
+_MOST_STEPS = 20  # of an anneal, however large the shop
+
+
+class NeighbourSearch(Search):
+    """Runs one anneal after another. Some begin with a kick, to get past a hard limit."""
+
+    _saved = saved_as("genes", "aim", "heat", "trials_left")
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.walk, self.genes = new_walk(self.shop, self.problem, self.work), np.zeros(0, np.int32)
+        self.aim, self.heat = linear_aim(np.zeros(len(self.objectives))), Heat(0, 0, 0.0, 1.0)
+        self.typical = [typical_change(self.shop, OBJECTIVES[name]) for name in self.objectives]
+        self.trials_left, self.trial_effort = 0, timing_effort(self.shop)
+        self.step_trials = max(int(STEP_EFFORT / self.trial_effort), 4)
+
+    def step(self, limit: int) -> float:
+        if not self.trials_left:
+            self._begin()
+        trials, front = min(self.trials_left, self.step_trials, limit), self.context.front_buffer
+        heat = self.heat._replace(trials=trials)
+        anneal_exactly(self.problem, self.work, self.walk, self.aim, heat, front, self.genes)
+        self.heat = heat._replace(kicks=0, temperature=heat.temperature * heat.cooling**trials)
+        self.trials_left -= trials
+        is_outside = 0 < self.shop.penalty <= self.context.front.points[0, 0]
+        return (trials + 1) * self.trial_effort / (_URGENCY if is_outside else 1)
+
+    def _begin(self) -> None:
+        front, random = self.context.front, self.random
+        self.aim, row = draw_aim(front.points, random)
+        self.genes = front.genes[row].copy()
+        put_in_order(self.problem, self.work, self.genes)
+        wanted = int((self.shop.operations + 20) * self.between(*_LENGTH))
+        self.trials_left = min(wanted, _MOST_STEPS * self.step_trials)
+        move = float((self.aim.slope + self.aim.penalty) @ self.typical)
+        kicks = int(random.integers(1, _MOST_KICKS)) if random.random() < _KICK_ODDS else 0
+        self.heat = Heat(0, kicks, move * self.between(*_HEAT), _COOLING ** (1 / self.trials_left))

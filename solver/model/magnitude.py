@@ -1,0 +1,59 @@
+"""How large a shop's values can get."""
+
+import numpy as np
+
+from solver.errors import InputError
+from solver.model.limits import MAX_VALUE, NO_TIME, UNLIMITED, require_within_limit
+from solver.model.shop import Shop
+
+
+def largest_value(shop: Shop, has_limits: bool) -> int:
+    """A value above all that the `shop`'s objectives can take.
+
+    Refuses a shop whose worst schedule would overflow 64 bits or lose a decimal in a float. One
+    that `has_limits` needs room for its penalties too.
+    """
+    longest = np.maximum.reduceat(shop.option_duration, shop.option_start[:-1]).astype(float)
+    horizon = float(longest @ shop.sublots[shop.job_of]) + shop.tasks * float(shop.setup_time.max())
+    dates, summed = [shop.release, shop.due], shop.machines
+    if plant := shop.plant:
+        weekly = [own for own in plant.all_calendars if own.weekly_work]
+        week = max((own.week for own in weekly), default=0)
+        least_work = min((own.weekly_work for own in weekly), default=1)
+        if weekly and plant.resources and plant.resources.has_calendars:
+            # The decoder walks through the stretches that several calendars have in common.
+            edges = np.concatenate([own.shifts.ravel() for own in weekly])
+            stretches = int(longest.max()) // least_work * max(len(own.shifts) for own in weekly)
+            require_within_limit(stretches, "stretches of open time")
+            least_work = int(np.gcd.reduce(edges - edges[0]))
+        horizon *= max(week / least_work, 1)
+        horizon += float(week) * 2 * shop.operations + shop.arcs.lag.sum(dtype=float)
+        if (
+            plant.transfer_share is not None
+            and longest.max() * plant.transfer_share.max() > 2.0**62
+        ):
+            horizon = UNLIMITED
+        dates += [
+            plant.earliest,
+            plant.fixed_start,
+            plant.fixed_end,
+            plant.planned_start,
+            np.array([own.settled for own in plant.all_calendars]),
+            *(own.downtime for own in plant.all_calendars),
+        ]
+        summed = max(summed, shop.operations * shop.has_plan)
+    dates += [] if shop.must_end_by is None else [shop.must_end_by]
+    summed = max(summed, shop.operations * has_limits)
+    horizon += 1 + max(float(abs(times[times != NO_TIME]).max(initial=0)) for times in dates)
+    largest_sum = max(
+        horizon * max(shop.weight.astype(float).sum(), summed),
+        shop.tasks * float(shop.setup_cost.max()),
+    )
+    if largest_sum > 2.0 ** (56 if has_limits else 62) or (
+        shop.ticks_per_unit > 1 and horizon > MAX_VALUE
+    ):
+        raise InputError(
+            "times, weights or costs are too large to add up exactly: "
+            "use a larger unit or fewer decimals"
+        )
+    return 4 * int(largest_sum)

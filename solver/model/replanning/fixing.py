@@ -1,0 +1,76 @@
+"""Writing a situation into its shop: work that has begun is fixed, and work in part is shorter."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solver.model import fixed_work
+from solver.model.floor import Status
+from solver.model.replanning.progress import pieces_left
+from solver.model.replanning.situation import Situation, fitting
+from solver.model.shop import Shop
+from solver.model.sources import Sources
+
+
+def with_work_fixed(
+    situation: Situation, shop: Shop, sources: Sources, gone: set[int]
+) -> tuple[Shop, Sources]:
+    """Fix a `situation`'s work in the `shop`, but for that in `gone`. Adds to the `sources`."""
+    begun = {
+        operation: work
+        for operation, work in situation.work.items()
+        if operation not in gone and work.status is not Status.FIXED
+    }
+    names = dict.fromkeys(str(work.machine) for work in begun.values())
+    shop = _with_machines(shop, [name for name in names if name not in shop.machine_numbers])
+    machines, durations = shop.option_machine.copy(), shop.option_duration.copy()
+    is_kept, rows = np.ones(len(machines), bool), []
+    for operation, share in situation.shares_left.items():
+        for option in shop.options(operation) if operation not in situation.work else ():
+            durations[option] = sum(pieces_left(situation, operation, option, share))
+    for operation, work in begun.items():
+        assert work.machine and work.start is not None and work.end is not None
+        machine, options = shop.machine_numbers[work.machine], shop.options(operation)
+        if machine not in machines[options]:  # It was done where today it could not be.
+            machines[options.start], is_kept[options.start + 1 : options.stop] = machine, False
+        if work.duration is not None:
+            durations[options] = work.duration
+        elif work.is_reported and work.status is Status.RUNNING:
+            durations[options] = durations[options].clip(max=work.end - work.start)
+        # An operator who has left holds nothing.
+        held = work.held if work.held and fitting(shop, operation, machine, work.held) else ()
+        rows.append(
+            fixed_work.FixedWork(operation, machine, work.start, work.end, held, work.source)
+        )
+    plant = shop.plant
+    assert plant
+    plant = replace(
+        plant, setup=None if plant.setup is None else np.minimum(plant.setup, durations)
+    )
+    shop = replace(shop, option_machine=machines, option_duration=durations, plant=plant)
+    shop = shop.with_options(is_kept)
+    assert shop.plant
+    return fixed_work.with_fixed(shop, shop.plant, sources, rows)
+
+
+def _with_machines(shop: Shop, names: list[str]) -> Shop:
+    """Add machines of these `names`, which have left the shop, for the work that they did."""
+    if not names or not (plant := shop.plant):
+        return shop
+    more, batching = (0, len(names)), plant.batching
+    always_open = len(plant.calendar_week)
+    plant = replace(
+        plant,
+        first_family=np.pad(plant.first_family, more),
+        calendar_of=np.pad(plant.calendar_of, more, constant_values=always_open),
+        calendar_week=np.append(plant.calendar_week, 0),
+        batching=batching and replace(batching, capacity=np.pad(batching.capacity, more)),
+        changing=None if plant.changing is None else np.pad(plant.changing, (more, (0, 0))),
+    )
+    return replace(
+        shop,
+        machine_names=(*shop.machine_names, *names),
+        machine_groups=shop.machine_groups and (*shop.machine_groups, *[""] * len(names)),
+        setup_table=np.pad(shop.setup_table, more),
+        plant=plant,
+    )

@@ -1,0 +1,126 @@
+"""Which operation of today's shop each row of a schedule stands for."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from solver.arrays import Ints
+from solver.errors import listing
+from solver.model.replanning.plan import PlanRow
+from solver.model.shop import Shop
+from solver.model.sources import MOST_NAMED
+
+GONE = -1
+# What speaks for a pair of a row and an operation, where a routing has changed
+_ELIGIBLE, _SAME_DURATION, _SAME_PLACE = 4.0, 2.0, 1.0
+_MOST_PAIRS = 250_000
+
+
+def operations_named(shop: Shop, rows: Sequence[PlanRow]) -> Ints:
+    """The operation that each of the `rows` names in a `shop`, by label or else by number."""
+    found = np.full(len(rows), GONE)
+    for job, own in _by_job(shop, rows).items():
+        found[own] = _named(shop, job, [rows[index] for index in own])
+    return found
+
+
+def matched(shop: Shop, rows: Sequence[PlanRow]) -> tuple[Ints, list[str]]:
+    """As `operations_named`, for a `shop` whose routings may have changed since the `rows`.
+
+    Also gives a warning for each job that could not be matched by its labels.
+    """
+    found, warnings = np.full(len(rows), GONE), []
+    for job, own in _by_job(shop, rows).items():
+        given, route = [rows[index] for index in own], shop.route(job)
+        found[own] = named = _named(shop, job, given)
+        if len(set(named) - {GONE}) < len(named) - named.count(GONE):
+            continue  # The caller refuses an operation that is there twice.
+        if _has_sure_labels(shop, job, given) or len(given) == len(route) == len(
+            set(named) - {GONE}
+        ):
+            continue
+        own.sort(key=lambda index: (_number(rows[index]), rows[index].start))
+        found[own] = aligned = _aligned(shop, job, [rows[index] for index in own])
+        new = [shop.step_label(operation) for operation in route if operation not in aligned]
+        warnings.append(
+            f"job {shop.job_names[job]} has {len(route)} steps, and {len(given)} in the plan, "
+            "which has no labels to tell them by. They are matched by their order, machines "
+            "and durations" + (f"; taken as new: {listing(new[:MOST_NAMED])}" if new else "")
+        )
+    return found, warnings
+
+
+def _by_job(shop: Shop, rows: Sequence[PlanRow]) -> dict[int, list[int]]:
+    numbers = {name: job for job, name in enumerate(shop.job_names)}
+    by_job: dict[int, list[int]] = {}
+    for index, row in enumerate(rows):
+        if row.job in numbers:
+            by_job.setdefault(numbers[row.job], []).append(index)
+    return by_job
+
+
+def _named(shop: Shop, job: int, rows: Sequence[PlanRow]) -> list[int]:
+    route = shop.route(job)
+    by_label = {shop.step_label(operation): operation for operation in route}
+    by_number = dict(zip(map(str, shop.step_number[route].tolist()), route, strict=True))
+    cells = {row.operation for row in rows if not row.step}
+    are_labels = cells <= by_label.keys() and not cells <= by_number.keys()
+    by_cell = by_label if are_labels else by_label | by_number
+    # A shop from an older run has no labels.
+    return [
+        by_label.get(row.step, GONE)
+        if row.step and shop.step_labels
+        else by_cell.get(row.operation or row.step, GONE)
+        for row in rows
+    ]
+
+
+def _has_sure_labels(shop: Shop, job: int, rows: Sequence[PlanRow]) -> bool:
+    """Labels that merely count from 1 say nothing, since a new step shifts them."""
+    ours = {shop.step_label(operation) for operation in shop.route(job)}
+    theirs = {row.step or row.operation for row in rows}
+    counts = [own == set(map(str, range(1, len(own) + 1))) for own in (ours, theirs)]
+    if not shop.step_labels or not all(row.step for row in rows):
+        return theirs <= ours and not counts[0] and not counts[1]
+    return not all(counts) and (bool(ours & theirs) or not any(counts))
+
+
+def _number(row: PlanRow) -> int:
+    return int(row.operation) if row.operation.isdecimal() else 0
+
+
+def _aligned(shop: Shop, job: int, rows: Sequence[PlanRow]) -> list[int]:
+    """The pairs that keep both orders and fit best, as in a longest common subsequence."""
+    route = shop.route(job)
+    if len(rows) * len(route) > _MOST_PAIRS:
+        return _named(shop, job, rows)
+    best = np.zeros((len(rows) + 1, len(route) + 1))
+    for i, row in enumerate(rows):
+        fits = best[i, :-1] + _fits(shop, job, row)
+        best[i + 1, 1:] = np.maximum.accumulate(np.maximum(best[i, 1:], fits))
+    found, i, j = [GONE] * len(rows), len(rows), len(route)
+    while i and j:
+        if best[i, j] == best[i, j - 1]:
+            j -= 1
+        elif best[i, j] == best[i - 1, j]:
+            i -= 1
+        else:
+            i, j = i - 1, j - 1
+            found[i] = route[j]
+    return found
+
+
+def _fits(shop: Shop, job: int, row: PlanRow) -> Ints:
+    """How well a `row` fits each operation of a `job`; negative where it cannot be that one."""
+    route = shop.route(job)
+    fits = _SAME_PLACE * (shop.step_number[route] == _number(row))
+    if (machine := shop.machine_numbers.get(row.machine)) is None:
+        return fits + _SAME_PLACE / 2
+    times = np.round(np.array([row.start, row.end]) * shop.ticks_per_unit).astype(np.int64)
+    work = np.diff(shop.plant.calendar(machine).open_until(times) if shop.plant else times)
+    options = np.arange(shop.option_start[route.start], shop.option_start[route.stop])
+    options = options[shop.option_machine[options] == machine]
+    gains = np.full(len(route), -_ELIGIBLE)
+    own = _ELIGIBLE + _SAME_DURATION * (shop.option_duration[options] == work)
+    np.maximum.at(gains, shop.operation_of[options] - route.start, own)
+    return fits + gains

@@ -1,0 +1,105 @@
+"""Taking operations out of a shop. What waited for them then waits for what they waited for."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import compress
+from typing import Any
+
+import numpy as np
+
+from solver.arrays import Flags, Ints
+from solver.model.shop import Shop
+from solver.model.sources import Sources
+
+_BY_JOB = ("release", "due", "weight", "sublots", "must_end_by", "job_names")
+_BY_OPERATION = ("family", "step_labels", "family_labels")
+_PLANT_BY_OPERATION = (
+    *("earliest", "lag", "is_interruptible", "fixed_start", "fixed_end", "transfer_share"),
+    *("planned_start", "planned_end", "planned_machine", "pinned_start", "status"),
+)
+
+
+def bridged_arcs(
+    shop: Shop, is_kept: Flags, can_wait: Callable[[int, int], bool]
+) -> dict[tuple[int, int], int]:
+    """The `shop`'s arcs with their lags, between the operations of which `is_kept` says so.
+
+    An arc is passed on to the successors of an operation that is not kept, or that by `can_wait`
+    no longer waits for the other. It is not passed through a job and on to a third.
+    """
+    job, kept = shop.job_of.tolist(), is_kept.tolist()
+    arcs: dict[tuple[int, int], int] = {}
+    passed: defaultdict[int, dict[int, int]] = defaultdict(dict)
+    for before, after, lag in shop.ordered_arcs:
+        is_link = job[before] != job[after]
+        sources = {
+            other: max(own, lag * is_link)
+            for other, own in passed.get(before, {}).items()
+            if not is_link or job[other] == job[before]
+        }
+        for source, own in (sources | ({before: lag} if kept[before] else {})).items():
+            if kept[after] and can_wait(source, after):
+                arcs[source, after] = max(own, arcs.get((source, after), 0))
+            else:
+                passed[after][source] = max(own, passed[after].get(source, 0))
+    return arcs
+
+
+def with_only(shop: Shop, is_kept: Flags, arcs: dict[tuple[int, int], int]) -> Shop:
+    """The `shop` with the operations of which `is_kept` says so, and these `arcs` between them."""
+    shop = shop.with_options(is_kept[shop.operation_of])
+    plant, steps = shop.plant, np.add.reduceat(is_kept.astype(np.int32), shop.job_start[:-1])
+    assert plant
+    table = np.array([(*pair, lag) for pair, lag in sorted(arcs.items())], np.int64).reshape(-1, 3)
+    is_link = shop.job_of[table[:, 0]] != shop.job_of[table[:, 1]]
+    table[:, :2] = new_indices(is_kept)[table[:, :2]]
+    resources, batching = plant.resources, plant.batching
+    plant = replace(
+        plant,
+        **_taken(plant, _PLANT_BY_OPERATION, is_kept),
+        **dict(
+            zip(("link_before", "link_after", "link_lag"), table[is_link].T.copy(), strict=True)
+        ),
+        resources=resources and replace(resources, fixed=resources.fixed[is_kept]),
+        batching=batching and replace(batching, **_taken(batching, ("size", "recipe"), is_kept)),
+        step_arcs=None,
+    )
+    shop = replace(
+        shop,
+        **_taken(shop, _BY_JOB, steps > 0),
+        **_taken(shop, _BY_OPERATION, is_kept),
+        job_start=np.append(0, steps[steps > 0].cumsum()).astype(np.int32),
+        option_start=shop.option_start[np.append(is_kept, True)],
+        step_numbers=shop.step_number[is_kept],
+        plant=plant,
+    )
+    if np.array_equal(step_arcs := table[~is_link, :2], shop.step_arcs):
+        return shop
+    return replace(shop, plant=replace(plant, step_arcs=step_arcs))
+
+
+def renumbered(sources: Sources, is_kept: Flags) -> Sources:
+    """The `sources` of the operations of which `is_kept` says so, under their new indices."""
+    new = new_indices(is_kept).tolist()
+    operations, fixed, pins = (
+        {new[operation]: place for operation, place in own.items() if is_kept[operation]}
+        for own in (sources.operations, sources.fixed, sources.pins)
+    )
+    links = {
+        (new[a], new[b]): place for (a, b), place in sources.links.items() if is_kept[[a, b]].all()
+    }
+    return replace(sources, operations=operations, fixed=fixed, pins=pins, links=links)
+
+
+def new_indices(is_kept: Flags) -> Ints:
+    """Each operation's index among those of which `is_kept` says so, or -1."""
+    return np.where(is_kept, is_kept.cumsum() - 1, -1)
+
+
+def _taken(record: Any, names: tuple[str, ...], is_kept: Flags) -> dict[str, Any]:
+    values = {name: value for name in names if (value := getattr(record, name)) is not None}
+    return {
+        name: tuple(compress(value, is_kept)) if isinstance(value, tuple) else value[is_kept]
+        for name, value in values.items()
+    }
