@@ -110,7 +110,7 @@ def plant(instance: str, seconds: float) -> None:
     with TemporaryDirectory() as folder:
         plan, broken = Path(folder, "plan.csv"), Path(folder, "shop")
         islands.export(run, plan, solution=run.pick(best=TARDINESS))
-        now = _write_breakdown(run, broken)
+        now = write_breakdown(run, broken)
         draft = read_draft(broken, Reading())
         draft = replanned_at(draft, read_plan(plan, draft.shop), now, measures_change=True)
         waiting, kept = draft.settled(), draft.followed
@@ -121,7 +121,7 @@ def plant(instance: str, seconds: float) -> None:
     click.echo(f"replanned in 10 s: {least(new, TARDINESS)}; keeping the order: {waited}")
 
 
-def _write_breakdown(run: islands.Result, folder: Path) -> Any:
+def write_breakdown(run: islands.Result, folder: Path) -> Any:
     """The busiest machine stops for 24 hours, a third of the way through. Gives that moment."""
     rows = run.schedule(run.pick(best=TARDINESS)).to_pylist()
     names, counts = np.unique([row["machine"] for row in rows], return_counts=True)

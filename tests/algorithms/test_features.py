@@ -127,6 +127,9 @@ def test_every_field_of_a_plant_counts_towards_a_feature():
         "now": "earliest",
         "setup": "transfer_share",
         "overrun": "fixed_start",
+        "overtime": "calendar_week",
+        "shifts_end": "downtime",
+        "status": "fixed_start",
     }
     bare, rich = bare_plant(1, 1), read_shop("gear-shop").plant
     assert not bare.features

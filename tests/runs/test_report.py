@@ -203,7 +203,7 @@ def test_a_huge_schedule_is_merged_until_it_is_zoomed(show):
 def test_a_workbook_has_dates_and_work_lists_and_reads_back_edited():
     islands.export(result := small_plant(), "plan.xlsx")
     book = openpyxl.load_workbook("plan.xlsx")
-    assert book.sheetnames == ["schedule", "jobs", "bench", "saw 9", "saw 10"]
+    assert book.sheetnames == ["schedule", "jobs", "bench", "saw 9", "saw 10", "_as_exported"]
     part = datetime(2031, 3, 3, 7), datetime(2031, 3, 4, 8), "part", 1, 9, 1, datetime(2031, 3, 4)
     assert list(book["saw 10"].values)[1:] == [part]
     assert list(book["jobs"].values)[1] == ("part", part[1], part[-1], 8, "LATE", 1)

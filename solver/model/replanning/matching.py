@@ -44,7 +44,7 @@ def matched(shop: Shop, rows: Sequence[PlanRow]) -> tuple[Ints, list[str]]:
         new = [shop.step_label(operation) for operation in route if operation not in aligned]
         warnings.append(
             f"job {shop.job_names[job]} has {len(route)} steps, and {len(given)} in the plan, "
-            "which has no labels to tell them by. They are matched by their order, machines "
+            "whose labels do not tell which is which. They are matched by their order, machines "
             "and durations" + (f"; taken as new: {listing(new[:MOST_NAMED])}" if new else "")
         )
     return found, warnings
