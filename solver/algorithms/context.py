@@ -57,6 +57,11 @@ class Context:
         return Solutions(self.front_buffer.points[:size], self.front_buffer.genes[:size])
 
     @property
+    def misses_limits(self) -> bool:
+        """Whether the front is still just the schedule that is nearest to the hard limits."""
+        return bool(0 < self.shop.penalty <= self.front_buffer.points[0, 0])
+
+    @property
     def evaluations(self) -> int:
         """The island's count. A search whose work is not in whole schedules may correct it."""
         return int(self.front_buffer.counters[EVALUATIONS])

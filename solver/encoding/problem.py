@@ -11,7 +11,7 @@ from solver.encoding.limits import ON_JOB_END, ON_OBJECTIVE, latest_ends, new_li
 from solver.encoding.plant import new_plant_tables
 from solver.encoding.rich import new_rich_tables
 from solver.jit.decorators import in_a_plant, inlined, routine, varying
-from solver.jit.loops import fill, largest, total
+from solver.jit.loops import copy, fill, largest, total
 from solver.model import objectives as goal
 from solver.model.limits import NO_TIME, UNLIMITED
 from solver.model.shop import Shop
@@ -40,6 +40,7 @@ class Problem(NamedTuple):
     limits: Records
     latest_end: Ints  # by job, for searches to steer by
     penalty: int
+    true_point: Ints  # of the last schedule that got the penalty
     jobs: int
     machines: int
     operations: int
@@ -74,6 +75,7 @@ def new_problem(shop: Shop, objectives: Sequence[str]) -> Problem:
         limits=new_limits(shop),
         latest_end=np.where(is_last, latest_ends(shop)[job], UNLIMITED),
         penalty=shop.penalty,
+        true_point=np.zeros(len(objectives), np.int64),
         jobs=shop.chains,
         machines=shop.machines,
         operations=shop.operations,
@@ -178,6 +180,7 @@ def score(problem: Problem, tally: Tally, point: Ints) -> None:
         point[index] = _value(problem, tally, problem.objectives[index])
     excess = _excess(problem, tally) if problem.penalty else 0
     if excess:
+        copy(point, problem.true_point)
         fill(point, problem.penalty + excess)
 
 

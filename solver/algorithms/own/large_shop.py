@@ -63,6 +63,7 @@ class LargeShopPortfolio(Search):
     def __init__(self, context: Context, tuning: Tuning) -> None:
         super().__init__(context)
         self.annealer = Annealer(context) if self.shop.is_rich else WindowAnnealer(context)
+        self.limited = dict(self.shop.limits).keys() & set(self.objectives)
         self.searches: dict[str, Search] = {}
         self.planned_shares: dict[str, float] = {}
         swept = swept_objectives(self.shop, self.objectives)
@@ -156,6 +157,8 @@ class LargeShopPortfolio(Search):
     def _success(self, name: str) -> float:
         kind, objective = name.split(".")
         worth = self._worth(objective) if kind in _LOCAL_SEARCHES else 1.0
+        if self.limited and self.context.misses_limits and objective not in self.limited:
+            worth *= _UNASSIGNED  # The searches for a limited objective know best how to lower it.
         return self.searches[name].recent_success * worth
 
     def _worth(self, objective: str) -> float:

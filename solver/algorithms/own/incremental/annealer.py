@@ -10,7 +10,7 @@ from solver.algorithms.own.incremental.costs import Guidance, new_costs
 from solver.algorithms.own.incremental.relocations import new_moves
 from solver.algorithms.own.incremental.timetable import new_timetable
 from solver.algorithms.own.limit_prices import LimitPrices
-from solver.algorithms.own.search import STEP_EFFORT, timing_effort, typical_change
+from solver.algorithms.own.search import STEP_EFFORT, timing_effort
 from solver.algorithms.state import Stateful, saved_as
 from solver.arrays import Floats, Ints
 from solver.jobshop.decode import decode_as_it_is, put_in_order
@@ -54,7 +54,7 @@ class Annealer(Stateful):
         records = [OBJECTIVES[name] for name in context.objectives]
         self.codes = [record.code for record in records]
         self.is_regular = all(record.is_regular for record in records)
-        self.typical = np.array([typical_change(shop, record) for record in records])
+        self.typical = self.limit_prices.typical
         self.timing = 0.33 if Feature.CALENDARS in shop.features else 0.1  # of one operation
 
     def anneal(
@@ -79,12 +79,12 @@ class Annealer(Stateful):
         price[:] = 0
         price[self.codes] = slope
         price[goal.TOTAL_WORKLOAD] += _WORK_PRICE * price[goal.MAKESPAN]
-        self.limit_prices.add_to(price, slope)
+        typical = self.limit_prices.add_to(price, slope)
         (decode_as_it_is if segment else put_in_order)(context.problem, context.work, genes)
         whole = timing_effort(context.shop)
         effort = min(STEP_EFFORT, limit * whole, progress.length / _LEAST_STEPS)
         effort = max(effort, _LEAST_TIMINGS * whole)
-        stint = self._stint(float(slope @ self.typical), progress, effort)
+        stint = self._stint(typical, progress, effort)
         stint = stint._replace(first=segment[0], stop=segment[1]) if segment else stint
         buffers = self.table, self.costs, self.moves
         cursor = anneal(context.problem, context.work, *buffers, stint, context.front_buffer, genes)

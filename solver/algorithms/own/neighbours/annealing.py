@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.algorithms.evaluate import evaluate
-from solver.arrays import Flags, Int, Ints
+from solver.arrays import Flags, Floats, Int, Ints
 from solver.encoding.limits import ON_JOB_END, ON_OBJECTIVE
 from solver.encoding.mutation import other_option, redraw_choices
 from solver.encoding.problem import Problem, plan_change
@@ -28,7 +28,8 @@ class Walk(NamedTuple):
     order: Ints  # of the operations
     position: Ints  # by operation, as is the next
     change: Ints  # from the earlier plan
-    is_missed: Flags  # by limit
+    is_missed: Flags  # by limit, as is the next
+    weight: Floats  # of a tick's excess, in a repair
     trial: Ints
     point: Ints
 
@@ -40,15 +41,15 @@ class Heat(NamedTuple):
     kicks: int  # the first so many are accepted whatever they cost
     temperature: float
     cooling: float  # for each trial
+    is_repair: bool = False  # which minimises the weighted excess over the limits, and no aim
 
 
 def new_walk(shop: Shop, problem: Problem, work: Workspace) -> Walk:
     """Buffers for a `shop`, with the sizes of its `problem` and its `work`."""
     order, position, change = np.zeros((3, shop.operations), np.int64)
     is_missed = np.zeros(len(problem.limits), np.bool_)
-    return Walk(
-        order, position, change, is_missed, work.spare_genes.copy(), work.spare_point.copy()
-    )
+    spares = work.spare_genes.copy(), work.spare_point.copy()
+    return Walk(order, position, change, is_missed, np.ones(len(is_missed)), *spares)
 
 
 @kernel
@@ -63,10 +64,19 @@ def anneal_exactly(
         for _ in range(1 + (uniform(rng) < _SECOND_MOVE) if is_free else 0):
             _move(problem, walk, rng, _draw_operation(problem, walk, rng))
         evaluate(problem, work, front, walk.trial, walk.point, _FILL_RATE * is_free)
-        new, temperature = aim_value(aim, walk.point), temperature * heat.cooling
+        new = _weighted_excess(problem, walk) if heat.is_repair else aim_value(aim, walk.point)
+        temperature *= heat.cooling
         if trial <= heat.kicks or new <= value - temperature * np.log(uniform(rng)):
             value = new
             _accept(problem, work, walk, genes)
+
+
+@inlined
+def _weighted_excess(problem: Problem, walk: Walk) -> float:
+    total = 0.0
+    for index in range(len(walk.weight)):
+        total += walk.weight[index] * problem.limits[index].excess
+    return total
 
 
 @inlined

@@ -7,19 +7,28 @@ from solver.algorithms.own.neighbours.annealing import Heat, anneal_exactly, new
 from solver.algorithms.own.search import STEP_EFFORT, Search, timing_effort, typical_change
 from solver.algorithms.state import saved_as
 from solver.jobshop.decode import put_in_order
+from solver.model.limits import UNLIMITED
 from solver.model.objectives import OBJECTIVES
 from solver.pareto.aims import draw_aim, linear_aim
 
 _LENGTH, _HEAT = (0.5, 10.0), (0.02, 2.0)  # in trials for each operation, and in typical moves
 _COOLING, _KICK_ODDS, _MOST_KICKS = 0.05, 0.2, 8
-_URGENCY = 4.0  # the factor on its share while no schedule is within the limits
-_MOST_STEPS = 20  # of an anneal, however large the shop
+_URGENCY = 4.0  # the factor on its share while it has yet to meet a deadline or a pin
+_MOST_STEPS, _MOST_REPAIR_STEPS = 20, 2  # of an anneal, however large the shop
+_REPAIR_HEAT = (0.02, 0.5)  # in mean durations
+_RISE, _FALL, _MOST_WEIGHT, _RETURN_ODDS = 1.5, 0.95, 1000.0, 0.01
 
 
 class NeighbourSearch(Search):
-    """Runs one anneal after another. Some begin with a kick, to get past a hard limit."""
+    """Runs one anneal after another. Some begin with a kick, to get past a hard limit.
 
-    _saved = saved_as("genes", "aim", "heat", "trials_left")
+    Until a schedule is within the limits, anneals are repairs. Each goes on from the last, with
+    more weight on the limits that it missed, as in Morris's breakout method.
+    """
+
+    _saved = saved_as(
+        "genes", "aim", "heat", "trials_left", "walk.weight", "walk.is_missed", "nearest"
+    )
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
@@ -27,26 +36,48 @@ class NeighbourSearch(Search):
         self.aim, self.heat = linear_aim(np.zeros(len(self.objectives))), Heat(0, 0, 0.0, 1.0)
         self.typical = [typical_change(self.shop, OBJECTIVES[name]) for name in self.objectives]
         self.trials_left, self.trial_effort = 0, timing_effort(self.shop)
+        self.nearest = UNLIMITED  # the front's penalty, when a repair last started from it
+        self.least_weight = np.ones(len(self.walk.weight))
+        for index, (name, _) in enumerate(self.shop.limits):
+            self.least_weight[index] = self.shop.mean_duration / (
+                typical_change(self.shop, OBJECTIVES[name]) or 1
+            )
         self.step_trials = max(int(STEP_EFFORT / self.trial_effort), 4)
 
     def step(self, limit: int) -> float:
         if not self.trials_left:
-            self._begin()
+            (self._begin_repair if self.context.misses_limits else self._begin)()
         trials, front = min(self.trials_left, self.step_trials, limit), self.context.front_buffer
         heat = self.heat._replace(trials=trials)
         anneal_exactly(self.problem, self.work, self.walk, self.aim, heat, front, self.genes)
         self.heat = heat._replace(kicks=0, temperature=heat.temperature * heat.cooling**trials)
         self.trials_left -= trials
-        is_outside = 0 < self.shop.penalty <= self.context.front.points[0, 0]
-        return (trials + 1) * self.trial_effort / (_URGENCY if is_outside else 1)
+        is_urgent = (
+            self.context.misses_limits and self.walk.is_missed[len(self.shop.limits) :].any()
+        )
+        return (trials + 1) * self.trial_effort / (_URGENCY if is_urgent else 1)
 
     def _begin(self) -> None:
         front, random = self.context.front, self.random
         self.aim, row = draw_aim(front.points, random)
         self.genes = front.genes[row].copy()
         put_in_order(self.problem, self.work, self.genes)
-        wanted = int((self.shop.operations + 20) * self.between(*_LENGTH))
-        self.trials_left = min(wanted, _MOST_STEPS * self.step_trials)
+        self.trials_left = self._length(_MOST_STEPS)
         move = float((self.aim.slope + self.aim.penalty) @ self.typical)
         kicks = int(random.integers(1, _MOST_KICKS)) if random.random() < _KICK_ODDS else 0
         self.heat = Heat(0, kicks, move * self.between(*_HEAT), _COOLING ** (1 / self.trials_left))
+
+    def _begin_repair(self) -> None:
+        front, weight = self.context.front, self.walk.weight
+        weight *= np.where(self.walk.is_missed, _RISE, _FALL)
+        weight[:] = weight.clip(self.least_weight, _MOST_WEIGHT * self.least_weight)
+        if front.points[0, 0] < self.nearest or self.random.random() < _RETURN_ODDS:
+            self.nearest, self.genes = int(front.points[0, 0]), front.genes[0].copy()
+        put_in_order(self.problem, self.work, self.genes)
+        self.trials_left = self._length(_MOST_REPAIR_STEPS)
+        temperature = self.shop.mean_duration * self.between(*_REPAIR_HEAT)
+        self.heat = Heat(0, 0, temperature, _COOLING ** (1 / self.trials_left), is_repair=True)
+
+    def _length(self, most_steps: int) -> int:
+        wanted = int((self.shop.operations + 20) * self.between(*_LENGTH))
+        return min(wanted, most_steps * self.step_trials)

@@ -8,6 +8,7 @@ from solver.algorithms.own.rules.terms import Rule
 from solver.algorithms.own.rules.vectors import Dispatcher
 from solver.algorithms.state import Stateful, saved_as
 from solver.arrays import Floats, Ints, NamedArrays
+from solver.model.hard_limits import objective_limits
 from solver.model.objectives import OBJECTIVES, Basis
 
 _MIXING_NOISE = 0.175
@@ -25,6 +26,7 @@ class Tuning(Stateful):
     def __init__(self, context: Context) -> None:
         self.context, self.random, self.dispatcher = context, context.random, Dispatcher(context)
         self.strategy = Strategy(len(context.objectives))
+        self.limits = objective_limits(context.shop)
         self.is_alone = True  # for this turn; otherwise the team ends the generations
 
     @property
@@ -91,7 +93,11 @@ class Tuning(Stateful):
         self.strategy.restore(update)
 
     def _best_known(self, objective: int) -> int:
-        return int(self.context.front.points[:, objective].min())
+        context, name = self.context, self.context.objectives[objective]
+        best = int(context.front.points[:, objective].min())
+        if context.misses_limits and name in self.limits:  # It is at most this.
+            return best - context.shop.penalty + self.limits[name]
+        return best
 
     def _lead(self, objective: int, record: float) -> float:
         """The share by which the front's best is below a rule's record, if there is one."""

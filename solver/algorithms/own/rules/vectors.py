@@ -3,6 +3,7 @@
 import numpy as np
 
 from solver.algorithms.context import Context
+from solver.algorithms.own.limit_prices import LimitPrices
 from solver.algorithms.own.rules.dispatch import dispatch
 from solver.algorithms.own.rules.queues import new_queues
 from solver.algorithms.own.rules.terms import Rule
@@ -84,7 +85,7 @@ class Dispatcher:
     def __init__(self, context: Context) -> None:
         self.context, shop = context, context.shop
         self.queues, self.genes = new_queues(shop), np.zeros(gene_count(shop), np.int32)
-        duration = shop.mean_duration
+        self.limit_prices, duration = LimitPrices(context), shop.mean_duration
         cost = float(shop.setup_cost.sum() / max(np.count_nonzero(shop.setup_cost), 1)) or 1.0
         units = dict.fromkeys(Rule._fields, 1.0) | dict.fromkeys(_PER_MEAN_DURATION, 1 / duration)
         units |= {"cost": 1 / cost, "route_cost": duration / cost, "route_away": duration}
@@ -113,4 +114,6 @@ class Dispatcher:
             point,
         )
         operations = context.shop.operations - _KEPT_SAVING * kept
-        return self.slowdown * (50 + 0.15 * operations + 0.007 * weighed), point
+        return self.slowdown * (
+            50 + 0.15 * operations + 0.007 * weighed
+        ), self.limit_prices.softened(point)
