@@ -119,7 +119,7 @@ def test_a_plant_survives_writing_and_reading(seed, weekly, name):
     write_tables(tables_of(shop), Path(name))
     again = read_shop(name)
     assert tables_of(again) == tables_of(shop) and all(
-        "shift lasts" in note or "as 00:00" in note for note in again.notes
+        "shift lasts" in note for note in again.notes
     )
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import datetime
+from pathlib import Path
 
 from islands.instances import draft_of
 from islands.results.plans import read_plan, replanned_at
@@ -10,6 +11,8 @@ from solver.model.floor import Status
 from solver.model.hard_limits import with_limits
 from solver.model.replanning.genes import following_genes
 from tests.support import algorithm, evolve, result_of
+
+WEEK = Path(__file__).with_name("week")
 
 
 def at(text):

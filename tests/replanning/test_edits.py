@@ -8,8 +8,7 @@ import pytest
 
 import islands
 from islands.results.plans import read_plan
-from tests.replanning.support import at, draft_at, replan
-from tests.replanning.test_week import WEEK
+from tests.replanning.support import WEEK, at, draft_at, replan
 
 SHOP = WEEK / "edit-op30/shop.xlsx"
 

@@ -8,10 +8,9 @@ import openpyxl
 import pytest
 
 import islands
-from tests.replanning.support import at, draft_at, notes_of, replan, rows_of
+from tests.replanning.support import WEEK, at, draft_at, notes_of, replan, rows_of
 from tests.support import command
 
-WEEK = Path(__file__).with_name("week")
 NOW = "22 08:00"
 
 

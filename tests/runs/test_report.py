@@ -12,6 +12,7 @@ import pytest
 
 import islands
 from solver.formats.generate import flexible_job_shop
+from tests.replanning.support import WEEK, at, replan
 from tests.support import ROOT, algorithm, command, evolve, result_of
 
 HOSTILE = [
@@ -289,3 +290,24 @@ def test_each_operator_and_oven_has_a_list_and_every_export_checks():
     assert [row[-5] for row in loads] == sorted(row[-5] for row in loads) and len(loads) == 5
     assert [row[2] for row in book['Ann; "Bob"'].values][:2] == ["machine", "saw"]
     assert all(cell.data_type != "f" for sheet in book for row in sheet for cell in row)
+
+
+def test_the_report_tells_work_apart_and_downloads_what_the_next_plan_needs(show):
+    shop = Path(shutil.copytree(WEEK / "material-late", "case")) / "shop.xlsx"
+    book = openpyxl.load_workbook(shop)
+    for name, rows in {
+        "pins": [("job", "operation", "machine"), ("C", 20, "Lathe-2")],
+        "precedences": [("before", "after"), ("part", "C")],
+        "progress": [("job", "status"), ("part", "done")],
+    }.items():
+        list(map(book.create_sheet(name).append, rows))
+    book.save(shop)
+    page = show(result := replan(shop, shop.with_name("plan.xlsx"), at("22 08:00")))
+    statuses = ("done", "running", "freed", "pinned")
+    assert [page.locator(f"#gantt .status.{own}").count() for own in statuses] == [4, 1, 1, 1]
+    assert "2 freed" in page.inner_text("#summary")
+    with page.expect_download() as download:
+        page.evaluate("download()")
+    islands.export(result, "plan.csv")
+    assert Path(download.value.path()).read_text() == Path("plan.csv").read_text()
+    assert "carried_over" in Path("plan.csv").read_text()

@@ -40,20 +40,24 @@ def write_tables(tables: Tables, path: Path) -> None:
 
 
 def _unmistakable(table: str, rows: Rows) -> Rows:
-    """A date cell that ends something means midnight or its whole day, by the cells around it."""
-    header, *body = (list[Any](row) for row in rows)
-    for column in (index for index, name in enumerate(header) if name in _ENDS.get(table, ())):
-        for row in body:
-            if isinstance(when := row[column], date) and not isinstance(when, datetime):
-                row[column] = datetime.combine(when, time()) + timedelta(days=1)
-        if any(isinstance(row[column], datetime) and row[column].time() != time() for row in body):
-            continue
-        start = header.index("start") if "start" in header else None
-        for row in body:
-            has_timed_start = start is not None and str(row[start])[10:] not in ("", " 00:00:00")
-            if isinstance(when := row[column], datetime) and not has_timed_start:
-                row[column] = when.date() - timedelta(days=1)
-    return [header, *body]
+    """A date cell that ends something means midnight or its whole day, by the cells around it.
+
+    So beside any time of day, such a date is written as text, which has one meaning.
+    """
+    ends = [index for index, name in enumerate(rows[0]) if name in _ENDS.get(table, ())]
+    if not any(isinstance(cell, datetime) for row in rows for cell in row if ends):
+        return rows
+
+    def is_ambiguous(cell: object) -> bool:
+        return cell.time() == time() if isinstance(cell, datetime) else isinstance(cell, date)
+
+    return [
+        [
+            str(cell) if index in ends and is_ambiguous(cell) else cell
+            for index, cell in enumerate(row)
+        ]
+        for row in rows
+    ]
 
 
 def write_workbook(tables: Tables, path: Path, hidden: str = "") -> None:

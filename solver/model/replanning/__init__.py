@@ -173,15 +173,14 @@ def _reasons(situation: Situation) -> list[str]:
 
 
 def _summary(situation: Situation) -> str:
-    counts = Counter((work.status, work.is_reported) for work in situation.work.values())
+    counts = Counter((work.status, work.is_in_tables) for work in situation.work.values())
     parts = [
         f"{counts[status, True] + counts[status, False]} as {status.word}"
         + f" ({counts[status, True]} by report)" * bool(counts[status, True])
         for status in (Status.DONE, Status.RUNNING)
     ]
-    parts += [f"{counts[Status.CANCELLED, True]} as cancelled"] * bool(
-        counts[Status.CANCELLED, True]
-    )
+    cancelled = counts[Status.CANCELLED, True] + counts[Status.CANCELLED, False]
+    parts += [f"{cancelled} as cancelled"] * bool(cancelled)
     reasons = Counter(situation.freed.values())
     why = "; ".join(f"{count} as {reason}" for reason, count in reasons.items())
     freed = f"{len(situation.freed)} freed" + f" ({why})" * bool(why)

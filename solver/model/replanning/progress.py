@@ -197,12 +197,12 @@ class _Facts:
             mode = situation.mode(operation, work.machine, work.held)
             assert mode
             left, resumes = self._left(operation, work), free_at.get(work.machine, now)
-            if resumes > now or work.start is None:
+            if (is_queued := work.machine in free_at) or work.start is None:
                 work.start = situation.end_of(mode, resumes, 1) - 1 if left else resumes
                 work.duration = left
-            if resumes > now:
+            if is_queued:
                 situation.remark(operation, "it goes on after other work that is running there too")
-            if work.end is None or resumes > now:
+            if work.end is None or is_queued:
                 work.end = max(situation.end_of(mode, resumes, left), self._carried_end(operation))
             work.end = max(work.end, work.start, now)
             if work.end == UNLIMITED:

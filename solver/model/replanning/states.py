@@ -86,13 +86,14 @@ def with_changeovers(situation: Situation, shop: Shop, last: dict[str, LastWork]
     changing = np.tile([0, now], (shop.machines, 1))
     for name, (previous, following) in _around_now(situation).items():
         machine, own = shop.machine_numbers[name], last.get(name)
-        if following.operation == GONE or not _is_as_planned(previous, own):
+        if following.operation == GONE or not _is_as_planned(situation, previous, own):
             continue
         family, calendar = shop.family[following.operation], plant.calendar(machine)
         state = _state(shop, machine, own)
         setup = shop.setup_time[shop.setup_table[machine], state, family]
         begins, opened = calendar.open_until(np.array([following.start, following.start + 1]))
-        if opened > begins and begins - setup < calendar.open_until(now):
+        is_on_time = opened > begins or following.start == following.end
+        if is_on_time and begins - setup < calendar.open_until(now):
             since = calendar.clock_at(np.array([begins - setup]))[0]
             changing[machine] = family, min(max(since, own.end if own else 0), now)
     return replace(shop, plant=replace(plant, changing=changing))
@@ -109,12 +110,14 @@ def remembered(situation: Situation, last: dict[str, LastWork]) -> list[Bygone]:
     ]
 
 
-def _is_as_planned(previous: Planned | None, last: LastWork | None) -> bool:
+def _is_as_planned(situation: Situation, previous: Planned | None, last: LastWork | None) -> bool:
     """Whether a machine's `last` work is the plan's `previous` row, or from before that plan."""
     if not last:
         return not previous
     if previous and (previous.operation, previous.row.job) == (last.operation, last.job):
         return True
+    if previous and (planned := situation.planned.get(last.operation)):  # perhaps in one batch
+        return (planned.start, planned.end) == (previous.start, previous.end)
     is_from_before = last.start == NO_TIME or last.end <= 0
     return is_from_before and (not previous or previous.end <= last.end)
 
