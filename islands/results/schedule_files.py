@@ -30,6 +30,7 @@ from solver.formats.tables.steps import label_of
 from solver.formats.tables.vocabulary import layout, plain
 from solver.formats.tables.workbook import is_workbook, workbook_sheets
 from solver.model.clock import Clock
+from solver.model.dates import counted_date, is_day_count
 from solver.model.limits import MAX_VALUE
 from solver.model.replanning.plan import Plan, PlanRow
 from solver.model.shop import Shop
@@ -274,7 +275,11 @@ def _time(table: Table, row: Row, role: str) -> float:
     if not (text := table.cell(row, role)):
         return math.nan
     with table.blaming(row, role):
-        if when := table.date(text, role):
+        start, when = table.clock.start, table.date(text, role)
+        if not when and start and role not in ("start", "end") and is_day_count(text, start):
+            table.note(f"`{role}` has numbers that are read as a spreadsheet's count of days")
+            when = counted_date(table.decimal(text, role))
+        if when:
             return float(table.clock.time_of(when, f"the {role}"))
         if not abs(time := float(table.decimal(text, role))) <= MAX_VALUE:
             raise InputError(f"the {role} is above the limit of {MAX_VALUE:,}")

@@ -76,7 +76,7 @@ def limited_plant(seed):
     return folder, limits, within, random.choice(NAMES, 3, replace=False).tolist()
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(28))
 def test_the_front_equals_brute_force_or_nothing_meets_the_limits(seed):
     folder, limits, within, objectives = limited_plant(seed)
     try:

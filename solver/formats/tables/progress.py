@@ -108,31 +108,39 @@ def _add_from_operations(builder: ShopBuilder, jobs: Jobs) -> None:
 
 def _add_from_progress(builder: ShopBuilder, tables: Sequence[Table], jobs: Jobs) -> None:
     seen: dict[tuple[str, int | None], Row] = {}
+    departed = []
     for table, row in rows_in(tables):
         if not any(map(table.has, (*_ROLES, "start", "end"))):
             table.require("status")
         try:
             job = table.known_name(row, "job", jobs.values, "job")
             operation = _place(table, row, jobs, job) if table.cell(row, "operation") else None
-        except InputError:
+        except InputError as error:
             status = status_in(table, row) or ("done" if table.cell(row, "end") else "")
-            if status not in ("done", "cancelled") or _may_be_a_place(table, row, jobs):
+            if status not in ("done", "cancelled") or not _may_have_left(table, row, jobs):
                 raise
             where = _whereabouts(table, row)
             builder._add_departed(table.name(row, "job"), status, where["machine"], where["end"])
-            table.note("rows for work that the shop does not have are taken as work that has left")
+            departed.append(str(error))
             continue
         if (first := seen.setdefault((job, operation), row)).cells != row.cells:
             raise table.conflict(row, "job", first.number, "other progress: keep only the latest")
         _report(builder, table, row, job, operation, **_whereabouts(table, row))
+    if departed:
+        others = f", as is that in {len(departed) - 1} more rows" * (len(departed) > 1)
+        tables[0].reading.note(f"{departed[0]}. It is taken as work that has left{others}")
 
 
-def _may_be_a_place(table: Table, row: Row, jobs: Jobs) -> bool:
-    """Whether a row counts 1, 2, 3, as results do, in a routing that does not."""
+def _may_have_left(table: Table, row: Row, jobs: Jobs) -> bool:
+    """Whether a row's step is missing, and not mistyped or counted 1, 2, 3 as results do."""
     job, text = table.cell(row, "job"), table.cell(row, "operation")
-    steps = jobs.routes.steps[jobs.routing_of(job)] if job in jobs.values else []
-    counts_by_one = any(isinstance(step.label, int) and step.label % 5 for step in steps)
-    return text.isdecimal() and int(text[:9]) <= len(steps) and not counts_by_one
+    if job not in jobs.values:
+        return True
+    labels = [step.label for step in jobs.routes.steps[jobs.routing_of(job)]]
+    if is_number(text) == isinstance(labels[0], str):
+        return False
+    counts_by_one = any(isinstance(label, int) and label % 5 for label in labels)
+    return counts_by_one or not text.isdecimal() or int(text[:9]) > len(labels)
 
 
 def _report(

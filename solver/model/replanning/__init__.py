@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Ints
-from solver.errors import InputError, listing
+from solver.errors import InputError, listing, quoted, suggestion
 from solver.model.floor import Floor, Report, Status
 from solver.model.limits import NO_TIME
 from solver.model.replanning import history, links, removal, states
@@ -26,7 +26,7 @@ from solver.model.replanning.presumption import presume
 from solver.model.replanning.progress import reports_in, take_reports
 from solver.model.replanning.situation import Situation
 from solver.model.shop import Bygone, Shop
-from solver.model.sources import Sources
+from solver.model.sources import MOST_NAMED, Sources
 from solver.model.units import Exact, denominator_of
 
 
@@ -61,6 +61,10 @@ def replanned(
     assert shop.plant
     shop = replace(shop, plant=replace(shop.plant, earliest=shop.plant.earliest.copy()))
     situation = Situation(shop, floor, plan, operations, round(moment * shop.ticks_per_unit))
+    for name in sorted({row.machine for row in plan.rows} - {"", *shop.machine_names})[:MOST_NAMED]:
+        warnings.append(
+            f"the shop has no machine {quoted(name)}{suggestion(name, shop.machine_names)}"
+        )
     situation.notes += [f"{plan.source}: {warning}" for warning in warnings]
     if now is None and moment:
         when = shop.moment_text(situation.now)
