@@ -162,7 +162,9 @@ def earliest_times(
         free: When the machine's previous operation ends.
         setup: The setup time between that operation and this one.
     """
-    set_up = set_up_at(problem, machine, setup_begins(problem, operation, machine, free), setup)
+    if setup:
+        free = setup_begins(problem, operation, machine, free)
+    set_up = set_up_at(problem, machine, free, setup)
     return run_from(problem, operation, machine, duration, max(ready, set_up))
 
 
