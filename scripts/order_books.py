@@ -125,11 +125,12 @@ def write_breakdown(run: islands.Result, folder: Path) -> Any:
     """The busiest machine stops for 24 hours, a third of the way through. Gives that moment."""
     rows = run.schedule(run.pick(best=TARDINESS)).to_pylist()
     names, counts = np.unique([row["machine"] for row in rows], return_counts=True)
-    now, tables = rows[len(rows) // 3]["start_at"], tables_of(run.shop)
-    while now.weekday() > 3:
-        now += timedelta(days=1)
+    busiest, tables = str(names[counts.argmax()]), tables_of(run.shop)
+    # Between two operations, so that versions which treat running work differently solve one case.
+    ends = (row["end_at"] for row in rows[len(rows) // 3 :] if row["machine"] == busiest)
+    now = next(end for end in ends if end.weekday() <= 3)
     closed = tables.setdefault("downtime", [("machine", "start", "end")])
-    closed.append((str(names[counts.argmax()]), now, now + timedelta(days=1)))
+    closed.append((busiest, now, now + timedelta(days=1)))
     write_tables(tables, folder)
     return now
 

@@ -23,6 +23,8 @@ from solver.algorithms.own.justification import suits_justification
 from solver.algorithms.own.smoothing import is_worth_smoothing
 from solver.algorithms.parameters import GreedyParameters, TabuParameters
 from solver.model.features import Feature
+from solver.model.hard_limits import deadlines, pinned
+from solver.model.limits import UNLIMITED
 from solver.model.objectives import Basis, with_basis
 from solver.model.shop import Shop
 
@@ -30,7 +32,7 @@ from solver.model.shop import Shop
 TABU_SUPPORTS = rules.SUPPORTS & (windows.SUPPORTS | incremental.SUPPORTS)
 _TRADE_OFFS = 1.2  # over the number of objectives, since it serves only two of them
 _JUSTIFIED, _RELAXED = 0.9, 0.5  # of the makespan's effort, and of that
-_FOR_CHANGE, _FOR_LIMITS = 0.6, 0.15  # the share of exact annealing
+_FOR_CHANGE, _FOR_DATES, _FOR_LIMITS = 0.6, 0.15, 0.04  # the share of exact annealing
 _LEVELLING = 0.5  # of the effort of the makespan's population
 
 
@@ -121,10 +123,12 @@ def _justified_shares(shop: Shop, makespan: float) -> dict[str, float]:
 
 
 def _neighbours_share(shop: Shop, objectives: Sequence[str]) -> float:
-    """Each trial times the whole `shop`, so it gets less in a large one."""
-    measures_change = "plan_change" in (*objectives, *dict(shop.limits))
-    share = _FOR_CHANGE if measures_change else _FOR_LIMITS * bool(shop.penalty)
-    return share * (1 - 0.8 * _rising(shop, 1000, 10_000)) * (shop.features <= neighbours.SUPPORTS)
+    """Each trial times the whole `shop`, so in a large one windows do more for `plan_change`."""
+    has_dates_to_keep = (deadlines(shop) < UNLIMITED).any() or len(pinned(shop)[0])
+    share = _FOR_DATES if has_dates_to_keep else _FOR_LIMITS * bool(shop.penalty)
+    if "plan_change" in (*objectives, *dict(shop.limits)):
+        share = max(share, _FOR_CHANGE * (1 - 0.8 * _rising(shop, 400, 3000)))
+    return share * (shop.features <= neighbours.SUPPORTS)
 
 
 def _large_shop_share(shop: Shop, objectives: Sequence[str]) -> float:
