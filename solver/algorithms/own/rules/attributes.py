@@ -35,6 +35,7 @@ def new_attributes(shop: Shop) -> Attributes:
     next_machine = np.full(shop.operations, shop.machines)
     next_machine[before] = shop.option_machine[shop.option_start[after]]
     waits = np.bincount(after[~is_fixed[before]], minlength=shop.operations)
+    nowhere = np.full(shop.operations, -1)
     by_operation = _records(
         duration=duration,
         left=left,
@@ -46,6 +47,8 @@ def new_attributes(shop: Shop) -> Attributes:
         share=1 / options,
         next_machine=next_machine,
         waits=waits,
+        planned_start=shop.plant.planned_start if shop.plant else nowhere,
+        planned_machine=shop.plant.planned_machine if shop.plant else nowhere,
     )
     first = np.flatnonzero((waits == 0) & ~is_fixed)
     first = first[np.lexsort(((left / (weight + 1e-3))[first], due[first], heads[first]))]

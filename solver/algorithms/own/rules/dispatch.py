@@ -319,6 +319,9 @@ def _route(
         price += rule.route_duration * problem.duration[option]
         price += rule.route_setup * setup_time(problem, machine, last, operation)
         price += rule.route_cost * setup_cost(problem, machine, last, operation)
+        price += rule.route_moved * (
+            machine != queues.attributes.operations[operation].planned_machine
+        )
         if price < least:
             best, least = option, price
     return best

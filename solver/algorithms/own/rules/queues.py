@@ -9,9 +9,10 @@ from solver.algorithms.own.rules.terms import Rule
 from solver.arrays import Floats, Int, Ints, Records, record_type
 from solver.encoding.problem import Problem, open_until
 from solver.encoding.workspace import Workspace
-from solver.jit.decorators import inlined, routine
+from solver.jit.decorators import in_a_plant, inlined, routine, varying
 from solver.jit.loops import kth_smallest
 from solver.jobshop.decode import ready_time
+from solver.model.limits import NO_TIME
 from solver.model.shop import Shop
 
 _ENTRY = record_type(
@@ -109,12 +110,28 @@ def enqueue(problem: Problem, work: Workspace, queues: Queues, rule: Rule, opera
         entry.ready = open_until(problem, machine, ready)
         entry.operation, entry.option, entry.next_machine = operation, option, own.next_machine
         entry.family = problem.family[operation]
+        _keep_to_plan(problem, rule, own, entry, machine)
         queues.place[option] = queues.stop[machine]
         queues.stop[machine] += 1
         queues.backlog[machine] += own.duration * own.share
         wake = max(ready, work.tally.machine_end[machine])
         if wake < queues.wake[machine]:
             set_wake(queues, machine, wake)
+
+
+@varying
+def _keep_to_plan(problem: Problem, rule: Rule, own: Records, entry: Records, machine: Int) -> None:
+    """Weigh an `entry` at a `machine` by the earlier plan, as its `own` attributes have it."""
+
+
+@in_a_plant(_keep_to_plan)
+def _(problem: Problem, rule: Rule, own: Records, entry: Records, machine: Int) -> None:
+    if own.planned_start != NO_TIME:
+        planned = open_until(problem, machine, max(own.planned_start, 0))
+        entry.ready += np.int64(min(max(rule.as_planned, 0.0), 1.0) * max(planned - entry.ready, 0))
+        entry.standing -= rule.behind * planned + rule.moved * (machine != own.planned_machine)
+    else:
+        entry.standing -= rule.behind * entry.ready
 
 
 @inlined

@@ -28,3 +28,8 @@ class Rule(NamedTuple):
     shortlist: float  # one over the number of a queue's most urgent entries that are weighed
     full_batch: float  # for the share of a batch that the waiting work of its recipe would fill
     batch_wait: float  # how long a batch waits for work that is on its way
+    # With an earlier plan
+    as_planned: float  # the share that it waits of the time until its planned start
+    behind: float  # for the time since that start
+    moved: float  # against a machine other than the planned one,
+    route_moved: float  # and the price of going there

@@ -18,6 +18,7 @@ _SMALL = Rule(
     hopeless=0.3, slow=1, waste=1, cost=0.5, batch=1, crowd=0.01, bottleneck=0.05,
     route_duration=0.5, route_setup=0.5, route_cost=0.5, route_away=0.2,
     shortlist=0.01, full_batch=1, batch_wait=0.3,
+    as_planned=0.3, behind=0.02, moved=0.5, route_moved=0.5,
 )  # fmt: skip
 _PER_MEAN_DURATION = (
     "much_left",
@@ -28,6 +29,7 @@ _PER_MEAN_DURATION = (
     "batch",
     "crowd",
     "bottleneck",
+    "behind",
 )
 _COMMON = dict.fromkeys(Rule._fields, 0.0) | {
     "slow": 2,
@@ -74,8 +76,15 @@ _CLASSIC_RULES: dict[str, dict[str, float]] = {
     "most work left, without delay": _NO_DELAY | {"much_left": 1},
     "latest start": {"much_left": 1, "waste": 1},
 }
-CLASSIC_VECTORS = np.arcsinh(
-    np.array([Rule(**_COMMON | terms) for terms in _CLASSIC_RULES.values()]) / _SMALL
+_KEEPING_THE_PLAN = {"as_planned": 1.0, "slow": 0.5, "moved": 5.0, "route_moved": 5.0}
+_PLAN_RULES: dict[str, dict[str, float]] = {
+    "in the planned order": _KEEPING_THE_PLAN | {"behind": 1, "moved": 100, "route_moved": 100},
+    "short work first": _KEEPING_THE_PLAN | {"short": 1, "behind": 0.05},
+    "heavy jobs first": _KEEPING_THE_PLAN | {"weight": 1, "short": 0.5, "behind": 0.05},
+}
+CLASSIC_VECTORS, PLAN_VECTORS = (
+    np.arcsinh(np.array([Rule(**_COMMON | terms) for terms in rules.values()]) / _SMALL)
+    for rules in (_CLASSIC_RULES, _PLAN_RULES)
 )
 
 
@@ -89,7 +98,9 @@ class Dispatcher:
         cost = float(shop.setup_cost.sum() / max(np.count_nonzero(shop.setup_cost), 1)) or 1.0
         units = dict.fromkeys(Rule._fields, 1.0) | dict.fromkeys(_PER_MEAN_DURATION, 1 / duration)
         units |= {"cost": 1 / cost, "route_cost": duration / cost, "route_away": duration}
-        units["batch_wait"] = duration
+        units |= {"batch_wait": duration, "route_moved": duration}
+        if not shop.has_plan:
+            units["behind"] = 0
         self.scale = np.multiply(_SMALL, Rule(**units))
         # Calendars double the time. Resources do so again, and more where they have hours too.
         self.slowdown = 2 if shop.plant else 1
