@@ -8,7 +8,12 @@ from hypothesis import strategies as st
 from islands import ShopBuilder
 from solver.algorithms.own.rules.strategy import Strategy
 from solver.algorithms.own.rules.terms import Rule
-from solver.algorithms.own.rules.vectors import CLASSIC_VECTORS, Dispatcher
+from solver.algorithms.own.rules.vectors import (
+    CLASSIC_VECTORS,
+    PATIENT_VECTORS,
+    PLAN_VECTORS,
+    Dispatcher,
+)
 from solver.jit.loops import kth_smallest
 from solver.pareto.points import Solutions
 from tests.plants import random_plant, with_plan
@@ -48,6 +53,29 @@ def test_any_rule_with_a_shortlist_builds_a_feasible_schedule(seed, is_plant):
     dispatcher = Dispatcher(context := context_of(shop, ["total_tardiness", "setup_cost"], seed))
     point = dispatcher.run(context.random.normal(CLASSIC_VECTORS[seed % 13]) + 9 * SHORTLIST)[1]
     assert_verified(shop, context.objectives, Solutions(point[None], dispatcher.genes[None]))
+
+
+def test_a_patient_rule_waits_for_the_family():
+    builder = ShopBuilder()
+    for job in range(8):
+        builder.add_job(str(job), [{"M": 10}], family="AB"[job % 2], release=40 * job)
+    for families in ("AB", "BA"):
+        builder.add_setup(*families, cost=1)
+    dispatcher = Dispatcher(context_of(builder.build(), ["setup_cost"]))
+    assert min(dispatcher.run(vector)[1][0] for vector in CLASSIC_VECTORS) == 7
+    assert dispatcher.run(PATIENT_VECTORS[-1])[1][0] == 1
+
+
+def test_a_rule_keeps_a_plan_that_no_classic_one_would_make():
+    builder, order = ShopBuilder(), [3, 0, 4, 1, 5, 2]
+    for job in range(6):
+        builder.add_job(str(job), [{"Fast": 5 + job, "Slow": 20}])
+    draft = builder._draft()
+    planned = {"planned_start": 20 * np.array(order), "planned_machine": np.ones(6, int)}
+    shop = draft.with_plant(**planned).settled()
+    dispatcher = Dispatcher(context_of(shop, ["plan_change"]))
+    assert min(dispatcher.run(vector)[1][0] for vector in CLASSIC_VECTORS) > 0
+    assert dispatcher.run(PLAN_VECTORS[0])[1][0] == 0
 
 
 def draw(strategy, random):

@@ -41,7 +41,7 @@ _SHARES = {
     Basis.LAST_END: _Shares(0.1, 0.1, 1.8),
     Basis.JOB_ENDS: _Shares(2.0, 1.0, 3.5, 6.0),
     Basis.MACHINE_ENDS: _Shares(2.0, 1.0),
-    Basis.STARTS: _Shares(1.0, 1.5),
+    Basis.STARTS: _Shares(0.5, 1.5),
     Basis.SETUPS: _Shares(0.1, 0.3),
     Basis.LOADS: _Shares(0.05, 0.1),
 }

@@ -196,10 +196,11 @@ def _most_urgent(
         ready, bonus = _with_resources(problem, work, queues, rule, entry, now, ready)
         priority += bonus
         setup = setup_time(problem, machine, last, entry.operation)
-        priority -= rule.waste * (max(ready, free + setup, opened) - opened)
         if problem.has_setups:
-            priority -= rule.cost * setup_cost(problem, machine, last, entry.operation)
-            priority -= rule.batch * setup / queues.family_count[entry.family]
+            cost = setup_cost(problem, machine, last, entry.operation)
+            ready = max(ready, entry.ready + np.int64(rule.patience * cost))
+            priority -= rule.cost * cost + rule.batch * setup / queues.family_count[entry.family]
+        priority -= rule.waste * (max(ready, free + setup, opened) - opened)
         if priority > highest:
             best, best_ready, highest = index, ready, priority
     if problem.has_setups:

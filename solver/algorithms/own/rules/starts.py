@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.algorithms.context import Context
 from solver.algorithms.own.rules.tuning import Tuning
-from solver.algorithms.own.rules.vectors import CLASSIC_VECTORS, PLAN_VECTORS
+from solver.algorithms.own.rules.vectors import CLASSIC_VECTORS, PATIENT_VECTORS, PLAN_VECTORS
 from solver.algorithms.own.search import Search
 from solver.algorithms.state import saved_as
 from solver.arrays import Ints
@@ -25,11 +25,14 @@ class StartingSchedules(Search):
         super().__init__(context)
         self.tuning, self.built = Tuning(context), 0
         self.rounds = _BATCH_ROUNDS if with_basis(self.objectives, Basis.SETUPS) else ()
-        self.plan_rules = PLAN_VECTORS if self.shop.has_plan else ()
+        self.more_rules = [
+            *(PLAN_VECTORS if self.shop.has_plan else ()),
+            *(PATIENT_VECTORS if "setup_cost" in self.objectives else ()),
+        ]
 
     @property
     def are_built(self) -> bool:
-        return self.built > len(CLASSIC_VECTORS) + len(self.rounds) + len(self.plan_rules)
+        return self.built > len(CLASSIC_VECTORS) + len(self.rounds) + len(self.more_rules)
 
     def rehearse(self) -> None:
         while not self.are_built:
@@ -44,7 +47,7 @@ class StartingSchedules(Search):
         elif later <= len(self.rounds):
             self.context.score_with_gaps(self._batched_genes(self.rounds[later - 1])[None])
         else:
-            self.tuning.try_start(self.plan_rules[later - len(self.rounds) - 1])
+            self.tuning.try_start(self.more_rules[later - len(self.rounds) - 1])
         self.built += 1
         return 0.0
 

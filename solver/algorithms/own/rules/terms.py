@@ -28,6 +28,7 @@ class Rule(NamedTuple):
     shortlist: float  # one over the number of a queue's most urgent entries that are weighed
     full_batch: float  # for the share of a batch that the waiting work of its recipe would fill
     batch_wait: float  # how long a batch waits for work that is on its way
+    patience: float  # how long work waits for more of its family, for each unit of setup cost
     # With an earlier plan
     as_planned: float  # the share that it waits of the time until its planned start
     behind: float  # for the time since that start

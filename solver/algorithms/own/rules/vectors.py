@@ -18,7 +18,7 @@ _SMALL = Rule(
     hopeless=0.3, slow=1, waste=1, cost=0.5, batch=1, crowd=0.01, bottleneck=0.05,
     route_duration=0.5, route_setup=0.5, route_cost=0.5, route_away=0.2,
     shortlist=0.01, full_batch=1, batch_wait=0.3,
-    as_planned=0.3, behind=0.02, moved=0.5, route_moved=0.5,
+    patience=0.03, as_planned=0.3, behind=0.02, moved=0.5, route_moved=0.5,
 )  # fmt: skip
 _PER_MEAN_DURATION = (
     "much_left",
@@ -81,10 +81,17 @@ _PLAN_RULES: dict[str, dict[str, float]] = {
     "in the planned order": _KEEPING_THE_PLAN | {"behind": 1, "moved": 100, "route_moved": 100},
     "short work first": _KEEPING_THE_PLAN | {"short": 1, "behind": 0.05},
     "heavy jobs first": _KEEPING_THE_PLAN | {"weight": 1, "short": 0.5, "behind": 0.05},
+    "urgent work first": _CLASSIC_RULES["apparent tardiness cost"] | {"moved": 1, "route_moved": 1},
 }
-CLASSIC_VECTORS, PLAN_VECTORS = (
+_GATHERING = {"much_left": 0.1, "slow": 0, "cost": 2, "batch": 10, "route_cost": 10}
+_PATIENT_RULES: dict[str, dict[str, float]] = {
+    "a short wait for the family": _GATHERING | {"patience": 4},
+    "a long wait for the family": _GATHERING | {"patience": 16},
+    "the fewest setups": {"waste": 1, "cost": 20, "route_cost": 100, "patience": 64},
+}
+CLASSIC_VECTORS, PATIENT_VECTORS, PLAN_VECTORS = (
     np.arcsinh(np.array([Rule(**_COMMON | terms) for terms in rules.values()]) / _SMALL)
-    for rules in (_CLASSIC_RULES, _PLAN_RULES)
+    for rules in (_CLASSIC_RULES, _PATIENT_RULES, _PLAN_RULES)
 )
 
 
@@ -98,7 +105,7 @@ class Dispatcher:
         cost = float(shop.setup_cost.sum() / max(np.count_nonzero(shop.setup_cost), 1)) or 1.0
         units = dict.fromkeys(Rule._fields, 1.0) | dict.fromkeys(_PER_MEAN_DURATION, 1 / duration)
         units |= {"cost": 1 / cost, "route_cost": duration / cost, "route_away": duration}
-        units |= {"batch_wait": duration, "route_moved": duration}
+        units |= {"batch_wait": duration, "route_moved": duration, "patience": duration / cost}
         if not shop.has_plan:
             units["behind"] = 0
         self.scale = np.multiply(_SMALL, Rule(**units))
