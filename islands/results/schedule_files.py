@@ -28,7 +28,7 @@ from solver.formats.tables.lists import list_in, list_text
 from solver.formats.tables.spreadsheet import Sheet, csv_sheet, records_sheet
 from solver.formats.tables.steps import label_of
 from solver.formats.tables.vocabulary import layout, plain
-from solver.formats.tables.workbook import is_workbook, workbook_sheets
+from solver.formats.tables.workbooks import is_workbook, workbook_sheets
 from solver.model.clock import Clock
 from solver.model.dates import counted_date, is_day_count
 from solver.model.limits import MAX_VALUE

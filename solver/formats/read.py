@@ -17,7 +17,7 @@ from solver.formats.tables.memory import memory_sheets
 from solver.formats.tables.shop import read_tables
 from solver.formats.tables.spreadsheet import Sheet, best_delimiter, csv_sheet
 from solver.formats.tables.vocabulary import LAYOUTS, table_named
-from solver.formats.tables.workbook import is_workbook, workbook_sheets
+from solver.formats.tables.workbooks import is_workbook, workbook_sheets
 from solver.formats.text.json_shapes import read_json
 from solver.formats.text.recognise import read_text
 from solver.model.builder import ShopBuilder
