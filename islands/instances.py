@@ -29,10 +29,13 @@ class ReadOptions(TypedDict, total=False):
     columns: Mapping[str, str] | None
     shop: str | None
     pick: str | int | None
+    sheets: Mapping[str, str] | None
+    choices: Mapping[str, str] | None
+    mapping: str | Path | None
 
 
 def read_shop(instance: Instance, **options: Unpack[ReadOptions]) -> Shop:
-    """Read an instance. The shop's `notes` say what was ignored or assumed.
+    """Read an instance. The shop's `notes` say what was left out, and hold its `guesses` too.
 
     Args:
         instance: A file, a folder of tables, a run folder, the name of an example or a benchmark,
@@ -46,6 +49,9 @@ def read_shop(instance: Instance, **options: Unpack[ReadOptions]) -> Shop:
         shop: For jobs that share one route, `job` allows any order on each machine, and `flow` asks
             for one order on all.
         pick: The name or number of one of a file's many instances.
+        sheets: A table, or `ignore`, for some of your sheets, as in `{"PO list": "jobs"}`.
+        choices: Answers to what the file leaves open, as in `{"step_order": "rows"}`.
+        mapping: A mapping file that states any of these. The other options win over it.
     """
     return draft_of(instance, Reading(**options)).settled()
 

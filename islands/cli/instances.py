@@ -1,45 +1,134 @@
-"""`info` and `fetch`."""
+"""`info`."""
 
 import json
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from islands.cli import options
-from islands.cli.output import fail, say
-from solver.formats.reading import Reading
+from islands.cli.output import remark, say
+from solver.errors import InputError
+from solver.formats.reading import Findings, Reading
 
 if TYPE_CHECKING:
     from solver.model.shop import Shop
 
-_MOST_COLUMNS = 30
+_MOST_COLUMNS, _MOST_STEPS, _MOST_MACHINES = 30, 40, 8
+_INDENT = 22
 
 
 @click.command()
 @click.argument("instance")
+@click.option("--job", metavar="NAME", help="The order to show [the first longest].")
+@click.option(
+    "--write-mapping",
+    "draft",
+    type=options.PATH,
+    metavar="FILE",
+    help="Write a first draft of a mapping file, even if the instance is refused.",
+)
 @options.as_json
 @options.reading
-def info(instance: str, as_json: bool, reading: dict[str, Any]) -> None:
-    """Say how an instance was read."""
+def info(
+    instance: str, job: str | None, draft: Path | None, as_json: bool, reading: dict[str, Any]
+) -> None:
+    """Say how an instance was read: one order, each sheet and column, and every guess."""
+    from islands.instances import draft_of
+    from islands.routing import routing_of
+
+    if draft and draft.exists():
+        raise InputError(f"{draft} already exists: choose another name")
     record = Reading(**reading)
-    facts = _facts(options.shop_by(instance, record))
+    try:
+        # On a terminal, warnings would only repeat the list below.
+        is_listed = sys.stdout.isatty() and not as_json
+        shop = (
+            draft_of(instance, record).settled() if is_listed else options.shop_by(instance, record)
+        )
+    except InputError as error:
+        if draft and record.found.sheets:
+            _write_draft(draft, instance, record, str(error))
+        raise
+    facts, order, found = _facts(shop), routing_of(shop, job), record.found
     if as_json:
-        click.echo(json.dumps(facts | {"columns": record.roles}, indent=2))
-        return
+        sheets = {label: sheet.table for label, sheet in found.sheets.items()}
+        more = {"order": order, "sheets": sheets, "columns": found.roles, "hidden": found.hidden}
+        notes = {"guesses": list(shop.guesses), "notes": list(shop.notes)}
+        click.echo(json.dumps(facts | more | notes, indent=2))
+    else:
+        _print_facts(facts)
+        _print_list("order", _order_lines(order))
+        _print_sheets(found)
+        _print_list("guess", shop.guesses, each=True)
+        _print_list("note", (own for own in shop.notes if own not in shop.guesses), each=True)
+    if draft:
+        _write_draft(draft, instance, record, None)
+
+
+def _write_draft(path: Path, instance: str, reading: Reading, refusal: str | None) -> None:
+    from solver.formats.mapping_draft import mapping_draft
+
+    path.write_bytes(mapping_draft(instance, reading, refusal).encode(errors="replace"))
+    remark(f"Wrote {path}; check it, then add: --mapping {path}")
+
+
+def _print_facts(facts: dict[str, Any]) -> None:
     for name, value in facts.items():
         if isinstance(value, dict):
             value = [f"{key} {bound}" for key, bound in value.items()]
-        if value is not None and name != "notes":
+        if value is not None:
             text = ", ".join(value) if isinstance(value, list) else value
-            say(f"{name.replace('_', ' '):22}{text}")
-    for table, roles in record.roles.items():
-        told = [
-            header if header == role else f"{header} = {role}" for header, role in roles.items()
-        ]
-        say(
-            f"{'columns':22}{table}: {', '.join(told[:_MOST_COLUMNS])}"
-            + ", …" * (len(told) > _MOST_COLUMNS)
+            say(f"{name.replace('_', ' '):{_INDENT}}{text}")
+
+
+def _print_list(title: str, lines: Iterable[str], *, each: bool = False) -> None:
+    """Print the `lines` after an empty one, with the `title` before the first or before `each`."""
+    for number, line in enumerate(lines):
+        if not number:
+            say()
+        say(f"{title * (each or not number):{_INDENT}}{line}")
+
+
+def _print_sheets(found: Findings) -> None:
+    tables = (f"{label}: {own.table or 'left out'}" for label, own in found.sheets.items())
+    _print_list("sheet", tables, each=True)
+    columns = (
+        (
+            label,
+            [header if header == role else f"{header} = {role}" for header, role in roles.items()],
         )
+        for label, roles in found.roles.items()
+    )
+    lines = (f"{label}: {_some(own, _MOST_COLUMNS, ', ')}" for label, own in columns)
+    _print_list("columns", lines, each=True)
+
+
+def _order_lines(order: dict[str, Any]) -> Iterator[str]:
+    dates = (f"{name} {order[name]}" for name in ("release", "due") if order[name] is not None)
+    yield ", ".join([order["job"], *dates])
+    for step in order["steps"][:_MOST_STEPS]:
+        ways = [
+            f"{own['duration']:.12g} on {own['machine']}"
+            + f" with {' and '.join(own['needs'])}" * bool(own["needs"])
+            for own in step["machines"]
+        ]
+        waits = [
+            f"step {own['step']}"
+            + f" of {own['job']}" * (own["job"] != order["job"])
+            + f" plus {own['lag']:.12g}" * bool(own["lag"])
+            for own in step["waits_for"]
+        ]
+        after = f"; waits for {_some(waits, _MOST_MACHINES, ' and ') or 'nothing'}"
+        yield f"step {step['step']}: {_some(ways, _MOST_MACHINES, ' or ')}{after}"
+    if (rest := len(order["steps"]) - _MOST_STEPS) > 0:
+        yield f"and {rest} more steps, which --json gives"
+
+
+def _some(texts: list[str], most: int, separator: str) -> str:
+    return separator.join(texts[:most] + ["…"] * (len(texts) > most))
 
 
 def _facts(shop: "Shop") -> dict[str, Any]:
@@ -68,7 +157,6 @@ def _facts(shop: "Shop") -> dict[str, Any]:
         "best_known_makespan": listing and listing.best_known,
         "islands": islands_for(shop),
         "fingerprint": shop.fingerprint,
-        "notes": list(shop.notes),
     }
 
 
@@ -87,26 +175,4 @@ def _rich_facts(shop: "Shop") -> dict[str, int]:
     return {name: int(count) for name, count in counts.items() if count}
 
 
-@click.command(short_help="Download a public benchmark set.")
-@click.argument("collection", metavar="SET")
-@click.option(
-    "--source",
-    envvar="ISLANDS_SOURCE",
-    show_envvar=True,
-    help="Another URL or folder that holds SET/NAME.txt.",
-)
-def fetch(collection: str, source: str | None) -> None:
-    """Download a public benchmark set: barnes, behnke, brandimarte, dauzere, fattahi or kacem."""
-    from solver.formats import fetch as download
-    from solver.formats.catalogue import AUTHORS, SOURCE, SOURCE_CREDIT
-
-    try:
-        paths = download.fetch(collection, source or SOURCE)
-    except download.FetchError as error:
-        fail(str(error), 1)
-    say(f"{len(paths)} instances, with their checksums verified, are in {paths[0].parent}")
-    say(f"They are by {AUTHORS[collection]}, as collected in {SOURCE_CREDIT}.")
-    say(f"Try: islands solve {paths[0].stem}")
-
-
-COMMANDS = (info, fetch)
+COMMANDS = (info,)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from solver.errors import InputError
+from solver.formats.mapping import CHOICES, as_name
 from solver.formats.reading import FORMATS, SHOPS, Reading
 
 if TYPE_CHECKING:
@@ -34,18 +35,23 @@ def _hush(context: click.Context, option: click.Parameter, quiet: bool) -> bool:
     return quiet
 
 
-def _column_roles(
-    context: click.Context, option: click.Parameter, texts: tuple[str, ...]
-) -> dict[str, str]:
-    roles = {}
-    for text in texts:
-        theirs, _, ours = text.rpartition("=")
-        if not theirs.strip():
-            raise InputError(
-                f'--column takes THEIRS=ours, such as "Run Time=duration", not {text!r}'
-            )
-        roles[theirs.strip()] = "_".join(ours.casefold().replace("-", " ").split())
-    return roles
+def _assignments(example: str) -> Callable[..., dict[str, str]]:
+    """A callback for an option that may repeat, with values such as the `example`."""
+
+    def parse(
+        context: click.Context, option: click.Parameter, texts: tuple[str, ...]
+    ) -> dict[str, str]:
+        values = {}
+        for text in texts:
+            theirs, _, ours = text.rpartition("=")
+            if not theirs.strip():
+                raise InputError(
+                    f'{option.opts[0]} takes {option.metavar}, such as "{example}", not {text!r}'
+                )
+            values[theirs.strip()] = as_name(ours)
+        return values
+
+    return parse
 
 
 _READING = together(
@@ -58,8 +64,27 @@ _READING = together(
         "columns",
         multiple=True,
         metavar="THEIRS=ours",
-        callback=_column_roles,
+        callback=_assignments("Run Time=duration"),
         help="Give a column a role, or `ignore` it. May repeat.",
+    ),
+    click.option(
+        "--sheet",
+        "sheets",
+        multiple=True,
+        metavar="THEIRS=ours",
+        callback=_assignments("PO list=jobs"),
+        help="Say which table a sheet is, or `ignore` it. May repeat.",
+    ),
+    click.option(
+        "--choose",
+        "choices",
+        multiple=True,
+        metavar="NAME=ANSWER",
+        callback=_assignments("step_order=rows"),
+        help=f"Settle what a file leaves open: {', '.join(CHOICES)}. May repeat.",
+    ),
+    click.option(
+        "--mapping", type=PATH, metavar="FILE", help="A file that states these options once."
     ),
     click.option(
         "--shop",

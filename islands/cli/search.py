@@ -108,6 +108,8 @@ def _print_result(result: "Result") -> None:
         say("No schedule that meets all hard limits was found. In the nearest:")
         for text in missed:
             say(f"  {text}")
+    for guess in result.shop.guesses:
+        say(f"Guessed: {guess}")
     effort = f"{result.evaluations:,} evaluations in {result.search_seconds:.1f} s"
     say(f"Front of {len(result.front)}, from {effort} with seed {result.info['seed']}")
     say(f"Saved in {result.path}")

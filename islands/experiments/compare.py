@@ -98,7 +98,7 @@ def _with_distinct_groups(sources: list[list[Contender]]) -> list[list[Contender
 
 def _listed(path: Path) -> list[Contender]:
     """A CSV's points, apart by its `instance` and `source` columns if it has them."""
-    text = decode(read_bytes(path), path, None, [])
+    text = decode(read_bytes(path), path)
     table = Table(csv_sheet(text, str(path), header_scorer(_POINTS, Reading())), _POINTS, Reading())
     table.settle()
     objectives = tuple(name for name in OBJECTIVES if name in table.columns)

@@ -90,7 +90,7 @@ def check(
 def _read(path: Path, shop: Shop, encoding: str | None) -> ScheduleFile:
     reading = Reading(encoding=encoding)
     file = read_schedules(path, shop, reading)
-    for note in reading.notes:
+    for note in reading.found.notes:
         log.warning("%s", note)
     return file
 

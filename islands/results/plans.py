@@ -46,7 +46,7 @@ def read_plan(
         return _plan_of(source if isinstance(source, Result) else load_run(source), solution, shop)
     reading = Reading(encoding=encoding)
     plan = read_schedules(Path(source), shop, reading).plan
-    for note in reading.notes:
+    for note in reading.found.notes:
         log.warning("%s", note)
     numbers = {row.solution for row in plan.rows}
     if solution is None and len(numbers) > 1:

@@ -107,7 +107,7 @@ def _sheets(path: Path, reading: Reading) -> list[Sheet]:
         if data.startswith(b"PAR1"):
             records = pq.ParquetFile(io.BytesIO(data)).read().to_pylist()
         else:
-            text = decode(data, path, reading.encoding, reading.notes)
+            text = decode(data, path, reading.encoding, reading.guess)
             if not text.lstrip().startswith(("[", "{")):
                 return [csv_sheet(text, str(path), header_scorer(_LAYOUT, reading))]
             records = json.loads(text)

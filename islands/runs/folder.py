@@ -25,7 +25,7 @@ from solver.model.shop import Bygone, Shop
 
 log = logging.getLogger("islands")
 
-_PLAN = "earlier-plan.parquet"
+_PLAN, _MAPPING = "earlier-plan.parquet", "mapping.toml"
 _LOCK, _STAMP = ".lock", b"islands.checkpoint"
 
 
@@ -58,6 +58,8 @@ class RunFolder:
                 with self._reporting_failure():
                     (self.path / "checkpoints").mkdir()
                     storage.write_shop(self.path / STORED_INSTANCE, shop)
+                    if shop.mapping:
+                        (self.path / _MAPPING).write_bytes(shop.mapping.encode())
                     if plan.rows or has_now:
                         values = plan._asdict() | {"source": "the earlier plan", "has_now": has_now}
                         storage.write_arrays(self.path / _PLAN, values, {})
@@ -69,8 +71,8 @@ class RunFolder:
     def _discard(self) -> None:
         """Take back a run that never began to search."""
         shutil.rmtree(self.path / "checkpoints", ignore_errors=True)
-        (self.path / STORED_INSTANCE).unlink(missing_ok=True)
-        (self.path / _PLAN).unlink(missing_ok=True)
+        for name in (STORED_INSTANCE, _PLAN, _MAPPING):
+            (self.path / name).unlink(missing_ok=True)
 
     @contextmanager
     def locked(self) -> Iterator[None]:

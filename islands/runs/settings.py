@@ -71,7 +71,7 @@ class Settings:
 def read_parameters(path: Path) -> dict[str, dict[str, Any]]:
     """A settings file: JSON of the form {"nsga3": {"swap_rate": 0.3}}."""
     try:
-        values = json.loads(decode(read_bytes(path), path, None, []))
+        values = json.loads(decode(read_bytes(path), path))
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from None
     if not isinstance(values, dict) or not all(isinstance(v, Mapping) for v in values.values()):

@@ -139,6 +139,7 @@ def run_info(shop: Shop, state: RunState, bounds: dict[str, int]) -> dict[str, A
             else {}
         ),
         **({"progress": shop.progress} if shop.progress else {}),
+        **({"guesses": list(shop.guesses)} if shop.guesses else {}),
         "islands": [
             {name: getattr(island, name) for name in shown} | {"on_front": int(held)}
             for island, held in zip(state.islands, state.on_front(), strict=True)

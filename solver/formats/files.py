@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -29,8 +30,10 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"{path}: {error}") from None
 
 
-def decode(data: bytes, path: Path, encoding: str | None, notes: list[str]) -> str:
-    """The file's text with plain newlines. A guess at a code page is recorded in `notes`."""
+def decode(
+    data: bytes, path: Path, encoding: str | None = None, guess: Callable[[str], None] | None = None
+) -> str:
+    """The file's text with plain newlines. `guess` is told of any guess at a code page."""
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     chosen = marked or _unmarked_utf16(data) or encoding
     try:
@@ -41,10 +44,11 @@ def decode(data: bytes, path: Path, encoding: str | None, notes: list[str]) -> s
         if chosen:
             raise InputError(f"{path}: not valid {chosen} text: {error}") from None
         text, page = _guessed(data, path, getattr(error, "start", 0))
-        notes.append(
-            f"{path.name} is not UTF-8 and was read as {page}; "
-            "if names look wrong, give its code page with --encoding"
-        )
+        if guess:
+            guess(
+                f"{path.name} is not UTF-8 and was read as {page}; "
+                "if names look wrong, give its code page with --encoding"
+            )
     if "\0" in text:
         raise InputError(f"{path}: not a text file or a workbook")
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")

@@ -1,5 +1,6 @@
 """Reading any instance: find it, tell its format from its content, and hand it to a reader."""
 
+import gc
 import os
 import re
 from collections.abc import Iterator, Sequence
@@ -11,6 +12,7 @@ from typing import Any
 from solver.errors import InputError
 from solver.formats.files import decode, read_bytes
 from solver.formats.lookup import locate
+from solver.formats.mapping import IGNORE
 from solver.formats.reading import Reading
 from solver.formats.tables.columns import header_scorer
 from solver.formats.tables.memory import memory_sheets
@@ -32,7 +34,7 @@ def read_draft(instance: Any, reading: Reading) -> Draft:
     """Read a path, a name, or tables in memory. `Draft.settled` makes the result a shop."""
     given = new_clock(reading.start, reading.unit)
     path = locate(instance) if isinstance(instance, str | os.PathLike) else None
-    with _naming(path):
+    with _naming(path), _without_collection():
         if path is None:
             builder = read_tables("shop", "the tables", memory_sheets(instance), reading)
         elif path.is_dir():
@@ -41,14 +43,32 @@ def read_draft(instance: Any, reading: Reading) -> Draft:
             )
         else:
             builder = _read_file(path, reading)
-        if reading.columns and not reading.roles:
-            reading.note(f"{path} has no columns, so --column changes nothing")
+        is_told = reading.columns_of("") or reading.sheets or reading.mapped.sheets
+        if is_told and not reading.found.sheets:
+            reading.note(f"{path} has no columns, so --column and --sheet change nothing")
         if reading.shop:
             builder._make_flow_shop(reading.shop == "flow")
         draft = builder._draft()
-    clock = draft.shop.clock if reading.roles else given
-    shop = replace(draft.shop, notes=tuple(reading.notes), clock=clock)
+    shop = replace(
+        draft.shop,
+        notes=tuple(reading.found.notes),
+        guesses=tuple(reading.found.guesses),
+        mapping=reading.mapped.text,
+        clock=draft.shop.clock if reading.found.roles else given,
+    )
     return replace(draft, shop=shop, sources=replace(draft.sources, shop=str(path or "")))
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """A large table makes millions of objects that all stay, and passes over them gain nothing."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 @contextmanager
@@ -64,10 +84,12 @@ def _read_file(path: Path, reading: Reading) -> ShopBuilder:
     data, format = read_bytes(path), reading.format
     if is_workbook(data):
         return read_tables(path.stem, str(path), workbook_sheets(data, path), reading)
-    text = decode(data, path, reading.encoding, reading.notes)
+    text = decode(data, path, reading.encoding, reading.guess)
     if format == "json" or (not format and re.match(r"\s*(\{|\[\s*[\[{\]])", text)):
         return read_json(text, path, reading)
-    if format in ("tables", "wide") or (not format and _looks_like_table(text, path, reading)):
+    if format in ("tables", "wide", "stages") or (
+        not format and _looks_like_table(text, path, reading)
+    ):
         if table_named(path.stem) and any(
             path.with_stem(name).exists() for name in list(LAYOUTS)[1:]
         ):
@@ -85,14 +107,14 @@ def _has_text_header(text: str) -> bool:
 def _looks_like_table(text: str, path: Path, reading: Reading) -> bool:
     if re.match(r"\s*(nb|number) of jobs", text, re.IGNORECASE):
         return False
-    if best_delimiter(text, header_scorer(LAYOUTS["operations"], reading))[0] >= 2:
+    if best_delimiter(text, header_scorer(LAYOUTS["operations"], reading, path.stem))[0] >= 2:
         return True
     has_words = re.search(r"[^\W\d]", text[:10_000])
     return path.suffix.lower() in _TABLE_SUFFIXES and not _has_text_header(text) and bool(has_words)
 
 
 def _csv_sheet(text: str, path: Path, reading: Reading) -> Sheet:
-    scorers = [header_scorer(layout, reading) for layout in LAYOUTS.values()]
+    scorers = [header_scorer(layout, reading, path.stem) for layout in LAYOUTS.values()]
 
     def score(row: Sequence[str]) -> int:
         """Known headers; and where there are none, as in a matrix, the number of cells."""
@@ -113,7 +135,7 @@ def _folder_sheets(folder: Path, reading: Reading) -> list[Sheet]:
             if path in tables:
                 sheets.append(
                     _csv_sheet(
-                        decode(read_bytes(path), path, reading.encoding, reading.notes),
+                        decode(read_bytes(path), path, reading.encoding, reading.guess),
                         path,
                         reading,
                     )
@@ -121,19 +143,17 @@ def _folder_sheets(folder: Path, reading: Reading) -> list[Sheet]:
             elif path.suffix.lower() in _WORKBOOK_SUFFIXES:
                 sheets += _workbook_in_folder(path, tables, reading)
         except InputError as error:
-            if table_named(path.stem):
+            if (reading.table_of(path.stem) or table_named(path.stem)) not in (None, IGNORE):
                 raise
-            reading.note(f"{error}; the file is ignored")
+            reading.guess(f"{error}; the file is ignored")
     return sheets
 
 
 def _workbook_in_folder(path: Path, tables: list[Path], reading: Reading) -> list[Sheet]:
     """Beside CSV files, a workbook counts only if it is named as a table that they lack."""
     kinds = {table_named(table.stem) for table in tables}
-    if tables and table_named(path.stem) in {None, *kinds}:
+    if tables and table_named(path.stem) in {None, *kinds} and not reading.table_of(path.stem):
         reading.note(f"{path}: ignored; to read this workbook instead, give its path")
         return []
-    sheets = [
-        sheet for sheet in workbook_sheets(read_bytes(path), path) if any(map(any, sheet.rows))
-    ]
+    sheets = [sheet for sheet in workbook_sheets(read_bytes(path), path) if sheet.is_filled]
     return [replace(sheets[0], name=path.stem)] if len(sheets) == 1 else sheets

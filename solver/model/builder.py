@@ -13,6 +13,7 @@ from solver.model.drafting import draft_of
 from solver.model.floor import REPORTED, LooseLink, Pin, Report
 from solver.model.hours_builder import HoursBuilder
 from solver.model.jobs import Job, detail_of, exact_by_name
+from solver.model.limits import require_within_limit
 from solver.model.machines import Machines
 from solver.model.needs import Need
 from solver.model.operation import Operation
@@ -59,6 +60,7 @@ class ShopBuilder(HoursBuilder):
         self._plant = PlantParts(self._clock, self._machines)
         super().__init__(self._clock, self._plant.hours, self._plant.resources)
         self._jobs: dict[str, Job] = {}
+        self._operations = self._choices = 0  # so that too much is refused before it is all there
         self._products_of_jobs: set[str | None] = set()
         self._products: dict[str, list[Mapping[str, Number] | Operation]] = {}
 
@@ -194,13 +196,15 @@ class ShopBuilder(HoursBuilder):
             if name in self._jobs:
                 raise InputError("it is there already")
             steps, pieces = list(operations) or self._routing(product), exact(quantity, "quantity")
-            route, details = [], {}
+            require_within_limit(self._operations + len(steps), "operations")
+            route, details, choices = [], {}, self._choices
             for place, step in enumerate(steps):
                 if isinstance(step, Operation):
                     details[place] = detail_of(step, pieces, len(steps), self._machines, clock)
                     route.append(details[place].shortest)
                 else:
                     route.append(self._machines.spread(exact_by_name(step, "duration")))
+                require_within_limit(choices := choices + len(route[-1]), "machine choices")
             if not route or not all(route):
                 raise InputError("it needs at least one operation, and each needs a machine")
             self._jobs[name] = Job(
@@ -224,6 +228,7 @@ class ShopBuilder(HoursBuilder):
         for option in (option for detail in details.values() for option in detail.options):
             for resource in option.resources:
                 self._plant.resources.mention(resource)
+        self._operations, self._choices = self._operations + len(route), choices
         self._products_of_jobs.add(_text(product))
         self._flow_shop |= sublots is not None
 

@@ -157,7 +157,8 @@ def _year_month_day(text: str, order: DayOrder, compact: bool) -> tuple[int, int
         if not order and first != second and max(first, second) <= 12:
             raise InputError(
                 f"{quoted(text)} could have the day or the month first: write it as "
-                f"{match[4]}-{second:02}-{first:02} or {match[4]}-{first:02}-{second:02}"
+                f"{match[4]}-{second:02}-{first:02} or {match[4]}-{first:02}-{second:02}; "
+                "or, for a table, give --choose dates=day-first or --choose dates=month-first"
             )
         day, month = (second, first) if order == "month first" else (first, second)
         return int(match[4]), month, day

@@ -60,6 +60,7 @@ class Shop(Caching):
         machine_names: Each machine's name.
         is_flow_shop: Whether all jobs share one route, and all machines one order of jobs.
         notes: What the reader ignored or assumed.
+        guesses: Those of the notes that say what it assumed where the file left it open.
     """
 
     name: str = field(compare=False)
@@ -87,6 +88,8 @@ class Shop(Caching):
     weight_places: int
 
     notes: tuple[str, ...] = field(default=(), compare=False)
+    guesses: tuple[str, ...] = field(default=(), compare=False)
+    mapping: str = field(default="", compare=False)  # the text of the file that it was read by
 
     plant: Plant | None = None
     machine_groups: tuple[str, ...] = field(default=(), compare=False)  # only for display

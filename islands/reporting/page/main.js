@@ -6,6 +6,8 @@ function drawHeader() {
   const proof = run.status === "optimal" ? ", proved optimal" : "";
   byId("summary").textContent = `${title(run.instance.summary)}. ${figure(count)} verified schedule${count > 1 ? "s" : ""}${proof}.${run.progress ? ` ${run.progress}.` : ""}`;
   if (run.missed_limits?.length) add(byId("summary"), "b", ` No schedule within the hard limits was found: ${run.missed_limits.join("; ")}.`, { class: "missed" });
+  byId("guess-section").hidden = !run.guesses;
+  run.guesses?.forEach((guess) => add(byId("guesses"), "li", guess));
   for (const name of objectives) {
     const card = add(byId("bests"), "div");
     add(card, "span", `Best ${title(name).toLowerCase()}`);

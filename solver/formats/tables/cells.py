@@ -55,7 +55,8 @@ def with_decimal_point(text: str, what: str, marks: set[str]) -> str:
         if text[-4] not in marks:
             raise InputError(
                 f"{quoted(text)} could be a decimal or thousands: "
-                f"write {text[:-4]}{text[-3:]}, or {text}0 for the decimal"
+                f"write {text[:-4]}{text[-3:]}, or {text}0 for the decimal; "
+                "or give --choose decimal=point or --choose decimal=comma"
             )
     elif grouped := _GROUPED.fullmatch(text):
         text = text.replace(grouped[1], "")

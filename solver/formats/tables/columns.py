@@ -1,13 +1,15 @@
 """A sheet as a table: finding its header, giving its columns roles, and reading cells with care."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
+from fractions import Fraction
 from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
 
 from solver.errors import InputError, quoted, suggestion
+from solver.formats.mapping import IGNORE
 from solver.formats.reading import Reading
 from solver.formats.tables import cells
 from solver.formats.tables.spreadsheet import HEADER_SEARCH_ROWS, DateCell, Sheet
@@ -23,9 +25,9 @@ from solver.model.dates import (
 )
 from solver.model.units import Exact, exact
 
-IGNORE = "ignore"
 _DURATIONS = ("duration", "time_per_piece", "setup", "time", "lag", "for")
-_TOLD = -1  # the rank of a role that the user gave
+_DAY_ORDERS: dict[str | None, DayOrder] = {"day-first": "day first", "month-first": "month first"}
+_TOLD = -10  # the rank of a role that the user gave; those in a mapping file follow it
 
 
 class Row(NamedTuple):
@@ -33,11 +35,29 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-def meaning(layout: Layout, reading: Reading, header: str) -> tuple[str, int] | None:
-    for theirs, role in (reading.columns or {}).items():
-        if is_header(theirs, header) and (role == IGNORE or role in layout.entries):
-            return role, _TOLD
+class _Body(NamedTuple):
+    """What lies below a header."""
+
+    rows: list[Row]
+    columns: dict[int, list[str]]  # those that were asked for
+
+
+def meaning(
+    layout: Layout, reading: Reading, header: str, sheet: str = ""
+) -> tuple[str, int] | None:
+    """The role of a `header` in a `sheet` of this `layout`, and its rank among its rivals."""
+    for level, roles in enumerate(reading.columns_of(sheet)):
+        for role in stated_for(header, roles):
+            if role == IGNORE or role in layout.entries:
+                return role, _TOLD + level
     return layout.meaning(header)
+
+
+def stated_for(header: str, values: Mapping[str, str]) -> list[str]:
+    """Those of the `values` whose key names this `header`. Its exact spelling comes first."""
+    if header in values:
+        return [values[header]]
+    return [value for typed, value in values.items() if is_header(typed, header)]
 
 
 def is_header(typed: str, header: str) -> bool:
@@ -47,9 +67,11 @@ def is_header(typed: str, header: str) -> bool:
     )
 
 
-def header_scorer(layout: Layout, reading: Reading) -> Callable[[Sequence[str]], int]:
+def header_scorer(
+    layout: Layout, reading: Reading, sheet: str = ""
+) -> Callable[[Sequence[str]], int]:
     def score(row: Sequence[str]) -> int:
-        found = {own[0] for cell in row if cell and (own := meaning(layout, reading, cell))}
+        found = {own[0] for cell in row if cell and (own := meaning(layout, reading, cell, sheet))}
         return len(found) + 100 * (bool(layout.required) and found.issuperset(layout.required))
 
     return score
@@ -58,17 +80,20 @@ def header_scorer(layout: Layout, reading: Reading) -> Callable[[Sequence[str]],
 class Table:
     def __init__(self, sheet: Sheet, layout: Layout, reading: Reading, header_row: int = 0) -> None:
         self.sheet, self.label, self.layout, self.reading = sheet, sheet.label, layout, reading
-        scores = list(map(header_scorer(layout, reading), sheet.rows[:HEADER_SEARCH_ROWS])) or [0]
+        scorer = header_scorer(layout, reading, sheet.name)
+        scores = list(map(scorer, sheet.rows[:HEADER_SEARCH_ROWS])) or [0]
         self.header_row = header_row or scores.index(max(scores)) + 1
         self.headers = sheet.rows[self.header_row - 1] if sheet.rows else []
         self.clock = Clock()
         self.day_order: Callable[[], DayOrder] = lambda: day_order(chain.from_iterable(sheet.rows))
         self.candidates: dict[str, list[tuple[int, int]]] = {}  # by role: ranks and columns
         for index, header in enumerate(self.headers):
-            if found := meaning(layout, reading, header):
+            if found := meaning(layout, reading, header, sheet.name):
                 self.candidates.setdefault(found[0], []).append((found[1], index))
         self.ignored = {index for _, index in self.candidates.pop(IGNORE, [])}
         self.columns = {role: min(own)[1] for role, own in self.candidates.items()}
+        self.scales: dict[int, Fraction] = {}  # of the columns that are not in the shop's unit
+        self.is_square = False  # a matrix whose rows and columns have the same names
         self._is_rounded = False
 
     def has(self, *roles: str) -> bool:
@@ -80,18 +105,31 @@ class Table:
             self.columns.pop(role, None)
             self.candidates.pop(role, None)
 
+    def prefer(self, role: str, index: int) -> None:
+        """Give a `role` to the column of this `index`, whose cells put it before its rivals."""
+        self.columns[role] = index
+        others = [(rank + 1, own) for rank, own in self.candidates.get(role, ()) if own != index]
+        self.candidates[role] = [(0, index), *others]
+
     def was_told(self, role: str) -> bool:
-        return role in self.candidates and min(self.candidates[role])[0] == _TOLD
+        return role in self.candidates and min(self.candidates[role])[0] < 0
+
+    def stated_unit(self, index: int) -> str | None:
+        """The unit that a mapping file gives to the column of this `index`."""
+        levels = self.reading.units_of(self.sheet.name)
+        return next((unit for own in levels for unit in stated_for(self.headers[index], own)), None)
 
     def settle(self) -> None:
         """Take the table for what its layout says, or refuse it."""
         for role, candidates in self.candidates.items():
-            rivals = [index for rank, index in candidates if rank == min(candidates)[0]]
+            taken = {index for other, index in self.columns.items() if other != role}
+            best = min(candidates)[0]
+            rivals = [index for rank, index in candidates if rank == best and index not in taken]
             if len(rivals) > 1 and self.columns.get(role) in rivals:
                 both = " and ".join(map(self.title, rivals))
+                options = " or ".join(self.option(index, role) for index in rivals[:4])
                 raise self.header_error(
-                    f"{both} could each be the {role}: "
-                    f"choose one with {self.option(rivals[0], role)}"
+                    f"{both} could each be the {role}: choose one with {options}"
                 )
         self.require(*self.layout.required)
 
@@ -99,9 +137,12 @@ class Table:
         for role in roles:
             if role not in self.columns:
                 found = ", ".join(quoted(name) for name in self.headers[:12] if name) or "nothing"
+                options = " or ".join(self.option(i, role) for i in self._spare_for(role)[:3])
                 raise self.header_error(
                     f"no column `{role}`; the header has {found}. "
                     f'If one of them is the {role}, say so with --column "ITS HEADER={role}"'
+                    + f", as in {options}"
+                    * bool(options)
                 )
 
     def other_columns(self) -> list[int]:
@@ -115,10 +156,19 @@ class Table:
 
     @cached_property
     def rows(self) -> list[Row]:
+        return self._body.rows
+
+    @property
+    def _body(self) -> _Body:
+        if self.header_row not in self.sheet.bodies:
+            self.sheet.bodies[self.header_row] = _Body(self._rows_below_header(), {})
+        return self.sheet.bodies[self.header_row]
+
+    def _rows_below_header(self) -> list[Row]:
         width, rows = len(self.headers), []
         flawed = {number for number, _ in self.sheet.flaws}
         for number, own in enumerate(self.sheet.rows[self.header_row :], self.header_row + 1):
-            if any(own[width:]):
+            if len(own) > width and any(own[width:]):
                 raise InputError(
                     f"{self.label}, row {number}, column {width + 1}: more cells than the header "
                     "has columns (a decimal comma, or a name with a comma, needs quotes)"
@@ -131,8 +181,10 @@ class Table:
 
     def column(self, column: str | int) -> list[str]:
         """The cells of one `column`, for a look at what it holds."""
-        index = self._index(column)
-        return [row.cells[index] for row in self.rows]
+        index, known = self._index(column), self._body.columns
+        if index not in known:
+            known[index] = [row.cells[index] for row in self.rows]
+        return known[index]
 
     def cell(self, row: Row, column: str | int) -> str:
         index = self.columns.get(column) if isinstance(column, str) else column
@@ -157,20 +209,23 @@ class Table:
         """The cell's number, or that in a part of its text."""
         text = self.cell(row, column) if text is None else text
         if len(text) < 16 and text.isascii() and text.isdigit():
-            return int(text)
+            return self._scaled(int(text), column) if self.scales else int(text)
         what = column if isinstance(column, str) else "duration"
         with self.blaming(row, column):
             seconds = cells.seconds_in(text) if what in _DURATIONS and self.clock.unit else None
             if seconds is not None:
-                self.note("a time such as 1:30 is read as hours and minutes")
+                self.guess("a time such as 1:30 is read as hours and minutes")
                 return in_units(seconds, self.clock.seconds_per_unit)
-            return exact(self._short(row, column, self.decimal(text, what)), f"the {what}")
+            number = exact(self._short(row, column, self.decimal(text, what)), f"the {what}")
+            return self._scaled(number, column)
 
     def number_or(self, row: Row, role: str, default: Exact) -> Exact:
         return self.number(row, role) if self.cell(row, role) else default
 
     def decimal(self, text: str, what: str) -> str:
         marks = self._decimal_marks if cells.has_two_readings(text) else set()
+        if marks and text[-4] not in marks and self.reading.stated("decimal"):
+            return text.replace(text[-4], "")
         return cells.with_decimal_point(text, what, marks)
 
     def moment(self, row: Row, role: str, *, day_end: bool = False) -> Exact:
@@ -183,16 +238,17 @@ class Table:
             value = when or self._short(row, role, self.decimal(text, role))
             if not when and self._is_among_dates(text, role):
                 value = counted_date(str(value))
-                self.reading.note(
+                self.reading.guess(
                     f"{self.place(row, role)}: {text} stands among dates, "
                     f"and is read as a spreadsheet's count of days: {value}"
                 )
             elif role in self._day_counts:
-                self.note(
+                self.guess(
                     f"{self.title(self.columns[role])} is read as time from the start, but looks "
                     "like a spreadsheet's count of days: if so, format it as dates"
                 )
-            return self.clock.time_of(value, f"the {role}", day_end=day_end)
+            moment = self.clock.time_of(value, f"the {role}", day_end=day_end)
+            return moment if isinstance(value, date) else self._scaled(moment, role)
 
     def date(self, text: str, role: str) -> date | None:
         if text.isdigit():
@@ -227,6 +283,18 @@ class Table:
     def note(self, text: str) -> None:
         self.reading.note(f"{self.label}: {text}")
 
+    def guess(self, text: str) -> None:
+        self.reading.guess(f"{self.label}: {text}")
+
+    def decide(self, choice: str, answer: str, text: str) -> str:
+        """As `Reading.decide`, with this table's label before the `text`."""
+        return self.reading.decide(choice, answer, f"{self.label}: {text}")
+
+    def doubt(self, question: str, *readings: tuple[str, str]) -> InputError:
+        """Refuse to guess at a `question`. Each of the `readings` has the option that takes it."""
+        told = (f"If {reading}, give {option}" for reading, option in readings)
+        return self.header_error(". ".join([question, *told]))
+
     def title(self, index: int) -> str:
         return quoted(self.headers[index]) if self.headers[index] else str(index + 1)
 
@@ -235,14 +303,34 @@ class Table:
         return ", ".join(shown[:20]) + ", …" * (len(shown) > 20)
 
     def option(self, column: str | int, role: str) -> str:
-        return f'--column "{self.headers[self._index(column)]}={role}"'
+        header = self.headers[self._index(column)]
+        return f'--column "{header}={role}"' if header else f"that column the header `{role}`"
+
+    def sheet_option(self, table: str) -> str:
+        return f'--sheet "{self.sheet.name}={table}"'
+
+    def _spare_for(self, role: str) -> list[int]:
+        """The unused columns whose first cell could have a `role`."""
+        first = next((row for row in self.sheet.rows[self.header_row :] if any(row)), [])
+        return [
+            index
+            for index, (header, cell) in enumerate(zip(self.headers, first, strict=False))
+            if header and cell and index not in (*self.columns.values(), *self.ignored)
+            if cells.is_number(cell) or role not in _DURATIONS
+        ]
+
+    def _scaled(self, number: Exact, column: str | int) -> Exact:
+        if not (scale := self.scales.get(self.columns.get(column, column))):  # type: ignore[arg-type]
+            return number
+        scaled = Fraction(number) * scale
+        return scaled if scaled.denominator > 1 else scaled.numerator
 
     def _is_midnight(self, row: Row, role: str) -> bool:
         """Whether a date cell means 00:00, as cells beside it have times of day."""
         start = self.cell(row, "start") if role == "end" else ""
         is_timed = role in self._timed_columns or ":" in start
         if is_timed and not start.startswith(self.cell(row, role)):
-            self.note(
+            self.guess(
                 f"{self.title(self.columns[role])} stands among times of day, "
                 "so a date cell there is read as 00:00, and not as the end of its day"
             )
@@ -268,7 +356,7 @@ class Table:
 
     @cached_property
     def _day_order(self) -> DayOrder:
-        return self.day_order()
+        return _DAY_ORDERS.get(self.reading.stated("dates")) or self.day_order()
 
     @cached_property
     def _compact_dates(self) -> set[str]:
@@ -299,6 +387,8 @@ class Table:
 
     @cached_property
     def _decimal_marks(self) -> set[str]:
+        if stated := self.reading.stated("decimal"):
+            return {"." if stated == "point" else ","}
         values = (cell for row in self.sheet.rows[self.header_row :] for cell in row)
         return cells.decimal_marks(values, self.sheet.delimiter)
 

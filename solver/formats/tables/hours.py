@@ -6,10 +6,12 @@ from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
 from solver.errors import quoted
+from solver.formats.tables.cells import is_number
 from solver.formats.tables.columns import Row, Table
 from solver.formats.tables.plant import machine_in, rows_in
+from solver.formats.tables.vocabulary import LAYOUTS, unit_in
 from solver.model.builder import ShopBuilder
-from solver.model.clock import Moment
+from solver.model.clock import SECONDS_IN, Moment
 from solver.model.dates import seconds_into_day, weekdays
 from solver.model.shifts import DAY
 from solver.model.units import Exact
@@ -17,6 +19,9 @@ from solver.model.units import Exact
 # A spreadsheet keeps 24:00 as midnight after its first day.
 _FIRST_DAYS = re.compile(r"(1899-12-3[01]|190[04]-01-0[12])(?: |$)")
 _LONGEST_SHIFT = 18 * 3600
+_SHIFT_ROLES, _ALL_DAY = ("from", "to", "days"), ("00:00", "00:00")
+_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+_NUMBERED_DAYS = re.compile(r"\[?[0-7](( ?[-,;/| ] ?[0-7]){1,6})\]?|(?=\d{3})0?1?2?3?4?5?6?7?")
 
 
 class Names(NamedTuple):
@@ -40,12 +45,13 @@ class Names(NamedTuple):
 
 def add_hours(builder: ShopBuilder, tables: dict[str, list[Table]], names: Names) -> None:
     """Give the `builder` all of the `tables` of hours, whose rows have these `names`."""
-    _add_shifts(builder, tables["shifts"], names)
+    with_hours = [table for table in tables["machines"] if _has_hours(table)]
+    _add_shifts(builder, [*tables["shifts"], *with_hours], names)
     for table, row in rows_in(tables["breaks"]):
         begins, ends = (_clock_time(table, row, role) for role in ("from", "to"))
         for owner in names.owners(table, row):
             with table.blaming(row):
-                days = table.cell(row, "days") or "daily"
+                days = _named_days(table, table.cell(row, "days") or "daily")
                 builder.add_break(begins, ends, days=days, machine=owner)
     for kind, add in (("overtime", builder.add_overtime), ("downtime", builder.add_downtime)):
         for table, row in rows_in(tables[kind]):
@@ -53,25 +59,39 @@ def add_hours(builder: ShopBuilder, tables: dict[str, list[Table]], names: Names
             for owner, units in _owners_and_units(table, row, "amount", names):
                 with table.blaming(row):
                     add(*span, machine=owner, amount=units)
-    for table in tables["overtime"] * (not tables["shifts"]):
+    for table in tables["overtime"] * (not tables["shifts"] and not with_hours):
         table.note("this opens nothing, since with no `shifts` everything is always open")
+
+
+def _has_hours(machines: Table) -> bool:
+    """Whether a table of `machines` has a shift for them too, in which case it needs both ends."""
+    roles = [role for role in _SHIFT_ROLES if machines.has(role) and any(machines.column(role))]
+    if roles and roles != ["days"]:
+        machines.require("from", "to")
+    if roles and "days" not in roles:
+        machines.guess("with no column `days`, these hours hold on every day of the week")
+    return bool(roles)
 
 
 def _add_shifts(builder: ShopBuilder, tables: Sequence[Table], names: Names) -> None:
     weeks: dict[str | None, tuple[set[int], str]] = {}
     for table, row in rows_in(tables):
+        is_a_machine = table.layout is LAYOUTS["machines"]
+        if is_a_machine and not any(table.cell(row, role) for role in _SHIFT_ROLES):
+            continue
         owners = _owners_and_units(table, row, "capacity", names)
-        with table.blaming(row, "days"):
-            day = table.date(days := table.cell(row, "days"), "days")
+        with table.blaming(row, "days" if table.has("days") else None):
+            days = _named_days(table, table.cell(row, "days") or "daily" * is_a_machine)
+            day = table.date(days, "days")
             open_days = [] if day else weekdays(days)
         if day:
-            table.note("a row with a date in place of weekdays is read as overtime on that day")
+            table.guess("a row with a date in place of weekdays is read as overtime on that day")
             span = _on_day(table, row, day, ("from", "to"))
             for owner, units in owners:
                 with table.blaming(row):
                     builder.add_overtime(*span, machine=owner, amount=units)
             continue
-        opens, closes = _shift_hours(table, row) if open_days else ("00:00", "00:00")
+        opens, closes = _shift_hours(table, row) if open_days and table.has("from") else _ALL_DAY
         first, last = (_date(table, row, role) for role in ("valid_from", "valid_to"))
         for owner, units in owners:
             with table.blaming(row):
@@ -95,6 +115,23 @@ def _add_shifts(builder: ShopBuilder, tables: Sequence[Table], names: Names) -> 
                 f"since its own rows replace the general ones, which have {general}. To add hours, "
                 "repeat those rows for it, or use a table `overtime`"
             )
+
+
+def _named_days(table: Table, text: str) -> str:
+    """Write weekdays that a `text` gives by number, as in 0|1|2 or 1-5, with their names."""
+    if not _NUMBERED_DAYS.fullmatch(text):
+        return text
+    first = (
+        "0"
+        if any("0" in own for own in filter(_NUMBERED_DAYS.fullmatch, table.column("days")))
+        else "1"
+    )
+    other = f"--choose monday={1 - int(first)}"
+    monday = int(
+        table.decide("monday", first, f"day {first} is read as Monday; if not, give {other}")
+    )
+    listed = re.sub(r"(?<=\d)(?=\d)|\|", ",", text.strip("[]"))
+    return re.sub(r"\d", lambda digit: _WEEKDAYS[(int(digit[0]) - monday) % 7], listed)
 
 
 def _shift_hours(table: Table, row: Row) -> tuple[str, str]:
@@ -155,6 +192,11 @@ def _clock_time(table: Table, row: Row, role: str) -> str:
     text = table.cell(row, role)
     if day := _FIRST_DAYS.match(text):
         text = text[day.end() :] or "00:00"
+    index = table.columns[role]
+    unit = table.stated_unit(index) or unit_in(table.headers[index])
+    if unit in SECONDS_IN and is_number(text):
+        minutes, seconds = divmod(round(table.number(row, role) * SECONDS_IN[unit]), 60)
+        text = f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
     text = f"{text}:00" if re.fullmatch(r"\d\d?", text) else text
     with table.blaming(row, role):
         seconds_into_day(text)

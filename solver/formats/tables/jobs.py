@@ -23,7 +23,7 @@ class Jobs:
         )
         self._places: dict[tuple[str, str], tuple[Table, int]] = {}
         if routes.by_product and not tables:
-            routes.table.note("with no table of jobs, each product is made once")
+            routes.table.guess("with no table of jobs, each product is made once")
             self.values = {product: {"product": product} for product in routes.steps}
         for table in tables:
             self._read(table)
@@ -38,12 +38,14 @@ class Jobs:
         if routes.table.has("transfer_batch") and not any(
             table.has("quantity") for table in (routes.table, *tables)
         ):
-            routes.table.note("with no column `quantity`, a `transfer_batch` is a share of 1 piece")
+            routes.table.guess(
+                "with no column `quantity`, a `transfer_batch` is a share of 1 piece"
+            )
 
         uncounted = [job for job, values in self.values.items() if "quantity" not in values]
         is_by_job = routes.table.has("time_per_piece") and not routes.table.has("quantity")
         for table in (own for own in tables if uncounted and is_by_job and own.has("quantity")):
-            table.note(
+            table.guess(
                 f"no quantity for {len(uncounted)} of the jobs, such as {quoted(uncounted[0])}; "
                 "each is taken as one piece"
             )
@@ -173,4 +175,4 @@ def _require_clear_durations(operations: Table, jobs: Sequence[Table]) -> None:
             f"beside a quantity, {title} has two readings. Give {per_piece}, "
             f"or {operations.option('duration', 'duration')} if it is for the whole order"
         )
-    operations.note(f"{title} is read as the time for the whole order; give {per_piece}")
+    operations.guess(f"{title} is read as the time for the whole order; give {per_piece}")

@@ -5,9 +5,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import chain
 
-from solver.errors import InputError, listing
+from solver.errors import InputError
 from solver.formats.reading import Reading
 from solver.formats.tables.columns import Table
+from solver.formats.tables.evidence.operations_sheet import candidates, the_only
 from solver.formats.tables.setups import as_square
 from solver.formats.tables.shapes.lines import holds_durations, owner_role
 from solver.formats.tables.shapes.matrix import as_matrix
@@ -18,20 +19,31 @@ from solver.formats.tables.vocabulary import JOB_VALUES, LAYOUTS, hints_at, plai
 def sort_sheets(
     sheets: Sequence[Sheet], reading: Reading, source: str, *, needs_operations: bool
 ) -> dict[str, list[Table]]:
-    """A sheet that has a table's very name shuts out those that only have its columns."""
-    if len(sheets) == 1 and needs_operations:
+    """A sheet that has a table's very name, or is stated to be it, shuts out look-alikes."""
+    if (
+        len(sheets) == 1
+        and needs_operations
+        and reading.table_of(sheets[0].name) in (None, "operations")
+    ):
         return defaultdict(list, operations=[_as("operations", sheets[0], reading)])
     named: dict[str, list[Table]] = defaultdict(list)
     guessed: dict[str, list[Table]] = defaultdict(list)
+    others: list[Sheet] = []
     for sheet in sheets:
         name = plain(sheet.name)
         kind = next((kind for kind in LAYOUTS if plain(kind) in (name, f"{name}s")), None)
-        if kind and (kind not in ("settings", "needs") or _fits(kind, _as(kind, sheet, reading))):
+        if stated := reading.table_of(sheet.name):
+            named[stated].append(_as(stated, sheet, reading))
+        elif kind and (kind not in ("settings", "needs") or _fits(kind, _as(kind, sheet, reading))):
             named[kind].append(_as(kind, sheet, reading))
         elif kind := _kind_by_columns(sheet, reading):
             guessed[kind].append(_as(kind, sheet, reading))
         else:
-            _pass_over(sheet, reading)
+            others.append(sheet)
+    if needs_operations and not named["operations"]:
+        _look_for_routings(named, guessed, others, reading)
+    for sheet in others:
+        _pass_over(sheet, reading)
     for kind, tables in guessed.items():
         rival = named[kind][0].sheet.name if named[kind] else None
         for table in tables:
@@ -45,6 +57,41 @@ def sort_sheets(
     if needs_operations:
         named["operations"] = [_operations(named["operations"], sheets, source)]
     return named
+
+
+def mention_kinds(tables: dict[str, list[Table]]) -> None:
+    """Say which of the `tables` in use were known by their columns alone."""
+    for kind, own in tables.items():
+        for table in own:
+            name, is_stated = table.sheet.name, table.reading.table_of(table.sheet.name)
+            is_named = table_named(name) or plain(kind)[:5] in plain(name)
+            if not (is_stated or is_named or (kind == "setups" and hints_at(name, "setup"))):
+                advice = f"if it changes nothing, give {table.sheet_option('ignore')}"
+                if kind == "downtime":
+                    advice = f"if these are extra hours, give {table.sheet_option('overtime')}"
+                table.guess(f"read as {kind.replace('_', ' ')}, by its columns; {advice}")
+
+
+def _look_for_routings(
+    named: dict[str, list[Table]],
+    guessed: dict[str, list[Table]],
+    others: list[Sheet],
+    reading: Reading,
+) -> None:
+    """Where no sheet is clearly the operations, make the `others` and the jobs candidates too.
+
+    For one machine, people write a table of jobs with their durations, and no other.
+    """
+    grids = guessed["operations"]
+    if any(_fits("operations", table) for table in grids):
+        return
+    jobs = [*guessed["jobs"], *(() if grids else named["jobs"])]
+    spare = [*others, *(own.sheet for own in jobs if not reading.table_of(own.sheet.name))]
+    guessed["operations"] = candidates(grids, spare, reading)
+    taken = [table.sheet for table in guessed["operations"]]
+    others[:] = [sheet for sheet in (*others, *(own.sheet for own in grids)) if sheet not in taken]
+    for tables in (named, guessed):
+        tables["jobs"] = [table for table in tables["jobs"] if table.sheet not in taken]
 
 
 def _as(kind: str, sheet: Sheet, reading: Reading) -> Table:
@@ -69,19 +116,22 @@ def tell_resources_from_machines(tables: dict[str, list[Table]], operations: Tab
         names = (table.column(role) for role in ("machine", "group") if table.has(role))
         return not used.isdisjoint(filter(None, chain.from_iterable(names)))
 
-    for table in [*tables["secondary_resources"]] * (not tables["machines"]):
+    def guessed(kind: str) -> list[Table]:
+        return [own for own in tables[kind] if not own.reading.table_of(own.sheet.name)]
+
+    for table in guessed("secondary_resources") * (not tables["machines"]):
         if _fits("machines", own := _as("machines", table.sheet, table.reading)) and lists_machines(
             own
         ):
             tables["secondary_resources"].remove(table)
             tables["machines"].append(own)
     has_needs = tables["needs"] or operations.has("operator") or operations.has("tool")
-    for table in [own for own in tables["machines"] if plain(own.sheet.name) == "resources"]:
+    for table in [own for own in guessed("machines") if plain(own.sheet.name) == "resources"]:
         if has_needs and not lists_machines(table):
             tables["machines"].remove(table)
             listed = _as("secondary_resources", table.sheet, table.reading)
             tables["secondary_resources"].append(listed)
-            listed.note("read as secondary resources, since it names no machine of the operations")
+            listed.guess("read as secondary resources, since it names no machine of the operations")
 
 
 def _adds_to(kind: str, table: Table) -> bool:
@@ -102,12 +152,10 @@ def _fits(kind: str, table: Table) -> bool:
         return table.has("job") and not table.has("operation") and any(map(table.has, JOB_VALUES))
     if kind == "machines":
         return "machine" in table.candidates and any(
-            map(table.has, ("group", "count", "state", "batch_capacity", "efficiency"))
+            map(table.has, ("group", "count", "state", "batch_capacity", "efficiency", "from"))
         )
     if kind == "setups":
-        return table.has("from", "to", "time") or (
-            table.has("from") and "from" not in table.candidates
-        )
+        return table.has("from", "to", "time") or table.is_square
     if kind == "progress":
         return table.has("job") and any(map(table.has, ("status", "quantity_done", "start", "end")))
     if kind in ("downtime", "overtime"):
@@ -148,10 +196,14 @@ def _kind_by_columns(sheet: Sheet, reading: Reading) -> str | None:
         "settings",
     ):
         table = _as(kind, sheet, reading)
+        if (
+            kind == "machines"
+            and table.has("from")
+            and _as("downtime", sheet, reading).has("start")
+        ):
+            table.drop("from")
         is_work = kind == "downtime" and _as("jobs", sheet, reading).has("job")
         if _fits(kind, table) and not is_work:
-            if kind == "downtime":
-                table.note("read as downtime; if these are extra hours, name it `overtime`")
             return "operations" if kind == "jobs" and _has_stages(sheet, reading) else kind
     return "operations" if _has_stages(sheet, reading) else None
 
@@ -180,7 +232,7 @@ def _pass_over(sheet: Sheet, reading: Reading) -> None:
         except InputError as error:
             raise InputError(
                 f"{error}. Its name says that this is the {kind}; to leave it out, "
-                "begin the name with _"
+                f'begin the name with _, or give --sheet "{sheet.name}=ignore"'
             ) from None
     is_schedule = _as("fixed", sheet, reading).has("job", "start", "machine")
     advice = "; if this is work that must not move, name it `fixed`" * is_schedule
@@ -192,20 +244,9 @@ def _pass_over(sheet: Sheet, reading: Reading) -> None:
 
 
 def _operations(found: list[Table], sheets: Sequence[Sheet], source: str) -> Table:
-    if sure := [table for table in found if _fits("operations", table)]:
+    stated = [table for table in found if table.reading.table_of(table.sheet.name)]
+    if sure := stated or [table for table in found if _fits("operations", table)]:
         for table in found:
             if table not in sure:
                 table.note("ignored, as neither its name nor its columns are a table's")
-        found = sure
-    if len(found) > 1:
-        names = listing(repr(table.sheet.name) for table in found)
-        raise InputError(f"{source}: {names} could each be the operations: name one `operations`")
-    if not found:
-        names = ", ".join(sheet.name for sheet in sheets) or "none"
-        raise InputError(
-            f"{source}: no table has the operations, with the columns job, operation, "
-            "machine and duration. "
-            'Name it `operations`, or give its columns roles with --column "THEIRS=ours". '
-            f"The tables are: {names}"
-        )
-    return found[0]
+    return the_only(sure or found, sheets, source)

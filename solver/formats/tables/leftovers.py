@@ -3,48 +3,26 @@
 import re
 from collections.abc import Collection
 
-from solver.errors import InputError, quoted, suggestion
-from solver.formats.reading import Reading
-from solver.formats.tables.columns import IGNORE, Table, is_header
-from solver.formats.tables.vocabulary import LAYOUTS, hints_at
+from solver.formats.mapping import IGNORE
+from solver.formats.tables.columns import Table
+from solver.formats.tables.vocabulary import hints_at, words_of
 
 # A word of a header, and the role that it suggests
 _TELLING = {
     "due": "due", "deadline": "due", "delivery": "due", "release": "release", "arrival": "release",
     "setup": "setup", "changeover": "setup", "lag": "lag", "sublots": "sublots", "cost": "cost",
 }  # fmt: skip
-_ROLES = sorted({IGNORE, *(role for layout in LAYOUTS.values() for role in layout.entries)})
 
 
-def require_known_roles(reading: Reading) -> None:
-    for theirs, role in (reading.columns or {}).items():
-        if role not in _ROLES:
-            hint = suggestion(role, _ROLES)
-            raise InputError(
-                f'--column "{theirs}={role}": unknown role{hint}; choose from {", ".join(_ROLES)}'
-            )
-
-
-def require_named_columns(tables: Collection[Table], reading: Reading) -> None:
-    for theirs, role in (reading.columns or {}).items():
-        having = [
-            table for table in tables if any(is_header(theirs, header) for header in table.headers)
-        ]
-        if not having:
-            hint = suggestion(theirs, (header for table in tables for header in table.headers))
-            raise InputError(
-                f'--column "{theirs}={role}": no table has a column {quoted(theirs)}{hint}'
-            )
-        if role != IGNORE and not any(role in table.layout.entries for table in having):
-            raise having[0].header_error(
-                f'--column "{theirs}={role}": this table has no role `{role}`'
-            )
+def telling_roles(header: str) -> set[str]:
+    """The roles that the words of a `header` suggest."""
+    return {_TELLING[word] for word in words_of(header) if word in _TELLING}
 
 
 def account_for_columns(table: Table, used: dict[int, str], taken: Collection[str]) -> None:
     """`taken` has the roles that some table of the shop fills."""
     roles = {index: role for role, index in table.columns.items()} | used
-    table.reading.roles[table.label] = {
+    table.reading.found.roles[table.label] = {
         header or str(index + 1): roles.get(index, "ignored")
         for index, header in enumerate(table.headers)
         if header or index in roles
@@ -98,8 +76,8 @@ def _refuse_if_telling(table: Table, index: int, taken: Collection[str]) -> None
             "`precedences`, with the columns before and after; "
             f"and waits within a job in a column `after` of the operations. Then give {ignore}"
         )
-    words = re.findall(r"[a-z]+", re.sub(r"([a-z])([A-Z])", r"\1 \2", header).casefold())
-    roles = {_TELLING.get(word) for word in words} & (table.layout.entries.keys() - set(taken))
+    words = words_of(header)
+    roles = telling_roles(header) & (table.layout.entries.keys() - set(taken))
     if (
         hints_at(header, "machine")
         and "machine" in table.layout.entries
@@ -109,7 +87,7 @@ def _refuse_if_telling(table: Table, index: int, taken: Collection[str]) -> None
         roles = {"machine"}
     elif "cost" in words or not all(re.search(r"\d", cell) for cell in table.column(index) if cell):
         roles &= {"cost"}
-    for role in sorted(map(str, roles))[:1]:
+    for role in sorted(roles)[:1]:
         raise table.header_error(
             f"column {table.title(index)} may change the shop: "
             f"give {table.option(index, role)} to use it, or {ignore}"

@@ -1,44 +1,21 @@
-"""The tables of a plant: settings, machines and precedences."""
+"""The tables of a plant: machines and precedences."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import product
 from typing import NamedTuple
 
-from solver.errors import InputError, quoted
-from solver.formats.reading import Reading
+from solver.errors import InputError
 from solver.formats.tables.columns import Row, Table
 from solver.formats.tables.jobs import Jobs
 from solver.formats.tables.steps import label_of
-from solver.formats.tables.vocabulary import plain, unit_in
 from solver.model.builder import ShopBuilder
-from solver.model.clock import Clock, new_clock
 from solver.model.floor import LooseLink
 from solver.model.limits import require_within_limit
 from solver.model.units import Exact, whole
 
-_TIMES = (
-    "duration",
-    "time_per_piece",
-    "setup",
-    "time",
-    "lag",
-    "release",
-    "due",
-    "must_end_by",
-    "earliest_start",
-    "start",
-    "end",
-    "for",
-)
 _MOST_EFFICIENCY = 5
-_SETTINGS = {
-    "start": "start",
-    "startdate": "start",
-    "starttime": "start",
-    "unit": "unit",
-    "timeunit": "unit",
-}
 
 
 class Machine(NamedTuple):
@@ -49,36 +26,6 @@ class Machine(NamedTuple):
     state: str | None
     batch_capacity: Exact | None
     efficiency: Exact
-
-
-def read_clock(reading: Reading, settings: Sequence[Table], tables: Iterable[Table]) -> Clock:
-    """The options win over the settings. A unit in a header must agree with both."""
-    given = new_clock(reading.start, reading.unit)
-    start, unit = given.start, given.unit
-    for table, row in rows_in(settings):
-        name, text = _SETTINGS.get(plain(table.cell(row, "name"))), table.cell(row, "value")
-        with table.blaming(row, "value"):
-            if not name:
-                table.note(
-                    f"ignored the setting {quoted(table.cell(row, 'name'))}; "
-                    "there are `start` and `unit`"
-                )
-            elif text and name == "start":
-                start = start or new_clock(table.date(text, "value") or text, None).start
-            elif text:
-                unit = unit or new_clock(None, text).unit
-    units = {unit: "--unit" if given.unit else "the settings"} if unit else {}
-    for table in tables:
-        for index in (table.columns[role] for role in _TIMES if table.has(role)):
-            if own := unit_in(table.headers[index]):
-                place = f"{table.label}, row {table.header_row}, column {table.title(index)}"
-                if units and own not in units:
-                    raise InputError(
-                        f"{place}: another unit of time than in {units.popitem()[1]}; "
-                        "use one unit throughout"
-                    )
-                units.setdefault(own, place)
-    return Clock(start, next(iter(units.keys() - {"weeks"}), None))
 
 
 def read_machines(tables: Sequence[Table]) -> dict[str, Machine]:
@@ -105,7 +52,7 @@ def _efficiency(table: Table, row: Row) -> Exact:
     number = table.number(row, "efficiency", text.rstrip("%\uff05").rstrip())
     is_percent = text[-1] in "%\uff05"
     if not is_percent and number > _MOST_EFFICIENCY:
-        table.note(f"an efficiency above {_MOST_EFFICIENCY} is read as a percentage")
+        table.guess(f"an efficiency above {_MOST_EFFICIENCY} is read as a percentage")
     return Fraction(number) / 100 if is_percent or number > _MOST_EFFICIENCY else number
 
 
@@ -115,6 +62,16 @@ def names_in(machines: dict[str, Machine]) -> tuple[set[str], set[str]]:
     groups = {own.group for own in machines.values() if own.group} | (machines.keys() - singles)
     copies = {f"{name}-{n + 1}" for name, own in machines.items() for n in range(own.copies or 0)}
     return singles | copies, groups
+
+
+def breadths(machines: dict[str, Machine]) -> Counter[str]:
+    """How many single machines each group of the declared `machines` has."""
+    sizes = Counter[str]()
+    for name, own in machines.items():
+        for group in {own.group, name if own.copies else None}:
+            if group:
+                sizes[group] += own.copies or 1
+    return sizes
 
 
 def ovens_in(machines: dict[str, Machine]) -> set[str]:

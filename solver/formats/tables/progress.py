@@ -128,7 +128,7 @@ def _add_from_progress(builder: ShopBuilder, tables: Sequence[Table], jobs: Jobs
         _report(builder, table, row, job, operation, **_whereabouts(table, row))
     if departed:
         others = f", as is that in {len(departed) - 1} more rows" * (len(departed) > 1)
-        tables[0].reading.note(f"{departed[0]}. It is taken as work that has left{others}")
+        tables[0].reading.guess(f"{departed[0]}. It is taken as work that has left{others}")
 
 
 def _may_have_left(table: Table, row: Row, jobs: Jobs) -> bool:

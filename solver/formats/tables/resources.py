@@ -4,7 +4,8 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 
 from solver.errors import quoted
-from solver.formats.tables.columns import IGNORE, Row, Table
+from solver.formats.mapping import IGNORE
+from solver.formats.tables.columns import Row, Table
 from solver.formats.tables.jobs import Jobs
 from solver.formats.tables.names import natural_order
 from solver.formats.tables.plant import machine_in, rows_in
@@ -46,10 +47,11 @@ def settle_resource_roles(operations: Table, tables: dict[str, list[Table]]) -> 
             operations.columns[free_roles.pop()] = index
     for role in filter(operations.has, _HELD):
         _require_one_column(operations, role)
-        operations.note(
-            f"{operations.title(operations.columns[role])} is read as what each operation holds "
-            f"besides its machine; {operations.option(role, IGNORE)} leaves it out"
-        )
+        if not operations.was_told(role):
+            operations.guess(
+                f"{operations.title(operations.columns[role])} is read as what each operation "
+                f"holds besides its machine; {operations.option(role, IGNORE)} leaves it out"
+            )
     if any(map(operations.has, _HELD)) or any(table.rows for table in tables["needs"]):
         for table in tables["secondary_resources"]:
             _refuse_machine_columns(table)
@@ -74,7 +76,9 @@ def settle_resource_roles(operations: Table, tables: dict[str, list[Table]]) -> 
 def _require_one_column(table: Table, role: str) -> None:
     """A tool's number and its name are one tool, but a mould beside a fixture is two."""
     chosen = table.column(role)
-    for _, index in table.candidates.get(role, ()):
+    for rank, index in table.candidates.get(role, ()):
+        if table.was_told(role) and rank >= 0:
+            continue
         cells = table.column(index)
         pairs = set(zip(chosen, cells, strict=True))
         if any(cells) and not len(pairs) == len(set(chosen)) == len(set(cells)):
@@ -130,7 +134,7 @@ def add_resources(
             raise routes.table.error(row, role, f"{quoted(name)} {cause}")
         builder.add_resource(name)
     if declared and (undeclared := held - names):
-        tables["secondary_resources"][0].note(
+        tables["secondary_resources"][0].guess(
             f"no row for {quoted(min(undeclared))}, which is taken as a resource with one unit"
         )
     return names | held

@@ -1,11 +1,13 @@
 """From the lines of any shape to each job's or product's operations, in order."""
 
-from collections.abc import Collection, Iterator
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
 from solver.errors import quoted
+from solver.formats.mapping import IGNORE
 from solver.formats.tables.cells import is_number
-from solver.formats.tables.columns import IGNORE, Row, Table
+from solver.formats.tables.columns import Row, Table
 from solver.formats.tables.names import are_numbered_alike, natural_order
 from solver.formats.tables.shapes.lines import Line, Routings, is_not_eligible, owner_role
 from solver.formats.tables.steps import (
@@ -16,7 +18,6 @@ from solver.formats.tables.steps import (
     key_column,
     label_of,
     labels_text,
-    name_column,
     places_named,
     waits_of,
 )
@@ -53,7 +54,8 @@ class Routes:
             or table.has("time_per_piece")
             or table.has("setup")
         )
-        self._name_column, self._key_column = name_column(table), key_column(table)
+        self._name_column, self._key_column = table.columns.get("step_name"), key_column(table)
+        self._follows_rows = table.reading.answer("step_order") == "rows"
         self._steps: dict[str, dict[tuple[Label, str], Step]] = {}
         self._take(routings.lines)
         if not self._steps:
@@ -77,6 +79,24 @@ class Routes:
         """The families of single steps."""
         steps = (step for own in self.steps.values() for step in own) if self.has_recipes else ()
         return {step.details["family"] for step in steps if "family" in step.details}
+
+    def require_within_limits(self, owners: Iterable[str], breadth: Mapping[str, int]) -> None:
+        """Refuse more work than a shop may have, before any routing is copied for its jobs.
+
+        Args:
+            owners: The routing of each job.
+            breadth: The number of machines in each group.
+        """
+        uses = Counter(owners)
+        operations = sum(len(self.steps[owner]) * count for owner, count in uses.items())
+        require_within_limit(operations, "operations")
+        choices = sum(
+            count * breadth.get(mode[0], 1)
+            for owner, count in (uses.items() if breadth or self.by_product else ())
+            for step in self.steps[owner]
+            for mode in step.modes
+        )
+        require_within_limit(choices, "machine choices")
 
     def operations(self, owner: str) -> list[Operation | dict[str, Exact]]:
         steps = self.steps[owner]
@@ -132,15 +152,26 @@ class Routes:
     def _take(self, lines: Iterator[Line]) -> None:
         table, choices = self.table, 0
         last: dict[str, Step] = {}
+        labels: dict[str, Label] = {}
+        has_sequence = table.has("sequence")
         for line in lines:
             steps, previous = self._steps.setdefault(line.owner, {}), last.get(line.owner)
-            label = label_of(table, line.row, "operation", line.step)
+            if (label := labels.get(line.step)) is None:
+                label = labels[line.step] = label_of(table, line.row, "operation", line.step)
             name = "" if self._name_column is None else line.row.cells[self._name_column]
             if not name and previous and previous.label == label:
                 name = previous.name
             if (step := steps.get(key := (label, name and plain(name)))) is None:
                 step = steps[key] = Step(line.row, label, name)
-            elif step is not previous and not any(map(str.isdigit, line.step)):
+                step.sequence = table.number(line.row, "sequence") if has_sequence else 0
+            elif has_sequence:
+                if table.number_or(line.row, "sequence", step.sequence) != step.sequence:
+                    raise table.conflict(
+                        line.row, "sequence", step.row.number, "this step at another place"
+                    )
+            elif step is not previous and (
+                self._follows_rows or not any(map(str.isdigit, line.step))
+            ):
                 cause = (
                     f"{quoted(line.step)} comes again after another step, "
                     "and could be a second visit or one more machine"
@@ -209,12 +240,15 @@ class Routes:
         for step in steps:
             if not step.modes:
                 raise table.error(step.row, None, "this step has no machine")
+        if table.has("sequence") or self._follows_rows:
+            return sorted(steps, key=lambda step: step.sequence)
         if not words:
-            if self._name_column is not None and len({step.label for step in steps}) < len(steps):
-                table.note(
+            is_guessed = self._name_column is not None and not table.was_told("step_name")
+            if is_guessed and len({step.label for step in steps}) < len(steps):
+                table.guess(
                     "steps with one number and different names are all done, side by side. "
                     "If they are a choice of machines, "
-                    f"give {table.option(self._name_column, IGNORE)}"
+                    f"give {table.option('step_name', IGNORE)}"
                 )
             return sorted(steps, key=lambda step: (step.label, step.name))
         if len(words) < len(steps):
@@ -227,7 +261,7 @@ class Routes:
         if are_numbered_alike(str(step.label) for step in steps):
             return sorted(steps, key=lambda step: natural_order(str(step.label)))
         if len(words) > 1 and not self._waits:
-            table.note("steps are named, not numbered, and so follow the order of their rows")
+            table.guess("steps are named, not numbered, and so follow the order of their rows")
         return steps
 
 

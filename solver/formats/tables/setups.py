@@ -32,7 +32,7 @@ def as_square(sheet: Sheet, reading: Reading) -> Table | None:
     if len(names) < 2 or labels != names:
         return None
     table.columns, table.candidates = {"machine": 0} if first else {}, {}
-    table.columns["from"] = first
+    table.columns["from"], table.is_square = first, True
     return table
 
 
@@ -61,10 +61,11 @@ def _from_square(table: Table, machines: Collection[str]) -> Iterator[Changeover
     machine = (
         max(named, key=len) if named and (hints_at(name, "setup") or name in machines) else None
     )
-    table.note(
-        f"read as setup {role}s{f' on {machine}' if machine else ''}: rows are `from`, "
-        "and columns are `to`"
-    )
+    what = f"read as setup {role}s{f' on {machine}' if machine else ''}"
+    text = f"{what}: rows are `from`, and columns are `to`; if not, give --choose setup_rows=to"
+    rows_are_from = table.decide("setup_rows", "from", text) == "from"
+    if table.reading.stated("setup_rows") and (machine or role == "cost"):
+        table.guess(f"{what}, by its name")
     for row in table.rows:
         for column in range(first + 1, len(table.headers)):
             before, after, text = row.cells[first], table.headers[column], table.cell(row, column)
@@ -77,7 +78,9 @@ def _from_square(table: Table, machines: Collection[str]) -> Iterator[Changeover
             if after and not is_not_eligible(text):
                 own = machine_in(table, row, machines) or machine
                 amounts = {role: (table.number(row, column), column)}
-                yield Changeover(table, row, (before, first), (after, column), own, amounts)
+                sides = (before, first), (after, column)
+                source, target = sides if rows_are_from else sides[::-1]
+                yield Changeover(table, row, source, target, own, amounts)
 
 
 def add_setups(

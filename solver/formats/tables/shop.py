@@ -1,30 +1,29 @@
 """A set of sheets as a shop."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from functools import cache
 from itertools import chain
 
+from solver.formats.mapping import IGNORE
 from solver.formats.reading import Reading
 from solver.formats.tables import hours, plant, progress, resources
-from solver.formats.tables.cells import is_number
 from solver.formats.tables.columns import Table
+from solver.formats.tables.evidence import unused
+from solver.formats.tables.hidden import mention_hidden, without_hidden
 from solver.formats.tables.jobs import Jobs, has_recipes
-from solver.formats.tables.kinds import sort_sheets, tell_resources_from_machines
-from solver.formats.tables.leftovers import (
-    account_for_columns,
-    require_known_roles,
-    require_named_columns,
-)
+from solver.formats.tables.kinds import mention_kinds, sort_sheets, tell_resources_from_machines
+from solver.formats.tables.leftovers import account_for_columns
 from solver.formats.tables.names import mention_lookalikes, natural_order
+from solver.formats.tables.operations import read_operations
+from solver.formats.tables.records import record_proposals, record_tables
 from solver.formats.tables.routes import Routes
+from solver.formats.tables.settings import set_clock
 from solver.formats.tables.setups import add_setups, changeovers
-from solver.formats.tables.shapes.lines import Routings, holds_durations, owner_role
-from solver.formats.tables.shapes.long import is_long, read_long
-from solver.formats.tables.shapes.matrix import as_matrix, read_matrix
-from solver.formats.tables.shapes.paired import find_pair, read_pair
-from solver.formats.tables.shapes.wide import read_wide
-from solver.formats.tables.spreadsheet import Sheet
-from solver.formats.tables.steps import WAITS, key_column, name_column
+from solver.formats.tables.shapes.lines import Routings
+from solver.formats.tables.shapes.paired import PAIR, find_pair, read_pair, stated_pair
+from solver.formats.tables.spreadsheet import Sheet, mark_errors
+from solver.formats.tables.statements import require_stated_columns, require_stated_sheets
+from solver.formats.tables.steps import key_column
 from solver.formats.tables.vocabulary import hints_at, plain
 from solver.model.builder import ShopBuilder
 from solver.model.clock import Clock
@@ -32,47 +31,64 @@ from solver.model.dates import day_order
 
 
 def read_tables(name: str, source: str, sheets: Sequence[Sheet], reading: Reading) -> ShopBuilder:
-    require_known_roles(reading)
-    tables, routings = _recognise(source, sheets, reading)
-    require_named_columns([routings.table, *chain.from_iterable(tables.values())], reading)
+    """Read `sheets` from a `source` as a shop of this `name`, by the options of a `reading`."""
+    require_stated_sheets(sheets, reading)
+    sheets = [sheet for sheet in sheets if sheet.is_filled] or sheets[:1]
+    record_proposals(sheets, {}, reading)
+    wanted = _wanted(sheets, reading)
+    pair = _pair(wanted, reading)
+    rest = [sheet for sheet in wanted if sheet not in (pair or ())]
+    tables = sort_sheets(rest, reading, source, needs_operations=not pair)
+    record_proposals(sheets, tables, reading)
+    require_stated_columns(_with_pair(tables, pair, reading), reading)
+    routings = _routings(tables, pair, reading)
+    known = {table.label for table in chain(*tables.values())} | {own.label for own in pair or ()}
     unneeded = resources.settle_resource_roles(routings.table, tables)
     progress.settle_progress_roles(routings.table, [*tables["jobs"], *tables["fixed"]])
-    for column, role in ((name_column, "step name"), (key_column, "step id")):
-        if (index := column(routings.table)) is not None:
-            routings.used.setdefault(index, role)
     everything = [routings.table, *chain.from_iterable(tables.values())]
-    order = cache(
-        lambda: day_order(cell for table in everything for row in table.sheet.rows for cell in row)
-    )
-    taken = {role for table in everything for role in table.columns}
-    for table in everything:
-        table.day_order = order
-        is_square = (
-            table in tables["setups"] and table.has("from") and "from" not in table.candidates
-        )
-        if not is_square:
-            table.settle()
-        used = dict.fromkeys(table.other_columns(), "a family") if is_square else {}
-        account_for_columns(table, routings.used if table is routings.table else used, taken)
-    clock = plant.read_clock(reading, tables["settings"], everything)
-    for table in everything:
-        table.clock = clock
-    return _build(name, tables, routings, unneeded, clock)
-
-
-def _recognise(
-    source: str, sheets: Sequence[Sheet], reading: Reading
-) -> tuple[dict[str, list[Table]], Routings]:
-    """The other tables by kind, and the operations in whatever shape."""
-    filled = [
-        sheet
-        for sheet in sheets
-        if any(map(any, sheet.rows)) and (len(sheets) == 1 or sheet.name[:1] != "_")
+    spare = [
+        own for own in wanted if own.label not in known and own.name != routings.table.sheet.name
     ]
-    is_named = any(plain(sheet.name) in ("operations", "operation") for sheet in filled)
-    pair = None if is_named else find_pair(filled)
-    rest = [sheet for sheet in filled or sheets[:1] if sheet not in (pair or ())]
-    tables = sort_sheets(rest, reading, source, needs_operations=not pair)
+    _account_for(spare, tables, routings)
+    clock = set_clock(reading, tables["settings"], everything)
+    builder = _build(name, tables, routings, unneeded, clock)
+    record_tables(tables, routings, reading)
+    for sheet, kind in zip(pair or (), PAIR, strict=False):
+        reading.found.sheets[sheet.label].table = kind
+    mention_hidden(sheets, reading)
+    return builder
+
+
+def _wanted(sheets: Sequence[Sheet], reading: Reading) -> list[Sheet]:
+    """The sheets that the user has not left out, as they are to be read."""
+    wanted, skips_hidden = [], reading.stated("hidden") == "skip"
+    for sheet in sheets:
+        is_spare = (len(sheets) > 1 and sheet.name[:1] == "_") or (sheet.is_hidden and skips_hidden)
+        if (reading.table_of(sheet.name) or (IGNORE if is_spare else "")) != IGNORE:
+            mark_errors(sheet)
+            wanted.append(without_hidden(sheet) if skips_hidden else sheet)
+    return wanted
+
+
+def _pair(sheets: Sequence[Sheet], reading: Reading) -> tuple[Sheet, Sheet] | None:
+    """Any sheet of times and sheet of machines that stand for the operations."""
+    names = (reading.table_of(sheet.name) or plain(sheet.name) for sheet in sheets)
+    if (pair := stated_pair(sheets, reading)) or {"operations", "operation"} & set(names):
+        return pair
+    return find_pair([own for own in sheets if own.is_filled and not reading.table_of(own.name)])
+
+
+def _with_pair(
+    tables: dict[str, list[Table]], pair: tuple[Sheet, Sheet] | None, reading: Reading
+) -> list[Table]:
+    grids = [read_pair(pair, reading).table] if pair else []
+    return [*grids, *chain.from_iterable(tables.values())]
+
+
+def _routings(
+    tables: dict[str, list[Table]], pair: tuple[Sheet, Sheet] | None, reading: Reading
+) -> Routings:
+    """Take the operations out of the `tables`, in whatever shape they are."""
     operations = tables.pop("operations", [])
     if not any(
         own.has("batch_capacity") and any(own.column("batch_capacity"))
@@ -85,38 +101,37 @@ def _recognise(
             _take_priority_as_weight(table)
         for table in operations:
             table.note(f"ignored, as {pair[0].name!r} and {pair[1].name!r} have the operations")
-        return tables, read_pair(pair, reading)
+        return read_pair(pair, reading)
     tell_resources_from_machines(tables, operations[0])
     declared = plant.read_machines(tables["machines"])
-    return tables, _routings(operations[0], set.union(*plant.names_in(declared)))
+    return read_operations(operations[0], declared, has_jobs=bool(tables["jobs"]))
 
 
-def _routings(table: Table, machines: Collection[str]) -> Routings:
-    table.drop(
-        *(r for r in ("operator", "tool", *WAITS) if table.has(r) and not any(table.column(r)))
+def _account_for(
+    spare: Sequence[Sheet], tables: dict[str, list[Table]], routings: Routings
+) -> None:
+    """Settle the roles in the `tables` and the `routings`, and weigh what none of them uses."""
+    everything = [routings.table, *chain.from_iterable(tables.values())]
+    if (index := key_column(routings.table)) is not None:
+        routings.used.setdefault(index, "step id")
+    taken = {role for table in everything for role in table.columns}
+    names = unused.names_in(routings, [*tables["jobs"], *tables["machines"]])
+    for sheet in spare:
+        unused.weigh_unused_sheet(sheet, routings, names, taken)
+    mention_kinds(tables)
+    order = cache(
+        lambda: day_order(cell for table in everything for row in table.sheet.rows for cell in row)
     )
-    if (
-        table.has("operation")
-        and not table.was_told("operation")
-        and not all(map(is_number, set(table.column("operation")) - {""}))
-    ):
-        # A column that numbers the steps is surer than one that names them.
-        for _, index in sorted(table.candidates["operation"], reverse=True):
-            if all(map(is_number, table.column(index))):
-                table.columns["operation"] = index
-    is_told_wide = table.reading.format == "wide"
-    if is_long(table) and table.has(owner_role(table)) and not is_told_wide:
-        return read_long(table, machines)
-    for role in ("operator", "tool"):
-        if (
-            table.has(role)
-            and not table.was_told(role)
-            and holds_durations(table, table.columns[role])
-        ):
-            table.drop(role)  # Among columns of durations, this is a machine's name.
-    if matrix := as_matrix(table):
-        return read_wide(matrix, machines) if is_told_wide else read_matrix(matrix, machines)
-    return read_wide(table, machines)
+    for table in everything:
+        table.day_order = order
+        if table.is_square:
+            account_for_columns(table, dict.fromkeys(table.other_columns(), "a family"), taken)
+        else:
+            table.settle()
+            account_for_columns(table, routings.used if table is routings.table else {}, taken)
+    unused.weigh_unused_columns(routings, names, taken)
+    for table in tables["machines"]:
+        unused.refuse_unused_hours(table)
 
 
 def _take_priority_as_weight(table: Table) -> None:
@@ -124,7 +139,7 @@ def _take_priority_as_weight(table: Table) -> None:
     for index in table.other_columns():
         if hints_at(table.headers[index], "priority") and not table.has("weight"):
             table.columns["weight"] = index
-            table.note(
+            table.guess(
                 f"{table.title(index)} is read as the weight, so higher matters more; "
                 f"{table.option(index, 'ignore')} leaves it out"
             )
@@ -138,9 +153,12 @@ def _build(
     by_step = has_recipes(routings.table, tables["jobs"], plant.ovens_in(declared))
     routes = Routes(routings, by_step, resources.names_listed(tables["secondary_resources"]))
     jobs, (singles, groups) = Jobs(routes, tables["jobs"]), plant.names_in(declared)
+    routes.require_within_limits(map(jobs.routing_of, jobs.values), plant.breadths(declared))
     undeclared = routes.machines - singles - groups
     if declared and undeclared:
-        tables["machines"][0].note(f"no row for {min(undeclared)!r}, which is taken as one machine")
+        tables["machines"][0].guess(
+            f"no row for {min(undeclared)!r}, which is taken as one machine"
+        )
     machines = undeclared | singles | groups
     for own in (jobs.values, machines, routes.steps):
         mention_lookalikes(own, reading)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from datetime import timedelta
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from solver.errors import InputError
 from solver.model.limits import require_within_limit
@@ -16,6 +17,12 @@ from solver.model.limits import require_within_limit
 HEADER_SEARCH_ROWS = 50
 _DELIMITERS = ",;\t|"
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+_ERRORS = frozenset(
+    (
+        *("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"),
+        *("#NV", "#BEZUG!", "#WERT!", "#ZAHL!", "#N/D", "#¡REF!", "#¡VALOR!", "#VALEUR!"),
+    )
+)
 _GUARDED = re.compile(r"'+\s*[=+\-@]")
 
 
@@ -26,10 +33,33 @@ class Sheet:
     delimiter: str = ""  # none in a workbook
     name: str = ""  # of the file or sheet
     flaws: dict[tuple[int, int], str] = field(default_factory=dict)  # by row number and column
+    is_hidden: bool = False
+    hidden_rows: frozenset[int] = frozenset()  # by number
+    hidden_columns: frozenset[int] = frozenset()
+    # Several tables are tried on one sheet, and share its rows below each header.
+    bodies: dict[int, Any] = field(default_factory=dict, init=False)
+
+    @property
+    def is_filled(self) -> bool:
+        return any(map(any, self.rows))
 
 
 class DateCell(str):
     """A workbook's date at 00:00, which may mean that moment or the whole day."""
+
+
+def mark_errors(sheet: Sheet) -> None:
+    """Add to a `sheet`'s flaws the errors of formulas that were saved or pasted as text."""
+    for number, row in enumerate(sheet.rows, 1):
+        if not _ERRORS.isdisjoint(row):
+            for column in (index for index, cell in enumerate(row) if cell in _ERRORS):
+                cause = f"the cell has the error {row[column]}: mend it or empty it"
+                sheet.flaws.setdefault((number, column), cause)
+
+
+def column_letters(index: int) -> str:
+    """What a spreadsheet calls the column of this `index`: A for 0, and AA for 26."""
+    return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(65 + index % 26)
 
 
 def guard(text: str) -> str:
@@ -46,9 +76,10 @@ def csv_sheet(text: str, label: str, header_score: Callable[[Sequence[str]], int
     """Split the text at the delimiter that gives the most convincing header."""
     delimiter = best_delimiter(text, header_score)[1]
     rows: list[list[str]] = []
+    clean = _cleaned if "'" in text or "\u200b" in text else str.strip
     try:
         for row in _split(text, delimiter):
-            rows.append([_cleaned(cell) for cell in row])
+            rows.append(list(map(clean, row)))
     except csv.Error as error:
         raise InputError(f"{label}, row {len(rows) + 1}: broken quoting ({error})") from None
     return Sheet(label, rows, delimiter, Path(label).stem)

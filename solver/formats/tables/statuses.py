@@ -1,7 +1,8 @@
 """The words for progress in planning systems."""
 
 from solver.errors import listing, quoted
-from solver.formats.tables.columns import IGNORE, Row, Table
+from solver.formats.mapping import IGNORE
+from solver.formats.tables.columns import Row, Table
 from solver.formats.tables.vocabulary import plain, status_words
 from solver.model.floor import REPORTED
 

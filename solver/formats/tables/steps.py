@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
 from solver.errors import quoted
+from solver.formats.mapping import IGNORE
 from solver.formats.tables.cells import is_number
-from solver.formats.tables.columns import IGNORE, Row, Table
+from solver.formats.tables.columns import Row, Table
 from solver.formats.tables.shapes.lines import is_not_eligible
 from solver.formats.tables.vocabulary import plain
 from solver.model.units import Exact
@@ -33,23 +34,12 @@ class Step:
     row: Row
     label: Label
     name: str = ""  # beside a number, which steps side by side share
+    sequence: Exact = 0  # where a column of its own orders the steps
     key: str = ""  # an `id` by which other steps know it
     # By machine, and with any operator and tool: the times, and the row that gave them
     modes: dict[tuple[str, str, str], tuple[Times, int]] = field(default_factory=dict)
     details: dict[str, Any] = field(default_factory=dict)
     waits: dict[str, tuple[str, Row]] = field(default_factory=dict)  # the cell of each of WAITS
-
-
-def name_column(table: Table) -> int | None:
-    """A second column for the steps of a `table`, with their names beside their numbers."""
-
-    def has_numbers(column: str | int) -> bool:
-        return all(map(is_number, set(table.column(column)) - {""}))
-
-    candidates = sorted(table.candidates.get("operation", ()))
-    if len(candidates) < 2 or not table.has("operation") or not has_numbers("operation"):
-        return None
-    return next((index for _, index in candidates if not has_numbers(index)), None)
 
 
 def key_column(table: Table) -> int | None:

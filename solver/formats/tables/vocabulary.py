@@ -44,6 +44,32 @@ def hints_at(text: str, *topics: str) -> bool:
     )
 
 
+def words_of(header: str) -> list[str]:
+    """The words of a `header`, in plain letters, as in `unit` and `price` for `UnitPrice`."""
+    spaced = re.sub(r"([a-z])([A-Z])", r"\1 \2", header[:200])
+    return [plain(word) for word in re.findall(r"[^\W\d_]+", spaced)]
+
+
+def is_measure(header: str) -> bool:
+    """Whether a `header` names a property of a part, such as `Width` or `Unit price (EUR)`."""
+    aside = _ASIDE.search(header[:200])
+    if aside and aside[1].strip().casefold() in _listed("units"):
+        return True
+    words = set(words_of(header)) - _listed("fillers")
+    return bool(words - _listed("units")) and words - _listed("units") <= _listed("properties")
+
+
+def mentions_measure(header: str) -> bool:
+    """Whether a `header` has a word for such a property, as `Cut to length` does."""
+    return not _listed("properties").isdisjoint(words_of(header))
+
+
+@cache
+def _listed(name: str) -> frozenset[str]:
+    words = (word.strip() for word in _WORDS["measures"][name].split(","))
+    return frozenset(own for word in words for own in (word.casefold(), plain(word)) if own)
+
+
 def table_named(name: str) -> str | None:
     known = (
         (kind, [kind, kind.removesuffix("s"), *_WORDS["tables"].get(kind, "").split(",")])
@@ -76,14 +102,17 @@ def foreign_words() -> list[str]:
 
 @dataclass(frozen=True)
 class Layout:
-    """A table's roles, with the vocabulary's entries for each. Earlier ones get a word first."""
+    """A table's roles, with the vocabulary's entries for each. Earlier ones get a word first.
+
+    No header has a role without entries. The user gives it, or the cells point to it.
+    """
 
     entries: Mapping[str, Sequence[str]]
     required: tuple[str, ...]
 
     @cached_property
     def _meanings(self) -> dict[str, tuple[str, int]]:
-        meanings = {plain(role): (role, 0) for role in self.entries}
+        meanings = {plain(role): (role, 0) for role, own in self.entries.items() if own}
         for role, entries in self.entries.items():
             tiers = [
                 tier for entry in entries for tier in (entry, *_WORDS["columns"].get(entry, ()))
@@ -102,6 +131,8 @@ class Layout:
         if not found and unit_in(header) and (match := _LAST_WORD.fullmatch(header[:200])):
             found = self._meanings.get(plain(match[1]))
             found = found and (found[0], found[1] + 10)
+        if found and found[0] in ("weight", "duration") and is_measure(header):
+            return None if _ASIDE.search(header) else found  # as in `Weight (kg)`
         is_per_piece = found and found[0] == "duration" and _PER_PIECE.search(header.casefold())
         return ("time_per_piece", 1) if is_per_piece and "time_per_piece" in self.entries else found
 
@@ -118,8 +149,10 @@ LAYOUTS = {
     "operations": layout(
         "job operation machine duration time_per_piece setup lag earliest_start interruptible "
         "operator tool size transfer_batch after predecessors successors status quantity_done "
-        + " ".join(JOB_VALUES),
+        "step_name sequence " + " ".join(JOB_VALUES),
         after="waits_for",
+        step_name="",
+        sequence="",
     ),
     "jobs": layout("job size status quantity_done " + " ".join(JOB_VALUES), "job"),
     "shifts": layout(
@@ -150,7 +183,10 @@ LAYOUTS = {
         operator="operator tool",
         **{"from": "start", "to": "end"},
     ),
-    "machines": layout("group count state batch_capacity efficiency machine"),
+    "machines": layout(
+        "group count state batch_capacity efficiency machine from to days",
+        **{"from": "opens", "to": "closes"},
+    ),
     "settings": layout("name value", "name value"),
     "secondary_resources": layout(
         "resource group capacity",

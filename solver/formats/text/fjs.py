@@ -56,11 +56,12 @@ def _misfit(tokens: Tokens, job: int, start: int) -> InputError:
 
 
 def _read_setup_block(tokens: Tokens, operations: int) -> list[Exact]:
-    size = tokens.machines * operations**2
-    if tokens.remaining not in (0, size):
+    """A matrix for each machine, over all operations or over all jobs."""
+    by_operation, by_job = (tokens.machines * count**2 for count in (operations, tokens.jobs))
+    if tokens.remaining not in (0, by_operation, by_job):
         raise tokens.error(
             f"{tokens.remaining} extra numbers follow the last of the {tokens.jobs} jobs; "
-            f"a setup block would have {size}",
+            f"a setup block would have {by_operation} by operation, or {by_job} by job",
             tokens.position,
         )
     return [tokens.quantity("the setup time") for _ in range(tokens.remaining)]

@@ -5,6 +5,7 @@ from typing import Any
 
 from solver.errors import InputError
 from solver.formats.reading import Reading
+from solver.formats.text.json_extras import leave_out
 from solver.model.builder import ShopBuilder
 from solver.model.limits import require_within_limit
 from solver.model.units import Exact, exact
@@ -40,8 +41,8 @@ def read_option_objects(document: Any, path: Path, reading: Reading) -> ShopBuil
             )
     except InputError as error:
         raise InputError(f"{path}, {place}: {error}") from None
-    if ignored := sorted(document.keys() - {"machines", "jobs"}):
-        reading.note(f"{path}: ignored {', '.join(map(repr, ignored))}")
+    for key in sorted(document.keys() - {"machines", "jobs"}):
+        leave_out(key, document[key], path, reading)
     first = 0 if "M0" in used else 1
     builder = ShopBuilder(path.stem, machines=(f"M{first + index}" for index in range(declared)))
     for job, route in enumerate(routes, 1):

@@ -13,6 +13,7 @@ from solver.formats.tables.names import are_numbered_alike
 from solver.formats.tables.shop import read_tables
 from solver.formats.tables.spreadsheet import Sheet, records_sheet
 from solver.formats.tables.vocabulary import LAYOUTS, hints_at, plain
+from solver.formats.text.json_extras import extra_sheets
 from solver.formats.text.json_objects import has_option_objects, read_option_objects
 from solver.model.builder import ShopBuilder
 
@@ -31,10 +32,10 @@ def read_json(text: str, path: Path, reading: Reading) -> ShopBuilder:
         return read_option_objects(document, path, reading)
     has_parts = isinstance(document, dict) and not are_numbered_alike(document)
     parts = dict(document) if has_parts else {"jobs": document}
-    sheets = list(_matrices(parts, path))
+    sheets, extras = list(_matrices(parts, path)), {}
     for key, value in parts.items():
         label = f"{path}, {key!r}"
-        if jobs := _nested_jobs(value):
+        if not hints_at(key, "setup") and (jobs := _nested_jobs(value)):
             sheets.append(
                 records_sheet(list(_flattened(jobs, label, reading)), label, "operations")
             )
@@ -43,7 +44,7 @@ def read_json(text: str, path: Path, reading: Reading) -> ShopBuilder:
         elif plain(key) in ("start", "unit", "timeunit") and isinstance(value, str):
             sheets.append(records_sheet([{"name": key, "value": value}], label, "settings"))
         elif isinstance(value, list | dict) and key not in _SIZES:
-            reading.note(f"{label}: ignored, as it is no list of records")
+            extras[key] = value
     if not sheets:
         raise InputError(
             f"{path}: this JSON has no list of jobs. Expected records with job, operation, "
@@ -51,7 +52,16 @@ def read_json(text: str, path: Path, reading: Reading) -> ShopBuilder:
             "or for each job a list of [machine, duration]; "
             "or a matrix of durations and one of machines"
         )
+    sheets += extra_sheets(extras, _job_names(sheets), path, reading)
     return read_tables(path.stem, str(path), sheets, reading)
+
+
+def _job_names(sheets: list[Sheet]) -> list[str]:
+    """The jobs of the operations, in the order of the file."""
+    for header, *rows in (own.rows for own in sheets if own.name == "operations"):
+        if "job" in header:
+            return list(dict.fromkeys(row[header.index("job")] for row in rows))
+    return []
 
 
 def _is_list_of(value: Any, kind: type) -> bool:
@@ -181,7 +191,7 @@ def _machine_side(pairs: list[list[Any]], label: str, reading: Reading) -> int:
     ]
     side = int(fits[1] and (not fits[0] or (0 in sides[1] and 0 not in sides[0])))
     if side or fits[0] == fits[1]:
-        reading.note(
+        reading.guess(
             f"{label}: pairs are read as {'[duration, machine]' if side else '[machine, duration]'}"
         )
     return side

@@ -87,7 +87,8 @@ def _read_lines(lines: list[NumberLine], path: Path, reading: Reading) -> ShopBu
         raise _refusal(tokens, {name: str(error) for name, error in outcomes.items()})
     ((name, builder),) = read.items()
     if name.endswith("rows") and len(tokens.header) == 2:
-        reading.note(f"{path.name} is read as {_FORMATS[name][0]}")
+        reading.found.decided["format"] = name
+        reading.guess(f"{path.name} is read as {_FORMATS[name][0]}")
     return builder
 
 

@@ -8,6 +8,7 @@ from solver.formats.tables.columns import Row, Table
 from solver.formats.tables.spreadsheet import HEADER_SEARCH_ROWS, Sheet
 from solver.model.units import Exact
 
+IF_NOT_ELIGIBLE = "if the machine is not eligible, give --choose zero=not-eligible"
 _NOT_ELIGIBLE = {
     *("", "-", "--", "–", "—", "−", "ー", "x", "×", "/", "*", "-1"),
     *("na", "n/a", "n.a.", "nan", "none", "null", "no", "inf", "infinity", "∞", "无", "不可"),
@@ -47,7 +48,10 @@ def owned_rows(table: Table) -> Iterator[tuple[Row, str, int]]:
     """Each row with its job, which may be left blank below the first, and its place in that job."""
     role, owner = owner_role(table), ""
     places: dict[str, int] = {}
+    skipped = table.sheet.hidden_rows if table.reading.stated("hidden") == "skip" else ()
     for row in table.rows:
+        if row.number - 1 in skipped:
+            owner = ""  # The name above may have been left out with its row.
         owner = table.cell(row, role) or owner or table.name(row, role)
         if owner not in places and owner.casefold() in ("total", "totals", "sum", "grand total"):
             raise table.error(row, role, "this looks like a row of totals: delete or rename it")

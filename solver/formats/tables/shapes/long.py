@@ -8,11 +8,11 @@ from solver.errors import quoted
 from solver.formats.tables.columns import Row, Table
 from solver.formats.tables.names import are_numbered_alike
 from solver.formats.tables.shapes.lines import (
+    IF_NOT_ELIGIBLE,
     Line,
     Routings,
     is_not_eligible,
     owned_rows,
-    owner_role,
 )
 from solver.model.units import Exact
 
@@ -25,23 +25,26 @@ def is_long(table: Table) -> bool:
 
 
 def read_long(table: Table, machines: Collection[str]) -> Routings:
-    table.require(owner_role(table), "machine")
-    if not table.has("time_per_piece"):
-        table.require("duration")
-    if not table.has("operation"):
-        table.note("with no column `operation`, each row is its job's next step")
+    """Read a `table` whose cells may name the declared `machines`, or lists of them."""
     return Routings(table, _lines(table, _machine_lists(table, machines)), {})
+
+
+def read_without_machines(table: Table, machines: list[str]) -> Routings:
+    """Read a `table` in which any of these `machines` can do each row."""
+    return Routings(table, _lines(table, {"": machines}), {})
 
 
 def _lines(table: Table, lists: dict[str, list[str]]) -> Iterator[Line]:
     zero_is_a_mark, step, last_owner = _is_zero_a_mark(table), "", ""
     column = "duration" if table.has("duration") else "time_per_piece"
+    has_steps, has_machines = table.has("operation"), table.has("machine")
+    is_a_choice = table.reading.stated("repeated_rows") == "choice"
     for row, owner, place in owned_rows(table):
-        if not table.has("operation"):
-            step = str(place)
+        if not has_steps:
+            step = "1" if is_a_choice else str(place)
         elif owner != last_owner or table.cell(row, "operation"):  # else one more machine
             step = table.name(row, "operation")
-        last_owner, machines = owner, lists[table.name(row, "machine")]
+        last_owner, machines = owner, lists[table.name(row, "machine") if has_machines else ""]
         text = table.cell(row, "duration")
         if not text and table.cell(row, "time_per_piece"):
             yield from (Line(row, owner, step, machine, 0, column) for machine in machines)
@@ -118,14 +121,16 @@ def _machine_lists(table: Table, declared: Collection[str]) -> dict[str, list[st
                     "machine",
                     f"{quoted(text)} could be one machine or {len(parts)}. {advice}",
                 )
-            table.note(f"{quoted(text)} is read as one machine. {advice}")
+            table.guess(f"{quoted(text)} is read as one machine. {advice}")
             splits[text] = [text]
     return splits
 
 
 def _is_zero_a_mark(table: Table) -> bool:
     """In a table that lists every machine for every step, most of them with some zeros."""
-    if not table.has("operation", "duration") or "0" not in table.column("duration"):
+    if stated := table.reading.stated("zero"):
+        return stated == "not-eligible"
+    if not table.has("operation", "machine", "duration") or "0" not in table.column("duration"):
         return False
     steps: dict[tuple[str, str], list[bool]] = {}
     for row, owner, _ in owned_rows(table):
@@ -135,11 +140,11 @@ def _is_zero_a_mark(table: Table) -> bool:
     mixed = sum(any(zeros) and not all(zeros) for zeros in steps.values())
     count = len(set(table.column("machine")))
     if 2 * mixed > len(steps) > 1 and all(len(z) == count and not all(z) for z in steps.values()):
-        table.note("a duration of 0 is read as not eligible")
+        text = "a duration of 0 is read as not eligible; for no time, give --choose zero=no-time"
+        table.decide("zero", "not-eligible", text)
         return True
     if mixed:
-        table.note(
-            "a duration of 0 is read as no time at all; "
-            "leave out the row if the machine is not eligible"
+        table.decide(
+            "zero", "no-time", f"a duration of 0 is read as no time at all; {IF_NOT_ELIGIBLE}"
         )
     return False

@@ -1,5 +1,6 @@
 """A row for each job and a column for each stage of a line, or the other way round."""
 
+import re
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import zip_longest
@@ -16,6 +17,9 @@ from solver.formats.tables.shapes.lines import (
     owner_role,
 )
 from solver.formats.tables.shapes.wide import machine_columns
+from solver.formats.tables.vocabulary import hints_at
+
+_PAIR = re.compile(r"\w[ _-](?:to|nach|vers)[ _-]\w|\w ?(?:-?>|→) ?\w", re.IGNORECASE)
 
 
 def as_matrix(table: Table) -> Table | None:
@@ -34,12 +38,15 @@ def as_matrix(table: Table) -> Table | None:
                 raise table.header_error(next(iter(flaws.values())))
             turned = [list(cells) for cells in zip_longest(*rows, fillvalue="")]
             sheet = replace(table.sheet, rows=turned, label=f"{table.label} (turned)")
+            sheet.hidden_rows = frozenset()
             table = Table(sheet, table.layout, table.reading, 1)
         elif is_number(table.headers[0]) or (
             table.headers[0] and all(map(is_number, table.column(0)))
         ):
             return None
         table.columns, table.candidates = {"job": 0}, {}
+        if 0 in table.ignored:
+            return None
     names = table.column(owner_role(table))
     has_roles = any(
         table.has(role) for role in ("operation", "machine", "duration", "time_per_piece")
@@ -64,18 +71,36 @@ def _has_jobs_across(table: Table) -> bool:
 
 
 def read_matrix(table: Table, machines: Collection[str]) -> Routings:
-    columns = machine_columns(table, machines)
+    is_stated = table.reading.format == "stages"
+    if not is_stated:
+        _require_no_changeovers(table)
+    columns = machine_columns(table, machines, "stages")
     has_gaps = any(is_not_eligible(cell) for column in columns for cell in table.column(column))
     kind = (
         "job shop, in which a job skips its empty stages"
         if has_gaps
         else "permutation flow shop (see --shop)"
     )
-    table.note(
-        f"read as a {kind}, through {table.titles(columns)} in turn. "
-        "If each job needs only one of these, give --format wide"
-    )
+    if not is_stated:
+        table.reading.found.decided["format"] = "stages"
+        table.guess(
+            f"read as a {kind}, through {table.titles(columns)} in turn. "
+            "If each job needs only one of these, give --format wide"
+        )
     return Routings(table, _lines(table, columns), dict.fromkeys(columns, "a stage"), not has_gaps)
+
+
+def _require_no_changeovers(table: Table) -> None:
+    """A table of changeovers or distances is a grid of times too."""
+    rows, columns = table.column(owner_role(table)), table.headers[1:]
+    is_square = len(set(rows) & set(columns)) > max(len(columns) / 2, 1)
+    are_pairs = any(all(map(_PAIR.search, names)) for names in (rows, columns) if names)
+    if is_square or are_pairs or hints_at(f"{table.sheet.name} {table.headers[0]}", "changeover"):
+        raise table.doubt(
+            "this looks like a table of changeovers, and no other table has the operations",
+            ("another sheet has them", '--sheet "ITS NAME=operations"'),
+            ("each row is a job that goes through the columns", "--format stages"),
+        )
 
 
 def _lines(table: Table, columns: list[int]) -> Iterator[Line]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import permutations
 
+from solver.errors import InputError
 from solver.formats.reading import Reading
 from solver.formats.tables.cells import is_number
 from solver.formats.tables.columns import Table
@@ -17,8 +18,17 @@ from solver.formats.tables.shapes.lines import (
 from solver.formats.tables.spreadsheet import Sheet
 from solver.formats.tables.vocabulary import hints_at, layout
 
+PAIR = ("step_times", "step_machines")  # what a user calls the two sheets
 _GRID = layout("")
 _MOST_SHEETS = 20
+
+
+def stated_pair(sheets: Sequence[Sheet], reading: Reading) -> tuple[Sheet, Sheet] | None:
+    """The times and the machines among the `sheets`, if the user's `reading` names them."""
+    times, machines = ([s for s in sheets if reading.table_of(s.name) == kind] for kind in PAIR)
+    if (times or machines) and not len(times) == len(machines) == 1:
+        raise InputError(f"one sheet must be the `{PAIR[0]}`, and one the `{PAIR[1]}`")
+    return (times[0], machines[0]) if times else None
 
 
 def find_pair(sheets: Sequence[Sheet]) -> tuple[Sheet, Sheet] | None:
@@ -44,9 +54,14 @@ def _are_routes(rows: list[list[str]]) -> bool:
 
 def read_pair(sheets: tuple[Sheet, Sheet], reading: Reading) -> Routings:
     times, machines = (_by_job(sheet, reading) for sheet in sheets)
-    times.note(f"read as each job's times, step by step, on the machines in {sheets[1].name!r}")
-    steps = dict.fromkeys(range(1, len(times.headers)), "a step")
-    return Routings(times, _lines(times, machines), steps)
+    if len(times.headers) != len(machines.headers):
+        raise times.header_error(f"{sheets[1].name!r} has another number of columns")
+    if not reading.table_of(sheets[0].name):
+        times.guess(
+            f"read as each job's times, step by step, on the machines in {sheets[1].name!r}"
+        )
+    steps = [index for index in range(1, len(times.headers)) if index not in times.ignored]
+    return Routings(times, _lines(times, machines, steps), dict.fromkeys(steps, "a step"))
 
 
 def _by_job(sheet: Sheet, reading: Reading) -> Table:
@@ -62,14 +77,14 @@ def _by_job(sheet: Sheet, reading: Reading) -> Table:
     return table
 
 
-def _lines(times: Table, machines: Table) -> Iterator[Line]:
+def _lines(times: Table, machines: Table, steps: list[int]) -> Iterator[Line]:
     routes = {owner: row for row, owner, _ in owned_rows(machines)}
     timed = set(times.column("job"))
     for row in machines.rows:
         machines.known_name(row, "job", timed, "job")
     for row, owner, _ in owned_rows(times):
         route = routes[times.known_name(row, "job", routes, "job")]
-        for column in range(1, len(times.headers)):
+        for column in steps:
             machine = machines.cell(route, column)
             if is_not_eligible(machine) and is_not_eligible(times.cell(row, column)):
                 continue

@@ -9,6 +9,7 @@ from solver.formats.tables.cells import is_number
 from solver.formats.tables.columns import Table
 from solver.formats.tables.names import are_numbered_alike, pattern_of
 from solver.formats.tables.shapes.lines import (
+    IF_NOT_ELIGIBLE,
     Line,
     Routings,
     holds_durations,
@@ -16,6 +17,7 @@ from solver.formats.tables.shapes.lines import (
     owned_rows,
     owner_role,
 )
+from solver.formats.tables.shapes.measures import require_like_durations, without_measures
 from solver.formats.tables.vocabulary import hints_at, plain
 
 _ZERO = re.compile(r"0+([.,]0*)?")
@@ -24,24 +26,31 @@ _NINES = re.compile(r"9{3,}")
 
 def read_wide(table: Table, machines: Collection[str]) -> Routings:
     table.require(owner_role(table))
-    columns = machine_columns(table, machines)
-    table.note(f"read in wide form, with the machines {table.titles(columns)}")
+    columns = machine_columns(table, machines, "wide")
+    if table.reading.format != "wide":
+        table.reading.found.decided["format"] = "wide"
+        table.guess(f"read in wide form, with the machines {table.titles(columns)}")
     return Routings(table, _lines(table, columns), dict.fromkeys(columns, "a machine"))
 
 
-def machine_columns(table: Table, declared: Collection[str]) -> list[int]:
-    """The columns of durations, if there is evidence that their headers are machines."""
+def machine_columns(table: Table, declared: Collection[str], format: str) -> list[int]:
+    """The columns of durations, if there is evidence that their headers are machines.
+
+    The `declared` machines need none, and nor does any column if the user states the `format`.
+    """
     others = [
         i for i in table.other_columns() if table.headers[i] and not _is_aside(table, i, declared)
     ]
+    others = without_measures(table, others, declared)
     columns = [index for index in others if holds_durations(table, index)]
     names = [table.headers[index] for index in columns]
     if not names:
         table.require("machine")
     if twice := [name for name, count in Counter(names).items() if count > 1]:
         raise table.header_error(f"two columns are {quoted(twice[0])}")
-    if table.reading.format == "wide":
+    if table.reading.format == format:
         return columns
+    require_like_durations(table, columns, declared, format)
     pattern, count = Counter(map(pattern_of, names)).most_common(1)[0]
     is_numbered = "#" in pattern and count > 1
     has_gaps = {index: any(map(is_not_eligible, table.column(index))) for index in columns}
@@ -66,7 +75,7 @@ def machine_columns(table: Table, declared: Collection[str]) -> list[int]:
             raise table.header_error(
                 "this table has no column `machine`, "
                 f"and column {quoted(name)} may be a machine or something else. "
-                f"If the columns {table.titles(columns)} are all machines, give --format wide. "
+                f"If the columns {table.titles(columns)} are all machines, give --format {format}. "
                 "Otherwise give "
                 f"each a role, as in {table.option(index, 'machine')}, `=duration` or `=ignore`"
             )
@@ -106,11 +115,19 @@ def _numbers_as_marks(table: Table, columns: list[int]) -> set[str]:
     zeros, nines = set(filter(_ZERO.fullmatch, texts)), set(filter(_NINES.fullmatch, texts))
     digits = max((len(re.split("[.,]", t)[0]) for t in texts - nines if is_number(t)), default=0)
     marks = zeros | {text for text in nines if len(text) > digits}
+    if table.reading.stated("zero") == "not-eligible":
+        return marks
+    if table.reading.stated("zero"):
+        marks, zeros = marks - zeros, set()
     if any(is_not_eligible(text) and text for text in texts):
         marks = set()
     if marks and all(any(text and text not in marks for text in row) for row in rows):
-        table.note(f"{' and '.join(sorted(marks))} is read as not eligible")
+        text = f"{' and '.join(sorted(marks))} is read as not eligible"
+        if zeros:
+            table.decide("zero", "not-eligible", f"{text}; for no time, give --choose zero=no-time")
+        else:
+            table.guess(text)
         return marks
     if zeros:
-        table.note("0 is read as no time at all; write - where a machine is not eligible")
+        table.decide("zero", "no-time", f"0 is read as no time at all; {IF_NOT_ELIGIBLE}")
     return set()

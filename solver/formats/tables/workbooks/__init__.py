@@ -2,20 +2,20 @@
 
 import io
 import re
-import zipfile
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
+from zipfile import ZipFile
 
 from solver.errors import InputError
 from solver.formats.tables.spreadsheet import DateCell, Sheet, cell_text
+from solver.formats.tables.workbooks.marks import Marks
+from solver.formats.tables.workbooks.ods import ods_marks
+from solver.formats.tables.workbooks.xlsx import xlsx_marks
 from solver.model.limits import require_within_limit
 
-_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})(\d{1,7})"([^>]*)>')
-_UNSAVED = re.compile(
-    rb'<c r="([A-Z]{1,3})(\d{1,7})"([^>]*)>\s*'
-    rb"<f[^>]*(?:/>|>[^<]*</f>)\s*(?:<v\s*/>|<v></v>)?\s*</c>"
-)
+# OpenDocument keeps a time of 24 hours or more like this, and the reader passes it on.
+_PERIOD = re.compile(r"P(?:(\d{1,4})D)?T(\d{1,6})H(\d\d?)M(\d\d?(?:\.\d+)?)S")
 
 
 def is_workbook(data: bytes) -> bool:
@@ -23,81 +23,65 @@ def is_workbook(data: bytes) -> bool:
 
 
 def workbook_sheets(data: bytes, path: Path) -> list[Sheet]:
-    from python_calamine import CalamineWorkbook
+    """Every sheet in the `data` of the file at a `path`, hidden or not."""
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     try:
-        flaws = _inspect_xlsx(data) if data.startswith(b"PK") else []
+        marks = _marks(data)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         grids = [_grid(book.get_sheet_by_name(name)) for name in book.sheet_names]
     except KeyboardInterrupt:
         raise
     except BaseException as error:  # the Rust reader's panics are no `Exception`
         raise InputError(f"{path}: not a readable workbook: {error}") from None
-    flaws += [{}] * len(grids)
-    return [
-        Sheet(f"{path}, sheet {name}", grid, name=name, flaws=own)
-        for name, grid, own in zip(book.sheet_names, grids, flaws, strict=False)
-    ]
+    sheets = []
+    for about, grid in zip(book.sheets_metadata, grids, strict=True):
+        own = marks.get(about.name, Marks())
+        sheets.append(
+            Sheet(
+                f"{path}, sheet {about.name}",
+                _with_room_for(own, grid),
+                name=about.name,
+                flaws=own.flaws,
+                is_hidden=about.visible != SheetVisibleEnum.Visible,
+                hidden_rows=frozenset(own.hidden_rows),
+                hidden_columns=frozenset(own.hidden_columns),
+            )
+        )
+    return sheets
+
+
+def _marks(data: bytes) -> dict[str, Marks]:
+    if not data.startswith(b"PK"):
+        from solver.formats.tables.workbooks.xls import xls_marks
+
+        return xls_marks(data)
+    with ZipFile(io.BytesIO(data)) as archive:
+        require_within_limit(sum(member.file_size for member in archive.infolist()), "bytes")
+        return (ods_marks if "content.xml" in archive.namelist() else xlsx_marks)(archive)
+
+
+def _with_room_for(marks: Marks, grid: list[list[str]]) -> list[list[str]]:
+    """A last row of nothing but broken formulas has no values, and must still be refused."""
+    last = max((row for row, _ in marks.flaws), default=0)
+    return grid + [[] for _ in range(len(grid), last)]
+
+
+def _text(cell: object) -> str:
+    if type(cell) is date:
+        return DateCell(cell)
+    if type(cell) is str and cell[:1] == "P" and (parts := _PERIOD.fullmatch(cell)):
+        days, hours, minutes, seconds = (float(part or 0) for part in parts.groups())
+        cell = timedelta(days, seconds, hours=hours, minutes=minutes)
+    return cell_text(cell)
 
 
 def _grid(sheet: Any) -> list[list[str]]:
     """A merged cell's value stands in each of its rows, and across them unless it is a title."""
-    rows = [
-        [DateCell(cell) if type(cell) is date else cell_text(cell) for cell in row]
-        for row in sheet.to_python(skip_empty_area=False)
-    ]
+    rows = [list(map(_text, row)) for row in sheet.to_python(skip_empty_area=False)]
     for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
         if top < len(rows) and left < len(rows[top]):
             is_title = sum(map(bool, rows[top])) == 1 and right > left
             for row in () if is_title else rows[top : bottom + 1]:
                 row[left : right + 1] = [rows[top][left]] * len(row[left : right + 1])
     return rows
-
-
-def _inspect_xlsx(data: bytes) -> list[dict[tuple[int, int], str]]:
-    """Refuse a sheet too large to unpack. Gives the cells that would wrongly read as empty."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        require_within_limit(sum(member.file_size for member in archive.infolist()), "bytes")
-        flaws = {
-            name: _flaws(archive.read(name)) for name in archive.namelist() if "worksheets/" in name
-        }
-        if "xl/workbook.xml" not in archive.namelist():
-            return []
-        links = re.findall(
-            r"<(?:\w+:)?Relationship [^>]*>", archive.read("xl/_rels/workbook.xml.rels").decode()
-        )
-        targets = {_attribute(link, "Id"): Path(_attribute(link, "Target")).name for link in links}
-        sheets = re.findall(r"<(?:\w+:)?sheet [^>]*>", archive.read("xl/workbook.xml").decode())
-        return [
-            flaws.get(f"xl/worksheets/{targets.get(_attribute(sheet, ':id'))}", {})
-            for sheet in sheets
-        ]
-
-
-def _attribute(tag: str, name: str) -> str:
-    return match[1] if (match := re.search(rf'{name}="([^"]*)"', tag)) else ""
-
-
-def _flaws(xml: bytes) -> dict[tuple[int, int], str]:
-    filled = [cell for cell in _CELL.findall(xml) if not cell[2].endswith(b"/")]
-    rows = max((int(row) for _, row, _ in filled), default=0)
-    require_within_limit(
-        rows * max(map(_column_number, {cell[0] for cell in filled}), default=0), "cells"
-    )
-    causes = {
-        "has a formula error: mend it or empty it": [
-            cell for cell in filled if b't="e"' in cell[2]
-        ],
-        "has a formula with no saved value: open the workbook and save it": [
-            cell for cell in _UNSAVED.findall(xml) if b't="str"' not in cell[2]
-        ],
-    }
-    return {
-        (int(row), _column_number(column) - 1): f"cell {(column + row).decode()} {cause}"
-        for cause, cells in causes.items()
-        for column, row, _ in cells
-    }
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**power for power, letter in enumerate(letters[::-1]))

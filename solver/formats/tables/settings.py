@@ -1,0 +1,90 @@
+"""When time 0 is and what the numbers mean, from the options, the settings and the headers."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+from solver.errors import InputError, quoted
+from solver.formats.reading import Reading
+from solver.formats.tables.columns import Table
+from solver.formats.tables.plant import rows_in
+from solver.formats.tables.vocabulary import plain, unit_in
+from solver.model.clock import SECONDS_IN, Clock, new_clock
+
+_TIMES = (
+    *("duration", "time_per_piece", "setup", "time", "lag", "for"),
+    *("release", "due", "must_end_by", "earliest_start", "start", "end"),
+)
+_SETTINGS = {
+    "start": "start",
+    "startdate": "start",
+    "starttime": "start",
+    "unit": "unit",
+    "timeunit": "unit",
+}
+
+
+def set_clock(reading: Reading, settings: Sequence[Table], tables: Sequence[Table]) -> Clock:
+    """Give all `tables` their clock. The options of the `reading` win over the `settings`.
+
+    A unit in a header must agree with both, since a column with none could then be in either.
+    Only a mapping file lets a column have a unit of its own.
+    """
+    given = new_clock(reading.start, reading.unit)
+    stated = _with_settings(given, settings)
+    units = {stated.unit: "--unit" if given.unit else "the settings"} if stated.unit else {}
+    for table, index, own in _units_in_headers(tables):
+        place = f"{table.label}, row {table.header_row}, column {table.title(index)}"
+        if units and own not in units:
+            raise InputError(
+                f"{place}: another unit of time than in {units.popitem()[1]}; use one unit "
+                "throughout, or give this column's under `units` in a mapping file, which "
+                "`islands info --write-mapping FILE` drafts"
+            )
+        units.setdefault(own, place)
+    clock = Clock(stated.start, next(iter(units.keys() - {"weeks"}), None))
+    for table in tables:
+        table.clock, table.scales = clock, dict(_scales(table, clock))
+    return clock
+
+
+def _with_settings(given: Clock, settings: Sequence[Table]) -> Clock:
+    start, unit = given.start, given.unit
+    for table, row in rows_in(settings):
+        name, text = _SETTINGS.get(plain(table.cell(row, "name"))), table.cell(row, "value")
+        with table.blaming(row, "value"):
+            if not name:
+                table.note(
+                    f"ignored the setting {quoted(table.cell(row, 'name'))}; "
+                    "there are `start` and `unit`"
+                )
+            elif text and name == "start":
+                start = start or new_clock(table.date(text, "value") or text, None).start
+            elif text:
+                unit = unit or new_clock(None, text).unit
+    return Clock(start, unit)
+
+
+def time_columns(table: Table) -> list[int]:
+    """The columns of a `table` whose roles are lengths of time, or points in it."""
+    return [table.columns[role] for role in _TIMES if table.has(role)]
+
+
+def _units_in_headers(tables: Sequence[Table]) -> Iterator[tuple[Table, int, str]]:
+    for table in tables:
+        for index in time_columns(table):
+            if not table.stated_unit(index) and (unit := unit_in(table.headers[index])):
+                yield table, index, unit
+
+
+def _scales(table: Table, clock: Clock) -> Iterator[tuple[int, Fraction]]:
+    """The factor for each column with a stated unit. A time of day is no length of time."""
+    others = {index for index in table.columns.values() if index not in time_columns(table)}
+    for index in range(len(table.headers)):
+        if index not in others and (unit := table.stated_unit(index)):
+            if not clock.unit:
+                raise table.header_error(
+                    f"{table.title(index)} is in {unit}, but the shop has no unit to turn that "
+                    f'into: add a line such as unit = "{unit}" at the top of the mapping file'
+                )
+            if unit != clock.unit:
+                yield index, Fraction(SECONDS_IN[unit], clock.seconds_per_unit)
