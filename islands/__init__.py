@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from islands.api import resume, solve
     from islands.archipelago.progress import Progress
     from islands.errors import RunError
+    from islands.explaining.explain import explain
     from islands.instances import read_shop
     from islands.reporting.report import report
     from islands.results.check import check
@@ -38,6 +39,7 @@ __all__ = [
     "ShopBuilder",
     "Solutions",
     "check",
+    "explain",
     "export",
     "load_run",
     "read_shop",
@@ -52,6 +54,7 @@ _HOMES = {
     "solver.model.operation": ("Mode", "Operation"),
     "islands.archipelago.progress": ("Progress",),
     "islands.errors": ("RunError",),
+    "islands.explaining.explain": ("explain",),
     "islands.results.check": ("check",),
     "islands.results.export": ("export",),
     "islands.reporting.report": ("report",),

@@ -8,8 +8,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
 
-import numpy as np
-
 from islands.archipelago.launch import search
 from islands.archipelago.portfolio import (
     IslandChoice,
@@ -24,7 +22,7 @@ from islands.runs.folder import RunFolder
 from islands.runs.result import Result
 from islands.runs.saver import Saver
 from islands.runs.settings import Settings, to_seconds, whole
-from islands.runs.state import EARLIER_RUN, RunState, new_state
+from islands.runs.state import RunState, new_state, start_with
 from solver.algorithms.registry import BUILT_IN
 from solver.arrays import Ints
 from solver.errors import InputError
@@ -35,9 +33,6 @@ from solver.model.objectives import choose_objectives
 from solver.model.replanning.genes import following_genes
 from solver.model.schedule import default_front_size
 from solver.model.shop import Shop
-from solver.model.verify import point_of
-from solver.pareto.points import Solutions
-from solver.schedules import build_schedules, followable_genes
 
 log = logging.getLogger("islands")
 
@@ -59,7 +54,7 @@ def solve(
     front_size: int | None = None,
     checkpoint_every: float | str = 60.0,
     start_from: PlanSource | None = None,
-    solution: int | None = None,
+    solution: int | str | None = None,
     now: Moment | None = None,
     limits: Mapping[str, float] | None = None,
     progress: ProgressCallback | None = None,
@@ -87,7 +82,8 @@ def solve(
         front_size: The most points to keep. The default is 1,000, or fewer in a large shop.
         checkpoint_every: The time between two saves of the run folder.
         start_from: An earlier plan: a `Result`, a run folder, or an exported schedule.
-        solution: Which schedule of that run. The default is its knee.
+        solution: Which schedule of that run: a number, or a rule of `Result.pick`. The default is
+            that method's.
         now: A time or date. Only what is left then is planned, by the shop's progress and else by
             the earlier plan.
         limits: Hard upper limits on any objectives, as in `{"makespan": 205}`. If no schedule
@@ -135,7 +131,7 @@ def solve(
     state = new_state(shop, settings)
     if start_from is not None and draft.followed:
         front = _earlier_front(start_from, shop)
-        _start_with(following_genes(shop, draft.followed) if front is None else front, shop, state)
+        start_with(following_genes(shop, draft.followed) if front is None else front, shop, state)
     folder = None if out is None else RunFolder(Path(out))
     with folder.created(shop, plan, has_now=now is not None) if folder else nullcontext():
         return search(shop, state, entries, folder, address, progress)
@@ -217,11 +213,3 @@ def _earlier_front(source: PlanSource, shop: Shop) -> Ints | None:
     if path is None or path.is_file() or RunFolder(path).shop().fingerprint != shop.fingerprint:
         return None
     return RunFolder(path).latest_state().archive.take().genes
-
-
-def _start_with(genes: Ints, shop: Shop, state: RunState) -> None:
-    settings, genes = state.settings, followable_genes(shop, genes)
-    schedules = build_schedules(shop, genes)
-    points = np.array([point_of(shop, schedule, settings.objectives) for schedule in schedules])
-    change = state.archive.judge(points, settings.front_size)
-    state.archive = state.archive.apply(change, Solutions(points, genes), EARLIER_RUN)

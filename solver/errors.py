@@ -25,3 +25,10 @@ def listing(words: Iterable[str]) -> str:
     """Join the words as in "a, b and c"."""
     *others, last = words
     return f"{', '.join(others)} and {last}" if others else last
+
+
+def some_of(names: Iterable[str], most: int = 3) -> str:
+    """List the `names`. Of many it lists the first, at `most` so many, and counts the others."""
+    names = list(names) or [""]
+    more = len(names) - most
+    return listing(names if more <= 1 else [*names[:most], f"{more:,} more"])

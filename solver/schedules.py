@@ -6,8 +6,9 @@ from solver import jobshop
 from solver.arrays import Ints
 from solver.errors import InputError
 from solver.model.features import FLOW_SHOP, PLAIN_JOB_SHOP, lack_of_support
-from solver.model.schedule import RESOURCES, Schedule
+from solver.model.schedule import JOINS_BATCH, RESOURCES, Schedule, completed
 from solver.model.shop import Shop
+from solver.model.verify.queues import batch_leaders, options_of
 
 # NumPy times these shops, so that the driver need not compile anything for them.
 _TIMED_HERE = PLAIN_JOB_SHOP | FLOW_SHOP
@@ -47,6 +48,25 @@ def build_schedules(shop: Shop, genes: Ints) -> list[Schedule]:
         Schedule(*parts, nothing)  # type: ignore[call-arg]
         for parts in zip(*by_solution, strict=True)
     ]
+
+
+def genes_of(shop: Shop, schedule: Schedule) -> Ints:
+    """One row of genes with a `schedule`'s order and choices, which the `shop` must all have."""
+    leaders = batch_leaders(shop, schedule)
+    order = np.lexsort((leaders, schedule.end, schedule.start))
+    operations = schedule.operation[order]
+    if shop.is_flow_shop:
+        is_first = np.isin(operations, shop.job_start) & (schedule.sublot[order] == 0)
+        return shop.job_of[operations[is_first]][None]
+    entries = np.argsort(schedule.operation)
+    genes = completed(
+        shop, np.append(shop.chain_of[operations], options_of(shop, schedule)[0][entries])
+    )
+    if shop.is_rich:
+        blocks = genes.reshape(-1, shop.operations)
+        blocks[JOINS_BATCH, operations] = np.diff(leaders[order], prepend=-1) == 0
+        blocks[RESOURCES:] = schedule.resources[entries].T
+    return genes[None]
 
 
 def followable_genes(shop: Shop, genes: Ints) -> Ints:

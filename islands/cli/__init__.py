@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from islands import __version__
-from islands.cli import experiments, fetch, generate, instances, results, search
+from islands.cli import experiments, explain, fetch, generate, instances, results, search
 from islands.cli.output import NoticeHandler, fail
 from islands.errors import RunError
 from solver.errors import InputError
@@ -52,6 +52,6 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
 
 
-for module in (search, instances, fetch, generate, results, experiments):
+for module in (search, instances, fetch, generate, results, explain, experiments):
     for command in module.COMMANDS:
         main.add_command(command)

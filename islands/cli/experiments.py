@@ -7,7 +7,9 @@ from typing import Any
 import click
 
 from islands.cli import options
+from islands.cli.explain import print_what_if
 from islands.cli.output import print_table, say
+from islands.runs import STORED_INSTANCE
 from solver.errors import InputError
 
 _TUNING_EVALUATIONS = 50_000
@@ -62,12 +64,31 @@ def bench(
     say(f"Every run is in {out / 'results.parquet'}")
 
 
-@click.command(short_help="Compare the fronts of several runs.")
+@click.command(short_help="Compare fronts, or the plans of two differing shops.")
 @click.argument("paths", metavar="RUN...", nargs=-1, required=True, type=options.PATH)
 @click.option("--instance", help="Only this instance of the experiments.")
+@click.option(
+    "--what-if", is_flag=True, help="Set two runs' plans side by side, whatever their shops."
+)
 @options.as_json
-def compare(paths: tuple[Path, ...], instance: str | None, as_json: bool) -> None:
-    """Quality indicators and significance tests for runs, experiments and CSV files of points."""
+def compare(paths: tuple[Path, ...], instance: str | None, what_if: bool, as_json: bool) -> None:
+    """Quality indicators and significance tests for runs, experiments and CSV files of points.
+
+    Two runs of one plant with differing inputs are set side by side instead, with the orders that
+    gain and lose.
+    """
+    are_two_runs = len(paths) == 2 and all((path / STORED_INSTANCE).is_file() for path in paths)
+    if what_if and not are_two_runs:
+        raise InputError("--what-if takes two run folders: before the change, and after it")
+    if are_two_runs:
+        from islands.explaining.what_if import are_of_one_plant
+        from islands.runs.loading import load_run
+
+        before, after = map(load_run, paths)
+        differ = before.shop.fingerprint != after.shop.fingerprint
+        if what_if or (differ and are_of_one_plant(before.shop, after.shop)):
+            print_what_if(before, after, as_json)
+            return
     from islands.experiments import compare as comparing
 
     comparisons = comparing.compare(paths, instance)

@@ -114,11 +114,28 @@ def reading(command: Callable[..., None]) -> Any:
     return _READING(gathered)
 
 
+def _number_or_rule(context: click.Context, option: click.Parameter, text: str | None) -> Any:
+    if text is None or text in ("recommended", "knee"):
+        return text
+    try:
+        return int(text)
+    except ValueError:
+        raise InputError(
+            f"--solution takes a number, `recommended` or `knee`, not {text!r}"
+        ) from None
+
+
+def solution(what: str) -> Callable[[Any], Any]:
+    """The option that names a schedule of a run. Its help begins with `what`."""
+    text = f"{what}: a number, `knee` or `recommended` [recommended]."
+    return click.option("--solution", metavar="N", callback=_number_or_rule, help=text)
+
+
 replanning = together(
     click.option(
         "--start-from", type=PATH, metavar="PLAN", help="An earlier run, or an exported schedule."
     ),
-    click.option("--solution", type=int, help="Which schedule of that run [its knee]."),
+    solution("Which schedule of that run"),
     click.option("--now", metavar="TIME", help="Plan what is left at this time or date."),
 )
 limits = click.option(

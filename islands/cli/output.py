@@ -40,7 +40,7 @@ class NoticeHandler(logging.Handler):
 
 def print_table(rows: Sequence[Mapping[str, Any]]) -> None:
     """Columns set apart by spaces, never wrapped or cut, so that scripts can read them too."""
-    from islands.runs.text import cell_text
+    from islands.runs.text import aligned, cell_text
 
     if not rows:
         return
@@ -48,11 +48,8 @@ def print_table(rows: Sequence[Mapping[str, Any]]) -> None:
         list(rows[0]),
         *([printable(cell_text(value)) for value in row.values()] for row in rows),
     ]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    pads = [str.ljust if isinstance(value, str) else str.rjust for value in rows[0].values()]
-    for line in lines:
-        cells = (pad(cell, width) for pad, cell, width in zip(pads, line, widths, strict=True))
-        click.echo("  ".join(cells).rstrip())
+    numbers = [i for i, value in enumerate(rows[0].values()) if not isinstance(value, str)]
+    click.echo("\n".join(aligned(lines, numbers)))
 
 
 def gap_text(value: float, bound: float) -> str:

@@ -45,7 +45,7 @@ def check(instance: str, schedule: Path, reading: dict[str, Any], **replanning: 
     help="[by the file's ending]",
 )
 @click.option("--front", is_flag=True, help="Draw the whole front instead, as an .svg file.")
-@click.option("--solution", type=int, help="Pick by number.")
+@options.solution("Pick by name")
 @click.option("--best", metavar="OBJECTIVE", help="Pick the best in one objective.")
 @click.option("--weights", multiple=True, metavar="A=2,B=1", help="Pick by a weighted sum.")
 @click.option(
@@ -56,19 +56,22 @@ def export(
     out: Path | None,
     format: str | None,
     front: bool,
-    solution: int | None,
+    solution: int | str | None,
     best: str | None,
     weights: tuple[str, ...],
     limits: tuple[str, ...],
 ) -> None:
-    """Pick one schedule, by default the balanced knee, and write it."""
+    """Pick one schedule, by default the recommended one, and write it."""
     from islands.results import export as exporting
     from islands.runs.loading import load_run
+    from islands.runs.result import why_picked
     from islands.runs.text import cell_text
 
     result = load_run(run)
-    if solution is None:
+    is_default = not (solution or best or weights or limits)
+    if not isinstance(solution, int):
         solution = result.pick(
+            rule=solution,
             best=best,
             weights=options.named_numbers(weights, "--weights"),
             limits=options.named_numbers(limits, "--limit"),
@@ -89,18 +92,23 @@ def export(
     (row,) = (row for row in result.front.to_pylist() if row["solution"] == solution)
     values = ", ".join(f"{name} {cell_text(row[name])}" for name in result.objectives)
     remark(f"solution {solution}: {values}" + (f"; written to {out}" if out else ""))
+    if is_default:
+        remark(why_picked(result))
 
 
 @click.command(short_help="Write one HTML page to choose a schedule from.")
 @click.argument("run", type=options.PATH)
 @click.option("--out", type=options.PATH, help="[RUN/report.html]")
-def report(run: Path, out: Path | None) -> None:
+@click.option(
+    "--against", type=options.PATH, metavar="RUN", help="A run from before a change to the shop."
+)
+def report(run: Path, out: Path | None, against: Path | None) -> None:
     """Write one HTML page with the front and every schedule, which works offline."""
     from islands.reporting import report as reporting
     from islands.runs.loading import load_run
 
     out = out or run / "report.html"
-    reporting.report(load_run(run), out)
+    reporting.report(load_run(run), out, against=load_run(against) if against else None)
     say(f"Wrote {out}")
 
 

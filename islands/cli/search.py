@@ -100,6 +100,7 @@ def _print_result(result: "Result") -> None:
         _print_front(result)
         _print_bests(result)
         _print_islands(result)
+        _print_choice(result)
     if result.status == "optimal":
         say("The schedule is optimal: it meets the lower bound of every objective.")
     if result.shop.progress:
@@ -116,9 +117,12 @@ def _print_result(result: "Result") -> None:
 
 
 def _print_front(result: "Result") -> None:
+    import numpy as np
+
     from solver.pareto.thinning import spread_out
 
     rows = spread_out(result.points, _ROWS_ON_A_TERMINAL if sys.stdout.isatty() else sys.maxsize)
+    rows = np.union1d(rows, [result.pick() - 1])
     print_table(result.front.take(rows).to_pylist())
     if len(rows) < len(result.front):
         say(f"({len(rows)} of {len(result.front)} points; front.csv has them all)")
@@ -161,6 +165,22 @@ def _print_islands(result: "Result") -> None:
             for island in islands
         ]
     )
+    say()
+
+
+def _print_choice(result: "Result") -> None:
+    from islands.figures import plain_figures
+    from islands.results.schedule_tables import schedule_of
+    from islands.runs.result import why_picked
+    from islands.runs.text import aligned, cell_text
+
+    number = result.pick()
+    figures = plain_figures(result.shop, schedule_of(result, number))
+    row = result.front.slice(number - 1, 1).to_pylist()[0]
+    figures["Objectives"] = ", ".join(f"{n} {cell_text(row[n])}" for n in result.objectives)
+    say(why_picked(result))
+    for line in aligned([(f"{name}:", value) for name, value in figures.items()]):
+        say(f"  {line}")
     say()
 
 

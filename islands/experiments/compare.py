@@ -57,7 +57,9 @@ def _by_shared_instance(sources: list[list[Contender]]) -> dict[str, list[Conten
     shared = set.intersection(*({c.fingerprint for c in source} for source in sources))
     if not shared:
         what = "; ".join(f"{source[0].label} is of {source[0].instance}" for source in sources)
-        raise InputError(f"these are runs of different instances: {what}")
+        raise InputError(
+            f"these are runs of different instances: {what}. --what-if sets two side by side"
+        )
     names = {c.fingerprint: c.instance for c in sources[0] if c.fingerprint in shared}
     everyone = [c for source in _with_distinct_groups(sources) for c in source]
     return {name: [c for c in everyone if c.fingerprint == key] for key, name in names.items()}

@@ -9,10 +9,13 @@ from typing import Any
 import numpy as np
 from plotly.offline import get_plotlyjs
 
-from islands.overview import batch_numbers, closed_spans, closed_until, lateness, machine_order
+from islands.figures import plain_figures
+from islands.overview import batch_numbers, closed_spans, closed_until, machine_order
+from islands.reporting.reasons import choice_data, delay_data, what_if_data
 from islands.results.export import write_output
 from islands.results.notation import carried_over
 from islands.results.schedule_tables import to_schedules
+from islands.runs.choice import LATE_JOBS
 from islands.runs.result import Result
 from solver.arrays import Ints
 from solver.model.batching import Batching
@@ -38,22 +41,25 @@ _SCRIPTS = (
     "gantt",
     "tips",
     "details",
+    "reasons",
     "download",
     "main",
 )
 
 
-def report(result: Result, path: str | Path) -> None:
+def report(result: Result, path: str | Path, *, against: Result | None = None) -> None:
     """Write a page that shows the front, every schedule and the course of the search, offline.
 
     Args:
         result: The run to show.
         path: The HTML file to write.
+        against: A run from before a change to the shop, to set beside this one.
     """
+    data = _data(result) | {"whatIf": against and what_if_data(against, result)}
     parts = {
         "title": html.escape(result.shop.name),
         # With no "<" left in it, nothing in a name can close the script element.
-        "data": json.dumps(_data(result), separators=(",", ":")).replace("<", "\\u003c"),
+        "data": json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
         "plotly": get_plotlyjs(),
         "style": (_PAGE / "style.css").read_text("utf-8"),
         "script": "".join((_PAGE / f"{name}.js").read_text("utf-8") for name in _SCRIPTS),
@@ -71,8 +77,10 @@ def _data(result: Result) -> dict[str, Any]:
     history = result.history.filter(np.diff(result.history["seconds"].to_numpy(), prepend=-1) > 0)
     schedules = {n: own for n, (own, _) in to_schedules(shop, result.schedules).items()}
     front = result.front.to_pylist()
-    for row in front if shop.has_due_dates else ():
-        row["late_jobs"] = int((lateness(shop, schedules[row["solution"]]) > 0).sum())
+    for index, row in enumerate(front):
+        row["figures"] = plain_figures(shop, schedules[row["solution"]])
+        if shop.has_due_dates:
+            row[LATE_JOBS] = int(result._choice.figures[LATE_JOBS][index])
     last_end = max(int(schedule.end.max()) for schedule in schedules.values())
     horizon = max(int(1.3 * last_end), 1)
     closed, calendar_of = closed_spans(shop, horizon)
@@ -80,6 +88,8 @@ def _data(result: Result) -> dict[str, Any]:
         "name": shop.name,
         "run": result.info,
         "front": front,
+        "choice": choice_data(result),
+        "delays": delay_data(result, schedules),
         "history": history.select(["seconds", "front_size", *result.objectives]).to_pydict(),
         "ticksPerUnit": shop.ticks_per_unit,
         "unit": clock.unit,

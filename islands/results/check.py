@@ -49,7 +49,7 @@ def check(
     schedule: str | Path,
     *,
     start_from: PlanSource | None = None,
-    solution: int | None = None,
+    solution: int | str | None = None,
     now: Moment | None = None,
     limits: Mapping[str, float] | None = None,
     **options: Unpack[ReadOptions],
@@ -60,7 +60,7 @@ def check(
         instance: A `Shop`, or anything that `read_shop` reads.
         schedule: A run folder, or a CSV, xlsx, JSON or Parquet file.
         start_from: The earlier plan of a replanned schedule. A run folder knows its own.
-        solution: Which schedule of that earlier run. The default is its knee.
+        solution: Which schedule of that earlier run, as for `solve`.
         now: The time or date at which it was replanned.
         limits: Hard upper limits on objectives. A run folder knows its own.
         **options: The options of `read_shop`.

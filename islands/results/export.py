@@ -13,11 +13,11 @@ from islands.errors import RunError
 from islands.results.notation import AS_EXPORTED
 from islands.results.schedule_tables import schedule_of
 from islands.results.workbook import plan_tables, schedule_to_export
-from islands.runs.result import Result
+from islands.runs.result import Result, picked
 from islands.runs.storage import write_atomically
 from islands.runs.text import csv_text
 from solver.errors import InputError
-from solver.formats.tables.writing import write_workbook
+from solver.formats.tables.workbooks.writing import write_workbook
 
 FORMATS = ("csv", "json", "parquet", "xlsx", "svg")
 
@@ -26,7 +26,7 @@ def export(
     result: Result,
     path: str | Path,
     *,
-    solution: int | None = None,
+    solution: int | str | None = None,
     format: str | None = None,
     front: bool = False,
 ) -> None:
@@ -35,7 +35,7 @@ def export(
     Args:
         result: The run that holds the schedule.
         path: The file to write.
-        solution: The schedule's number. The default is the knee, as `Result.pick` gives it.
+        solution: The schedule's number, or a rule of `Result.pick`. The default is that method's.
         format: One of `csv`, `json`, `parquet`, `xlsx` and `svg`. The default is the path's ending.
         front: Whether to draw the whole front instead, with that schedule ringed.
     """
@@ -45,13 +45,14 @@ def export(
         raise InputError(f"{path}: the front is a picture, so end the name in .svg")
     if format not in FORMATS:
         raise InputError(f"{path}: end the name in .{', .'.join(FORMATS)}, or give --format")
-    number = result.pick() if solution is None else solution
+    number = picked(result, solution)
     table = schedule_to_export(result, number)
     if format == "parquet":
         write_output(result, path, partial(pq.write_table, table))
     elif format == "xlsx":
+        tables, by_day = plan_tables(result, number)
         write_output(
-            result, path, partial(write_workbook, plan_tables(result, number), hidden=AS_EXPORTED)
+            result, path, partial(write_workbook, tables, hidden=AS_EXPORTED, paged=by_day)
         )
     else:
         text = (

@@ -12,7 +12,7 @@ from islands.results.schedule_files import read_schedules
 from islands.results.schedule_tables import schedule_of
 from islands.runs.folder import RunFolder
 from islands.runs.loading import load_run
-from islands.runs.result import Result
+from islands.runs.result import Result, picked
 from solver.errors import InputError
 from solver.formats.reading import Reading
 from solver.model.clock import Moment
@@ -30,7 +30,10 @@ PlanSource: TypeAlias = str | Path | Result
 
 
 def read_plan(
-    source: PlanSource | None, shop: Shop, solution: int | None = None, encoding: str | None = None
+    source: PlanSource | None,
+    shop: Shop,
+    solution: int | str | None = None,
+    encoding: str | None = None,
 ) -> Plan:
     """Read a plan from its `source`, in the time of today's `shop`.
 
@@ -99,11 +102,13 @@ def replanned_as(draft: Draft, run: Result) -> Draft:
     return _as_in_format_2(draft, run) if old.has_plan else draft
 
 
-def _plan_of(run: Result, solution: int | None, shop: Shop) -> Plan:
+def _plan_of(run: Result, solution: int | str | None, shop: Shop) -> Plan:
     old, name = run.shop, str(run.path or "the earlier run")
-    number = run.pick() if solution is None else solution
+    number = picked(run, solution)
     schedule = schedule_of(run, number)
-    log.info("%s: starting from solution %d%s", name, number, ", its knee" * (solution is None))
+    rule = solution if isinstance(solution, str) else run._rule * (solution is None)
+    told = {"knee": ", its knee", "recommended": ", the recommended one"}.get(rule, "")
+    log.info("%s: starting from solution %d%s", name, number, told)
     both_have_units, has_dates = old.clock.unit and shop.clock.unit, shop.clock.has_dates
     scale = old.clock.seconds_per_unit / shop.clock.seconds_per_unit if both_have_units else 1
     offset = float(shop.clock.time_of(old.clock.start, "")) if old.clock.start and has_dates else 0

@@ -40,7 +40,10 @@ _LAYOUT = layout(
     f"resources family batch status quantity_done {CARRIED_OVER}",
     "job operation machine",
 )
-_DERIVED = ("work", "setupbefore", "jobdue", "size", "batchsize", "batchcapacity", "amount")
+_DERIVED = (
+    *("work", "setupbefore", "jobdue", "size", "batchsize", "batchcapacity", "amount"),
+    *("day", "product", "quantity", "changeover", "comesfrom", "goesto"),
+)
 _LOOSE = 1e-6  # of a unit; timestamps are rounded
 
 
@@ -72,7 +75,8 @@ def read_schedules(path: Path, shop: Shop, reading: Reading) -> ScheduleFile:
             "its numbers count from another start or in another unit, so its dates are taken"
         )
     rows = _versioned_rows(table, converted)
-    _add_work_lists(rows, [own for own in others if own.name != AS_EXPORTED], shop, reading)
+    lists = [own for own in others if own.name != AS_EXPORTED]
+    _add_work_lists(rows, lists, shop, reading, has_original=bool(originals))
     agreed = Counter(
         getattr(row, name)
         for row, versions in rows
@@ -223,7 +227,12 @@ def _fields(table: Table, row: Row) -> dict[str, Any]:
 
 
 def _add_work_lists(
-    rows: list[tuple[PlanRow, list[Version]]], sheets: list[Sheet], shop: Shop, reading: Reading
+    rows: list[tuple[PlanRow, list[Version]]],
+    sheets: list[Sheet],
+    shop: Shop,
+    reading: Reading,
+    *,
+    has_original: bool,
 ) -> None:
     """Add what the `sheets` of single machines and resources say to the versions of the `rows`."""
     versions = {_key(row): own for row, own in rows} | {
@@ -235,10 +244,17 @@ def _add_work_lists(
     for sheet in sheets:
         table = Table(sheet, _LAYOUT, reading)
         table.clock = shop.clock
+        if is_by_day := table.headers[:2] == ["day", "machine"] and table.has("step"):
+            table.columns["operation"] = table.columns["step"]
         if not table.has("job", "operation", "start", "end"):
+            continue
+        if is_by_day and not has_original:
+            # It would be outvoted by the other sheets, and so be taken for the edit.
+            table.note(f"not read, since the sheet {AS_EXPORTED} is gone. Edit the others")
             continue
         # A resource's list names the machine, and ends where the resource is released.
         is_for_machine = table.columns.get("machine", 0) == 0 and table.headers[0] != "resource"
+        is_for_machine |= is_by_day
         machine = machines.get(sheet.name) if not table.has("machine") else None
         _mention_other_columns(table)
         times = _times(table)[0]

@@ -6,7 +6,14 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from islands.overview import batch_numbers, lateness, machine_order
+from islands.figures import plain_figures
+from islands.overview import batch_numbers, lateness, machine_order, title_of
+from islands.results.dispatch_list import (
+    changeover_column,
+    product_columns,
+    route_columns,
+    working_days,
+)
 from islands.results.notation import (
     AS_EXPORTED,
     CARRIED_OVER,
@@ -18,7 +25,7 @@ from islands.results.schedule_tables import schedule_of
 from islands.runs.result import Result
 from solver.arrays import Ints
 from solver.formats.tables.lists import list_text
-from solver.formats.tables.writing import Rows, Tables
+from solver.formats.tables.workbooks.writing import Rows, Tables
 from solver.model.limits import NO_TIME
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
@@ -37,8 +44,11 @@ def schedule_to_export(result: Result, solution: int) -> pa.Table:
     return rows.append_column(CARRIED_OVER, [carried_over(result.shop, len(rows))])
 
 
-def plan_tables(result: Result, solution: int) -> Tables:
-    """The sheets for one `solution` of a `result`. `check` and `--start-from` read them again."""
+def plan_tables(result: Result, solution: int) -> tuple[Tables, str]:
+    """The sheets for one `solution` of a `result`, and the name of the one that goes by day.
+
+    `check` and `--start-from` read them again.
+    """
     shop, schedule, rows = (
         result.shop,
         schedule_of(result, solution),
@@ -62,7 +72,44 @@ def plan_tables(result: Result, solution: int) -> Tables:
         lines = ((name, *row) for name, own in lists.items() for row in own[1:])
         title = "work lists" if kind == "machine" else "resource lists"
         tables[sheet_name(title, tables)] = [(kind, *header), *lines]
-    return tables | {AS_EXPORTED: tables["schedule"]}
+    # These get their names last, since a machine's sheet is known by its name.
+    by_day, summary = (sheet_name(name, tables) for name in ("by day", "summary"))
+    first = {name: tables[name] for name in ("schedule", "jobs")}
+    first |= {by_day: _by_day(shop, schedule)} if shop.clock.has_dates else {}
+    first[summary] = _summary(result, solution, schedule)
+    return first | tables | {AS_EXPORTED: tables["schedule"]}, by_day
+
+
+def _summary(result: Result, solution: int, schedule: Schedule) -> Rows:
+    (row,) = (row for row in result.front.to_pylist() if row["solution"] == solution)
+    return [
+        ("Plan", f"{result.shop.name}, schedule {solution}"),
+        *plain_figures(result.shop, schedule).items(),
+        *((title_of(name), row[name]) for name in result.objectives),
+    ]
+
+
+def _by_day(shop: Shop, schedule: Schedule) -> Rows:
+    """Work that goes on over several days stands under each of them."""
+    entries, days = working_days(shop, schedule, np.argsort(machine_order(shop)))
+    operation = schedule.operation
+    columns: dict[str, Any] = {
+        "machine": [shop.machine_names[own] for own in schedule.machine],
+        "start": _moments(shop, schedule.start),
+        "end": _moments(shop, schedule.end),
+        "job": [shop.job_names[job] for job in shop.job_of[operation]],
+        "step": list(map(shop.step_label, operation)),
+        **({"sublot": (schedule.sublot + 1).tolist()} if shop.tasks > shop.operations else {}),
+        **product_columns(shop, operation),
+        **({"changeover": changeover_column(shop, schedule)} if shop.has_setups else {}),
+    }
+    if resources := shop.resources:
+        columns["resources"] = [list_text(resources.names_of(own)) for own in schedule.resources]
+    if (batches := batch_numbers(shop, schedule)).any():
+        columns["batch"] = [own or None for own in batches.tolist()]
+    header, *rows = _rows(columns | route_columns(shop, schedule) | _statuses(shop, operation))
+    listed = zip(days.tolist(), entries.tolist(), strict=True)
+    return [("day", *header), *((day, *rows[entry]) for day, entry in listed)]
 
 
 def _steps(shop: Shop, operations: Ints) -> dict[str, Any]:
@@ -198,4 +245,7 @@ def _work(shop: Shop, schedule: Schedule) -> Rows:
         columns["resources"] = [list_text(resources.names_of(own)) for own in schedule.resources]
     if shop.has_due_dates:
         columns["job due"] = _moments(shop, shop.due[job])
-    return _rows(columns | _statuses(shop, schedule.operation))
+    columns |= product_columns(shop, schedule.operation)
+    if shop.has_setups:
+        columns["changeover"] = changeover_column(shop, schedule)
+    return _rows(columns | route_columns(shop, schedule) | _statuses(shop, schedule.operation))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,8 @@ import pyarrow as pa
 
 from islands.drawing.front import front_picture, short_list
 from islands.errors import SignalInterrupt
-from solver.arrays import Floats
+from islands.runs.choice import RULES, Choice
+from solver.arrays import Flags, Floats
 from solver.errors import InputError, suggestion
 from solver.model.shop import Shop
 from solver.model.units import number_text
@@ -46,7 +48,7 @@ class Result:
         heading = f"<p><b>{escape(shop.name)}</b>: {escape(shop.summary)}. {escape(summary)}.</p>"
         if not len(front):
             return heading
-        picks = {"balanced (ringed)": self.pick()}
+        picks = {f"{self._rule} (ringed)": self.pick()}
         picks |= {f"least {name}": self.pick(best=name) for name in objectives}
         picture = front_picture(front, objectives, self.pick())
         return heading + short_list(front, objectives, picks) + picture
@@ -95,9 +97,9 @@ class Result:
         best: str | None = None,
         weights: Mapping[str, float] | None = None,
         limits: Mapping[str, float] | None = None,
+        rule: str | None = None,
     ) -> int:
-        """Give the number of one solution. By default it is the knee, which is nearest to the
-        ideal.
+        """Give the number of one solution, by default the recommended one.
 
         Weights and distances apply to objectives scaled from 0 to 1 over the whole front.
 
@@ -105,12 +107,21 @@ class Result:
             best: An objective, to pick the solution that is least in it.
             weights: A weight for some objectives, to pick the least weighted sum instead.
             limits: An upper limit for some objectives, which the solution must meet.
+            rule: `recommended`, or `knee` for the point that is nearest to the ideal. A run that
+                began in format 1 or 2 takes its knee by default.
         """
         points = self.points
         if not len(points):
             raise InputError("the run has no schedule yet: give it time with `islands resume`")
         if best and weights:
             raise InputError("pick by the best in one objective or by weights, not both")
+        if rule not in (None, *RULES):
+            raise InputError(f"unknown rule {rule!r}: choose from {', '.join(RULES)}")
+        if rule and (best or weights):
+            raise InputError(f"the {rule} goes with neither the best in one objective nor weights")
+        allowed = self._within(limits or {})
+        if not best and not weights and (rule or self._rule) == "recommended":
+            return self.front["solution"][self._choice.recommended(allowed)].as_py()
         scaled = (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-300)
         distance = np.square(scaled).sum(axis=1)
         factors = np.zeros(len(self.objectives))
@@ -118,8 +129,21 @@ class Result:
             factors[self._column(name)] = weight
         if weights and not (np.isfinite(factors).all() and factors.min() >= 0 < factors.max()):
             raise InputError("weights must not be negative, and at least one must be above zero")
+        row = np.lexsort((distance, scaled @ factors, ~allowed))[0]
+        return self.front["solution"][row].as_py()
+
+    @property
+    def _rule(self) -> str:
+        return "recommended" if "recommended" in self.info else "knee"
+
+    @cached_property
+    def _choice(self) -> Choice:
+        return Choice(self.shop, self.objectives, self.front, self.schedules)
+
+    def _within(self, limits: Mapping[str, float]) -> Flags:
+        points = self.points
         allowed = np.ones(len(points), bool)
-        for name, limit in (limits or {}).items():
+        for name, limit in limits.items():
             values = points[allowed, self._column(name)]
             if not values.min() <= limit:
                 others = "" if allowed.all() else " within the other limits"
@@ -128,8 +152,7 @@ class Result:
                     f"the least is {number_text(values.min())}"
                 )
             allowed &= points[:, self._column(name)] <= limit
-        row = np.lexsort((distance, scaled @ factors, ~allowed))[0]
-        return self.front["solution"][row].as_py()
+        return allowed
 
     def _column(self, name: str) -> int:
         if name not in self.objectives:
@@ -138,6 +161,23 @@ class Result:
                 f"it has {', '.join(self.objectives)}"
             )
         return self.objectives.index(name)
+
+
+def picked(result: Result, solution: int | str | None) -> int:
+    """The number of a `result`'s `solution`, which is given by number, by rule or not at all."""
+    if solution is None or isinstance(solution, str):
+        return result.pick(rule=solution)
+    return solution
+
+
+def why_picked(result: Result) -> str:
+    """One line that says which schedule of a `result` is its default, and why."""
+    if result._rule == "recommended":
+        return f"Recommended: schedule {result.pick()}. {result._choice.reason()}"
+    return (
+        f"The default is schedule {result.pick()}, the knee, as it was when this run began. "
+        f"A new run would recommend schedule {result.pick(rule='recommended')}."
+    )
 
 
 class Interrupted(SignalInterrupt):

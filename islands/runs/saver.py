@@ -41,9 +41,11 @@ class Saver:
             self._verified = state.archive.newest, *front_and_schedules(self.shop, state)
         _, front, schedules = self._verified
         history, info = history_table(self.shop, state), run_info(self.shop, state, self.bounds)
-        return Result(
-            self.shop, front, schedules, history, info, self.folder.path if self.folder else None
-        )
+        path = self.folder.path if self.folder else None
+        result = Result(self.shop, front, schedules, history, info, path)
+        if not state.picks_the_knee:
+            info["recommended"] = result.pick(rule="recommended") if len(front) else None
+        return result
 
     def checkpoint(self, state: RunState) -> bool:
         """Begin a save unless one is under way. A failed one is reported; the run goes on."""

@@ -12,9 +12,11 @@ from solver.algorithms.state import Snapshot, Stateful, prefixed, within
 from solver.arrays import Ints, NamedArrays
 from solver.model.schedule import gene_count
 from solver.model.shop import Shop
+from solver.model.verify import point_of
 from solver.pareto.archive import Archive, archive_of
 from solver.pareto.points import Solutions, no_solutions
 from solver.pareto.thinning import spread_out
+from solver.schedules import build_schedules, followable_genes
 
 EARLIER_RUN = -1  # the finder of solutions that a run was started from
 _FRESH_START = 50  # solutions
@@ -62,6 +64,7 @@ class RunState:
     saving_seconds: float = 0.0
     next_turn: int = 0  # in a reproducible run, the island whose turn counts next
     fruitfulness: float = 0.0  # the recent share of turns that improved the front
+    picks_the_knee: bool = False  # as a run did that began in format 1 or 2
 
     @property
     def evaluations(self) -> int:
@@ -153,6 +156,15 @@ def new_state(shop: Shop, settings: Settings) -> RunState:
     count = len(settings.objectives)
     archive = archive_of(no_solutions(count, gene_count(shop)), EARLIER_RUN)
     return RunState(settings, archive, History(count))
+
+
+def start_with(genes: Ints, shop: Shop, state: RunState) -> None:
+    """Put the solutions with these `genes` on the front of a new `state` of the `shop`."""
+    settings, genes = state.settings, followable_genes(shop, genes)
+    schedules = build_schedules(shop, genes)
+    points = np.array([point_of(shop, schedule, settings.objectives) for schedule in schedules])
+    change = state.archive.judge(points, settings.front_size)
+    state.archive = state.archive.apply(change, Solutions(points, genes), EARLIER_RUN)
 
 
 def unflatten(values: dict[str, Any], arrays: NamedArrays) -> RunState:

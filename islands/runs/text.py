@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+from collections.abc import Container, Sequence
 
 import pyarrow as pa
 
@@ -17,6 +18,18 @@ def cell_text(value: object) -> str:
     if isinstance(value, float) and math.isfinite(value):
         return number_text(value)
     return "" if value is None else str(value)
+
+
+def aligned(rows: Sequence[Sequence[str]], right: Container[int] = ()) -> list[str]:
+    """The `rows` as lines, in columns that spaces set apart. Some are flush `right`."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    pads = [str.rjust if index in right else str.ljust for index in range(len(widths))]
+    return [
+        "  ".join(
+            pad(cell, width) for pad, cell, width in zip(pads, row, widths, strict=True)
+        ).rstrip()
+        for row in rows
+    ]
 
 
 def csv_text(table: pa.Table) -> str:

@@ -130,7 +130,7 @@ def longest_paths(shop: Shop) -> tuple[Ints, Ints]:
     tails, is_fixed = [0] * shop.operations, plant.is_fixed.tolist()
     befores, afters, lags = shop.arcs
     # Where steps may overlap, only their starts and their ends are sure to be in order.
-    first_lot, last_lot = _least_lots(shop)
+    first_lot, last_lot = least_lots(shop)
     leads = lags + np.where(shop.may_overlap, first_lot, span[befores])
     trails = lags + np.where(shop.may_overlap, last_lot, span[afters])
     arcs = np.column_stack([befores, afters, leads, trails])[shop.arc_order].tolist()
@@ -142,8 +142,8 @@ def longest_paths(shop: Shop) -> tuple[Ints, Ints]:
     return np.array(heads), np.array(tails)
 
 
-def _least_lots(shop: Shop) -> tuple[Int, Int]:
-    """For each arc, the least work on one lot in the step before it and in the step after it."""
+def least_lots(shop: Shop) -> tuple[Int, Int]:
+    """For each arc of a `shop`, the least work on one lot in the steps before and after it."""
     if not (plant := shop.plant) or (share := plant.transfer_share) is None:
         return 0, 0
     runs = shop.option_duration - plant.setups_of(np.arange(len(shop.option_machine)))

@@ -81,8 +81,8 @@ class Calendar(Caching):
         """The open time from 0 to each of the times; negative before 0."""
         on_shift = self._on_shift_until(times)
         closed = self._on_shift_until(self.downtime)
-        regular = on_shift - _covered(closed, on_shift) + _covered(closed, 0)
-        return regular + _covered(self.overtime, times) - _covered(self.overtime, 0)
+        regular = on_shift - covered(closed, on_shift) + covered(closed, 0)
+        return regular + covered(self.overtime, times) - covered(self.overtime, 0)
 
     def clock_at(self, open_times: Ints) -> Ints:
         """When work goes on after each of the `open_times`; UNLIMITED if it never does."""
@@ -93,7 +93,7 @@ class Calendar(Caching):
             np.append(0, np.diff(self.overtime).cumsum()),
         )
         begun = np.searchsorted(opened[:, 0], open_times, side="right")
-        regular = self._regular_clock_at(open_times - extra[begun] + _covered(self.overtime, 0))
+        regular = self._regular_clock_at(open_times - extra[begun] + covered(self.overtime, 0))
         left = opened[begun - 1, 1] - open_times
         return np.where((begun > 0) & (left > 0), self.overtime[begun - 1, 1] - left, regular)
 
@@ -101,7 +101,7 @@ class Calendar(Caching):
         if self.week and not self.weekly_work:
             return np.full_like(open_times, UNLIMITED)
         closed = self._on_shift_until(self.downtime)
-        lost, kept = np.append(0, np.diff(closed).cumsum()), open_times - _covered(closed, 0)
+        lost, kept = np.append(0, np.diff(closed).cumsum()), open_times - covered(closed, 0)
         on_shift = kept + lost[np.searchsorted(closed[:, 0] - lost[:-1], kept, side="right")]
         if not self.week:
             return on_shift
@@ -136,7 +136,7 @@ class Calendar(Caching):
         if not self.week:
             return np.asarray(times)
         weeks, rest = np.divmod(times, self.week)
-        return weeks * self.weekly_work + _covered(self.shifts, rest)
+        return weeks * self.weekly_work + covered(self.shifts, rest)
 
 
 ALWAYS_OPEN = Calendar(0, merged([]), merged([]))
@@ -154,8 +154,8 @@ def end_of_work(machines: Mapping[Calendar, int], start: int, work: int) -> int:
     return start + bisect_left(range(start, start + reach), wanted, key=open_until)
 
 
-def _covered(spans: Ints, times: Int) -> Ints:
-    """How much of the spans lies before each of the times."""
+def covered(spans: Ints, times: Int) -> Ints:
+    """How much of the `spans`, which are in order and apart, lies before each of the `times`."""
     if not len(spans):
         return np.zeros_like(times)
     lengths = spans[:, 1] - spans[:, 0]

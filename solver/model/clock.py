@@ -71,6 +71,30 @@ class Clock:
         milliseconds = np.round(ticks * (1000 * unit / ticks_per_unit)).astype("timedelta64[ms]")
         return np.datetime64(start, "ms") + milliseconds
 
+    def moment_words(self, units: float) -> str:
+        """A point in time, so many `units` from the start, as `Fri 9 May 2031 14:20`."""
+        if not self.start or not self.unit:
+            return _figure(units)
+        try:
+            when = self.start + timedelta(seconds=round(units * self.seconds_per_unit))
+        except OverflowError:
+            return f"{_figure(units)} {self.unit} from the start"
+        return f"{when:%a} {when.day} {when:%b %Y %H:%M}"
+
+    def span_words(self, units: float, *, in_hours: bool = False) -> str:
+        """A length of so many `units`, as `2 d 4 h`. Work, which knows no days, is `in_hours`."""
+        if not self.unit:
+            return _figure(units)
+        seconds = units * self.seconds_per_unit
+        if seconds < SECONDS_IN["minutes"]:
+            return f"{_figure(round(seconds, 3))} s" if seconds else "0 h"
+        hours, minutes = divmod(round(seconds / 60), 60)
+        if hours >= 24:
+            hours, minutes = round(seconds / 3600), 0
+        days, hours = (0, hours) if in_hours else divmod(hours, 24)
+        parts = ((days, "d"), (hours, "h"), (minutes, "min"))
+        return " ".join(f"{count:,} {unit}" for count, unit in parts if count)
+
 
 def new_clock(start: str | date | None, unit: str | None) -> Clock:
     when = parse_date(start, None, compact=True) if isinstance(start, str) else start
@@ -88,6 +112,10 @@ def new_clock(start: str | date | None, unit: str | None) -> Clock:
 
 def in_units(seconds: int, unit: int) -> Exact:
     return Fraction(seconds, unit) if seconds % unit else seconds // unit
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.6f}".rstrip("0").rstrip(".")
 
 
 def _on_the_wall(when: datetime, what: str) -> datetime:

@@ -69,6 +69,8 @@ def draft_of(
         must_end_by=deadlines if (deadlines != NO_TIME).any() else None,
         step_labels=tuple(chain.from_iterable(job.labels for job in jobs)),
         family_labels=tuple(families),
+        products=_products(jobs),
+        quantities=_quantities(jobs),
         setup_families=tuple(numbers),
     )
 
@@ -85,6 +87,21 @@ def draft_of(
         setups_with=setups_with if setups.spare else None,
     )
     return replace(draft, floor=floor)
+
+
+def _products(jobs: list[Job]) -> tuple[str, ...]:
+    if all(job.product is None for job in jobs):
+        return ()
+    return tuple(chain.from_iterable([job.product or ""] * len(job.route) for job in jobs))
+
+
+def _quantities(jobs: list[Job]) -> tuple[float, ...]:
+    pieces = [
+        job.details[place].pieces if place in job.details else job.quantity
+        for job in jobs
+        for place in range(len(job.route))
+    ]
+    return tuple(map(float, pieces)) if set(pieces) != {1} else ()
 
 
 def _check_size(jobs: list[Job], machines: int, options: int) -> None:

@@ -158,14 +158,14 @@ class Plant(Caching):
             return np.zeros(np.shape(machines), bool)
         return self.batching.capacity[machines] > 0
 
-    def with_options(self, is_kept: Flags) -> "Plant":
-        """The same plant, for a shop that has only the options of which `is_kept` says so."""
+    def with_options(self, kept: Flags | Ints) -> "Plant":
+        """The same plant, for a shop whose options are the `kept` ones of its own."""
         resources = self.resources
         return replace(
             self,
-            resources=resources and replace(resources, needs_of=resources.needs_of[is_kept]),
-            setup=None if self.setup is None else self.setup[is_kept],
-            overrun=None if self.overrun is None else self.overrun[is_kept],
+            resources=resources and replace(resources, needs_of=resources.needs_of[kept]),
+            setup=None if self.setup is None else self.setup[kept],
+            overrun=None if self.overrun is None else self.overrun[kept],
         )
 
     def scaled(self, factor: int) -> "Plant":

@@ -103,6 +103,8 @@ class Shop(Caching):
     # By operation. Shops of formats 1 and 2 have none of these.
     step_labels: tuple[str, ...] = field(default=(), compare=False)
     family_labels: tuple[str, ...] = field(default=(), compare=False)
+    products: tuple[str, ...] = field(default=(), compare=False)  # if any job has one
+    quantities: tuple[float, ...] = field(default=(), compare=False)  # if any is not 1
     step_numbers: Ints | None = field(default=None, compare=False)  # once some steps have left
     setup_families: tuple[str, ...] = field(default=(), compare=False)  # the names of 1, 2, 3
 

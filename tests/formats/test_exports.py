@@ -62,7 +62,8 @@ def test_one_machine_has_its_due_dates():
 
 
 @pytest.mark.parametrize(
-    ("name", "answer"), [("lookup-sheet.xlsx", (3, 5, 125, 80)), ("choice-no-step", (5, 5, 130, 50))]
+    ("name", "answer"),
+    [("lookup-sheet.xlsx", (3, 5, 125, 80)), ("choice-no-step", (5, 5, 130, 50))],
 )
 def test_a_refusal_leads_to_the_right_answer(name, answer):
     assert working_remedy(CASES / name, lambda shop: figures(shop) == answer)
@@ -119,10 +120,19 @@ CODED = "job,{},machine,duration\nA,{b},Saw,4\nA,{a},Mill,6\nB,{b},Saw,7\nB,{c},
         (CODED.format("Operation ID", a=4102, b=4711, c=4803), "Saw Mill"),
         (CODED.format("Sequence", a=4102, b=4711, c=4803), "Mill Saw"),
         (CODED.format("operation", a=10, b=15, c=40), "Mill Saw"),
-        ("job,task,Folge,machine,time\nA,mill,2,Mill,6\nB,saw,1,Saw,3\nA,saw,1,Saw,4\n", "Saw Mill"),
-        ("job,Pos,machine,time\nA,1,Saw,4\nA,1,Axe,5\nA,2,Mill,6\nB,1,Saw,3\nB,2,Axe,1\n", "Axe/Saw Mill"),
+        (
+            "job,task,Folge,machine,time\nA,mill,2,Mill,6\nB,saw,1,Saw,3\nA,saw,1,Saw,4\n",
+            "Saw Mill",
+        ),
+        (
+            "job,Pos,machine,time\nA,1,Saw,4\nA,1,Axe,5\nA,2,Mill,6\nB,1,Saw,3\nB,2,Axe,1\n",
+            "Axe/Saw Mill",
+        ),
         ("job,step,Alt,machine,time\nA,1,1,Saw,4\nA,1,2,Axe,5\nA,2,1,Mill,6\n", "Axe/Saw Mill"),
-        ("job,step,machine,time,Use\nA,1,Saw,4,first\nA,1,Axe,5,spare\nA,2,Axe,6,first\n", "Axe/Saw Axe"),
+        (
+            "job,step,machine,time,Use\nA,1,Saw,4,first\nA,1,Axe,5,spare\nA,2,Axe,6,first\n",
+            "Axe/Saw Axe",
+        ),
         ("job,machine,time\nA,M1,4\nA,M2,5\nB,M1,6\nB,M2,3\n", "M1 M2"),
         ("job,Prep,Cure,Pack\nA,4,400,5\nB,6,380,3\n", "Prep Cure Pack"),
     ],
@@ -148,7 +158,7 @@ def test_the_evidence_decides(content, expected):
     ],
 )
 def test_where_two_readings_remain_each_has_its_option(content, readings):
-    with pytest.raises(InputError, match="If .*, give .*If .*, give "):
+    with pytest.raises(InputError, match=r"If .*, give .*If .*, give "):
         read(content)
     for own in readings:
         assert working_remedy("shop.csv", lambda shop, own=own: routes(shop)["A"] == own)
@@ -260,4 +270,6 @@ def test_info_shows_an_order_and_all_that_was_decided():
         "machines": [{"machine": "M2", "duration": 3, "needs": []}],
         "waits_for": [{"job": "A", "step": "1", "lag": 0}],
     }
-    assert "did you mean 'MO-2'" in command("info", CASES / "same-sequence.csv", "--job", "mo2").stderr
+    assert (
+        "did you mean 'MO-2'" in command("info", CASES / "same-sequence.csv", "--job", "mo2").stderr
+    )

@@ -202,7 +202,7 @@ def test_lists_of_machines(cell, duration, options):
         ("job,operation,kone,kesto\nA,1,saha,4\n", "--format wide"),
         (
             "job,operation,M1,M2,Yield\nA,1,4,-,90\nA,2,-,5,95\n",
-            "'Yield' may be a machine or something else",
+            "under 'Yield' are unlike the durations",
         ),
         (HEADER + "A,1,Saw/Drill,4\nA,2,Saw,4\n", "one machine or 2"),
         (HEADER + "A,1,M1+M2,4\nA,2,M1,4\nA,3,M2,4\n", "several machines at once"),

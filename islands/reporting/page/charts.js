@@ -59,8 +59,9 @@ function parallelCoordinates(rows, chosen) {
 }
 
 function drawFront(axes) {
-  const [traces, more] = (objectives.length > 3 ? parallelCoordinates : scatter)(view.allowed, view.chosen, axes);
-  const uirevision = [...axes, view.allowed.length].join();
+  const rows = inView();
+  const [traces, more] = (objectives.length > 3 ? parallelCoordinates : scatter)(rows, view.chosen, axes);
+  const uirevision = [...axes, rows.length].join();
   return Plotly.react("front", traces, layout({ showlegend: false, hovermode: "closest", uirevision, ...more }), CONFIG);
 }
 

@@ -7,6 +7,19 @@ const fromIdeal = (row) => objectives.reduce((sum, name) => sum + scaled(row, na
 const leastBy = (rows, value) => rows.reduce((best, row) => (value(row) < value(best) ? row : best));
 const apart = (one, other) => largest(measures.map((name) => Math.abs(scaled(one, name) - scaled(other, name))));
 
+// As `Result.pick` has it.
+function starOf(rows) {
+  if (data.choice.rule === "knee") return leastBy(rows, fromIdeal);
+  const most = data.choice.mostAboveLeast * smallest(column("punctuality", rows));
+  return leastBy(rows.filter((row) => row.punctuality <= most), (row) => row.score);
+}
+
+// Far ends of the front would squeeze the rest into a corner, so they are shown on request.
+function inView() {
+  const useful = view.allowed.filter((row) => row.isUseful || row === view.star || row === view.chosen);
+  return byId("far").checked || !view.allowed.some((row) => row.isUseful) ? view.allowed : useful;
+}
+
 function drawLimits() {
   for (const name of measures) {
     const values = [...new Set(column(name))].sort((a, b) => a - b);
@@ -30,7 +43,12 @@ function drawLimits() {
 function narrow() {
   view.allowed = data.front.filter((row) => measures.every((name) => row[name] <= (limits[name] ?? Infinity)));
   const [allowed, wasStar] = [new Set(view.allowed), view.chosen === view.star];
-  view.star = allowed.size ? leastBy(view.allowed, fromIdeal) : null;
+  view.star = allowed.size ? starOf(view.allowed) : null;
+  const far = view.allowed.filter((row) => !row.isUseful).length;
+  byId("far-label").hidden = !far || far === allowed.size;
+  byId("far-label").lastChild.textContent = `Show ${counted(far, "far end")} too`;
+  byId("why").textContent = !view.star ? "" : view.star.solution === data.choice.default
+    ? data.choice.why : `Within these limits, the same rule takes schedule ${view.star.solution}.`;
   for (const [row, line] of tableRows) {
     line.hidden = !allowed.has(row);
     line.cells[0].textContent = `${row === view.star ? "★ " : ""}${row.solution}`;
@@ -45,12 +63,14 @@ function narrow() {
 // The star, then the best of each measure, where that is clearly another schedule.
 function shortList() {
   if (!view.star) return [];
-  const picks = new Map([[view.star, ["★ Balanced"]]]);
+  const picks = new Map([[view.star, [`★ ${title(data.choice.rule)}`]]]);
+  const rows = inView();
   for (const name of measures.toReversed()) {
-    const least = smallest(column(name, view.allowed));
-    const bests = view.allowed.filter((row) => row[name] === least);
-    const best = bests.find((row) => picks.has(row)) ?? leastBy(bests, fromIdeal);
-    const label = name === "late_jobs" ? "Fewest late jobs" : `Least ${title(name).toLowerCase()}`;
+    const least = smallest(column(name, rows));
+    const bests = rows.filter((row) => row[name] === least);
+    const best = bests.find((row) => picks.has(row)) ?? starOf(bests);
+    const isLeast = least === smallest(column(name, view.allowed));
+    const label = name === "late_jobs" ? `${isLeast ? "Fewest" : "Few"} late jobs` : `${isLeast ? "Least" : "Low"} ${title(name).toLowerCase()}`;
     if (picks.has(best)) picks.get(best).push(label);
     else if (picks.size < 6 && [...picks.keys()].every((row) => apart(row, best) > 0.05)) picks.set(best, [label]);
   }
@@ -78,7 +98,7 @@ function drawShortList() {
     add(card, "b", labels.join(" · "));
     const own = measures.map((name) => `${title(name).toLowerCase()} ${figure(row[name])}`).join(", ");
     add(card, "span", row === view.star ? `${title(own)}.` : tradeInWords(row, view.star));
-    add(card, "small", `Schedule ${row.solution}${row === view.star ? "" : ", against the balanced one"}`);
+    add(card, "small", `Schedule ${row.solution}${row === view.star ? "" : ", against the starred one"}`);
     card.onclick = () => chooseAndReveal(row);
   }
 }

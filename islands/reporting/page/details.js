@@ -3,11 +3,6 @@ const MOST_ROWS = 300;
 const descending = (value) => (a, b) => (value(b) > value(a)) - (value(b) < value(a));
 const shownOf = (count) => (count > MOST_ROWS ? ` The first ${MOST_ROWS} of ${figure(count)} are listed; search for others.` : "");
 
-function searchFor(text) {
-  byId("search").value = text;
-  byId("search").oninput();
-}
-
 function drawJobs() {
   const schedule = scheduleOf(view.chosen.solution);
   const ends = jobEnds(schedule);
@@ -17,10 +12,11 @@ function drawJobs() {
   const rows = found.slice(0, MOST_ROWS).map((job) => [jobs.name[job], moment(ends[job]), ...(hasDueDates ? dueCells(job) : [])]);
   fillTable(byId("jobs"), ["Job", "End", ...(hasDueDates ? ["Due", "Lateness"] : [])], rows).forEach((line, index) => {
     line.classList.toggle("late", lateness(schedule, found[index]) > 0);
-    line.onclick = () => searchFor(view.query === jobs.name[found[index]].toLowerCase() ? "" : jobs.name[found[index]]);
+    line.classList.toggle("selected", view.explained === found[index]);
+    line.onclick = () => explainJob(view.explained === found[index] ? null : found[index]);
   });
   const late = hasDueDates ? `${figure(view.chosen.late_jobs)} of ${counted(jobs.name.length, "job")} late, worst first.` : "The last first.";
-  byId("jobs-note").textContent = found.length ? `${late} Click one to find it in the chart.${shownOf(found.length)}` : "No job has such a name.";
+  byId("jobs-note").textContent = found.length ? `${late} Click one to see where its time goes.${shownOf(found.length)}` : "No job has such a name.";
 }
 
 function drawMachines() {
@@ -50,7 +46,7 @@ function drawDifferences() {
   const added = tasks.job.length - common.length;
   byId("differences-title").textContent = `${ourName} against ${nameOf(view.rival)}`;
   byId("differences-note").textContent = [
-    view.rival !== OLD_PLAN && tradeInWords(view.chosen, rowOf.get(view.rival)),
+    !OTHER_PLANS.has(view.rival) && tradeInWords(view.chosen, rowOf.get(view.rival)),
     `${figure(moved.length)} of ${counted(common.length, "operation")} moved, ${figure(elsewhere)} of them to another machine.`,
     added && `${counted(added, "operation")} new.`,
   ].filter(Boolean).join(" ");

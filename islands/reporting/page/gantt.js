@@ -24,7 +24,8 @@ function newFrame() {
   const barHeight = rival ? laneHeight / 2 - 2 : laneHeight - 4;
   const y = (own, task, isRival) => top + laneOf(own, task) * laneHeight + 2 + (isRival ? barHeight : 0);
   const size = { width: x(horizon) + 25, height: top + names.length * laneHeight + 4 };
-  return { schedule, rival, byJob, names, laneHeight, barHeight, horizon, left, top, perTick, x, y, laneOf, ...size };
+  const chain = new Set(chainOf(view.explained));
+  return { schedule, rival, chain, byJob, names, laneHeight, barHeight, horizon, left, top, perTick, x, y, laneOf, ...size };
 }
 
 function drawGantt() {
@@ -88,7 +89,8 @@ function drawClosedTime(chart) {
   if (boxes.length) add(chart, "path", "", { class: "closed", d: boxes.join("") });
 }
 
-const isFaded = (task) => !matches(tasks.job[task]) || (frame.rival && !differs(frame.schedule, frame.rival, task));
+const isSought = (task) => (view.explained === null ? matches(tasks.job[task]) : tasks.job[task] === view.explained || frame.chain.has(task));
+const isFaded = (task) => !isSought(task) || (view.explained === null && frame.rival && !differs(frame.schedule, frame.rival, task));
 
 // The members of a batch lie one above the other. Gives a task's top and its height.
 function band(schedule, task, top) {
@@ -137,10 +139,10 @@ function drawBars(chart, schedule, shown, isRival) {
 
 // Each pixel of a lane is shaded by how busy it is, and red where the work is late.
 function drawMerged(chart, schedule, shown, isRival) {
-  const [busy, found] = [new Map(), []];
+  const [busy, found, isSeeking] = [new Map(), [], view.query || view.explained !== null];
   for (const task of shown) {
     const [job, y] = [tasks.job[task], frame.y(schedule, task, isRival)];
-    if (view.query && matches(job)) found.push(barShape(schedule, task, y));
+    if (isSeeking && isSought(task)) found.push(barShape(schedule, task, y));
     if (!busy.has(y)) busy.set(y, new Map());
     const pieces = schedule.machine[task] < 0 ? [[schedule.start[task], endOf(schedule, task)]] : workPieces(schedule, task);
     const members = frame.byJob ? 1 : batchOf(schedule, task).length;
@@ -163,7 +165,7 @@ function drawMerged(chart, schedule, shown, isRival) {
       });
     }
   }
-  const dimmed = view.query ? " faded" : "";
+  const dimmed = isSeeking ? " faded" : "";
   ["load", "load late"].forEach((kind, index) => add(chart, "path", "", { class: kind + dimmed, d: shapes[index].join("") }));
   add(chart, "path", "", { class: "found", d: found.join("") });
 }
@@ -232,7 +234,8 @@ function drawLegend() {
   }
   byId("legend").textContent = [
     isMerged ? "Height shows how busy each lane is; zoom in for single operations." : `Each colour is a ${byJob ? "machine" : "job"}.`,
-    "Point at work to follow its job.",
+    view.explained === null ? "Point at work to follow its job, and click to see where its time goes."
+      : `${jobs.name[view.explained]} and the chain that sets its end stand out.`,
     rival && `Upper bars are ${nameOf(view.chosen.solution)} and lower bars ${nameOf(view.rival)}; what is the same in both is pale.`,
     schedule.setup && !byJob && !isMerged && "Thin grey bars are setups.",
     [...data.closed, ...(resources?.closed ?? [])].some((spans) => spans.length) && "Closed time is shaded, and a thin line is a pause.",

@@ -40,6 +40,7 @@ function choose(row) {
     byId("chosen").textContent = `Schedule ${row.solution}`;
     byId("values").replaceChildren();
     measures.forEach((name) => add(byId("values"), "span", `${title(name)} ${figure(row[name])}`));
+    drawFigures(row.figures);
     drawMachines();
     drawResources();
     drawChosen();
@@ -47,19 +48,29 @@ function choose(row) {
   return drawFront(axes);
 }
 
+function drawFigures(figures) {
+  byId("plain").replaceChildren();
+  for (const [name, value] of Object.entries(figures)) {
+    const card = add(byId("plain"), "div");
+    add(card, "span", name);
+    add(card, "b", value);
+  }
+}
+
 function drawChosen() {
   drawJobs();
+  drawReasons();
   drawDifferences();
   drawGantt();
 }
 
 function drawRivalChoices() {
   const select = byId("rival");
-  if (plant?.oldPlan) add(select, "option", "the old plan", { value: OLD_PLAN });
+  for (const value of OTHER_PLANS.keys()) add(select, "option", nameOf(value), { value });
   data.front.forEach(({ solution }) => add(select, "option", nameOf(solution), { value: solution }));
-  view.rival = plant?.oldPlan ? (select.value = OLD_PLAN) : null;
+  view.rival = OTHER_PLANS.size ? (select.value = [...OTHER_PLANS.keys()].at(-1)) : null;
   select.onchange = () => {
-    view.rival = select.value === OLD_PLAN ? OLD_PLAN : Number(select.value) || null;
+    view.rival = OTHER_PLANS.has(select.value) ? select.value : Number(select.value) || null;
     drawChosen();
   };
   byId("pin").onclick = () => {
@@ -83,6 +94,7 @@ function endPrint() {
 }
 
 drawHeader();
+drawWhatIf();
 if (objectives.length === 3) drawAxisChoices();
 drawLimits();
 drawTable();
@@ -98,6 +110,9 @@ byId("search").oninput = () => {
 byId("rows").onchange = byId("zoom").oninput = drawGantt;
 window.onresize = () => [drawGantt, drawResources].forEach((draw) => draw());
 byId("chart").onscroll = drawInView;
+byId("gantt").onclick = (event) => explainJob(pointedAt(event)?.job ?? null);
+byId("all-reasons").onclick = () => explainJob(null);
+byId("far").onchange = narrow;
 byId("download").onclick = download;
 [window.onbeforeprint, window.onafterprint] = [preparePrint, endPrint];
 document.onmousemove = followPointer;

@@ -1,12 +1,13 @@
 // Times, calendars, and what follows from one schedule. All times are ticks.
 const { jobs, tasks, machines, dates, plant } = data;
-const OLD_PLAN = "old";
+// The plans to compare with that are not on this front
+const OTHER_PLANS = new Map([["old", ["the old plan", plant?.oldPlan]], ["before", ["the run before", data.whatIf?.schedule]]].filter(([, own]) => own[1]));
 const hasDueDates = jobs.due.some((due) => due !== null);
 const fixedTasks = new Set(plant?.fixed);
 const statusOf = (task) => plant?.status[task] ?? (fixedTasks.has(task) ? "fixed" : null);
 const stepOf = (task) => tasks.label?.[task] ?? tasks.step[task];
-const scheduleOf = (key) => (key === OLD_PLAN ? plant.oldPlan : data.schedules[key]);
-const nameOf = (key) => (key === OLD_PLAN ? "the old plan" : `schedule ${key}`);
+const scheduleOf = (key) => OTHER_PLANS.get(key)?.[1] ?? data.schedules[key];
+const nameOf = (key) => OTHER_PLANS.get(key)?.[0] ?? `schedule ${key}`;
 const endOf = (schedule, task) => schedule.start[task] + schedule.length[task];
 
 // Dates are the plant's wall clock, so they are kept in UTC, which has no summer time.

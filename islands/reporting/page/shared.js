@@ -12,7 +12,10 @@ const counted = (count, noun) => `${figure(count)} ${noun}${count === 1 ? "" : "
 const rowOf = new Map(data.front.map((row) => [row.solution, row]));
 // What a planner weighs: the objectives, and how many jobs are late.
 const measures = "late_jobs" in data.front[0] ? [...objectives, "late_jobs"] : objectives;
-const view = { chosen: null, rival: null, allowed: data.front, star: null, query: "" };
+const view = { chosen: null, rival: null, allowed: data.front, star: null, query: "", explained: null };
+data.front.forEach((row, index) => Object.assign(row, {
+  score: data.choice.score[index], punctuality: data.choice.punctuality?.[index] ?? 0, isUseful: data.choice.useful[index],
+}));
 
 function add(parent, tag, text = "", attributes = {}) {
   const element = document.createElementNS(parent.namespaceURI, tag);

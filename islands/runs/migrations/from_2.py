@@ -60,7 +60,7 @@ def migrate(values: dict[str, Any], arrays: NamedArrays) -> tuple[dict[str, Any]
         {"news_seen" if name == "heard" else name: value for name, value in island.items()}
         for island in values["islands"]
     ]
-    return values | {"islands": islands}, new
+    return values | {"islands": islands, "picks_the_knee": True}, new
 
 
 def _renamed(state: NamedArrays) -> NamedArrays:

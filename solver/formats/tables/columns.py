@@ -194,6 +194,12 @@ class Table:
             raise self.error(row, index, flaw)
         return row.cells[index]
 
+    def cells(self, role: str) -> Iterable[str]:
+        """What `cell` gives for a `role` in each row, but sooner."""
+        if self.has(role) and not self.sheet.flaws:
+            return self.column(role)
+        return (self.cell(row, role) for row in self.rows)
+
     def name(self, row: Row, role: str) -> str:
         if text := self.cell(row, role):
             return text

@@ -42,6 +42,8 @@ def set_clock(reading: Reading, settings: Sequence[Table], tables: Sequence[Tabl
             )
         units.setdefault(own, place)
     clock = Clock(stated.start, next(iter(units.keys() - {"weeks"}), None))
+    if clock.unit and not stated.unit:
+        reading.found.decided["unit"] = clock.unit
     for table in tables:
         table.clock, table.scales = clock, dict(_scales(table, clock))
     return clock

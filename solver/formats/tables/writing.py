@@ -5,13 +5,14 @@ from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from solver.arrays import Ints
 from solver.errors import InputError
 from solver.formats.tables.spreadsheet import guard
+from solver.formats.tables.workbooks.writing import Rows, Tables, write_workbook
 from solver.model.features import FLOW_SHOP, PLANT, lack_of_support
 from solver.model.hard_limits import pinned
 from solver.model.limits import NO_TIME
@@ -19,10 +20,7 @@ from solver.model.plant import Plant
 from solver.model.shop import Shop
 from solver.model.units import ticks_text
 
-Rows: TypeAlias = list[Sequence[object]]  # a header, then the rows
-Tables: TypeAlias = dict[str, Rows]
 _ENDS = {"jobs": ("due", "must_end_by"), "downtime": ("end",), "overtime": ("end",)}
-_MOST_ROWS = 1_048_576
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
@@ -58,41 +56,6 @@ def _unmistakable(table: str, rows: Rows) -> Rows:
         ]
         for row in rows
     ]
-
-
-def write_workbook(tables: Tables, path: Path, hidden: str = "") -> None:
-    """Text stays text, whatever it looks like, and dates are date cells. It hides `hidden`."""
-    from xlsxwriter import Workbook
-
-    for name in (name for name, rows in tables.items() if len(rows) > _MOST_ROWS):
-        raise InputError(f"{path}: the {name} have more rows than a sheet can hold")
-    options = {"strings_to_formulas": False, "strings_to_urls": False}
-    with path.open("wb") as file, Workbook(file, options) as book:
-        heading = book.add_format({"bold": True, "bg_color": "#E8EDF2", "bottom": 1})
-        number = book.add_format({"align": "left"})
-        formats = {
-            str: book.add_format({"num_format": "@"}),
-            date: book.add_format({"num_format": "yyyy-mm-dd", "align": "left"}),
-            datetime: book.add_format({"num_format": "yyyy-mm-dd hh:mm", "align": "left"}),
-        }
-        for name, (header, *rows) in tables.items():
-            sheet = book.add_worksheet(name)
-            sheet.write_row(0, 0, header, heading)
-            for line, row in enumerate(rows, 1):
-                for column, cell in enumerate(row):
-                    write = sheet.write_string if isinstance(cell, str) and cell else sheet.write
-                    write(line, column, cell, formats.get(type(cell), number))
-            for column, cells in enumerate(zip(header, *rows[:1000], strict=False)):
-                sheet.set_column(
-                    column, column, min(max(len(str(cell)) for cell in cells) + 3, 110)
-                )
-            sheet.freeze_panes(1, 0)
-            sheet.repeat_rows(0)
-            sheet.fit_to_pages(1, 0)
-            sheet.set_header("&L&B&A&R&P / &N")
-            sheet.hide_gridlines(0)
-            if name == hidden:
-                sheet.hide()
 
 
 def tables_of(shop: Shop, *, with_setups: bool = True) -> Tables:

@@ -27,7 +27,7 @@ def operations_named(shop: Shop, rows: Sequence[PlanRow]) -> Ints:
 def matched(shop: Shop, rows: Sequence[PlanRow]) -> tuple[Ints, list[str]]:
     """As `operations_named`, for a `shop` whose routings may have changed since the `rows`.
 
-    Also gives a warning for each job that could not be matched by its labels.
+    Also gives warnings for the jobs that could not be matched by its labels.
     """
     found, warnings = np.full(len(rows), GONE), []
     for job, own in _by_job(shop, rows).items():
@@ -47,6 +47,8 @@ def matched(shop: Shop, rows: Sequence[PlanRow]) -> tuple[Ints, list[str]]:
             "whose labels do not tell which is which. They are matched by their order, machines "
             "and durations" + (f"; taken as new: {listing(new[:MOST_NAMED])}" if new else "")
         )
+    if (more := len(warnings) - MOST_NAMED) > 1:
+        warnings[MOST_NAMED:] = [f"{more:,} more jobs are matched in that way"]
     return found, warnings
 
 

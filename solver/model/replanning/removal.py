@@ -13,7 +13,7 @@ from solver.model.shop import Shop
 from solver.model.sources import Sources
 
 _BY_JOB = ("release", "due", "weight", "sublots", "must_end_by", "job_names")
-_BY_OPERATION = ("family", "step_labels", "family_labels")
+_BY_OPERATION = ("family", "step_labels", "family_labels", "products", "quantities")
 _PLANT_BY_OPERATION = (
     *("earliest", "lag", "is_interruptible", "fixed_start", "fixed_end", "transfer_share"),
     *("planned_start", "planned_end", "planned_machine", "pinned_start", "status"),

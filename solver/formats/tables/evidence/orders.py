@@ -57,6 +57,10 @@ def _divides_jobs(jobs: JobRows, index: int) -> bool:
         return False
     is_named = _says_order(header)
     if table.has("operation"):
+        # In a lone job, any mark such as `spare` or 2 would seem to belong to it.
+        are_marks = len(min(names, key=len)) < 3 or not are_numbered_alike(names)
+        if len(jobs.positions) == 1 and are_marks and not is_named:
+            return False
         return _has_routings_of_its_own(jobs, index, is_named)
     if any(map(is_number, names)):
         is_serial = all(map(str.isdecimal, names)) and len(set(map(len, names))) == 1

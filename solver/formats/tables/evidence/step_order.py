@@ -6,6 +6,7 @@ from solver.errors import quoted
 from solver.formats.mapping import IGNORE
 from solver.formats.tables.evidence.job_rows import JobRows, determines, has_both_orders
 from solver.formats.tables.evidence.numbering import Numbering
+from solver.formats.tables.shapes.long import is_long
 from solver.formats.tables.vocabulary import hints_at, is_measure, mentions_measure
 
 _BY_NUMBERS, _BY_ROWS = "--choose step_order=numbers", "--choose step_order=rows"
@@ -135,7 +136,9 @@ def _prefer_to_rows(jobs: JobRows, named: Numbering | None, rivals: Sequence[Num
     is_sure = best.says_sequence or (best.counts and best.is_candidate)
     if job is None:
         by_rows = named.ranks if named else {j: [*range(len(r))] for j, r in best.ranks.items()}
-        if is_told or (best.ranks == by_rows and (named or not is_sure)):
+        changes_nothing = is_told or (best.ranks == by_rows and (named or not is_sure))
+        # Among columns of durations, one that is left over would be taken for a machine.
+        if changes_nothing and (is_long(table) or not best.counts):
             return None
     elif not is_sure and jobs.are_together:
         if best.is_catalogue:  # It numbers the machines, or the kinds of work.

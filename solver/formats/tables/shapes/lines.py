@@ -49,10 +49,10 @@ def owned_rows(table: Table) -> Iterator[tuple[Row, str, int]]:
     role, owner = owner_role(table), ""
     places: dict[str, int] = {}
     skipped = table.sheet.hidden_rows if table.reading.stated("hidden") == "skip" else ()
-    for row in table.rows:
+    for row, name in zip(table.rows, table.cells(role), strict=True):
         if row.number - 1 in skipped:
             owner = ""  # The name above may have been left out with its row.
-        owner = table.cell(row, role) or owner or table.name(row, role)
+        owner = name or owner or table.name(row, role)
         if owner not in places and owner.casefold() in ("total", "totals", "sum", "grand total"):
             raise table.error(row, role, "this looks like a row of totals: delete or rename it")
         places[owner] = places.get(owner, 0) + 1

@@ -39,19 +39,26 @@ def _lines(table: Table, lists: dict[str, list[str]]) -> Iterator[Line]:
     column = "duration" if table.has("duration") else "time_per_piece"
     has_steps, has_machines = table.has("operation"), table.has("machine")
     is_a_choice = table.reading.stated("repeated_rows") == "choice"
-    for row, owner, place in owned_rows(table):
+    numbers: dict[str, Exact] = {}
+    cells = map(table.cells, ("operation", "machine", "duration"))
+    for (row, owner, place), label, names, text in zip(owned_rows(table), *cells, strict=True):
         if not has_steps:
             step = "1" if is_a_choice else str(place)
-        elif owner != last_owner or table.cell(row, "operation"):  # else one more machine
-            step = table.name(row, "operation")
-        last_owner, machines = owner, lists[table.name(row, "machine") if has_machines else ""]
-        text = table.cell(row, "duration")
-        if not text and table.cell(row, "time_per_piece"):
+        elif owner != last_owner or label:  # else one more machine
+            step = label or table.name(row, "operation")
+        last_owner, machines = (
+            owner,
+            lists[names or (table.name(row, "machine") if has_machines else "")],
+        )
+        if text in numbers and len(machines) == 1:
+            yield Line(row, owner, step, machines[0], numbers[text], column)
+        elif not text and table.cell(row, "time_per_piece"):
             yield from (Line(row, owner, step, machine, 0, column) for machine in machines)
         elif text and (is_not_eligible(text) or (zero_is_a_mark and text == "0")):
             yield Line(row, owner, step, machines[0], None, column)
         elif len(machines) == 1:
-            yield Line(row, owner, step, machines[0], table.number(row, column), column)
+            numbers[text] = table.number(row, column)
+            yield Line(row, owner, step, machines[0], numbers[text], column)
         else:
             for machine, duration in zip(
                 machines, _durations(table, row, column, len(machines)), strict=True

@@ -1,0 +1,109 @@
+"""Trying changes to a shop, each by a short search from the plan that is explained."""
+
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from islands.archipelago.launch import search
+from islands.archipelago.portfolio import checked_entries
+from islands.archipelago.progress import Progress
+from islands.archipelago.session import shared_session
+from islands.explaining.records import Remedy
+from islands.overview import lateness
+from islands.results.schedule_tables import schedule_of
+from islands.runs.folder import RunFolder
+from islands.runs.result import Result
+from islands.runs.settings import Settings
+from islands.runs.state import new_state, start_with
+from solver.algorithms.registry import filling
+from solver.delays.analysis import Delays
+from solver.delays.remedies import Proposal
+from solver.errors import InputError
+from solver.model.objectives import in_user_units
+from solver.model.shop import Shop
+from solver.model.verify import completions, objective_values
+from solver.schedules import genes_of
+
+
+@dataclass(frozen=True)
+class Trials:
+    """Searches from the schedule of some `delays`, which are explained for one `job` or for all."""
+
+    delays: Delays
+    job: int | None
+    seconds: float
+    seed: int
+    workers: int | None
+
+    @property
+    def objective(self) -> str:
+        return "total_tardiness" if self.delays.shop.has_due_dates else "makespan"
+
+    def run(
+        self,
+        changes: Sequence[Proposal],
+        address: str | None,
+        out: Path | None,
+        progress: Callable[[str, float], object] | None,
+    ) -> list[Remedy]:
+        """Try no change, and then the `changes`. The other arguments are those of `explain`."""
+        if out and out.exists() and (out.is_file() or any(out.iterdir())):
+            raise InputError(f"{out} already exists, and a run is never overwritten")
+        changes = [
+            Proposal("none", "No change, only more search", lambda: self.delays.shop),
+            *changes,
+        ]
+        remedies: list[Remedy] = []
+
+        def show(state: Progress | None) -> None:
+            done = len(remedies) + (min(state.seconds / self.seconds, 1) if state else 0)
+            if progress:
+                progress(changes[len(remedies)].text, done / len(changes))
+
+        show(None)
+        with shared_session(address, self.workers) as cores:
+            for number, change in enumerate(changes):
+                folder = RunFolder(out / f"{number}-{change.kind}") if out else None
+                result = self._search(change.changed_shop(), self.workers or cores, folder, show)
+                remedies.append(self._remedy(change, result, remedies[0] if remedies else None))
+        return remedies
+
+    def _search(
+        self, shop: Shop, workers: int, folder: RunFolder | None, show: Callable[[Progress], None]
+    ) -> Result:
+        settings = Settings(
+            objectives=(self.objective,),
+            islands=tuple(filling(shop, 1) * workers),
+            time=self.seconds,
+            evals=None,
+            seed=self.seed,
+            workers=workers,
+            migration_interval=1.0,
+            migrants=10,
+            front_size=1,
+            checkpoint_every=60.0,
+        )
+        state = new_state(shop, settings)
+        start_with(genes_of(shop, self.delays.schedule), shop, state)
+        with folder.created(shop) if folder else nullcontext():
+            return search(shop, state, checked_entries(shop, (), {}), folder, None, show)
+
+    def _remedy(self, change: Proposal, result: Result, unchanged: Remedy | None) -> Remedy:
+        """A trial may weigh the jobs differently, but it is judged by the shop's own weights."""
+        shop, schedule = self.delays.shop, schedule_of(result, 1)
+        judged = shop if change.kind == "priority" else result.shop
+        ticks = objective_values(judged, schedule)[self.objective]
+        value = in_user_units(shop, self.objective, ticks).item()
+        ends = in_user_units(shop, "makespan", completions(shop, schedule))
+        return Remedy(
+            change.kind,
+            change.text + " (a hard limit is missed)" * (result.status == "unmet"),
+            round(unchanged.value - value, 9) if unchanged else 0,
+            value,
+            int(np.count_nonzero(lateness(shop, schedule) > 0)),
+            None if self.job is None else ends[self.job].item(),
+            result,
+        )

@@ -1,0 +1,108 @@
+"""The report's data on why a schedule is recommended, why its orders are late, and what changed."""
+
+from typing import Any
+
+import numpy as np
+
+from islands.explaining import text
+from islands.explaining.explain import ranked_causes
+from islands.explaining.inputs import scale_of
+from islands.explaining.what_if import move_cells, what_if
+from islands.results.schedule_tables import schedule_of
+from islands.runs.choice import MOST_ABOVE_LEAST
+from islands.runs.result import Result, why_picked
+from solver.delays.alone import alone
+from solver.delays.analysis import Delays
+from solver.delays.parts import Cause
+from solver.delays.ranking import ranking
+from solver.model.schedule import Schedule
+from solver.model.shop import Shop
+
+# Explanations are several times as large as their schedules, so the page has only the likeliest.
+_EXPLAINED_TASKS, _MOST_EXPLAINED = 60_000, 60
+_MOST_MOVES = 300
+
+
+def choice_data(result: Result) -> dict[str, Any]:
+    """What the page needs in order to star the same schedule of a `result` as `pick` does."""
+    choice = result._choice
+    return {
+        "rule": result._rule,
+        "why": why_picked(result),
+        "default": result.pick(),
+        "mostAboveLeast": MOST_ABOVE_LEAST,
+        "score": choice.scores.tolist(),
+        "punctuality": choice.figures[choice.punctuality].tolist() if choice.punctuality else None,
+        "useful": choice.useful().tolist(),
+    }
+
+
+def delay_data(result: Result, schedules: dict[int, Schedule]) -> dict[str, Any]:
+    """Explanations for the best of a `result`'s `schedules`."""
+    shop, numbers = result.shop, result.front["solution"].to_numpy()
+    count = min(max(_EXPLAINED_TASKS // shop.tasks, 1), _MOST_EXPLAINED)
+    bests = [result.pick(best=name) for name in result.objectives]
+    wanted = dict.fromkeys(
+        [result.pick(), *bests, *numbers[np.argsort(result._choice.scores)].tolist()]
+    )
+    solo = alone(shop)
+    return {
+        "words": [text.WORDS[cause.word] for cause in Cause],
+        "links": [text.LINKS.get(cause.word) for cause in Cause],
+        "codes": {cause.word: cause.value for cause in Cause},
+        "alone": solo.end.tolist(),
+        "of": {own: _delays(Delays(shop, schedules[own], solo)) for own in list(wanted)[:count]},
+    }
+
+
+def _delays(delays: Delays) -> dict[str, Any]:
+    shop, schedule, queues = delays.shop, delays.schedule, delays.queues
+    task = np.append(shop.task_start[schedule.operation] + schedule.sublot, -1)
+    by_task, parts = np.argsort(task[:-1]), delays.parts
+    cause, subject = delays.main_causes()
+    return {
+        "ranking": text.ranking_rows(ranked_causes(ranking(delays))),
+        "cause": cause.tolist(),
+        "subject": subject.tolist(),
+        "arrival": delays.arrival.tolist(),
+        "path": task[delays.arrivals.path].tolist(),
+        "waited": (schedule.start - delays.arrivals.ready)[by_task].tolist(),
+        "heldBy": task[queues.held_by][by_task].tolist(),
+        "heldFor": queues.held_for[by_task].tolist(),
+        "parts": np.column_stack([task[parts.entry], *parts[1:4]]).tolist(),
+    }
+
+
+def what_if_data(before: Result, after: Result) -> dict[str, Any]:
+    """The run from `before` a change, as the page of the run `after` it shows it."""
+    found, clock = what_if(before, after), after.shop.clock
+    return {
+        "runs": found.runs,
+        "solutions": found.solutions,
+        "changes": found.changes,
+        "figures": [(name, *values) for name, values in found.figures.items()],
+        **{
+            name: {
+                "count": len(own),
+                "rows": [move_cells(clock, move) for move in own[:_MOST_MOVES]],
+            }
+            for name, own in (("gaining", found.gaining), ("losing", found.losing))
+        },
+        "schedule": _as_tasks_of(after.shop, before.shop, schedule_of(before, before.pick())),
+    }
+
+
+def _as_tasks_of(shop: Shop, old: Shop, schedule: Schedule) -> dict[str, Any]:
+    """The `schedule` of an `old` shop, by the tasks of this `shop` and in its ticks."""
+    scale = scale_of(old, shop.clock)
+    start, end = (np.round(scale.moments(own) * shop.ticks_per_unit) for own in schedule[3:5])
+    machine = [shop.machine_numbers.get(old.machine_names[own], -1) for own in schedule.machine]
+    places = zip(machine, start.tolist(), (end - start).tolist(), strict=True)
+    keys = zip(map(old.step_name, schedule.operation), schedule.sublot.tolist(), strict=True)
+    known = dict(zip(keys, places, strict=True))
+    rows = [
+        known.get((shop.step_name(operation), sublot), (-1, None, 0))
+        for operation, count in enumerate(np.diff(shop.task_start).tolist())
+        for sublot in range(count)
+    ]
+    return dict(zip(("machine", "start", "length"), zip(*rows, strict=True), strict=True))

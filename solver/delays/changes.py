@@ -1,0 +1,145 @@
+"""A shop with one thing changed: overtime, one more machine or resource, or earlier material."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from solver.arrays import Ints
+from solver.model.availability import Availability
+from solver.model.calendar import Calendar, merged, numbered_rows, summed
+from solver.model.draft import Draft
+from solver.model.floor import Status
+from solver.model.plant import Plant
+from solver.model.resources import Resources
+from solver.model.shop import Shop
+
+
+def with_machine_like(shop: Shop, machine: int) -> Shop:
+    """The `shop` with a twin of one `machine`, for all work that is neither fixed nor pinned."""
+    plant, is_copied = shop.plant, shop.option_machine == machine
+    if plant:
+        is_tied = plant.is_fixed | (plant.status is not None and plant.status == Status.PINNED)
+        is_copied &= ~is_tied[shop.operation_of]
+    count = len(shop.option_machine)
+    sources = np.append(np.arange(count), np.flatnonzero(is_copied))
+    order = np.argsort(shop.operation_of[sources], kind="stable")
+    options, twins = sources[order], np.append(np.arange(shop.machines), machine)
+    if plant:
+        batching = plant.batching
+        plant = replace(
+            plant.with_options(options),
+            first_family=plant.first_family[twins],
+            calendar_of=plant.calendar_of[twins],
+            changing=None if plant.changing is None else plant.changing[twins],
+            batching=batching and replace(batching, capacity=batching.capacity[twins]),
+        )
+    name = f"{shop.machine_names[machine]} (new)"
+    while name in shop.machine_names:
+        name += "+"
+    starts = np.searchsorted(shop.operation_of[options], np.arange(shop.operations + 1))
+    return _settled(
+        shop,
+        machine_names=(*shop.machine_names, name),
+        machine_groups=shop.machine_groups and (*shop.machine_groups, shop.machine_groups[machine]),
+        option_start=starts.astype(np.int32),
+        option_machine=np.where(order < count, shop.option_machine[options], shop.machines).astype(
+            np.int32
+        ),
+        option_duration=shop.option_duration[options],
+        setup_table=shop.setup_table[twins],
+        plant=plant,
+    )
+
+
+def with_one_more_unit(shop: Shop, resource: int) -> Shop:
+    """The `shop` with one more unit of a `resource`, in all of its shifts."""
+    resources = shop.resources
+    assert shop.plant and resources
+    old = resources.availabilities[resources.availability_of[resource]]
+    shifts, absences = old.shifts.copy(), old.absences.copy()
+    shifts[:, 2] += 1
+    absences[:, 2] += old.units_at(absences[:, 0]) == 0  # A holiday is one for all.
+    new = replace(old, capacity=old.capacity + 1, shifts=shifts, absences=absences)
+    resources = _with_availabilities(resources, {resource: new})
+    return _settled(shop, plant=replace(shop.plant, resources=resources))
+
+
+def with_overtime(
+    shop: Shop, machines: Iterable[int], staff: Iterable[int], start: int, end: int
+) -> Shop:
+    """The `shop` with these `machines` and resources, its `staff`, open from `start` to `end`.
+
+    Downtime and absences win over that.
+    """
+    plant = shop.plant
+    assert plant
+    calendars, calendar_of = list(plant.calendars), plant.calendar_of.copy()
+    for machine in machines:
+        old = plant.calendar(machine)
+        extra = [*old.overtime.tolist(), *off_shift(old, start, end).tolist()]
+        calendar_of[machine] = len(calendars)
+        calendars.append(replace(old, overtime=merged(extra)))
+    plant = _with_calendars(plant, calendars, calendar_of)
+    if resources := plant.resources:
+        changed = {}
+        for resource in staff:
+            own = resources.availabilities[resources.availability_of[resource]]
+            spans = np.insert(off_shift(own.calendar, start, end), 2, own.most_units, axis=1)
+            changed[resource] = replace(own, overtime=summed(np.vstack([own.overtime, spans])))
+        plant = replace(plant, resources=_with_availabilities(resources, changed))
+    return _settled(shop, plant=plant)
+
+
+def with_earlier_material(shop: Shop, by: Ints) -> Shop:
+    """The `shop` with each job's release and earliest starts earlier `by` so many ticks."""
+    past = shop.plant.past if shop.plant else 0
+    release = np.maximum(shop.release - by, np.minimum(shop.release, past))
+    if not (plant := shop.plant):
+        return _settled(shop, release=release)
+    floor = past if plant.pinned_start is None else plant.pinned_start.clip(past)
+    earliest = np.maximum(plant.earliest - by[shop.job_of], np.minimum(plant.earliest, floor))
+    return _settled(shop, release=release, plant=replace(plant, earliest=earliest))
+
+
+def with_priority(shop: Shop, job: int) -> Shop:
+    """The `shop` in which one `job` weighs as much as all jobs did together."""
+    weight = shop.weight.copy()
+    weight[job] = max(weight.sum(), 1)
+    return _settled(shop, weight=weight)
+
+
+def off_shift(calendar: Calendar, start: int, end: int) -> Ints:
+    """The spans from `start` to `end` in which a `calendar` is closed, and not by downtime."""
+    taken = merged([*calendar.open_spans(end, start).tolist(), *calendar.downtime.tolist()])
+    edges = np.concatenate([[start], taken.ravel().clip(start, end), [end]]).reshape(-1, 2)
+    return edges[edges[:, 0] < edges[:, 1]]
+
+
+def _with_calendars(plant: Plant, calendars: list[Calendar], calendar_of: Ints) -> Plant:
+    return replace(
+        plant,
+        calendar_of=calendar_of,
+        calendar_week=np.array([own.week for own in calendars]),
+        shifts=numbered_rows(own.shifts for own in calendars),
+        downtime=numbered_rows(own.downtime for own in calendars),
+        overtime=numbered_rows(own.overtime for own in calendars),
+    )
+
+
+def _with_availabilities(resources: Resources, changed: dict[int, Availability]) -> Resources:
+    every, kinds = [*resources.availabilities, *changed.values()], resources.availability_of.copy()
+    kinds[list(changed)] = range(len(resources.availabilities), len(every))
+    return replace(
+        resources,
+        availability_of=kinds,
+        capacity=np.array([own.capacity for own in every]),
+        week=np.array([own.week for own in every]),
+        shifts=numbered_rows(own.shifts for own in every),
+        absences=numbered_rows(own.absences for own in every),
+        overtime=numbered_rows(own.overtime for own in every),
+    )
+
+
+def _settled(shop: Shop, **changes: object) -> Shop:
+    return Draft(replace(shop, **changes), floor=None).settled()  # type: ignore[arg-type]
