@@ -108,7 +108,7 @@ def _progress_bar(is_hidden: bool) -> Iterator[Callable[[str, float], object] | 
         def announce(text: str, done: float) -> None:
             if text not in begun:
                 begun.add(text)
-                remark(f"{done:4.0%} trying: {text}")
+                remark(f"{done:4.0%} {text}")
 
         yield announce
 

@@ -48,7 +48,7 @@ def explain(
         job: The order to explain. By default it is the whole plan.
         solution: The schedule's number, or a rule of `Result.pick`. The default is that method's.
         remedies: How many changes to the shop to try, each by a search from this plan. True is
-            four. One more search changes nothing, and gains are counted from it.
+            four. Gains are counted from one more that changes nothing.
         time: The search time of each, in seconds or as text such as `1m`.
         seed: Their seed.
         workers: How many islands search at once. The default is every core.

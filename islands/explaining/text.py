@@ -28,7 +28,11 @@ WORDS = {
         "batches that wait to fill",
         "batches that wait to fill on {}",
     ),
-    "resource": ("waiting for an operator or tool", "an operator or tool", "waiting for {}"),
+    "resource": (
+        "waiting for an operator or tool",
+        "an operator or tool",
+        "waiting for an operator or tool ({})",
+    ),
     "lag": ("a lag after a step", "the lags between steps", ""),
     "pin": ("waiting for a pinned or fixed start", "a pinned or fixed start", ""),
     "past": ("time before now", "a due date that has already passed", ""),
@@ -37,7 +41,7 @@ WORDS = {
 # What an operation of a chain waits for last
 LINKS = {
     "material": "its release or material",
-    "predecessor": "the part that it needs",
+    "predecessor": "the step or part before it",
     "machine": "its machine",
     "setup": "its machine's first setup",
     "batch": "its batch",
@@ -90,7 +94,7 @@ def _verdict(clock: Clock, job: JobExplanation, solution: int) -> Iterator[str]:
     standing = ""
     if job.due is not None:
         standing = f", {clock.span_words(job.lateness)} late" if job.lateness else ", on time"
-        standing += f": it is due at {clock.moment_words(job.due)}"
+        standing += f": it is due at {clock.moment_words(job.due, day_end=True)}"
     yield f"In schedule {solution}, {job.name} ends at {end}{standing}."
     if job.lateness or job.end > job.end_in_empty_shop:
         lead = "The main cause is" if job.lateness else "What holds it up most is"

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +24,7 @@ from solver.delays.analysis import Delays
 from solver.delays.remedies import Proposal
 from solver.errors import InputError
 from solver.model.objectives import in_user_units
+from solver.model.schedule import Schedule
 from solver.model.shop import Shop
 from solver.model.verify import completions, objective_values
 from solver.schedules import genes_of
@@ -49,30 +51,40 @@ class Trials:
         out: Path | None,
         progress: Callable[[str, float], object] | None,
     ) -> list[Remedy]:
-        """Try no change, and then the `changes`. The other arguments are those of `explain`."""
+        """Try no change, and then the `changes`. The other arguments are those of `explain`.
+
+        A first search takes the plan as far as it readily goes in this one objective. Trials that
+        had to do that too would differ more by their luck than by their change.
+        """
         if out and out.exists() and (out.is_file() or any(out.iterdir())):
             raise InputError(f"{out} already exists, and a run is never overwritten")
-        changes = [
-            Proposal("none", "No change, only more search", lambda: self.delays.shop),
-            *changes,
-        ]
-        remedies: list[Remedy] = []
+        shop, remedies = self.delays.shop, list[Remedy]()
+        changes = [Proposal("none", "No change, only more search", lambda: shop), *changes]
+        texts = ["Improving the plan as it is", *(own.text for own in changes)]
 
-        def show(state: Progress | None) -> None:
-            done = len(remedies) + (min(state.seconds / self.seconds, 1) if state else 0)
+        def show(stage: int, state: Progress | None = None) -> None:
+            done = stage + (min(state.seconds / self.seconds, 1) if state else 0)
             if progress:
-                progress(changes[len(remedies)].text, done / len(changes))
+                progress(texts[stage], done / len(texts))
 
-        show(None)
+        show(0)
         with shared_session(address, self.workers) as cores:
+            workers = self.workers or cores
+            first = self._search(shop, self.delays.schedule, workers, None, partial(show, 0))
             for number, change in enumerate(changes):
                 folder = RunFolder(out / f"{number}-{change.kind}") if out else None
-                result = self._search(change.changed_shop(), self.workers or cores, folder, show)
+                given = change.changed_shop(), schedule_of(first, 1), workers, folder
+                result = self._search(*given, partial(show, number + 1))
                 remedies.append(self._remedy(change, result, remedies[0] if remedies else None))
         return remedies
 
     def _search(
-        self, shop: Shop, workers: int, folder: RunFolder | None, show: Callable[[Progress], None]
+        self,
+        shop: Shop,
+        plan: Schedule,
+        workers: int,
+        folder: RunFolder | None,
+        show: Callable[[Progress], None],
     ) -> Result:
         settings = Settings(
             objectives=(self.objective,),
@@ -87,7 +99,7 @@ class Trials:
             checkpoint_every=60.0,
         )
         state = new_state(shop, settings)
-        start_with(genes_of(shop, self.delays.schedule), shop, state)
+        start_with(genes_of(shop, plan), shop, state)
         with folder.created(shop) if folder else nullcontext():
             return search(shop, state, checked_entries(shop, (), {}), folder, None, show)
 

@@ -11,9 +11,10 @@ from islands.results.schedule_tables import schedule_of
 from islands.runs.result import Result
 from solver.arrays import Floats
 from solver.model.clock import Clock
+from solver.model.objectives import in_user_units, supported_objectives
 from solver.model.shop import Shop
 from solver.model.units import number_text
-from solver.model.verify import completions
+from solver.model.verify import completions, objective_values
 
 
 class Move(NamedTuple):
@@ -44,10 +45,14 @@ def what_if(before: Result, after: Result) -> WhatIf:
     """Set the run from `before` a change beside the one from `after` it."""
     clock, figures, ends, lateness = after.shop.clock, [], [], []
     for run in (before, after):
-        shop, number = run.shop, run.pick()
-        schedule, scale = schedule_of(run, number), scale_of(run.shop, clock)
-        (row,) = (row for row in run.front.to_pylist() if row["solution"] == number)
-        exact = {title_of(name): number_text(row[name]) for name in run.objectives}
+        shop, schedule = run.shop, schedule_of(run, run.pick())
+        scale = scale_of(shop, clock)
+        values = objective_values(shop, schedule)
+        exact = {
+            title_of(name): number_text(in_user_units(shop, name, values[name]).item())
+            for name in (*before.objectives, *after.objectives)
+            if name in supported_objectives(shop)
+        }
         figures.append(plain_figures(shop, schedule) | exact)
         end = scale.moments(completions(shop, schedule))
         ends.append(_by_job(shop, end))

@@ -32,22 +32,24 @@ class Alone(NamedTuple):
     end: Ints
     cause: Ints
     subject: Ints
+    operation: Ints  # at which that is found, or NOBODY
 
 
 def alone(shop: Shop) -> Alone:
     """Time each job of a `shop` with no other in its way."""
-    cause, subject = np.full(shop.jobs, Cause.WORK), np.full(shop.jobs, NOBODY)
+    cause = np.full(shop.jobs, Cause.WORK)
+    subject = operation = np.full(shop.jobs, NOBODY)
     if plant := shop.plant:
         timing = _Timing(shop, plant)
         end = np.maximum.reduceat(timing.end, shop.job_start[:-1])
-        work, cause, subject = timing.work_and_longest_wait()
+        work, cause, subject, operation = timing.work_and_longest_wait()
     else:
         end = earliest_completions(shop, longest_paths(shop)[0])
         work = end - shop.release
     past = plant.past if plant else 0
     plain = [shop.due <= past, past + work > shop.due, shop.release + work > shop.due]
     cause = np.select(plain, [Cause.PAST, Cause.WORK, Cause.MATERIAL], cause)
-    return Alone(end, cause, np.where(np.any(plain, axis=0), NOBODY, subject))
+    return Alone(end, cause, np.where(np.any(plain, axis=0), NOBODY, subject), operation)
 
 
 class _Timing:
@@ -79,8 +81,8 @@ class _Timing:
                 soonest_end, after[arcs], self.end[givers] + lag[arcs] + last_lot[arcs] * in_lots
             )
 
-    def work_and_longest_wait(self) -> tuple[Ints, Ints, Ints]:
-        """By job: the work that is left on its path, and the cause and subject of most waiting."""
+    def work_and_longest_wait(self) -> tuple[Ints, Ints, Ints, Ints]:
+        """By job: the work left on its path, and the last three fields of `Alone`."""
         shop, plant, operations = self.shop, self.plant, np.arange(self.shop.operations)
         option, crew = self.option[self.mode], self.crew[self.mode]
         machine, duration = shop.option_machine[option], shop.option_duration[option]
@@ -105,7 +107,12 @@ class _Timing:
         kind = job.astype(np.int64) * len(Cause) + parts.cause
         order = np.lexsort((parts.ticks, np.bincount(kind, parts.ticks)[kind]))
         worst = greatest(job, np.argsort(order), shop.jobs)
-        return work, at(parts.cause, worst, Cause.WORK), at(parts.subject, worst)
+        return (
+            work,
+            at(parts.cause, worst, Cause.WORK),
+            at(parts.subject, worst),
+            at(parts.entry, worst),
+        )
 
     def _calendars(self) -> tuple[Ints, Ints]:
         """For each mode, the calendars that it needs, and for how much of its work."""

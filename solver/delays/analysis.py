@@ -38,7 +38,11 @@ class Delays:
     """
 
     def __init__(self, shop: Shop, schedule: Schedule, alone: Alone) -> None:
-        self.shop, self.schedule, self.alone = shop, schedule, alone
+        self.shop, self.schedule, self.alone = (
+            shop,
+            schedule,
+            _on_own_machines(shop, schedule, alone),
+        )
         usage = Usage(shop, schedule) if shop.plant else None
         arrivals = self.arrivals = Arrivals(shop, schedule, handovers_in(shop, schedule, usage))
         self.queues = Queues(shop, schedule, arrivals, usage)
@@ -107,3 +111,13 @@ class Delays:
             if not owed.any():
                 return amounts
         return amounts + own * passes_on
+
+
+def _on_own_machines(shop: Shop, schedule: Schedule, alone: Alone) -> Alone:
+    """Of machines with the same closed hours, name the one that the `schedule` takes."""
+    if not (plant := shop.plant):
+        return alone
+    own = schedule.machine[np.argsort(schedule.operation)][alone.operation]
+    is_closed = (alone.cause == Cause.CLOSED) & (alone.subject != NOBODY)
+    is_alike = plant.calendar_of[own] == plant.calendar_of[alone.subject * is_closed]
+    return alone._replace(subject=np.where(is_closed & is_alike, own, alone.subject))

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Ints
+from solver.arrays import Flags, Floats, Ints
 from solver.delays import changes
 from solver.delays.analysis import Delays
 from solver.delays.parts import Cause
 from solver.delays.ranking import Ranked
 from solver.errors import some_of
-from solver.model.calendar import Calendar
+from solver.model.calendar import Calendar, merged
 from solver.model.clock import SECONDS_IN
 from solver.model.shop import Shop
 
@@ -53,7 +53,8 @@ def _for(delays: Delays, ranked: Ranked) -> Iterator[Proposal]:
         if not shop.is_flow_shop and ranked.cause != Cause.CLOSED:
             text = f"One more machine like {shop.machine_names[subjects[0]]}"
             yield Proposal("machine", text, partial(changes.with_machine_like, shop, subjects[0]))
-        yield from _overtime_of_machines(delays, ranked, subjects)
+        like = [own for own, name in enumerate(shop.machine_groups) if name == ranked.name]
+        yield from _overtime_of_machines(delays, ranked, list(dict.fromkeys([*subjects, *like])))
 
 
 def _earlier_material(delays: Delays, jobs: Ints) -> Proposal:
@@ -88,6 +89,9 @@ def _overtime_of_machines(
 def _overtime_of_resource(delays: Delays, ranked: Ranked, resource: int) -> Iterator[Proposal]:
     shop, schedule = delays.shop, delays.schedule
     is_held = (schedule.resources == resource).any(axis=1)
+    is_blamed = np.isin(delays.arrivals.job, ranked.rows.job)
+    if not (is_held & is_blamed).any():  # The plan has given the work to another of its pool.
+        is_held = is_blamed
     if shop.resources and (span := _shift(delays, ranked, _calendar_of(shop, resource), is_held)):
         machines = np.unique(schedule.machine[is_held]).tolist()
         yield _overtime(shop, f"for {shop.resources.names[resource]}", machines, [resource], span)
@@ -102,20 +106,25 @@ def _overtime(
 
 
 def _shift(
-    delays: Delays, ranked: Ranked, calendar: Calendar, is_concerned: Ints
+    delays: Delays, ranked: Ranked, calendar: Calendar, is_concerned: Flags
 ) -> tuple[int, int] | None:
-    """Up to eight closed hours of a `calendar`, at which most of the lateness is waiting."""
-    shop, plant = delays.shop, delays.shop.plant
+    """Up to eight closed hours of a `calendar` that could advance the most late work.
+
+    Hours that are gained help all work that is behind them, until the queue is once empty.
+    """
+    shop, plant, ends = delays.shop, delays.shop.plant, delays.schedule.end
     if not plant or not calendar.week:
         return None
-    spans = changes.off_shift(calendar, plant.past, max(int(delays.end.max()), plant.past))
+    spans = changes.off_shift(calendar, plant.past, max(int(ends.max()), plant.past))
     length = _SHIFT_SECONDS * shop.ticks_per_unit // shop.clock.seconds_per_unit
     spans[:, 1] = np.minimum(spans[:, 1], spans[:, 0] + max(length, 1))
-    owed = np.bincount(ranked.rows.job, ranked.rows.amount, shop.jobs)[delays.arrivals.job]
-    owed *= is_concerned
-    waiting = _sum_until(delays.arrivals.ready, owed, spans[:, 1] - 1)
-    waiting -= _sum_until(delays.schedule.end, owed, spans[:, 0])
-    worth = waiting * np.diff(spans)[:, 0]
+    queues = merged(np.column_stack([delays.arrivals.ready, ends])[is_concerned].tolist())
+    empty_at = np.append(0, queues[:, 1])[np.searchsorted(queues[:, 0], spans[:, 1])]
+    job = delays.arrivals.job
+    weights = (shop.weight[job] * delays.lateness[job].clip(1, length)).astype(float)
+    weights *= is_concerned & np.isin(job, ranked.rows.job)
+    behind = _sum_until(ends, weights, empty_at) - _sum_until(ends, weights, spans[:, 0])
+    worth = behind * np.diff(spans)[:, 0]
     return tuple(spans[worth.argmax()].tolist()) if worth.max(initial=0) > 0 else None
 
 

@@ -71,15 +71,18 @@ class Clock:
         milliseconds = np.round(ticks * (1000 * unit / ticks_per_unit)).astype("timedelta64[ms]")
         return np.datetime64(start, "ms") + milliseconds
 
-    def moment_words(self, units: float) -> str:
-        """A point in time, so many `units` from the start, as `Fri 9 May 2031 14:20`."""
+    def moment_words(self, units: float, *, day_end: bool = False) -> str:
+        """So many `units` from the start, as `Fri 9 May 2031 14:20`. A `day_end` is at 24:00."""
         if not self.start or not self.unit:
             return _figure(units)
         try:
             when = self.start + timedelta(seconds=round(units * self.seconds_per_unit))
         except OverflowError:
             return f"{_figure(units)} {self.unit} from the start"
-        return f"{when:%a} {when.day} {when:%b %Y %H:%M}"
+        hour = f"{when:%H:%M}"
+        if day_end and hour == "00:00":
+            when, hour = when - timedelta(days=1), "24:00"
+        return f"{when:%a} {when.day} {when:%b %Y} {hour}"
 
     def span_words(self, units: float, *, in_hours: bool = False) -> str:
         """A length of so many `units`, as `2 d 4 h`. Work, which knows no days, is `in_hours`."""
@@ -90,7 +93,7 @@ class Clock:
             return f"{_figure(round(seconds, 3))} s" if seconds else "0 h"
         hours, minutes = divmod(round(seconds / 60), 60)
         if hours >= 24:
-            hours, minutes = round(seconds / 3600), 0
+            hours, minutes = int(seconds / 3600 + 0.5), 0
         days, hours = (0, hours) if in_hours else divmod(hours, 24)
         parts = ((days, "d"), (hours, "h"), (minutes, "min"))
         return " ".join(f"{count:,} {unit}" for count, unit in parts if count)

@@ -18,6 +18,10 @@ class JointHours:
         self._matters = np.array([not calendar.is_always_open for calendar in calendars])
         self._joint: dict[frozenset[int], Calendar] = {}
 
+    def __getstate__(self) -> dict[str, object]:
+        """Leave out the joint calendars, since another thread may be adding one."""
+        return vars(self) | {"_joint": {}}
+
     def done_at(self, calendars: Ints, parts: Ints, starts: Ints, work: Ints) -> Ints:
         """When each of many pieces of work has got so far; UNLIMITED if it never does.
 

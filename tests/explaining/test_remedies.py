@@ -99,7 +99,7 @@ def test_the_command_tries_putting_one_order_first(shared):
     found = [
         (own["kind"], own["job_end"], own["gain"]) for own in json.loads(printed.stdout)["remedies"]
     ]
-    assert found == [("none", 9, 0), ("priority", 5, -11)] and "trying: Put X" in printed.stderr
+    assert found == [("none", 9, 0), ("priority", 5, -11)] and "Put X" in printed.stderr
     assert outside_check(folder, Path("trials/0-none"))
 
 

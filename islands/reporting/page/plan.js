@@ -23,8 +23,9 @@ function deadline(ticks) {
 
 function span(ticks) {
   if (!dates || ticks * msPerTick < 60_000) return `${figure(ticks / data.ticksPerUnit)}${ticks && data.unit ? ` ${data.unit}` : ""}`;
-  const minutes = Math.round((ticks * msPerTick) / 60_000);
-  const parts = [[Math.floor(minutes / 1440), "d"], [Math.floor(minutes / 60) % 24, "h"], [minutes < 1440 && minutes % 60, "min"]];
+  const exact = (ticks * msPerTick) / 60_000;
+  const minutes = exact < 1439.5 ? Math.round(exact) : 60 * Math.round(exact / 60);
+  const parts = [[Math.floor(minutes / 1440), "d"], [Math.floor(minutes / 60) % 24, "h"], [minutes % 60, "min"]];
   return parts.filter(([count]) => count).map((part) => part.join(" ")).join(" ");
 }
 

@@ -11,7 +11,7 @@ from solver.errors import InputError
 Rows: TypeAlias = list[Sequence[object]]  # a header, then the rows
 Tables: TypeAlias = dict[str, Rows]
 _MOST_ROWS, _MOST_PAGE_BREAKS = 1_048_576, 1023
-_WIDEST, _UPRIGHT_PAGE = 110, 100  # in letters
+_WIDEST, _WRAPPED, _UPRIGHT_PAGE = 110, 21, 100  # in letters
 _A4 = 9
 _FORMATS = {str: "@", date: "yyyy-mm-dd", datetime: "yyyy-mm-dd hh:mm"}
 _PAGED_FORMATS = {str: "@", date: "ddd d mmm yyyy", datetime: "ddd d mmm hh:mm"}
@@ -34,7 +34,7 @@ def write_workbook(tables: Tables, path: Path, hidden: str = "", paged: str = ""
             sheet = book.add_worksheet(name)
             sheet.write_row(0, 0, header, style(bold=True, bg_color="#E8EDF2", bottom=1))
             (_write_pages if name == paged else _write_rows)(sheet, rows, style)
-            _lay_out(sheet, header, rows)
+            _lay_out(sheet, header, rows, _WRAPPED if name == paged else _WIDEST)
             if name == hidden:
                 sheet.hide()
 
@@ -50,14 +50,16 @@ def _write_pages(sheet: Any, rows: Rows, style: Any) -> None:
     breaks = []
     for line, (above, row) in enumerate(zip([(), *rows], rows, strict=False), 1):
         is_first = above[:2] != row[:2]
-        breaks += [line - 1] * (line > 1 and above[0] != row[0])
+        breaks += [line] * (line > 1 and above[0] != row[0])
         for column, cell in enumerate(row):
             own = style(
                 num_format=_PAGED_FORMATS.get(type(cell), "General"),
                 align="left",
+                valign="top",
+                text_wrap=isinstance(cell, str),
                 top=2 * is_first,
                 bold=is_first and column < 2,
-                font_color="#98A2B3" if column < 2 and not is_first else "#000000",
+                font_color="#667085" if column < 2 and not is_first else "#000000",
             )
             _write(sheet, line, column, cell, own)
     sheet.set_h_pagebreaks(breaks[:_MOST_PAGE_BREAKS])
@@ -69,9 +71,9 @@ def _write(sheet: Any, line: int, column: int, cell: object, style: Any) -> None
     write(line, column, cell, style)
 
 
-def _lay_out(sheet: Any, header: Sequence[object], rows: Rows) -> None:
+def _lay_out(sheet: Any, header: Sequence[object], rows: Rows, widest: int) -> None:
     columns = zip(header, *rows[:1000], strict=False)
-    widths = [min(max(map(_letters, cells)) + 3, _WIDEST) for cells in columns]
+    widths = [min(max(map(_letters, cells)) + 3, widest) for cells in columns]
     for column, width in enumerate(widths):
         sheet.set_column(column, column, width)
     if sum(widths) > _UPRIGHT_PAGE:
