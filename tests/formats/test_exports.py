@@ -185,6 +185,12 @@ def test_what_seems_to_change_the_plan_is_not_left_out(tables, complaint):
         read_shop(folder_of(**{"operations": OPERATIONS} | tables))
 
 
+@pytest.mark.parametrize("orders", [("5001.0", "5002.0"), ("5 001", "5 002"), ("999", "1000")])
+def test_orders_are_found_however_their_numbers_are_written(orders):
+    shop = read("Prod. Order;Material;Machine;Time\n{};CAP;Saw;4\n{};CAP;Mill;5\n".format(*orders))
+    assert shop.jobs == 2
+
+
 def test_a_weight_in_kilograms_is_no_priority():
     assert read("job,machine,time,Weight (kg)\nA,M,4,70\n").weight.tolist() == [1]
 

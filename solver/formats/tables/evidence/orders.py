@@ -48,14 +48,15 @@ def _divides_jobs(jobs: JobRows, index: int) -> bool:
     """Whether a column has names that each belong to one job, which has several of them."""
     table = jobs.table
     header, cells = table.headers[index], table.column(index)
-    names = set(cells)
-    if "" in names or len(names) <= len(jobs.positions) or mentions_measure(header):
+    names, is_named = set(cells) - {""}, _says_order(header)
+    if (not all(cells) and not is_named) or len(names) <= len(jobs.positions):
+        return False
+    if mentions_measure(header):
         return False
     if (table.layout.meaning(header) or ("job",))[0] != "job" or any(map(is_date, names)):
         return False
-    if not determines(zip(cells, jobs.owners, strict=True)):
+    if not determines(pair for pair in zip(cells, jobs.owners, strict=True) if pair[0]):
         return False
-    is_named = _says_order(header)
     if table.has("operation"):
         # In a lone job, any mark such as `spare` or 2 would seem to belong to it.
         are_marks = len(min(names, key=len)) < 3 or not are_numbered_alike(names)
@@ -64,7 +65,7 @@ def _divides_jobs(jobs: JobRows, index: int) -> bool:
         return _has_routings_of_its_own(jobs, index, is_named)
     if any(map(is_number, names)):
         is_serial = all(map(str.isdecimal, names)) and len(set(map(len, names))) == 1
-        are_names = is_serial and (is_named or len(min(names)) >= 4)
+        are_names = is_named or (is_serial and len(min(names)) >= 4)
     else:
         are_names = is_named or are_numbered_alike(names)
     # Beside a column of jobs, a number for each row is only that of the row.
