@@ -45,6 +45,8 @@ def _residents(home: str) -> Iterator[psutil.Process]:
 
 def _reap(home: str) -> None:
     signal.signal(signal.SIGTERM, signal.SIG_IGN)  # a job scheduler sends it to every process
+    if sys.platform != "win32":
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)
     sys.stdin.buffer.read(1)  # returns when the driver says so, or dies
     for _ in range(50):
         if not (residents := list(_residents(home))):

@@ -1,4 +1,4 @@
-"""Ctrl-C and SIGTERM ask a run to stop; they do not end it in the middle of a save."""
+"""Ctrl-C, SIGTERM and SIGHUP ask a run to stop. They do not end it in the middle of a save."""
 
 import signal
 import sys
@@ -8,7 +8,8 @@ from typing import Any, Self
 
 from islands.errors import SignalInterrupt
 
-_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+_HANG_UP = () if sys.platform == "win32" else (signal.SIGHUP,)
+_SIGNALS = (signal.SIGINT, signal.SIGTERM, *_HANG_UP)
 
 
 class StopRequested(BaseException):
@@ -31,7 +32,10 @@ class StopSignal:
 
     def __enter__(self) -> Self:
         if threading.current_thread() is threading.main_thread():
-            self._previous = {number: signal.signal(number, self._note) for number in _SIGNALS}
+            # Under `nohup`, a hang-up is ignored, and stays so.
+            ignored = [own for own in _HANG_UP if signal.getsignal(own) == signal.SIG_IGN]
+            taken = (number for number in _SIGNALS if number not in ignored)
+            self._previous = {number: signal.signal(number, self._note) for number in taken}
         return self
 
     def __exit__(self, *exception: object) -> None:

@@ -4,7 +4,7 @@ import logging
 import os
 import signal
 import sys
-from contextlib import suppress
+from contextlib import redirect_stderr, suppress
 from typing import Any
 
 import click
@@ -12,12 +12,14 @@ import click
 from islands import __version__
 from islands.cli import experiments, explain, fetch, generate, instances, results, search
 from islands.cli.output import NoticeHandler, fail
+from islands.cli.streams import forgiving
 from islands.errors import RunError
 from solver.errors import InputError
 
 
 class _Commands(click.Group):
     def invoke(self, context: click.Context) -> Any:
+        context.with_resource(redirect_stderr(forgiving(sys.stderr)))
         try:
             return super().invoke(context)
         except InputError as error:

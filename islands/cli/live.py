@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from datetime import timedelta
 
 from rich.console import Console, Group
@@ -28,8 +28,7 @@ def progress_display(quiet: bool) -> Iterator[ProgressCallback | None]:
         ) as live:
 
             def show(progress: Progress) -> None:
-                with suppress(OSError):
-                    live.update(_panel(progress), refresh=True)
+                live.update(_panel(progress), refresh=True)
 
             yield show
     else:
@@ -50,8 +49,7 @@ class _PlainLines:
                 f"{island.label} {_rate(island)}/s {island.on_front} on front"
                 for island in _busiest(progress)
             )
-            with suppress(OSError):
-                remark(f"{_headline(progress)} | {bests} | {islands}")
+            remark(f"{_headline(progress)} | {bests} | {islands}")
 
 
 def _headline(progress: Progress) -> str:

@@ -32,10 +32,7 @@ def fail(message: str, status: int) -> NoReturn:
 class NoticeHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         prefix = "warning: " if record.levelno >= logging.WARNING else ""
-        try:
-            remark(prefix + record.getMessage())
-        except OSError:  # a closed terminal must not end an overnight run
-            return
+        remark(prefix + record.getMessage())
 
 
 def print_table(rows: Sequence[Mapping[str, Any]]) -> None:

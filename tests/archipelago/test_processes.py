@@ -57,7 +57,8 @@ def start():
     [
         (signal.SIGINT, os.killpg),
         (signal.SIGTERM, os.kill),
-        (signal.SIGTERM, os.killpg),
+        pytest.param(signal.SIGTERM, os.killpg, marks=pytest.mark.slow),
+        pytest.param(signal.SIGHUP, signal_every_process, marks=pytest.mark.slow),
         (signal.SIGTERM, signal_every_process),
     ],
 )
@@ -81,6 +82,34 @@ def test_a_signal_while_ray_starts_leaves_a_run_to_resume(start, number):
     os.killpg(driver.pid, number)
     assert "Traceback" not in driver.communicate(timeout=30)[1]
     assert driver.returncode == 128 + number and islands.load_run("run").status == "stopped"
+
+
+def test_a_closed_terminal_stops_and_saves_the_run():
+    ours, theirs = os.openpty()
+    words = [sys.executable, "-m", "islands", *LONG_RUN]
+    driver = psutil.Popen(words, preexec_fn=partial(os.login_tty, theirs), pass_fds=[theirs])
+    os.close(theirs)
+    try:
+        while b"left" not in os.read(ours, 10_000):
+            pass
+        family = driver.children(recursive=True)
+        os.close(ours)
+        assert driver.wait(30) == 128 + signal.SIGHUP
+    finally:
+        with suppress(psutil.NoSuchProcess):
+            driver.kill()
+    assert islands.load_run("run").status == "stopped" and saved_front_size()
+    wait_until(lambda: not living(family), 15)
+
+
+@pytest.mark.slow
+def test_under_nohup_a_run_goes_on_though_nobody_reads():
+    words = ("solve", "demo", "--islands", "nsga2", "--workers", 1, "--time", 3, "--out", "run")
+    driver = launch(*words, preexec_fn=partial(signal.signal, signal.SIGHUP, signal.SIG_IGN))
+    next(line for line in driver.stderr if "left |" in line)
+    signal_every_process(driver.pid, signal.SIGHUP)
+    driver.stdout.close(), driver.stderr.close()
+    assert driver.wait(60) == 0 and islands.load_run("run").status == "finished"
 
 
 def test_a_starting_ray_outlives_sigterm(start):
