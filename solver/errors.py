@@ -9,6 +9,10 @@ class InputError(ValueError):
     """A file, option or value that the user has to correct. The message says where and why."""
 
 
+class DeclinedError(Exception):
+    """An island finds, only once it is at work, that it cannot take the shop."""
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A hint that names the known word closest to a mistyped one, or nothing."""
     by_folded = {name.casefold(): name for name in islice(known, 20_000)}

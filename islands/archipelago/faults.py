@@ -4,6 +4,8 @@ import time
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from solver.errors import DeclinedError
+
 _STRIKES_TO_DROP, _STRIKES_AGAINST_THE_STATE = 9, 4
 _FORGIVEN_AFTER_SECONDS = 1800
 _FIRST_REST, _LONGEST_REST = 60, 3600
@@ -21,6 +23,9 @@ OUT_OF_MEMORY = Fault("a node ran out of memory", 1)
 
 
 def own_error(error: BaseException) -> Fault:
+    """The fault of an island that has raised this `error`. One that declines is not tried again."""
+    if isinstance(error, DeclinedError):
+        return Fault(f"it declines the shop: {error}", _STRIKES_TO_DROP)
     return Fault(f"{type(error).__name__}: {error}", 3)
 
 

@@ -176,7 +176,8 @@ class Fleet:
         may_rest = fault is OUT_OF_MEMORY and len(self.islands) > 1
         pause = faults.rest() if may_rest else faults.strike(fault)
         if faults.are_too_many:
-            log.error("island %s keeps failing and is dropped: %s", record.label, fault.cause)
+            often = " keeps failing and" * bool(record.restarts)
+            log.error("island %s%s is dropped: %s", record.label, often, fault.cause)
             record.error = fault.cause
             self.islands.remove(island)
             return

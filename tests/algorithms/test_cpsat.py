@@ -10,9 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from islands import ShopBuilder, read_shop
+from islands.archipelago.faults import Faults, own_error
 from solver.algorithms.own.exact import MODELLED, tasks
 from solver.algorithms.own.exact.process import SolverProcess
 from solver.algorithms.own.exact.tasks import Task
+from solver.errors import DeclinedError
 from solver.model.objectives import OBJECTIVES
 from solver.model.verify import objective_values
 from solver.schedules import build_schedules
@@ -25,6 +27,7 @@ from tests.support import (
     command,
     front_of,
     random_shop,
+    shop_of,
     wait_until,
 )
 
@@ -101,3 +104,27 @@ def test_without_the_extra_it_says_how_to_install_it(monkeypatch):
     assert tasks.objection_to(read_shop("demo")) is None
     monkeypatch.setattr(tasks, "find_spec", lambda name: None)
     assert 'pip install ".[cpsat]"' in command("solve", "demo", "--islands", "cpsat").stderr
+
+
+@pytest.mark.parametrize(
+    ("job", "objection"),
+    [
+        ({"due": 10**15}, None),
+        ({"due": -(10**12), "weight": 10_000}, "rounded"),
+        ({"release": 10**12, "weight": 10_000}, "rounded"),
+        ({"operations": [{"A": 10**11}] * 5000}, "overflow"),
+    ],
+)
+def test_numbers_that_a_float_or_its_model_cannot_hold_are_declined(job, objection):
+    builder = ShopBuilder()
+    builder.add_job("A", **{"operations": [{"A": 3}]} | job)
+    found = tasks.objection_to(builder.build())
+    assert objection in found if objection else found is None
+
+
+def test_a_model_that_cp_sat_calls_invalid_is_declined_at_once():
+    process = SolverProcess(shop_of([{"A": 10**11}] * 10_000))
+    with pytest.raises(DeclinedError, match="invalid") as declined:
+        answers_to(process, Task("makespan", {"makespan": 2**60}, 1))
+    (faults := Faults()).strike(own_error(declined.value))
+    assert faults.are_too_many

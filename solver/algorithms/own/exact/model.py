@@ -11,6 +11,7 @@ from solver.algorithms.own.exact import SUPPORTS
 from solver.algorithms.own.exact.resources import ResourceModel
 from solver.algorithms.own.exact.tasks import FREE, Answer, Task, horizon_of
 from solver.arrays import Ints
+from solver.errors import DeclinedError
 from solver.model.features import lack_of_support
 from solver.model.limits import NO_TIME
 from solver.model.objectives import OBJECTIVES, Basis
@@ -203,7 +204,8 @@ def solve(
     solver.best_bound_callback = send_bound
     status = solver.solve(model.model, Relay())
     if status == cp_model.MODEL_INVALID:
-        raise ValueError(f"CP-SAT refused the model: {model.model.validate()}")
+        cause = model.model.validate().partition("\n")[0][:200]
+        raise DeclinedError(f"CP-SAT calls its model invalid: {cause}")
     if status == cp_model.INFEASIBLE:
         send(Answer(task, bound=beyond_cap, is_last=True, is_exhaustive=True))
     elif status == cp_model.OPTIMAL:

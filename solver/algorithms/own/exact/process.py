@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from solver.algorithms.own.exact.tasks import Answer, Task
+from solver.errors import DeclinedError
 from solver.model.shop import Shop
 
 _PR_SET_PDEATHSIG = 1
@@ -58,8 +59,8 @@ class SolverProcess:
                 self._unsent = None
             while self.task and (left := deadline - time.monotonic()) > 0 and self._line.poll(left):
                 found.append(answer := self._line.recv())
-                if isinstance(answer, str):
-                    raise RuntimeError(answer)
+                if isinstance(answer, Exception):
+                    raise answer
                 if answer.is_last and answer.task.number == self._tasks:
                     self.task = None
         except (EOFError, OSError):
@@ -106,5 +107,7 @@ if __name__ == "__main__":
     connection = Connection(int(sys.argv[1]))
     try:
         _serve(connection)
+    except DeclinedError as error:
+        connection.send(error)
     except Exception as error:
-        connection.send(f"{type(error).__name__}: {error}")
+        connection.send(RuntimeError(f"{type(error).__name__}: {error}"))

@@ -9,11 +9,13 @@ import numpy as np
 
 from solver.algorithms.own.exact import MODELLED
 from solver.arrays import Ints
+from solver.model.limits import NO_TIME
 from solver.model.shop import Shop
 
 FREE = -1  # in place of an option
 _MOST_OPTIONS = 50_000
 _EXACT_IN_A_FLOAT = 2**53  # its bounds are floats
+_SUM_OF_DOMAINS = 2**62  # of all variables; with more, it calls a model invalid
 
 
 class Task(NamedTuple):
@@ -59,8 +61,21 @@ def objection_to(shop: Shop) -> str | None:
         return "it needs a system that can pause a process"
     if len(shop.option_machine) > _MOST_OPTIONS:
         return f"it takes {_MOST_OPTIONS:,} machine choices at most"
-    if horizon_of(shop) * (sum(shop.weight.tolist()) + shop.machines) >= _EXACT_IN_A_FLOAT // 4:
+    return _objection_to_numbers(shop)
+
+
+def _objection_to_numbers(shop: Shop) -> str | None:
+    # A job's lateness also holds the time by which it is overdue at the start.
+    overdue = -int(shop.due[shop.due != NO_TIME].min(initial=0))
+    longest, weights = max(horizon_of(shop), 1) + overdue, sum(shop.weight.tolist())
+    # A workload has a term for every option, and CP-SAT's first bounds come from their sum.
+    largest = max(longest * (weights + shop.machines), sum(shop.option_duration.tolist()))
+    if largest >= _EXACT_IN_A_FLOAT // 4:
         return "its bounds would be rounded"
+    variables = 3 * shop.operations + 2 * shop.jobs + shop.machines
+    units = int(shop.resources.most_units.max()) if shop.resources else 1
+    if longest * variables * units >= _SUM_OF_DOMAINS:
+        return "its model would overflow 64 bits"
     return None
 
 
