@@ -122,13 +122,13 @@ def object_store_bytes(cores: int) -> int:
     return min(200 + 25 * cores, 2000) * 2**20
 
 
-def _start_private(cores: int, home: str) -> None:
-    import ray
-
+def private_variables(home: str) -> dict[str, str]:
+    """Prepare a `home` for a private Ray, and give the environment in which that starts."""
     # Unless its home has this file, Ray asks the cloud metadata addresses where it is.
     Path(home, "ray_bootstrap_config.yaml").write_text("{}")
-    variables = _ALWAYS | {
+    return _ALWAYS | {
         "HOME": home,
+        "USERPROFILE": home,  # which is the home on Windows
         "PYTHONUSERBASE": site.getuserbase(),
         CACHE_VARIABLE: str(kernel_folder().parents[1].absolute()),
         "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # binds to loopback, on Linux too
@@ -137,7 +137,12 @@ def _start_private(cores: int, home: str) -> None:
         "RAY_task_events_report_interval_ms": "0",  # a growing log of calls that nothing reads
         "OPENBLAS_NUM_THREADS": "1",
     }
-    with _environment(variables):
+
+
+def _start_private(cores: int, home: str) -> None:
+    import ray
+
+    with _environment(private_variables(home)):
         try:
             ray.init(
                 "local",

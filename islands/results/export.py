@@ -5,8 +5,6 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-import pyarrow.parquet as pq
-
 from islands.drawing.front import front_picture
 from islands.drawing.gantt import gantt_picture
 from islands.errors import RunError
@@ -14,7 +12,7 @@ from islands.results.notation import AS_EXPORTED
 from islands.results.schedule_tables import schedule_of
 from islands.results.workbook import plan_tables, schedule_to_export
 from islands.runs.result import Result, picked
-from islands.runs.storage import write_atomically
+from islands.runs.storage import write_atomically, write_parquet
 from islands.runs.text import csv_text
 from solver.errors import InputError
 from solver.formats.tables.workbooks.writing import write_workbook
@@ -48,7 +46,7 @@ def export(
     number = picked(result, solution)
     table = schedule_to_export(result, number)
     if format == "parquet":
-        write_output(result, path, partial(pq.write_table, table))
+        write_output(result, path, partial(write_parquet, table, compression="snappy"))
     elif format == "xlsx":
         tables, by_day = plan_tables(result, number)
         write_output(
@@ -87,4 +85,7 @@ def write_output(result: Result, path: Path, write: Callable[[Path], object]) ->
         path.parent.mkdir(parents=True, exist_ok=True)
         write_atomically({path: write})
     except OSError as error:
-        raise RunError(f"cannot write {path}: {error.strerror or error}") from None
+        advice = ". If it is open, close it" * (
+            isinstance(error, PermissionError) and path.exists()
+        )
+        raise RunError(f"cannot write {path}: {error.strerror or error}{advice}") from None

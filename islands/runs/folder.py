@@ -4,14 +4,13 @@ import json
 import logging
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
-import pyarrow.parquet as pq
-from filelock import FileLock, Timeout
+from filelock import SoftFileLock, Timeout
 
 from islands.errors import SaveError
 from islands.runs import STORED_INSTANCE, storage
@@ -20,6 +19,7 @@ from islands.runs.state import RunState, unflatten
 from islands.runs.text import csv_text
 from solver.arrays import NamedArrays
 from solver.errors import InputError
+from solver.locks import file_lock
 from solver.model.replanning.plan import NO_PLAN, Plan, PlanRow
 from solver.model.shop import Bygone, Shop
 
@@ -35,6 +35,7 @@ class RunFolder:
     def __init__(self, path: Path) -> None:
         self.path = path
         self._last_good: Path | None = None
+        self._in_use: set[Path] = set()
 
     def require_run(self) -> None:
         """Refuse a folder that holds no run, or one in a newer format."""
@@ -77,13 +78,17 @@ class RunFolder:
     @contextmanager
     def locked(self) -> Iterator[None]:
         """Hold the folder, so that no other process writes to it."""
-        lock = FileLock(self.path / _LOCK, timeout=0)
         try:
             self.path.mkdir(parents=True, exist_ok=True)
-            lock.acquire()
+            lock = file_lock(self.path / _LOCK)
+            lock.acquire(timeout=0)
         except Timeout:
+            advice = (
+                ". Its file system has no locks, so a process that died on another machine looks "
+                f"the same. If none is running, delete {lock.lock_file}"
+            ) * isinstance(lock, SoftFileLock)
             raise InputError(
-                f"{self.path} is in use: another process is writing this run"
+                f"{self.path} is in use: another process is writing this run{advice}"
             ) from None
         except OSError as error:
             raise InputError(f"cannot write to {self.path}: {error.strerror}") from None
@@ -136,7 +141,8 @@ class RunFolder:
             storage.write_arrays(path, values, arrays)
             for stale in old:
                 if stale != self._last_good:
-                    stale.unlink()
+                    with suppress(PermissionError):  # On Windows, a reader may have it open.
+                        stale.unlink()
         self._last_good = path
 
     def publish(self, result: Result) -> None:
@@ -149,14 +155,23 @@ class RunFolder:
         }
         writers: dict[Path, Any] = {
             self.path / f"{name}.parquet": partial(
-                pq.write_table, table.replace_schema_metadata(stamp), compression="zstd"
+                storage.write_parquet, table.replace_schema_metadata(stamp)
             )
             for name, table in tables.items()
         }
         for name, text in texts.items():
             writers[self.path / name] = partial(Path.write_bytes, data=text.encode())
         with self._reporting_failure():
-            storage.write_atomically(writers)
+            storage.write_atomically(writers, self._mention_in_use)
+
+    def _mention_in_use(self, path: Path) -> None:
+        if path not in self._in_use:
+            self._in_use.add(path)
+            log.warning(
+                "%s is out of date, as another program has it open. The run is saved, and the next "
+                "save or `islands resume` renews the file once it is closed",
+                path,
+            )
 
     def published(self) -> Result | None:
         """The run as its files show it, or None if they are missing or from different saves."""
@@ -180,7 +195,9 @@ class RunFolder:
     def _require_unused(self) -> None:
         if self.path.is_file():
             raise InputError(f"{self.path} is a file; the run needs a new folder")
-        if self.path.is_dir() and any(path.name != _LOCK for path in self.path.iterdir()):
+        if self.path.is_dir() and any(
+            not path.name.startswith(_LOCK) for path in self.path.iterdir()
+        ):
             raise InputError(
                 f"{self.path} already exists and is not empty, and a run is never overwritten: "
                 "choose another folder, or go on with `islands resume`"

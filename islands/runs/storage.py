@@ -1,10 +1,12 @@
 """Files that are whole or absent, and the versioned Parquet container for named arrays."""
 
+import errno
 import hashlib
 import json
 import os
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +35,7 @@ _ARRAY_SCHEMA = pa.schema(
     }
 )
 _BATCH_BYTES = 16 * 2**20
+_DRAFT_LETTERS = 60  # of a name, which may already be as long as the file system allows
 # The parts of a shop that have fields of their own, the innermost first
 _PARTS: dict[str, Any] = {"plant.resources": Resources, "plant.batching": Batching, "plant": Plant}
 
@@ -43,15 +46,26 @@ class DamagedFileError(InputError):
     pass
 
 
-def write_atomically(writers: Mapping[Path, Callable[[Path], object]]) -> None:
-    """Write all files aside, then swap them in one straight after the other."""
-    drafts = {path: path.with_name(f".{path.name}.partial") for path in writers}
+def write_atomically(
+    writers: Mapping[Path, Callable[[Path], object]],
+    if_in_use: Callable[[Path], object] | None = None,
+) -> None:
+    """Let the `writers` fill their files aside, then swap them in one straight after the other.
+
+    Windows cannot replace a file that is open. With `if_in_use`, that is told, and is no error.
+    """
+    drafts = {path: path.with_name(f".{path.name[:_DRAFT_LETTERS]}.partial") for path in writers}
     try:
         for path, write in writers.items():
             write(drafts[path])
             _flush(drafts[path], os.O_RDWR)
         for path, draft in drafts.items():
-            draft.replace(path)
+            try:
+                draft.replace(path)
+            except PermissionError:
+                if not if_in_use:
+                    raise
+                if_in_use(path)
     finally:
         for draft in drafts.values():
             if draft.exists():
@@ -65,18 +79,31 @@ def _flush(path: Path, mode: int) -> None:
     descriptor = os.open(path, mode)
     try:
         os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # Some file systems cannot do it.
+            raise
     finally:
         os.close(descriptor)
 
 
+def write_parquet(table: pa.Table, path: Path, compression: str = "zstd") -> None:
+    """Write a `table` to a `path`, with this `compression`.
+
+    Arrow never gets a path from us. It takes one with a colon for a URI, expands a leading ~, and
+    refuses one that is not UTF-8.
+    """
+    with path.open("wb") as file:
+        pq.write_table(table, file, compression=compression)
+
+
 def write_table(path: Path, table: pa.Table) -> None:
-    write_atomically({path: lambda draft: pq.write_table(table, draft, compression="zstd")})
+    write_atomically({path: partial(write_parquet, table)})
 
 
 def read_table(path: Path) -> pa.Table:
     # Unlike `pq.read_table`, this does not import the dataset module and with it pandas.
-    with pq.ParquetFile(path) as file:
-        return file.read()
+    with path.open("rb") as file:
+        return pq.ParquetFile(file).read()
 
 
 def require_known_version(version: object, path: Path) -> None:
@@ -95,7 +122,7 @@ def write_arrays(path: Path, values: dict[str, Any], arrays: NamedArrays) -> Non
 
     def write(draft: Path) -> None:
         options = {"compression": "zstd", "use_dictionary": False, "write_statistics": False}
-        with pq.ParquetWriter(draft, schema, **options) as writer:
+        with draft.open("wb") as file, pq.ParquetWriter(file, schema, **options) as writer:
             for batch in _batches(arrays):
                 writer.write_table(
                     pa.table(list(map(list, zip(*batch, strict=True))), schema=schema)
@@ -120,7 +147,7 @@ def _batches(arrays: NamedArrays) -> Iterator[list[tuple[Any, ...]]]:
 def read_arrays(path: Path) -> tuple[dict[str, Any], NamedArrays]:
     """Read the values and arrays at a `path`, migrated to today's format."""
     try:
-        with pq.ParquetFile(path) as file:
+        with path.open("rb") as source, pq.ParquetFile(source) as file:
             header, arrays = json.loads(file.schema_arrow.metadata[_KEY]), {}
             require_known_version(header["format_version"], path)
             for group in range(file.num_row_groups):

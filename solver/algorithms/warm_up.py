@@ -8,10 +8,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from filelock import FileLock, Timeout
+from filelock import Timeout
 
 from solver.algorithms.registry import Entry
-from solver.jit.cache import kernel_folder, surviving_bad_cache
+from solver.jit.cache import compiling_lock, kernel_folder, surviving_bad_cache
 from solver.model.builder import ShopBuilder
 from solver.model.features import PLAIN_JOB_SHOP, PLANT
 from solver.model.shop import Shop
@@ -43,7 +43,7 @@ def warm_up(blueprint: Blueprint) -> None:
             continue
         try:
             patience = 0.2 if passed_over > len(waiting) else 0
-            with FileLock(f"{marker}.lock", timeout=patience), _no_garbage_collection():
+            with compiling_lock(marker.name).acquire(patience), _no_garbage_collection():
                 surviving_bad_cache(rehearsal)
                 marker.touch()
             passed_over = 0

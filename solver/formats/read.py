@@ -51,6 +51,8 @@ def read_draft(instance: Any, reading: Reading) -> Draft:
         draft = builder._draft()
     shop = replace(
         draft.shop,
+        # A file's name may have bytes that are no text, which no table or workbook can hold.
+        name=draft.shop.name.encode(errors="replace").decode(),
         notes=tuple(reading.found.notes),
         guesses=tuple(reading.found.guesses),
         mapping=reading.mapped.text,

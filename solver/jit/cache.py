@@ -14,10 +14,13 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock
+from filelock import BaseFileLock
 from platformdirs import user_cache_path
 
+from solver.locks import file_lock
+
 CACHE_VARIABLE = "ISLANDS_CACHE"
+_LONGEST_COMPILING_SECONDS = 300
 _PACKAGE = Path(__file__).parents[1]
 _READ_BY_KERNELS = (
     *("objectives.py", "limits.py", "resources.py", "schedule.py"),
@@ -60,6 +63,11 @@ def _processor() -> str:
     return f"{platform.machine()}{name}{features}"
 
 
+def compiling_lock(name: str) -> BaseFileLock:
+    """The lock under which a process compiles what has this `name`."""
+    return file_lock(kernel_folder() / f"{name}.lock", _LONGEST_COMPILING_SECONDS)
+
+
 def compile_in_turn(name: str, load_or_compile: Callable[[Any], Any], signature: Any) -> Any:
     """Let one of the processes that need a new kernel at once compile it, and the others load it.
 
@@ -71,7 +79,7 @@ def compile_in_turn(name: str, load_or_compile: Callable[[Any], Any], signature:
     marker = kernel_folder() / f"{name}-{zlib.crc32(str(signature).encode()):x}.ready"
     if marker.exists():
         return load_or_compile(signature)
-    with FileLock(kernel_folder() / f"{name}.lock"):
+    with compiling_lock(name):
         compiled = load_or_compile(signature)
         marker.touch()
     return compiled
