@@ -1,6 +1,6 @@
 """Measure the search on factories, beside a yardstick, a peer and our own best rule.
 
-`plant` needs the extra: pip install ".[peers]"
+--peer needs the extra: pip install ".[peers]"
 """
 
 import subprocess
@@ -20,6 +20,8 @@ import islands
 from islands.cli.output import print_table
 from islands.results.plans import read_plan, replanned_at
 from scripts.peer_cpsat import cp_sat_value
+from scripts.yardsticks import values_of
+from scripts.yardsticks.rule import tuned_rule
 from solver.algorithms.context import Context
 from solver.algorithms.own.rules.vectors import CLASSIC_VECTORS, Dispatcher
 from solver.algorithms.parameters import TabuParameters
@@ -69,44 +71,69 @@ def size(instance: str, seconds: float, objectives: str | None) -> None:
 
 
 @main.command()
-@click.argument("yardstick")
-@click.argument("shops", nargs=-1, required=True)
+@click.argument("sizes", nargs=-1, required=True, type=int)
 @click.option("--time", "seconds", default=60.0, show_default=True)
-@click.option("--objectives")
-def factories(yardstick: str, shops: tuple[str, ...], seconds: float, objectives: str) -> None:
-    """YARDSTICK is a script that takes seconds and a shop, and prints name,tardiness,makespan."""
+@click.option("--seed", default=7, show_default=True, help="Of the factories.")
+def factories(sizes: tuple[int, ...], seconds: float, seed: int) -> None:
+    """Factories with SIZES jobs, against a rule that is tuned for as long on one core."""
     rows = []
-    for shop in shops:
-        printed = subprocess.check_output([sys.executable, yardstick, "30", shop], text=True)
-        name, tardiness, makespan = printed.strip().split(",")
-        run = islands.solve(shop, objectives=objectives, time=seconds, seed=1)
-        early = run.history.filter(run.history["seconds"].to_numpy() <= 5)[TARDINESS]
+    for jobs in sizes:
+        with TemporaryDirectory() as folder:
+            path, out = Path(folder, "shop"), Path(folder, "run")
+            recipe = f"generate factory --jobs {jobs} --machines 40 --operations 9 --seed {seed}"
+            _command(*recipe.split(), "--out", path)
+            shop = islands.read_shop(path)
+            theirs = values_of(tuned_rule, shop, seconds)
+            run = islands.solve(shop, time=seconds, seed=1, out=out)
+            explaining = [_command("explain", out, *job) for job in ((), shop.job_names[-1:])]
+        early = run.history.filter(run.history["seconds"].to_numpy() <= 5)[TARDINESS].to_pylist()
         rows.append(
             {
-                "shop": name,
+                "jobs": jobs,
+                "operations": shop.operations,
                 "tardiness": least(run, TARDINESS),
-                "the rule's": int(tardiness),
-                "ratio": round(least(run, TARDINESS) / max(int(tardiness), 1), 3),
-                "after 5 s": round(min(early.to_pylist()) / max(int(tardiness), 1), 3),
+                "the rule's": theirs[TARDINESS],
+                "ratio": round(least(run, TARDINESS) / max(theirs[TARDINESS], 1), 3),
+                "after 5 s": round(min(early) / max(theirs[TARDINESS], 1), 3),
                 "makespan": least(run, "makespan"),
-                "its": int(makespan),
-                "setup cost": least(run, "setup_cost"),
+                "its": theirs["makespan"],
+                **{rule: over_the_least(run, rule) for rule in ("recommended", "knee")},
+                "explain s": round(max(explaining), 2),
             }
         )
     print_table(rows)
 
 
+def over_the_least(run: islands.Result, rule: str) -> float:
+    """The tardiness of the schedule that a `rule` picks, over the least of the `run`."""
+    picked = run.front[TARDINESS][run.pick(rule=rule) - 1].as_py()
+    return round(max(picked, 1) / max(least(run, TARDINESS), 1), 3)
+
+
+def _command(*words: object) -> float:
+    """Run `islands` with these `words`, and give its seconds."""
+    began = time.monotonic()
+    subprocess.run(
+        [sys.executable, "-m", "islands", *map(str, words)], check=True, stdout=subprocess.DEVNULL
+    )
+    return time.monotonic() - began
+
+
 @main.command()
 @click.argument("instance")
 @click.option("--time", "seconds", default=60.0, show_default=True)
-def plant(instance: str, seconds: float) -> None:
-    """A plant with dates: against PyJobShop and our best rule, then after a day's breakdown."""
+@click.option("--peer", is_flag=True, help="First give CP-SAT the same cores and time.")
+def plant(instance: str, seconds: float, peer: bool) -> None:
+    """A plant with dates against our best rule, then after a day's breakdown."""
     shop = islands.read_shop(instance)
-    peer = cp_sat_value(shop, TARDINESS, seconds)
+    if peer:
+        click.echo(f"CP-SAT: {cp_sat_value(shop, TARDINESS, seconds)}")
     rule = best_rule(shop)
     run = islands.solve(shop, time=seconds, seed=1)
     click.echo(f"first plan after {run.history['seconds'][0].as_py():.2f} s")
-    click.echo(f"tardiness {least(run, TARDINESS)}; PyJobShop {peer}; our best rule {rule}")
+    click.echo(f"tardiness {least(run, TARDINESS)}; our best rule {rule}")
+    for name in ("recommended", "knee"):
+        click.echo(f"{name}: {over_the_least(run, name)} times the least")
     with TemporaryDirectory() as folder:
         plan, broken = Path(folder, "plan.csv"), Path(folder, "shop")
         islands.export(run, plan, solution=run.pick(best=TARDINESS))

@@ -1,6 +1,5 @@
 """Measure the search against published fronts and papers. The figures are in docs/benchmarks.md."""
 
-import csv
 import time
 from collections.abc import Iterator
 from typing import Any
@@ -12,12 +11,13 @@ import islands
 from islands.archipelago.session import shared_session
 from islands.cli.output import print_table
 from islands.experiments.bench import shops_of
+from scripts.fronts import known_fronts
 from scripts.relabelling import relabelled
 from solver.algorithms.papers.ensha import Ensha
 from solver.algorithms.registry import built_in
 from solver.algorithms.warm_up import Blueprint, warm_up
 from solver.arrays import Ints
-from solver.model.objectives import OBJECTIVES, default_objectives
+from solver.model.objectives import default_objectives
 from solver.pareto import indicators
 from solver.pareto.points import cover_matrix
 
@@ -30,23 +30,20 @@ def main() -> None:
 
 
 @main.command()
-@click.argument("points", type=click.File())
-@click.argument("sets", nargs=-1, required=True)
+@click.argument("source", type=click.Choice(["proved", "aea", "nsga3", "zangari"]))
+@click.argument("sets", nargs=-1)
 @click.option("--time", "seconds", default=10.0, show_default=True)
 @click.option("--islands", "portfolio")
 @click.option("--relabellings", default=0, help="Run on so many shuffled copies of each instead.")
 def points(
-    points: Any, sets: tuple[str, ...], seconds: float, portfolio: str | None, relabellings: int
+    source: str, sets: tuple[str, ...], seconds: float, portfolio: str | None, relabellings: int
 ) -> None:
-    """Which of a CSV's points a run for the objectives in its header matches or dominates."""
-    listed, rows = list(csv.DictReader(points)), []
-    names = [name for name in OBJECTIVES if name in listed[0]]
+    """Which of a SOURCE's points a run matches or dominates, on SETS or on all that it has."""
+    fronts, rows = known_fronts(source), []
     with shared_session(None, None):
-        shops = shops_of(sets)
+        shops = shops_of(sets or list(fronts))
         for shop in [relabelled(s, n) for s in shops for n in range(relabellings)] or shops:
-            wanted = np.array(
-                [[int(r[n]) for n in names] for r in listed if r["instance"] == shop.name]
-            )
+            names, wanted = fronts[shop.name]
             run = islands.solve(shop, objectives=names, islands=portfolio, time=seconds, seed=1)
             missed = wanted[~cover_matrix(run.points, wanted).any(axis=0)]
             rows.append(

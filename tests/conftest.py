@@ -27,7 +27,7 @@ def in_a_scratch_folder(tmp_path, monkeypatch):
 @pytest.fixture
 def shared(monkeypatch):
     if not SHARED.is_dir():
-        pytest.skip("needs the public instances and references in ../shared")
+        pytest.skip("needs the files and tools in ../shared")
     monkeypatch.setenv("ISLANDS_INSTANCES", str(SHARED / "instances"))
     return SHARED
 

@@ -1,7 +1,7 @@
 """The docs' examples run, their commands parse, and their records verify."""
 
-import csv
 import re
+import runpy
 import shlex
 from dataclasses import fields
 
@@ -10,9 +10,10 @@ import pytest
 
 import islands
 from islands.cli import main
+from scripts.api_reference import reference
 from solver.algorithms.registry import BUILT_IN
-from solver.formats.catalogue import listing_named
-from tests.support import ROOT, command
+from solver.formats.catalogue import listing_named, members_of
+from tests.support import ROOT, command, public
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -61,21 +62,40 @@ def test_every_parameter_and_public_name_is_documented():
     ] == []
 
 
-@pytest.mark.parametrize(
-    "path", sorted((ROOT / "docs/records").glob("*.csv")), ids=lambda p: p.stem
-)
-def test_a_record_beats_the_listed_makespan(shared, path):
-    (verdict,) = islands.check(path.stem, path)
-    assert verdict.objectives["makespan"] < listing_named(path.stem).best_known
+def test_the_api_reference_is_that_of_the_docstrings():
+    assert (ROOT / "docs/api.md").read_text() == reference(), "run python -m scripts.api_reference"
 
 
+def test_every_link_leads_to_a_file_and_a_heading():
+    for page in PAGES:
+        for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+            path = page.parent / target if target else page
+            assert path.exists(), (page.name, target)
+            headings = re.findall(r"^#+ (.*)", path.read_text() if anchor else "", re.MULTILINE)
+            anchors = [re.sub(r"[^\w-]", "", own.lower().replace(" ", "-")) for own in headings]
+            assert anchor in ("", *anchors), (page.name, target, anchor)
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("ray_running")
 @pytest.mark.parametrize(
-    "path", sorted((ROOT / "docs/records/rich").glob("*.csv")), ids=lambda p: p.stem
+    ("name", "printed"),
+    [
+        ("trade_offs", "cleaning costs 10,"),
+        ("late_orders", "4124 is "),
+        ("breakdown", "on lathe-2"),
+    ],
 )
-def test_a_rich_record_beats_its_listed_value(shared, path):
-    with (shared / "reference/rich-shops.csv").open() as file:
-        listed = next(row for row in csv.DictReader(file) if row["instance"] == path.stem)
-    (instance,) = (shared / "instances" / listed["set"]).glob(f"{path.stem}.*")
-    (verdict,) = islands.check(instance, path)
-    objective = "makespan" if listed["set"] == "workers" else "total_tardiness"
-    assert verdict.objectives[objective] < int(listed["best_known"])
+def test_an_example_runs(name, printed, capsys):
+    runpy.run_path(str(ROOT / "examples" / f"{name}.py"))
+    assert printed in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("collection", ["dauzere", "workers", "batching"])
+def test_each_record_beats_its_listed_value(collection):
+    records = {path.stem: path for path in (ROOT / "docs/records").rglob("*.csv")}
+    listings = [own for own in members_of(collection) if own.name in records]
+    for listing in listings:
+        (verdict,) = islands.check(public(listing.name), records[listing.name])
+        assert verdict.objectives[listing.objective] < listing.best_known, listing.name
+    assert listings and all(map(listing_named, records))

@@ -8,8 +8,8 @@ from itertools import product
 
 import pytest
 
-import islands
 from islands.instances import ReadOptions
+from scripts.api_reference import public_objects
 from tests.support import ROOT
 
 MODULES = {
@@ -51,19 +51,9 @@ def test_no_modules_and_no_packages_import_each_other_in_a_circle():
         assert len(list(TopologicalSorter(graph).static_order())) > 20
 
 
-def public_callables():
-    described = (ROOT / "docs/python.md").read_text()
-    for name in islands.__all__:
-        yield name, (value := getattr(islands, name))
-        for member, method in inspect.getmembers(value) if inspect.isclass(value) else ():
-            is_public = name == "ShopBuilder" or re.search(rf"\b{member}\(", described)
-            if is_public and not member.startswith("_") and inspect.isroutine(method):
-                yield f"{name}.{member}", getattr(value, member)
-
-
-@pytest.mark.parametrize("name", dict(public_callables()))
+@pytest.mark.parametrize("name", dict(public_objects()))
 def test_every_public_parameter_is_explained(name):
-    value = dict(public_callables())[name]
+    value = dict(public_objects())[name]
     if name == "Shop":  # which users get, and never call
         parameters = ["name", "job_names", "machine_names", "is_flow_shop", "notes"]
     elif name in ("InputError", "RunError"):

@@ -11,19 +11,23 @@ from islands.cli.output import fail, say
     "--source",
     envvar="ISLANDS_SOURCE",
     show_envvar=True,
-    help="Another URL or folder that holds SET/NAME.txt.",
+    help="Another URL that holds SET/NAME.txt, or a folder that has the files.",
 )
 def fetch(collection: str, source: str | None) -> None:
-    """Download a public benchmark set: barnes, behnke, brandimarte, dauzere, fattahi or kacem."""
+    """Download a public benchmark set.
+
+    Flexible job shops are barnes, behnke, brandimarte, dauzere, fattahi and kacem. The others are
+    jobshop, due-dates, crews, assembly, workers, batching, flowshop and flowshop-setups.
+    """
     from solver.formats import fetch as download
-    from solver.formats.catalogue import AUTHORS, SOURCE, SOURCE_CREDIT
+    from solver.formats.catalogue import CREDITS
 
     try:
-        paths = download.fetch(collection, source or SOURCE)
+        paths = download.fetch(collection, source)
     except download.FetchError as error:
         fail(str(error), 1)
     say(f"{len(paths)} instances, with their checksums verified, are in {paths[0].parent}")
-    say(f"They are by {AUTHORS[collection]}, as collected in {SOURCE_CREDIT}.")
+    say(f"They are by {CREDITS[collection]}.")
     say(f"Try: islands solve {paths[0].stem}")
 
 

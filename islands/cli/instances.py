@@ -20,7 +20,7 @@ _MOST_COLUMNS, _MOST_STEPS, _MOST_MACHINES = 30, 40, 8
 _INDENT = 22
 
 
-@click.command()
+@click.command(short_help="Say how an instance was read, and what was guessed.")
 @click.argument("instance")
 @click.option("--job", metavar="NAME", help="The order to show [the first longest].")
 @click.option(

@@ -3,6 +3,7 @@
 import logging
 import re
 import secrets
+import shlex
 import sys
 from collections.abc import Callable
 from contextlib import redirect_stdout
@@ -15,6 +16,7 @@ import click
 
 from islands.cli import options
 from islands.cli.output import gap_text, print_table, remark, say
+from islands.cli.streams import forgiving
 from solver.formats.reading import Reading
 
 if TYPE_CHECKING:
@@ -82,13 +84,15 @@ def _search(search: Callable[..., "Result"], quiet: bool) -> None:
     from islands.cli.live import progress_display
     from islands.runs.result import Interrupted
 
+    click.get_current_context().with_resource(redirect_stdout(forgiving(sys.stdout)))
     try:
         # Ray prints its notices of lost workers, which are no results.
         with progress_display(quiet) as progress, redirect_stdout(sys.stderr):
             result = search(progress=progress)
     except Interrupted as interrupt:
         _print_result(interrupt.result)
-        remark(f"stopped and saved; go on with: islands resume {interrupt.result.path}")
+        folder = shlex.quote(str(interrupt.result.path))
+        remark(f"stopped and saved; go on with: islands resume {folder}")
         raise
     _print_result(result)
     if result.status == "unmet":
@@ -133,7 +137,7 @@ def _print_bests(result: "Result") -> None:
     from solver.formats.catalogue import listing_of
 
     bests = zip(result.objectives, result.points.min(axis=0).tolist(), strict=True)
-    bounds, listing = result.info["lower_bounds"], listing_of(result.shop)
+    bounds = result.info["lower_bounds"]
     rows = [
         {
             "objective": name,
@@ -143,9 +147,9 @@ def _print_bests(result: "Result") -> None:
         }
         for name, best in bests
     ]
-    if listing and "makespan" in result.objectives:
-        for row in rows:
-            row["best known"] = listing.best_known if row["objective"] == "makespan" else None
+    listings = [listing_of(result.shop, name) for name in result.objectives]
+    for row, listing in zip(rows, listings, strict=True) if any(listings) else ():
+        row["best known"] = listing and listing.best_known
     print_table(rows)
     say()
 

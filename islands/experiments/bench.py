@@ -21,7 +21,7 @@ from islands.runs.folder import RunFolder
 from islands.runs.result import Result
 from islands.runs.storage import write_table
 from solver.errors import InputError
-from solver.formats.catalogue import AUTHORS, catalogue, listing_of
+from solver.formats.catalogue import CREDITS, listing_of, members_of
 from solver.model.objectives import choose_objectives
 from solver.model.shop import Shop
 from solver.pareto.indicators import hypervolume, scale_of
@@ -36,10 +36,8 @@ def shops_of(sets: Sequence[str], **reading: Any) -> list[Shop]:
     instances: list[str | Path] = []
     for name in sets:
         path = Path(name)
-        if name in AUTHORS and not path.exists():
-            instances += [
-                item.name for item in catalogue() if item.collection == name and item.sha256
-            ]
+        if name in CREDITS and not path.exists():
+            instances += [listing.name for listing in members_of(name)]
         elif path.is_dir() and not any(path.glob("[oO]perations.*")):
             instances += sorted(p for p in path.iterdir() if p.suffix != ".md" and p.name[0] != ".")
         else:
@@ -161,7 +159,7 @@ def _row(result: Result, portfolio: str, seed: int, run: Path) -> dict[str, Any]
         "objectives": list(result.objectives),
         "front": result.points.astype(float).tolist(),
         "fingerprint": result.shop.fingerprint,
-        "run": run.as_posix(),
+        "run": run.as_posix().encode(errors="replace").decode(),
     }
 
 

@@ -77,13 +77,13 @@ class Choice:
         if len(values) == 1:
             return "It is the only one on the front."
         least = int(np.lexsort((self.scores, values))[0])
-        if values[row] == values[least]:
+        if self._raised[lead][row] == self._raised[lead][least]:
             return f"It has the least {name}, and no other saves enough to be worth more."
-        gains = (
+        gains = [
             _gain(other, own[row], own[least])
             for other, own in self.figures.items()
             if own[row] < own[least]
-        )
+        ]
         above = _percent(values[row] - values[least], values[least])
         return f"Its {name} is {above} above the least, for {listing(gains)}."
 
@@ -121,7 +121,7 @@ def _lateness(shop: Shop, front: pa.Table, schedules: pa.Table) -> tuple[Floats,
 
 def _gain(name: str, value: float, other: float) -> str:
     if name == LATE_JOBS:
-        return f"{other - value:,.0f} fewer late order{'s' * (other - value > 1)}"
+        return f"{other - value:,.0f} fewer late order{'s' * bool(other - value > 1)}"
     return f"{_percent(other - value, other)} less {title_of(name).lower()}"
 
 

@@ -76,3 +76,14 @@ def require_size(jobs: int, machines: int, steps: int) -> None:
         raise InputError("a shop needs at least one job, machine and operation")
     require_within_limit(machines, "machines")
     require_within_limit(jobs * steps, "operations")
+
+
+def taillard_text(jobs: int, machines: int, seed: int) -> str:
+    """The flow shop of so many `jobs` and `machines` that Taillard (1993) lists under a `seed`."""
+    modulus, durations = 2**31 - 1, []
+    for _ in range(jobs * machines):  # Park and Miller's generator, machine by machine
+        seed = seed * 16_807 % modulus
+        durations.append(1 + 99 * seed // modulus)
+    routes = (enumerate(durations[job::jobs]) for job in range(jobs))
+    lines = (" ".join(f"{machine} {time}" for machine, time in route) for route in routes)
+    return "\n".join([f"{jobs} {machines}", *lines, ""])

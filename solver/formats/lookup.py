@@ -32,12 +32,13 @@ def locate(instance: str | os.PathLike[str]) -> Path:
         return examples()[name]
     if name and path.name == name:
         for root in (os.environ.get(INSTANCES_VARIABLE), download_folder()):
-            if root and (found := _find(name, Path(root))):
+            if root and (found := find(name, Path(root))):
                 return found
     raise InputError(f"{name}: {_advice(name)}")
 
 
-def _find(name: str, root: Path) -> Path | None:
+def find(name: str, root: Path) -> Path | None:
+    """The instance of this `name` at any depth below a `root`, if there is one."""
     named = (p for p in root.rglob("*") if name.lower() in (p.stem.lower(), p.name.lower()))
     found = sorted(p for p in named if p.is_file() or (p / "operations.csv").exists())
     for other in found[1:]:
@@ -49,7 +50,7 @@ def _find(name: str, root: Path) -> Path | None:
 def _advice(name: str) -> str:
     if listing := listing_named(name):
         local = f"set {INSTANCES_VARIABLE} to a folder that holds it"
-        if listing.sha256:
+        if listing.origin:
             return f"not downloaded yet: run `islands fetch {listing.collection}`, or {local}"
         return f"this benchmark cannot be downloaded: {local}"
     known = [*examples(), *(listing.name for listing in catalogue())]

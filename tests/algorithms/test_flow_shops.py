@@ -1,8 +1,8 @@
 """The fast ways to time a flow shop's moves, against the plain timing and against brute force."""
 
-import csv
 from dataclasses import replace
 from itertools import permutations
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,8 +10,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from islands import read_shop
+from scripts.fronts import known_fronts
 from solver.algorithms.own.flow_shop.block_moves import move_blocks, new_tour
 from solver.flowshop.insertion import new_line, reinsert
+from solver.formats.catalogue import listing_named
+from solver.formats.generate import taillard_text
 from solver.model.objectives import supported_objectives
 from solver.pareto.aims import linear_aim
 from tests.support import (
@@ -84,11 +87,9 @@ def test_beams_for_trade_offs_alone_equal_brute_force_and_can_be_restored(seed, 
     assert copy.evaluations == island.evaluations
 
 
-def test_a_published_front_is_covered(shared):
-    with (shared / "reference/flowshop-fronts.csv").open() as file:
-        rows = [row for row in csv.DictReader(file) if row["instance"] == "tfs081"]
-    objectives = ["makespan", "total_flow_time"]
-    published = np.array([[int(row[name]) for name in objectives] for row in rows])
-    line = read_shop(shared / "instances/flowshop/tfs081.txt")
+def test_a_published_front_is_covered():
+    objectives, published = known_fronts("zangari")["tfs081"]
+    Path("line.txt").write_text(taillard_text(*map(int, listing_named("tfs081").origin.split())))
+    line = read_shop("line.txt")
     points = evolve(algorithm("greedy", line, objectives), 4_000_000).front.points
     assert (points <= published[:, None]).all(axis=2).any(axis=1).mean() >= 0.9

@@ -1,7 +1,6 @@
 """Rules, windows, sweeps and beams: each is right, and each does what it is there for."""
 
-import csv
-import runpy
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,7 +11,9 @@ from islands import ShopBuilder, read_shop
 from solver.algorithms.own.flow_shop.beam import BeamSearch
 from solver.algorithms.own.sweeps.annealing import Sweeps, sweep
 from solver.algorithms.own.sweeps.soft_paths import new_soft_graph
+from solver.formats.catalogue import listing_of
 from solver.formats.factory import Factory, factory_tables
+from solver.formats.generate import with_due_dates
 from solver.formats.tables.writing import write_tables
 from solver.model.objectives import OBJECTIVES
 from tests.support import (
@@ -22,6 +23,7 @@ from tests.support import (
     brute_force_front,
     context_of,
     evolve,
+    public,
     random_shop,
     shop_of,
 )
@@ -141,14 +143,9 @@ def test_a_beam_alone_equals_brute_force(objective, seed):
 
 
 @pytest.mark.parametrize("name", ["la16", "la18"])
-def test_proved_weighted_tardiness(shared, name):
-    runpy.run_path(str(shared / "tools/make_shop.py"))["with_due_dates"](
-        shared / f"instances/jobshop/{name}.txt", "shop"
-    )
-    with (shared / "reference/weighted-tardiness.csv").open() as file:
-        optimum = next(
-            int(row["best_known"]) for row in csv.DictReader(file) if row["instance"] == name
-        )
+def test_proved_weighted_tardiness(name):
+    write_tables(with_due_dates(read_shop(public(name)), 1.3), Path("shop"))
+    optimum = listing_of(read_shop("shop"), "total_tardiness").lower_bound
     island = algorithm("tabu", read_shop("shop"), ["total_tardiness"])
     while island.evaluations < 10_000_000 and island.front.points.min(initial=10**6) > optimum:
         evolve(island, 50_000)

@@ -10,7 +10,7 @@ from solver.algorithms.papers.insga2_model import count_orders, sample_or_mutate
 from solver.formats.generate import lot_streaming_shop
 from solver.pareto.points import Solutions
 from solver.schedules import build_schedules
-from tests.support import algorithm, as_set, evolve, proved_front, random_shop, shop_of
+from tests.support import algorithm, as_set, evolve, proved_front, public, random_shop, shop_of
 
 SPARE_MACHINE = [{"A": 4}], [{"A": 4, "B": 4}]
 
@@ -139,8 +139,8 @@ def test_insga2s_crowding_is_figure_8s():
 
 @pytest.mark.parametrize("name", ["momad", "nsga3", "aea"])
 @pytest.mark.parametrize("instance", ["k1", "k2", "k3", "k8x8"])
-def test_each_alone_finds_kacems_front(shared, name, instance):
-    island, proved = algorithm(name, read_shop(instance)), proved_front(instance)
+def test_each_alone_finds_kacems_front(name, instance):
+    island, proved = algorithm(name, read_shop(public(instance))), proved_front(instance)
     while island.evaluations < 1_000_000 and as_set(island.front.points) != proved:
         evolve(island, 20_000)
     assert as_set(island.front.points) == proved

@@ -20,6 +20,7 @@ from tests.support import (
     evolve,
     front_of,
     outside_checker,
+    public,
     small,
 )
 
@@ -103,10 +104,8 @@ def test_a_restored_island_goes_on_exactly():
 
 
 @pytest.mark.parametrize(("name", "optimum"), [("DAFJS01", 257), ("DAFJS04", 606), ("YFJS04", 390)])
-def test_assembly_optima(shared, name, optimum):
-    island = algorithm(
-        "tabu", read_shop(shared / f"cases/public/assembly/{name}.txt"), ["makespan"]
-    )
+def test_assembly_optima(name, optimum):
+    island = algorithm("tabu", read_shop(public(name)), ["makespan"])
     while island.evaluations < 500_000 and island.front.points.min(initial=10**6) > optimum:
         evolve(island, 5000)
     assert island.front.points.tolist() == [[optimum]]

@@ -28,6 +28,7 @@ from tests.support import (
     evolve,
     front_of,
     outside_checker,
+    public,
     small,
 )
 
@@ -187,8 +188,8 @@ def test_a_team_divides_a_large_plant():
 
 
 @pytest.mark.slow
-def test_a_crew_that_is_never_short_leaves_the_known_optimum(shared):
-    plain = read_shop("abz5")
+def test_a_crew_that_is_never_short_leaves_the_known_optimum():
+    plain = read_shop(public("abz5"))
     rows = zip(plain.job_of, plain.option_machine, plain.option_duration, strict=True)
     operations = [{"job": f"J{job}", "machine": f"M{m}", "duration": time} for job, m, time in rows]
     crew = {"secondary_resources": [{"resource": "crew", "capacity": 10}]}

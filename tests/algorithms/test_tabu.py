@@ -16,6 +16,7 @@ from solver.algorithms.own.memetic.elite import Elite
 from solver.algorithms.own.memetic.search import member_of
 from solver.algorithms.own.tabu_search.memory import TabuAim, pair_slot
 from solver.algorithms.own.tabu_search.search import TabuSearch
+from solver.formats.generate import flexible_job_shop
 from tests.support import (
     CLASSIC,
     algorithm,
@@ -24,6 +25,7 @@ from tests.support import (
     context_of,
     evolve,
     proved_front,
+    public,
     random_shop,
     shop_of,
 )
@@ -69,9 +71,12 @@ def test_balancing_equals_brute_force(seed, cap):
     assert balanced(shop, cap, 50_000) == best
 
 
-@pytest.mark.parametrize(("instance", "cap"), [("mk06", 48), ("mk06", 53), ("mk10", 196)])
-def test_balancing_equals_an_integer_program(shared, instance, cap):
-    shop = read_shop(instance)
+@pytest.mark.parametrize(
+    ("instance", "cap"), [(None, 0), ("mk06", 48), ("mk06", 53), ("mk10", 196)]
+)
+def test_balancing_equals_an_integer_program(instance, cap):
+    shop = read_shop(public(instance)) if instance else flexible_job_shop(8, 5, 5, 3, seed=1)
+    cap = cap or int(1.06 * shop.shortest_duration.sum() / shop.machines)
     chosen_once = shop.operation_of == np.arange(shop.operations)[:, None]
     loads = (shop.option_machine == np.arange(shop.machines)[:, None]) * shop.option_duration
     rules = [LinearConstraint(chosen_once, 1, 1), LinearConstraint(loads, 0, cap)]
@@ -153,8 +158,11 @@ def test_cycles_turn_wide_once_they_gain_nothing():
 
 @pytest.mark.parametrize("seed", range(1, 5))
 @pytest.mark.parametrize("instance", ["k4", "mk01", "mk02", "mfjs01"])
-def test_it_finds_the_proved_fronts(shared, instance, seed):
-    island, proved = algorithm("tabu", read_shop(instance), seed=seed), proved_front(instance)
+def test_it_finds_the_proved_fronts(instance, seed):
+    island, proved = (
+        algorithm("tabu", read_shop(public(instance)), seed=seed),
+        proved_front(instance),
+    )
     while island.evaluations < 5_000_000 and as_set(island.front.points) != proved:
         evolve(island, 50_000)
     assert as_set(island.front.points) == proved

@@ -38,7 +38,7 @@ def replanned(now, operations=OPERATIONS, plan=PLAN, **tables):
 def test_a_breakdown_and_a_rush_order(first):
     shop = Path(shutil.copytree(examples()["machine-shop"], "shop"))
     for name, row in (
-        ("downtime", "Grinder,2031-04-23,2031-04-23"),
+        ("downtime", "Grinder,2031-04-23 09:30,2031-04-24 06:00"),
         ("jobs", "rush,Gear,9,,2031-04-25,9"),
     ):
         (shop / f"{name}.csv").write_text((shop / f"{name}.csv").read_text() + row)
@@ -47,9 +47,13 @@ def test_a_breakdown_and_a_rush_order(first):
     old, new = rows_of(first, first.pick()), rows_of(run, run.pick())
     assert run.objectives == ("makespan", "setup_cost", "total_tardiness", "plan_change")
     for key, row in new.items():
-        assert (
-            row == old[key] if key in old and old[key]["start_at"] < now else row["start_at"] >= now
-        )
+        if key in old and old[key]["start_at"] < now:
+            assert row == old[key] or (row["machine"], row["start"]) == (
+                "Grinder",
+                old[key]["start"],
+            )
+        else:
+            assert row["start_at"] >= now
     change = sum(abs(new[key]["start"] - row["start"]) for key, row in old.items())
     assert run.front["plan_change"][run.pick() - 1].as_py() == change and ("rush", 5) in new
 

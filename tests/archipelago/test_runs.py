@@ -4,15 +4,26 @@ import os
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 import ray
 
 import islands
 from scripts.simulation import simulate
+from solver.formats.generate import flexible_job_shop
 from solver.formats.lookup import examples
+from solver.formats.text.fjs import fjs_text
 from solver.model.bounds import lower_bounds
 from solver.pareto.points import cover_matrix
-from tests.support import ROOT, actor_processes, as_set, command, outside_check, proved_front
+from tests.support import (
+    ROOT,
+    actor_processes,
+    as_set,
+    brute_force_front,
+    command,
+    outside_check,
+    random_shop,
+)
 
 pytestmark = pytest.mark.usefixtures("ray_running")
 SAME = {"islands": "tabu,tabu,momad,nsga3", "seed": 7, "migration_interval": 0.5}
@@ -112,8 +123,11 @@ def test_the_default_portfolio_passes_the_outside_checker(example):
     assert len(outside_check(examples()[example], "run")) == len(run.front)
 
 
-def test_a_setup_block_passes_the_outside_checker(shared):
-    path = shared / "instances/setups/Fattahi_setup_13.fjs"
+def test_a_setup_block_passes_the_outside_checker():
+    shop, random = flexible_job_shop(5, 3, 3, 2, seed=1), np.random.default_rng(1)
+    setups = random.integers(20, size=(shop.machines * shop.operations, shop.operations))
+    block = "\n".join(" ".join(map(str, row)) for row in setups)
+    (path := Path("shop.fjs")).write_text(f"{fjs_text(shop)}\n{block}\n")
     run = islands.solve(
         path, objectives="makespan,setup_time,idle_time", islands="aea,ensha", evals=5000, out="run"
     )
@@ -145,9 +159,10 @@ def test_a_simulated_run_is_the_real_one():
     assert state.evaluations == run.evaluations
 
 
-def test_a_proof_ends_the_run_and_its_bound_is_saved(shared):
-    run = islands.solve("mfjs01", objectives="makespan", time="2m", out="run")
-    least = min(proved_front("mfjs01"))[0]
+def test_a_proof_ends_the_run_and_its_bound_is_saved():
+    shop = random_shop(2, jobs=4, steps=2, least=1)
+    run = islands.solve(shop, objectives="makespan", time="2m", out="run")
+    ((least,),) = brute_force_front(shop, ["makespan"])
     assert lower_bounds(run.shop)["makespan"] < least == run.points[0, 0]
     assert (
         run.status == "optimal" and islands.resume("run").info["lower_bounds"]["makespan"] == least

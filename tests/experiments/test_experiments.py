@@ -27,12 +27,16 @@ def test_a_format_1_experiment_goes_on_with_only_what_is_missing():
     assert "evals = 400" in command(*bench, "--evals", 500).stderr
 
 
-def test_bench_gives_gaps_to_best_known_values(shared):
+def test_bench_gives_gaps_to_best_known_values(monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setenv("ISLANDS_CACHE", "cache")
+        command("fetch", "flowshop")
+    monkeypatch.setenv("ISLANDS_INSTANCES", "cache")
     result = command(
-        "bench", "mk01", "--islands", "nsga2", "--evals", 200, "--objectives", "makespan"
+        "bench", "tfs001", "--islands", "nsga2", "--evals", 200, "--objectives", "makespan"
     )
-    (row,) = pq.read_table("experiments/mk01/results.parquet").to_pylist()
-    assert row["gap_percent"] == pytest.approx((row["makespan"] - 40) / 40 * 100)
+    (row,) = pq.read_table("experiments/tfs001/results.parquet").to_pylist()
+    assert row["gap_percent"] == pytest.approx((row["makespan"] - 1278) / 1278 * 100)
     assert "mean gap %" in result.stdout
 
 

@@ -88,7 +88,7 @@ def test_the_remedy_for_one_known_cause_ends_the_lateness(build, kind, gain):
 
 @pytest.mark.slow
 @pytest.mark.usefixtures("ray_running")
-def test_the_command_tries_putting_one_order_first(shared):
+def test_the_command_tries_putting_one_order_first():
     folder = folder_of(
         operations="job,machine,duration\nA,Saw,4\nX,Saw,5\n", jobs="job,due,weight\nA,4,3\nX,5,1\n"
     )

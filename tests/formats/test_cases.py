@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from islands import InputError, read_shop
-from tests.support import algorithm, command, evolve
+from tests.support import algorithm, command, evolve, public
 
 CASES = Path(__file__).with_name("cases")
 DATED = {"start": "2031-03-03 06:00", "unit": "minutes"}
@@ -123,5 +123,5 @@ def test_info_shows_each_columns_role():
 
 
 @pytest.mark.parametrize(("name", "jobs"), [("bel10", 733), ("dct-long-100-10000-1", 103)])
-def test_public_routes_of_any_length(shared, name, jobs):
-    assert read_shop(shared / f"cases/public/{name}.txt").jobs == jobs
+def test_public_routes_of_any_length(name, jobs):
+    assert read_shop(public(name)).jobs == jobs

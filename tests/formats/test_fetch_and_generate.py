@@ -1,3 +1,4 @@
+import json
 import runpy
 import socket
 import threading
@@ -9,8 +10,10 @@ import numpy as np
 import pytest
 
 from islands import read_shop
+from solver.formats import fetch
+from solver.formats.catalogue import members_of
 from solver.formats.tables.writing import tables_of
-from tests.support import command
+from tests.support import command, public
 
 
 @pytest.fixture(autouse=True)
@@ -35,13 +38,44 @@ def serve():
         server.server_close()
 
 
-def test_a_benchmark_works_by_name_once_fetched(shared, serve, monkeypatch):
-    monkeypatch.delenv("ISLANDS_INSTANCES")
-    before = command("info", "18a")
-    assert before.exit_code == 2 and "islands fetch dauzere" in before.stderr
-    fetched = command("fetch", "dauzere", "--source", serve(shared / "instances/fjsp"))
-    assert "SchedulingLab" in fetched.stdout and "Paulli" in fetched.stdout
-    assert read_shop("18a").operations == 387
+def test_a_benchmark_works_by_name_once_fetched(serve, monkeypatch, tmp_path):
+    before = command("info", "tfs051")
+    assert before.exit_code == 2 and "islands fetch flowshop" in before.stderr
+    assert "Taillard" in command("fetch", "flowshop").stdout  # which is made from its seeds
+    monkeypatch.setenv("ISLANDS_CACHE", "~second")
+    assert (
+        command("fetch", "flowshop", "--source", serve(tmp_path / "cache/instances")).exit_code == 0
+    )
+    assert json.loads(command("info", "tfs051", "--json").stdout)["best_known_makespan"] == 3846
+
+
+def test_a_collections_own_spelling_is_taken_and_due_dates_and_crews_are_added(serve, monkeypatch):
+    def as_json(shop):
+        steps = zip(
+            shop.job_of.tolist(),
+            shop.option_machine.tolist(),
+            shop.option_duration.tolist(),
+            strict=True,
+        )
+        rows = [
+            {"job": j, "operation": k, "machine": m, "duration": d}
+            for k, (j, m, d) in enumerate(steps)
+        ]
+        return json.dumps(
+            {"family": "la", "machines": shop.machines, "jobs": shop.jobs, "data": rows}
+        )
+
+    for listing in members_of("due-dates"):
+        (path := Path("site", listing.origin)).parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(as_json(read_shop(public(listing.name.removesuffix("-due")))))
+    monkeypatch.setattr(fetch, "_GITHUB", serve(Path("site").absolute()))
+    assert [command("fetch", name).exit_code for name in ("due-dates", "crews")] == [0, 0]
+    assert read_shop("la21-due").has_due_dates and read_shop("la21-7").resources.most_units == [7]
+
+
+def test_a_set_with_no_address_says_whose_it_is():
+    result = command("fetch", "assembly")
+    assert result.exit_code == 1 and "Birgin" in result.stderr and "--source" in result.stderr
 
 
 def test_a_wrong_checksum_keeps_nothing(serve, tmp_path):

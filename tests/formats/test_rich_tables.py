@@ -202,8 +202,8 @@ def test_public_text_equals_the_tables_that_another_reader_makes_of_it(shared, p
     ("name", "operations", "makespan"),
     [("same-sequence.csv", 8, 16), ("successors.json", 5, 13), ("mould.csv", 4, 11)],
 )
-def test_planners_exports(shared, name, operations, makespan):
-    shop = read_shop(shared / "cases/exports" / name)
+def test_planners_exports(name, operations, makespan):
+    shop = read_shop(Path(__file__).parent / "cases/exports" / name)
     assert shop.is_rich and shop.operations == operations
     assert 0.8 * makespan < lower_bounds(shop)["makespan"] <= makespan
 

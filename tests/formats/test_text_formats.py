@@ -7,11 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from islands import InputError, read_shop
-from solver.formats.catalogue import catalogue, listing_of
+from solver.formats.catalogue import CREDITS, listing_of, members_of
 from solver.formats.generate import flexible_job_shop
 from solver.formats.text.fjs import fjs_text
 from solver.model.bounds import lower_bounds
 from solver.schedules import build_schedules
+from tests.support import public
 
 CLEAN = "2 3 1.5\n2 2 1 4 3 5 1 2 6\n1 1 3 2\n"
 SAMPLES = [
@@ -106,14 +107,12 @@ def test_any_bytes_give_a_shop_or_a_clean_error(sample, place, cut, noise):
         assert lower_bounds(shop)["total_workload"] == shop.shortest_duration.sum()
 
 
-def test_every_public_file_reads_and_its_bound_is_valid(shared):
-    paths = [p for p in (shared / "instances").rglob("*") if p.is_file() and p.suffix != ".md"]
-    found = set()
-    for shop in map(read_shop, paths):
-        if listing := listing_of(shop):
-            found.add(listing.name)
-            assert lower_bounds(shop)["makespan"] <= listing.best_known
-    assert found == {listing.name for listing in catalogue()}
+@pytest.mark.parametrize("collection", sorted(CREDITS.keys() - {"due-dates", "crews"}))
+def test_every_public_file_is_known_and_its_bound_is_valid(collection):
+    for listing in members_of(collection):
+        shop = read_shop(public(listing.name))
+        assert listing_of(shop, listing.objective) == listing
+        assert lower_bounds(shop)[listing.objective] <= listing.best_known
 
 
 @pytest.mark.parametrize(

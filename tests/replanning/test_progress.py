@@ -124,7 +124,7 @@ def test_finished_work_that_met_a_downtime_ended_later():
     [
         ("A,10,on hold", "row 2, column 'status': unknown status 'on hold'"),
         ("C,10,running", "row 2, column 'job': unknown job 'C'"),
-        ("A,#N/A,done", "there is no operation #N/A"),
+        ("A,#N/A,done", "the cell has the error #N/A"),
         ("A,2,done", "there is no operation 2; the job has 10, 20, 30"),
         ("A,10,done,,,,8", "row 2: job A step 10 is done, but ends after now"),
         ("A,10,done,,,5,4", "ends before it starts"),

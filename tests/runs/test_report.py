@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from xml.etree import ElementTree
@@ -45,8 +46,8 @@ def show(browser):
         "request", lambda r: r.url.startswith(("file:", "data:", "blob:")) or problems.append(r.url)
     )
 
-    def open_report(result):
-        islands.report(result, "report.html")
+    def open_report(result, **options):
+        islands.report(result, "report.html", **options)
         page.goto(Path("report.html").resolve().as_uri())
         page.wait_for_selector("#islands .bars", state="attached")
         return page
@@ -88,6 +89,7 @@ def test_rows_and_points_choose_the_gantt_chart(show, old_run):
     assert page.inner_text("#chosen") == f"Schedule {result.pick()}"
     assert page.locator("#gantt .task").count() == 86
     assert page.locator("#gantt .setup").count() and page.locator("#gantt .due").count()
+    page.evaluate("byId('far').click()")
     click_point(page, len(result.front) - 1)
     page.wait_for_selector(f"#chosen:text-is('Schedule {len(result.front)}')")
     page.click("th:has-text('Setup cost')")
@@ -106,6 +108,7 @@ def test_four_objectives_and_sublots(show):
     assert page.locator("#gantt .task").count() == result.shop.tasks
     page.hover("#gantt .task >> nth=1")
     assert "sublot 2 of" in page.inner_text("#tip")
+    page.evaluate("byId('far').click()")
     click_point(page, 4 * (len(result.front) - 1))
     page.wait_for_selector(f"#values :text-is('Makespan {result.points[:, 0].max():,}')")
 
@@ -121,6 +124,7 @@ def test_five_hundred_schedules_draw_only_the_chosen_one(show):
 def test_limits_narrow_the_chart_the_table_and_the_star(show, old_run):
     result = islands.load_run(old_run)
     page, limit = show(result), np.median(result.points[:, 1]) - 1
+    page.evaluate("byId('far').click()")
     page.fill("[data-limit=setup_cost]", str(limit))
     allowed, star = (result.points[:, 1] <= limit).sum(), result.pick(limits={"setup_cost": limit})
     assert page.locator("#solutions tbody tr:visible").count() == allowed
@@ -134,6 +138,7 @@ def test_limits_narrow_the_chart_the_table_and_the_star(show, old_run):
 def test_the_short_list_says_each_trade_and_two_schedules_compare(show, old_run):
     result = islands.load_run(old_run)
     page = show(result)
+    page.evaluate("byId('far').click()")
     page.click("#pin")
     page.click(card := "#shortlist button:has-text('Least setup cost')")
     assert "% less setup cost" in page.inner_text(card)
@@ -204,9 +209,9 @@ def test_a_huge_schedule_is_merged_until_it_is_zoomed(show):
 def test_a_workbook_has_dates_and_work_lists_and_reads_back_edited():
     islands.export(result := small_plant(), "plan.xlsx")
     book = openpyxl.load_workbook("plan.xlsx")
-    assert book.sheetnames == ["schedule", "jobs", "bench", "saw 9", "saw 10", "_as_exported"]
+    assert book.sheetnames[:6] == ["schedule", "jobs", "by day", "summary", "bench", "saw 9"]
     part = datetime(2031, 3, 3, 7), datetime(2031, 3, 4, 8), "part", 1, 9, 1, datetime(2031, 3, 4)
-    assert list(book["saw 10"].values)[1:] == [part]
+    assert list(book["saw 10"].values)[1:] == [(*part, "wood → steel, 1 h", None, "bench (whole)")]
     assert list(book["jobs"].values)[1] == ("part", part[1], part[-1], 8, "LATE", 1)
     assert not islands.check(result.shop, "plan.xlsx")[0].violations
     book["schedule"]["C4"] = "saw 9"
@@ -311,3 +316,84 @@ def test_the_report_tells_work_apart_and_downloads_what_the_next_plan_needs(show
     islands.export(result, "plan.csv")
     assert Path(download.value.path()).read_text() == Path("plan.csv").read_text()
     assert "carried_over" in Path("plan.csv").read_text()
+
+
+def test_the_page_stars_what_pick_gives_and_opens_without_the_far_ends(show):
+    island = evolve(algorithm("tabu", shop := islands.read_shop("machine-shop")), 30_000)
+    page = show(result := result_of(shop, island.emigrants()))
+    assert page.inner_text("#why").startswith(f"Recommended: schedule {result.pick()}. It")
+    assert page.inner_text("#chosen") == f"Schedule {result.pick()}"
+    points = page.locator("#front .trace").first.locator(".point")
+    assert 1 < points.count() < len(result.front) and "of 54" in page.inner_text("#plain")
+    page.check("#far")
+    assert points.count() == len(result.front)
+    for limit in np.quantile(result.points[:, 1], [0.2, 0.5]):
+        page.fill("[data-limit=setup_cost]", str(limit))
+        star = result.pick(limits={"setup_cost": limit})
+        assert page.inner_text("#solutions td:has-text('★')") == f"★ {star}"
+
+
+def test_a_click_explains_a_job_as_the_command_does(show, old_run):
+    page = show(result := islands.load_run(old_run))
+    assert islands.explain(result).causes[0].subject in page.inner_text("#parts")
+    page.click("#gantt .task >> nth=5")
+    name = (
+        page.inner_text("#reasons-title").removeprefix("Where the time of ").removesuffix(" goes")
+    )
+    job = islands.explain(result, name).job
+    shown = page.locator("#parts tbody td:nth-child(2)").all_text_contents()
+    assert list(map(float, shown[:-1])) == sorted(filter(None, job.parts.values()), reverse=True)
+    chain = page.locator("#chain tbody td:first-child").all_text_contents()
+    assert chain == [link.job for link in reversed(job.chain)] and job.subject in page.inner_text(
+        "#verdict"
+    )
+    page.click("#all-reasons")
+    assert page.inner_text("#reasons-title") == "What causes the lateness"
+
+
+def test_names_stay_text_in_explanations_and_what_ifs(show):
+    shop = hostile_shop()
+    before = solved(replace(shop, due=shop.due + 50), ("makespan",))
+    page = show(result := solved(shop, ("makespan",)), against=before)
+    assert HOSTILE[0] in page.inner_text("#changes") and HOSTILE[1] in page.inner_text("#losing")
+    assert page.locator("#gantt .rival").count() == 16
+    for row in range(len(HOSTILE)):
+        page.click(f"#jobs tbody tr >> nth={row}")
+        assert HOSTILE[1] in page.inner_text("#chain")
+    assert page.evaluate("window.hacked") is None and HOSTILE[2] in str(
+        islands.explain(result, HOSTILE[2])
+    )
+
+
+def test_a_shift_leader_gets_a_page_for_each_day_and_edits_there_count():
+    builder = islands.ShopBuilder(start="2031-03-07 06:00", unit="hours")
+    builder.add_shift("Mon-Fri", "06:00", "14:00")
+    builder.add_product(HOSTILE[2], [islands.Operation(time_per_piece={"saw": 2}), {"mill": 1}])
+    builder.add_job("A", product=HOSTILE[2], quantity=5, step_labels=["10", "20"])
+    islands.export(result := solved(builder.build(), ("makespan",)), "plan.xlsx")
+    sheet = (book := openpyxl.load_workbook("plan.xlsx"))["by day"]
+    friday, monday = datetime(2031, 3, 7), datetime(2031, 3, 10)
+    assert [(*row[:2], *row[4:]) for row in sheet.values] == [
+        ("day", "machine", "job", "step", "product", "quantity", "comes from", "goes to"),
+        (friday, "saw", "A", "10", HOSTILE[2], 5, None, "mill"),
+        (monday, "mill", "A", "20", HOSTILE[2], 5, "saw", None),
+        (monday, "saw", "A", "10", HOSTILE[2], 5, None, "mill"),
+    ]
+    assert [own.id for own in sheet.row_breaks.brk] == [2] and sheet["G2"].data_type == "s"
+    sheet["C3"], sheet["D3"] = monday.replace(hour=10), monday.replace(hour=11)
+    book.save("plan.xlsx")
+    assert islands.check(result.shop, "plan.xlsx")[0].objectives["makespan"] == 3 * 24 + 5
+
+
+@pytest.mark.usefixtures("ray_running")
+def test_a_run_repeats_its_guesses_and_keeps_its_mapping(show):
+    Path("plant.toml").write_text('unit = "hours"\n')
+    shop, quick = (
+        ROOT / "tests/formats/cases/exports/prod-order.csv",
+        ("--islands", "nsga2", "--evals", 200),
+    )
+    printed = command("solve", shop, *quick, "--mapping", "plant.toml", "--out", "run").stdout
+    assert "Guessed: " in printed and Path("run/mapping.toml").read_text() == 'unit = "hours"\n'
+    assert "'Prod. Order' is read as the job" in show(islands.load_run("run")).inner_text(
+        "#guesses"
+    )
