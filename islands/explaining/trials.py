@@ -26,7 +26,7 @@ from solver.errors import InputError
 from solver.model.objectives import in_user_units
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
-from solver.model.verify import completions, objective_values
+from solver.model.verify import completions, missed_limits, objective_values
 from solver.schedules import genes_of
 
 
@@ -112,7 +112,7 @@ class Trials:
         ends = in_user_units(shop, "makespan", completions(shop, schedule))
         return Remedy(
             change.kind,
-            change.text + " (a hard limit is missed)" * (result.status == "unmet"),
+            change.text + " (a hard limit is missed)" * bool(missed_limits(judged, schedule)),
             round(unchanged.value - value, 9) if unchanged else 0,
             value,
             int(np.count_nonzero(lateness(shop, schedule) > 0)),

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands.explaining.inputs import changes_between, scale_of
+from islands.explaining.facts import scale_of
+from islands.explaining.inputs import changes_between
 from islands.figures import plain_figures
 from islands.overview import title_of
 from islands.results.schedule_tables import schedule_of

@@ -6,7 +6,7 @@ import numpy as np
 
 from islands.explaining import text
 from islands.explaining.explain import ranked_causes
-from islands.explaining.inputs import scale_of
+from islands.explaining.facts import scale_of
 from islands.explaining.what_if import move_cells, what_if
 from islands.results.schedule_tables import schedule_of
 from islands.runs.choice import MOST_ABOVE_LEAST

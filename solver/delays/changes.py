@@ -10,6 +10,7 @@ from solver.model.availability import Availability
 from solver.model.calendar import Calendar, merged, numbered_rows, summed
 from solver.model.draft import Draft
 from solver.model.floor import Status
+from solver.model.objectives import OBJECTIVES, Unit
 from solver.model.plant import Plant
 from solver.model.resources import Resources
 from solver.model.shop import Shop
@@ -103,10 +104,14 @@ def with_earlier_material(shop: Shop, by: Ints) -> Shop:
 
 
 def with_priority(shop: Shop, job: int) -> Shop:
-    """The `shop` in which one `job` weighs as much as all jobs did together."""
+    """The `shop` in which one `job` weighs as much as all jobs did together.
+
+    Limits on weighted objectives would mean something else there, and so are dropped.
+    """
     weight = shop.weight.copy()
     weight[job] = max(weight.sum(), 1)
-    return _settled(shop, weight=weight)
+    kept = (own for own in shop.limits if OBJECTIVES[own[0]].unit in (Unit.TIME, Unit.COST))
+    return _settled(shop, weight=weight, limits=tuple(kept))
 
 
 def off_shift(calendar: Calendar, start: int, end: int) -> Ints:

@@ -1,0 +1,163 @@
+"""All that a shop says, by topic and by name, in terms in which two shops can be compared."""
+
+from collections.abc import Container, Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solver.arrays import Floats, Ints
+from solver.errors import listing
+from solver.model.availability import Availability
+from solver.model.clock import Clock
+from solver.model.draft import Draft
+from solver.model.limits import NO_TIME
+from solver.model.resources import NONE
+from solver.model.shop import Shop
+from solver.model.units import number_text
+
+Topics = Iterator[tuple[str, Sequence[Any]]]  # each with a value for every job, or machine, or so
+
+
+class Scale(NamedTuple):
+    """Turns one shop's ticks into the times of a `clock` that two shops share."""
+
+    clock: Clock
+    per_tick: float
+    offset: float
+
+    def spans(self, ticks: Ints) -> Floats:
+        return np.round(ticks * self.per_tick, 6)
+
+    def moments(self, ticks: Ints) -> Floats:
+        """NO_TIME becomes infinity."""
+        return np.where(ticks == NO_TIME, np.inf, np.round(ticks * self.per_tick + self.offset, 6))
+
+    def words(self, ticks: Ints) -> list[str]:
+        moments = self.moments(ticks).tolist()
+        return ["none" if own == np.inf else self.clock.moment_words(own) for own in moments]
+
+
+def scale_of(shop: Shop, clock: Clock) -> Scale:
+    """From a `shop`'s ticks to a `clock`, which may have another start or unit."""
+    own = shop.clock
+    ratio = own.seconds_per_unit / clock.seconds_per_unit if own.unit and clock.unit else 1
+    offset = float(clock.time_of(own.start, "")) if own.start and clock.has_dates else 0.0
+    return Scale(clock, ratio / shop.ticks_per_unit, offset)
+
+
+def facts_of(shop: Shop, scale: Scale, machines: Container[str]) -> dict[str, dict[str, Any]]:
+    """A `shop`'s values on a `scale`. Of a routing, only what is on these `machines` counts.
+
+    Texts are meant to be shown, and other values only to be compared.
+    """
+    resources = shop.resources
+    by_step = ((topic, _by_step(shop, own)) for topic, own in _of_operations(shop, scale, machines))
+    kinds = [
+        ([""], _of_the_shop(shop, scale)),
+        (shop.job_names, _of_jobs(shop, scale)),
+        (shop.job_names, by_step),
+        (shop.machine_names, _of_machines(shop, scale)),
+    ]
+    facts = {
+        topic: dict(zip(names, own, strict=True))
+        for names, topics in kinds
+        for topic, own in topics
+    }
+    if resources:
+        own = (resources.availabilities[kind] for kind in resources.availability_of)
+        units = [_units(availability, scale) for availability in own]
+        facts["Units"] = dict(zip(resources.names, units, strict=True))
+        members = ({resources.names[own] for own in pool} for pool in resources.pools)
+        facts["Members"] = dict(zip(resources.pool_names, members, strict=True))
+    return facts
+
+
+def _of_the_shop(shop: Shop, scale: Scale) -> Topics:
+    yield "Start", [shop.clock.moment_words(0)]
+    yield "Now", scale.words(np.array([Draft(shop).plant.now]))
+    yield "Limits", [listing([f"{n} ≤ {number_text(most)}" for n, most in shop.limits] or ["none"])]
+
+
+def _of_jobs(shop: Shop, scale: Scale) -> Topics:
+    deadlines = np.full(shop.jobs, NO_TIME) if shop.must_end_by is None else shop.must_end_by
+    quantities = np.array(shop.quantities or np.ones(shop.operations))
+    yield "Due date", scale.words(shop.due)
+    yield "Release", scale.words(np.where(shop.release > 0, shop.release, NO_TIME))
+    yield "Deadline", scale.words(deadlines)
+    yield "Weight", _texts(shop.weight / 10**shop.weight_places)
+    yield "Sublots", _texts(shop.sublots)
+    yield "Quantity", _texts(quantities[shop.job_start[:-1]])
+
+
+def _of_operations(shop: Shop, scale: Scale, machines: Container[str]) -> Topics:
+    """A value that is false says nothing, so that a new step shows under one topic only."""
+    plant, steps = Draft(shop).plant, range(shop.operations)
+    names = [shop.machine_names[own] for own in shop.option_machine.tolist()]
+    options = [[own for own in shop.options(step) if names[own] in machines] for step in steps]
+    durations = scale.spans(shop.option_duration).tolist()
+    yield "Steps, machines or times", [[{(names[k], durations[k]) for k in own}] for own in options]
+    waits: list[set[tuple[str, float]]] = [set() for _ in steps]
+    for before, after, lag in zip(*shop.arcs[:2], scale.spans(shop.arcs.lag), strict=True):
+        waits[after].add((shop.step_name(before), lag))
+    yield "Predecessors or lags", waits
+    if shop.family_labels:
+        yield "Family", shop.family_labels
+    pins = np.full(len(steps), NO_TIME) if plant.pinned_start is None else plant.pinned_start
+    material = np.where(plant.earliest > pins.clip(plant.past), plant.earliest, NO_TIME)
+    for topic, times in (("Material", material), ("Pins", pins), ("Progress", plant.fixed_end)):
+        yield topic, [[own] * (own != np.inf) for own in scale.moments(times).tolist()]
+    yield "Interruptions", (~plant.is_interruptible).tolist()
+    shares = np.ones((len(steps), 2)) if plant.transfer_share is None else plant.transfer_share
+    yield "Transfer batches", (1 - shares[:, 0] / shares[:, 1]).tolist()
+    if batching := plant.batching:
+        yield "Size", (batching.size / 10**batching.size_places).tolist()
+    needs = _needs(shop, scale)
+    yield "Operators or tools", [{needs[k] for k in own if needs[k]} for own in options]
+
+
+def _by_step(shop: Shop, values: Sequence[Any]) -> list[dict[str, Any]]:
+    routes = map(shop.route, range(shop.jobs))
+    return [{shop.step_label(o): values[o] for o in route if values[o]} for route in routes]
+
+
+def _needs(shop: Shop, scale: Scale) -> list[frozenset[tuple[str, int, float]]]:
+    """By option."""
+    if not (resources := shop.resources):
+        return [frozenset()] * len(shop.option_machine)
+    parts = np.where(resources.need_part < 0, resources.need_part, scale.spans(resources.need_part))
+    rows = [
+        frozenset(
+            (resources.pool_names[pool], amount, part)
+            for pool, amount, part in zip(*own, strict=True)
+            if pool != NONE
+        )
+        for own in zip(resources.need_pool, resources.need_amount, parts, strict=True)
+    ]
+    return [rows[row] for row in resources.needs_of.tolist()]
+
+
+def _of_machines(shop: Shop, scale: Scale) -> Topics:
+    plant, unnamed = Draft(shop).plant, map(str, range(1, shop.setup_time.shape[1]))
+    families, tables = np.array(["none", *(shop.setup_families or unnamed)], object), []
+    for times, costs in zip(shop.setup_time, shop.setup_cost, strict=True):
+        cells = (times | costs).nonzero()
+        amounts = scale.spans(times[cells]).tolist(), (costs[cells] / 10**shop.cost_places).tolist()
+        tables.append(set(zip(families[cells[0]], families[cells[1]], *amounts, strict=True)))
+    yield "Setups", [tables[table] for table in shop.setup_table]
+    yield "State", families[plant.first_family].tolist()
+    batching = plant.batching
+    room = batching.capacity / 10**batching.size_places if batching else np.zeros(shop.machines)
+    yield "Batch capacity", _texts(room)
+
+
+def _units(availability: Availability, scale: Scale) -> Any:
+    """A number, unless the units differ from time to time."""
+    if availability.is_even:
+        return str(availability.most_units)
+    exceptions = np.vstack([availability.absences * [1, 1, -1], availability.overtime])
+    dated = np.column_stack([scale.moments(exceptions[:, :2]), exceptions[:, 2]])
+    return availability.capacity, availability.shifts[:, 2].tolist(), dated.tolist()
+
+
+def _texts(values: Floats) -> list[str]:
+    return list(map(number_text, values.tolist()))
