@@ -13,7 +13,7 @@ pytestmark = pytest.mark.slow  # They compile each time.
 def test_the_rule_puts_the_urgent_job_first_and_waits_for_its_setup():
     builder = ShopBuilder()
     builder.add_job("easy", [{"M": 2}], due=20)
-    builder.add_job("urgent", [{"M": 5}, {"N": 1, "M": 4}], due=6)
+    builder.add_job("urgent", [{"M": 5}, {"N": 1}], due=6)
     builder.add_setup("urgent", "easy", 3)
     values = values_of(tuned_rule, builder.build(), 0.2)
     assert (values["total_tardiness"], values["makespan"]) == (0, 10)

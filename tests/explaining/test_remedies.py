@@ -90,7 +90,8 @@ def test_the_remedy_for_one_known_cause_ends_the_lateness(build, kind, gain):
 @pytest.mark.usefixtures("ray_running")
 def test_the_command_tries_putting_one_order_first():
     folder = folder_of(
-        operations="job,machine,duration\nA,Saw,4\nX,Saw,5\n", jobs="job,due,weight\nA,4,3\nX,5,1\n"
+        operations="job,operation,machine,duration\nA,1,Saw,4\nX,1,Saw,5\n",
+        jobs="job,due,weight\nA,4,3\nX,5,1\n",
     )
     islands.solve(folder, islands="nsga2", evals=200, workers=1, out="run")
     printed = command(
