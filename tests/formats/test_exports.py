@@ -134,6 +134,7 @@ CODED = "job,{},machine,duration\nA,{b},Saw,4\nA,{a},Mill,6\nB,{b},Saw,7\nB,{c},
             "Axe/Saw Axe",
         ),
         ("job,machine,time\nA,M1,4\nA,M2,5\nB,M1,6\nB,M2,3\n", "M1 M2"),
+        ("job,machine,time\nA,M1,4\nA,M2,5\nB,M1,6\nB,M3,3\nC,M2,1\nC,M3,2\n", "M1 M2"),
         ("job,Prep,Cure,Pack\nA,4,400,5\nB,6,380,3\n", "Prep Cure Pack"),
     ],
 )
@@ -151,6 +152,10 @@ def test_the_evidence_decides(content, expected):
             ["Saw Mill", "Mill Saw"],
         ),
         ("job,machine,time\nA,Kiln 1,4\nA,Kiln 2,5\n", ["Kiln 1 Kiln 2", "Kiln 1/Kiln 2"]),
+        (
+            "product,machine,time\nA,M1,4\nA,M2,5\nB,M1,6\nB,M3,3\nC,M2,1\nC,M3,2\n",
+            ["M1 M2", "M1/M2"],
+        ),
         ("job,step,Text,machine,time\nA,1,Sew,S,4\nA,1,Weld,W,5\n", ["S W", "S/W"]),
         ("job,B,Cut,Drill\nA,900,4,5\nC,750,3,\n", ["Cut Drill", "B Cut Drill"]),
         ("job,Cut to length,Drill\nA,4,5\nC,3,6\n", ["Drill", "Cut to length Drill"]),

@@ -8,12 +8,13 @@ from solver.formats.mapping import IGNORE
 from solver.formats.tables.cells import is_date, is_number
 from solver.formats.tables.evidence.job_rows import JobRows, determines, has_both_orders
 from solver.formats.tables.names import are_numbered_alike
+from solver.formats.tables.shapes.lines import owner_role
 from solver.formats.tables.vocabulary import hints_at, plain
 
 _STEPS, _CHOICE = "--choose repeated_rows=steps", "--choose repeated_rows=choice"
 _LETTERED = re.compile(r"(?<=\S)[ _-][A-Z]$")
-_PLAIN_STEMS = ("", "m", "mc", "s", "st", "ws", "r")
-_ENOUGH_JOBS = 3  # for it to be no accident that all take their machines in one order
+_PLAIN_STEM = re.compile(r"[a-z]?|mc|st|ws")  # These say nothing of a machine's kind.
+_ENOUGH_PRODUCTS = 3  # for it to be no accident that all take their machines in one order
 
 
 def settle_repeated_rows(jobs: JobRows, groups: Mapping[str, str | None]) -> None:
@@ -46,13 +47,15 @@ def _may_be_a_choice(
         return not jobs.are_together and _is_listed_by_machine(jobs, routes)
     stems = {plain(re.sub(r"\d", "", own[0])) for own in numbered}
     meaning = jobs.table.layout.meaning
-    kinds = [stem for stem in stems if stem not in _PLAIN_STEMS and not meaning(stem)]
+    kinds = [stem for stem in stems if not _PLAIN_STEM.fullmatch(stem) and not meaning(stem)]
     if any(len(stem) > 3 or not stem.isascii() for stem in kinds):  # such as Kiln 1 and Kiln 2
         return True
     if not jobs.are_together:
         return _is_listed_by_machine(jobs, routes) or bool(kinds)
+    # Jobs that skip stages of a line look the same, but a list of what machines make has products.
     differ = len({frozenset(own) for own in routes.values()}) > 1
-    is_no_accident = bool(kinds) or (differ and len(routes) >= _ENOUGH_JOBS)
+    lists_products = owner_role(jobs.table) == "product" and len(routes) >= _ENOUGH_PRODUCTS
+    is_no_accident = bool(kinds) or (differ and lists_products)
     return is_no_accident and not has_both_orders(routes.values())
 
 
