@@ -17,6 +17,7 @@ from solver.algorithms.papers.ensha import Ensha
 from solver.algorithms.registry import built_in
 from solver.algorithms.warm_up import Blueprint, warm_up
 from solver.arrays import Ints
+from solver.formats.catalogue import listing_named
 from solver.model.objectives import default_objectives
 from solver.pareto import indicators
 from solver.pareto.points import cover_matrix
@@ -38,10 +39,10 @@ def main() -> None:
 def points(
     source: str, sets: tuple[str, ...], seconds: float, portfolio: str | None, relabellings: int
 ) -> None:
-    """Which of a SOURCE's points a run matches or dominates, on SETS or on all that it has."""
+    """Which of a SOURCE's points a run matches or dominates, on SETS or on all that can be had."""
     fronts, rows = known_fronts(source), []
     with shared_session(None, None):
-        shops = shops_of(sets or list(fronts))
+        shops = shops_of(sets or [name for name in fronts if _can_be_fetched(name)])
         for shop in [relabelled(s, n) for s in shops for n in range(relabellings)] or shops:
             names, wanted = fronts[shop.name]
             run = islands.solve(shop, objectives=names, islands=portfolio, time=seconds, seed=1)
@@ -50,6 +51,10 @@ def points(
                 {"instance": shop.name, "points": len(wanted), "missed": str(missed.tolist())}
             )
     print_table(rows)
+
+
+def _can_be_fetched(name: str) -> bool:
+    return bool((listing := listing_named(name)) and listing.origin)
 
 
 def lone_runs(
