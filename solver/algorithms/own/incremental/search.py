@@ -69,5 +69,5 @@ class AnnealingSearch(Search):
         for operation in self.random.permutation(np.flatnonzero(is_open))[:1]:
             blocks = self.genes.reshape(-1, shop.operations)
             option = blocks[OPTIONS, operation] = self.random.choice(shop.options(operation))
-            for need, pool in enumerate(resources.pools_of(option)):
+            for need, pool in enumerate(resources.pools_of(int(option))):
                 blocks[RESOURCES + need, operation] = self.random.choice(resources.pools[pool])

@@ -82,7 +82,7 @@ class SharedSchedule(Stateful):
             first, stop = self._next_segment(islands)
             if (is_in_the_way := (firsts < stop) & (first < stops)).any():
                 if tickets[is_in_the_way].min() < ticket - _ROUNDS_TO_WAIT * rank.team_size:
-                    self._move_cursor(stops[is_in_the_way].max())
+                    self._move_cursor(int(stops[is_in_the_way].max()))
                 return False
             if not len(self.genes):
                 return False

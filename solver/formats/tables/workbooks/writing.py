@@ -1,5 +1,6 @@
 """Writing a workbook that prints well. Text stays text, whatever it looks like."""
 
+import textwrap
 from collections.abc import Sequence
 from datetime import date, datetime
 from functools import cache
@@ -13,6 +14,7 @@ Tables: TypeAlias = dict[str, Rows]
 _MOST_ROWS, _MOST_PAGE_BREAKS = 1_048_576, 1023
 _WIDEST, _WRAPPED, _UPRIGHT_PAGE = 110, 21, 100  # in letters
 _A4 = 9
+_LINE_HEIGHT = 15  # in points
 _FORMATS = {str: "@", date: "yyyy-mm-dd", datetime: "yyyy-mm-dd hh:mm"}
 _PAGED_FORMATS = {str: "@", date: "ddd d mmm yyyy", datetime: "ddd d mmm hh:mm"}
 
@@ -51,6 +53,9 @@ def _write_pages(sheet: Any, rows: Rows, style: Any) -> None:
     for line, (above, row) in enumerate(zip([(), *rows], rows, strict=False), 1):
         is_first = above[:2] != row[:2]
         breaks += [line] * (line > 1 and above[0] != row[0])
+        # Not every program grows a row to fit its wrapped text.
+        if (height := max(map(_wrapped_lines, row))) > 1:
+            sheet.set_row(line, height * _LINE_HEIGHT)
         for column, cell in enumerate(row):
             own = style(
                 num_format=_PAGED_FORMATS.get(type(cell), "General"),
@@ -85,6 +90,11 @@ def _lay_out(sheet: Any, header: Sequence[object], rows: Rows, widest: int) -> N
     sheet.fit_to_pages(1, 0)
     sheet.set_header("&L&B&A&R&P / &N")
     sheet.hide_gridlines(0)
+
+
+def _wrapped_lines(cell: object) -> int:
+    is_long = isinstance(cell, str) and len(cell) > _WRAPPED
+    return len(textwrap.wrap(str(cell), _WRAPPED)) if is_long else 1
 
 
 def _letters(cell: object) -> int:
