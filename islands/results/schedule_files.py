@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from islands.results.edits import Conversion, Edits, Version, conversion
 from islands.results.notation import (
@@ -19,6 +18,7 @@ from islands.results.notation import (
     sheet_names,
     standing_in,
 )
+from islands.runs.storage import read_parquet
 from solver.arrays import Floats
 from solver.errors import InputError
 from solver.formats.files import decode, read_bytes
@@ -109,7 +109,7 @@ def _sheets(path: Path, reading: Reading) -> list[Sheet]:
         return sorted(sheets, key=lambda sheet: sheet.name != "schedule")
     try:
         if data.startswith(b"PAR1"):
-            records = pq.ParquetFile(io.BytesIO(data)).read().to_pylist()
+            records = read_parquet(io.BytesIO(data)).to_pylist()
         else:
             text = decode(data, path, reading.encoding, reading.guess)
             if not text.lstrip().startswith(("[", "{")):

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import fields
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 import pyarrow as pa
@@ -101,9 +101,18 @@ def write_table(path: Path, table: pa.Table) -> None:
 
 
 def read_table(path: Path) -> pa.Table:
-    # Unlike `pq.read_table`, this does not import the dataset module and with it pandas.
     with path.open("rb") as file:
-        return pq.ParquetFile(file).read()
+        return read_parquet(file)
+
+
+def read_parquet(file: BinaryIO) -> pa.Table:
+    """The table in an open `file`.
+
+    We read on the caller's thread. One of Arrow's own could still hold a buffer of Python's when
+    the process exits, which then hangs: https://github.com/apache/arrow/issues/33975
+    """
+    # Unlike `pq.read_table`, this does not import the dataset module and with it pandas.
+    return pq.ParquetFile(file, pre_buffer=False).read(use_threads=False)
 
 
 def require_known_version(version: object, path: Path) -> None:
@@ -147,11 +156,11 @@ def _batches(arrays: NamedArrays) -> Iterator[list[tuple[Any, ...]]]:
 def read_arrays(path: Path) -> tuple[dict[str, Any], NamedArrays]:
     """Read the values and arrays at a `path`, migrated to today's format."""
     try:
-        with path.open("rb") as source, pq.ParquetFile(source) as file:
+        with path.open("rb") as source, pq.ParquetFile(source, pre_buffer=False) as file:
             header, arrays = json.loads(file.schema_arrow.metadata[_KEY]), {}
             require_known_version(header["format_version"], path)
             for group in range(file.num_row_groups):
-                for row in file.read_row_group(group).to_pylist():
+                for row in file.read_row_group(group, use_threads=False).to_pylist():
                     array = np.frombuffer(row["data"], row["dtype"])
                     arrays[row["name"]] = array.reshape(row["shape"])
         if header["sha256"] != _digest(header["values"], arrays):
