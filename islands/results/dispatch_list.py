@@ -11,6 +11,7 @@ from solver.model.schedule import Schedule
 from solver.model.shop import Shop
 from solver.model.verify.queues import batch_leaders, changeovers, open_time
 
+_DAY = np.timedelta64(1, "D")
 _MOST_ROWS = 500_000  # With more, work is listed only on its first day.
 
 
@@ -75,8 +76,8 @@ def working_days(shop: Shop, schedule: Schedule, machine_rank: Ints) -> tuple[In
     counts = counts if counts.sum() <= _MOST_ROWS else counts**0
     rows = np.repeat(np.arange(len(entries)), counts)
     later = np.arange(len(rows)) - np.repeat(counts.cumsum() - counts, counts)
-    entries, days = entries[rows], first[rows] + later
-    hours = (_ticks_at(shop, own).clip(start[rows], end[rows]) for own in (days, days + 1))
+    entries, days = entries[rows], first[rows] + later * _DAY
+    hours = (_ticks_at(shop, own).clip(start[rows], end[rows]) for own in (days, days + _DAY))
     is_worked = (later == 0) | (open_time(shop, schedule.machine[entries], *hours) > 0)
     keys = batch_leaders(shop, schedule), schedule.start, machine_rank[schedule.machine]
     order = np.lexsort((*(own[entries] for own in keys), days))

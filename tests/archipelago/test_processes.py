@@ -38,6 +38,14 @@ def child_named(driver, name):
         return next((child for child in driver.children() if child.name() == name), None)
 
 
+@pytest.fixture(autouse=True)
+def _hang_ups_reach_children():
+    """Under `nohup`, they would inherit that the signal is ignored. A handler is not inherited."""
+    previous = signal.signal(signal.SIGHUP, lambda *_: None)
+    yield
+    signal.signal(signal.SIGHUP, previous)
+
+
 @pytest.fixture
 def start():
     drivers = []

@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -26,6 +28,19 @@ def test_two_processes_cannot_write_one_run(old_run):
     with RunFolder(old_run).locked():
         second = launch("resume", old_run, "--time", "1s")
         assert "another process" in second.communicate()[1] and second.returncode == 2
+
+
+NEW_THREADS = """
+import pathlib, psutil, sys
+from islands.runs import storage
+run, before = pathlib.Path(sys.argv[1]), psutil.Process().num_threads()
+storage.read_arrays(run / "instance.parquet"), storage.read_table(run / "schedules.parquet")
+print(psutil.Process().num_threads() - before)
+"""
+
+
+def test_reading_leaves_no_thread_that_could_hang_the_exit(old_run):
+    assert int(subprocess.check_output([sys.executable, "-c", NEW_THREADS, old_run])) == 0
 
 
 def test_an_unwritable_place_is_reported():
