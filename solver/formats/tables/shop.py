@@ -8,7 +8,9 @@ from solver.formats.mapping import IGNORE
 from solver.formats.reading import Reading
 from solver.formats.tables import hours, plant, progress, resources
 from solver.formats.tables.columns import Table
-from solver.formats.tables.evidence import unused
+from solver.formats.tables.evidence.contents import names_in
+from solver.formats.tables.evidence.unused_columns import refuse_unused_hours, weigh_unused_columns
+from solver.formats.tables.evidence.unused_sheets import weigh_unused_sheet
 from solver.formats.tables.hidden import mention_hidden, without_hidden
 from solver.formats.tables.jobs import Jobs, has_recipes
 from solver.formats.tables.kinds import mention_kinds, sort_sheets, tell_resources_from_machines
@@ -115,9 +117,9 @@ def _account_for(
     if (index := key_column(routings.table)) is not None:
         routings.used.setdefault(index, "step id")
     taken = {role for table in everything for role in table.columns}
-    names = unused.names_in(routings, [*tables["jobs"], *tables["machines"]])
+    names = names_in(routings, [*tables["jobs"], *tables["machines"]])
     for sheet in spare:
-        unused.weigh_unused_sheet(sheet, routings, names, taken)
+        weigh_unused_sheet(sheet, routings, names, taken)
     mention_kinds(tables)
     order = cache(
         lambda: day_order(cell for table in everything for row in table.sheet.rows for cell in row)
@@ -129,9 +131,9 @@ def _account_for(
         else:
             table.settle()
             account_for_columns(table, routings.used if table is routings.table else {}, taken)
-    unused.weigh_unused_columns(routings, names, taken)
+    weigh_unused_columns(routings, names, taken)
     for table in tables["machines"]:
-        unused.refuse_unused_hours(table)
+        refuse_unused_hours(table)
 
 
 def _take_priority_as_weight(table: Table) -> None:
