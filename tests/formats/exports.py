@@ -13,7 +13,7 @@ from islands import InputError, read_shop
 
 SHAPES = (
     *("sequence", "sequence and codes", "sequence and names", "codes", "names", "rows", "wide"),
-    *("stages", "products", "orders of products", "choice", "one machine"),
+    *("stages", "products", "orders of products", "choice", "one machine", "order lines"),
 )
 MACHINES = (
     ["Saw", "Mill", "Lathe", "Drill", "Grinder", "Bench"],
@@ -28,7 +28,8 @@ HEADERS = {
     "order": ["Prod. Order", "ProdOrd", "PO", "Fert.-Auftr."],
     "product": ["product", "Material", "Item No", "Artikel"],
     "sequence": ["operation", "Op No", "Seq", "Sequence ID", "Pos", "Folge", "工序顺序", "Nr"],
-    "code": ["Operation ID", "Op Code", "Operation Code", "工序编号"],
+    "code": ["Operation ID", "Op Code", "Operation Code", "工序编号", "Operation"],
+    "line": ["Line Item", "Part", "Sub-order", "行号"],
     "name": ["Operation", "Process", "Arbeitsgang", "Task"],
     "machine": ["machine", "Work Center", "Resource", "Maschine", "设备"],
     "duration": ["duration", "Processing time", "Dauer", "加工时间"],
@@ -56,8 +57,9 @@ def random_export(seed):
     shape = SHAPES[seed % len(SHAPES)]
     work = _work(random, shape)
     header = {role: random.choice(names) for role, names in HEADERS.items()}
-    while header["name"].casefold() == header["sequence"]:
-        header["name"] = random.choice(HEADERS["name"])
+    for role in ("name", "code"):
+        while header[role].casefold() == header["sequence"]:
+            header[role] = random.choice(HEADERS[role])
     product_of = {job: job for job in work}
     if "products" in shape:
         work = dict(zip([f"P-{job}" for job in work], work.values(), strict=True))
@@ -91,7 +93,8 @@ def _work(random, shape):
             steps = [(0, {machines[kind]: random.randint(20, 50) for kind in route})]
         elif shape == "one machine":
             steps = [(0, {machines[0]: random.randint(2, 30)})]
-        work[f"WO-{101 + job}"] = steps
+        name = f"WO-{101 + job // 2}/{1 + job % 2}" if shape == "order lines" else f"WO-{101 + job}"
+        work[name] = steps
     return work
 
 
@@ -102,6 +105,7 @@ def _sheets(random, shape, work, product_of, due, header):
     owners = product_of if shape == "orders of products" else {own: own for own in work}
     records = [
         {"job": job, "order": job, "product": own, "due": due.get(job), "machine": machine}
+        | dict(zip(("job", "line"), job.split("/"), strict=False))
         | {"sequence": stride * place, "code": codes[kind], "name": WORK[kind], "duration": time}
         for job, own in owners.items()
         for place, (kind, times) in enumerate(work[own], 1)
@@ -113,6 +117,7 @@ def _sheets(random, shape, work, product_of, due, header):
         "codes": "job code",
         "names": "job name",
         "products": "product sequence",
+        "order lines": "job line sequence",
         "orders of products": "order product sequence",
         **dict.fromkeys(("sequence", "wide"), "job sequence"),
     }.get(shape, "job").split()
@@ -131,7 +136,7 @@ def _sheets(random, shape, work, product_of, due, header):
     columns = [(header[role], [record[role] for record in records]) for role in roles]
     for names, draw in random.sample(PROPERTIES, random.randint(0, 3)):
         values = {job: draw(random) for job in owners}
-        columns.append((random.choice(names), [values[record["job"]] for record in records]))
+        columns.append((random.choice(names), [values[record["order"]] for record in records]))
     if shape in ("wide", "stages"):
         stages = [(name, [record.get(name, "") for record in records]) for name in machines]
         place = random.randint(len(roles), len(columns))

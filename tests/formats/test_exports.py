@@ -119,7 +119,19 @@ CODED = "job,{},machine,duration\nA,{b},Saw,4\nA,{a},Mill,6\nB,{b},Saw,7\nB,{c},
         (CODED.format("Op Code", a="PC-2", b="PC-7", c="PC-9"), "Saw Mill"),
         (CODED.format("Operation ID", a=4102, b=4711, c=4803), "Saw Mill"),
         (CODED.format("Sequence", a=4102, b=4711, c=4803), "Mill Saw"),
-        (CODED.format("operation", a=10, b=15, c=40), "Mill Saw"),
+        (CODED.format("operation", a=10, b=15, c=40).replace("B,15,Saw", "B,15,Axe"), "Mill Saw"),
+        (HEADER + "A,20,Mill,6\nA,10,Saw,4\nB,30,Bench,2\nB,10,Saw,7\n", "Saw Mill"),
+        (
+            HEADER[:-1] + ",Rank\nA,1,Saw,4,1\nA,2,Mill,6,1\nA,1,Axe,5,2\nA,2,Saw,7,2\n",
+            "Axe/Saw Mill/Saw",
+        ),
+        (
+            HEADER[:-1] + ",Asset\nA,1,Axe,4,x1\nA,2,Axe,6,x1\nA,1,Saw,5,x2\nA,2,Saw,7,x2\n",
+            "Axe/Saw Axe/Saw",
+        ),
+        (HEADER[:-1] + ",Last\nA,10,Saw,4,\nA,20,Mill,6,10\nA,30,Axe,5,20\n", "Saw Mill Axe"),
+        (HEADER[:-1] + ",Class\nA,1,Saw,4,B\nB,1,Mill,6,A\n", "Saw"),
+        (HEADER[:-1] + ",Tool used\nA,1,Saw,4,blade\nB,1,Saw,6,blade\n", "Saw"),
         (
             "job,task,Folge,machine,time\nA,mill,2,Mill,6\nB,saw,1,Saw,3\nA,saw,1,Saw,4\n",
             "Saw Mill",
@@ -160,6 +172,15 @@ def test_the_evidence_decides(content, expected):
         ("job,B,Cut,Drill\nA,900,4,5\nC,750,3,\n", ["Cut Drill", "B Cut Drill"]),
         ("job,Cut to length,Drill\nA,4,5\nC,3,6\n", ["Drill", "Cut to length Drill"]),
         ("job,kone,time\nA,saha,4\nB,pora,5\n", ["saha", "machine"]),
+        (
+            HEADER + "A,770,Saw,5\nA,120,Mill,6\nB,120,Mill,4\nB,770,Saw,2\n",
+            ["Mill Saw", "Saw Mill"],
+        ),
+        (HEADER + "A,2,Saw,5\nA,1,Mill,6\nB,1,Mill,4\nB,2,Saw,2\n", ["Mill Saw", "Saw Mill"]),
+        ("job,Seq,Op Code,machine,time\nA,1,611,S,4\nA,1,702,W,5\n", ["S W", "S/W"]),
+        ("job,op id,seq,machine,time\nA,11,1,C,2\nA,12,2,S,4\nA,13,2,W,5\n", ["C S W", "C S/W"]),
+        ("job,Pcs,Cut,Drill\nA,12,4,5\nC,8,3,6\n", ["Cut Drill", "Pcs Cut Drill"]),
+        ("job,Cut,Drill,K\nA,4,5,1\nB,3,6,2\nC,7,7,3\nD,2,9,4\n", ["Cut Drill", "Cut Drill K"]),
     ],
 )
 def test_where_two_readings_remain_each_has_its_option(content, readings):
@@ -183,11 +204,78 @@ OPERATIONS = HEADER + "WO-1,1,Saw,4\nWO-1,2,Mill,6\nWO-2,1,Mill,3\n"
         ({"operations": HEADER[:-1] + ",Or\nA,1,Saw,4,Mill\nA,2,Mill,6,\n"}, "other machines"),
         ({"operations": HEADER[:-1] + ",Into\nA,1,Saw,4,B\nB,1,Mill,6,\n"}, "other jobs"),
         ({"operations": ",Red,Blue\nRed,0,5\nBlue,7,0\n"}, "table of changeovers"),
+        ({"jobs": "job,due,Feeds\nWO-1,9,\nWO-2,9,WO-1\n"}, "'Feeds' names other jobs"),
+        ({"jobs": "job,due,On hold\nWO-1,9,no\nWO-2,9,yes\n"}, "row 3.*out of use"),
+        ({"machines": "machine,Status\nSaw,ok\nMill,broken\n"}, "row 3.*'broken'.*`downtime`"),
+        ({"machines": "machine,Active\nSaw,0\nMill,1\n"}, "row 2.*out of use"),
+        ({"machines": "machine,PM start,PM end\nSaw,5,9\nMill,,\n"}, "closed or open"),
+        ({"x": "u,v,w\nSaw,Mill,5\nMill,Saw,3\n"}, "from one machine to another"),
+        ({"x": ",Saw,Mill\nSaw,0,5\nMill,3,0\n"}, "from one machine to another"),
+        ({"operations": HEADER[:-1] + ",U\nA,1,Saw,4,H\nB,1,Saw,6,MIN\n"}, "hours and minutes"),
+        (
+            {"operations": HEADER[:-1] + ",U\nA,1,Saw,4,H\n", "settings": "name,value\nunit,min\n"},
+            "in hours, but the shop's unit is minutes",
+        ),
+        ({"operations": "job,machine,time per piece,Base qty\nA,Saw,4,100\n"}, "how many pieces"),
+        ({"operations": HEADER[:-1] + ",Die used\nA,1,Saw,4,D1\nB,1,Mill,6,D1\n"}, "used=tool"),
+        ({"operations": HEADER[:-1] + ",Maximum queue\nA,1,Saw,4,5\n"}, "longest wait"),
     ],
 )
 def test_what_seems_to_change_the_plan_is_not_left_out(tables, complaint):
     with pytest.raises(InputError, match=complaint):
         read_shop(folder_of(**{"operations": OPERATIONS} | tables))
+
+
+@pytest.mark.parametrize(
+    ("tables", "guess"),
+    [
+        ({"jobs": "job,weight,Wanted\nWO-1,2,2031-03-04\n"}, '"Wanted=due"; if release dates'),
+        ({"jobs": "job,due,Only on\nWO-1,9,Mill\n"}, "machines in 'Only on'"),
+        ({"machines": "machine,Speed\nSaw,2\nMill,1\n"}, '"Speed=efficiency"'),
+        ({"machines": "machine,Ready time\nSaw,20\nMill,0\n"}, "table `downtime`"),
+        ({"operations": HEADER[:-1] + ",Curing\nA,1,Saw,4,30\n"}, "values in 'Curing'"),
+        ({"operations": HEADER[:-1] + ",Skill\nA,1,Saw,4,cut\nB,1,Axe,4,cut\n"}, "enough people"),
+        ({"x": "Name,Saw,Mill\nAnn,x,\nBob,x,x\n"}, "names the machines"),
+    ],
+)
+def test_what_might_change_the_plan_is_left_out_as_a_guess(tables, guess):
+    assert guess in " ".join(read_shop(folder_of(**{"operations": OPERATIONS} | tables)).guesses)
+
+
+def test_what_only_describes_the_work_is_no_guess():
+    rows = "".join(f"{n},J{n},1,Saw,4,Acme,{n}7.50,{n}00\n" for n in range(3))
+    assert not read(",job,operation,machine,duration,Customer,Price,Length\n" + rows).guesses
+
+
+@pytest.mark.parametrize(
+    ("cells", "role"), [(("", "", "10; 20"), "predecessors"), (("30", "30", "-"), "successors")]
+)
+def test_a_column_that_names_other_steps_is_found_by_its_cells(cells, role):
+    rows = "A,10,Saw,3,{}\nA,20,Mill,4,{}\nA,30,Bench,2,{}\n".format(*cells)
+    with pytest.raises(InputError, match=f'other steps of .A.*"Link={role}"'):
+        read(HEADER[:-1] + ",Link\n" + rows)
+    assert [arc[:2] for arc in read_shop("shop.csv", columns={"Link": role}).ordered_arcs] == [
+        (0, 2),
+        (1, 2),
+    ]
+
+
+@pytest.mark.parametrize("header", ["Part", "Line item", "Zeile"])
+def test_the_lines_of_an_order_are_no_choice_of_machines(header):
+    rows = "7,a,1,Saw,4\n7,a,2,Mill,5\n7,b,1,Laser,3\n7,b,2,Brake,6\n8,a,1,Saw,2\n"
+    folder = folder_of(
+        operations=f"order,{header},step,machine,time\n{rows}", jobs="order,due\n7,20\n8,30\n"
+    )
+    with pytest.raises(InputError, match=f'steps of .7. begin anew.*"{header}=order_line"'):
+        read_shop(folder)
+    shop = read_shop(folder, columns={header: "order_line"})
+    assert routes(shop) == {"7/a": "Saw Mill", "7/b": "Laser Brake", "8/a": "Saw"}
+    assert shop.due.tolist() == [20, 20, 30]
+
+
+def test_pieces_for_an_hour_are_not_offered_as_durations():
+    with pytest.raises(InputError, match=r'as in --column "Std Min=duration"$'):
+        read("job,machine,Pcs per hour,Std Min\nA,Saw,50,4\n")
 
 
 @pytest.mark.parametrize("orders", [("5001.0", "5002.0"), ("5 001", "5 002"), ("999", "1000")])

@@ -13,7 +13,7 @@ from solver.formats.mapping import IGNORE
 from solver.formats.reading import Reading
 from solver.formats.tables import cells
 from solver.formats.tables.spreadsheet import HEADER_SEARCH_ROWS, DateCell, Sheet
-from solver.formats.tables.vocabulary import Layout, plain
+from solver.formats.tables.vocabulary import Layout, is_output_rate, plain
 from solver.model.clock import Clock, in_units
 from solver.model.dates import (
     DayOrder,
@@ -163,6 +163,11 @@ class Table:
         if self.header_row not in self.sheet.bodies:
             self.sheet.bodies[self.header_row] = _Body(self._rows_below_header(), {})
         return self.sheet.bodies[self.header_row]
+
+    def replace_rows(self, rows: list[Row]) -> None:
+        """Read these `rows` in place of those below the header."""
+        self.sheet.bodies[self.header_row] = _Body(rows, {})
+        self.rows = rows
 
     def _rows_below_header(self) -> list[Row]:
         width, rows = len(self.headers), []
@@ -322,7 +327,7 @@ class Table:
             index
             for index, (header, cell) in enumerate(zip(self.headers, first, strict=False))
             if header and cell and index not in (*self.columns.values(), *self.ignored)
-            if cells.is_number(cell) or role not in _DURATIONS
+            if role not in _DURATIONS or (cells.is_number(cell) and not is_output_rate(header))
         ]
 
     def _scaled(self, number: Exact, column: str | int) -> Exact:

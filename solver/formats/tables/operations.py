@@ -5,6 +5,7 @@ from collections.abc import Collection
 from solver.formats.tables.columns import Table
 from solver.formats.tables.evidence.job_rows import JobRows
 from solver.formats.tables.evidence.one_machine import implied_machines
+from solver.formats.tables.evidence.order_lines import refuse_several_routings
 from solver.formats.tables.evidence.orders import settle_orders
 from solver.formats.tables.evidence.step_order import settle_step_order
 from solver.formats.tables.evidence.step_rows import settle_repeated_rows, settle_step_names
@@ -33,6 +34,8 @@ def read_operations(table: Table, declared: dict[str, Machine], *, has_jobs: boo
             settle_orders(table)
         jobs = JobRows(table)
         settle_step_order(jobs, machines)
+        if table.has("operation", "machine"):
+            refuse_several_routings(jobs)
         if table.has("operation"):
             settle_step_names(jobs)
         if is_long(table) and format not in ("wide", "stages"):

@@ -54,7 +54,8 @@ class Routes:
             or table.has("time_per_piece")
             or table.has("setup")
         )
-        self._name_column, self._key_column = table.columns.get("step_name"), key_column(table)
+        self._name_column = table.columns.get("step_name")
+        self._key_column = key_column(table) if self._waits else None
         self._follows_rows = table.reading.answer("step_order") == "rows"
         self._steps: dict[str, dict[tuple[Label, str], Step]] = {}
         self._take(routings.lines)

@@ -9,8 +9,13 @@ from solver.formats.reading import Reading
 from solver.formats.tables import hours, plant, progress, resources
 from solver.formats.tables.columns import Table
 from solver.formats.tables.evidence.contents import names_in
-from solver.formats.tables.evidence.unused_columns import refuse_unused_hours, weigh_unused_columns
-from solver.formats.tables.evidence.unused_sheets import weigh_unused_sheet
+from solver.formats.tables.evidence.order_lines import join_order_lines
+from solver.formats.tables.evidence.unused_columns import (
+    weigh_jobs,
+    weigh_machines,
+    weigh_operations,
+)
+from solver.formats.tables.evidence.unused_sheets import refuse_transport_matrix, weigh_unused_sheet
 from solver.formats.tables.hidden import mention_hidden, without_hidden
 from solver.formats.tables.jobs import Jobs, has_recipes
 from solver.formats.tables.kinds import mention_kinds, sort_sheets, tell_resources_from_machines
@@ -25,7 +30,7 @@ from solver.formats.tables.shapes.lines import Routings
 from solver.formats.tables.shapes.paired import PAIR, find_pair, read_pair, stated_pair
 from solver.formats.tables.spreadsheet import Sheet, mark_errors
 from solver.formats.tables.statements import require_stated_columns, require_stated_sheets
-from solver.formats.tables.steps import key_column
+from solver.formats.tables.steps import WAITS, key_column
 from solver.formats.tables.vocabulary import hints_at, plain
 from solver.model.builder import ShopBuilder
 from solver.model.clock import Clock
@@ -47,12 +52,10 @@ def read_tables(name: str, source: str, sheets: Sequence[Sheet], reading: Readin
     known = {table.label for table in chain(*tables.values())} | {own.label for own in pair or ()}
     unneeded = resources.settle_resource_roles(routings.table, tables)
     progress.settle_progress_roles(routings.table, [*tables["jobs"], *tables["fixed"]])
-    everything = [routings.table, *chain.from_iterable(tables.values())]
     spare = [
         own for own in wanted if own.label not in known and own.name != routings.table.sheet.name
     ]
-    _account_for(spare, tables, routings)
-    clock = set_clock(reading, tables["settings"], everything)
+    clock = _settle(spare, tables, routings)
     builder = _build(name, tables, routings, unneeded, clock)
     record_tables(tables, routings, reading)
     for sheet, kind in zip(pair or (), PAIR, strict=False):
@@ -104,17 +107,16 @@ def _routings(
         for table in operations:
             table.note(f"ignored, as {pair[0].name!r} and {pair[1].name!r} have the operations")
         return read_pair(pair, reading)
+    join_order_lines(operations, [*tables["jobs"], *tables["progress"]])
     tell_resources_from_machines(tables, operations[0])
     declared = plant.read_machines(tables["machines"])
     return read_operations(operations[0], declared, has_jobs=bool(tables["jobs"]))
 
 
-def _account_for(
-    spare: Sequence[Sheet], tables: dict[str, list[Table]], routings: Routings
-) -> None:
-    """Settle the roles in the `tables` and the `routings`, and weigh what none of them uses."""
+def _settle(spare: Sequence[Sheet], tables: dict[str, list[Table]], routings: Routings) -> Clock:
+    """Settle the roles and the clock of the `tables` and `routings`, and weigh what none uses."""
     everything = [routings.table, *chain.from_iterable(tables.values())]
-    if (index := key_column(routings.table)) is not None:
+    if any(map(routings.table.has, WAITS)) and (index := key_column(routings.table)) is not None:
         routings.used.setdefault(index, "step id")
     taken = {role for table in everything for role in table.columns}
     names = names_in(routings, [*tables["jobs"], *tables["machines"]])
@@ -127,13 +129,18 @@ def _account_for(
     for table in everything:
         table.day_order = order
         if table.is_square:
+            refuse_transport_matrix(table, names)
             account_for_columns(table, dict.fromkeys(table.other_columns(), "a family"), taken)
         else:
             table.settle()
             account_for_columns(table, routings.used if table is routings.table else {}, taken)
-    weigh_unused_columns(routings, names, taken)
+    clock = set_clock(routings.table.reading, tables["settings"], everything)
+    weigh_operations(routings, names, taken)
+    for table in tables["jobs"]:
+        weigh_jobs(table, names, taken)
     for table in tables["machines"]:
-        refuse_unused_hours(table)
+        weigh_machines(table)
+    return clock
 
 
 def _take_priority_as_weight(table: Table) -> None:

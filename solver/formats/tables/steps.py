@@ -1,7 +1,7 @@
 """The steps of one routing: how other cells name them, and which of them waits for which."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
@@ -44,8 +44,6 @@ class Step:
 
 def key_column(table: Table) -> int | None:
     """A column `id` of a `table`, by which its lists of steps may go, as in JSON."""
-    if not any(map(table.has, WAITS)):
-        return None
     return next(
         (index for index in table.other_columns() if plain(table.headers[index]) == "id"), None
     )
@@ -85,20 +83,32 @@ def waits_of(table: Table, steps: Sequence[Step]) -> list[list[int] | None]:
     return [None if own == [place] * bool(place) else own for place, own in enumerate(waits)]
 
 
+def steps_listed_in(text: str, names: Container[object]) -> list[str]:
+    """What a cell's `text` lists, less any word for no step. `names` has those of the steps."""
+    return [part for part in _parts_of(text, names) if part in names or not _means_no_step(part)]
+
+
+def _parts_of(text: str, names: Container[object]) -> list[str]:
+    if text in names:
+        return [text]
+    parts = [part for part in _SEPARATOR.split(text.strip("[]")) if part]
+    is_spaced = len(parts) == 1 and all(map(str.isdigit, parts[0].split()))
+    return parts[0].split() if is_spaced else parts
+
+
+def _means_no_step(text: str) -> bool:
+    return is_not_eligible(text) or text.casefold() in _NO_STEP
+
+
 def _places_in(table: Table, steps: Sequence[Step], step: Step, role: str) -> list[int]:
     if role not in step.waits:
         return []
     text, row = step.waits[role]
-    parts = [part for part in _SEPARATOR.split(text.strip("[]")) if part]
-    if len(parts) == 1 and all(map(str.isdigit, words := parts[0].split())):
-        parts = words
-    if any(text in (own.label, own.name, own.key) for own in steps):
-        parts = [text]
     places = []
-    for part in parts:
+    for part in _parts_of(text, {name for own in steps for name in (own.label, own.name, own.key)}):
         found = [place for place, own in enumerate(steps, 1) if own.key == part]
         found = found or places_named(steps, label_of(table, row, role, part))
-        if not found and not (is_not_eligible(part) or part.casefold() in _NO_STEP):
+        if not found and not _means_no_step(part):
             raise table.error(
                 row,
                 role,

@@ -50,6 +50,11 @@ def words_of(header: str) -> list[str]:
     return [plain(word) for word in re.findall(r"[^\W\d_]+", spaced)]
 
 
+def unqualified(header: str) -> str:
+    """A `header` without words such as `required` or `main`, which leave its subject the same."""
+    return " ".join(word for word in words_of(header) if word not in _listed("qualifiers"))
+
+
 def is_measure(header: str) -> bool:
     """Whether a `header` names a property of a part, such as `Width` or `Unit price (EUR)`."""
     aside = _ASIDE.search(header[:200])
@@ -62,6 +67,17 @@ def is_measure(header: str) -> bool:
 def mentions_measure(header: str) -> bool:
     """Whether a `header` has a word for such a property, as `Cut to length` does."""
     return not _listed("properties").isdisjoint(words_of(header))
+
+
+def is_output_rate(header: str) -> bool:
+    """Whether a `header` gives pieces for a time, as `Pcs/h` does, which is no duration."""
+    parts = re.split(r"/| per | pro ", header[:200].casefold().rstrip(")]"))
+    return len(parts) > 1 and bool(unit_named(parts[-1]))
+
+
+def is_count(header: str) -> bool:
+    """Whether a `header` names a number of pieces or a row's number, such as `Pcs` or `Rank`."""
+    return plain(header) in _listed("counts")
 
 
 @cache
@@ -87,6 +103,12 @@ def status_words() -> dict[str, str]:
     return {
         plain(word) or word: status for status, own in known for word in (status, *own.split(","))
     }
+
+
+def answer_in(text: str) -> str | None:
+    """Whether a cell's `text` means `yes` or `no`, if either."""
+    word = status_words().get(plain(text) or text)
+    return word if word in ("yes", "no") else None
 
 
 @cache
@@ -149,12 +171,15 @@ LAYOUTS = {
     "operations": layout(
         "job operation machine duration time_per_piece setup lag earliest_start interruptible "
         "operator tool size transfer_batch after predecessors successors status quantity_done "
-        "step_name sequence " + " ".join(JOB_VALUES),
+        "step_name sequence order_line " + " ".join(JOB_VALUES),
         after="waits_for",
         step_name="",
         sequence="",
+        order_line="",
     ),
-    "jobs": layout("job size status quantity_done " + " ".join(JOB_VALUES), "job"),
+    "jobs": layout(
+        "job size status quantity_done order_line " + " ".join(JOB_VALUES), "job", order_line=""
+    ),
     "shifts": layout(
         "valid_from valid_to days from to machine capacity operator",
         "days from to",
@@ -169,8 +194,9 @@ LAYOUTS = {
         "job operation machine start",
     ),
     "progress": layout(
-        "job operation status quantity_done machine start end resources operator tool",
+        "job operation status quantity_done machine start end resources operator tool order_line",
         "job",
+        order_line="",
         start="actual_start start",
         end="actual_end end",
     ),

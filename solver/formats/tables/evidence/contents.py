@@ -1,4 +1,4 @@
-"""What a column holds: names from other tables, dates, numbers or opening hours."""
+"""What a column holds: names from other tables, dates, numbers, marks or opening hours."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -7,7 +7,7 @@ from typing import NamedTuple
 from solver.formats.tables.cells import is_date, is_number
 from solver.formats.tables.columns import Table
 from solver.formats.tables.shapes.lines import Routings
-from solver.formats.tables.vocabulary import hints_at, plain
+from solver.formats.tables.vocabulary import answer_in, hints_at, plain
 
 MOST_OF = 0.8
 
@@ -54,3 +54,9 @@ def holds_dates(table: Table, index: int) -> bool:
 def holds_numbers(table: Table, index: int) -> bool:
     cells = set(table.column(index)) - {"", "-"}
     return bool(cells - {"0"}) and all(map(is_number, cells))
+
+
+def holds_answers(table: Table, index: int) -> bool:
+    """Whether the column of this `index` in a `table` says yes or no, or ticks some rows."""
+    cells = set(table.column(index)) - {"", "-"}
+    return bool(cells) and all(map(answer_in, cells))

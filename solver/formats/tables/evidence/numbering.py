@@ -47,15 +47,19 @@ class Numbering:
 
     @property
     def says_code(self) -> bool:
-        return hints_at(self.header, "code") and not hints_at(self.header, "sequence")
+        return hints_at(self.header, "code") and not self.is_called_sequence
+
+    @property
+    def is_called_sequence(self) -> bool:
+        return hints_at(self.header, "sequence")
 
     @cached_property
     def says_sequence(self) -> bool:
-        """Whether the header or the labels say that these are places in a routing."""
+        """Whether the header or the labels suggest that these are places in a routing."""
         if plain(self.header) == "operation" and self.is_numeric:
             return self.is_round or max(map(_number_in, self.labels)) < _LONGEST_ROUTING
         are_steps = all(_STEP_LABEL.fullmatch(label[-40:].casefold()) for label in self.labels)
-        return hints_at(self.header, "sequence") or (are_steps and not self.says_code)
+        return self.is_called_sequence or (are_steps and not self.says_code)
 
     @cached_property
     def counts(self) -> bool:
@@ -111,6 +115,13 @@ class Numbering:
         """How much speaks for this column, against others that would order the steps."""
         header = 2 if self.says_sequence else self.is_candidate
         return header + 2 * self.counts + (self.against_rows is None) - 2 * self.is_catalogue
+
+    def merges_steps_of(self, other: "Numbering") -> bool:
+        """Whether this has the order of an `other` column, but one number for some of its steps."""
+        pairs = (sorted(zip(other.ranks[job], own, strict=True)) for job, own in self.ranks.items())
+        return self.ranks != other.ranks and all(
+            a[1] <= b[1] for own in pairs for a, b in pairwise(own)
+        )
 
     def _key(self, label: str) -> Any:
         if self.is_numeric:

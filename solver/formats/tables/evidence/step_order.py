@@ -6,6 +6,7 @@ from solver.errors import quoted
 from solver.formats.mapping import IGNORE
 from solver.formats.tables.evidence.job_rows import JobRows, determines, has_both_orders
 from solver.formats.tables.evidence.numbering import Numbering
+from solver.formats.tables.names import natural_order
 from solver.formats.tables.shapes.long import is_long
 from solver.formats.tables.vocabulary import hints_at, is_measure, mentions_measure
 
@@ -70,6 +71,9 @@ def _settle_among(jobs: JobRows, chosen: Numbering, rivals: Sequence[Numbering])
     if not rivals:
         return False
     best = _strongest(jobs, [chosen, *rivals])
+    if best.says_code:  # Steps side by side have one place in the sequence, but two codes.
+        sequences = (own for own in (chosen, *rivals) if own.says_sequence and own.counts)
+        best = next((own for own in sequences if own.merges_steps_of(best)), best)
     is_another = best.ranks != chosen.ranks
     jobs.table.prefer("operation", best.index if is_another else chosen.index)
     if is_another and not chosen.counts:
@@ -101,15 +105,17 @@ def _strongest(jobs: JobRows, columns: Sequence[Numbering]) -> Numbering:
 def _weigh_against_rows(jobs: JobRows, chosen: Numbering) -> None:
     """Numbers that go against the rows are a sequence in any order, or codes in the right one."""
     table = jobs.table
-    if chosen.says_sequence or table.reading.stated("step_order"):
+    if chosen.is_called_sequence or table.reading.stated("step_order"):
+        return
+    if chosen.says_sequence and chosen.counts and not chosen.is_catalogue:
         return
     if (job := chosen.against_rows) is None:
         return
-    rows_look_meant = jobs.are_together and chosen.is_catalogue
+    rows_look_meant = jobs.are_together and chosen.is_catalogue and not _is_sorted(jobs, chosen)
     if chosen.counts:
         if not (rows_look_meant and has_both_orders(jobs.cells(chosen.index).values())):
             return
-    elif chosen.is_round and not rows_look_meant and not chosen.says_code:
+    elif (chosen.is_round or chosen.says_sequence) and not (rows_look_meant or chosen.says_code):
         text = f"steps are in the order of {chosen.title}, and not of the rows"
         table.decide("step_order", "numbers", f"{text}. For that, give {_BY_ROWS}")
         return
@@ -122,6 +128,14 @@ def _weigh_against_rows(jobs: JobRows, chosen: Numbering) -> None:
         f"the rows of {quoted(job)}",
         (_shown(jobs, job, chosen.ranks[job]), _BY_NUMBERS),
         (_shown(jobs, job), _BY_ROWS),
+    )
+
+
+def _is_sorted(jobs: JobRows, chosen: Numbering) -> bool:
+    """Whether the rows owe their order to a sort: by machine, or by the `chosen` from its end."""
+    machines = jobs.cells("machine", sampled=True).values()
+    return all(own == sorted(own, reverse=True) for own in chosen.ranks.values()) or any(
+        all(own == sorted(own, key=key) for own in machines) for key in (str, natural_order)
     )
 
 

@@ -90,15 +90,17 @@ def settle_step_names(jobs: JobRows) -> None:
 
 
 def _job_with_two_names(jobs: JobRows, index: int) -> str | None:
-    """A job with two texts under one number, if the column reads like the names of steps."""
+    """A job with two texts under one number, if the column reads like names or codes of steps."""
     table = jobs.table
     header, cells = table.headers[index], table.column(index)
-    if not all(cells) or hints_at(header, "machine") or table.layout.meaning(header):
+    role = (table.layout.meaning(header) or (None,))[0]
+    if not all(cells) or hints_at(header, "machine") or role not in (None, "operation"):
         return None
-    if any(is_number(text) or is_date(text) for text in set(cells)):
+    # Numbers name steps only under a header such as `Op Code`.
+    if not role and any(is_number(text) or is_date(text) for text in set(cells)):
         return None
     is_by_machine = determines(zip(table.column("machine"), cells, strict=True))
-    if is_by_machine and not hints_at(header, "step_name"):
+    if is_by_machine and not role and not hints_at(header, "step_name"):
         return None
     # A mark such as `preferred` comes again in other steps, and a step's name does not.
     sample = jobs.sample(index, "operation")

@@ -42,6 +42,8 @@ def weigh_unused_sheet(
         return  # an old result
     if len({*jobs, *products, *families}) > max(bool(jobs) + bool(products) + bool(families), 1):
         raise _doubt(table, "pairs jobs or families", "setups", "precedences")
+    if numeric and len({tuple(table.column(index)) for index in machines}) > 1:
+        raise _transport_error(table)
     roles = {*table.columns, *(r for h in table.headers for r in telling_roles(h))} - set(filled)
     if jobs and not roles.isdisjoint(_PLANNING_ROLES):
         raise _doubt(table, "names the jobs, with dates or quantities", "jobs", key=jobs[0])
@@ -50,13 +52,29 @@ def weigh_unused_sheet(
     if machines and len(dated) > 1:
         raise _doubt(table, "names machines, with spans of time", "downtime", "shifts", "overtime")
     if machines and hours_columns(table, range(len(table.headers))):
-        raise _doubt(table, "names machines, with their hours", "machines")
-    if (machines and numeric) or (jobs and dated):
-        what = "machines, with numbers" if machines else "jobs, with dates"
+        raise _doubt(table, "names machines, with their hours", "machines", "downtime", "shifts")
+    has_machines_across = len(names.machines.intersection(table.headers)) > 1
+    if (machines and numeric) or has_machines_across or (jobs and dated):
+        what = "machines, with numbers" if machines or has_machines_across else "jobs, with dates"
         table.guess(
             f"taken to change nothing, though it names the {what}. To use it, give "
             f"{table.sheet_option('TABLE')}; to be rid of this note, {table.sheet_option(IGNORE)}"
         )
+
+
+def _transport_error(table: Table) -> InputError:
+    return table.header_error(
+        "this seems to give times from one machine to another, which are not supported. "
+        "A column `lag` of the operations gives a step's time on its way to the next. "
+        f"To plan without this sheet, give {table.sheet_option(IGNORE)}"
+    )
+
+
+def refuse_transport_matrix(table: Table, names: Names) -> None:
+    """Refuse a square `table` that was taken for setups, if its `names` are those of machines."""
+    labels = set(table.column("from"))
+    if labels <= names.machines and labels.isdisjoint(names.jobs | names.products | names.families):
+        raise _transport_error(table)
 
 
 def _doubt(table: Table, evidence: str, *kinds: str, key: int | None = None) -> InputError:

@@ -9,7 +9,7 @@ from solver.formats.mapping import IGNORE
 from solver.formats.tables.cells import is_number
 from solver.formats.tables.columns import Table
 from solver.formats.tables.names import are_numbered_alike
-from solver.formats.tables.vocabulary import is_measure, mentions_measure
+from solver.formats.tables.vocabulary import is_count, is_measure, mentions_measure
 
 _OTHER_SCALE = 8  # the ratio between two columns' medians, with none between them
 _CENTS = re.compile(r"\d+[.,]\d\d")
@@ -37,8 +37,9 @@ def require_like_durations(
     if are_numbered_alike(table.headers[index] for index in columns):
         return
     full = [i for i in columns if all(map(is_number, set(table.column(i))))]
-    worded = [index for index in full if mentions_measure(table.headers[index])]
-    for found in (worded, _much_larger(table, columns), _with_cents(table, columns)):
+    worded = [i for i in full if mentions_measure(table.headers[i]) or is_count(table.headers[i])]
+    ranks = [index for index in full if _ranks_the_rows(table.column(index))]
+    for found in (worded, _much_larger(table, columns), _with_cents(table, columns), ranks):
         odd = [index for index in found if table.headers[index] not in machines]
         if odd and set(odd) <= set(full) and (found is worded or _is_at_the_edges(odd, columns)):
             raise table.doubt(
@@ -46,6 +47,12 @@ def require_like_durations(
                 ("they describe the parts", " ".join(table.option(i, IGNORE) for i in odd[:8])),
                 ("they are durations too", f"--format {format}"),
             )
+
+
+def _ranks_the_rows(cells: Sequence[str]) -> bool:
+    """Whether the `cells` are 1 to n. Out of order, a few durations may be so by chance."""
+    numbers = [str(number) for number in range(1, len(cells) + 1)]
+    return len(cells) >= (4 if cells == numbers else 6) and set(cells) == set(numbers)
 
 
 def _much_larger(table: Table, columns: Sequence[int]) -> list[int]:
