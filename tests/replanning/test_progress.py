@@ -1,5 +1,6 @@
 """Facts, the presumption and the setups around now, worked out on paper and on random plants."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -111,6 +112,36 @@ def test_a_new_step_waits_behind_one_that_is_done():
     found, shop = standing(11, "A,20,done", operations=operations)
     assert (found["A15"], found["A30"]) == (("planned", 11, 15), ("planned", 15, 19))
     assert "job A step 15: it is still to do" in notes_of(shop)
+
+
+ROUTED = "job,operation,step,machine,start,end\nA,1,10,Saw,0,2\nA,2,20,Mill,2,6\nA,3,30,Bench,6,8\n"
+
+
+@pytest.mark.parametrize(
+    ("routing", "left", "warning"),
+    [
+        ("A,10,Saw,2 A,20,Mill,4 A,30,File,1 A,40,Bench,2", "30 40", "anew.*taken as new: 30"),
+        ("A,10,Saw,2 A,20,File,1 A,30,Mill,4 A,40,Bench,2", "20 30 40", "anew.*taken as new: 20"),
+        ("A,10,Mill,4 A,20,Bench,2 B,10,Saw,1", "20", "numbered anew"),
+        ("A,O1,Saw,2 A,O2,Mill,4 A,O3,Bench,2", "O3", "other labels for its steps"),
+        ("a,10,Saw,2 a,20,Mill,4 a,30,Bench,2", "30", "spelt otherwise: 'A' as 'a'"),
+        ("A,25,Mill,4 A,30,Bench,2 B,10,Saw,1", "25 30", "^((?!matched).)*$"),
+        ("A,40,Saw,2 B,10,Mill,1 B,20,Bench,1", "40", "only new labels"),
+    ],
+)
+def test_work_is_neither_lost_nor_done_twice_when_names_change(routing, left, warning):
+    operations = "job,operation,machine,duration\n" + routing.replace(" ", "\n")
+    Path("plan.csv").write_text(ROUTED)
+    result = replan(folder_of(operations=operations), "plan.csv", 6)
+    rows = rows_of(result).items()
+    to_do = sorted(step for (job, step), row in rows if job != "B" and row["status"] != "done")
+    assert to_do == left.split() and re.search(warning, notes_of(result.shop), re.DOTALL)
+
+
+def test_a_job_keeps_its_progress_when_a_spreadsheet_drops_its_zeros():
+    operations, jobs = (own.replace("A,", "007,") for own in (OPERATIONS, JOBS))
+    found = standing(7, plan=PLAN.replace("A,", "7,"), operations=operations, jobs=jobs)[0]
+    assert (found["00710"], found["00720"]) == (("done", 0, 6), ("running", 6, 10))
 
 
 def test_finished_work_that_met_a_downtime_ended_later():

@@ -19,7 +19,7 @@ from solver.model.limits import NO_TIME
 from solver.model.replanning import history, links, removal, states
 from solver.model.replanning.fixing import with_work_fixed
 from solver.model.replanning.genes import Followed
-from solver.model.replanning.matching import GONE, matched
+from solver.model.replanning.matching import GONE, matched, with_jobs_respelt
 from solver.model.replanning.pins import with_pins
 from solver.model.replanning.plan import Plan
 from solver.model.replanning.presumption import presume
@@ -51,6 +51,7 @@ def replanned(
         now: The time in the shop's unit. Without it, nothing is presumed.
         measures_change: Whether the shop keeps the plan's starts, for `plan_change`.
     """
+    plan, respelt = with_jobs_respelt(shop, plan)
     operations, warnings = matched(shop, plan.rows)
     for twice in np.flatnonzero(np.bincount(operations[operations != GONE]) > 1)[:1]:
         raise InputError(f"{plan.source}: {shop.operation_name(twice)} is there twice")
@@ -65,7 +66,7 @@ def replanned(
         warnings.append(
             f"the shop has no machine {quoted(name)}{suggestion(name, shop.machine_names)}"
         )
-    situation.notes += [f"{plan.source}: {warning}" for warning in warnings]
+    situation.notes += [f"{plan.source}: {warning}" for warning in (*respelt, *warnings)]
     if now is None and moment:
         when = shop.moment_text(situation.now)
         situation.notes.append(f"with no --now, the plan goes on from the last report, at {when}")

@@ -1,12 +1,14 @@
 """Which operation of today's shop each row of a schedule stands for."""
 
+import re
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 
 from solver.arrays import Ints
-from solver.errors import listing
-from solver.model.replanning.plan import PlanRow
+from solver.errors import listing, quoted
+from solver.model.replanning.plan import Plan, PlanRow
 from solver.model.shop import Shop
 from solver.model.sources import MOST_NAMED
 
@@ -14,6 +16,7 @@ GONE = -1
 # What speaks for a pair of a row and an operation, where a routing has changed
 _ELIGIBLE, _SAME_DURATION, _SAME_PLACE = 4.0, 2.0, 1.0
 _MOST_PAIRS = 250_000
+_LEADING_ZEROS = re.compile(r"^0+(?=\d+$)")
 
 
 def operations_named(shop: Shop, rows: Sequence[PlanRow]) -> Ints:
@@ -22,6 +25,28 @@ def operations_named(shop: Shop, rows: Sequence[PlanRow]) -> Ints:
     for job, own in _by_job(shop, rows).items():
         found[own] = _named(shop, job, [rows[index] for index in own])
     return found
+
+
+def with_jobs_respelt(shop: Shop, plan: Plan) -> tuple[Plan, list[str]]:
+    """Give a `plan`'s jobs the `shop`'s spelling, with a warning if that changes any.
+
+    A spreadsheet turns 007 into 7. That job would be taken as new, and its work be done twice.
+    """
+    planned = {own.job for own in (*plan.rows, *plan.bygones)}
+    alike: defaultdict[str, tuple[list[str], list[str]]] = defaultdict(lambda: ([], []))
+    for name in sorted(planned.symmetric_difference(shop.job_names)):
+        alike[_LEADING_ZEROS.sub("", "".join(name.casefold().split()))][name in planned].append(
+            name
+        )
+    names = {old[0]: new[0] for new, old in alike.values() if len(new) == len(old) == 1}
+    if not names:
+        return plan, []
+    rows = [row._replace(job=names.get(row.job, row.job)) for row in plan.rows]
+    bygones = [own._replace(job=names.get(own.job, own.job)) for own in plan.bygones]
+    pairs = [f"{quoted(old)} as {quoted(new)}" for old, new in names.items()]
+    more = f", and {len(pairs) - MOST_NAMED:,} more" * (len(pairs) > MOST_NAMED)
+    warning = f"its jobs are taken to be spelt otherwise: {listing(pairs[:MOST_NAMED])}{more}"
+    return Plan(plan.source, rows, bygones), [warning]
 
 
 def matched(shop: Shop, rows: Sequence[PlanRow]) -> tuple[Ints, list[str]]:
@@ -35,20 +60,20 @@ def matched(shop: Shop, rows: Sequence[PlanRow]) -> tuple[Ints, list[str]]:
         found[own] = named = _named(shop, job, given)
         if len(set(named) - {GONE}) < len(named) - named.count(GONE):
             continue  # The caller refuses an operation that is there twice.
-        if _has_sure_labels(shop, job, given) or len(given) == len(route) == len(
-            set(named) - {GONE}
-        ):
-            continue
         own.sort(key=lambda index: (_number(rows[index]), rows[index].start))
-        found[own] = aligned = _aligned(shop, job, [rows[index] for index in own])
+        given, named = [rows[index] for index in own], found[own].tolist()
+        if not (doubt := _doubt(shop, job, given, named)):
+            if set(named) == {GONE}:
+                warnings.append(f"job {shop.job_names[job]} has only new labels, so all is to do")
+            continue
+        found[own] = aligned = _aligned(shop, job, given)
         new = [shop.step_label(operation) for operation in route if operation not in aligned]
         warnings.append(
-            f"job {shop.job_names[job]} has {len(route)} steps, and {len(given)} in the plan, "
-            "whose labels do not tell which is which. They are matched by their order, machines "
+            f"job {shop.job_names[job]} {doubt}. They are matched by their order, machines "
             "and durations" + (f"; taken as new: {listing(new[:MOST_NAMED])}" if new else "")
         )
     if (more := len(warnings) - MOST_NAMED) > 1:
-        warnings[MOST_NAMED:] = [f"{more:,} more jobs are matched in that way"]
+        warnings[MOST_NAMED:] = [f"{more:,} more jobs cannot be matched by their labels"]
     return found, warnings
 
 
@@ -75,6 +100,36 @@ def _named(shop: Shop, job: int, rows: Sequence[PlanRow]) -> list[int]:
         else by_cell.get(row.operation or row.step, GONE)
         for row in rows
     ]
+
+
+def _doubt(shop: Shop, job: int, rows: Sequence[PlanRow], named: Sequence[int]) -> str:
+    """Why the operations that a `job`'s `rows` have `named` may be the wrong ones, if they may."""
+    route = shop.route(job)
+    is_whole = len(rows) == len(route) == len(set(named) - {GONE})
+    if not is_whole and not _has_sure_labels(shop, job, rows):
+        return (
+            f"has {len(route)} steps, and {len(rows)} in the plan, "
+            "whose labels do not tell which is which"
+        )
+    # A label that is merely gone proves nothing: finished work leaves, and rework comes in.
+    is_relabelled = set(named) == {GONE} and len(rows) == len(route) > 1
+    fitting = _on_their_machines(shop, rows, named)
+    if is_relabelled and _on_their_machines(shop, rows, route) == len(rows):
+        return "has other labels for its steps than in the plan"
+    if fitting < len(named) - named.count(GONE) and fitting < _on_their_machines(
+        shop, rows, _aligned(shop, job, rows)
+    ):
+        return "seems to be numbered anew, as its steps' machines fit other labels in the plan"
+    return ""
+
+
+def _on_their_machines(shop: Shop, rows: Sequence[PlanRow], operations: Sequence[int]) -> int:
+    """How many of the `rows` have one of the `operations` that can run on their machine."""
+    return sum(
+        shop.machine_numbers.get(row.machine) in shop.option_machine[shop.options(own)].tolist()
+        for row, own in zip(rows, operations, strict=True)
+        if own != GONE
+    )
 
 
 def _has_sure_labels(shop: Shop, job: int, rows: Sequence[PlanRow]) -> bool:
