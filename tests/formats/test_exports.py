@@ -219,6 +219,20 @@ OPERATIONS = HEADER + "WO-1,1,Saw,4\nWO-1,2,Mill,6\nWO-2,1,Mill,3\n"
         ({"operations": "job,machine,time per piece,Base qty\nA,Saw,4,100\n"}, "how many pieces"),
         ({"operations": HEADER[:-1] + ",Die used\nA,1,Saw,4,D1\nB,1,Mill,6,D1\n"}, "used=tool"),
         ({"operations": HEADER[:-1] + ",Maximum queue\nA,1,Saw,4,5\n"}, "longest wait"),
+        ({"shifts": "days,from,to,Lunch (min)\nMon,6:00,14:00,30\n"}, "table `breaks`"),
+        (
+            {"shifts": "days,from,to,Working\nMon,6:00,9:00,y\nSat,6:00,9:00,n\n"},
+            "row 3.*out of use",
+        ),
+        ({"downtime": "machine,start,end,Repeat\nSaw,1,2,weekly\n"}, "repeat these rows"),
+        ({"precedences": "before,after,Kind\nWO-1,WO-2,SS\n"}, "starts to starts"),
+        (
+            {"progress": "job,operation,status,% done so far\nWO-1,1,running,40\n"},
+            "how much is left",
+        ),
+        ({"pins": "job,operation,start,operator\nWO-1,1,5,Ann\n"}, "part of the pin"),
+        ({"mes": "order,step,status\nWO-1,1,finished\n"}, 'how far the jobs.*"mes=progress"'),
+        ({"mes": "order,step,machine,started\nWO-1,1,Saw,3\n"}, "how far the jobs"),
     ],
 )
 def test_what_seems_to_change_the_plan_is_not_left_out(tables, complaint):

@@ -14,6 +14,7 @@ from solver.formats.tables.evidence.unused_columns import (
     weigh_jobs,
     weigh_machines,
     weigh_operations,
+    weigh_rules,
 )
 from solver.formats.tables.evidence.unused_sheets import refuse_transport_matrix, weigh_unused_sheet
 from solver.formats.tables.hidden import mention_hidden, without_hidden
@@ -136,10 +137,14 @@ def _settle(spare: Sequence[Sheet], tables: dict[str, list[Table]], routings: Ro
             account_for_columns(table, routings.used if table is routings.table else {}, taken)
     clock = set_clock(routings.table.reading, tables["settings"], everything)
     weigh_operations(routings, names, taken)
-    for table in tables["jobs"]:
-        weigh_jobs(table, names, taken)
-    for table in tables["machines"]:
-        weigh_machines(table)
+    for kind, own in tables.items():
+        for table in own:
+            if kind == "jobs":
+                weigh_jobs(table, names, taken)
+            elif kind == "machines":
+                weigh_machines(table)
+            elif not table.is_square:
+                weigh_rules(kind, table)
     return clock
 
 

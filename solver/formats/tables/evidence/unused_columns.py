@@ -32,6 +32,7 @@ from solver.formats.tables.vocabulary import (
 )
 from solver.model.clock import unit_named
 
+_LINK_KINDS = {"FS", "SS", "FF", "SF"}  # from a finish or a start, to one
 _OF_MACHINES = {
     "count": "count like machines",
     "batch_capacity": "say how much fits in at once",
@@ -119,6 +120,45 @@ def weigh_machines(table: Table) -> None:
             )
         else:
             _guess_at_values(table, [index])
+
+
+def weigh_rules(kind: str, table: Table) -> None:
+    """Weigh the unused columns of any other `table`, which has rules or facts of this `kind`."""
+    spare = _spare_columns(table)
+    for index in spare:
+        _refuse_rows_out_of_use(table, index)
+        if found := _qualification(kind, table, index):
+            raise table.header_error(
+                f"column {table.title(index)} seems to {found}. "
+                f"To plan without it, give {table.option(index, IGNORE)}"
+            )
+    _guess_at_values(table, spare)
+
+
+def _qualification(kind: str, table: Table, index: int) -> str | None:
+    """How a column changes the meaning of its rows, and how to say that instead."""
+    header, cells = table.headers[index], set(table.column(index)) - {"", "-"}
+    has_times = holds_dates(table, index) or holds_numbers(table, index)
+    if (
+        kind == "shifts"
+        and has_times
+        and hints_at(header, "break")
+        and not hints_at(header, "rate")
+    ):
+        return "give breaks, which belong in a table `breaks`"
+    repeats = hints_at(header, "recurrence") and any(
+        answer_in(cell) != "no" and not hints_at(cell, "once") for cell in cells
+    )
+    if kind in ("downtime", "overtime") and repeats:
+        return "repeat these rows. Give each time a row, or use a table `breaks` or `shifts`"
+    if kind == "precedences" and cells <= _LINK_KINDS and cells - {"FS"}:
+        return "link starts to starts, or ends to ends, which is not supported"
+    if kind == "progress" and has_times and ("%" in header or hints_at(header, "work_left")):
+        return "say how much is left. Give a `quantity_done`, or the `end` that you expect"
+    role = (LAYOUTS["fixed"].meaning(header) or (None,))[0]
+    if kind == "pins" and role in ("operator", "tool", "resources"):
+        return "be part of the pin, which holds only a machine and a start"
+    return None
 
 
 def _spare_columns(table: Table, used: Collection[int] = ()) -> list[int]:

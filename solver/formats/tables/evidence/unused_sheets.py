@@ -17,6 +17,7 @@ from solver.formats.tables.evidence.contents import (
 from solver.formats.tables.leftovers import telling_roles
 from solver.formats.tables.shapes.lines import Routings, grid_header_row
 from solver.formats.tables.spreadsheet import Sheet
+from solver.formats.tables.statuses import status_named
 from solver.formats.tables.vocabulary import LAYOUTS, hints_at
 
 _PLANNING_ROLES = ("due", "release", "must_end_by", "quantity", "sublots")
@@ -38,6 +39,8 @@ def weigh_unused_sheet(
     jobs, products, families, machines = (_columns_of(table, own) for own in names)
     dated = [index for index in range(len(table.headers)) if holds_dates(table, index)]
     numeric = [index for index in range(len(table.headers)) if holds_numbers(table, index)]
+    if jobs and _tells_of_progress(report := Table(sheet, LAYOUTS["progress"], table.reading)):
+        raise _doubt(report, "says how far the jobs have come", "progress", key=jobs[0])
     if jobs and machines:
         return  # an old result
     if len({*jobs, *products, *families}) > max(bool(jobs) + bool(products) + bool(families), 1):
@@ -60,6 +63,19 @@ def weigh_unused_sheet(
             f"taken to change nothing, though it names the {what}. To use it, give "
             f"{table.sheet_option('TABLE')}; to be rid of this note, {table.sheet_option(IGNORE)}"
         )
+
+
+def _tells_of_progress(table: Table) -> bool:
+    """An exported plan may have a status too, but it has planned starts beside it."""
+    if Table(table.sheet, LAYOUTS["fixed"], table.reading).has("start", "machine"):
+        return False
+    cells = set(table.column("status")) if table.has("status") else set()
+    words = {status_named(table, text) for text in cells}
+    has_actuals = any(
+        table.has(role) and hints_at(table.headers[table.columns[role]], "actual")
+        for role in ("start", "end")
+    )
+    return has_actuals or table.has("quantity_done") or not words.isdisjoint(("done", "running"))
 
 
 def _transport_error(table: Table) -> InputError:
