@@ -8,15 +8,11 @@ from solver.formats.mapping import IGNORE
 from solver.formats.reading import Reading
 from solver.formats.tables import hours, plant, progress, resources
 from solver.formats.tables.columns import Table
-from solver.formats.tables.evidence.contents import names_in
 from solver.formats.tables.evidence.order_lines import join_order_lines
-from solver.formats.tables.evidence.unused_columns import (
-    weigh_jobs,
-    weigh_machines,
-    weigh_operations,
-    weigh_rules,
-)
-from solver.formats.tables.evidence.unused_sheets import refuse_transport_matrix, weigh_unused_sheet
+from solver.formats.tables.evidence.unused.contents import names_in
+from solver.formats.tables.evidence.unused.rules import weigh_machines, weigh_rules
+from solver.formats.tables.evidence.unused.sheets import refuse_transport_matrix, weigh_unused_sheet
+from solver.formats.tables.evidence.unused.work import weigh_jobs, weigh_operations
 from solver.formats.tables.hidden import mention_hidden, without_hidden
 from solver.formats.tables.jobs import Jobs, has_recipes
 from solver.formats.tables.kinds import mention_kinds, sort_sheets, tell_resources_from_machines

@@ -32,7 +32,7 @@ def with_jobs_respelt(shop: Shop, plan: Plan) -> tuple[Plan, list[str]]:
 
     A spreadsheet turns 007 into 7. That job would be taken as new, and its work be done twice.
     """
-    planned = {own.job for own in (*plan.rows, *plan.bygones)}
+    planned = {row.job for row in plan.rows} | {own.job for own in plan.bygones}
     alike: defaultdict[str, tuple[list[str], list[str]]] = defaultdict(lambda: ([], []))
     for name in sorted(planned.symmetric_difference(shop.job_names)):
         alike[_LEADING_ZEROS.sub("", "".join(name.casefold().split()))][name in planned].append(

@@ -7,7 +7,7 @@ from solver.errors import InputError
 from solver.formats.mapping import IGNORE
 from solver.formats.tables.cells import is_number
 from solver.formats.tables.columns import Table
-from solver.formats.tables.evidence.contents import (
+from solver.formats.tables.evidence.unused.contents import (
     MOST_OF,
     Names,
     holds_dates,

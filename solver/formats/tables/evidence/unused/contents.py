@@ -47,11 +47,13 @@ def hours_columns(table: Table, columns: Iterable[int]) -> list[int]:
 
 
 def holds_dates(table: Table, index: int) -> bool:
+    """Whether the column of this `index` in a `table` has dates or times of day alone."""
     cells = set(table.column(index)) - {""}
     return bool(cells) and all(map(is_date, cells))
 
 
 def holds_numbers(table: Table, index: int) -> bool:
+    """Whether the column of this `index` in a `table` has numbers alone, and not only zeros."""
     cells = set(table.column(index)) - {"", "-"}
     return bool(cells - {"0"}) and all(map(is_number, cells))
 
