@@ -16,6 +16,8 @@ from solver.model.shop import Shop
 from solver.model.units import number_text
 
 Topics = Iterator[tuple[str, Sequence[Any]]]  # each with a value for every job, or machine, or so
+Step = tuple[str, str]  # a job and a label
+_PROGRESS = "Progress"
 
 
 class Scale(NamedTuple):
@@ -45,13 +47,29 @@ def scale_of(shop: Shop, clock: Clock) -> Scale:
     return Scale(clock, ratio / shop.ticks_per_unit, offset)
 
 
-def facts_of(shop: Shop, scale: Scale, machines: Container[str]) -> dict[str, dict[str, Any]]:
-    """A `shop`'s values on a `scale`. Of a routing, only what is on these `machines` counts.
+def begun_steps(shop: Shop) -> set[Step]:
+    """The fixed work of a `shop`, and that which has left it as finished."""
+    fixed = np.flatnonzero(Draft(shop).plant.is_fixed).tolist()
+    left = {(own.job, own.step) for own in shop.bygones}
+    return left | {(shop.job_names[shop.job_of[own]], shop.step_label(own)) for own in fixed}
 
-    Texts are meant to be shown, and other values only to be compared.
+
+def facts_of(
+    shop: Shop, scale: Scale, machines: Container[str], begun: Container[Step]
+) -> dict[str, dict[str, Any]]:
+    """A `shop`'s values. Texts are meant to be shown, and other values only to be compared.
+
+    Args:
+        shop: The shop.
+        scale: What turns its ticks into times.
+        machines: Of a routing, only what is on these counts.
+        begun: Of these steps only the progress counts, since fixing work changes its other values.
     """
     resources = shop.resources
-    by_step = ((topic, _by_step(shop, own)) for topic, own in _of_operations(shop, scale, machines))
+    by_step = (
+        (topic, _by_step(shop, own, () if topic == _PROGRESS else begun))
+        for topic, own in _of_operations(shop, scale, machines)
+    )
     kinds = [
         ([""], _of_the_shop(shop, scale)),
         (shop.job_names, _of_jobs(shop, scale)),
@@ -104,7 +122,7 @@ def _of_operations(shop: Shop, scale: Scale, machines: Container[str]) -> Topics
         yield "Family", shop.family_labels
     pins = np.full(len(steps), NO_TIME) if plant.pinned_start is None else plant.pinned_start
     material = np.where(plant.earliest > pins.clip(plant.past), plant.earliest, NO_TIME)
-    for topic, times in (("Material", material), ("Pins", pins), ("Progress", plant.fixed_end)):
+    for topic, times in (("Material", material), ("Pins", pins), (_PROGRESS, plant.fixed_end)):
         yield topic, [[own] * (own != np.inf) for own in scale.moments(times).tolist()]
     yield "Interruptions", (~plant.is_interruptible).tolist()
     shares = np.ones((len(steps), 2)) if plant.transfer_share is None else plant.transfer_share
@@ -115,9 +133,12 @@ def _of_operations(shop: Shop, scale: Scale, machines: Container[str]) -> Topics
     yield "Operators or tools", [{needs[k] for k in own if needs[k]} for own in options]
 
 
-def _by_step(shop: Shop, values: Sequence[Any]) -> list[dict[str, Any]]:
-    routes = map(shop.route, range(shop.jobs))
-    return [{shop.step_label(o): values[o] for o in route if values[o]} for route in routes]
+def _by_step(shop: Shop, values: Sequence[Any], left_out: Container[Step]) -> list[dict[str, Any]]:
+    found = []
+    for job, name in enumerate(shop.job_names):
+        own = {shop.step_label(o): values[o] for o in shop.route(job) if values[o]}
+        found.append({step: value for step, value in own.items() if (name, step) not in left_out})
+    return found
 
 
 def _needs(shop: Shop, scale: Scale) -> list[frozenset[tuple[str, int, float]]]:

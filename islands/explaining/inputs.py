@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from islands.explaining.facts import Scale, facts_of, scale_of
+from islands.explaining.facts import Scale, begun_steps, facts_of, scale_of
 from solver.arrays import Floats
 from solver.errors import some_of
 from solver.model.calendar import Calendar
@@ -18,7 +18,10 @@ _TOLD_ONE_BY_ONE, _MOST_NAMED = 3, 6
 def changes_between(old: Shop, new: Shop, horizon: float) -> list[str]:
     """A sentence for each kind of change from an `old` shop to a `new`, up to its `horizon`."""
     machines = set(old.machine_names) & set(new.machine_names)
-    before, after = (facts_of(shop, scale_of(shop, new.clock), machines) for shop in (old, new))
+    begun = begun_steps(old) | begun_steps(new)
+    before, after = (
+        facts_of(shop, scale_of(shop, new.clock), machines, begun) for shop in (old, new)
+    )
     found = [
         *_new_and_gone(old, new),
         *(text for topic in after for text in _changed(topic, before.get(topic, {}), after[topic])),

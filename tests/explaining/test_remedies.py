@@ -132,6 +132,11 @@ def edited(table, old, new):
         (edited("operations", "Mill,3", "Mill,2.5"), "Steps, machines or times of A."),
         (edited("operations", "B,10,Saw,6", "B,10,Saw,6\nB,10,Axe,9"), "New: machine Axe."),
         (edited("operations", "B,10,Saw,6", "B,10,Saw,6\nC,10,Saw,1"), "New: order C."),
+        (
+            edited("operations", "A,10,Saw,4", "A,10,Mill,4\nA,10,Saw,4")
+            | {"fixed": "job,operation,machine,start\nA,10,Saw,0\n"},
+            "Progress of A.",
+        ),
         ({"setups": "from,to,time,machine\nA,B,1,Saw\n"}, "Setups of Saw."),
         ({"precedences": "before,after\nA,B\n"}, "Predecessors or lags of B."),
         (

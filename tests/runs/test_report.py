@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import openpyxl
+import pyarrow as pa
 import pytest
 
 import islands
@@ -119,6 +120,15 @@ def test_five_hundred_schedules_draw_only_the_chosen_one(show):
     page = show(result_of(shop, island.evaluate(island.random_genes(500))))
     page.click("#solutions tbody tr >> nth=499")
     assert page.inner_text("#chosen") == "Schedule 500" and page.locator(".task").count() == 400
+
+
+def test_the_course_of_the_search_begins_within_the_hard_limits(show, old_run):
+    result = islands.load_run(old_run)
+    makespans = [None, None, 220, 200]
+    history = {name: [None, None, 1, 1] for name in result.objectives} | {"makespan": makespans}
+    history |= {"seconds": [1.0, 2.0, 3.0, 4.0], "front_size": [1] * 4}
+    page = show(replace(result, history=pa.table(history)))
+    assert page.evaluate("document.querySelector('#convergence').data[0].y") == [None, None, 10, 0]
 
 
 def test_limits_narrow_the_chart_the_table_and_the_star(show, old_run):

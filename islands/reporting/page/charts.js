@@ -67,12 +67,13 @@ function drawFront(axes) {
 
 function drawConvergence() {
   const traces = objectives.map((name) => {
-    const values = data.history[name];
+    const values = data.history[name];  // These are null until a schedule is within the hard limits.
+    const first = values.find((value) => value !== null);
     const best = values.at(-1);
     return {
       name: title(name), x: data.history.seconds, customdata: values, line: { shape: "hv" },
       mode: values.length > 2 ? "lines" : "lines+markers",
-      y: values.map((value) => (100 * (value - best)) / (best || values[0] || 1)),
+      y: values.map((value) => (value === null ? null : (100 * (value - best)) / (best || first || 1))),
       hovertemplate: "%{customdata:,} after %{x:.1f} s",
     };
   });
