@@ -89,7 +89,7 @@ def counted_date(number: str) -> date:
 def day_order(texts: Iterable[str]) -> DayOrder:
     """The order that dates such as 25/03/2031 show, if all that show one agree."""
     orders: set[DayOrder] = set()
-    for text in texts:
+    for text in set(texts):
         if match := _YEAR_LAST.match(text):
             if int(match[1]) > 12:
                 orders.add("day first")

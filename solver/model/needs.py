@@ -1,8 +1,8 @@
 """From modes and rows of needs to each operation's options, with what every one of them needs."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import groupby, product
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import groupby, product, repeat
 from math import prod
 from typing import Any, Literal, NamedTuple, TypeAlias
 
@@ -96,14 +96,17 @@ class NeedsByOption:
         modes = detail.options if detail else [Option(*own, 0) for own in job.route[place].items()]
         owners = set(product((name, None), (job.product, None), (place, None)))
         listed = tuple(sorted(index for own in owners for index in self._by_owner.get(own, ())))
+        offers: Iterable[tuple[Option, Pools]] = zip(modes, repeat(()))
+        if len(modes) > len(job.route[place]) or any(mode.resources for mode in modes):
+            by_machine = groupby(modes, lambda mode: mode.machine)
+            offers = (own for _, rivals in by_machine for own in self._exclusive(list(rivals)))
         options = []
-        for _, rivals in groupby(modes, lambda mode: mode.machine):
-            for mode, pools in self._exclusive(list(rivals)):
-                key = mode.machine, mode.resources, pools, listed
-                if key not in self._known_rows:
-                    self._known_rows[key] = self._row(*key)
-                self._needs_of.append(self._known_rows[key])
-                options.append(mode)
+        for mode, pools in offers:
+            key = mode.machine, mode.resources, pools, listed
+            if key not in self._known_rows:
+                self._known_rows[key] = self._row(*key)
+            self._needs_of.append(self._known_rows[key])
+            options.append(mode)
         require_within_limit(len(self._needs_of), "machine choices")
         return options
 

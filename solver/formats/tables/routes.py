@@ -47,15 +47,12 @@ class Routes:
         self._details = [role for role in _DETAILS if table.has(role)] + ["family"] * has_recipes
         self._waits = [role for role in WAITS if table.has(role)]
         self._is_staffed = table.has("operator") or table.has("tool")
-        self._is_plain = not (
-            self._details
-            or self._waits
-            or self._is_staffed
-            or table.has("time_per_piece")
-            or table.has("setup")
-        )
+        roles = (*self._details, *self._waits, "operator", "tool", "time_per_piece", "setup")
+        self._extras = [table.columns[role] for role in roles if table.has(role)]
+        self._is_plain = not self._extras
         self._name_column = table.columns.get("step_name")
         self._key_column = key_column(table) if self._waits else None
+        self._extras += [] if self._key_column is None else [self._key_column]
         self._follows_rows = table.reading.answer("step_order") == "rows"
         self._steps: dict[str, dict[tuple[Label, str], Step]] = {}
         self._take(routings.lines)
@@ -140,9 +137,10 @@ class Routes:
             for (m, a, b), (own, _) in step.modes.items()
             if a or b
         ]
+        setups = {machine: own.setup for machine, own in bare.items()}
         return Operation(
             {machine: own.duration for machine, own in bare.items()},
-            setup={machine: own.setup for machine, own in bare.items()},
+            setup=setups if any(setups.values()) else {},
             time_per_piece={m: own[2] for m, own in bare.items() if own[2] is not None},
             modes=modes,
             after=after,
@@ -187,7 +185,7 @@ class Routes:
     def _add(self, step: Step, line: Line, duration: Exact) -> None:
         table, row = self.table, line.row
         mode, times = (line.machine, "", ""), Times(duration, 0, None)
-        if not self._is_plain:
+        if self._says_more(row):
             mode = line.machine, self._held(row, "operator"), self._held(row, "tool")
             times = Times(duration, table.number_or(row, "setup", 0), self._pace(line))
             self._add_details(step, row)
@@ -199,6 +197,12 @@ class Routes:
         if (whole := first[0] + first[1]) != times[0] + times[1]:  # type: ignore[operator]
             raise table.conflict(row, line.column, number, f"the duration {whole}")
         step.modes[mode] = times if first[2] is None else first, number
+
+    def _says_more(self, row: Row) -> bool:
+        """Whether a `row` has more than a duration. In a large plant, most have not."""
+        if self._is_plain:
+            return False
+        return bool(self.table.sheet.flaws) or any(map(row.cells.__getitem__, self._extras))
 
     def _held(self, row: Row, role: str) -> str:
         name = self.table.cell(row, role)

@@ -120,9 +120,8 @@ def _settle(spare: Sequence[Sheet], tables: dict[str, list[Table]], routings: Ro
     for sheet in spare:
         weigh_unused_sheet(sheet, routings, names, taken)
     mention_kinds(tables)
-    order = cache(
-        lambda: day_order(cell for table in everything for row in table.sheet.rows for cell in row)
-    )
+    rows = [table.sheet.rows for table in everything]
+    order = cache(lambda: day_order(chain.from_iterable(chain.from_iterable(rows))))
     for table in everything:
         table.day_order = order
         if table.is_square:
