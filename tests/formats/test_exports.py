@@ -256,6 +256,11 @@ def test_what_might_change_the_plan_is_left_out_as_a_guess(tables, guess):
     assert guess in " ".join(read_shop(folder_of(**{"operations": OPERATIONS} | tables)).guesses)
 
 
+def test_an_empty_table_is_mentioned():
+    (note,) = read_shop(folder_of(operations=OPERATIONS, progress="", other="")).notes
+    assert note.endswith("progress.csv: this table is empty")
+
+
 def test_what_only_describes_the_work_is_no_guess():
     rows = "".join(f"{n},J{n},1,Saw,4,Acme,{n}7.50,{n}00\n" for n in range(3))
     assert not read(",job,operation,machine,duration,Customer,Price,Length\n" + rows).guesses

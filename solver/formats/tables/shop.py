@@ -28,7 +28,7 @@ from solver.formats.tables.shapes.paired import PAIR, find_pair, read_pair, stat
 from solver.formats.tables.spreadsheet import Sheet, mark_errors
 from solver.formats.tables.statements import require_stated_columns, require_stated_sheets
 from solver.formats.tables.steps import WAITS, key_column
-from solver.formats.tables.vocabulary import hints_at, plain
+from solver.formats.tables.vocabulary import hints_at, plain, table_named
 from solver.model.builder import ShopBuilder
 from solver.model.clock import Clock
 from solver.model.dates import day_order
@@ -37,6 +37,7 @@ from solver.model.dates import day_order
 def read_tables(name: str, source: str, sheets: Sequence[Sheet], reading: Reading) -> ShopBuilder:
     """Read `sheets` from a `source` as a shop of this `name`, by the options of a `reading`."""
     require_stated_sheets(sheets, reading)
+    _mention_empty(sheets, reading)
     sheets = [sheet for sheet in sheets if sheet.is_filled] or sheets[:1]
     record_proposals(sheets, {}, reading)
     wanted = _wanted(sheets, reading)
@@ -59,6 +60,14 @@ def read_tables(name: str, source: str, sheets: Sequence[Sheet], reading: Readin
         reading.found.sheets[sheet.label].table = kind
     mention_hidden(sheets, reading)
     return builder
+
+
+def _mention_empty(sheets: Sequence[Sheet], reading: Reading) -> None:
+    """An export that has failed leaves an empty file, which would pass for no constraints."""
+    for sheet in sheets:
+        kind = reading.table_of(sheet.name) or table_named(sheet.name)
+        if not sheet.is_filled and kind not in (None, IGNORE):
+            reading.note(f"{sheet.label}: this table is empty")
 
 
 def _wanted(sheets: Sequence[Sheet], reading: Reading) -> list[Sheet]:
