@@ -28,6 +28,7 @@ def commands(page):
 
 
 @pytest.mark.usefixtures("ray_running")
+@pytest.mark.slow
 def test_every_python_example_runs():
     examples = [block for page in PAGES for block in blocks(page, "python")]
     namespace = {"__name__": "__main__"}

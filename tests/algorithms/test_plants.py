@@ -45,7 +45,13 @@ def test_tiny_fronts_equal_brute_force_and_bounds_hold(seed, objectives):
         assert bound <= min(values[name] for values in schedules), name
 
 
-@pytest.mark.parametrize("name", JOB_SHOP_ISLANDS)
+@pytest.mark.parametrize(
+    "name",
+    [  # No other test compiles these two for a plant.
+        pytest.param(name, marks=[pytest.mark.slow] * (name in ("momad", "aea")))
+        for name in JOB_SHOP_ISLANDS
+    ],
+)
 @settings(max_examples=25)
 @given(seed=SEEDS, jobs=st.integers(2, 9), objectives=SOME_OBJECTIVES)
 def test_fronts_and_populations_verify(name, seed, jobs, objectives):

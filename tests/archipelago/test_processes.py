@@ -129,6 +129,7 @@ def test_a_starting_ray_outlives_sigterm(start):
     assert driver.returncode == 0 and islands.load_run("run").status == "finished"
 
 
+@pytest.mark.slow
 def test_kill_9_leaves_no_process_and_a_run_that_finishes(start):
     driver = start(
         "solve",

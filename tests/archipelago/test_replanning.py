@@ -75,6 +75,7 @@ def test_the_front_worked_out_on_paper():
     assert replanned(1, downtime="machine,start,end\nM,4,6\n").points.tolist() == [[10, 3]]
 
 
+@pytest.mark.slow
 def test_a_fixed_table_wins_and_may_lean_on_the_plan():
     run = replanned(4.5, fixed="job,operation,machine,start,end\nA,2,N,4,11\n")
     assert run.points.tolist() == [[12, 3]]
@@ -109,6 +110,7 @@ def test_a_planner_edits_the_numbers_or_the_dates(first, columns):
     assert shop.plant.planned_start.max() == 40320
 
 
+@pytest.mark.slow
 def test_a_plan_moves_to_another_start_and_unit():
     shop = folder_of(operations=OPERATIONS, jobs="job,release\nA,2031-03-03 08:20\n")
     old = islands.solve(

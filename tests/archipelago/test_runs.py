@@ -65,6 +65,7 @@ def test_one_worker_a_stop_and_more_budget_give_the_same_run(straight):
     assert ray.is_initialized()
 
 
+@pytest.mark.slow
 def test_killed_actors_are_replaced_and_change_nothing(straight, caplog):
     victims = ["IslandActor", "ArchiveActor"]
 
@@ -93,6 +94,7 @@ def test_a_timed_run_goes_on_through_a_kill_and_can_be_read_meanwhile():
     assert seen[0].status == "running" and run.status == "stopped" and is_no_worse(run, seen[0])
 
 
+@pytest.mark.slow
 def test_a_failing_island_is_dropped_and_the_others_go_on():
     run = islands.solve("demo", islands=[Faulty, Sampler], evals=2000, out="run")
     assert run.info["islands"][0]["error"] == "ZeroDivisionError: a bug of my own"
@@ -101,6 +103,7 @@ def test_a_failing_island_is_dropped_and_the_others_go_on():
         islands.resume("run", evals=100)
 
 
+@pytest.mark.slow
 def test_if_all_fail_the_run_is_saved_and_exits_1():
     Path("own.py").write_text(
         "import islands\nclass Own(islands.Algorithm):\n    def step(self, limit): 1 / 0\n"
@@ -142,6 +145,7 @@ def test_a_run_on_its_bounds_stops_with_exact_decimals():
     assert islands.load_run("run").schedules["end"].to_pylist() == [0.1, 0.3]
 
 
+@pytest.mark.slow
 def test_migration_lifts_a_weak_island_unless_it_is_off():
     def best_held_by_the_weak(**options):
         shutil.rmtree("run", ignore_errors=True)
@@ -169,6 +173,7 @@ def test_a_proof_ends_the_run_and_its_bound_is_saved():
     )
 
 
+@pytest.mark.slow
 def test_cpsat_sits_out_when_a_run_goes_on_reproducibly(caplog):
     first = islands.solve("demo", islands="nsga2,cpsat", time=0.5, out="run")
     assert islands.resume("run", evals=500).evaluations > first.evaluations

@@ -70,6 +70,7 @@ def test_compare_refuses_other_instances_and_objectives(old_run):
     assert "different objectives" in command("compare", old_run, "other").stderr
 
 
+@pytest.mark.slow
 def test_tuned_settings_reach_the_run():
     tune = [
         "tune",

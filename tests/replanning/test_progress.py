@@ -47,10 +47,11 @@ def standing(now, progress="", plan=PLAN, **tables):
         (7, "A,20,,4", {"A20": ("done", 6, 7), "A30": ("planned", 11, 15)}),
         (7, "B,10,running,,N,2", {"B10": ("running", 2, 7), "A20": ("freed", 7, 11)}),
         (3, "A,20,done,,,,2", {"A20": None, "A30": ("planned", 8, 12)}),
-        (
+        pytest.param(
             7,
             "A,10,running,3\nA,20,running,1",
             {"A10": ("running", 0, 8), "A20": ("running", 6, 10)},
+            marks=pytest.mark.slow,  # Steps side by side compile the rich kernels.
         ),
         (
             7,

@@ -28,6 +28,7 @@ def plain(header: str) -> str:
     return re.sub(r"[\W_]+", "", _ASIDE.sub("", text)).casefold()
 
 
+@lru_cache(maxsize=4096)
 def unit_in(header: str) -> str | None:
     """Find the unit in a `header` such as `Duration (min)`, `Run [s/pc]` or `time_hours`."""
     text = unicodedata.normalize("NFKC", header[:200]).casefold()
