@@ -24,6 +24,11 @@ from tests.support import (
     small,
 )
 
+# No quick test needs these two compiled for a plant.
+ISLANDS = [
+    pytest.param(name, marks=[pytest.mark.slow] * (name in ("momad", "aea")))
+    for name in JOB_SHOP_ISLANDS
+]
 SEEDS = st.integers(0, 10**6)
 SOME_OBJECTIVES = st.lists(st.sampled_from(list(OBJECTIVES)), min_size=1, max_size=4, unique=True)
 
@@ -45,13 +50,7 @@ def test_tiny_fronts_equal_brute_force_and_bounds_hold(seed, objectives):
         assert bound <= min(values[name] for values in schedules), name
 
 
-@pytest.mark.parametrize(
-    "name",
-    [  # No other test compiles these two for a plant.
-        pytest.param(name, marks=[pytest.mark.slow] * (name in ("momad", "aea")))
-        for name in JOB_SHOP_ISLANDS
-    ],
-)
+@pytest.mark.parametrize("name", ISLANDS)
 @settings(max_examples=25)
 @given(seed=SEEDS, jobs=st.integers(2, 9), objectives=SOME_OBJECTIVES)
 def test_fronts_and_populations_verify(name, seed, jobs, objectives):
@@ -62,7 +61,7 @@ def test_fronts_and_populations_verify(name, seed, jobs, objectives):
         assert_verified(shop, objectives, island.population)
 
 
-@pytest.mark.parametrize("name", JOB_SHOP_ISLANDS)
+@pytest.mark.parametrize("name", ISLANDS)
 @pytest.mark.parametrize("seed", range(4))
 def test_the_outside_checker_accepts_every_island(name, seed):
     checker = outside_checker()
