@@ -213,7 +213,10 @@ OPERATIONS = HEADER + "WO-1,1,Saw,4\nWO-1,2,Mill,6\nWO-2,1,Mill,3\n"
         ({"x": ",Saw,Mill\nSaw,0,5\nMill,3,0\n"}, "from one machine to another"),
         ({"operations": HEADER[:-1] + ",U\nA,1,Saw,4,H\nB,1,Saw,6,MIN\n"}, "hours and minutes"),
         (
-            {"operations": HEADER[:-1] + ",U\nA,1,Saw,4,H\n", "settings": "name,value\nunit,min\n"},
+            {
+                "operations": HEADER[:-1] + ",UoM\nA,1,Saw,4,H\n",
+                "settings": "name,value\nunit,min\n",
+            },
             "in hours, but the shop's unit is minutes",
         ),
         ({"operations": "job,machine,time per piece,Base qty\nA,Saw,4,100\n"}, "how many pieces"),
@@ -254,6 +257,26 @@ def test_what_seems_to_change_the_plan_is_not_left_out(tables, complaint):
 )
 def test_what_might_change_the_plan_is_left_out_as_a_guess(tables, guess):
     assert guess in " ".join(read_shop(folder_of(**{"operations": OPERATIONS} | tables)).guesses)
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"jobs": "job,due,Repair,Drawing available\nWO-1,9,yes,no\nWO-2,9,no,yes\n"},
+        {"machines": "machine,Status,Needs maintenance\nSaw,idle,yes\nMill,running,no\n"},
+        {"downtime": "machine,start,end,Available,Repeat\nSaw,1,2,no,never\n"},
+        {"precedences": "before,after,Kind\nWO-1,WO-2,FS\n"},
+        {
+            "operations": HEADER[:-1] + ",Type\nA,1,Saw,4,STD\n",
+            "settings": "name,value\nunit,min\n",
+        },
+        {"operations": HEADER[:-1] + ",QA\nA,1,S,4,0\nA,2,M,4,1\nA,3,S,4,1\nA,4,M,4,1\n"},
+        {"old": "job,operation,machine,start,end,status\nWO-1,1,Saw,0,4,done\n"},
+    ],
+)
+def test_what_only_resembles_a_constraint_is_no_reason_to_refuse(tables):
+    shop = read_shop(folder_of(**{"operations": OPERATIONS} | tables))
+    assert "ignored" in " ".join(shop.notes)
 
 
 def test_an_empty_table_is_mentioned():

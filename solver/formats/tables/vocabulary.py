@@ -53,7 +53,13 @@ def words_of(header: str) -> list[str]:
 
 def unqualified(header: str) -> str:
     """A `header` without words such as `required` or `main`, which leave its subject the same."""
-    return " ".join(word for word in words_of(header) if word not in _listed("qualifiers"))
+    qualifiers = _listed("qualifiers", "subjects")
+    return " ".join(word for word in words_of(header) if word not in qualifiers)
+
+
+def is_about(header: str, subject: str) -> bool:
+    """Whether a whole `header` is one of the vocabulary's for a `subject`, as `Is active` is."""
+    return plain(unqualified(header)) in _listed(subject, "subjects")
 
 
 def is_measure(header: str) -> bool:
@@ -76,14 +82,9 @@ def is_output_rate(header: str) -> bool:
     return len(parts) > 1 and bool(unit_named(parts[-1]))
 
 
-def is_count(header: str) -> bool:
-    """Whether a `header` names a number of pieces or a row's number, such as `Pcs` or `Rank`."""
-    return plain(header) in _listed("counts")
-
-
 @cache
-def _listed(name: str) -> frozenset[str]:
-    words = (word.strip() for word in _WORDS["measures"][name].split(","))
+def _listed(name: str, section: str = "measures") -> frozenset[str]:
+    words = (word.strip() for word in _WORDS[section][name].split(","))
     return frozenset(own for word in words for own in (word.casefold(), plain(word)) if own)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from solver.arrays import Ints
-from solver.errors import listing, quoted
+from solver.errors import listing, quoted, some_of
 from solver.model.replanning.plan import Plan, PlanRow
 from solver.model.shop import Shop
 from solver.model.sources import MOST_NAMED
@@ -35,17 +35,15 @@ def with_jobs_respelt(shop: Shop, plan: Plan) -> tuple[Plan, list[str]]:
     planned = {row.job for row in plan.rows} | {own.job for own in plan.bygones}
     alike: defaultdict[str, tuple[list[str], list[str]]] = defaultdict(lambda: ([], []))
     for name in sorted(planned.symmetric_difference(shop.job_names)):
-        alike[_LEADING_ZEROS.sub("", "".join(name.casefold().split()))][name in planned].append(
-            name
-        )
+        new, old = alike[_LEADING_ZEROS.sub("", "".join(name.casefold().split()))]
+        (old if name in planned else new).append(name)
     names = {old[0]: new[0] for new, old in alike.values() if len(new) == len(old) == 1}
     if not names:
         return plan, []
     rows = [row._replace(job=names.get(row.job, row.job)) for row in plan.rows]
     bygones = [own._replace(job=names.get(own.job, own.job)) for own in plan.bygones]
     pairs = [f"{quoted(old)} as {quoted(new)}" for old, new in names.items()]
-    more = f", and {len(pairs) - MOST_NAMED:,} more" * (len(pairs) > MOST_NAMED)
-    warning = f"its jobs are taken to be spelt otherwise: {listing(pairs[:MOST_NAMED])}{more}"
+    warning = f"its jobs are taken to be spelt otherwise: {some_of(pairs, MOST_NAMED)}"
     return Plan(plan.source, rows, bygones), [warning]
 
 

@@ -9,7 +9,7 @@ from solver.formats.mapping import IGNORE
 from solver.formats.tables.cells import is_number
 from solver.formats.tables.columns import Table
 from solver.formats.tables.names import are_numbered_alike
-from solver.formats.tables.vocabulary import is_count, is_measure, mentions_measure
+from solver.formats.tables.vocabulary import is_about, is_measure, mentions_measure
 
 _OTHER_SCALE = 8  # the ratio between two columns' medians, with none between them
 _CENTS = re.compile(r"\d+[.,]\d\d")
@@ -37,7 +37,8 @@ def require_like_durations(
     if are_numbered_alike(table.headers[index] for index in columns):
         return
     full = [i for i in columns if all(map(is_number, set(table.column(i))))]
-    worded = [i for i in full if mentions_measure(table.headers[i]) or is_count(table.headers[i])]
+    headers = table.headers
+    worded = [i for i in full if mentions_measure(headers[i]) or is_about(headers[i], "counts")]
     ranks = [index for index in full if _ranks_the_rows(table.column(index))]
     for found in (worded, _much_larger(table, columns), _with_cents(table, columns), ranks):
         odd = [index for index in found if table.headers[index] not in machines]

@@ -6,16 +6,8 @@ from itertools import pairwise
 from solver.errors import quoted
 from solver.formats.mapping import IGNORE
 from solver.formats.tables.columns import Table
-from solver.formats.tables.evidence.unused.contents import (
-    holds_answers,
-    holds_numbers,
-)
-from solver.formats.tables.vocabulary import (
-    LAYOUTS,
-    answer_in,
-    hints_at,
-    is_measure,
-)
+from solver.formats.tables.evidence.unused.contents import holds_answers, holds_numbers
+from solver.formats.tables.vocabulary import LAYOUTS, answer_in, hints_at, is_about, is_measure
 
 
 def spare_columns(table: Table, used: Collection[int] = ()) -> list[int]:
@@ -28,11 +20,11 @@ def refuse_rows_out_of_use(table: Table, index: int) -> None:
     header, cells = table.headers[index], table.column(index)
     of_machines = table.layout is LAYOUTS["machines"]
     if holds_answers(table, index):
-        mark = "no" if hints_at(header, "in_use") else None
-        mark = "yes" if hints_at(header, "out_of_use") else mark
+        mark = "no" if is_about(header, "in_use") else None
+        mark = "yes" if is_about(header, "out_of_use") else mark
         rows = (row for row in table.rows if mark and answer_in(row.cells[index]) == mark)
     elif of_machines and hints_at(header, "status"):
-        marks = {cell for cell in set(cells) if hints_at(cell, "out_of_use")}
+        marks = {cell for cell in set(cells) if hints_at(cell, "down")}
         rows = (row for row in table.rows if row.cells[index] in marks)
     else:
         return

@@ -10,17 +10,8 @@ from solver.formats.tables.evidence.unused.columns import (
     refuse_rows_out_of_use,
     spare_columns,
 )
-from solver.formats.tables.evidence.unused.contents import (
-    holds_dates,
-    holds_numbers,
-    hours_columns,
-)
-from solver.formats.tables.vocabulary import (
-    LAYOUTS,
-    answer_in,
-    hints_at,
-    words_of,
-)
+from solver.formats.tables.evidence.unused.contents import holds_dates, holds_numbers, hours_columns
+from solver.formats.tables.vocabulary import LAYOUTS, answer_in, hints_at, words_of
 
 _LINK_KINDS = {"FS", "SS", "FF", "SF"}  # from a finish or a start, to one
 _OF_MACHINES = {
@@ -71,7 +62,8 @@ def weigh_rules(kind: str, table: Table) -> None:
     """Weigh the unused columns of any other `table`, which has rules or facts of this `kind`."""
     spare = spare_columns(table)
     for index in spare:
-        refuse_rows_out_of_use(table, index)
+        if kind not in ("downtime", "breaks"):  # Their rows are meant to say `not available`.
+            refuse_rows_out_of_use(table, index)
         if found := _qualification(kind, table, index):
             raise table.header_error(
                 f"column {table.title(index)} seems to {found}. "
@@ -84,12 +76,7 @@ def _qualification(kind: str, table: Table, index: int) -> str | None:
     """How a column changes the meaning of its rows, and how to say that instead."""
     header, cells = table.headers[index], set(table.column(index)) - {"", "-"}
     has_times = holds_dates(table, index) or holds_numbers(table, index)
-    if (
-        kind == "shifts"
-        and has_times
-        and hints_at(header, "break")
-        and not hints_at(header, "rate")
-    ):
+    if kind == "shifts" and has_times and hints_at(header, "break"):
         return "give breaks, which belong in a table `breaks`"
     repeats = hints_at(header, "recurrence") and any(
         answer_in(cell) != "no" and not hints_at(cell, "once") for cell in cells

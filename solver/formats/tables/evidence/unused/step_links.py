@@ -5,6 +5,7 @@ from itertools import pairwise
 from solver.errors import quoted
 from solver.formats.mapping import IGNORE
 from solver.formats.tables.evidence.job_rows import JobRows
+from solver.formats.tables.evidence.unused.contents import holds_answers
 from solver.formats.tables.names import natural_order
 from solver.formats.tables.steps import WAITS, key_column, steps_listed_in
 
@@ -14,7 +15,7 @@ _LEAST_LINKS = 3  # of small numbers, for it to be no accident that they are ste
 def refuse_unused_links(jobs: JobRows, index: int) -> None:
     """Refuse the column of this `index` if it links the `jobs`' steps other than in a chain."""
     table = jobs.table
-    if any(map(table.has, WAITS)):
+    if any(map(table.has, WAITS)) or holds_answers(table, index):
         return
     for key in (table.columns.get("operation"), table.columns.get("step_name"), key_column(table)):
         if key not in (None, index) and (job := _job_with_branches(jobs, key, index)):

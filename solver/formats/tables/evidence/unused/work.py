@@ -21,10 +21,7 @@ from solver.formats.tables.evidence.unused.contents import (
 )
 from solver.formats.tables.evidence.unused.step_links import refuse_unused_links
 from solver.formats.tables.shapes.lines import Routings, is_not_eligible, owner_role
-from solver.formats.tables.vocabulary import (
-    hints_at,
-    unqualified,
-)
+from solver.formats.tables.vocabulary import hints_at, unqualified
 from solver.model.clock import unit_named
 
 
@@ -96,11 +93,9 @@ def _weigh_work(
 def _names_others(table: Table, index: int, own: Sequence[str], names: set[str]) -> bool:
     pairs = zip(table.column(index), own, strict=True)
     others = {cell for cell, name in pairs if cell not in ("", "-", name)}
-    are_telling = not any(is_number(cell) and len(cell) <= 3 for cell in others)
-    if all(table.column(index)) and all(len(cell) == 1 for cell in others):
-        are_telling = (
-            False  # A class of A, B or C in every row is like the names in small examples.
-        )
+    # Small numbers, and a class of A, B or C in every row, match names by chance.
+    are_classes = all(table.column(index)) and all(len(cell) == 1 for cell in others)
+    are_telling = not (are_classes or any(is_number(cell) and len(cell) <= 3 for cell in others))
     if not others or not (are_telling or hints_at(table.headers[index], "machine")):
         return False
     return len(others & names) >= MOST_OF * len(others) or (
@@ -122,7 +117,8 @@ def _refuse_other_units(table: Table, index: int) -> None:
             f"column {table.title(index)} gives times in {named}. "
             f"Turn them into one unit, and then give {ignore}"
         )
-    if table.clock.unit and units.isdisjoint({table.clock.unit, *stated}):
+    is_another = table.clock.unit and units.isdisjoint({table.clock.unit, *stated})
+    if is_another and hints_at(table.headers[index], "unit"):  # `STD` or `Day` alone is no proof.
         raise table.header_error(
             f"column {table.title(index)} gives times in {named}, but the shop's unit is "
             f"{table.clock.unit}. Give their column's unit under `units` in a mapping file, "
