@@ -7,6 +7,7 @@ from solver.formats.mapping import IGNORE
 from solver.formats.tables.columns import Table
 from solver.formats.tables.vocabulary import hints_at, words_of
 
+_DIGIT = re.compile(r"\d")
 # A word of a header, and the role that it suggests
 _TELLING = {
     "due": "due", "deadline": "due", "delivery": "due", "release": "release", "arrival": "release",
@@ -85,7 +86,7 @@ def _refuse_if_telling(table: Table, index: int, taken: Collection[str]) -> None
         and "job" not in table.layout.entries
     ):
         roles = {"machine"}
-    elif "cost" in words or not all(re.search(r"\d", cell) for cell in table.column(index) if cell):
+    elif "cost" in words or not all(map(_DIGIT.search, set(table.column(index)) - {""})):
         roles &= {"cost"}
     for role in sorted(roles)[:1]:
         raise table.header_error(

@@ -91,6 +91,8 @@ def _weigh_work(
 
 
 def _names_others(table: Table, index: int, own: Sequence[str], names: set[str]) -> bool:
+    if names.isdisjoint(table.column(index)):
+        return False
     pairs = zip(table.column(index), own, strict=True)
     others = {cell for cell, name in pairs if cell not in ("", "-", name)}
     # Small numbers, and a class of A, B or C in every row, match names by chance.
