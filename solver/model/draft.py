@@ -73,7 +73,7 @@ class Draft:
             draft = self.replanned(NO_PLAN, None, measures_change=False)
         with self._naming_the_shop():
             shop = draft._checked()
-        if floor and floor != Floor() and shop is not self.shop:
+        if floor and (floor != Floor() or self.sources.operations) and shop is not self.shop:
             _ORIGINS[shop] = self
         return shop
 

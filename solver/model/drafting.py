@@ -11,13 +11,13 @@ from solver.errors import InputError
 from solver.model.clock import Clock
 from solver.model.draft import Draft
 from solver.model.floor import Floor
-from solver.model.jobs import Job
+from solver.model.jobs import Job, Option
 from solver.model.limits import NO_TIME, require_within_limit
 from solver.model.machines import Machines
 from solver.model.plant_parts import PlantParts
 from solver.model.setups import Setups, SetupTables
 from solver.model.shop import Shop
-from solver.model.units import common_denominator, places_and_divisor, places_of, to_ticks
+from solver.model.units import Exact, common_denominator, places_and_divisor, places_of, to_ticks
 
 
 def draft_of(
@@ -46,6 +46,7 @@ def draft_of(
     known = {*families, *(job.family for job in jobs), *products, *plant.states.values()}
     numbers = setups.family_numbers(known)
     deadlines = to_ticks((job.must_end_by for job in jobs), per_time)
+    pieces = _pieces(jobs)
     shop = Shop(
         name=name,
         job_names=tuple(named_jobs),
@@ -70,7 +71,7 @@ def draft_of(
         step_labels=tuple(chain.from_iterable(job.labels for job in jobs)),
         family_labels=tuple(families),
         products=_products(jobs),
-        quantities=_quantities(jobs),
+        quantities=tuple(map(float, pieces)),
         setup_families=tuple(numbers),
     )
 
@@ -80,10 +81,10 @@ def draft_of(
         return tuple(own), rules.tables(machines, own, families, per_unit, 10**cost_places)
 
     draft = plant.added_to(shop, named_jobs, numbers)
-    has_pieces = any(job.details or job.quantity != 1 for job in jobs)
     floor = replace(
         draft.floor or Floor(),
-        jobs=jobs if has_pieces else (),
+        pieces=pieces,
+        setups=_modes_with_setups(jobs, shop.job_start.tolist()),
         setups_with=setups_with if setups.spare else None,
     )
     return replace(draft, floor=floor)
@@ -95,13 +96,23 @@ def _products(jobs: list[Job]) -> tuple[str, ...]:
     return tuple(chain.from_iterable([job.product or ""] * len(job.route) for job in jobs))
 
 
-def _quantities(jobs: list[Job]) -> tuple[float, ...]:
+def _pieces(jobs: list[Job]) -> tuple[Exact, ...]:
     pieces = [
         job.details[place].pieces if place in job.details else job.quantity
         for job in jobs
         for place in range(len(job.route))
     ]
-    return tuple(map(float, pieces)) if set(pieces) != {1} else ()
+    return tuple(pieces) if set(pieces) != {1} else ()
+
+
+def _modes_with_setups(jobs: list[Job], firsts: list[int]) -> dict[tuple[int, int], Option]:
+    return {
+        (first + place, machine): mode
+        for job, first in zip(jobs, firsts, strict=False)
+        for place, detail in job.details.items()
+        for machine, mode in {own.machine: own for own in reversed(detail.options)}.items()
+        if mode.setup
+    }
 
 
 def _check_size(jobs: list[Job], machines: int, options: int) -> None:

@@ -1,11 +1,11 @@
 """What a shop's tables say that can only be settled once the plan so far and the time are known."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple
 
-from solver.model.jobs import Job
+from solver.model.jobs import Option
 from solver.model.setups import SetupTables
 from solver.model.units import Exact
 
@@ -79,5 +79,7 @@ class Floor:
     reports: Sequence[Report] = ()  # of two for one operation, the later counts
     pins: Sequence[Pin] = ()
     loose_links: Sequence[LooseLink] = ()
-    jobs: Sequence[Job] = field(default=(), repr=False)  # if any has pieces to count
+    pieces: Sequence[Exact] = field(default=(), repr=False)  # by operation, unless all have one
+    # By operation and machine: the first mode there, if it has a setup of its own
+    setups: Mapping[tuple[int, int], Option] = field(default_factory=dict, repr=False)
     setups_with: SetupsWith | None = None  # if there are rules for families that no job has

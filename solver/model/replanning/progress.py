@@ -61,20 +61,16 @@ def pieces_left(
     situation: Situation, operation: int, option: int, share: Fraction
 ) -> tuple[int, int]:
     """An `option`'s setup in ticks, and the work on this `share` of its `operation`'s pieces."""
-    shop, jobs = situation.shop, situation.floor.jobs
-    job, whole = shop.job_of[operation], int(shop.option_duration[option])
-    detail = jobs[job].details.get(operation - shop.job_start[job]) if jobs else None
-    modes = detail.options if detail else []
-    mode = next((own for own in modes if own.machine == shop.option_machine[option]), None)
-    setup = whole * Fraction(mode.setup) / Fraction(mode.duration) if mode and mode.setup else 0
+    shop = situation.shop
+    machine, whole = int(shop.option_machine[option]), int(shop.option_duration[option])
+    mode = situation.floor.setups.get((operation, machine))
+    setup = whole * Fraction(mode.setup) / Fraction(mode.duration) if mode else 0
     return ceil(setup), ceil((whole - setup) * share)
 
 
 def _share_left(situation: Situation, operation: int, report: Report) -> Fraction:
-    shop, jobs, done = situation.shop, situation.floor.jobs, report.quantity_done or 0
-    job = shop.job_of[operation]
-    detail = jobs[job].details.get(operation - shop.job_start[job]) if jobs else None
-    pieces = detail.pieces if detail else jobs[job].quantity if jobs else 1
+    shop, floor, done = situation.shop, situation.floor, report.quantity_done or 0
+    pieces = floor.pieces[operation] if floor.pieces else 1
     if pieces == 1 < done:
         cause = f"{done} pieces of {shop.step_name(operation)} are done, but it has no `quantity`"
         raise refusal([report.source], cause)
