@@ -7,9 +7,9 @@ from solver.algorithms.context import Context
 from solver.algorithms.own.front.search import FrontTactics
 from solver.algorithms.own.incremental.search import AnnealingSearch
 from solver.algorithms.own.justification.relaxed import RelaxedSearch
-from solver.algorithms.own.justification.search import JustificationSearch
 from solver.algorithms.own.large_shop import LargeShopPortfolio
 from solver.algorithms.own.levelling.search import Levelling
+from solver.algorithms.own.memetic.rich import JustificationSearch
 from solver.algorithms.own.memetic.search import MakespanSearch, SumSearch
 from solver.algorithms.own.neighbours.search import NeighbourSearch
 from solver.algorithms.own.portfolio import Portfolio
