@@ -19,6 +19,7 @@ from solver.algorithms.own import (
     sweeps,
     windows,
 )
+from solver.algorithms.own.dual_resource import is_dual_resource
 from solver.algorithms.own.justification import suits_justification
 from solver.algorithms.own.smoothing import is_worth_smoothing
 from solver.algorithms.parameters import GreedyParameters, TabuParameters
@@ -75,9 +76,9 @@ def tabu_parts(shop: Shop, objectives: Sequence[str], parameters: TabuParameters
     needs = {
         "annealing": shop.is_rich,
         "windows": ("sums" in shares or "large_shop" in shares) and not shop.is_rich,
+        "lanes" if is_dual_resource(shop) else "makespan": "makespan" in shares,
         **{
-            name: name in shares
-            for name in ("makespan", "relaxed", "levelling", "front", "sums", "neighbours")
+            name: name in shares for name in ("relaxed", "levelling", "front", "sums", "neighbours")
         },
         "rules": True,
         "smoothing": "makespan" in objectives and is_worth_smoothing(shop),

@@ -4,12 +4,15 @@ from collections.abc import Callable
 from typing import cast
 
 from solver.algorithms.context import Context
+from solver.algorithms.own.dual_resource import is_dual_resource
+from solver.algorithms.own.dual_resource.annealer import LaneAnnealer
 from solver.algorithms.own.front.search import FrontTactics
 from solver.algorithms.own.incremental.search import AnnealingSearch
+from solver.algorithms.own.justification.justifier import Justifier
 from solver.algorithms.own.justification.relaxed import RelaxedSearch
 from solver.algorithms.own.large_shop import LargeShopPortfolio
 from solver.algorithms.own.levelling.search import Levelling
-from solver.algorithms.own.memetic.rich import JustificationSearch
+from solver.algorithms.own.memetic.rich import RichMakespanSearch
 from solver.algorithms.own.memetic.search import MakespanSearch, SumSearch
 from solver.algorithms.own.neighbours.search import NeighbourSearch
 from solver.algorithms.own.portfolio import Portfolio
@@ -58,9 +61,11 @@ class Tabu(Portfolio):
             swept = next(i for i, objective in enumerate(self.objectives) if objective in SOFTNESS)
             soft = new_soft_graph(self.shop, len(self.objectives))
             return SweepSearch(self._context, soft, self.starts.tuning, swept)
-        if name == "makespan" and self.shop.is_rich:
-            relaxed = self.searches.get("relaxed")
-            return JustificationSearch(self._context, cast(RelaxedSearch | None, relaxed))
+        if name in ("makespan", "lanes") and self.shop.is_rich:
+            has_lanes = name == "lanes" or is_dual_resource(self.shop)
+            annealer = (LaneAnnealer if has_lanes else Justifier)(self._context)
+            relaxed = cast(RelaxedSearch | None, self.searches.get("relaxed"))
+            return RichMakespanSearch(annealer, relaxed)
         return _SEARCHES[name](self._context)
 
     def step(self, limit: int) -> None:

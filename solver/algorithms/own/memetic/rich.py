@@ -1,11 +1,10 @@
-"""Breeding a rich plant's schedules for the makespan, with a short justification of each child."""
+"""Breeding a rich plant's schedules for the makespan, with a short anneal of each child."""
 
 import numpy as np
 
-from solver.algorithms.context import Context
 from solver.algorithms.own.bandit import Bandit
-from solver.algorithms.own.justification.justifier import Justifier
 from solver.algorithms.own.justification.relaxed import RelaxedSearch
+from solver.algorithms.own.memetic.annealer import MakespanAnnealer
 from solver.algorithms.own.memetic.elite import Members
 from solver.algorithms.own.memetic.search import MemeticSearch
 from solver.algorithms.own.rules.starts import fresh_genes
@@ -13,25 +12,25 @@ from solver.algorithms.own.search import timing_effort
 from solver.algorithms.state import saved_as
 from solver.arrays import Ints
 
-# Stretches of the justifier's cooling, with their rounds. A bandit chooses for each child.
+# Stretches of the annealer's cooling, with their rounds. A bandit chooses for each child.
 _FRESH, _PROPOSAL = (0.0, 0.8, 25), (0.8, 1.0, 12)
 _STRETCHES = {"warm": (0.25, 0.6, 15), "cold": (0.6, 1.0, 15), "long": (0.2, 0.9, 45)}
 _NOTABLE = 0.7  # the share of the population that a proposal must beat
 
 
-class JustificationSearch(MemeticSearch):
-    """Anneals each child of the makespan's population by justification.
+class RichMakespanSearch(MemeticSearch):
+    """Anneals each child of the makespan's population in a rich plant.
 
     Args:
-        context: What the island lends to its searches.
+        annealer: What improves them. It brings the island's context.
         relaxed: A search whose proposals are annealed too. Its share follows their success.
     """
 
     _saved = saved_as("genes", "best", "least", "done", "stretch", "is_proposal", "bandit")
 
-    def __init__(self, context: Context, relaxed: RelaxedSearch | None) -> None:
-        super().__init__(context, "makespan")
-        self.justifier, self.relaxed = Justifier(context), relaxed
+    def __init__(self, annealer: MakespanAnnealer, relaxed: RelaxedSearch | None) -> None:
+        super().__init__(annealer.context, "makespan")
+        self.annealer, self.relaxed = annealer, relaxed
         self.bandit = Bandit(_STRETCHES, memory=0.9, greed=3, floor=0.2)
         self.genes = self.best = np.zeros(0, np.int32)
         self.least, self.done, self.is_proposal, self.stretch = np.inf, 1.0, False, np.array(_FRESH)
@@ -41,10 +40,10 @@ class JustificationSearch(MemeticSearch):
         if self.done >= 1:
             self._begin()
         first, last, rounds = self.stretch.tolist()
-        effort, best = self.justifier.anneal(self.genes, first + (last - first) * self.done, limit)
+        effort, best = self.annealer.anneal(self.genes, first + (last - first) * self.done, limit)
         if (makespan := self.work.tally.job_end.max()) <= self.least:
             self.least, self.best = float(makespan), best
-        self.done += effort / self.justifier.round_effort / rounds
+        self.done += effort / self.annealer.round_effort / rounds
         if self.done >= 1:
             beaten = self.population.elite.share_beaten_by(int(self.least))
             if self.relaxed and self.is_proposal:
