@@ -7,9 +7,9 @@ from solver.algorithms.own.memetic.annealer import MakespanAnnealer, cooled
 from solver.arrays import Ints
 
 # The first and the last of an anneal: in mean durations, and in softnesses
-_SOFTNESS, _TEMPERATURES = (0.25, 0.06), (0.7, 0.35)
-_WORK_PRICE = 0.4
-_SWEEPS_PER_ROUND = 50
+_SOFTNESS, _TEMPERATURES = (0.2, 0.04), (0.7, 0.2)
+_WORK_PRICE = 0.7
+_SWEEPS_PER_ROUND = 70
 
 
 class LaneAnnealer(MakespanAnnealer):
