@@ -113,7 +113,8 @@ def updated_success(success: float, has_gained: bool) -> float:
 
 def _justified_shares(shop: Shop, makespan: float) -> dict[str, float]:
     """The searches for a rich `shop` that has a population for this share of the `makespan`."""
-    population = _JUSTIFIED * makespan * (1 - _rising(shop, 600, 2000))
+    fading = (1500, 6000) if is_dual_resource(shop) else (600, 2000)
+    population = _JUSTIFIED * makespan * (1 - _rising(shop, *fading))
     relaxed = _RELAXED * (shop.features - {Feature.RESOURCES} <= memetic.SUPPORTS)
     shares = {
         "relaxed": population * relaxed,
