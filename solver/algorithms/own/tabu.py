@@ -9,9 +9,9 @@ from solver.algorithms.own.dual_resource.annealer import LaneAnnealer
 from solver.algorithms.own.front.search import FrontTactics
 from solver.algorithms.own.incremental.search import AnnealingSearch
 from solver.algorithms.own.justification.justifier import Justifier
-from solver.algorithms.own.justification.relaxed import RelaxedSearch
 from solver.algorithms.own.large_shop import LargeShopPortfolio
 from solver.algorithms.own.levelling.search import Levelling
+from solver.algorithms.own.memetic.relaxed import RelaxedSearch
 from solver.algorithms.own.memetic.rich import RichMakespanSearch
 from solver.algorithms.own.memetic.search import MakespanSearch, SumSearch
 from solver.algorithms.own.neighbours.search import NeighbourSearch

@@ -3,9 +3,9 @@
 import numpy as np
 
 from solver.algorithms.own.bandit import Bandit
-from solver.algorithms.own.justification.relaxed import RelaxedSearch
 from solver.algorithms.own.memetic.annealer import MakespanAnnealer
 from solver.algorithms.own.memetic.elite import Members
+from solver.algorithms.own.memetic.relaxed import RelaxedSearch
 from solver.algorithms.own.memetic.search import MemeticSearch
 from solver.algorithms.own.rules.starts import fresh_genes
 from solver.algorithms.own.search import timing_effort
