@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solver.algorithms.own.justification import without_resources
 from solver.algorithms.own.memetic.elite import REFUSED, Members, no_members
 from solver.algorithms.own.memetic.population import Population, population_settings
+from solver.algorithms.own.memetic.relaxation import without_resources
 from solver.algorithms.own.rules.strategy import Strategy
 from solver.algorithms.own.segments.leases import Leases
 from solver.algorithms.own.shares import tabu_shares

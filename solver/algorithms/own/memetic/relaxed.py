@@ -7,7 +7,7 @@ finds that order far sooner than any search that has to time the resources too.
 import numpy as np
 
 from solver.algorithms.context import Context
-from solver.algorithms.own.justification import quickest_modes, without_resources
+from solver.algorithms.own.memetic.relaxation import quickest_modes, without_resources
 from solver.algorithms.own.memetic.search import MakespanSearch
 from solver.algorithms.own.rules.starts import fresh_genes
 from solver.algorithms.own.search import Search, timing_effort
