@@ -1,8 +1,6 @@
 """Compiling the kernels that a run needs, once for each machine, before its clock starts."""
 
-import gc
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import fields
 from functools import partial
 from pathlib import Path
@@ -11,7 +9,12 @@ from typing import Any, NamedTuple
 from filelock import Timeout
 
 from solver.algorithms.registry import Entry
-from solver.jit.cache import compiling_lock, kernel_folder, surviving_bad_cache
+from solver.jit.cache import (
+    compiling_lock,
+    kernel_folder,
+    no_garbage_collection,
+    surviving_bad_cache,
+)
 from solver.model.builder import ShopBuilder
 from solver.model.features import PLAIN_JOB_SHOP, PLANT
 from solver.model.shop import Shop
@@ -43,23 +46,13 @@ def warm_up(blueprint: Blueprint) -> None:
             continue
         try:
             patience = 0.2 if passed_over > len(waiting) else 0
-            with compiling_lock(marker.name).acquire(patience), _no_garbage_collection():
+            with compiling_lock(marker.name).acquire(patience), no_garbage_collection():
                 surviving_bad_cache(rehearsal)
                 marker.touch()
             passed_over = 0
         except Timeout:
             waiting.append((part, marker))
             passed_over += 1
-
-
-@contextmanager
-def _no_garbage_collection() -> Iterator[None]:
-    """The compiler makes millions of objects that all stay alive."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()
 
 
 def _markers(blueprint: Blueprint) -> dict[str, Path]:

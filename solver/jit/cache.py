@@ -1,6 +1,7 @@
 """Where compiled kernels are kept between runs."""
 
 import atexit
+import gc
 import hashlib
 import os
 import platform
@@ -8,7 +9,8 @@ import shutil
 import sys
 import tempfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -77,12 +79,25 @@ def compile_in_turn(name: str, load_or_compile: Callable[[Any], Any], signature:
         signature: The types to compile it for.
     """
     marker = kernel_folder() / f"{name}-{zlib.crc32(str(signature).encode()):x}.ready"
-    if marker.exists():
-        return load_or_compile(signature)
-    with compiling_lock(name):
-        compiled = load_or_compile(signature)
-        marker.touch()
+    with no_garbage_collection():
+        if marker.exists():
+            return load_or_compile(signature)
+        with compiling_lock(name):
+            compiled = load_or_compile(signature)
+            marker.touch()
     return compiled
+
+
+@contextmanager
+def no_garbage_collection() -> Iterator[None]:
+    """Pause the collector, since the compiler makes millions of objects that all stay alive."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def surviving_bad_cache(use_kernels: Callable[[], None]) -> None:
