@@ -1,3 +1,4 @@
+import gc
 import shutil
 from pathlib import Path
 
@@ -16,6 +17,7 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
+gc.set_threshold(100_000)  # Each full collection goes over all that Numba has compiled.
 
 
 @pytest.fixture(autouse=True)

@@ -21,6 +21,7 @@ from islands import read_shop
 from scripts.simulation import simulate
 from solver.algorithms.registry import islands_for
 from solver.model.objectives import supported_objectives
+from tests.algorithms.test_dual_resource import random_tables
 from tests.plants import random_plant, with_plan
 from tests.rich_plants import random_rich_plant, without_calendars, written
 from tests.support import assert_verified, evolve, line_with_setups, random_shop, shop_of, small
@@ -52,6 +53,7 @@ for seed, jobs in enumerate([1, 2, 3, 5, 9, 14, 60]):
     needs = [{"resource": "crew", "amount": 1 + seed % 2}]
     rich = without_calendars(rich) | {"operations": steps, "needs": needs}
     runs.append((read_shop(written(rich)), ["makespan"]))
+    runs.append((read_shop(written(random_tables(seed, jobs, 4, least=0))), ["makespan"]))
 for shop, objectives in runs:
     for name in ["tabu"] if shop.is_rich else sorted(set(islands_for(shop)) - {"cpsat"}):
         island = evolve(small(name, shop, objectives), 30_000 if name in OURS else 500)
@@ -69,7 +71,8 @@ for shop in (
 
 @pytest.mark.slow
 def test_no_kernel_reads_or_writes_out_of_bounds():
-    environment = os.environ | {"NUMBA_BOUNDSCHECK": "1", "PYTHONPATH": str(ROOT)}
+    checked = {"NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "1"}  # Less optimised code compiles sooner.
+    environment = os.environ | checked | {"PYTHONPATH": str(ROOT)}
     subprocess.run([sys.executable, "-c", WITH_BOUNDS_CHECKED], env=environment, check=True)
 
 

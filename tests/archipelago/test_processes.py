@@ -120,6 +120,7 @@ def test_under_nohup_a_run_goes_on_though_nobody_reads():
     assert driver.wait(60) == 0 and islands.load_run("run").status == "finished"
 
 
+@pytest.mark.slow
 def test_a_starting_ray_outlives_sigterm(start):
     """Were it to die, the driver would wait for it in native code, deaf to its own signal."""
     driver = start("solve", "demo", "--islands", "nsga2", "--evals", 500, "--out", "run")
@@ -157,6 +158,7 @@ def test_kill_9_leaves_no_process_and_a_run_that_finishes(start):
     assert cover_matrix(run.points, killed.points).any(axis=0).all()
 
 
+@pytest.mark.slow
 def test_two_calls_leave_the_callers_process_as_it_was():
     script = """
 import os, signal, sys

@@ -65,6 +65,7 @@ def test_a_breakdown_and_a_rush_order(first):
     assert islands.resume("second", evals=1000).shop.fingerprint == run.shop.fingerprint
 
 
+@pytest.mark.slow
 def test_with_nothing_new_the_plan_itself_is_on_the_front(first):
     run = islands.solve("machine-shop", start_from=first, now="2031-04-24", **QUICK)
     assert rows_of(run, run.pick(best="plan_change")) == rows_of(first, first.pick())

@@ -113,7 +113,9 @@ def test_if_all_fail_the_run_is_saved_and_exits_1():
     assert islands.load_run("run").status == "failed"
 
 
-@pytest.mark.parametrize("example", ["demo", "batch-plant", "furniture-line"])
+@pytest.mark.parametrize(
+    "example", ["demo", pytest.param("batch-plant", marks=pytest.mark.slow), "furniture-line"]
+)
 def test_the_default_portfolio_passes_the_outside_checker(example):
     result = command("solve", example, "--time", "1s", "--front-size", 40, "--out", "run")
     run = islands.load_run("run")
@@ -156,6 +158,7 @@ def test_migration_lifts_a_weak_island_unless_it_is_off():
     assert best_held_by_the_weak() < 0.9 * best_held_by_the_weak(migrants=0)
 
 
+@pytest.mark.slow
 def test_a_simulated_run_is_the_real_one():
     run = islands.solve("demo", islands="tabu,tabu,tabu", evals=100_000, seed=3)
     state = simulate(run.shop, run.objectives, ["tabu"] * 3, 100_000, 3)
