@@ -9,12 +9,8 @@ from typing import Any, NamedTuple
 from filelock import Timeout
 
 from solver.algorithms.registry import Entry
-from solver.jit.cache import (
-    compiling_lock,
-    kernel_folder,
-    no_garbage_collection,
-    surviving_bad_cache,
-)
+from solver.garbage import no_garbage_collection
+from solver.jit.cache import compiling_lock, kernel_folder, surviving_bad_cache
 from solver.model.builder import ShopBuilder
 from solver.model.features import PLAIN_JOB_SHOP, PLANT
 from solver.model.shop import Shop

@@ -1,6 +1,5 @@
 """Reading any instance: find it, tell its format from its content, and hand it to a reader."""
 
-import gc
 import os
 import re
 from collections.abc import Iterator, Sequence
@@ -22,6 +21,7 @@ from solver.formats.tables.vocabulary import LAYOUTS, table_named
 from solver.formats.tables.workbooks import is_workbook, workbook_sheets
 from solver.formats.text.json_shapes import read_json
 from solver.formats.text.recognise import read_text
+from solver.garbage import no_garbage_collection
 from solver.model.builder import ShopBuilder
 from solver.model.clock import new_clock
 from solver.model.draft import Draft
@@ -34,7 +34,7 @@ def read_draft(instance: Any, reading: Reading) -> Draft:
     """Read a path, a name, or tables in memory. `Draft.settled` makes the result a shop."""
     given = new_clock(reading.start, reading.unit)
     path = locate(instance) if isinstance(instance, str | os.PathLike) else None
-    with _naming(path), _without_collection():
+    with _naming(path), no_garbage_collection():
         if path is None:
             builder = read_tables("shop", "the tables", memory_sheets(instance), reading)
         elif path.is_dir():
@@ -59,18 +59,6 @@ def read_draft(instance: Any, reading: Reading) -> Draft:
         clock=draft.shop.clock if reading.found.roles else given,
     )
     return replace(draft, shop=shop, sources=replace(draft.sources, shop=str(path or "")))
-
-
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """A large table makes millions of objects that all stay, and passes over them gain nothing."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 @contextmanager

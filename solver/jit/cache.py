@@ -1,7 +1,6 @@
 """Where compiled kernels are kept between runs."""
 
 import atexit
-import gc
 import hashlib
 import os
 import platform
@@ -9,8 +8,7 @@ import shutil
 import sys
 import tempfile
 import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -19,6 +17,7 @@ from typing import Any
 from filelock import BaseFileLock
 from platformdirs import user_cache_path
 
+from solver.garbage import no_garbage_collection
 from solver.locks import file_lock
 
 CACHE_VARIABLE = "ISLANDS_CACHE"
@@ -86,18 +85,6 @@ def compile_in_turn(name: str, load_or_compile: Callable[[Any], Any], signature:
             compiled = load_or_compile(signature)
             marker.touch()
     return compiled
-
-
-@contextmanager
-def no_garbage_collection() -> Iterator[None]:
-    """Pause the collector, since the compiler makes millions of objects that all stay alive."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def surviving_bad_cache(use_kernels: Callable[[], None]) -> None:
