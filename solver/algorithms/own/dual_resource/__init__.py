@@ -12,7 +12,6 @@ sweep along the list can weigh dozens of moves for each operation in the time of
 """
 
 from solver.model.features import Feature
-from solver.model.resources import ALL_WORK, NONE
 from solver.model.shop import Shop
 
 SUPPORTS = frozenset(
@@ -24,5 +23,5 @@ def is_dual_resource(shop: Shop) -> bool:
     """Whether each option of the `shop` needs at most one resource of one unit, throughout."""
     if not (resources := shop.resources) or not shop.features <= SUPPORTS:
         return False
-    last_throughout = (resources.need_part[resources.need_pool != NONE] == ALL_WORK).all()
-    return resources.most_needs == 1 and resources.most_units.max() == 1 and last_throughout
+    has_single_units = resources.most_units.max() == 1
+    return resources.most_needs == 1 and has_single_units and resources.needs_last_throughout
