@@ -9,6 +9,17 @@ class InputError(ValueError):
     """A file, option or value that the user has to correct. The message says where and why."""
 
 
+class OpenQuestionsError(InputError):
+    """A refusal that lists all that the input leaves open, in `lines`."""
+
+    @property
+    def lines(self) -> tuple[str, ...]:
+        return self.args
+
+    def __str__(self) -> str:
+        return "\n".join(self.lines)
+
+
 class DeclinedError(Exception):
     """An island finds, only once it is at work, that it cannot take the shop."""
 

@@ -11,6 +11,7 @@ import click
 
 from islands import __version__
 from islands.cli import experiments, explain, fetch, generate, instances, results, search
+from islands.cli.options import refuse_repeats
 from islands.cli.output import NoticeHandler, fail
 from islands.cli.streams import forgiving
 from islands.errors import RunError
@@ -18,14 +19,20 @@ from solver.errors import InputError
 
 
 class _Commands(click.Group):
+    def resolve_command(self, context: click.Context, args: list[str]) -> Any:
+        name, command, words = super().resolve_command(context, args)
+        if command:
+            refuse_repeats(command, context, words)
+        return name, command, words
+
     def invoke(self, context: click.Context) -> Any:
         context.with_resource(redirect_stderr(forgiving(sys.stderr)))
         try:
             return super().invoke(context)
         except InputError as error:
-            fail(str(error), 2)
+            fail(error, 2)
         except RunError as error:
-            fail(str(error), 1)
+            fail(error, 1)
         except KeyboardInterrupt as interrupt:
             # All is saved. An orderly exit would run Ray's hooks, which wait for dead processes.
             with suppress(OSError):

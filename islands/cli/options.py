@@ -1,6 +1,7 @@
 """Options that several commands share, and the parsing of their values."""
 
 import logging
+from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import fields
 from functools import wraps
@@ -8,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
+from click.core import ParameterSource
 
 from solver.errors import InputError
 from solver.formats.mapping import CHOICES, as_name
@@ -29,6 +31,20 @@ def together(*options: Callable[[Any], Any]) -> Callable[[Any], Any]:
     return apply
 
 
+def refuse_repeats(command: click.Command, context: click.Context, words: list[str]) -> None:
+    """Refuse `words` that repeat an option of a `command`, of which Click would keep the last."""
+    with click.Context(command, context, resilient_parsing=True) as trial:
+        given = command.make_parser(trial).parse_args(list(words))[2]
+    for option, count in Counter(given).items():
+        if count > 1 and not option.multiple:
+            raise InputError(f"{option.opts[0]} is given {count} times, and may only be given once")
+
+
+def _set_once(values: dict[str, Any], name: str, value: object, option: str) -> None:
+    if values.setdefault(name, value) != value:
+        raise InputError(f"{option} gives {name!r} two values: {values[name]} and {value}")
+
+
 def _hush(context: click.Context, option: click.Parameter, quiet: bool) -> bool:
     if quiet:
         logging.getLogger("islands").setLevel(logging.WARNING)
@@ -41,14 +57,14 @@ def _assignments(example: str) -> Callable[..., dict[str, str]]:
     def parse(
         context: click.Context, option: click.Parameter, texts: tuple[str, ...]
     ) -> dict[str, str]:
-        values = {}
+        values: dict[str, str] = {}
         for text in texts:
             theirs, _, ours = text.rpartition("=")
             if not theirs.strip():
                 raise InputError(
                     f'{option.opts[0]} takes {option.metavar}, such as "{example}", not {text!r}'
                 )
-            values[theirs.strip()] = as_name(ours)
+            _set_once(values, theirs.strip(), as_name(ours), option.opts[0])
         return values
 
     return parse
@@ -173,6 +189,9 @@ tuning = together(
     ),
     click.option("--no-migration", is_flag=True, help="The same as --migrants 0."),
 )
+force = click.option(
+    "--force", is_flag=True, help="Replace a file that is not an unedited output of ours."
+)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
@@ -202,6 +221,7 @@ def take_tuning(options: dict[str, Any]) -> None:
 
     path = options.pop("settings")
     parameters = read_parameters(path) if path else {}
+    assigned: dict[str, str] = {}
     for assignment in options.pop("assignments"):
         key, equals, value = assignment.partition("=")
         island, dot, name = key.strip().partition(".")
@@ -209,21 +229,27 @@ def take_tuning(options: dict[str, Any]) -> None:
             raise InputError(
                 f"--set takes ISLAND.NAME=VALUE, such as momad.population=200, not {assignment!r}"
             )
-        parameters.setdefault(island, {})[name.replace("-", "_")] = value.strip()
+        name = name.replace("-", "_")
+        _set_once(assigned, f"{island}.{name}", value.strip(), "--set")
+        parameters.setdefault(island, {})[name] = value.strip()
     options["parameters"] = parameters
     if options.pop("no_migration"):
+        source = click.get_current_context().get_parameter_source("migrants")
+        if options["migrants"] and source is not ParameterSource.DEFAULT:
+            raise InputError("--no-migration is the same as --migrants 0: give only one of them")
         options["migrants"] = 0
 
 
 def named_numbers(texts: Iterable[str], option: str) -> dict[str, float]:
     """Read texts such as `a=1,b=2`, in which `<=` or `≤` may stand for the equals sign."""
-    numbers = {}
+    numbers: dict[str, float] = {}
     for part in (part for text in texts for part in text.split(",")):
         name, _, value = part.replace("≤", "=").replace("<=", "=").partition("=")
         try:
-            numbers[name.strip()] = float(value)
+            number = float(value)
         except ValueError:
             raise InputError(
                 f"{option} takes NAME=NUMBER, such as makespan=2300, not {part!r}"
             ) from None
+        _set_once(numbers, name.strip(), number, option)
     return numbers

@@ -8,6 +8,8 @@ from typing import Any, NoReturn
 
 import click
 
+from solver.errors import OpenQuestionsError
+
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
@@ -24,8 +26,11 @@ def remark(line: str) -> None:
     print(printable(line), file=sys.stderr, flush=True)
 
 
-def fail(message: str, status: int) -> NoReturn:
-    remark(f"error: {message}")
+def fail(error: Exception | str, status: int) -> NoReturn:
+    """Print an `error`, and exit with this `status`. Only our own lists take several lines."""
+    first, *others = error.lines if isinstance(error, OpenQuestionsError) else [str(error)]
+    for line in (f"error: {first}", *others):
+        remark(line)
     sys.exit(status)
 
 

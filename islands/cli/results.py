@@ -51,6 +51,7 @@ def check(instance: str, schedule: Path, reading: dict[str, Any], **replanning: 
 @click.option(
     "--limit", "limits", multiple=True, metavar="A=2300", help="Pick within upper limits."
 )
+@options.force
 def export(
     run: Path,
     out: Path | None,
@@ -60,6 +61,7 @@ def export(
     best: str | None,
     weights: tuple[str, ...],
     limits: tuple[str, ...],
+    force: bool,
 ) -> None:
     """Pick one schedule, by default the recommended one, and write it."""
     from islands.results import export as exporting
@@ -79,7 +81,7 @@ def export(
     elif best or weights or limits:
         raise InputError("--solution goes with no other way to pick")
     if out:
-        exporting.export(result, out, solution=solution, format=format, front=front)
+        exporting.export(result, out, solution=solution, format=format, front=front, force=force)
     elif front or format in ("parquet", "xlsx"):
         raise InputError(f"{'--front' if front else format} needs a file: give --out")
     else:
@@ -102,13 +104,16 @@ def export(
 @click.option(
     "--against", type=options.PATH, metavar="RUN", help="A run from before a change to the shop."
 )
-def report(run: Path, out: Path | None, against: Path | None) -> None:
+@options.force
+def report(run: Path, out: Path | None, against: Path | None, force: bool) -> None:
     """Write one HTML page with the front and every schedule, which works offline."""
     from islands.reporting import report as reporting
     from islands.runs.loading import load_run
 
     out = out or run / "report.html"
-    reporting.report(load_run(run), out, against=load_run(against) if against else None)
+    reporting.report(
+        load_run(run), out, against=load_run(against) if against else None, force=force
+    )
     say(f"Wrote {out}")
 
 

@@ -17,6 +17,7 @@ import click
 from islands.cli import options
 from islands.cli.output import gap_text, print_table, remark, say
 from islands.cli.streams import forgiving
+from solver.errors import some_of
 from solver.formats.reading import Reading
 
 if TYPE_CHECKING:
@@ -100,6 +101,8 @@ def _search(search: Callable[..., "Result"], quiet: bool) -> None:
 
 
 def _print_result(result: "Result") -> None:
+    from islands.runs.result import absent_islands
+
     if len(result.front):
         _print_front(result)
         _print_bests(result)
@@ -113,6 +116,8 @@ def _print_result(result: "Result") -> None:
         say("No schedule that meets all hard limits was found. In the nearest:")
         for text in missed:
             say(f"  {text}")
+    if absent := absent_islands(result):
+        say(f"Took no part in the search: {some_of(absent, 8)}.")
     for guess in result.shop.guesses:
         say(f"Guessed: {guess}")
     effort = f"{result.evaluations:,} evaluations in {result.search_seconds:.1f} s"

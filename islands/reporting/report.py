@@ -12,8 +12,8 @@ from plotly.offline import get_plotlyjs
 from islands.figures import plain_figures
 from islands.overview import batch_numbers, closed_spans, closed_until, machine_order
 from islands.reporting.reasons import choice_data, delay_data, what_if_data
-from islands.results.export import write_output
 from islands.results.notation import carried_over
+from islands.results.outputs import write_output
 from islands.results.schedule_tables import to_schedules
 from islands.runs.choice import LATE_JOBS
 from islands.runs.result import Result
@@ -47,13 +47,16 @@ _SCRIPTS = (
 )
 
 
-def report(result: Result, path: str | Path, *, against: Result | None = None) -> None:
+def report(
+    result: Result, path: str | Path, *, against: Result | None = None, force: bool = False
+) -> None:
     """Write a page that shows the front, every schedule and the course of the search, offline.
 
     Args:
         result: The run to show.
         path: The HTML file to write.
         against: A run from before a change to the shop, to set beside this one.
+        force: Whether to replace a file that is not an unedited output of ours.
     """
     data = _data(result) | {"whatIf": against and what_if_data(against, result)}
     parts = {
@@ -66,7 +69,8 @@ def report(result: Result, path: str | Path, *, against: Result | None = None) -
     }
     template = (_PAGE / "report.html").read_text("utf-8")
     page = re.sub(r"\{\{(\w+)\}\}", lambda slot: parts[slot[1]], template)
-    write_output(result, Path(path), lambda draft: draft.write_bytes(page.encode(errors="replace")))
+    content = page.encode(errors="replace")
+    write_output(Path(path), lambda draft: draft.write_bytes(content), force=force)
 
 
 def _data(result: Result) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from islands.drawing.front import front_picture, short_list
 from islands.errors import SignalInterrupt
 from islands.runs.choice import RULES, Choice
 from solver.arrays import Flags, Floats
-from solver.errors import InputError, suggestion
+from solver.errors import InputError, some_of, suggestion
 from solver.model.shop import Shop
 from solver.model.units import number_text
 
@@ -40,7 +40,10 @@ class Result:
     path: Path | None
 
     def __repr__(self) -> str:
-        return f"<Result {self.shop.name!r}: {self.front.num_rows} schedules, {self.status}>"
+        absent = f", without {some_of(labels)}" if (labels := absent_islands(self)) else ""
+        return (
+            f"<Result {self.shop.name!r}: {self.front.num_rows} schedules, {self.status}{absent}>"
+        )
 
     def _repr_html_(self) -> str:
         shop, front, objectives = self.shop, self.front, self.objectives
@@ -168,6 +171,11 @@ def picked(result: Result, solution: int | str | None) -> int:
     if solution is None or isinstance(solution, str):
         return result.pick(rule=solution)
     return solution
+
+
+def absent_islands(result: Result) -> list[str]:
+    """The labels of those of a `result`'s islands that never ended a turn."""
+    return [own["label"] for own in result.info["islands"] if not own.get("took_part", True)]
 
 
 def why_picked(result: Result) -> str:

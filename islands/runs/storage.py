@@ -35,7 +35,7 @@ _ARRAY_SCHEMA = pa.schema(
     }
 )
 _BATCH_BYTES = 16 * 2**20
-_DRAFT_LETTERS = 60  # of a name, which may already be as long as the file system allows
+_SHORT_NAME = 55  # letters; a longer name may already be as long as the file system allows
 # The parts of a shop that have fields of their own, the innermost first
 _PARTS: dict[str, Any] = {"plant.resources": Resources, "plant.batching": Batching, "plant": Plant}
 
@@ -46,6 +46,14 @@ class DamagedFileError(InputError):
     pass
 
 
+def hidden_beside(path: Path, ending: str) -> Path:
+    """A hidden file with this `ending` that belongs to the one at a `path`."""
+    name = path.name
+    if len(name) > _SHORT_NAME:
+        name = hashlib.sha256(os.fsencode(name)).hexdigest()[:_SHORT_NAME]
+    return path.with_name(f".{name}.{ending}")
+
+
 def write_atomically(
     writers: Mapping[Path, Callable[[Path], object]],
     if_in_use: Callable[[Path], object] | None = None,
@@ -54,7 +62,7 @@ def write_atomically(
 
     Windows cannot replace a file that is open. With `if_in_use`, that is told, and is no error.
     """
-    drafts = {path: path.with_name(f".{path.name[:_DRAFT_LETTERS]}.partial") for path in writers}
+    drafts = {path: hidden_beside(path, "partial") for path in writers}
     try:
         for path, write in writers.items():
             write(drafts[path])

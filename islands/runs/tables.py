@@ -122,6 +122,7 @@ def run_info(shop: Shop, state: RunState, bounds: dict[str, int]) -> dict[str, A
     """The content of run.json."""
     objectives, bounds = state.settings.objectives, state.raised(bounds)
     shown = ("label", "algorithm", "evaluations", "seconds", "finds", "restarts", "node", "error")
+    notes = [note for note in shop.notes if note not in shop.guesses]
     return {
         "format_version": FORMAT_VERSION,
         "instance": {"name": shop.name, "summary": shop.summary, "fingerprint": shop.fingerprint},
@@ -140,8 +141,10 @@ def run_info(shop: Shop, state: RunState, bounds: dict[str, int]) -> dict[str, A
         ),
         **({"progress": shop.progress} if shop.progress else {}),
         **({"guesses": list(shop.guesses)} if shop.guesses else {}),
+        **({"notes": notes} if notes else {}),
         "islands": [
-            {name: getattr(island, name) for name in shown} | {"on_front": int(held)}
+            {name: getattr(island, name) for name in shown}
+            | {"on_front": int(held), "took_part": island.turns > 0}
             for island, held in zip(state.islands, state.on_front(), strict=True)
         ],
         "settings": asdict(state.settings),
