@@ -48,13 +48,21 @@ class Report(NamedTuple):
 class IslandActor:
     """Hosts one algorithm, and runs it for one turn at a time."""
 
+    _has_kernels = False
+
+    def load_kernels(self, blueprint: Blueprint) -> None:
+        """Load or compile what the `blueprint` needs. That runs our own code alone, and so ends."""
+        if not self._has_kernels:
+            warm_up(blueprint)
+            self._has_kernels = True
+
     def prepare(self, blueprint: Blueprint, seed: int, state: NamedArrays) -> str | None:
         """Build the algorithm from its `blueprint` and `seed`, and restore its `state`.
 
         If the state is unusable, the island starts afresh, and the result says why.
         """
         shop, objectives, entry, parameters = blueprint
-        warm_up(blueprint)
+        self.load_kernels(blueprint)
         arguments = shop, objectives, entry.parameters(parameters), seed
         self.algorithm = entry.load()(*arguments)
         try:

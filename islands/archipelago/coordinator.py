@@ -12,6 +12,7 @@ from islands.archipelago.progress import ProgressCallback, progress_of
 from islands.archipelago.signals import StopSignal
 from islands.runs.saver import Saver
 from solver.algorithms.warm_up import is_compiled
+from solver.errors import some_of
 
 log = logging.getLogger("islands")
 
@@ -19,7 +20,8 @@ _POLL_SECONDS = 0.1
 _PROGRESS_SECONDS = 0.25
 _SURVEY_SECONDS = 2.0
 _LAST_TURNS_SECONDS = 1.5
-_STRAGGLER_SECONDS, _COMPILING_SECONDS, _GRACE_SECONDS = 10.0, 60.0, 10.0
+_STRAGGLER_SECONDS, _GRACE_SECONDS = 10.0, 10.0
+_REMINDER_SECONDS, _LONGEST_LOADING_SECONDS = 30.0, 3600.0
 
 
 class Coordinator:
@@ -86,18 +88,34 @@ class Coordinator:
         self.saver.checkpoint(self.state)
         names = {island.record.algorithm for island in self.fleet.islands}
         if cold := sorted(n for n in names if not is_compiled(self.fleet.blueprints[n])):
-            log.info("compiling %s: once for each machine, and under a minute", ", ".join(cold))
-        self._wait_for_islands(_COMPILING_SECONDS if cold else _STRAGGLER_SECONDS)
+            log.info("compiling %s, once for each machine; the clock waits", ", ".join(cold))
+        self._wait_for_kernels()
+        self._wait_for_islands()
 
-    def _wait_for_islands(self, patience: float) -> None:
+    def _wait_for_kernels(self) -> None:
+        """However slow the machine, a run without its best island would be a worse one."""
+        started, reminders = time.monotonic(), 0
+        while loading := self.fleet.still_loading():
+            self.stop.check()
+            self.fleet.collect(_POLL_SECONDS)
+            if (seconds := time.monotonic() - started) > _LONGEST_LOADING_SECONDS:
+                return
+            if seconds // _REMINDER_SECONDS > reminders:
+                reminders += 1
+                labels = some_of(island.record.label for island in loading)
+                log.info("waiting for %s, still compiling after %d s", labels, seconds)
+
+    def _wait_for_islands(self) -> None:
         """Wait until all are ready, or no more have been for a while. The rest join later."""
-        ready, deadline = 0, time.monotonic() + 6 * patience
+        ready, deadline = 0, time.monotonic() + 6 * _STRAGGLER_SECONDS
         while ready < len(self.fleet.islands) and time.monotonic() < deadline:
             self.stop.check()
             self.fleet.collect(_POLL_SECONDS)
             if (count := sum(island.is_ready for island in self.fleet.islands)) > ready:
-                deadline = time.monotonic() + patience
+                deadline = time.monotonic() + _STRAGGLER_SECONDS + self.shop.operations / 1000
             ready = count
+        if late := [island.record.label for island in self.fleet.islands if not island.is_ready]:
+            log.warning("the clock starts without %s, which may join later", some_of(late))
 
     def _fill_workers(self) -> None:
         for name in missing_islands(self.shop, self.state, self.workers):

@@ -34,6 +34,7 @@ class Island:
     actor: Any = None
     node: Node | None = None
     call: Any = None  # the start-up or the turn under way
+    loading: Any = None  # the first part of the start-up, which may have to compile
     due_at: float = math.inf  # when that call should end
     is_ready: bool = False
     report: Report | None = None  # a finished turn that does not count yet
@@ -75,6 +76,14 @@ class Fleet:
         late = time.monotonic() - _LATE_SECONDS
         busy = (island for island in self.islands if island.is_searching and island.due_at > late)
         return Counter(island.node.id for island in busy if island.node)
+
+    def still_loading(self) -> list[Island]:
+        """The islands that are loading or compiling their kernels, and so are not late."""
+        calls = {island.loading: island for island in self.islands if island.loading is not None}
+        for call in ray.wait(list(calls), num_returns=len(calls), timeout=0)[0] if calls else ():
+            island = calls.pop(call)
+            island.loading, island.due_at = None, time.monotonic()
+        return list(calls.values())
 
     def begin_turn(self, island: Island, turn: Turn) -> None:
         """Send an `island` its `turn`, without waiting for it."""
@@ -142,6 +151,7 @@ class Fleet:
         placed = self._actor_class.options(num_cpus=0, scheduling_strategy=on_node(island.node.id))
         island.actor, island.due_at = placed.remote(), time.monotonic()
         blueprint = self._shipped[record.algorithm]
+        island.loading = island.actor.load_kernels.remote(blueprint)
         island.call = island.actor.prepare.remote(blueprint, record.seed, record.state)
 
     def _spare_cores(self) -> Counter[str]:
@@ -150,7 +160,7 @@ class Fleet:
         return spare
 
     def _take_in(self, island: Island, result: Report | str | None) -> None:
-        island.is_ready, island.call = True, None
+        island.is_ready, island.call, island.loading = True, None, None
         if isinstance(result, Report):
             island.report = result._replace(state=result.state and _owned(result.state))
             island.faults.in_a_row = 0
@@ -164,7 +174,7 @@ class Fleet:
     def _retire(self, island: Island) -> None:
         if island.actor is not None:
             ray.kill(island.actor)
-        island.actor = island.node = island.call = island.report = None
+        island.actor = island.node = island.call = island.loading = island.report = None
         island.is_ready = island.is_moving = False
 
     def _replace(self, island: Island, fault: Fault) -> None:
