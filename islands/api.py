@@ -17,14 +17,14 @@ from islands.archipelago.portfolio import (
 )
 from islands.archipelago.progress import ProgressCallback
 from islands.instances import Instance, ReadOptions, draft_of, settled_with_notes
-from islands.results.plans import PlanSource, read_plan, replanned_at
+from islands.results.fronts import genes_in, state_to_resume
+from islands.results.plans import PlanSource, announce_start, loaded, read_plan, replanned_at
 from islands.runs.folder import RunFolder
 from islands.runs.result import Result
 from islands.runs.saver import Saver
 from islands.runs.settings import Settings, to_seconds, whole
 from islands.runs.state import RunState, new_state, start_with
 from solver.algorithms.registry import BUILT_IN
-from solver.arrays import Ints
 from solver.errors import InputError
 from solver.formats.reading import Reading
 from solver.model.clock import Moment
@@ -32,7 +32,6 @@ from solver.model.hard_limits import with_limits
 from solver.model.objectives import choose_objectives
 from solver.model.replanning.genes import following_genes
 from solver.model.schedule import default_front_size
-from solver.model.shop import Shop
 
 log = logging.getLogger("islands")
 
@@ -100,7 +99,8 @@ def solve(
     draft = draft_of(instance, Reading(**reading))
     names = None if objectives is None else listed(objectives)
     known_notes = len(draft.shop.notes)
-    plan = read_plan(start_from, draft.shop, solution, reading.get("encoding"))
+    earlier = loaded(start_from)
+    plan, draft = read_plan(earlier, draft, solution, reading.get("encoding"))
     draft = replace(draft, shop=with_limits(draft.shop, limits or {}))
     measures_change = now is not None or "plan_change" in (*(names or ()), *(limits or ()))
     draft = replanned_at(draft, plan, now, measures_change=measures_change)
@@ -129,9 +129,12 @@ def solve(
     )
     require_fit_for_run(chosen or (), settings)
     state = new_state(shop, settings)
-    if start_from is not None and draft.followed:
-        front = _earlier_front(start_from, shop)
-        start_with(following_genes(shop, draft.followed) if front is None else front, shop, state)
+    if isinstance(earlier, Result) and earlier.shop.fingerprint == shop.fingerprint:
+        start_with(genes := genes_in(shop, earlier.schedules), shop, state)
+        log.info("%s: starting from its whole front of %d", plan.source, len(genes))
+    elif draft.followed and earlier is not None:
+        start_with(following_genes(shop, draft.followed), shop, state)
+        announce_start(earlier, solution)
     folder = None if out is None else RunFolder(Path(out))
     with folder.created(shop, plan, has_now=now is not None) if folder else nullcontext():
         return search(shop, state, entries, folder, address, progress)
@@ -164,7 +167,7 @@ def resume(
     folder = RunFolder(Path(run))
     shop = folder.shop()
     with folder.locked():
-        state = folder.latest_state()
+        state = state_to_resume(folder, shop)
         settings = _with_more_budget(state, time, evals)
         every = checkpoint_every or settings.checkpoint_every
         state.settings = replace(
@@ -205,11 +208,3 @@ def _with_more_budget(state: RunState, time: float | str | None, evals: int | No
         # From the old limit, not the count, so that two halves make the same run as the whole.
         evaluations = (old.evals or state.evaluations) + whole(evals, "evals", 1)
     return replace(old, time=seconds, evals=evaluations)
-
-
-def _earlier_front(source: PlanSource, shop: Shop) -> Ints | None:
-    """The genes of a whole front, if the source is a run folder of this very shop."""
-    path = source.path if isinstance(source, Result) else Path(source)
-    if path is None or path.is_file() or RunFolder(path).shop().fingerprint != shop.fingerprint:
-        return None
-    return RunFolder(path).latest_state().archive.take().genes

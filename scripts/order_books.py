@@ -139,7 +139,7 @@ def plant(instance: str, seconds: float, peer: bool) -> None:
         islands.export(run, plan, solution=run.pick(best=TARDINESS))
         now = write_breakdown(run, broken)
         draft = read_draft(broken, Reading())
-        draft = replanned_at(draft, read_plan(plan, draft.shop), now, measures_change=True)
+        draft = replanned_at(draft, read_plan(plan, draft)[0], now, measures_change=True)
         waiting, kept = draft.settled(), draft.followed
         assert kept
         (schedule,) = build_schedules(waiting, following_genes(waiting, kept)[:1])

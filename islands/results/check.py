@@ -68,7 +68,8 @@ def check(
     draft = draft_of(instance, Reading(**options))
     path = Path(schedule)
     encoding = options.get("encoding")
-    known_notes, plan = len(draft.shop.notes), read_plan(start_from, draft.shop, solution, encoding)
+    known_notes = len(draft.shop.notes)
+    plan, draft = read_plan(start_from, draft, solution, encoding)
     result = load_run(path) if path.is_dir() else None
     file = None if result else _read(path, draft.shop, encoding)
     if result and start_from is None and now is None:

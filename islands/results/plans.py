@@ -29,35 +29,54 @@ log = logging.getLogger("islands")
 PlanSource: TypeAlias = str | Path | Result
 
 
+def loaded(source: PlanSource | None) -> Result | Path | None:
+    """The run that a `source` is or names, or else the path of its file."""
+    if source is None or isinstance(source, Result):
+        return source
+    return Path(source) if Path(source).is_file() else load_run(source)
+
+
 def read_plan(
     source: PlanSource | None,
-    shop: Shop,
+    draft: Draft,
     solution: int | str | None = None,
     encoding: str | None = None,
-) -> Plan:
-    """Read a plan from its `source`, in the time of today's `shop`.
+) -> tuple[Plan, Draft]:
+    """Read a plan from its `source`, in the time of today's `draft`, which gets the file's notes.
 
     Of several schedules it takes the `solution`. A file may need its `encoding`.
     """
-    if source is None:
+    if (source := loaded(source)) is None:
         if solution is not None:
             raise InputError(
                 "--solution names a schedule of the run in --start-from: give that too"
             )
-        return NO_PLAN
-    if isinstance(source, Result) or not Path(source).is_file():
-        return _plan_of(source if isinstance(source, Result) else load_run(source), solution, shop)
+        return NO_PLAN, draft
+    if isinstance(source, Result):
+        return _plan_of(source, solution, draft.shop), draft
     reading = Reading(encoding=encoding)
-    plan = read_schedules(Path(source), shop, reading).plan
-    for note in reading.found.notes:
-        log.warning("%s", note)
+    plan = read_schedules(source, draft.shop, reading).plan
     numbers = {row.solution for row in plan.rows}
     if solution is None and len(numbers) > 1:
         raise InputError(f"{source} holds several schedules: pick one with --solution")
     if solution is not None and solution not in numbers:
         raise InputError(f"{source} has no solution {solution}")
     rows = [row for row in plan.rows if row.sublot == 1 and solution in (None, row.solution)]
-    return plan._replace(rows=rows)
+    shop, found = draft.shop, reading.found
+    shop = replace(shop, notes=(*shop.notes, *found.notes), guesses=(*shop.guesses, *found.guesses))
+    return plan._replace(rows=rows), replace(draft, shop=shop)
+
+
+def announce_start(source: Result | Path, solution: int | str | None) -> None:
+    """Say which `solution` is taken, where the `source` is a run."""
+    if isinstance(source, Result):
+        rule = solution if isinstance(solution, str) else source._rule * (solution is None)
+        told = {"knee": ", its knee", "recommended": ", the recommended one"}.get(rule, "")
+        log.info("%s: starting from solution %d%s", _name(source), picked(source, solution), told)
+
+
+def _name(run: Result) -> str:
+    return str(run.path or "the earlier run")
 
 
 def replanned_at(draft: Draft, plan: Plan, now: Moment | None, *, measures_change: bool) -> Draft:
@@ -103,12 +122,7 @@ def replanned_as(draft: Draft, run: Result) -> Draft:
 
 
 def _plan_of(run: Result, solution: int | str | None, shop: Shop) -> Plan:
-    old, name = run.shop, str(run.path or "the earlier run")
-    number = picked(run, solution)
-    schedule = schedule_of(run, number)
-    rule = solution if isinstance(solution, str) else run._rule * (solution is None)
-    told = {"knee": ", its knee", "recommended": ", the recommended one"}.get(rule, "")
-    log.info("%s: starting from solution %d%s", name, number, told)
+    old, schedule = run.shop, schedule_of(run, picked(run, solution))
     both_have_units, has_dates = old.clock.unit and shop.clock.unit, shop.clock.has_dates
     scale = old.clock.seconds_per_unit / shop.clock.seconds_per_unit if both_have_units else 1
     offset = float(shop.clock.time_of(old.clock.start, "")) if old.clock.start and has_dates else 0
@@ -133,7 +147,7 @@ def _plan_of(run: Result, solution: int | str | None, shop: Shop) -> Plan:
         own._replace(end=None if own.end is None else own.end * scale + offset)
         for own in old.bygones
     ]
-    return Plan(name, rows, bygones)
+    return Plan(_name(run), rows, bygones)
 
 
 def _row_of(shop: Shop, operation: int, machine: int, start: float, end: float) -> PlanRow:

@@ -94,7 +94,7 @@ def read_schedules(path: Path, shop: Shop, reading: Reading) -> ScheduleFile:
         more = f", as are {len(places) - 1} more edits" * (len(places) > 1)
         reading.note(f"{places[0]}: this differs from the export's other cells, and is taken{more}")
     if guesses:
-        reading.note(f"{guesses[0]}: that this is the edit is a guess. To be sure, make all agree")
+        reading.guess(f"{guesses[0]}: that this is the edit is a guess. To be sure, make all agree")
     cells = ((row, table.cell(row, CARRIED_OVER)) for row in table.rows)
     bygones = [own for row, text in cells if text for own in bygones_in(table, row, text)]
     plan = Plan(str(path), [own.row for own in choices], bygones)
@@ -293,7 +293,7 @@ def _time(table: Table, row: Row, role: str) -> float:
     with table.blaming(row, role):
         start, when = table.clock.start, table.date(text, role)
         if not when and start and role not in ("start", "end") and is_day_count(text, start):
-            table.note(f"`{role}` has numbers that are read as a spreadsheet's count of days")
+            table.guess(f"`{role}` has numbers that are read as a spreadsheet's count of days")
             when = counted_date(table.decimal(text, role))
         if when:
             return float(table.clock.time_of(when, f"the {role}"))

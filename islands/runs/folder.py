@@ -11,6 +11,7 @@ from typing import Any
 
 import pyarrow as pa
 from filelock import SoftFileLock, Timeout
+from pyarrow import csv
 
 from islands.errors import SaveError
 from islands.runs import STORED_INSTANCE, storage
@@ -27,6 +28,10 @@ log = logging.getLogger("islands")
 
 _PLAN, _MAPPING = "earlier-plan.parquet", "mapping.toml"
 _LOCK, _STAMP = ".lock", b"islands.checkpoint"
+
+
+class NoCheckpointError(InputError):
+    """A run folder has no checkpoint that can be read."""
 
 
 class RunFolder:
@@ -131,7 +136,17 @@ class RunFolder:
                 continue
             self._last_good = path
             return state
-        raise InputError(f"{self.path} has no readable checkpoint")
+        raise NoCheckpointError(f"{self.path} has no readable checkpoint")
+
+    def newer_than_checkpoint(self, name: str) -> pa.Table | None:
+        """The table of this `name`, if it can be read and may be later than the `latest_state`."""
+        with suppress(OSError, pa.ArrowException):
+            table = storage.read_table(self.path / f"{name}.parquet")
+            stamp = (table.schema.metadata or {}).get(_STAMP, b"").decode()
+            return None if self._last_good and "" < stamp <= self._last_good.stem else table
+        with suppress(OSError, pa.ArrowException), (self.path / f"{name}.csv").open("rb") as file:
+            return csv.read_csv(file, csv.ReadOptions(use_threads=False))
+        return None
 
     def write_checkpoint(self, values: dict[str, Any], arrays: NamedArrays) -> None:
         """Store a state's `values` and `arrays`, and keep one good checkpoint before it."""

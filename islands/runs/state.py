@@ -159,7 +159,7 @@ def new_state(shop: Shop, settings: Settings) -> RunState:
 
 
 def start_with(genes: Ints, shop: Shop, state: RunState) -> None:
-    """Put the solutions with these `genes` on the front of a new `state` of the `shop`."""
+    """Put the solutions with these `genes` on the front of a `state` of the `shop`."""
     settings, genes = state.settings, followable_genes(shop, genes)
     schedules = build_schedules(shop, genes)
     points = np.array([point_of(shop, schedule, settings.objectives) for schedule in schedules])

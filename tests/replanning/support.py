@@ -23,7 +23,8 @@ def at(text):
 def draft_at(instance, plan=None, now=None, limits=None):
     draft = draft_of(instance, Reading())
     draft = replace(draft, shop=with_limits(draft.shop, limits or {}))
-    return replanned_at(draft, read_plan(plan, draft.shop), now, measures_change=True)
+    plan, draft = read_plan(plan, draft)
+    return replanned_at(draft, plan, now, measures_change=True)
 
 
 def replan(instance, plan=None, now=None, objectives=None, evaluations=300, limits=None):

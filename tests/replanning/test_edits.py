@@ -8,6 +8,7 @@ import pytest
 
 import islands
 from islands.results.plans import read_plan
+from solver.model.draft import Draft
 from tests.replanning.support import WEEK, at, draft_at, replan
 
 SHOP = WEEK / "edit-op30/shop.xlsx"
@@ -34,7 +35,7 @@ def cell(sheet, job, step, column):
 
 def row_in(book, job, step):
     book.save("plan.xlsx")
-    rows = read_plan("plan.xlsx", islands.read_shop(SHOP)).rows
+    rows = read_plan("plan.xlsx", Draft(islands.read_shop(SHOP)))[0].rows
     return next(row for row in rows if (row.job, row.step) == (job, step))
 
 
