@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from islands.overview import lateness
+from islands.overview import can_be_late, deadlines_of, lateness
 from solver.arrays import Floats
+from solver.model.limits import NO_TIME
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
+from solver.model.verify import completions
 from solver.model.verify.queues import (
     batch_durations,
     batch_leaders,
@@ -20,13 +22,16 @@ _BUSIEST = 3
 def plain_figures(shop: Shop, schedule: Schedule) -> dict[str, str]:
     """What a planner asks first of a `schedule` of a `shop`, as text under its headings."""
     clock, per_unit, figures = shop.clock, shop.ticks_per_unit, {}
-    if shop.has_due_dates:
+    if can_be_late(shop):
         late = lateness(shop, schedule)
         figures["Orders late"] = f"{(late > 0).sum():,} of {shop.jobs:,}"
         worst = (
             f"{clock.span_words(max(late.max(), 0) / per_unit)}, on {shop.job_names[late.argmax()]}"
         )
         figures["Worst delay"] = worst if late.max() > 0 else "none"
+    if (has_deadline := deadlines_of(shop) != NO_TIME).any():
+        missed = (completions(shop, schedule) > deadlines_of(shop)) & has_deadline
+        figures["Deadlines missed"] = f"{missed.sum():,} of {has_deadline.sum():,}"
     last = max(schedule.end.max(), 0) / per_unit
     figures["Last end"] = clock.moment_words(last) if clock.has_dates else clock.span_words(last)
     setups = changeovers(shop, schedule)

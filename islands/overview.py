@@ -28,9 +28,33 @@ def machine_order(shop: Shop) -> list[int]:
     return sorted(range(shop.machines), key=keys.__getitem__)
 
 
+def deadlines_of(shop: Shop) -> Ints:
+    """When each job of the `shop` must end, or NO_TIME."""
+    return np.full(shop.jobs, NO_TIME) if shop.must_end_by is None else shop.must_end_by
+
+
+def can_be_late(shop: Shop) -> bool:
+    """Whether any job of the `shop` has a due date or a deadline."""
+    return shop.has_due_dates or bool((deadlines_of(shop) != NO_TIME).any())
+
+
+def wanted_by(shop: Shop, ends: Ints) -> Ints:
+    """The time by which each job of a `shop` is judged when it has these `ends`, or NO_TIME.
+
+    That is its due date, unless it misses a deadline that comes sooner.
+    """
+    deadlines = deadlines_of(shop)
+    is_missed = (deadlines != NO_TIME) & (ends > deadlines)
+    return np.where(
+        is_missed & ((shop.due == NO_TIME) | (deadlines < shop.due)), deadlines, shop.due
+    )
+
+
 def lateness(shop: Shop, schedule: Schedule) -> Ints:
-    """Each job's lateness, which is negative if it is early, and NO_TIME if it has no due date."""
-    return np.where(shop.due == NO_TIME, NO_TIME, completions(shop, schedule) - shop.due)
+    """Each job's end in a `schedule` of the `shop`, less its `wanted_by`; or NO_TIME with none."""
+    ends = completions(shop, schedule)
+    wanted = wanted_by(shop, ends)
+    return np.where(wanted == NO_TIME, NO_TIME, ends - wanted)
 
 
 def batch_numbers(shop: Shop, schedule: Schedule) -> Ints:

@@ -8,11 +8,12 @@ from datetime import datetime, time, timedelta
 import numpy as np
 
 from islands.drawing.svg import ALERT, INK, SOFT, Picture, Scale
-from islands.overview import closed_spans, machine_order, title_of
+from islands.overview import can_be_late, closed_spans, machine_order, title_of, wanted_by
 from solver.arrays import Ints
 from solver.model.limits import NO_TIME
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
+from solver.model.verify import completions
 from solver.model.verify.queues import batch_leaders, changeovers
 
 _WIDTH, _LANE, _LETTER, _TOP = 1200, 24, 6.2, 36
@@ -40,7 +41,7 @@ def gantt_picture(shop: Shop, schedule: Schedule, values: Mapping[str, float]) -
         picture.text(name, x.first - 6, tops[machine] + _LANE / 2, "end")
     closed, calendar_of = closed_spans(shop, horizon)
     setups, labels = changeovers(shop, schedule), []
-    leaders = batch_leaders(shop, schedule)
+    leaders, wanted = batch_leaders(shop, schedule), wanted_by(shop, completions(shop, schedule))
     members, drawn = np.bincount(leaders)[leaders], Counter[int]()
     for row, (operation, _, machine, start, end, _) in enumerate(zip(*schedule, strict=True)):
         job, top = shop.job_of[operation], tops[machine]
@@ -54,9 +55,9 @@ def gantt_picture(shop: Shop, schedule: Schedule, values: Mapping[str, float]) -
         if end >= 0:
             outline = {"stroke": "white", "stroke_width": 0.5} if x(end) - x(start) > 3 else {}
             bar(start, end, own_top, height, _colour(job), **outline)
-        if NO_TIME != shop.due[job] < end:
+        if NO_TIME != wanted[job] < end:
             thickness = min(3, height / 3)
-            bar(max(start, shop.due[job]), end, own_top + height - thickness, thickness, ALERT)
+            bar(max(start, wanted[job]), end, own_top + height - thickness, thickness, ALERT)
         name = shop.job_names[job] if members[row] == 1 else f"{members[row]} jobs"
         if leaders[row] == row and _LETTER * len(name) < x(end) - x(max(start, 0)):
             labels.append((name, x((max(start, 0) + end) / 2), top + _LANE / 2))
@@ -91,7 +92,7 @@ def _legend(shop: Shop) -> str:
         "Each colour is a job.": True,
         "Thin grey bars are setups.": shop.has_setup_times,
         "A batch has a stripe for each job.": plant and plant.batching,
-        "Red marks late work.": shop.has_due_dates,
+        "Red marks late work.": can_be_late(shop),
         "Closed time is shaded, and work pauses in it.": plant and plant.has_calendars,
         "The line is now.": plant and plant.now != NO_TIME,
     }

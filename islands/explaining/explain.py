@@ -11,6 +11,7 @@ import numpy as np
 from islands.explaining import text
 from islands.explaining.records import Explanation, JobExplanation, Link, RankedCause, Step
 from islands.figures import plain_figures
+from islands.overview import deadlines_of
 from islands.results.schedule_tables import schedule_of
 from islands.runs.loading import load_run
 from islands.runs.result import Result, picked
@@ -102,7 +103,7 @@ def _job(delays: Delays, job: int) -> JobExplanation:
     shop, arrivals = delays.shop, delays.arrivals
     parts = delays.parts.take(arrivals.job[delays.parts.entry] == job)
     cause, subject = (own[job] for own in delays.main_causes())
-    has_due_date = shop.due[job] != NO_TIME
+    has_due_date, deadline = shop.due[job] != NO_TIME, deadlines_of(shop)[job]
     return JobExplanation(
         name=shop.job_names[job],
         arrival=_in_units(shop, delays.arrival[job]),
@@ -126,6 +127,7 @@ def _job(delays: Delays, job: int) -> JobExplanation:
             )
             for entry in delays.chain(job)
         ],
+        must_end_by=None if deadline == NO_TIME else _in_units(shop, deadline),
     )
 
 

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from islands.overview import deadlines_of
 from solver.arrays import Floats, Ints
 from solver.errors import listing
 from solver.model.availability import Availability
@@ -97,11 +98,10 @@ def _of_the_shop(shop: Shop, scale: Scale) -> Topics:
 
 
 def _of_jobs(shop: Shop, scale: Scale) -> Topics:
-    deadlines = np.full(shop.jobs, NO_TIME) if shop.must_end_by is None else shop.must_end_by
     quantities = np.array(shop.quantities or np.ones(shop.operations))
     yield "Due date", scale.words(shop.due)
     yield "Release", scale.words(np.where(shop.release > 0, shop.release, NO_TIME))
-    yield "Deadline", scale.words(deadlines)
+    yield "Deadline", scale.words(deadlines_of(shop))
     yield "Weight", _texts(shop.weight / 10**shop.weight_places)
     yield "Sublots", _texts(shop.sublots)
     yield "Quantity", _texts(quantities[shop.job_start[:-1]])

@@ -66,6 +66,7 @@ class JobExplanation:
     parts: dict[str, float]
     steps: list[Step]
     chain: list[Link]
+    must_end_by: float | None = None
 
 
 @dataclass(frozen=True)

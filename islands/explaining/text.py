@@ -92,7 +92,10 @@ def ranking_rows(causes: Sequence[RankedCause]) -> list[tuple[str, str, str]]:
 def _verdict(clock: Clock, job: JobExplanation, solution: int) -> Iterator[str]:
     end, alone = map(clock.moment_words, (job.end, job.end_in_empty_shop))
     standing = ""
-    if job.due is not None:
+    if job.must_end_by is not None and job.end > job.must_end_by:
+        standing = f", {clock.span_words(job.end - job.must_end_by)} past its deadline"
+        standing += f": it must end by {clock.moment_words(job.must_end_by, day_end=True)}"
+    elif job.due is not None:
         standing = f", {clock.span_words(job.lateness)} late" if job.lateness else ", on time"
         standing += f": it is due at {clock.moment_words(job.due, day_end=True)}"
     yield f"In schedule {solution}, {job.name} ends at {end}{standing}."
@@ -154,7 +157,8 @@ def _chain(clock: Clock, job: JobExplanation) -> Iterator[str]:
 
 def _ranking(shop: Shop, causes: Sequence[RankedCause]) -> Iterator[str]:
     if not causes:
-        yield "No order is late." if shop.has_due_dates else "Nothing holds up the last order."
+        none_is_late = "No order ends after its due date." if shop.penalty else "No order is late."
+        yield none_is_late if shop.has_due_dates else "Nothing holds up the last order."
         return
     yield "What causes the lateness:" if shop.has_due_dates else "What holds up the last order:"
     yield from _indented(
@@ -171,8 +175,8 @@ def _remedies(shop: Shop, explanation: Explanation) -> Iterator[str]:
         row = {"change": remedy.change}
         if job and remedy.job_end is not None:
             row["its end"] = clock.moment_words(remedy.job_end)
-            if job.due is not None:
-                late = remedy.job_end - job.due
+            if dates := [own for own in (job.due, job.must_end_by) if own is not None]:
+                late = remedy.job_end - min(dates)
                 row["late by"] = clock.span_words(late) if late > 0 else "on time"
         if shop.has_due_dates:
             row["orders late"] = f"{remedy.late_jobs:,}"

@@ -7,7 +7,7 @@ import numpy as np
 from islands.explaining.facts import scale_of
 from islands.explaining.inputs import changes_between
 from islands.figures import plain_figures
-from islands.overview import title_of
+from islands.overview import title_of, wanted_by
 from islands.results.schedule_tables import schedule_of
 from islands.runs.result import Result
 from solver.arrays import Floats
@@ -55,9 +55,10 @@ def what_if(before: Result, after: Result) -> WhatIf:
             if name in supported_objectives(shop)
         }
         figures.append(plain_figures(shop, schedule) | exact)
-        end = scale.moments(completions(shop, schedule))
+        ticks = completions(shop, schedule)
+        end, wanted = scale.moments(ticks), scale.moments(wanted_by(shop, ticks))
         ends.append(_by_job(shop, end))
-        lateness.append(_by_job(shop, (end - scale.moments(shop.due)).clip(0).round(6)))
+        lateness.append(_by_job(shop, (end - wanted).clip(0).round(6)))
     moves = [
         Move(job, (ends[0][job], ends[1][job]), (lateness[0][job], lateness[1][job]))
         for job in ends[1]

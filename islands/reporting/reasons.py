@@ -8,15 +8,18 @@ from islands.explaining import text
 from islands.explaining.explain import ranked_causes
 from islands.explaining.facts import scale_of
 from islands.explaining.what_if import move_cells, what_if
+from islands.overview import deadlines_of
 from islands.results.schedule_tables import schedule_of
 from islands.runs.choice import MOST_ABOVE_LEAST
 from islands.runs.result import Result, why_picked
+from solver.arrays import Ints
 from solver.delays.alone import alone
 from solver.delays.analysis import Delays
 from solver.delays.parts import Cause
 from solver.delays.ranking import ranking
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
+from solver.model.verify.queues import batch_durations, batch_leaders, options_of
 
 # Explanations are several times as large as their schedules, so the page has only the likeliest.
 _EXPLAINED_TASKS, _MOST_EXPLAINED = 60_000, 60
@@ -93,16 +96,31 @@ def what_if_data(before: Result, after: Result) -> dict[str, Any]:
 
 
 def _as_tasks_of(shop: Shop, old: Shop, schedule: Schedule) -> dict[str, Any]:
-    """The `schedule` of an `old` shop, by the tasks of this `shop` and in its ticks."""
-    scale = scale_of(old, shop.clock)
-    start, end = (np.round(scale.moments(own) * shop.ticks_per_unit) for own in schedule[3:5])
+    """The `schedule` of an `old` shop, by the tasks of this `shop` and in its ticks.
+
+    It brings its own dates and amounts of work, since today's would misjudge it.
+    """
+    scale, per_unit = scale_of(old, shop.clock), shop.ticks_per_unit
+    start, end = (np.round(scale.moments(own) * per_unit) for own in schedule[3:5])
+    leaders = batch_leaders(old, schedule)
+    work = batch_durations(old, options_of(old, schedule)[0], leaders)[leaders]
+    work = np.round(scale.spans(work) * per_unit).clip(max=end - start)
     machine = [shop.machine_numbers.get(old.machine_names[own], -1) for own in schedule.machine]
-    places = zip(machine, start.tolist(), (end - start).tolist(), strict=True)
+    places = zip(machine, start.tolist(), (end - start).tolist(), work.tolist(), strict=True)
     keys = zip(map(old.step_name, schedule.operation), schedule.sublot.tolist(), strict=True)
     known = dict(zip(keys, places, strict=True))
     rows = [
-        known.get((shop.step_name(operation), sublot), (-1, None, 0))
+        known.get((shop.step_name(operation), sublot), (-1, None, 0, 0))
         for operation, count in enumerate(np.diff(shop.task_start).tolist())
         for sublot in range(count)
     ]
-    return dict(zip(("machine", "start", "length"), zip(*rows, strict=True), strict=True))
+
+    def by_job(ticks: Ints) -> list[float | None]:
+        times = zip(old.job_names, np.round(scale.moments(ticks) * per_unit).tolist(), strict=True)
+        return list(map({job: time for job, time in times if time < np.inf}.get, shop.job_names))
+
+    columns = zip(("machine", "start", "length", "work"), zip(*rows, strict=True), strict=True)
+    return {
+        **dict(columns),
+        "jobs": {"due": by_job(old.due), "mustEndBy": by_job(deadlines_of(old))},
+    }

@@ -10,7 +10,15 @@ import numpy as np
 from plotly.offline import get_plotlyjs
 
 from islands.figures import plain_figures
-from islands.overview import batch_numbers, closed_spans, closed_until, machine_order
+from islands.overview import (
+    batch_numbers,
+    can_be_late,
+    closed_spans,
+    closed_until,
+    deadlines_of,
+    lateness,
+    machine_order,
+)
 from islands.reporting.reasons import choice_data, delay_data, what_if_data
 from islands.results.notation import carried_over
 from islands.results.outputs import write_output
@@ -81,10 +89,10 @@ def _data(result: Result) -> dict[str, Any]:
     history = result.history.filter(np.diff(result.history["seconds"].to_numpy(), prepend=-1) > 0)
     schedules = {n: own for n, (own, _) in to_schedules(shop, result.schedules).items()}
     front = result.front.to_pylist()
-    for index, row in enumerate(front):
-        row["figures"] = plain_figures(shop, schedules[row["solution"]])
-        if shop.has_due_dates:
-            row[LATE_JOBS] = int(result._choice.figures[LATE_JOBS][index])
+    for row in front:
+        row["figures"] = plain_figures(shop, schedule := schedules[row["solution"]])
+        if can_be_late(shop):
+            row[LATE_JOBS] = int((lateness(shop, schedule) > 0).sum())
     last_end = max(int(schedule.end.max()) for schedule in schedules.values())
     horizon = max(int(1.3 * last_end), 1)
     closed, calendar_of = closed_spans(shop, horizon)
@@ -114,6 +122,7 @@ def _data(result: Result) -> dict[str, Any]:
             "name": shop.job_names,
             "release": shop.release.tolist(),
             "due": _or_null(shop.due),
+            "mustEndBy": _or_null(deadlines_of(shop)),
             "sublots": shop.sublots.tolist(),
         },
         "tasks": {

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from islands.figures import plain_figures
-from islands.overview import batch_numbers, lateness, machine_order, title_of
+from islands.overview import batch_numbers, can_be_late, lateness, machine_order, title_of
 from islands.results.dispatch_list import (
     changeover_column,
     product_columns,
@@ -218,8 +218,10 @@ def _jobs(shop: Shop, schedule: Schedule) -> Rows:
     order = np.lexsort((ends, late))[::-1]
     columns: dict[str, Any] = {"job": [shop.job_names[job] for job in order]}
     columns["end"] = _moments(shop, ends[order])
-    if shop.has_due_dates:
+    if can_be_late(shop):
         columns["due"] = _moments(shop, shop.due[order])
+        if shop.must_end_by is not None:
+            columns["must end by"] = _moments(shop, shop.must_end_by[order])
         columns[_with_unit(shop, "lateness")] = _amounts(shop, late[order])
         columns["status"] = ["LATE" if by > 0 else "on time" for by in late[order]]
         columns["weight"] = (shop.weight[order] / 10**shop.weight_places).tolist()

@@ -180,6 +180,8 @@ def absent_islands(result: Result) -> list[str]:
 
 def why_picked(result: Result) -> str:
     """One line that says which schedule of a `result` is its default, and why."""
+    if result.info.get("missed_limits"):
+        return f"Schedule {result.pick()} misses a hard limit, and is the nearest that was found."
     if result._rule == "recommended":
         return f"Recommended: schedule {result.pick()}. {result._choice.reason()}"
     return (

@@ -48,7 +48,7 @@ function narrow() {
   byId("far-label").hidden = !far || far === allowed.size;
   byId("far-label").lastChild.textContent = `Show ${counted(far, "far end")} too`;
   byId("why").textContent = !view.star ? "" : view.star.solution === data.choice.default
-    ? data.choice.why : `Within these limits, the same rule takes schedule ${view.star.solution}.`;
+    ? data.choice.why : `Of the schedules that are left, the same rule takes schedule ${view.star.solution}.`;
   for (const [row, line] of tableRows) {
     line.hidden = !allowed.has(row);
     line.cells[0].textContent = `${row === view.star ? "★ " : ""}${row.solution}`;

@@ -7,15 +7,19 @@ function drawJobs() {
   const schedule = scheduleOf(view.chosen.solution);
   const ends = jobEnds(schedule);
   const found = [...jobs.name.keys()].filter(matches).sort(descending((job) => ends[job])).sort(descending((job) => lateness(schedule, job)));
-  const standing = (late) => (late > 0 ? `${span(late)} late` : late < 0 ? `${span(-late)} early` : "on time");
-  const dueCells = (job) => (jobs.due[job] === null ? ["", ""] : [deadline(jobs.due[job]), standing(lateness(schedule, job))]);
-  const rows = found.slice(0, MOST_ROWS).map((job) => [jobs.name[job], moment(ends[job]), ...(hasDueDates ? dueCells(job) : [])]);
-  fillTable(byId("jobs"), ["Job", "End", ...(hasDueDates ? ["Due", "Lateness"] : [])], rows).forEach((line, index) => {
+  const standing = (job, late = lateness(schedule, job)) => {
+    if (missesDeadline(schedule, job)) return overrunText(schedule, job);
+    return late > 0 ? `${span(late)} late` : late === -Infinity ? "" : late < 0 ? `${span(-late)} early` : "on time";
+  };
+  const dateColumns = [hasDueDates && ["Due", jobs.due], hasDeadlines && ["Must end by", jobs.mustEndBy]].filter(Boolean);
+  const dateCells = (job) => dateColumns.map(([, times]) => (times[job] === null ? "" : deadline(times[job])));
+  const rows = found.slice(0, MOST_ROWS).map((job) => [jobs.name[job], moment(ends[job]), ...dateCells(job), ...(canBeLate ? [standing(job)] : [])]);
+  fillTable(byId("jobs"), ["Job", "End", ...dateColumns.map(([name]) => name), ...(canBeLate ? ["Lateness"] : [])], rows).forEach((line, index) => {
     line.classList.toggle("late", lateness(schedule, found[index]) > 0);
     line.classList.toggle("selected", view.explained === found[index]);
     line.onclick = () => explainJob(view.explained === found[index] ? null : found[index]);
   });
-  const late = hasDueDates ? `${figure(view.chosen.late_jobs)} of ${counted(jobs.name.length, "job")} late, worst first.` : "The last first.";
+  const late = canBeLate ? `${figure(view.chosen.late_jobs)} of ${counted(jobs.name.length, "job")} late, worst first.` : "The last first.";
   byId("jobs-note").textContent = found.length ? `${late} Click one to see where its time goes.${shownOf(found.length)}` : "No job has such a name.";
 }
 
@@ -53,19 +57,22 @@ function drawDifferences() {
 
   const shift = (ticks) => (ticks ? `${span(Math.abs(ticks))} ${ticks > 0 ? "later" : "earlier"}` : "");
   const endShift = (job) => (Number.isFinite(jobEnds(theirs)[job]) ? jobEnds(ours)[job] - jobEnds(theirs)[job] : 0);
-  const turned = (job) => (lateness(ours, job) > 0) - (lateness(theirs, job) > 0);
+  const turned = (job) => (datesOf(theirs) ? (lateness(ours, job) > 0) - (lateness(theirs, job) > 0) : 0);
   const changed = [...jobs.name.keys()].filter((job) => endShift(job) && matches(job))
     .sort(descending((job) => Math.abs(endShift(job)))).sort(descending((job) => Math.abs(turned(job)))).slice(0, MOST_ROWS);
   const jobRows = changed.map((job) => [
     jobs.name[job], moment(jobEnds(theirs)[job]), moment(jobEnds(ours)[job]),
-    shift(endShift(job)) + [", now on time", "", ", now late"][turned(job) + 1],
+    shift(endShift(job)) + [", now on time", lateness(ours, job) > 0 ? ", late" : "", ", now late"][turned(job) + 1],
   ]);
   fillTable(byId("changed-jobs"), ["Job's end", theirName, ourName, "Change"], jobRows)
-    .forEach((line, index) => line.classList.toggle("late", turned(changed[index]) > 0));
+    .forEach((line, index) => line.classList.toggle("late", lateness(ours, changed[index]) > 0));
 
   const startShift = (task) => ours.start[task] - theirs.start[task];
+  const finishShift = (task) => endOf(ours, task) - endOf(theirs, task);
+  const distance = (task) => Math.max(Math.abs(startShift(task)), Math.abs(finishShift(task)));
+  const change = (task) => shift(startShift(task)) || (finishShift(task) ? `ends ${shift(finishShift(task))}` : "");
   const place = (own, task) => `${machines.name[own.machine[task]] ?? "gone"}, ${moment(own.start[task])}`;
-  const taskRows = moved.filter((task) => matches(tasks.job[task])).sort(descending((task) => Math.abs(startShift(task)))).slice(0, MOST_ROWS)
-    .map((task) => [`${jobs.name[tasks.job[task]]}, ${stepOf(task)}`, place(theirs, task), place(ours, task), shift(startShift(task))]);
+  const taskRows = moved.filter((task) => matches(tasks.job[task])).sort(descending(distance)).slice(0, MOST_ROWS)
+    .map((task) => [`${jobs.name[tasks.job[task]]}, ${stepOf(task)}`, place(theirs, task), place(ours, task), change(task)]);
   fillTable(byId("moved"), ["Operation", theirName, ourName, "Change"], taskRows);
 }

@@ -18,7 +18,7 @@ function newFrame() {
   const left = 16 + 7 * Math.max(8, largest(names.map((name) => shortened(name).length)));
   const room = byId("chart").clientWidth - left - 30;
   const perTick = (room * 2 ** byId("zoom").value) / horizon;
-  const top = AXIS_HEIGHT + (hasDueDates && !byJob ? 16 : 0);
+  const top = AXIS_HEIGHT + (canBeLate && !byJob ? 16 : 0);
   const x = (ticks) => left + 4 + Math.max(ticks, 0) * perTick;
   const laneOf = (own, task) => (byJob ? tasks.job[task] : laneOfMachine.get(own.machine[task]));
   const barHeight = rival ? laneHeight / 2 - 2 : laneHeight - 4;
@@ -120,10 +120,10 @@ function drawBars(chart, schedule, shown, isRival) {
     const d = barShape(schedule, task, y);
     add(group, "path", "", { class: isRival ? "rival" : "task", d, fill: colour(byJob ? machine : job) });
     if (statusOf(task) && !isRival) add(group, "path", "", { class: `status ${statusOf(task)}`, d });
-    if (jobs.due[job] !== null && end > jobs.due[job]) {
+    if (end > wantedBy(schedule, job)) {
       const [top, height] = band(schedule, task, y);
       const thickness = Math.min(3, height / 3);
-      add(group, "path", "", { class: "overdue", d: box(Math.max(start, jobs.due[job]), end, top + height - thickness, thickness) });
+      add(group, "path", "", { class: "overdue", d: box(Math.max(start, wantedBy(schedule, job)), end, top + height - thickness, thickness) });
     }
     const members = byJob ? [task] : batchOf(schedule, task);
     if (task !== members.at(-1)) continue;
@@ -144,7 +144,7 @@ function drawMerged(chart, schedule, shown, isRival) {
     const [job, y] = [tasks.job[task], frame.y(schedule, task, isRival)];
     if (isSeeking && isSought(task)) found.push(barShape(schedule, task, y));
     if (!busy.has(y)) busy.set(y, new Map());
-    const pieces = schedule.machine[task] < 0 ? [[schedule.start[task], endOf(schedule, task)]] : workPieces(schedule, task);
+    const pieces = workPieces(schedule, task);
     const members = frame.byJob ? 1 : batchOf(schedule, task).length;
     for (const [from, to] of pieces) {
       const [left, right] = [frame.x(Math.max(from, frame.from)) / 3, frame.x(Math.min(to, frame.to)) / 3];
@@ -152,7 +152,7 @@ function drawMerged(chart, schedule, shown, isRival) {
         const sums = busy.get(y).get(cell) ?? busy.get(y).set(cell, [0, 0]).get(cell);
         const share = (Math.min(right, cell + 1) - Math.max(left, cell)) / members;
         sums[0] += share;
-        sums[1] += jobs.due[job] !== null && to > jobs.due[job] ? share : 0;
+        sums[1] += to > wantedBy(schedule, job) ? share : 0;
       }
     }
   }
@@ -214,14 +214,14 @@ function drawAxes(chart, ticks, scrollLeft, scrollTop) {
 function drawDueDates(chart, heightOf) {
   const { schedule, byJob, firstLane, stopLane, from, to, horizon, x } = frame;
   const shown = [...jobs.due.keys()].filter((job) => {
-    const due = jobs.due[job];
-    const isInView = due !== null && due >= Math.max(from, 0) && due <= Math.min(to, horizon);
+    const due = wantedBy(schedule, job);
+    const isInView = due >= Math.max(from, 0) && due <= Math.min(to, horizon);
     return isInView && matches(job) && (!byJob || (job >= firstLane && job < stopLane));
   });
   if (shown.length > 400) return;
   for (const job of shown.sort((a, b) => (lateness(schedule, a) > 0) - (lateness(schedule, b) > 0))) {
     const kind = lateness(schedule, job) > 0 ? "due late" : "due";
-    add(chart, "path", "", { class: kind, d: `M${x(jobs.due[job]) - 5} ${heightOf(job)}h10l-5 10z`, "data-job": job });
+    add(chart, "path", "", { class: kind, d: `M${x(wantedBy(schedule, job)) - 5} ${heightOf(job)}h10l-5 10z`, "data-job": job });
   }
 }
 
@@ -237,11 +237,12 @@ function drawLegend() {
     view.explained === null ? "Point at work to follow its job, and click to see where its time goes."
       : `${jobs.name[view.explained]} and the chain that sets its end stand out.`,
     rival && `Upper bars are ${nameOf(view.chosen.solution)} and lower bars ${nameOf(view.rival)}; what is the same in both is pale.`,
+    rival && isEarlier(rival) && `Pauses in ${nameOf(view.rival)} are not drawn.`,
     schedule.setup && !byJob && !isMerged && "Thin grey bars are setups.",
     [...data.closed, ...(resources?.closed ?? [])].some((spans) => spans.length) && "Closed time is shaded, and a thin line is a pause.",
     batching && !byJob && !isMerged && "A frame is a batch, with a stripe for each job.",
     ...Object.entries(STATUS_MARKS).filter(([status]) => tasks.job.some((_, task) => statusOf(task) === status)).map(([, text]) => text),
     (plant?.now ?? null) !== null && "The dark line is now.",
-    hasDueDates && "▼ marks a due date, and red marks late work.",
+    canBeLate && `▼ marks a due date${hasDeadlines ? " or a missed deadline" : ""}, and red marks late work.`,
   ].filter(Boolean).join(" ");
 }

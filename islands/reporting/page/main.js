@@ -6,8 +6,10 @@ function drawHeader() {
   const proof = run.status === "optimal" ? ", proved optimal" : "";
   byId("summary").textContent = `${title(run.instance.summary)}. ${figure(count)} verified schedule${count > 1 ? "s" : ""}${proof}.${run.progress ? ` ${run.progress}.` : ""}`;
   if (run.missed_limits?.length) add(byId("summary"), "b", ` No schedule within the hard limits was found: ${run.missed_limits.join("; ")}.`, { class: "missed" });
-  byId("guess-section").hidden = !run.guesses;
-  run.guesses?.forEach((guess) => add(byId("guesses"), "li", guess));
+  const absent = run.islands.filter((island) => island.took_part === false).map((island) => island.label);
+  if (absent.length) add(byId("summary"), "b", ` Took no part in the search: ${someOf(absent)}.`);
+  byId("guess-section").hidden = !run.guesses && !run.notes;
+  [...(run.guesses ?? []), ...(run.notes ?? [])].forEach((text) => add(byId("guesses"), "li", text));
   for (const name of objectives) {
     const card = add(byId("bests"), "div");
     add(card, "span", `Best ${title(name).toLowerCase()}`);

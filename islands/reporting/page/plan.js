@@ -2,7 +2,11 @@
 const { jobs, tasks, machines, dates, plant } = data;
 // The plans to compare with that are not on this front
 const OTHER_PLANS = new Map([["old", ["the old plan", plant?.oldPlan]], ["before", ["the run before", data.whatIf?.schedule]]].filter(([, own]) => own[1]));
-const hasDueDates = jobs.due.some((due) => due !== null);
+const [hasDueDates, hasDeadlines] = [jobs.due, jobs.mustEndBy].map((times) => times.some((time) => time !== null));
+const canBeLate = hasDueDates || hasDeadlines;
+// Today's due dates and opening hours say nothing of such a plan. It has its own, or they are unknown.
+const isEarlier = (schedule) => [...OTHER_PLANS.values()].some(([, own]) => own === schedule);
+const datesOf = (schedule) => (isEarlier(schedule) ? schedule.jobs : jobs);
 const fixedTasks = new Set(plant?.fixed);
 const statusOf = (task) => plant?.status[task] ?? (fixedTasks.has(task) ? "fixed" : null);
 const stepOf = (task) => tasks.label?.[task] ?? tasks.step[task];
@@ -76,8 +80,15 @@ function jobEnds(schedule) {
   return knownEnds.get(schedule);
 }
 
-const lateness = (schedule, job) => (jobs.due[job] === null ? -Infinity : jobEnds(schedule)[job] - jobs.due[job]);
-const differs = (one, other, task) => one.start[task] !== other.start[task] || one.machine[task] !== other.machine[task];
+const missesDeadline = (schedule, job) => jobEnds(schedule)[job] > (datesOf(schedule)?.mustEndBy[job] ?? Infinity);
+// As `wanted_by` has it: the due date, unless a sooner deadline is missed.
+function wantedBy(schedule, job) {
+  const due = datesOf(schedule)?.due[job] ?? Infinity;
+  return missesDeadline(schedule, job) ? Math.min(due, datesOf(schedule).mustEndBy[job]) : due;
+}
+const lateness = (schedule, job) => jobEnds(schedule)[job] - wantedBy(schedule, job);
+const differs = (one, other, task) => ["start", "length", "machine"].some((key) => one[key][task] !== other[key][task]);
+const overrunText = (schedule, job) => `${span(jobEnds(schedule)[job] - datesOf(schedule).mustEndBy[job])} past its deadline`;
 const matches = (job) => jobs.name[job].toLowerCase().includes(view.query);
 
 function machineTimes(schedule) {

@@ -49,7 +49,7 @@ function drawReasons() {
     byId("verdict").textContent = "Click a job, in the chart or in its table, for its own reasons. To try what would help, run islands explain with --remedies.";
     fillTable(byId("parts"), ["Cause", "Jobs", "Share"], delays.ranking.map(([cause, share, count]) => [cause[0].toUpperCase() + cause.slice(1), count, shareBar(parseFloat(share))]));
   } else {
-    byId("verdict").textContent = `${hasDueDates ? "No job is late" : "Nothing does"}. Click a job to see where its time goes.`;
+    byId("verdict").textContent = `${hasDueDates ? (view.chosen.late_jobs ? "No job ends after its due date" : "No job is late") : "Nothing does"}. Click a job to see where its time goes.`;
   }
 }
 
@@ -60,7 +60,7 @@ function verdictOf(delays, schedule, job) {
   return [
     `${dueText(schedule, job)}.`,
     (late > 0 || end > alone) && `${late > 0 ? "The main cause is" : "What holds it up most is"} ${cause}.`,
-    alone > (jobs.due[job] ?? Infinity)
+    alone > wantedBy(schedule, job)
       ? `It would be late even in an empty shop, where it cannot end before ${moment(alone)}.`
       : `In an empty shop it could ${late > 0 ? "be on time, and " : ""}end at ${moment(alone)}.`,
   ].filter(Boolean).join(" ");

@@ -29,7 +29,8 @@ const heldNames = (schedule, task) => (schedule.needs ?? []).map((need) => resou
 // Work goes on while its machine is open, and each resource that it holds at the time.
 function workPieces(schedule, task) {
   const start = schedule.start[task];
-  let pieces = schedule.machine[task] < 0 ? [] : openPieces(schedule.machine[task], start, endOf(schedule, task));
+  if (isEarlier(schedule)) return [[start, endOf(schedule, task)]];
+  let pieces = openPieces(schedule.machine[task], start, endOf(schedule, task));
   for (const hold of holdsOf(schedule, task)) {
     const closed = resources.closed[resources.availability[schedule.holds.resource[hold]]];
     const until = start + schedule.holds.length[hold];

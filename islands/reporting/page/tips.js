@@ -2,14 +2,22 @@
 const linksOf = (job) => (plant?.links ?? []).filter((pair) => pair.some((task) => tasks.job[task] === job));
 
 function dueText(schedule, job) {
-  const [done, late] = [`Job done at ${moment(jobEnds(schedule)[job])}`, lateness(schedule, job)];
-  return jobs.due[job] === null ? done : `${done}, due at ${deadline(jobs.due[job])}: ${late > 0 ? `${span(late)} late` : "on time"}`;
+  const [done, late, own] = [`Job done at ${moment(jobEnds(schedule)[job])}`, lateness(schedule, job), datesOf(schedule)];
+  if (missesDeadline(schedule, job)) return `${done}, and must end by ${deadline(own.mustEndBy[job])}: ${overrunText(schedule, job)}`;
+  return late === -Infinity ? done : `${done}, due at ${deadline(own.due[job])}: ${late > 0 ? `${span(late)} late` : "on time"}`;
+}
+
+function workText(schedule, task) {
+  const length = schedule.length[task];
+  if (isEarlier(schedule) && !schedule.work) return `${span(length)} in all`;
+  const inOpenTime = () => workPieces(schedule, task).reduce((sum, [from, to]) => sum + to - from, 0);
+  const work = schedule.work?.[task] ?? (fixedTasks.has(task) && statusOf(task) !== "running" ? length : inOpenTime());
+  return span(work) + (work < length ? `, and paused for ${span(length - work)}` : "");
 }
 
 function taskText(schedule, task) {
   const [job, machine, start, end] = [tasks.job[task], schedule.machine[task], schedule.start[task], endOf(schedule, task)];
   const sublot = jobs.sublots[job] > 1 ? `, sublot ${tasks.sublot[task]} of ${jobs.sublots[job]}` : "";
-  const paused = machine < 0 || fixedTasks.has(task) ? 0 : workPieces(schedule, task).reduce((rest, [from, to]) => rest - to + from, end - start);
   const linked = (side, text) => {
     const others = linksOf(job).filter((pair) => tasks.job[pair[side]] === job).map((pair) => jobs.name[tasks.job[pair[1 - side]]]);
     return others.length && `${text} ${[...new Set(others)].join(", ")}`;
@@ -18,11 +26,11 @@ function taskText(schedule, task) {
     `${jobs.name[job]}, operation ${stepOf(task)}${sublot}`,
     schedule !== frame.schedule && `In ${nameOf(view.rival)}`,
     `On ${machines.name[machine] ?? "a machine that is gone"}${statusOf(task) && schedule === frame.schedule ? `, ${statusOf(task)}` : ""}`,
-    `From ${moment(start)} to ${moment(end)} (${span(end - start - paused)}${paused ? `, and paused for ${span(paused)}` : ""})`,
+    `From ${moment(start)} to ${moment(end)} (${workText(schedule, task)})`,
     heldNames(schedule, task).length && `With ${heldNames(schedule, task).join(", ")}`,
     schedule.batch?.[task] && batchText(schedule, task),
     schedule.setup?.[task] && `After a setup of ${span(schedule.setup[task])}`,
-    jobs.release[job] && `Job released at ${moment(jobs.release[job])}`,
+    !isEarlier(schedule) && jobs.release[job] && `Job released at ${moment(jobs.release[job])}`,
     linked(1, "Waits for"),
     linked(0, "Feeds"),
     dueText(schedule, job),
