@@ -183,7 +183,7 @@ class ShopBuilder(HoursBuilder):
             due: Its due date. A date with no time of day means the end of that day.
             weight: How much it counts in flow time, earliness and tardiness.
             sublots: How many equal sublots it is split into, which makes the shop a lot-streaming
-                flow shop. Durations are then for one sublot.
+                flow shop. A duration is then for one sublot, and the pieces are divided among them.
             product: The product whose routing it follows, in place of `operations`.
             quantity: The number of pieces, for steps with a time per piece or a transfer batch.
             size: The room that it takes on a batch machine.
@@ -197,10 +197,13 @@ class ShopBuilder(HoursBuilder):
                 raise InputError("it is there already")
             steps, pieces = list(operations) or self._routing(product), exact(quantity, "quantity")
             require_within_limit(self._operations + len(steps), "operations")
+            lots = 1 if sublots is None else whole(sublots, "sublots")
             route, details, choices = [], {}, self._choices
             for place, step in enumerate(steps):
                 if isinstance(step, Operation):
-                    details[place] = detail_of(step, pieces, len(steps), self._machines, clock)
+                    details[place] = detail_of(
+                        step, pieces, lots, len(steps), self._machines, clock
+                    )
                     route.append(details[place].shortest)
                 else:
                     route.append(self._machines.spread(exact_by_name(step, "duration")))
@@ -212,15 +215,13 @@ class ShopBuilder(HoursBuilder):
                 details,
                 _text(product),
                 str(next(label for label in (family, product, name) if label is not None)),
-                max(clock.time_of(release, "release"), 0),
-                None if due is None else clock.time_of(due, "due", day_end=True),
+                max(clock.start_of(release, "release"), 0),
+                clock.end_of(due, "due"),
                 exact(weight, "weight"),
-                1 if sublots is None else whole(sublots, "sublots"),
+                lots,
                 exact(size, "size"),
                 pieces,
-                None
-                if must_end_by is None
-                else clock.time_of(must_end_by, "must_end_by", day_end=True),
+                clock.end_of(must_end_by, "must_end_by"),
                 _checked_labels(step_labels, len(route)),
             )
         except InputError as error:
@@ -305,8 +306,8 @@ class ShopBuilder(HoursBuilder):
         if others:
             raise InputError(f"{machine!r} is a group: fixed work needs one of its machines")
         times = (
-            self._clock.time_of(start, "start"),
-            None if end is None else self._clock.time_of(end, "end"),
+            self._clock.start_of(start, "start"),
+            None if end is None else self._clock.start_of(end, "end"),
         )
         held = (resources,) if isinstance(resources, str) else tuple(map(str, resources))
         self._plant.fixings.append(Fixing(self._step(job, operation), member, *times, held, source))
@@ -333,7 +334,7 @@ class ShopBuilder(HoursBuilder):
             raise InputError("a pin needs a machine or a start")
         name, place = self._step(job, operation)
         machines = () if machine is None else self._machines.members(str(machine))
-        when = None if start is None else self._clock.time_of(start, "start")
+        when = None if start is None else self._clock.start_of(start, "start")
         self._plant.pins.append((name, Pin(place or 0, machines, when, source)))
 
     def add_progress(
@@ -369,7 +370,7 @@ class ShopBuilder(HoursBuilder):
             raise InputError(f"unknown status {status!r}; choose from {', '.join(REPORTED)}")
         done = None if quantity_done is None else exact(quantity_done, "quantity done")
         times = (
-            None if when is None else self._clock.time_of(when, what)
+            None if when is None else self._clock.start_of(when, what)
             for when, what in ((start, "start"), (end, "end"))
         )
         held = (resources,) if isinstance(resources, str) else tuple(map(str, resources))

@@ -17,6 +17,8 @@ Moment: TypeAlias = Number | date  # a number of units from the start, or a date
 
 SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400}
 WEEK_SECONDS = 7 * SECONDS_IN["days"]
+# Planning systems write "never" as a far date. No plan is that long, and no calendar could list it.
+_YEARS_AHEAD, _YEAR_SECONDS = 50, 365 * SECONDS_IN["days"]
 _SPELLINGS = {
     "seconds": r"s|secs?|seconds?|sek(unden?)?|segundos?|secondes?|秒",
     "minutes": r"m|mins?|minut(es?|en|os?)|分|分钟|分鐘",
@@ -65,6 +67,23 @@ class Clock:
         else:
             elapsed = datetime.combine(when, time()) - start + timedelta(days=day_end)
         return in_units(round(elapsed.total_seconds()), unit)
+
+    def start_of(self, moment: Moment, what: str) -> Exact:
+        """As `time_of`, for a `moment` that work waits for. `what` names it if it never comes."""
+        if self._is_never(units := self.time_of(moment, what)):
+            raise InputError(
+                f"the {what} is more than {_YEARS_AHEAD} years after the start: "
+                "give a nearer one, or leave the job out"
+            )
+        return units
+
+    def end_of(self, moment: Moment | None, what: str) -> Exact | None:
+        """As `time_of`, for the `moment` by which `what` wants work done. 9999-12-31 is none."""
+        units = None if moment is None else self.time_of(moment, what, day_end=True)
+        return None if units is None or self._is_never(units) else units
+
+    def _is_never(self, units: Exact) -> bool:
+        return self.has_dates and units * self.seconds_per_unit > _YEARS_AHEAD * _YEAR_SECONDS
 
     def timestamps(self, ticks: Ints, ticks_per_unit: int) -> Ints:
         start, unit = self.require_dates("timestamps need dates")

@@ -10,7 +10,7 @@ import numpy as np
 
 from solver.arrays import Flags, Ints
 from solver.errors import InputError, listing
-from solver.model import fixed_work, hard_limits
+from solver.model import closures, fixed_work, hard_limits
 from solver.model.features import Feature
 from solver.model.floor import Floor
 from solver.model.limits import NO_TIME, require_within_limit
@@ -94,7 +94,9 @@ class Draft:
             self._require_no_cycle()
             is_usable = fixed_work.require_sound(shop, plant, self.sources)
             is_usable &= self._options_with_open_time(plant)
-            is_usable = self._options_with_room(plant, is_usable)
+            is_usable = self._options_with_room(
+                plant, self._options_with_a_future(plant, is_usable)
+            )
             shop = shop.with_options(self._options_with_resources(plant, is_usable))
             waits = islice(fixed_work.long_waits(shop, self.sources), _MOST_WARNINGS)
             shop = replace(shop, notes=tuple(dict.fromkeys((*shop.notes, *waits))))
@@ -188,6 +190,18 @@ class Draft:
                 f"{shop.operation_name(stuck)} {cause}",
             )
         return is_usable
+
+    def _options_with_a_future(self, plant: Plant, is_usable: Flags) -> Flags:
+        shop, is_left = self.shop, is_usable & ~closures.options_that_are_gone(self.shop, plant)
+        for stuck in self._left_with_none(is_left):
+            options = [option for option in shop.options(stuck) if is_usable[option]]
+            names = dict.fromkeys(closures.what_is_gone(shop, plant, own) for own in options)
+            raise refusal(
+                [self.sources.operations.get(stuck, "")],
+                f"{shop.operation_name(stuck)} needs {' or '.join(islice(names, MOST_NAMED))}, "
+                "which is gone for good: end its downtime, or leave the job out",
+            )
+        return is_left
 
     def _options_with_room(self, plant: Plant, is_usable: Flags) -> Flags:
         shop, operation = self.shop, self.shop.operation_of

@@ -88,7 +88,8 @@ def misses(
     for job in np.flatnonzero(completions > ends):
         excess, name = int(completions[job] - ends[job]), shop.job_names[job]
         if shop.plant and ends[job] == shop.plant.shifts_end:
-            yield Miss(excess, f"job {name} is not done when the dated shifts come to an end")
+            cause = "when dated shifts come to an end, or a downtime begins that has none"
+            yield Miss(excess, f"job {name} is not done {cause}")
         else:
             due, late = shop.moment_text(ends[job]), shop.span_text(excess)
             yield Miss(excess, f"job {name} must end by {due}, and misses that by {late}")

@@ -68,17 +68,17 @@ class Job(NamedTuple):
 
 
 def detail_of(
-    step: Operation, quantity: Exact, steps: int, machines: Machines, clock: Clock
+    step: Operation, quantity: Exact, sublots: int, steps: int, machines: Machines, clock: Clock
 ) -> Detail:
-    """Check one `step` of a job that has this `quantity` and so many `steps`."""
+    """Check one `step` of a job that has this `quantity`, and so many `sublots` and `steps`."""
     pieces = quantity if step.quantity is None else exact(step.quantity, "quantity")
     after = None if step.after is None else sorted({whole(n, "after") - 1 for n in step.after})
     if after and after[-1] >= steps:
         raise InputError(f"a step waits for operation {after[-1] + 1}, but there are only {steps}")
     lot = 0 if step.transfer_batch is None else exact(step.transfer_batch, "transfer batch")
     return Detail(
-        _options(step, pieces, machines),
-        max(clock.time_of(step.earliest_start or 0, "earliest start"), 0),
+        _options(step, _in_a_sublot(step, pieces, sublots), machines),
+        max(clock.start_of(step.earliest_start or 0, "earliest start"), 0),
         exact(step.lag, "lag"),
         bool(step.interruptible),
         None if step.family is None else str(step.family),
@@ -96,6 +96,13 @@ _ALL_AT_ONCE = Fraction(1)
 def exact_by_name(values: Mapping[str, Number], what: str) -> dict[str, Exact]:
     """Check each of the `values`, calling them `what` in any error."""
     return {str(name): exact(value, what) for name, value in values.items()}
+
+
+def _in_a_sublot(step: Operation, pieces: Exact, sublots: int) -> Exact:
+    """With no quantity, which is 1, each sublot is one piece."""
+    if sublots == 1 or pieces == 1 or not (step.time_per_piece or step.modes):
+        return pieces
+    return exact(Fraction(pieces) / sublots, "quantity")
 
 
 def _options(step: Operation, pieces: Exact, machines: Machines) -> list[Option]:

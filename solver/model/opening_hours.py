@@ -43,7 +43,7 @@ class OpeningHours:
 
     def __init__(self, clock: Clock) -> None:
         self._clock, self.rules = clock, defaultdict[str | None, Rules](Rules)
-        self.resume_at = NO_TIME  # in ticks, once some shifts are known to end
+        self.resume_at = NO_TIME  # in ticks, once something is known to close for good
 
     def times(self) -> Iterator[Exact]:
         """Every time that the ticks must be able to hold."""
@@ -69,6 +69,8 @@ class OpeningHours:
             capacity,
         )
         absences = _ticks((span for own in rules for span in own.downtime), per_unit)
+        if self._clock.has_dates:
+            absences = self._until_resuming(absences, per_unit)
         if not hours.patterns and not hours.breaks:
             return Availability(capacity, 0, absences[:0], away(absences))
         timeline = self._timeline(per_unit)
@@ -107,6 +109,13 @@ class OpeningHours:
         }
         sources = ((self.rules[name].sources for name in kind) for kind in kinds)
         return fields, [next(filter(None, own), []) for own in sources]
+
+    def _until_resuming(self, absences: Ints, per_unit: int) -> Ints:
+        """Cut off `absences` that last for good, such as until 9999. No work may get that far."""
+        resuming = self._timeline(per_unit).ticks(RESUMING_DAY * DAY)
+        if (absences[:, 1] > resuming).any():
+            self.resume_at = resuming
+        return np.column_stack([absences[:, :2].clip(max=resuming), absences[:, 2]])
 
     def _that_matter(self, names: Names) -> Names:
         """Drop the `names` with only shifts that never count, so that calendars are shared."""

@@ -62,7 +62,7 @@ class Plant(Caching):
     overrun: Ints | None = None  # of `fixed_end`, by a slower mode of fixed work with no given end
 
     overtime: Ints | None = None  # as `downtime`
-    # Where dated shifts run out, calendars resume at this far time, and no work may reach it.
+    # Calendars that close for good resume at this far time, and no work may reach it.
     shifts_end: int = NO_TIME
 
     pinned_start: Ints | None = None  # by operation; already a part of `earliest`

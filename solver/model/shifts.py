@@ -20,7 +20,7 @@ DAY = SECONDS_IN["days"]
 ALL_UNITS = -1
 # Dates count in these days from the start. Earlier ones are long past, and later ones mean never.
 FIRST_DAY, LAST_DAY = -56, 3660
-# Kernels need open time to recur. So where all shifts end, they resume on this day, and a hard
+# Kernels need open time to recur. So whatever closes for good resumes on this day, and a hard
 # limit keeps work out of that time.
 RESUMING_DAY = 2 * LAST_DAY
 _NO_ROWS = np.zeros((0, 3), np.int64)
