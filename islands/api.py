@@ -132,7 +132,7 @@ def solve(
     if isinstance(earlier, Result) and earlier.shop.fingerprint == shop.fingerprint:
         start_with(genes := genes_in(shop, earlier.schedules), shop, state)
         log.info("%s: starting from its whole front of %d", plan.source, len(genes))
-    elif draft.followed and earlier is not None:
+    elif draft.followed:
         start_with(following_genes(shop, draft.followed), shop, state)
         announce_start(earlier, solution)
     folder = None if out is None else RunFolder(Path(out))

@@ -74,13 +74,19 @@ def random_plant(seed, *, jobs=3, steps=2, machines=2, least=0, weekly=True):
         tables["settings"] = [("start", "2031-03-07 05:00"), ("unit", "hours")]
         tables["machines"] = [(name, maybe(str(random.choice(families)), 0.5)) for name in names]
         for machine in ["", *names[: draw(0, 1)]]:
-            for day in random.choice(DAYS, draw(2, 6), False).tolist():
+            for day in random.choice(DAYS, draw(4 if machine else 2, 6), False).tolist():
                 opens = draw(0, 23)
                 tables["shifts"].append(
-                    (machine, day, f"{opens}:00", f"{(opens + draw(7, 24)) % 24}:00")
+                    (machine, day, f"{opens}:00", closing_time(opens, draw(7, 24)))
                 )
     tables["plan"] = {key: draw(0, 10 * jobs) for key in routes if key == ("J0", 1) or draw(0, 3)}
     return tables
+
+
+def closing_time(opens, hours):
+    """A shift from the morning to the small hours would be asked about, so it ends at midnight."""
+    is_ambiguous = opens < 12 and 18 <= hours < 24 < opens + hours
+    return f"{0 if is_ambiguous else (opens + hours) % 24}:00"
 
 
 def written(tables, folder="plant"):

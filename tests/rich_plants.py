@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from islands import InputError, read_shop
-from tests.plants import DAYS, START
+from tests.plants import DAYS, START, closing_time
 
 SKILLS = {"early": ["Ann", "Bob"], "late": ["Bob", "Cy"]}
 RESOURCES = ("Ann", "Bob", "Cy", "crew", "mould")
@@ -127,7 +127,7 @@ class _Generator:
     def shifts(self, owner):
         for day in ("Fri", *self.some(DAYS, self.draw(1, 4))):
             opens = self.draw(0, 12)
-            hours = {"from": f"{opens}:00", "to": f"{(opens + self.draw(7, 24)) % 24}:00"}
+            hours = {"from": f"{opens}:00", "to": closing_time(opens, self.draw(7, 24))}
             units = self.draw(1, 2) if owner == "crew" else ""
             yield {"machine": owner, "days": day, "capacity": units} | hours
 

@@ -11,7 +11,14 @@ import numpy as np
 import pyarrow as pa
 
 from islands.instances import Instance, ReadOptions, draft_of, settled_with_notes
-from islands.results.plans import PlanSource, read_plan, replanned_as, replanned_at
+from islands.results.plans import (
+    PlanSource,
+    announce_start,
+    loaded,
+    read_plan,
+    replanned_as,
+    replanned_at,
+)
 from islands.results.schedule_files import ScheduleFile, read_schedules
 from islands.results.schedule_tables import table_of, to_schedules
 from islands.runs.loading import load_run
@@ -69,7 +76,8 @@ def check(
     path = Path(schedule)
     encoding = options.get("encoding")
     known_notes = len(draft.shop.notes)
-    plan, draft = read_plan(start_from, draft, solution, encoding)
+    plan, draft = read_plan(earlier := loaded(start_from), draft, solution, encoding)
+    announce_start(earlier, solution)
     result = load_run(path) if path.is_dir() else None
     file = None if result else _read(path, draft.shop, encoding)
     if result and start_from is None and now is None:

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from islands.drawing.front import front_picture
 from islands.drawing.gantt import gantt_picture
-from islands.results.notation import AS_EXPORTED
 from islands.results.outputs import write_output
 from islands.results.schedule_tables import schedule_of
 from islands.results.workbook import plan_tables, schedule_to_export
@@ -15,6 +14,7 @@ from islands.runs.result import Result, picked
 from islands.runs.storage import write_parquet
 from islands.runs.text import csv_text
 from solver.errors import InputError
+from solver.formats.tables.spreadsheet import AS_EXPORTED
 from solver.formats.tables.workbooks.writing import write_workbook
 
 FORMATS = ("csv", "json", "parquet", "xlsx", "svg")

@@ -9,12 +9,12 @@ import numpy as np
 
 from solver.errors import InputError
 from solver.formats.tables.columns import Row, Table
+from solver.formats.tables.spreadsheet import AS_EXPORTED
 from solver.formats.tables.statuses import OPEN, status_in
 from solver.model.floor import Status
 from solver.model.replanning.plan import UNDER_WAY
 from solver.model.shop import Bygone, Shop
 
-AS_EXPORTED = "_as_exported"  # a hidden copy of the schedule, which tells what was edited
 CARRIED_OVER = "carried_over"
 # A plain "running" is a planner's report of today, so an export words its own differently.
 _RUNNING_SINCE = "running since"

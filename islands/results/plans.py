@@ -67,7 +67,7 @@ def read_plan(
     return plan._replace(rows=rows), replace(draft, shop=shop)
 
 
-def announce_start(source: Result | Path, solution: int | str | None) -> None:
+def announce_start(source: Result | Path | None, solution: int | str | None) -> None:
     """Say which `solution` is taken, where the `source` is a run."""
     if isinstance(source, Result):
         rule = solution if isinstance(solution, str) else source._rule * (solution is None)

@@ -12,7 +12,6 @@ import pyarrow as pa
 
 from islands.results.edits import Conversion, Edits, Version, conversion
 from islands.results.notation import (
-    AS_EXPORTED,
     CARRIED_OVER,
     bygones_in,
     sheet_names,
@@ -25,7 +24,7 @@ from solver.formats.files import decode, read_bytes
 from solver.formats.reading import Reading
 from solver.formats.tables.columns import Row, Table, header_scorer
 from solver.formats.tables.lists import list_in, list_text
-from solver.formats.tables.spreadsheet import Sheet, csv_sheet, records_sheet
+from solver.formats.tables.spreadsheet import AS_EXPORTED, Sheet, csv_sheet, records_sheet
 from solver.formats.tables.steps import label_of
 from solver.formats.tables.vocabulary import layout, plain
 from solver.formats.tables.workbooks import is_workbook, workbook_sheets

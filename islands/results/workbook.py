@@ -15,7 +15,6 @@ from islands.results.dispatch_list import (
     working_days,
 )
 from islands.results.notation import (
-    AS_EXPORTED,
     CARRIED_OVER,
     carried_over,
     sheet_name,
@@ -25,6 +24,7 @@ from islands.results.schedule_tables import schedule_of
 from islands.runs.result import Result
 from solver.arrays import Ints
 from solver.formats.tables.lists import list_text
+from solver.formats.tables.spreadsheet import AS_EXPORTED
 from solver.formats.tables.workbooks.writing import Rows, Tables
 from solver.model.limits import NO_TIME
 from solver.model.schedule import Schedule

@@ -22,6 +22,14 @@ CHOICES = {
     "decimal": ("point", "comma"),
     "monday": ("0", "1"),
     "hidden": ("read", "skip"),
+    "spelling": ("loose", "exact"),
+    "lookalikes": ("same", "different"),
+    "own_shifts": ("replace", "add"),
+    "early_end": ("night", "afternoon"),
+    "shift_days": ("daily", "weekdays"),
+    "day_counts": ("dates", "numbers"),
+    "spare_resources": (IGNORE,),
+    "other_settings": (IGNORE,),
 }
 
 

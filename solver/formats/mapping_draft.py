@@ -19,7 +19,9 @@ def mapping_draft(name: str, reading: Reading, refusal: str | None = None) -> st
     found = reading.found
     lines = _comment(f"How to read {name}. Give this file to any command with --mapping.")
     if refusal:
-        lines += _comment(f"It was refused: {refusal}")
+        lines += [
+            own for line in f"It was refused: {refusal}".split("\n") for own in _comment(line)
+        ]
         lines += _comment("Correct the lines that you need, and take away their #.")
     elif found.guesses:
         lines += _comment("These were guesses, and the lines below make them facts. Check them.")
@@ -43,7 +45,7 @@ def _sheet(sheet: SheetRecord, reading: Reading, *, is_alone: bool, is_sure: boo
     """A lone sheet is not named, since an export's name often changes from day to day."""
     title, lines = () if is_alone else ("sheets", sheet.name), []
     told = reading.table_of(sheet.name)
-    table = told or sheet.table or (IGNORE if is_sure else "")
+    table = told or sheet.table or IGNORE
     if not is_alone and table != sheet.name:
         lines += _section(title, {"table": table}, ["table"] * bool(is_sure or told))
     renamed = {header: role for header, role in sheet.columns.items() if header != role}

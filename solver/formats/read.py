@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -10,14 +10,14 @@ from typing import Any
 
 from solver.errors import InputError
 from solver.formats.files import decode, read_bytes
+from solver.formats.folders import TABLE_SUFFIXES, folder_sheets, table_sheet, tables_beside
 from solver.formats.lookup import locate
-from solver.formats.mapping import IGNORE
 from solver.formats.reading import Reading
 from solver.formats.tables.columns import header_scorer
 from solver.formats.tables.memory import memory_sheets
 from solver.formats.tables.shop import read_tables
-from solver.formats.tables.spreadsheet import Sheet, best_delimiter, csv_sheet
-from solver.formats.tables.vocabulary import LAYOUTS, table_named
+from solver.formats.tables.spreadsheet import best_delimiter
+from solver.formats.tables.vocabulary import LAYOUTS
 from solver.formats.tables.workbooks import is_workbook, workbook_sheets
 from solver.formats.text.json_shapes import read_json
 from solver.formats.text.recognise import read_text
@@ -26,20 +26,17 @@ from solver.model.builder import ShopBuilder
 from solver.model.clock import new_clock
 from solver.model.draft import Draft
 
-_TABLE_SUFFIXES = (".csv", ".tsv")
-_WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
-
 
 def read_draft(instance: Any, reading: Reading) -> Draft:
     """Read a path, a name, or tables in memory. `Draft.settled` makes the result a shop."""
     given = new_clock(reading.start, reading.unit)
     path = locate(instance) if isinstance(instance, str | os.PathLike) else None
-    with _naming(path), no_garbage_collection():
+    with reading.asking_at_once(), _naming(path), no_garbage_collection():
         if path is None:
             builder = read_tables("shop", "the tables", memory_sheets(instance), reading)
         elif path.is_dir():
             builder = read_tables(
-                path.resolve().name, str(path), _folder_sheets(path, reading), reading
+                path.resolve().name, str(path), folder_sheets(path, reading), reading
             )
         else:
             builder = _read_file(path, reading)
@@ -80,12 +77,9 @@ def _read_file(path: Path, reading: Reading) -> ShopBuilder:
     if format in ("tables", "wide", "stages") or (
         not format and _looks_like_table(text, path, reading)
     ):
-        if table_named(path.stem) and any(
-            path.with_stem(name).exists() for name in list(LAYOUTS)[1:]
-        ):
-            reading.note(f"{path.name} was read alone; give its folder to use the tables beside it")
-        return read_tables(path.stem, str(path), [_csv_sheet(text, path, reading)], reading)
-    if path.suffix.lower() in _TABLE_SUFFIXES and not _has_text_header(text):
+        sheets = [table_sheet(text, path, reading), *tables_beside(path)]
+        return read_tables(path.stem, str(path), sheets, reading)
+    if path.suffix.lower() in TABLE_SUFFIXES and not _has_text_header(text):
         text = text.replace(";", " ") if ";" in text else text.replace(",", " ")
     return read_text(text, path, reading)
 
@@ -100,50 +94,4 @@ def _looks_like_table(text: str, path: Path, reading: Reading) -> bool:
     if best_delimiter(text, header_scorer(LAYOUTS["operations"], reading, path.stem))[0] >= 2:
         return True
     has_words = re.search(r"[^\W\d]", text[:10_000])
-    return path.suffix.lower() in _TABLE_SUFFIXES and not _has_text_header(text) and bool(has_words)
-
-
-def _csv_sheet(text: str, path: Path, reading: Reading) -> Sheet:
-    scorers = [header_scorer(layout, reading, path.stem) for layout in LAYOUTS.values()]
-
-    def score(row: Sequence[str]) -> int:
-        """Known headers; and where there are none, as in a matrix, the number of cells."""
-        return 1000 * max(own(row) for own in scorers) + min(len(row), 999)
-
-    return csv_sheet(text, str(path), score)
-
-
-def _folder_sheets(folder: Path, reading: Reading) -> list[Sheet]:
-    try:
-        files = sorted(path for path in folder.iterdir() if path.name[0] not in ".~_")
-    except OSError as error:
-        raise InputError(f"{folder}: {error.strerror}") from None
-    tables = [path for path in files if path.suffix.lower() in _TABLE_SUFFIXES]
-    sheets = []
-    for path in files:
-        try:
-            if path in tables:
-                sheets.append(
-                    _csv_sheet(
-                        decode(read_bytes(path), path, reading.encoding, reading.guess),
-                        path,
-                        reading,
-                    )
-                )
-            elif path.suffix.lower() in _WORKBOOK_SUFFIXES:
-                sheets += _workbook_in_folder(path, tables, reading)
-        except InputError as error:
-            if (reading.table_of(path.stem) or table_named(path.stem)) not in (None, IGNORE):
-                raise
-            reading.guess(f"{error}; the file is ignored")
-    return sheets
-
-
-def _workbook_in_folder(path: Path, tables: list[Path], reading: Reading) -> list[Sheet]:
-    """Beside CSV files, a workbook counts only if it is named as a table that they lack."""
-    kinds = {table_named(table.stem) for table in tables}
-    if tables and table_named(path.stem) in {None, *kinds} and not reading.table_of(path.stem):
-        reading.note(f"{path}: ignored; to read this workbook instead, give its path")
-        return []
-    sheets = [sheet for sheet in workbook_sheets(read_bytes(path), path) if sheet.is_filled]
-    return [replace(sheets[0], name=path.stem)] if len(sheets) == 1 else sheets
+    return path.suffix.lower() in TABLE_SUFFIXES and not _has_text_header(text) and bool(has_words)

@@ -2,14 +2,16 @@
 
 import os
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
-from solver.errors import InputError
+from solver.errors import InputError, OpenQuestionsError
 from solver.formats.files import decode, read_bytes
 from solver.formats.mapping import (
+    IGNORE,
     SheetMapping,
     ShopMapping,
     as_name,
@@ -43,6 +45,12 @@ class SheetRecord:
     table: str | None = None
     columns: dict[str, str] = field(default_factory=dict)  # those that a mapping can state
     units: dict[str, str] = field(default_factory=dict)
+    ignoring: str = ""  # the option that leaves it out
+
+    def uses(self, header: str, role: str) -> bool:
+        """Whether giving this `role` to a `header` would take another from one of its columns."""
+        found = (own for name, own in self.columns.items() if name.casefold() == header.casefold())
+        return any(own not in (IGNORE, role) for own in found)
 
 
 @dataclass
@@ -54,6 +62,9 @@ class Findings:
     hidden: list[str] = field(default_factory=list)  # and those on hidden cells
     sheets: dict[str, SheetRecord] = field(default_factory=dict)  # by label, as is the next
     roles: dict[str, dict[str, str]] = field(default_factory=dict)  # by header
+    questions: dict[str, str] = field(default_factory=dict)  # by topic; each means a refusal
+    is_provisional: bool = False  # with a question open on which all the rest depends
+    topics: set[str] = field(default_factory=set)  # of the notes that stand for many
     decided: dict[str, str] = field(default_factory=dict)  # options and choices, as guessed
 
 
@@ -74,6 +85,9 @@ class Reading:
 
     mapped: ShopMapping = field(default=ShopMapping(), init=False)
     found: Findings = field(default_factory=Findings, init=False)
+    # Options that turn out to name a whole file, or the columns of one sheet alone
+    _files: set[str] = field(default_factory=set, init=False)
+    sheet_columns: dict[str, dict[str, str]] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
         self._require_known_options("")
@@ -91,6 +105,50 @@ class Reading:
         """Say what was left out, or what deserves a look."""
         if text not in self.found.notes:
             self.found.notes.append(text)
+
+    def note_once(self, topic: str, text: str) -> None:
+        """Say a `text`, unless another has been said on its `topic`."""
+        if topic not in self.found.topics:
+            self.found.topics.add(topic)
+            self.note(text)
+
+    def ask(self, question: str, *readings: tuple[str, str], topic: str = "") -> None:
+        """Refuse to guess at a `question`, but read on, so that one refusal lists them all.
+
+        Each of the `readings` has the option that takes it. A `topic` is asked about only once.
+        """
+        text = ". ".join([question, *(f"If {own}, give {option}" for own, option in readings)])
+        self.found.questions.setdefault(topic or text, text)
+
+    @contextmanager
+    def asking_at_once(self) -> Iterator[None]:
+        """Raise the questions that come up meanwhile, with any error that cuts this short."""
+        faults = []
+        try:
+            yield
+        except InputError as error:
+            if not self.found.questions:
+                raise
+            if not self.found.is_provisional:
+                faults.append(f"Read as it stands, it also has this fault: {error}")
+        lines = [*self.found.questions.values(), *faults]
+        if len(lines) > 1:
+            raise OpenQuestionsError(
+                f"{len(lines)} things have to be settled:",
+                *(f"{number}. {line}" for number, line in enumerate(lines, 1)),
+                "A mapping file keeps the answers: `islands info` drafts one with --write-mapping",
+            )
+        if lines:
+            raise InputError(lines[0])
+
+    @contextmanager
+    def settling_layout(self) -> Iterator[None]:
+        """After a question that comes up meanwhile, a later error may be a mere consequence."""
+        known = len(self.found.questions)
+        try:
+            yield
+        finally:
+            self.found.is_provisional |= len(self.found.questions) > known
 
     def guess(self, text: str) -> None:
         """Say what was assumed where the file leaves it open."""
@@ -118,12 +176,30 @@ class Reading:
 
     def table_of(self, sheet: str) -> str | None:
         """The table that the user says a `sheet` is, or `ignore`."""
-        told = (table for name, table in (self.sheets or {}).items() if is_sheet(name, sheet))
+        told = (table for name, table in (self.sheets or {}).items() if self._names(name, sheet))
         return next(told, None) or self._mapping_of(sheet).table
+
+    def leaves_out_file(self, name: str) -> bool:
+        """Whether the user ignores the file of this full `name`, and so no other of its stem."""
+        if is_left_out := self.table_of(name) == IGNORE:
+            self._files.add(name.casefold())
+        return is_left_out
+
+    def find_sheet_columns(self, sheets: Collection[str]) -> None:
+        """Set apart the columns that are stated as `SHEET:HEADER`, for one of these `sheets`."""
+        general = {}
+        for typed, role in (self.columns or {}).items():
+            prefix, _, header = typed.partition(":")
+            if sheet := next((own for own in sheets if header and is_sheet(prefix, own)), None):
+                self.sheet_columns.setdefault(sheet, {})[header.strip()] = role
+            else:
+                general[typed] = role
+        self.columns = general
 
     def columns_of(self, sheet: str) -> list[Mapping[str, str]]:
         """The roles that the user gives to headers of a `sheet`, those that win first."""
-        levels = self.columns, self._mapping_of(sheet).columns, self.mapped.everywhere.columns
+        own, mapped = self.sheet_columns.get(sheet), self._mapping_of(sheet).columns
+        levels = own, self.columns, mapped, self.mapped.everywhere.columns
         return [level for level in levels if level]
 
     def units_of(self, sheet: str) -> list[Mapping[str, str]]:
@@ -131,8 +207,12 @@ class Reading:
         return [own.units for own in (self._mapping_of(sheet), self.mapped.everywhere)]
 
     def _mapping_of(self, sheet: str) -> SheetMapping:
-        found = (own for name, own in self.mapped.sheets.items() if is_sheet(name, sheet))
+        found = (own for name, own in self.mapped.sheets.items() if self._names(name, sheet))
         return next(found, SheetMapping())
+
+    def _names(self, typed: str, sheet: str) -> bool:
+        is_another_file = typed.casefold() in self._files - {sheet.casefold()}
+        return is_sheet(typed, sheet) and not is_another_file
 
     def _require_known_options(self, source: str) -> None:
         for what, value, known in (("format", self.format, FORMATS), ("shop", self.shop, SHOPS)):

@@ -16,7 +16,7 @@ def options_that_are_gone(shop: Shop, plant: Plant) -> Flags:
         return np.zeros(len(shop.option_machine), bool)
     is_gone = _are_closed(plant)[shop.option_machine]
     if resources := plant.resources:
-        is_gone |= _are_short(plant, resources).any(axis=1)[resources.needs_of]
+        is_gone |= _are_short(plant, resources)[resources.needs_of].any(axis=1)
     return is_gone & (shop.option_duration > 0) & ~plant.is_fixed[shop.operation_of]
 
 

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from typing import Literal, TypeAlias
 
@@ -45,6 +46,10 @@ _DAY_ZERO = datetime(1899, 12, 30)
 _CLOCK = r"(?P<hour>\d{1,2}):(?P<minute>\d\d)(:(?P<second>\d\d)(\.\d+)?)? ?(?P<half>[ap]m)?"
 _ZONE = r"(?P<zone> ?(z|utc|[-+]\d\d:?\d\d))?"
 _WITH_CLOCK = re.compile(rf"(?P<date>.*?)((,? +|t){_CLOCK}{_ZONE})?")
+_ZONED = re.compile(r"(?<=:\d\d)(\.\d+)? ?(z|utc|[-+]\d\d:?\d\d)$", re.IGNORECASE)
+_YEAR = re.compile(
+    r"(19|2\d|99)\d\d\D|\D(19|2\d|99)?\d\d($|[ ,T])"
+)  # spares most texts the parsing
 _WEEKDAY = r"([^\W\d]{2,10}\.?,? )?"
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.年] ?(\d{1,2})[-/.月] ?(\d{1,2})日?")
 _COMPACT = re.compile(r"(19\d\d|2[01]\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
@@ -68,6 +73,16 @@ def parse_date(text: str, order: DayOrder, *, compact: bool = False) -> date | N
         return datetime.combine(day, time()) + timedelta(seconds=_seconds(parts))
     except (ValueError, OverflowError) as error:
         raise InputError(f"{quoted(text)} is not a valid date: {error}") from None
+
+
+def readings_of_date(text: str, *, compact: bool = False) -> set[date]:
+    """Every date that a `text` could be, in any time zone. It may be `compact`, as 20310304."""
+    found: set[date | None] = set()
+    if _YEAR.search(text[:80]) or compact:
+        for order in ("day first", "month first"):
+            with suppress(InputError):
+                found.add(parse_date(_ZONED.sub("", text[:80]), order, compact=compact))
+    return {when for when in found if when}
 
 
 def is_compact_date(text: str) -> bool:

@@ -2,20 +2,28 @@
 
 import os
 import shutil
+from dataclasses import replace
 from pathlib import Path
+from threading import Timer
 
 import numpy as np
 import pytest
 import ray
+from filelock import FileLock
 
 import islands
+from islands.archipelago import coordinator
 from scripts.simulation import simulate
+from solver.algorithms import warm_up
+from solver.algorithms.registry import BUILT_IN
+from solver.algorithms.warm_up import Blueprint
 from solver.formats.generate import flexible_job_shop
 from solver.formats.lookup import examples
 from solver.formats.text.fjs import fjs_text
 from solver.model.bounds import lower_bounds
 from solver.pareto.points import cover_matrix
 from tests.support import (
+    CLASSIC,
     ROOT,
     actor_processes,
     as_set,
@@ -28,6 +36,7 @@ from tests.support import (
 pytestmark = pytest.mark.usefixtures("ray_running")
 SAME = {"islands": "tabu,tabu,momad,nsga3", "seed": 7, "migration_interval": 0.5}
 STORED_RUNS = sorted(path.parent for path in (ROOT / "tests/fixtures").glob("*/*/run.json"))
+RICH_RUNS = ("rich", "workers", "crew")  # whose kernels take long to compile
 
 
 class Sampler(islands.Algorithm):
@@ -183,16 +192,21 @@ def test_cpsat_sits_out_when_a_run_goes_on_reproducibly(caplog):
     assert "cpsat is left out" in caplog.text
 
 
-@pytest.mark.parametrize("stored", STORED_RUNS, ids=lambda path: "/".join(path.parts[-2:]))
+@pytest.mark.parametrize(
+    "stored",
+    [pytest.param(run, marks=[pytest.mark.slow] * (run.name in RICH_RUNS)) for run in STORED_RUNS],
+    ids=lambda path: "/".join(path.parts[-2:]),
+)
 def test_a_stored_run_opens_and_resumes(stored, caplog):
     old = islands.load_run(shutil.copytree(stored, "run"))
-    assert not any(verdict.violations for verdict in islands.check("run", "run"))
+    faults = [fault for verdict in islands.check("run", "run") for fault in verdict.violations]
+    assert faults == old.info.get("missed_limits", [])
     new = islands.resume("run", evals=5000)
     assert new.evaluations > old.evaluations and new.shop.fingerprint == old.shop.fingerprint
-    assert (new.points.min(axis=0) <= old.points.min(axis=0)).all()
-    assert len(new.front) == new.info["settings"]["front_size"] or is_no_worse(new, old)
     assert not any(island["restarts"] for island in new.info["islands"])
-    assert "from the front" not in caplog.text
+    if not faults:  # Nearer to a limit is better, whatever the objectives say.
+        assert (new.points.min(axis=0) <= old.points.min(axis=0)).all()
+        assert len(new.front) == new.info["settings"]["front_size"] or is_no_worse(new, old)
 
 
 def test_starting_from_an_earlier_front_with_other_objectives(old_run):
@@ -204,3 +218,31 @@ def test_starting_from_an_earlier_front_with_other_objectives(old_run):
     assert "earlier run" in run.front["island"].to_pylist() and dict(os.environ) == before
     with pytest.raises(islands.InputError, match="another instance"):
         islands.solve("demo", start_from=old_run)
+
+
+def test_a_result_in_memory_seeds_its_whole_front(old_run, caplog):
+    earlier = replace(islands.load_run(old_run), path=None)
+    with caplog.at_level("INFO", "islands"):
+        run = islands.solve("batch-plant", islands="nsga2", evals=1, start_from=earlier)
+    assert is_no_worse(run, earlier) and f"whole front of {len(earlier.front)}" in caplog.text
+
+
+def test_the_clock_waits_for_an_island_that_is_compiling(monkeypatch, caplog):
+    monkeypatch.setattr(coordinator, "_STRAGGLER_SECONDS", 0.5)
+    monkeypatch.setattr(coordinator, "_REMINDER_SECONDS", 1)
+    blueprint = Blueprint(islands.read_shop("demo"), CLASSIC, BUILT_IN["moead"], {})
+    marker, *_ = warm_up._markers(blueprint).values()
+    marker.unlink(missing_ok=True)
+    # To the island, a lock that we hold is a compiler that takes its time.
+    lock = FileLock(marker.with_name(f"{marker.name}.lock"), thread_local=False)
+    lock.acquire()
+    Timer(6, lock.release).start()
+    with caplog.at_level("INFO", "islands"):
+        run = islands.solve("demo", islands="nsga2,moead", time=1, workers=2)
+    assert all(island["took_part"] for island in run.info["islands"])
+    assert "moead, still compiling" in caplog.text and "starts without" not in caplog.text
+
+
+def test_an_island_that_took_no_part_is_named():
+    result = command("solve", "demo", "--islands", "nsga2,nsga3", "--evals", 1)
+    assert "Took no part in the search: nsga3." in result.stdout

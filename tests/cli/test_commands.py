@@ -91,3 +91,20 @@ def test_the_help_cuts_no_sentence_short():
 def test_a_table_prints_whole_missing_and_infinite_values(capsys):
     print_table([{"ours": 3.0, "unknown": None, "peer": float("inf")}])
     assert capsys.readouterr().out.split() == ["ours", "unknown", "peer", "3", "inf"]
+
+
+@pytest.mark.parametrize(
+    ("words", "complaint"),
+    [
+        ("solve demo --start-from a --start-from b", "--start-from is given 2 times"),
+        ("solve demo --time 1 --time=2", "--time is given 2 times"),
+        ("tune demo --island aea --islands momad", "--island is given 2 times"),
+        ("solve demo --set aea.a-b=1 --set aea.a_b=2", "'aea.a_b' two values: 1 and 2"),
+        ("solve demo --limit makespan=9,makespan=8", "'makespan' two values"),
+        ("solve demo --no-migration --migrants 3", "only one of them"),
+        ("info demo --column a=due --column a=release", "'a' two values"),
+    ],
+)
+def test_no_option_is_dropped(words, complaint):
+    result = command(*words.split())
+    assert result.exit_code == 2 and complaint in result.stderr

@@ -20,8 +20,8 @@ def compared(*paths):
 
 def test_a_format_1_experiment_goes_on_with_only_what_is_missing():
     shutil.copytree(FIXTURES / "experiment", "experiment")
-    bench = ["bench", "demo", "--islands", "nsga2", "--evals", 400, "--out", "experiment"]
-    result = command(*bench, "--seeds", 4)
+    bench = ["bench", "demo", "--islands", "nsga2", "--out", "experiment"]
+    result = command(*bench, "--evals", 400, "--seeds", 4)
     assert result.stderr.splitlines() == ["1/1: demo, nsga2, seed 4"]
     assert pq.read_table("experiment/results.parquet").num_rows == 7
     assert "evals = 400" in command(*bench, "--evals", 500).stderr

@@ -222,12 +222,13 @@ def joined(options, more):
     }
 
 
-def working_remedy(path, is_right, options=None, depth=4):
+def working_remedy(path, is_right, options=None, depth=8):
     """The options that lead to the right shop by following refusals, or None."""
     options = options or {}
     try:
         return options if is_right(read_shop(path, **options)) else None
     except InputError as error:
-        tries = (joined(options, own) for own in remedies(str(error)) if depth)
+        first_question = next(line for line in str(error).split("\n") if not line.endswith(":"))
+        tries = (joined(options, own) for own in remedies(first_question) if depth)
         found = (working_remedy(path, is_right, own, depth - 1) for own in tries if own != options)
         return next((own for own in found if own is not None), None)

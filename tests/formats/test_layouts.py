@@ -245,9 +245,10 @@ def test_columns_get_the_roles_that_the_user_gives():
             read(content, columns=columns)
 
 
-@pytest.mark.parametrize("twin", ["Ｍ１", "M-1", "M\u200d1", "m 1"])  # noqa: RUF001
-def test_names_that_look_alike_are_mentioned(twin):
-    assert "look alike" in read(f"{HEADER}A,1,M1,4\nA,2,{twin},4\n").notes[0]
+@pytest.mark.parametrize("twin", ["Ｍ１", "M\u200d1", "m 1"])  # noqa: RUF001
+def test_names_that_look_alike_are_one(twin):
+    shop = read(f"{HEADER}A,1,M1,4\nA,2,{twin},4\n")
+    assert shop.machine_names == ("M1",) and "is read as 'M1'" in shop.notes[0]
 
 
 def test_square_matrices_of_times_and_costs_by_machine():
@@ -263,9 +264,9 @@ def test_square_matrices_of_times_and_costs_by_machine():
 
 
 def test_an_old_result_beside_the_tables_fixes_nothing():
-    result = "job,operation,machine,start,end\nA,1,M,5,6\n"
+    result = "job,operation,sublot,machine,start,end\nA,1,1,M,5,6\n"
     shop = read_shop(folder_of(operations=HEADER + "A,1,M,1\n", result=result))
-    assert shop.plant is None and "name it `fixed`" in shop.notes[0]
+    assert shop.plant is None and "as it is a plan" in shop.notes[0]
 
 
 def test_taillards_files_of_ten_are_picked_by_number():

@@ -118,9 +118,7 @@ def test_a_plant_survives_writing_and_reading(seed, weekly, name):
         old.unlink()
     write_tables(tables_of(shop), Path(name))
     again = read_shop(name)
-    assert tables_of(again) == tables_of(shop) and all(
-        "shift lasts" in note for note in again.notes
-    )
+    assert tables_of(again) == tables_of(shop) and not again.notes
 
 
 def test_the_template_has_every_table_and_reads_cleanly():
@@ -144,7 +142,9 @@ def test_assembly_text_keeps_every_arc(shared):
         assert (shop.operations, len(shop.arcs.lag)) == (operations, arcs)
 
 
-@pytest.mark.parametrize(("second", "warnings"), [(47912, 1), (90, 0)])
-def test_dates_that_lost_their_format_are_mentioned(second, warnings):
-    notes = read(jobs=f"job,due\nA,47911\nB,{second}\n").notes
-    assert sum("'due' is read as time from the start" in note for note in notes) == warnings
+def test_dates_that_lost_their_format_are_asked_about():
+    assert not read(jobs="job,due\nA,47911\nB,90\n").notes
+    with pytest.raises(InputError, match="'due' looks like dates that have lost their format"):
+        read(jobs="job,due\nA,47911\nB,47912\n")
+    days, numbers = (read_shop("shop", choices={"day_counts": own}) for own in ("dates", "numbers"))
+    assert (days.due < 1000 * days.ticks_per_unit).all() and numbers.due.tolist() == [47911, 47912]

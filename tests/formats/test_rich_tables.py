@@ -89,7 +89,8 @@ def test_tables_and_columns_that_nothing_uses_are_noted_and_change_nothing():
         "job,operation,machine,duration,size,predecessors\nA,10,M,4,XL,\nA,20,N,3,S,\nB,20,M,2,S,\n"
     )
     staff, leave = "name,machine\nM,N\nAnn,M\n", "machine,start,end,amount\nAnn,1,2,lots\n"
-    shop = read_shop(folder_of(operations=operations, operators=staff, downtime=leave))
+    folder = folder_of(operations=operations, operators=staff, downtime=leave)
+    shop = read_shop(folder, choices={"spare_resources": "ignore"})
     assert any("no operation needs these" in note for note in shop.notes)
     assert shop.fingerprint == read_shop(folder_of(operations=TWO)).fingerprint
 

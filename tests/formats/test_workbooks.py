@@ -79,7 +79,7 @@ def test_a_row_that_is_left_out_hands_its_steps_to_no_other_job():
             sheet.write_row(number, 0, row)
         sheet.set_row(2, options={"hidden": True})
     with pytest.raises(InputError, match="row 4, column 'job': the name is empty"):
-        read_shop("shop.xlsx", choices={"hidden": "skip"})
+        read_shop("shop.xlsx", choices={"hidden": "skip", "repeated_rows": "steps"})
 
 
 def test_an_error_in_a_formula_is_named():

@@ -93,11 +93,11 @@ def test_progress_in_the_tables_of_jobs_and_operations():
     assert (shop.job_names, shop.option_duration.tolist()) == (("A",), [6])
 
 
-def test_a_status_that_is_no_progress_is_ignored():
-    shop = islands.read_shop(
-        folder_of(operations=OPERATIONS, jobs="job,status\nA,urgent\nB,open\n")
-    )
-    assert shop.operations == 4 and "ignored column 'status'" in notes_of(shop)
+def test_a_status_that_is_no_progress_is_refused_until_it_is_ignored():
+    folder = folder_of(operations=OPERATIONS, jobs="job,status\nA,urgent\nB,open\n")
+    with pytest.raises(islands.InputError, match="unknown status 'urgent'"):
+        islands.read_shop(folder)
+    assert islands.read_shop(folder, columns={"status": "ignore"}).operations == 4
 
 
 def test_a_shop_that_is_already_read_keeps_its_facts():

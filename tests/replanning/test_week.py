@@ -214,12 +214,22 @@ def test_a_count_of_days_among_dates():
 @pytest.mark.parametrize(
     ("case", "warning"),
     [
-        ("saturday-row", "'Mill' is open on only 1 of the week's days"),
-        ("shift-6-to-2", "lasts 20 hours"),
-        ("empty-quantity", "no quantity for 1 of the jobs, such as 'A'"),
-        ("product-typo", "'SHAFT' and 'Shaft' look alike"),
+        ("product-typo", "'SHAFT' is read as 'Shaft'"),
         ("serial-due", "47960 stands among dates"),
     ],
 )
 def test_warnings(case, warning):
-    assert warning in notes_of(shop_in(case))
+    assert warning in notes_of(shop := shop_in(case)) and shop.operations == 9
+
+
+@pytest.mark.parametrize(
+    ("case", "complaint"),
+    [
+        ("saturday-row", "own_shifts=replace.*own_shifts=add"),
+        ("shift-6-to-2", "lasts 20 hours.*ends at 14:00"),
+        ("empty-quantity", "sheet jobs, row 2, column 'quantity'"),
+    ],
+)
+def test_two_readings_are_refused(case, complaint):
+    with pytest.raises(islands.InputError, match=complaint):
+        shop_in(case)

@@ -55,7 +55,7 @@ def test_ways_to_pick(old_run):
         (["--best", "idle_time"], "not an objective"),
         (["--weights", "makespan=-1"], "negative"),
         (["--out", "plan.txt"], ".csv"),
-        (["--out", "old/front.csv"], "a part of the run"),
+        (["--out", "old/front.csv"], "a part of a run"),
     ],
 )
 def test_bad_picks(old_run, options, complaint):

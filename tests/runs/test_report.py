@@ -407,3 +407,44 @@ def test_a_run_repeats_its_guesses_and_keeps_its_mapping(show):
     assert "'Prod. Order' is read as the job" in show(islands.load_run("run")).inner_text(
         "#guesses"
     )
+
+
+def one_saw(closed=None, **job):
+    builder = islands.ShopBuilder(start="2031-03-03 06:00", unit="hours")
+    builder.add_job("A", [{"saw": 8}], **job)
+    builder.add_downtime(*closed or (900, 901), machine="saw")
+    return builder
+
+
+def test_a_missed_deadline_is_never_on_time(show):
+    builder = one_saw(due=440, must_end_by=10)
+    builder.add_job("B", [{"saw": 56}], due=440, must_end_by=57)
+    page = show(result := solved(builder.build(), ("makespan",)))
+    assert page.locator("#jobs tr.late td").last.inner_text() == "7 h past its deadline"
+    assert page.locator("#gantt .overdue").count() == 1 and "misses" in page.inner_text("#why")
+    page.click("#jobs tr.late")
+    assert "past its deadline" in page.inner_text("#verdict")
+    assert "within the limits" not in page.inner_text("body")
+    assert islands.explain(result).figures["Orders late"] == "1 of 2"
+    assert "7 h past its deadline" in str(islands.explain(result, "B"))
+    islands.export(result, "plan.xlsx")
+    assert "LATE" in list(openpyxl.load_workbook("plan.xlsx")["jobs"].values)[1]
+
+
+def test_the_run_before_keeps_its_own_due_dates_and_hours(show):
+    before = solved(one_saw(due=9).build(), ("makespan",))
+    page = show(solved(one_saw((0, 24), due=5).build(), ("makespan",)), against=before)
+    page.hover("#gantt .rival")
+    assert "(8 h)" in (tip := page.inner_text("#tip")) and "due at Mon 3 Mar 15:00: on time" in tip
+    assert page.locator("#gantt .overdue").count() == 1
+    assert "now late" in page.inner_text("#changed-jobs")
+
+
+def test_running_work_that_ends_later_has_moved_and_the_old_plan_is_not_judged(show):
+    old = solved(one_saw(due=9).build(), ("makespan",))
+    page = show(replan(one_saw((4, 36), due=5).build(), old, 2))
+    assert "1 of 1 operation moved" in page.inner_text("#differences-note")
+    assert "ends 1 d 8 h later" in page.inner_text("#moved")
+    assert not page.locator("#gantt .faded").count() and page.locator(".overdue").count() == 1
+    page.hover("#gantt .rival")
+    assert "(8 h in all)" in (tip := page.inner_text("#tip")) and "late" not in tip

@@ -12,8 +12,9 @@ from solver.errors import InputError, quoted, suggestion
 from solver.formats.mapping import IGNORE
 from solver.formats.reading import Reading
 from solver.formats.tables import cells
+from solver.formats.tables.meanings import MEANINGS, missing_role_hints
 from solver.formats.tables.spreadsheet import HEADER_SEARCH_ROWS, DateCell, Sheet
-from solver.formats.tables.vocabulary import Layout, is_output_rate, plain
+from solver.formats.tables.vocabulary import Layout, plain
 from solver.model.clock import Clock, in_units
 from solver.model.dates import (
     DayOrder,
@@ -50,7 +51,7 @@ def meaning(
         for role in stated_for(header, roles):
             if role == IGNORE or role in layout.entries:
                 return role, _TOLD + level
-    return layout.meaning(header)
+    return (IGNORE, 0) if header == "_" else layout.meaning(header)
 
 
 def stated_for(header: str, values: Mapping[str, str]) -> list[str]:
@@ -126,24 +127,17 @@ class Table:
             best = min(candidates)[0]
             rivals = [index for rank, index in candidates if rank == best and index not in taken]
             if len(rivals) > 1 and self.columns.get(role) in rivals:
-                both = " and ".join(map(self.title, rivals))
+                cause = f"{' and '.join(map(self.title, rivals))} could each be the {role}"
                 options = " or ".join(self.option(index, role) for index in rivals[:4])
-                raise self.header_error(
-                    f"{both} could each be the {role}: choose one with {options}"
-                )
+                self.ask(f"{cause}: choose one with {options}", about=rivals)
         self.require(*self.layout.required)
 
     def require(self, *roles: str) -> None:
         for role in roles:
             if role not in self.columns:
                 found = ", ".join(quoted(name) for name in self.headers[:12] if name) or "nothing"
-                options = " or ".join(self.option(i, role) for i in self._spare_for(role)[:3])
-                raise self.header_error(
-                    f"no column `{role}`; the header has {found}. "
-                    f'If one of them is the {role}, say so with --column "ITS HEADER={role}"'
-                    + f", as in {options}"
-                    * bool(options)
-                )
+                hints = missing_role_hints(role, self._first_cells(), self.option)
+                raise self.header_error(f"no column `{role}`; the header has {found}. {hints}")
 
     def other_columns(self) -> list[int]:
         """The columns that have no role, but do have a header or a value."""
@@ -169,13 +163,20 @@ class Table:
         self.sheet.bodies[self.header_row] = _Body(rows, {})
         self.rows = rows
 
+    def rewrite(self, index: int, texts: Mapping[str, str]) -> None:
+        """Replace some `texts` in the column of this `index`."""
+        for row in self.rows if texts else ():
+            row.cells[index] = texts.get(row.cells[index], row.cells[index])
+        if texts:
+            del self._body.columns[index]
+
     def _rows_below_header(self) -> list[Row]:
         width, rows = len(self.headers), []
         flawed = {number for number, _ in self.sheet.flaws}
         for number, own in enumerate(self.sheet.rows[self.header_row :], self.header_row + 1):
             if len(own) > width and any(own[width:]):
                 raise InputError(
-                    f"{self.label}, row {number}, column {width + 1}: more cells than the header "
+                    f"{self.sheet.place(number)}, column {width + 1}: more cells than the header "
                     "has columns (a decimal comma, or a name with a comma, needs quotes)"
                 )
             if number in flawed or (any(own) and own != self.headers and not _is_comment(own)):
@@ -253,11 +254,8 @@ class Table:
                     f"{self.place(row, role)}: {text} stands among dates, "
                     f"and is read as a spreadsheet's count of days: {value}"
                 )
-            elif role in self._day_counts:
-                self.guess(
-                    f"{self.title(self.columns[role])} is read as time from the start, but looks "
-                    "like a spreadsheet's count of days: if so, format it as dates"
-                )
+            elif role in self._day_counts and self._counts_days(role):
+                value = counted_date(str(value))
             moment = self.clock.time_of(value, f"the {role}", day_end=day_end)
             return moment if isinstance(value, date) else self._scaled(moment, role)
 
@@ -271,22 +269,30 @@ class Table:
         try:
             yield
         except InputError as error:
-            if str(error).startswith(self.label):
+            if str(error).startswith(self.sheet.labels):
                 raise
             raise self.error(row, column, str(error)) from None
 
     def place(self, row: Row, column: str | int | None = None) -> str:
-        where = f"{self.label}, row {row.number}"
+        where = self.sheet.place(row.number)
         return where if column is None else f"{where}, column {self.title(self._index(column))}"
 
     def error(self, row: Row, column: str | int | None, cause: str) -> InputError:
         return InputError(f"{self.place(row, column)}: {cause}")
 
-    def conflict(self, row: Row, column: str | int, first: int | str, value: str) -> InputError:
-        other = f"row {first}" if isinstance(first, int) else first
-        return self.error(
-            row, column, f"a duplicate that conflicts with {other}, which has {value}"
+    def conflict(
+        self, row: Row, column: str | int | None, first: int | str, value: str
+    ) -> InputError:
+        """Refuse a `row` whose `column` differs from the `value` in the `first` row or place."""
+        other = self.sheet.place(first) if isinstance(first, int) else first
+        ours, theirs = (own.rpartition(", row ")[0] for own in (self.place(row), other))
+        cause = (
+            f"a duplicate that conflicts with {other.removeprefix(f'{ours}, ')}, which has {value}"
         )
+        if theirs and theirs != ours:
+            options = (self.reading.found.sheets[own].ignoring for own in (theirs, ours))
+            cause += f". Make them agree, or give {' or '.join(options)}"
+        return self.error(row, column, cause)
 
     def header_error(self, cause: str) -> InputError:
         return InputError(f"{self.label}, row {self.header_row}: {cause}")
@@ -301,10 +307,21 @@ class Table:
         """As `Reading.decide`, with this table's label before the `text`."""
         return self.reading.decide(choice, answer, f"{self.label}: {text}")
 
-    def doubt(self, question: str, *readings: tuple[str, str]) -> InputError:
-        """Refuse to guess at a `question`. Each of the `readings` has the option that takes it."""
-        told = (f"If {reading}, give {option}" for reading, option in readings)
-        return self.header_error(". ".join([question, *told]))
+    def ask(self, question: str, *readings: tuple[str, str], about: Collection[int] = ()) -> None:
+        """As `Reading.ask`. The columns that it is `about` are left out, and not asked of again."""
+        if not about or not self.ignored.issuperset(about):
+            self.reading.ask(f"{self.label}, row {self.header_row}: {question}", *readings)
+            self.ignored.update(about)
+
+    def ask_about(self, index: int, finding: str, *roles: str) -> None:
+        """Ask about the column of this `index`, with a `finding`, and offer any free `roles`."""
+        free = [role for role in roles if role in self.layout.entries and not self.has(role)]
+        readings = (self.reading_as(index, role) for role in (*free, IGNORE))
+        self.ask(f"column {self.title(index)} {finding}", *readings, about=[index])
+
+    def reading_as(self, column: str | int, role: str) -> tuple[str, str]:
+        """What it would mean to give a `column` this `role`, and the option that does."""
+        return MEANINGS.get(role, f"it is the {role}"), self.option(column, role)
 
     def title(self, index: int) -> str:
         return quoted(self.headers[index]) if self.headers[index] else str(index + 1)
@@ -314,21 +331,25 @@ class Table:
         return ", ".join(shown[:20]) + ", …" * (len(shown) > 20)
 
     def option(self, column: str | int, role: str) -> str:
-        header = self.headers[self._index(column)]
-        return f'--column "{header}={role}"' if header else f"that column the header `{role}`"
+        """The option that gives a `column` this `role`, and leaves other sheets as they are."""
+        if not (header := self.headers[self._index(column)]):
+            return f"that column the header `{'_' if role == IGNORE else role}`"
+        others = (own for label, own in self.reading.found.sheets.items() if label != self.label)
+        if any(own.table and own.uses(header, role) for own in others):
+            header = f"{self.sheet.name}:{header}"
+        return f'--column "{header}={role}"'
 
     def sheet_option(self, table: str) -> str:
-        return f'--sheet "{self.sheet.name}={table}"'
+        return self.sheet.option(table)
 
-    def _spare_for(self, role: str) -> list[int]:
-        """The unused columns whose first cell could have a `role`."""
+    def _first_cells(self) -> dict[int, tuple[str, str]]:
+        """The header and the first cell of each unused column that has both."""
         first = next((row for row in self.sheet.rows[self.header_row :] if any(row)), [])
-        return [
-            index
+        return {
+            index: (header, cell)
             for index, (header, cell) in enumerate(zip(self.headers, first, strict=False))
             if header and cell and index not in (*self.columns.values(), *self.ignored)
-            if role not in _DURATIONS or (cells.is_number(cell) and not is_output_rate(header))
-        ]
+        }
 
     def _scaled(self, number: Exact, column: str | int) -> Exact:
         if not (scale := self.scales.get(self.columns.get(column, column))):  # type: ignore[arg-type]
@@ -347,6 +368,15 @@ class Table:
             )
             return True
         return False
+
+    def _counts_days(self, role: str) -> bool:
+        if not (stated := self.reading.stated("day_counts")):
+            self.ask(
+                f"{self.title(self.columns[role])} looks like dates that have lost their format",
+                ("it is a spreadsheet's count of days", "--choose day_counts=dates"),
+                ("it is time from the start", "--choose day_counts=numbers"),
+            )
+        return stated == "dates"
 
     def _is_among_dates(self, text: str, role: str) -> bool:
         start = self.clock.start

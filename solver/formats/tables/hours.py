@@ -8,6 +8,8 @@ from typing import NamedTuple
 from solver.errors import quoted
 from solver.formats.tables.cells import is_number
 from solver.formats.tables.columns import Row, Table
+from solver.formats.tables.evidence.shifts import WeeklyShift, with_general_shifts, without_repeats
+from solver.formats.tables.joining import Agreement
 from solver.formats.tables.plant import machine_in, rows_in
 from solver.formats.tables.vocabulary import LAYOUTS, unit_in
 from solver.model.builder import ShopBuilder
@@ -22,6 +24,7 @@ _LONGEST_SHIFT = 18 * 3600
 _SHIFT_ROLES, _ALL_DAY = ("from", "to", "days"), ("00:00", "00:00")
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _NUMBERED_DAYS = re.compile(r"\[?[0-7](( ?[-,;/| ] ?[0-7]){1,6})\]?|(?=\d{3})0?1?2?3?4?5?6?7?")
+_WORKING_WEEKS = {"01234", "012345", "12345", "123456"}
 
 
 class Names(NamedTuple):
@@ -54,11 +57,13 @@ def add_hours(builder: ShopBuilder, tables: dict[str, list[Table]], names: Names
                 days = _named_days(table, table.cell(row, "days") or "daily")
                 builder.add_break(begins, ends, days=days, machine=owner)
     for kind, add in (("overtime", builder.add_overtime), ("downtime", builder.add_downtime)):
+        agreement = Agreement()
         for table, row in rows_in(tables[kind]):
             span = _span(table, row)
             for owner, units in _owners_and_units(table, row, "amount", names):
-                with table.blaming(row):
-                    add(*span, machine=owner, amount=units)
+                if agreement.is_new(table, row, (owner, span), units):
+                    with table.blaming(row):
+                        add(*span, machine=owner, amount=units)
     for table in tables["overtime"] * (not tables["shifts"] and not with_hours):
         table.note("this opens nothing, since with no `shifts` everything is always open")
 
@@ -69,19 +74,29 @@ def _has_hours(machines: Table) -> bool:
     if roles and roles != ["days"]:
         machines.require("from", "to")
     if roles and "days" not in roles:
-        machines.guess("with no column `days`, these hours hold on every day of the week")
+        _ask_for_days(machines)
     return bool(roles)
 
 
+def _ask_for_days(machines: Table) -> None:
+    if not machines.reading.stated("shift_days"):
+        machines.ask(
+            "these hours have no column `days`",
+            ("they hold on every day", "--choose shift_days=daily"),
+            ("they hold from Monday to Friday", "--choose shift_days=weekdays"),
+        )
+
+
 def _add_shifts(builder: ShopBuilder, tables: Sequence[Table], names: Names) -> None:
-    weeks: dict[str | None, tuple[set[int], str]] = {}
+    shifts: list[WeeklyShift] = []
     for table, row in rows_in(tables):
         is_a_machine = table.layout is LAYOUTS["machines"]
         if is_a_machine and not any(table.cell(row, role) for role in _SHIFT_ROLES):
             continue
         owners = _owners_and_units(table, row, "capacity", names)
+        usual_days = table.reading.stated("shift_days") or "daily"
         with table.blaming(row, "days" if table.has("days") else None):
-            days = _named_days(table, table.cell(row, "days") or "daily" * is_a_machine)
+            days = _named_days(table, table.cell(row, "days") or usual_days * is_a_machine)
             day = table.date(days, "days")
             open_days = [] if day else weekdays(days)
         if day:
@@ -93,27 +108,21 @@ def _add_shifts(builder: ShopBuilder, tables: Sequence[Table], names: Names) -> 
             continue
         opens, closes = _shift_hours(table, row) if open_days and table.has("from") else _ALL_DAY
         first, last = (_date(table, row, role) for role in ("valid_from", "valid_to"))
-        for owner, units in owners:
-            with table.blaming(row):
-                builder.add_shift(
-                    days,
-                    opens,
-                    closes,
-                    machine=owner,
-                    capacity=units,
-                    valid_from=first,
-                    valid_to=last,
-                    source=table.place(row),
-                )
-            if open_days and owner not in names.resources:
-                weeks.setdefault(owner, (set(), table.place(row)))[0].update(open_days)
-    general = len(weeks.get(None, ((),))[0])
-    for owner, (own, place) in weeks.items():
-        if 2 * len(own) <= general:
-            tables[0].reading.note(
-                f"{place}: {quoted(str(owner))} is open on only {len(own)} of the week's days, "
-                f"since its own rows replace the general ones, which have {general}. To add hours, "
-                "repeat those rows for it, or use a table `overtime`"
+        shifts += (
+            WeeklyShift(table, row, owner, days, opens, closes, units, first, last)
+            for owner, units in owners
+        )
+    for own in with_general_shifts(without_repeats(shifts), names.resources):
+        with own.table.blaming(own.row):
+            builder.add_shift(
+                own.days,
+                own.opens,
+                own.closes,
+                machine=own.owner,
+                capacity=own.units,
+                valid_from=own.valid_from,
+                valid_to=own.valid_to,
+                source=own.table.place(own.row),
             )
 
 
@@ -121,27 +130,46 @@ def _named_days(table: Table, text: str) -> str:
     """Write weekdays that a `text` gives by number, as in 0|1|2 or 1-5, with their names."""
     if not _NUMBERED_DAYS.fullmatch(text):
         return text
-    first = (
-        "0"
-        if any("0" in own for own in filter(_NUMBERED_DAYS.fullmatch, table.column("days")))
-        else "1"
-    )
-    other = f"--choose monday={1 - int(first)}"
-    monday = int(
-        table.decide("monday", first, f"day {first} is read as Monday; if not, give {other}")
-    )
+    monday = int(table.reading.stated("monday") or _monday(table))
     listed = re.sub(r"(?<=\d)(?=\d)|\|", ",", text.strip("[]"))
     return re.sub(r"\d", lambda digit: _WEEKDAYS[(int(digit[0]) - monday) % 7], listed)
+
+
+def _monday(table: Table) -> str:
+    """Monday's number, which a row for the usual working week gives away."""
+    texts = set(filter(_NUMBERED_DAYS.fullmatch, table.column("days")))
+    weeks = {re.sub(r"(\d) ?- ?(\d)", _spelt_out, text) for text in texts}
+    weeks = {"".join(sorted(filter(str.isdigit, week))) for week in weeks}
+    found = {week[0] for week in weeks & _WORKING_WEEKS}
+    if len(found) != 1 and any(len(week) < 7 for week in weeks):
+        readings = ((f"Monday is {day}", f"--choose monday={day}") for day in "01")
+        table.ask("its weekdays are numbers", *readings)
+    first = min(found, default="1")
+    other = f"--choose monday={1 - int(first)}"
+    return table.decide("monday", first, f"day {first} is read as Monday; if not, give {other}")
+
+
+def _spelt_out(days: re.Match[str]) -> str:
+    return "".join(map(str, range(int(days[1]), int(days[2]) + 1)))
 
 
 def _shift_hours(table: Table, row: Row) -> tuple[str, str]:
     hours = _clock_time(table, row, "from"), _clock_time(table, row, "to")
     opens, closes = map(seconds_into_day, hours)
     if 0 < closes < opens < DAY // 2 and (length := closes + DAY - opens) >= _LONGEST_SHIFT:
-        table.reading.note(
-            f"{table.place(row)}: this shift lasts {length / 3600:g} hours, into the next day. "
-            f"If it ends in the afternoon, write {closes // 3600 + 12}:{closes // 60 % 60:02}"
-        )
+        afternoon = f"{closes // 3600 + 12}:{closes // 60 % 60:02}"
+        if (stated := table.reading.stated("early_end")) == "afternoon":
+            return hours[0], afternoon
+        if not stated:
+            table.reading.ask(
+                f"{table.place(row)}: the end of this shift has two readings",
+                (
+                    f"it lasts {length / 3600:g} hours, into the next day",
+                    "--choose early_end=night",
+                ),
+                (f"it ends at {afternoon}", "--choose early_end=afternoon"),
+                topic="early_end",
+            )
     return hours
 
 

@@ -5,12 +5,11 @@ from typing import Any
 
 from solver.errors import quoted
 from solver.formats.tables.columns import Row, Table
+from solver.formats.tables.evidence.quantities import weigh_quantities
 from solver.formats.tables.routes import Routes
 from solver.formats.tables.shapes.lines import owned_rows
-from solver.formats.tables.vocabulary import JOB_VALUES, plain
+from solver.formats.tables.vocabulary import JOB_VALUES
 from solver.model.units import whole
-
-_MAYBE_PER_PIECE = ("run", "standard", "std", "machinetime", "operationtime", "工时")
 
 
 class Jobs:
@@ -25,8 +24,14 @@ class Jobs:
         if routes.by_product and not tables:
             routes.table.guess("with no table of jobs, each product is made once")
             self.values = {product: {"product": product} for product in routes.steps}
-        for table in tables:
-            self._read(table)
+        listed = set[str]()
+        for table in sorted(tables, key=lambda table: not table.has("product")):
+            listed |= self._read(table)
+        if tables and (absent := [job for job in self.values if job not in listed]):
+            tables[0].guess(
+                f"no row for {len(absent)} of the jobs, such as {quoted(absent[0])}; "
+                "they take the defaults"
+            )
         of_steps = ("quantity", "family") if routes.has_recipes else ("quantity",)
         roles = [role for role in JOB_VALUES if routes.table.has(role) and role not in of_steps]
         if routes.by_product:
@@ -34,21 +39,7 @@ class Jobs:
         elif roles:
             for row, job, _ in owned_rows(routes.table):
                 self._take(routes.table, row, job, roles)
-        _require_clear_durations(routes.table, tables)
-        if routes.table.has("transfer_batch") and not any(
-            table.has("quantity") for table in (routes.table, *tables)
-        ):
-            routes.table.guess(
-                "with no column `quantity`, a `transfer_batch` is a share of 1 piece"
-            )
-
-        uncounted = [job for job, values in self.values.items() if "quantity" not in values]
-        is_by_job = routes.table.has("time_per_piece") and not routes.table.has("quantity")
-        for table in (own for own in tables if uncounted and is_by_job and own.has("quantity")):
-            table.guess(
-                f"no quantity for {len(uncounted)} of the jobs, such as {quoted(uncounted[0])}; "
-                "each is taken as one piece"
-            )
+        weigh_quantities(routes, tables, self.values)
 
     def routing_of(self, job: str) -> str:
         return self.values[job]["product"] if self.routes.by_product else job
@@ -63,7 +54,8 @@ class Jobs:
             for step in self.routes.steps[self.routing_of(job)]
         }
 
-    def _read(self, table: Table) -> None:
+    def _read(self, table: Table) -> set[str]:
+        """Take the values of a `table`, and give the jobs that it lists."""
         routes, roles = self.routes, [role for role in (*JOB_VALUES, "size") if table.has(role)]
         if routes.by_product and not self.values:
             table.require("product")
@@ -80,11 +72,7 @@ class Jobs:
                         row, role, first.number, f"the {role} {table.cell(first, role) or 'empty'}"
                     )
             self._take(table, row, job, roles)
-        if absent := [job for job in self.values if job not in seen]:
-            table.note(
-                f"no row for {len(absent)} of the jobs, such as {quoted(absent[0])}; "
-                "they take the defaults"
-            )
+        return set(seen)
 
     def _inherit(self, roles: list[str]) -> None:
         """Values beside a product's routing are those of its jobs, unless they have their own."""
@@ -107,7 +95,7 @@ class Jobs:
             if table.cell(row, role):
                 source, number = self._places.setdefault((job, role), (table, row.number))
                 if values.setdefault(role, value := _value(table, row, role)) != value:
-                    first = number if source is table else f"{source.label}, row {number}"
+                    first = number if source is table else source.sheet.place(number)
                     raise table.conflict(
                         row,
                         role,
@@ -148,31 +136,3 @@ def _value(table: Table, row: Row, role: str) -> Any:
         return (
             whole(table.number(row, role), role) if role == "sublots" else table.number(row, role)
         )
-
-
-def _require_clear_durations(operations: Table, jobs: Sequence[Table]) -> None:
-    """Beside quantities, a time may be for the whole order or for one piece."""
-    counted = [
-        table
-        for table in (operations, *jobs)
-        if table.has("quantity") and set(table.column("quantity")) - {"", "1"}
-    ]
-    if not counted or operations.has("time_per_piece"):
-        return
-    if not operations.has("duration"):
-        counted[0].note("the quantities change no time, as there is no column `time_per_piece`")
-        return
-    header = plain(operations.headers[operations.columns["duration"]])
-    if operations.was_told("duration"):
-        return
-    title = operations.title(operations.columns["duration"])
-    per_piece = (
-        f"{operations.option('duration', 'time_per_piece')} if it is for one piece, "
-        "to be multiplied by the quantity"
-    )
-    if header != "duration" and (operations.has("setup") or header.startswith(_MAYBE_PER_PIECE)):
-        raise operations.header_error(
-            f"beside a quantity, {title} has two readings. Give {per_piece}, "
-            f"or {operations.option('duration', 'duration')} if it is for the whole order"
-        )
-    operations.guess(f"{title} is read as the time for the whole order; give {per_piece}")

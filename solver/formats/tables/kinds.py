@@ -6,26 +6,39 @@ from collections.abc import Sequence
 from itertools import chain
 
 from solver.errors import InputError
+from solver.formats.mapping import IGNORE
 from solver.formats.reading import Reading
 from solver.formats.tables.columns import Table
-from solver.formats.tables.evidence.operations_sheet import candidates, the_only
+from solver.formats.tables.evidence.operations_sheet import candidates, of_one_shape
+from solver.formats.tables.joining import have_one_shape
 from solver.formats.tables.setups import as_square
 from solver.formats.tables.shapes.lines import holds_durations, owner_role
 from solver.formats.tables.shapes.matrix import as_matrix
 from solver.formats.tables.spreadsheet import Sheet
-from solver.formats.tables.vocabulary import JOB_VALUES, LAYOUTS, hints_at, plain, table_named
+from solver.formats.tables.vocabulary import (
+    JOB_VALUES,
+    LAYOUTS,
+    hints_at,
+    plain,
+    table_named,
+    words_of,
+)
+
+# Their columns fit the opposite too: open hours, a tariff, or travel.
+_REVERSIBLE = ("downtime", "shifts", "setups")
+_TIMES = ("start", "end", "from", "to", "time")
 
 
 def sort_sheets(
     sheets: Sequence[Sheet], reading: Reading, source: str, *, needs_operations: bool
 ) -> dict[str, list[Table]]:
-    """A sheet that has a table's very name, or is stated to be it, shuts out look-alikes."""
+    """The tables among the `sheets` of a `source`, by kind. The caller weighs the rest."""
     if (
         len(sheets) == 1
         and needs_operations
         and reading.table_of(sheets[0].name) in (None, "operations")
     ):
-        return defaultdict(list, operations=[_as("operations", sheets[0], reading)])
+        return defaultdict(list, operations=[as_table("operations", sheets[0], reading)])
     named: dict[str, list[Table]] = defaultdict(list)
     guessed: dict[str, list[Table]] = defaultdict(list)
     others: list[Sheet] = []
@@ -33,30 +46,83 @@ def sort_sheets(
         name = plain(sheet.name)
         kind = next((kind for kind in LAYOUTS if plain(kind) in (name, f"{name}s")), None)
         if stated := reading.table_of(sheet.name):
-            named[stated].append(_as(stated, sheet, reading))
-        elif kind and (kind not in ("settings", "needs") or _fits(kind, _as(kind, sheet, reading))):
-            named[kind].append(_as(kind, sheet, reading))
+            named[stated].append(as_table(stated, sheet, reading))
+        elif kind and (
+            kind not in ("settings", "needs") or _fits(kind, as_table(kind, sheet, reading))
+        ):
+            named[kind].append(as_table(kind, sheet, reading))
         elif kind := _kind_by_columns(sheet, reading):
-            guessed[kind].append(_as(kind, sheet, reading))
+            guessed[kind].append(as_table(kind, sheet, reading))
         else:
             others.append(sheet)
     if needs_operations and not named["operations"]:
         _look_for_routings(named, guessed, others, reading)
     for sheet in others:
-        _pass_over(sheet, reading)
-    for kind, tables in guessed.items():
-        rival = named[kind][0].sheet.name if named[kind] else None
-        for table in tables:
-            if rival and not _adds_to(kind, table):
-                table.note(
-                    f"ignored, though it looks like the {kind}, as {rival!r} is; to use it, "
-                    "merge the two"
-                )
-            else:
-                named[kind].append(table)
+        _require_fit_for_its_name(sheet, reading)
     if needs_operations:
-        named["operations"] = [_operations(named["operations"], sheets, source)]
+        found = named.pop("operations"), guessed.pop("operations", [])
+        named["operations"] = of_one_shape(_operations(*found), sheets, source)
+    for kind, tables in guessed.items():
+        named[kind] += (own for own in tables if kind not in _REVERSIBLE or _says(kind, own))
+    for kind, tables in named.items():
+        _ask_about_hidden(tables if kind != "settings" else [])
     return named
+
+
+def kind_in_name(name: str) -> str | None:
+    """The table that a sheet's `name` stands for, or the only one that a word of it does."""
+    words = [own for word in words_of(name) for own in (word, f"{word}s")]
+    kinds = set(map(table_named, words)) & {*_REVERSIBLE, "overtime", "breaks", "fixed", "pins"}
+    kinds |= {"setups"} if hints_at(name, "setup") else set()
+    return table_named(name) or (kinds.pop() if len(kinds) == 1 else None)
+
+
+def possible_kinds(sheet: Sheet, reading: Reading) -> list[str]:
+    """The tables whose columns an unused `sheet` has, in a `reading`."""
+    work = as_table("progress", sheet, reading)
+    if work.has("job"):
+        is_progress = (
+            work.has("status")
+            or work.has("quantity_done")
+            or any(
+                hints_at(work.headers[work.columns[role]], "actual")
+                for role in ("start", "end")
+                if work.has(role)
+            )
+        )
+        is_pin = work.has("operation") and (work.has("machine") or work.has("start"))
+        is_fixed = work.has("operation", "machine", "start")
+        return ["progress"] if is_progress else ["pins"] * is_pin + ["fixed"] * is_fixed
+    for kinds in (["setups"], ["shifts", "breaks"], ["downtime", "overtime"]):
+        table = as_table(kinds[0], sheet, reading)
+        if _fits(kinds[0], table) or (kinds[0] == "downtime" and table.has("start")):
+            return kinds if kinds[0] != "downtime" or table.has("end") else kinds[:1]
+    return []
+
+
+def _says(kind: str, table: Table) -> bool:
+    """Whether a `table` is of this `kind` by its name or its headers, not by its shape alone."""
+    headers = [table.headers[table.columns[role]] for role in _TIMES if table.has(role)]
+    named = kind_in_name(table.sheet.name)
+    if kind != "setups" and hints_at(table.sheet.name, "money"):
+        return False
+    return named == kind or (not named and kind in map(kind_in_name, headers))
+
+
+def _ask_about_hidden(tables: Sequence[Table]) -> None:
+    """A hidden sheet beside a visible one of its kind may be last week's."""
+    if all(table.sheet.is_hidden for table in tables):
+        return
+    for table in tables:
+        reading = table.reading
+        if table.sheet.is_hidden and not (
+            reading.stated("hidden") or reading.table_of(table.sheet.name)
+        ):
+            table.ask(
+                "this sheet is hidden, and another has the same table",
+                ("both count", "--choose hidden=read"),
+                ("it is out of date", table.sheet_option(IGNORE)),
+            )
 
 
 def mention_kinds(tables: dict[str, list[Table]]) -> None:
@@ -64,11 +130,8 @@ def mention_kinds(tables: dict[str, list[Table]]) -> None:
     for kind, own in tables.items():
         for table in own:
             name, is_stated = table.sheet.name, table.reading.table_of(table.sheet.name)
-            is_named = table_named(name) or plain(kind)[:5] in plain(name)
-            if not (is_stated or is_named or (kind == "setups" and hints_at(name, "setup"))):
-                advice = f"if it changes nothing, give {table.sheet_option('ignore')}"
-                if kind == "downtime":
-                    advice = f"if these are extra hours, give {table.sheet_option('overtime')}"
+            if not (is_stated or kind_in_name(name) or plain(kind)[:5] in plain(name)):
+                advice = f"if it changes nothing, give {table.sheet_option(IGNORE)}"
                 table.guess(f"read as {kind.replace('_', ' ')}, by its columns; {advice}")
 
 
@@ -94,7 +157,7 @@ def _look_for_routings(
         tables["jobs"] = [table for table in tables["jobs"] if table.sheet not in taken]
 
 
-def _as(kind: str, sheet: Sheet, reading: Reading) -> Table:
+def as_table(kind: str, sheet: Sheet, reading: Reading) -> Table:
     table = Table(sheet, LAYOUTS[kind], reading)
     if kind == "setups" and not table.has("from", "to", "time"):
         return as_square(sheet, reading) or table
@@ -120,24 +183,18 @@ def tell_resources_from_machines(tables: dict[str, list[Table]], operations: Tab
         return [own for own in tables[kind] if not own.reading.table_of(own.sheet.name)]
 
     for table in guessed("secondary_resources") * (not tables["machines"]):
-        if _fits("machines", own := _as("machines", table.sheet, table.reading)) and lists_machines(
-            own
-        ):
+        if _fits(
+            "machines", own := as_table("machines", table.sheet, table.reading)
+        ) and lists_machines(own):
             tables["secondary_resources"].remove(table)
             tables["machines"].append(own)
     has_needs = tables["needs"] or operations.has("operator") or operations.has("tool")
     for table in [own for own in guessed("machines") if plain(own.sheet.name) == "resources"]:
         if has_needs and not lists_machines(table):
             tables["machines"].remove(table)
-            listed = _as("secondary_resources", table.sheet, table.reading)
+            listed = as_table("secondary_resources", table.sheet, table.reading)
             tables["secondary_resources"].append(listed)
             listed.guess("read as secondary resources, since it names no machine of the operations")
-
-
-def _adds_to(kind: str, table: Table) -> bool:
-    return kind in ("downtime", "overtime", "breaks", "secondary_resources") or (
-        kind == "setups" and not table.has("to")
-    )
 
 
 def _fits(kind: str, table: Table) -> bool:
@@ -168,21 +225,22 @@ def _kind_by_columns(sheet: Sheet, reading: Reading) -> str | None:
     hint = table_named(sheet.name) or ("overtime" if hints_at(sheet.name, "opening") else None)
     if hint in ("secondary_resources", "needs"):  # Their one column is in other tables too.
         others = ("operations", "shifts", "downtime") if hint != "needs" else ("operations",)
-        hint = next((own for own in others if _fits(own, _as(own, sheet, reading))), hint)
+        hint = next((own for own in others if _fits(own, as_table(own, sheet, reading))), hint)
     if hint == "progress":  # An order book may have such a name too.
         hint = next(
-            (own for own in ("operations", "jobs") if _fits(own, _as(own, sheet, reading))), hint
+            (own for own in ("operations", "jobs") if _fits(own, as_table(own, sheet, reading))),
+            hint,
         )
     if hint and hint != "jobs":
-        table = _as(hint, sheet, reading)
+        table = as_table(hint, sheet, reading)
         if _fits(hint, table) or (
             hint in ("downtime", "overtime", "machines")
             and table.has(*table.layout.required)
             and table.candidates
         ):
             return hint
-    if _as("fixed", sheet, reading).has("job", "start", "machine") and not _fits(
-        "operations", _as("operations", sheet, reading)
+    if as_table("fixed", sheet, reading).has("job", "start", "machine") and not _fits(
+        "operations", as_table("operations", sheet, reading)
     ):
         return None
     for kind in (
@@ -195,14 +253,14 @@ def _kind_by_columns(sheet: Sheet, reading: Reading) -> str | None:
         "downtime",
         "settings",
     ):
-        table = _as(kind, sheet, reading)
+        table = as_table(kind, sheet, reading)
         if (
             kind == "machines"
             and table.has("from")
-            and _as("downtime", sheet, reading).has("start")
+            and as_table("downtime", sheet, reading).has("start")
         ):
             table.drop("from")
-        is_work = kind == "downtime" and _as("jobs", sheet, reading).has("job")
+        is_work = kind == "downtime" and as_table("jobs", sheet, reading).has("job")
         if _fits(kind, table) and not is_work:
             return "operations" if kind == "jobs" and _has_stages(sheet, reading) else kind
     return "operations" if _has_stages(sheet, reading) else None
@@ -210,7 +268,7 @@ def _kind_by_columns(sheet: Sheet, reading: Reading) -> str | None:
 
 def _has_stages(sheet: Sheet, reading: Reading) -> bool:
     try:
-        table = as_matrix(_as("operations", sheet, reading))
+        table = as_matrix(as_table("operations", sheet, reading))
         return (
             table is not None
             and not table_named(sheet.name)
@@ -220,33 +278,29 @@ def _has_stages(sheet: Sheet, reading: Reading) -> bool:
         return False
 
 
-def _pass_over(sheet: Sheet, reading: Reading) -> None:
+def _require_fit_for_its_name(sheet: Sheet, reading: Reading) -> None:
+    """Say what a sheet lacks to be the table that it is named after."""
     kind = table_named(sheet.name) or ("setups" if hints_at(sheet.name, "setup") else None)
-    if (
-        kind in ("setups", "shifts", "downtime", "overtime", "breaks", "precedences", "jobs")
-        or kind == "pins"
-        or plain(sheet.name) == "needs"
+    if kind in (*_REVERSIBLE, "overtime", "breaks", "precedences", "jobs", "pins") or (
+        plain(sheet.name) == "needs"
     ):
+        table = as_table(str(kind), sheet, reading)
         try:
-            _as(str(kind), sheet, reading).settle()
+            table.require(*table.layout.required)
         except InputError as error:
-            raise InputError(
-                f"{error}. Its name says that this is the {kind}; to leave it out, "
-                f'begin the name with _, or give --sheet "{sheet.name}=ignore"'
-            ) from None
-    is_schedule = _as("fixed", sheet, reading).has("job", "start", "machine")
-    advice = "; if this is work that must not move, name it `fixed`" * is_schedule
-    if _as("progress", sheet, reading).has("job", "status"):
-        advice = "; if this is what has happened, name it `progress`"
-    reading.note(
-        f"{sheet.label}: ignored, as neither its name nor its columns are a table's{advice}"
-    )
+            reading.ask(
+                f"{error}. Its name says that this is the {kind}",
+                ("it changes nothing", sheet.option(IGNORE)),
+                topic=sheet.label,
+            )
 
 
-def _operations(found: list[Table], sheets: Sequence[Sheet], source: str) -> Table:
-    stated = [table for table in found if table.reading.table_of(table.sheet.name)]
-    if sure := stated or [table for table in found if _fits("operations", table)]:
-        for table in found:
-            if table not in sure:
-                table.note("ignored, as neither its name nor its columns are a table's")
-    return the_only(sure or found, sheets, source)
+def _operations(named: list[Table], guessed: list[Table]) -> list[Table]:
+    """Those that are stated or named, and any others that could be more rows of them."""
+    fitting = [table for table in guessed if _fits("operations", table)]
+    if not named:
+        return fitting or guessed
+    first = min(named, key=lambda table: not table.reading.table_of(table.sheet.name))
+    others = [table for table in (*named, *fitting) if table is not first]
+    is_long = first.has(owner_role(first))
+    return [first, *(own for own in others if is_long and have_one_shape(first, own))]

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Collection
 
-from solver.formats.mapping import IGNORE
 from solver.formats.tables.columns import Table
 from solver.formats.tables.vocabulary import hints_at, words_of
 
@@ -33,7 +32,7 @@ def account_for_columns(table: Table, used: dict[int, str], taken: Collection[st
         header, has_values = table.headers[index], any(table.column(index))
         if has_values:
             _refuse_if_not_built(table, index)
-        if index in used:
+        if index in used or index in table.ignored:
             continue
         if (
             has_values
@@ -41,7 +40,7 @@ def account_for_columns(table: Table, used: dict[int, str], taken: Collection[st
             and "weight" in table.layout.entries
             and "weight" not in taken
         ):
-            table.note(
+            table.guess(
                 f"ignored column {table.title(index)}, as its direction is unknown. "
                 "If a higher number matters more, "
                 f"give {table.option(index, 'weight')}; if a lower one does, add a column `weight`"
@@ -55,27 +54,22 @@ def account_for_columns(table: Table, used: dict[int, str], taken: Collection[st
 
 
 def _refuse_if_not_built(table: Table, index: int) -> None:
-    header, ignore = table.headers[index], table.option(index, IGNORE)
+    header = table.headers[index]
     if hints_at(header, "not_built"):
-        raise table.header_error(
-            f"column {table.title(index)} seems to ask for what is not supported, such as a "
-            f"longest wait or a least batch. To plan without it, give {ignore}"
-        )
+        cause = "seems to ask for what is not supported, such as a longest wait or a least batch"
+        table.ask_about(index, cause)
     if hints_at(header, "overlap") and "transfer_batch" in table.layout.entries:
-        raise table.header_error(
-            f"column {table.title(index)} seems to let steps overlap. If it is a number of pieces, "
-            f"give {table.option(index, 'transfer_batch')}; otherwise give {ignore}"
-        )
+        table.ask_about(index, "seems to let steps overlap", "transfer_batch")
 
 
 def _refuse_if_telling(table: Table, index: int, taken: Collection[str]) -> None:
-    header, ignore = table.headers[index], table.option(index, IGNORE)
+    header = table.headers[index]
     if hints_at(header, "predecessor"):
-        raise table.header_error(
-            f"column {table.title(index)} seems to say what waits for what. "
-            "Put waits between jobs in a table "
-            "`precedences`, with the columns before and after; "
-            f"and waits within a job in a column `after` of the operations. Then give {ignore}"
+        table.ask_about(
+            index,
+            "seems to say what waits for what. Put waits between jobs in a table `precedences`, "
+            "with the columns before and after; and waits within a job in a column `after` of "
+            "the operations",
         )
     words = words_of(header)
     roles = telling_roles(header) & (table.layout.entries.keys() - set(taken))
@@ -88,8 +82,5 @@ def _refuse_if_telling(table: Table, index: int, taken: Collection[str]) -> None
         roles = {"machine"}
     elif "cost" in words or not all(map(_DIGIT.search, set(table.column(index)) - {""})):
         roles &= {"cost"}
-    for role in sorted(roles)[:1]:
-        raise table.header_error(
-            f"column {table.title(index)} may change the shop: "
-            f"give {table.option(index, role)} to use it, or {ignore}"
-        )
+    if roles:
+        table.ask_about(index, "may change the shop", *sorted(roles))

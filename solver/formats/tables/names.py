@@ -1,11 +1,7 @@
 """Names of jobs, steps and machines: their order, their patterns, and those that look alike."""
 
 import re
-import unicodedata
 from collections.abc import Iterable
-
-from solver.errors import quoted
-from solver.formats.reading import Reading
 
 
 def natural_order(name: str) -> tuple[list[tuple[int, str]], str]:
@@ -23,17 +19,3 @@ def are_numbered_alike(names: Iterable[str]) -> bool:
     """Whether the `names` differ only in a number, as M1, M2 and M10 do."""
     first, *others = {pattern_of(name) for name in names} or {""}
     return "#" in first and not others
-
-
-def mention_lookalikes(names: Iterable[str], reading: Reading) -> None:
-    first: dict[str, str] = {}
-    for name in sorted(names):
-        folded = unicodedata.normalize("NFKC", name).casefold()
-        # Between digits a mark means something: 1-12 is not 11-2.
-        bare = re.sub(r"(?<!\d)_|_(?!\d)", "", re.sub(r"[\W_]+", "_", folded))
-        if bare and (other := first.setdefault(bare, name)) != name:
-            reading.note(
-                f"{quoted(other)} and {quoted(name)} look alike, "
-                "but are read as two different names"
-            )
-            return

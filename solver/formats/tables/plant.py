@@ -4,11 +4,12 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from solver.errors import InputError
 from solver.formats.tables.columns import Row, Table
 from solver.formats.tables.jobs import Jobs
+from solver.formats.tables.joining import Agreement
 from solver.formats.tables.steps import label_of
 from solver.model.builder import ShopBuilder
 from solver.model.floor import LooseLink
@@ -25,7 +26,7 @@ class Machine(NamedTuple):
     copies: int | None
     state: str | None
     batch_capacity: Exact | None
-    efficiency: Exact
+    efficiency: Exact | None
 
 
 def read_machines(tables: Sequence[Table]) -> dict[str, Machine]:
@@ -40,15 +41,20 @@ def read_machines(tables: Sequence[Table]) -> dict[str, Machine]:
         group, state = (table.cell(row, role) or None for role in ("group", "state"))
         room = table.number_or(row, "batch_capacity", 0) or None
         machine = Machine(table, row, group, count, state, room, _efficiency(table, row))
-        first = machines.setdefault(table.name(row, "machine"), machine)
-        if first[2:] != machine[2:]:
-            raise table.conflict(row, "machine", first.row.number, "other values for this machine")
+        first = machines.setdefault(name := table.name(row, "machine"), machine)
+        # Another table may add what the first leaves empty.
+        pairs: list[Any] = list(zip(first[2:], machine[2:], strict=True))
+        if any(a != b and (first.table is table or None not in (a, b)) for a, b in pairs):
+            place = first.table.place(first.row)
+            raise table.conflict(row, "machine", place, "other values for this machine")
+        source = machine if state and not first.state else first
+        machines[name] = Machine(*source[:2], *(b if a is None else a for a, b in pairs))
     return machines
 
 
-def _efficiency(table: Table, row: Row) -> Exact:
+def _efficiency(table: Table, row: Row) -> Exact | None:
     if not (text := table.cell(row, "efficiency")):
-        return 1
+        return None
     number = table.number(row, "efficiency", text.rstrip("%\uff05").rstrip())
     is_percent = text[-1] in "%\uff05"
     if not is_percent and number > _MOST_EFFICIENCY:
@@ -93,15 +99,18 @@ def add_machines(
                 count=count,
                 state=state,
                 batch_capacity=room,
-                efficiency=efficiency,
+                efficiency=1 if efficiency is None else efficiency,
             )
 
 
 def add_precedences(builder: ShopBuilder, tables: Sequence[Table], jobs: Jobs) -> None:
     """A row that names missing work is refused later, unless an earlier plan has finished that."""
+    agreement = Agreement()
     for table, row in rows_in(tables):
         before, after = (_side(table, row, jobs, role) for role in ("before", "after"))
         lag = table.number_or(row, "lag", 0)
+        if not agreement.is_new(table, row, (before[:2], after[:2]), lag):
+            continue
         if refusal := before.refusal or after.refusal:
             names, labels, places = zip(*(side[:3] for side in (before, after)), strict=True)
             builder._add_loose_link(LooseLink(names, labels, places, lag, refusal))

@@ -3,10 +3,12 @@
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
-from solver.errors import InputError
+from solver.errors import InputError, listing, quoted, some_of
+from solver.formats.mapping import IGNORE
 from solver.formats.tables.cells import is_number
 from solver.formats.tables.columns import Row, Table
 from solver.formats.tables.jobs import Jobs
+from solver.formats.tables.joining import Agreement
 from solver.formats.tables.lists import list_in
 from solver.formats.tables.plant import rows_in
 from solver.formats.tables.shapes.lines import owned_rows, owner_role
@@ -14,12 +16,13 @@ from solver.formats.tables.statuses import OPEN, status_in, status_named
 from solver.formats.tables.steps import label_of, places_named
 from solver.formats.tables.vocabulary import plain
 from solver.model.builder import ShopBuilder
+from solver.model.floor import REPORTED
 
 _ROLES = ("status", "quantity_done")
 
 
 def settle_progress_roles(operations: Table, tables: Iterable[Table]) -> None:
-    """Keep a `status` in the `operations` or the other `tables` only where it tells of progress."""
+    """Ask about a `status` in the `operations` or the other `tables` that has unknown words."""
     if owner_role(operations) == "product":
         operations.drop(*_ROLES)
     for table in (operations, *tables):
@@ -33,9 +36,16 @@ def settle_progress_roles(operations: Table, tables: Iterable[Table]) -> None:
         ):
             table.columns.setdefault("quantity_done", table.columns.pop("status"))
             continue
-        words = {status_named(table, text) for text in cells}
-        if None in words and words.isdisjoint(("done", "cancelled", "running")):
+        if unknown := sorted(text for text in cells if not status_named(table, text)):
+            index = table.columns["status"]
             table.drop("status")
+            table.ask(
+                f"column {table.title(index)} has the unknown status "
+                f"{some_of(map(quoted, unknown), 8)}. There are {listing(REPORTED)}: "
+                "write one of those, or delete rows that are not to be planned",
+                ("all rows are to be planned in full", table.option(index, IGNORE)),
+                about=[index],
+            )
 
 
 def add_progress(
@@ -47,6 +57,7 @@ def add_progress(
         _report(builder, table, row, table.cell(row, "job"), None)
     if any(map(routes.table.has, _ROLES)):
         _add_from_operations(builder, jobs)
+    agreement = Agreement()
     for table, row in rows_in(tables["fixed"]):
         job = table.known_name(row, "job", jobs.values, "job")
         operation, machine = (
@@ -55,6 +66,8 @@ def add_progress(
         )
         if not _is_progress(table, row):
             start, end = table.moment(row, "start"), _moment(table, row, "end")
+            if not agreement.is_new(table, row, ("fixed", job, operation), (machine, start, end)):
+                continue
             with table.blaming(row):
                 held, source = _held(table, row), table.place(row)
                 builder.add_fixed(
@@ -67,6 +80,8 @@ def add_progress(
         job = table.known_name(row, "job", jobs.values, "job")
         operation, start = _place(table, row, jobs, job), _moment(table, row, "start")
         named = table.cell(row, "machine") and table.known_name(row, "machine", machines, "machine")
+        if not agreement.is_new(table, row, ("pin", job, operation), (named, start)):
+            continue
         with table.blaming(row):
             builder.add_pin(
                 job, operation, machine=named or None, start=start, source=table.place(row)
@@ -107,7 +122,7 @@ def _add_from_operations(builder: ShopBuilder, jobs: Jobs) -> None:
 
 
 def _add_from_progress(builder: ShopBuilder, tables: Sequence[Table], jobs: Jobs) -> None:
-    seen: dict[tuple[str, int | None], Row] = {}
+    seen: dict[tuple[str, int | None], tuple[str, dict[str, str]]] = {}
     departed = []
     for table, row in rows_in(tables):
         if not any(map(table.has, (*_ROLES, "start", "end"))):
@@ -123,8 +138,10 @@ def _add_from_progress(builder: ShopBuilder, tables: Sequence[Table], jobs: Jobs
             builder._add_departed(table.name(row, "job"), status, where["machine"], where["end"])
             departed.append(str(error))
             continue
-        if (first := seen.setdefault((job, operation), row)).cells != row.cells:
-            raise table.conflict(row, "job", first.number, "other progress: keep only the latest")
+        facts = {role: text for role in table.columns if (text := table.cell(row, role))}
+        place, first = seen.setdefault((job, operation), (table.place(row), facts))
+        if first != facts:
+            raise table.conflict(row, "job", place, "other progress: keep only the latest")
         _report(builder, table, row, job, operation, **_whereabouts(table, row))
     if departed:
         others = f", as is that in {len(departed) - 1} more rows" * (len(departed) > 1)

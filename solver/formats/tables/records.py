@@ -8,7 +8,7 @@ from solver.formats.reading import Reading, SheetRecord
 from solver.formats.tables.columns import Table
 from solver.formats.tables.settings import time_columns
 from solver.formats.tables.shapes.lines import Routings, grid_header_row
-from solver.formats.tables.spreadsheet import Sheet
+from solver.formats.tables.spreadsheet import Sheet, Unread
 from solver.formats.tables.vocabulary import LAYOUTS, unit_in
 from solver.model.clock import SECONDS_IN
 
@@ -23,7 +23,13 @@ def record_proposals(
         table = table or Table(sheet, LAYOUTS["operations"], reading, grid_header_row(sheet))
         roles = {index: role for role, index in table.columns.items()}
         columns = {h: roles.get(index, IGNORE) for index, h in enumerate(table.headers) if h}
-        reading.found.sheets[sheet.label] = SheetRecord(sheet.name, kind, columns, _units(table))
+        reading.found.sheets[sheet.label] = SheetRecord(
+            sheet.name,
+            kind,
+            {} if isinstance(sheet, Unread) else columns,
+            _units(table),
+            sheet.option(IGNORE),
+        )
 
 
 def record_tables(
@@ -38,6 +44,8 @@ def record_tables(
             record = next(
                 r for label, r in records.items() if table.label in (label, f"{label} (turned)")
             )
+            for label in table.sheet.labels[1:]:
+                records[label].table = kind
             record.table = kind
             used = routings.used if kind == "operations" else {}
             if table.label in records and (table.candidates or used) and not table.is_square:

@@ -7,6 +7,7 @@ from solver.errors import quoted
 from solver.formats.mapping import IGNORE
 from solver.formats.tables.columns import Row, Table
 from solver.formats.tables.jobs import Jobs
+from solver.formats.tables.joining import Agreement
 from solver.formats.tables.names import natural_order
 from solver.formats.tables.plant import machine_in, rows_in
 from solver.formats.tables.routes import Routes
@@ -57,10 +58,14 @@ def settle_resource_roles(operations: Table, tables: dict[str, list[Table]]) -> 
             _refuse_machine_columns(table)
         return set()
     for table in tables.pop("secondary_resources"):
-        table.note(
-            "ignored, as no operation needs these. "
-            "Say which do in a table `needs`, or in a column `operator` or `tool` of the operations"
-        )
+        if table.reading.stated("spare_resources") or not table.rows:
+            table.note("ignored, as no operation needs these")
+        else:
+            table.ask(
+                "no operation needs these. Say which do in a table `needs`, "
+                "or in a column `operator` or `tool` of the operations",
+                ("they and their hours change nothing", "--choose spare_resources=ignore"),
+            )
     for kind, roles in _FOR_RESOURCES.items():
         for table in tables[kind]:
             table.drop(
@@ -82,19 +87,19 @@ def _require_one_column(table: Table, role: str) -> None:
         cells = table.column(index)
         pairs = set(zip(chosen, cells, strict=True))
         if any(cells) and not len(pairs) == len(set(chosen)) == len(set(cells)):
-            raise table.header_error(
-                f"{table.title(table.columns[role])} and {table.title(index)} could each be the "
-                f"{role}. Move one to a table `needs`, or give {table.option(index, IGNORE)}"
+            other = table.title(table.columns[role])
+            table.ask_about(
+                index, f"and {other} could each be the {role}. Move one to a table `needs`"
             )
 
 
 def _refuse_machine_columns(table: Table) -> None:
     for index in table.other_columns():
         if hints_at(table.headers[index], "machine") and any(table.column(index)):
-            raise table.header_error(
-                f"column {table.title(index)} seems to say where these can work. Put them in a "
-                "group for each skill, and say in a table `needs` which machine needs which group. "
-                f"Or give {table.option(index, IGNORE)}"
+            table.ask_about(
+                index,
+                "seems to say where these can work. Put them in a group for each skill, "
+                "and say in a table `needs` which machine needs which group",
             )
 
 
@@ -151,7 +156,7 @@ def _capacity(rows: Sequence[tuple[Table, Row]]) -> Exact:
     values = [table.number(row, "capacity") for table, row in given]
     for (table, row), value in zip(given, values, strict=True):
         if value != values[0]:
-            first = given[0][0].place(given[0][1]).removeprefix(f"{table.label}, ")
+            first = given[0][0].place(given[0][1])
             raise table.conflict(row, "capacity", first, f"the capacity {values[0]}")
     return values[0] if values else 1
 
@@ -166,6 +171,7 @@ def add_needs(
     """Add the rows of the `tables` of needs, which name the `jobs`, `machines` and `resources`."""
     products = {values["product"] for values in jobs.values.values() if "product" in values}
     products |= jobs.routes.steps.keys() if jobs.routes.by_product else set()
+    agreement = Agreement()
     for table, row in rows_in(tables):
         resource = table.name(row, "resource")
         if resource in machines:
@@ -177,6 +183,9 @@ def add_needs(
             for role, known in (("job", jobs.values), ("product", products))
         )
         machine, amount = machine_in(table, row, machines), table.number_or(row, "amount", 1)
+        subject = resource, job, product, table.cell(row, "operation"), machine
+        if not agreement.is_new(table, row, subject, (amount, table.cell(row, "for"))):
+            continue
         for own_job, own_product, place in _matches(table, row, jobs, job, product):
             with table.blaming(row):
                 builder.add_need(

@@ -1,13 +1,16 @@
 """When time 0 is and what the numbers mean, from the options, the settings and the headers."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 from solver.errors import InputError, quoted
 from solver.formats.reading import Reading
-from solver.formats.tables.columns import Table
+from solver.formats.tables.cells import is_date, is_number
+from solver.formats.tables.columns import Row, Table
 from solver.formats.tables.plant import rows_in
-from solver.formats.tables.vocabulary import plain, unit_in
+from solver.formats.tables.vocabulary import answer_in, plain, unit_in
 from solver.model.clock import SECONDS_IN, Clock, new_clock
 
 _TIMES = (
@@ -50,20 +53,32 @@ def set_clock(reading: Reading, settings: Sequence[Table], tables: Sequence[Tabl
 
 
 def _with_settings(given: Clock, settings: Sequence[Table]) -> Clock:
-    start, unit = given.start, given.unit
+    found: dict[str, tuple[Any, str, str]] = {}
     for table, row in rows_in(settings):
         name, text = _SETTINGS.get(plain(table.cell(row, "name"))), table.cell(row, "value")
-        with table.blaming(row, "value"):
-            if not name:
-                table.note(
-                    f"ignored the setting {quoted(table.cell(row, 'name'))}; "
-                    "there are `start` and `unit`"
-                )
-            elif text and name == "start":
-                start = start or new_clock(table.date(text, "value") or text, None).start
-            elif text:
-                unit = unit or new_clock(None, text).unit
-    return Clock(start, unit)
+        if not name:
+            _weigh_other_setting(table, row)
+        elif text and not getattr(given, name):
+            with table.blaming(row, "value"):
+                is_start = name == "start"
+                start = (table.date(text, "value") or text) if is_start else None
+                value = getattr(new_clock(start, None if is_start else text), name)
+            first, place, written = found.setdefault(name, (value, table.place(row), text))
+            if first != value:
+                raise table.conflict(row, "value", place, f"the {name} {written}")
+    return replace(given, **{name: own[0] for name, own in found.items()})
+
+
+def _weigh_other_setting(table: Table, row: Row) -> None:
+    """A word may be a title or an author. A number, a date or a yes is meant to do something."""
+    name, text = quoted(table.cell(row, "name")), table.cell(row, "value")
+    is_a_value = is_number(text) or is_date(text) or answer_in(text) == "yes"
+    if is_a_value and not table.reading.stated("other_settings"):
+        table.reading.ask(
+            f"{table.place(row)}: unknown setting {name}; there are `start` and `unit`",
+            ("it changes nothing", "--choose other_settings=ignore"),
+        )
+    table.note(f"ignored the setting {name}; there are `start` and `unit`")
 
 
 def time_columns(table: Table) -> list[int]:

@@ -103,9 +103,7 @@ def add_setups(
         for role, (amount, column) in amounts.items():
             old, place = known.setdefault(role, (amount, table.place(row)))
             if old != amount and unused.isdisjoint((before[0], after[0])):
-                raise table.conflict(
-                    row, column, place.removeprefix(f"{table.label}, "), f"the {role} {old}"
-                )
+                raise table.conflict(row, column, place, f"the {role} {old}")
     for (source, target, machine), known in seen.items():
         time, cost = (known.get(role, (0,))[0] for role in ("time", "cost"))
         if source in unused or target in unused:

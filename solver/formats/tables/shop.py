@@ -1,6 +1,7 @@
 """A set of sheets as a shop."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from functools import cache
 from itertools import chain
 
@@ -9,15 +10,20 @@ from solver.formats.reading import Reading
 from solver.formats.tables import hours, plant, progress, resources
 from solver.formats.tables.columns import Table
 from solver.formats.tables.evidence.order_lines import join_order_lines
-from solver.formats.tables.evidence.unused.contents import names_in
+from solver.formats.tables.evidence.unused.contents import Names, names_in
 from solver.formats.tables.evidence.unused.rules import weigh_machines, weigh_rules
-from solver.formats.tables.evidence.unused.sheets import refuse_transport_matrix, weigh_unused_sheet
+from solver.formats.tables.evidence.unused.sheets import (
+    refuse_transport_matrix,
+    weigh_unread,
+    weigh_unused_sheet,
+)
 from solver.formats.tables.evidence.unused.work import weigh_jobs, weigh_operations
 from solver.formats.tables.hidden import mention_hidden, without_hidden
 from solver.formats.tables.jobs import Jobs, has_recipes
+from solver.formats.tables.joining import joined_operations
 from solver.formats.tables.kinds import mention_kinds, sort_sheets, tell_resources_from_machines
 from solver.formats.tables.leftovers import account_for_columns
-from solver.formats.tables.names import mention_lookalikes, natural_order
+from solver.formats.tables.names import natural_order
 from solver.formats.tables.operations import read_operations
 from solver.formats.tables.records import record_proposals, record_tables
 from solver.formats.tables.routes import Routes
@@ -25,7 +31,8 @@ from solver.formats.tables.settings import set_clock
 from solver.formats.tables.setups import add_setups, changeovers
 from solver.formats.tables.shapes.lines import Routings
 from solver.formats.tables.shapes.paired import PAIR, find_pair, read_pair, stated_pair
-from solver.formats.tables.spreadsheet import Sheet, mark_errors
+from solver.formats.tables.spellings import respell
+from solver.formats.tables.spreadsheet import Sheet, Unread, mark_errors
 from solver.formats.tables.statements import require_stated_columns, require_stated_sheets
 from solver.formats.tables.steps import WAITS, key_column
 from solver.formats.tables.vocabulary import hints_at, plain, table_named
@@ -36,30 +43,49 @@ from solver.model.dates import day_order
 
 def read_tables(name: str, source: str, sheets: Sequence[Sheet], reading: Reading) -> ShopBuilder:
     """Read `sheets` from a `source` as a shop of this `name`, by the options of a `reading`."""
+    reading.find_sheet_columns([sheet.name for sheet in sheets])
     require_stated_sheets(sheets, reading)
-    _mention_empty(sheets, reading)
-    sheets = [sheet for sheet in sheets if sheet.is_filled] or sheets[:1]
-    record_proposals(sheets, {}, reading)
+    sheets, unread = _set_apart(sheets, reading)
     wanted = _wanted(sheets, reading)
     pair = _pair(wanted, reading)
     rest = [sheet for sheet in wanted if sheet not in (pair or ())]
     tables = sort_sheets(rest, reading, source, needs_operations=not pair)
     record_proposals(sheets, tables, reading)
     require_stated_columns(_with_pair(tables, pair, reading), reading)
-    routings = _routings(tables, pair, reading)
+    if pair:
+        tables.pop("operations", None)
     known = {table.label for table in chain(*tables.values())} | {own.label for own in pair or ()}
+    with reading.settling_layout():
+        routings = _routings(tables, pair, reading)
+    names = names_in(routings, tables)
+    for other in unread:
+        weigh_unread(other, names, reading)
+    for sheet in (own for own in wanted if own.label not in known):
+        weigh_unused_sheet(sheet, names, reading)
     unneeded = resources.settle_resource_roles(routings.table, tables)
     progress.settle_progress_roles(routings.table, [*tables["jobs"], *tables["fixed"]])
-    spare = [
-        own for own in wanted if own.label not in known and own.name != routings.table.sheet.name
-    ]
-    clock = _settle(spare, tables, routings)
+    clock = _settle(names, tables, routings)
     builder = _build(name, tables, routings, unneeded, clock)
     record_tables(tables, routings, reading)
     for sheet, kind in zip(pair or (), PAIR, strict=False):
         reading.found.sheets[sheet.label].table = kind
     mention_hidden(sheets, reading)
     return builder
+
+
+def _set_apart(sheets: Sequence[Sheet], reading: Reading) -> tuple[list[Sheet], list[Unread]]:
+    """The `sheets` that may be tables, and the others that the user has not left out."""
+    unread = [sheet for sheet in sheets if isinstance(sheet, Unread)]
+    grids = [sheet for sheet in sheets if not isinstance(sheet, Unread)]
+    _mention_empty(grids, reading)
+    grids = [sheet for sheet in grids if sheet.is_filled] or grids[:1]
+    record_proposals([*grids, *unread], {}, reading)
+    unread = [sheet for sheet in unread if reading.table_of(sheet.name) != IGNORE]
+    # These are asked about even if no shop can be made out without them.
+    for sheet in (own for own in unread if own.cause):
+        with reading.settling_layout() if table_named(sheet.name) else nullcontext():
+            weigh_unread(sheet, None, reading)
+    return grids, unread
 
 
 def _mention_empty(sheets: Sequence[Sheet], reading: Reading) -> None:
@@ -110,31 +136,34 @@ def _routings(
     if pair:
         for table in tables["jobs"]:
             _take_priority_as_weight(table)
-        for table in operations:
-            table.note(f"ignored, as {pair[0].name!r} and {pair[1].name!r} have the operations")
-        return read_pair(pair, reading)
-    join_order_lines(operations, [*tables["jobs"], *tables["progress"]])
+        routings = read_pair(pair, reading)
+        respell(tables | {"operations": []}, reading)
+        return routings
     tell_resources_from_machines(tables, operations[0])
-    declared = plant.read_machines(tables["machines"])
-    return read_operations(operations[0], declared, has_jobs=bool(tables["jobs"]))
+    respell(tables | {"operations": operations}, reading)
+    table = joined_operations(operations)
+    join_order_lines([table], [*tables["jobs"], *tables["progress"]])
+    declared, had_jobs = plant.read_machines(tables["machines"]), table.has("job")
+    routings = read_operations(table, declared, has_jobs=bool(tables["jobs"]))
+    if routings.table.has("job") and not had_jobs:
+        respell(tables | {"operations": [routings.table]}, reading)
+    return routings
 
 
-def _settle(spare: Sequence[Sheet], tables: dict[str, list[Table]], routings: Routings) -> Clock:
+def _settle(names: Names, tables: dict[str, list[Table]], routings: Routings) -> Clock:
     """Settle the roles and the clock of the `tables` and `routings`, and weigh what none uses."""
     everything = [routings.table, *chain.from_iterable(tables.values())]
     if any(map(routings.table.has, WAITS)) and (index := key_column(routings.table)) is not None:
         routings.used.setdefault(index, "step id")
     taken = {role for table in everything for role in table.columns}
-    names = names_in(routings, [*tables["jobs"], *tables["machines"]])
-    for sheet in spare:
-        weigh_unused_sheet(sheet, routings, names, taken)
     mention_kinds(tables)
     rows = [table.sheet.rows for table in everything]
     order = cache(lambda: day_order(chain.from_iterable(chain.from_iterable(rows))))
     for table in everything:
         table.day_order = order
         if table.is_square:
-            refuse_transport_matrix(table, names)
+            if refuse_transport_matrix(table, names):
+                tables["setups"].remove(table)
             account_for_columns(table, dict.fromkeys(table.other_columns(), "a family"), taken)
         else:
             table.settle()
@@ -167,7 +196,7 @@ def _build(
     name: str, tables: dict[str, list[Table]], routings: Routings, unneeded: set[str], clock: Clock
 ) -> ShopBuilder:
     """Jobs and machines are put in the natural order of their names, so row order is free."""
-    declared, reading = plant.read_machines(tables["machines"]), routings.table.reading
+    declared = plant.read_machines(tables["machines"])
     by_step = has_recipes(routings.table, tables["jobs"], plant.ovens_in(declared))
     routes = Routes(routings, by_step, resources.names_listed(tables["secondary_resources"]))
     jobs, (singles, groups) = Jobs(routes, tables["jobs"]), plant.names_in(declared)
@@ -178,15 +207,12 @@ def _build(
             f"no row for {min(undeclared)!r}, which is taken as one machine"
         )
     machines = undeclared | singles | groups
-    for own in (jobs.values, machines, routes.steps):
-        mention_lookalikes(own, reading)
     rules = [rule for table in tables["setups"] for rule in changeovers(table, machines)]
     changing = {side[0] for rule in rules for side in (rule.before, rule.after)}
     for job, values in jobs.values.items():
         is_named_in_setups = job in changing and values.get("product") not in changing
         values.setdefault("family", job if is_named_in_setups else values.get("product", job))
     families = jobs.families()
-    mention_lookalikes(families - jobs.values.keys(), reading)
 
     ordered = sorted(undeclared | singles, key=natural_order)
     builder = ShopBuilder(
@@ -195,7 +221,6 @@ def _build(
     products = routes.steps.keys() if routes.by_product else set()
     plant.add_machines(builder, declared, families | changing | set(products))
     held = resources.add_resources(builder, tables, routes, machines)
-    mention_lookalikes(held, reading)
     for product in products:
         builder.add_product(product, routes.operations(product))
     for job in sorted(jobs.values, key=natural_order):

@@ -12,9 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from solver.errors import InputError
+from solver.formats.mapping import IGNORE
 from solver.model.limits import require_within_limit
 
 HEADER_SEARCH_ROWS = 50
+AS_EXPORTED = "_as_exported"  # an exported workbook's hidden copy of its schedule
 _DELIMITERS = ",;\t|"
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 _ERRORS = frozenset(
@@ -36,12 +38,37 @@ class Sheet:
     is_hidden: bool = False
     hidden_rows: frozenset[int] = frozenset()  # by number
     hidden_columns: frozenset[int] = frozenset()
+    file_name: str = ""  # where another file of its folder has a sheet of this name
+    appended: tuple[tuple[int, "Sheet"], ...] = ()  # other sheets, and how many rows precede each
     # Several tables are tried on one sheet, and share its rows below each header.
     bodies: dict[int, Any] = field(default_factory=dict, init=False)
 
     @property
     def is_filled(self) -> bool:
         return any(map(any, self.rows))
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """Its own label, and those of the sheets that were appended to it."""
+        return self.label, *(sheet.label for _, sheet in self.appended)
+
+    def place(self, number: int) -> str:
+        """Where the user finds the row with this `number`."""
+        parts = (own for own in reversed(self.appended) if own[0] < number)
+        before, sheet = next(parts, (0, self))
+        return f"{sheet.label}, row {number - before}"
+
+    def option(self, table: str) -> str:
+        """The option that says which `table` this is."""
+        name = self.file_name if table == IGNORE and self.file_name else self.name
+        return f'--sheet "{name}={table}"'
+
+
+@dataclass(eq=False)
+class Unread(Sheet):
+    """A file or a key of JSON that is no table. Its rows have whatever text it holds."""
+
+    cause: str = ""  # for which it may change the shop, whatever that text is
 
 
 class DateCell(str):

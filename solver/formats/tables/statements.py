@@ -58,6 +58,9 @@ def _stated_columns(reading: Reading) -> Iterator[tuple[str, str, str, str]]:
     """Where each was stated, for which sheet if only for one, its header and its role."""
     for theirs, role in (reading.columns or {}).items():
         yield f'--column "{theirs}={role}"', "", theirs, role
+    for sheet, columns in reading.sheet_columns.items():
+        for theirs, role in columns.items():
+            yield f'--column "{sheet}:{theirs}={role}"', sheet, theirs, role
     mapped = reading.mapped
     for sheet, own in {"": mapped.everywhere, **mapped.sheets}.items():
         place = f"{mapped.source}, sheet {quoted(sheet)}" if sheet else mapped.source

@@ -76,6 +76,19 @@ def mentions_measure(header: str) -> bool:
     return not _listed("properties").isdisjoint(words_of(header))
 
 
+def is_identifier(header: str) -> bool:
+    """Whether a `header` names what numbers stand for, as `Drawing no` does."""
+    return header.endswith("#") or any(word in _ID_WORDS for word in words_of(header)[-1:])
+
+
+def is_per_piece(header: str) -> bool:
+    """Whether a `header` says that its time is for one piece, as `Min/pc` and `Run each` do."""
+    if is_output_rate(header):
+        return False
+    says_each = not _listed("per_piece", "subjects").isdisjoint(words_of(header))
+    return says_each or bool(_PER_PIECE.search(header[:200].casefold()))
+
+
 def is_output_rate(header: str) -> bool:
     """Whether a `header` gives pieces for a time, as `Pcs/h` does, which is no duration."""
     parts = re.split(r"/| per | pro ", header[:200].casefold().rstrip(")]"))
@@ -157,8 +170,8 @@ class Layout:
             found = found and (found[0], found[1] + 10)
         if found and found[0] in ("weight", "duration") and is_measure(header):
             return None if _ASIDE.search(header) else found  # as in `Weight (kg)`
-        is_per_piece = found and found[0] == "duration" and _PER_PIECE.search(header.casefold())
-        return ("time_per_piece", 1) if is_per_piece and "time_per_piece" in self.entries else found
+        is_for_one = found and found[0] == "duration" and _PER_PIECE.search(header.casefold())
+        return ("time_per_piece", 1) if is_for_one and "time_per_piece" in self.entries else found
 
 
 def layout(roles: str, required: str = "", **entries: str) -> Layout:

@@ -218,7 +218,8 @@ def _shifts(shop: Shop, spans: Ints) -> Iterator[tuple[str, str, str]]:
     for span in spans:
         opens, closes = _moments(shop, span)
         while opens < closes:
-            until = min(opens + timedelta(days=1), closes)
+            # A row that ends at midnight cannot be mistaken for one that ends in the afternoon.
+            until = min(datetime.combine(opens.date() + timedelta(days=1), time()), closes)
             yield (
                 _WEEKDAYS[opens.weekday()],
                 str(opens.time()),

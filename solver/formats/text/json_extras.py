@@ -1,15 +1,15 @@
 """What stands beside the jobs in JSON: a value for each job, a matrix of setups, or the rest."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from solver.errors import InputError
 from solver.formats.mapping import IGNORE
-from solver.formats.reading import Reading, SheetRecord
+from solver.formats.reading import Reading
 from solver.formats.tables.columns import meaning
 from solver.formats.tables.leftovers import telling_roles
-from solver.formats.tables.spreadsheet import Sheet, cell_text
+from solver.formats.tables.spreadsheet import Sheet, Unread, cell_text
 from solver.formats.tables.vocabulary import JOB_VALUES, LAYOUTS, hints_at, table_named
 
 
@@ -29,25 +29,43 @@ def extra_sheets(
             rows = ([job, *map(cell_text, own)] for job, own in zip(jobs, value, strict=True))
             yield Sheet(label, [["", *jobs], *rows], name=key)
         else:
-            leave_out(key, value, path, reading)
-            yield Sheet(label, [], name=key)
+            yield unread_key(key, value, path)
 
 
-def leave_out(key: str, value: Any, path: Path, reading: Reading) -> None:
-    """Mention a `key` of the file at a `path`. Refuse it if its `value` may change the shop."""
-    label = f"{path}, {key!r}"
+def unread_key(key: str, value: Any, path: Path) -> Unread:
+    """A `key` of the file at a `path`, whose `value` is no table."""
     is_telling = (
         telling_roles(key)
         or hints_at(key, "setup", "predecessor", "not_built")
         or table_named(key) in ("shifts", "downtime", "breaks", "precedences", "fixed")
     )
-    if is_telling and value and reading.table_of(key) != IGNORE:
-        raise InputError(
-            f"{label}: this may change the shop, but is no list of records. "
-            f'Write it as one, or give --sheet "{key}=ignore" to plan without it'
-        )
-    reading.found.sheets[label] = SheetRecord(key)
-    reading.note(f"{label}: ignored, as it is no list of records")
+    matters = value is True or (is_telling and value) or _has_series(value)
+    cause = "this may change the shop, but is no list of records. Write it as one" * bool(matters)
+    return Unread(f"{path}, {key!r}", [list(_texts(value))], name=key, cause=cause)
+
+
+def describes_the_file(key: str, value: Any) -> bool:
+    """Whether a `key` with this `value` is a title, or a mere count or list of names."""
+    names = value if isinstance(value, list) else [value]
+    is_flat = not any(isinstance(own, list | dict) for own in names)
+    return key in ("name", "metadata") or (key in ("machines", "jobs") and is_flat)
+
+
+def _has_series(value: Any) -> bool:
+    """Whether it has numbers by position or by number, as for each job or machine."""
+    if isinstance(value, dict):
+        return any(key.isdigit() or _has_series(own) for key, own in value.items())
+    return isinstance(value, list) and any(
+        isinstance(own, int | Decimal) or _has_series(own) for own in value
+    )
+
+
+def _texts(value: Any) -> Iterator[str]:
+    if isinstance(value, list | dict):
+        for own in [*value, *value.values()] if isinstance(value, dict) else value:
+            yield from _texts(own)
+    elif isinstance(value, str):
+        yield value
 
 
 def _is_job_value(key: str, reading: Reading) -> bool:

@@ -1,11 +1,15 @@
 """The JSON form: {"machines": 6, "jobs": [[[{"machine": 0, "processing": 5}, …], …], …]}."""
 
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from solver.errors import InputError
-from solver.formats.reading import Reading
-from solver.formats.text.json_extras import leave_out
+from solver.formats.mapping import IGNORE
+from solver.formats.reading import Reading, SheetRecord
+from solver.formats.tables.evidence.unused.contents import Names
+from solver.formats.tables.evidence.unused.sheets import weigh_unread
+from solver.formats.text.json_extras import describes_the_file, unread_key
 from solver.model.builder import ShopBuilder
 from solver.model.limits import require_within_limit
 from solver.model.units import Exact, exact
@@ -41,8 +45,16 @@ def read_option_objects(document: Any, path: Path, reading: Reading) -> ShopBuil
             )
     except InputError as error:
         raise InputError(f"{path}, {place}: {error}") from None
-    for key in sorted(document.keys() - {"machines", "jobs"}):
-        leave_out(key, document[key], path, reading)
+    extras = {key: own for key, own in document.items() if not describes_the_file(key, own)}
+    for option in chain.from_iterable(chain.from_iterable(extras.pop("jobs"))):
+        extras |= {
+            key: [own] for key, own in option.items() if key not in ("machine", "processing")
+        }
+    for key, value in extras.items():
+        sheet = unread_key(key, value, path)
+        reading.found.sheets[sheet.label] = SheetRecord(key)
+        if reading.table_of(key) != IGNORE:
+            weigh_unread(sheet, Names(set(), set(), set(), used, set()), reading)
     first = 0 if "M0" in used else 1
     builder = ShopBuilder(path.stem, machines=(f"M{first + index}" for index in range(declared)))
     for job, route in enumerate(routes, 1):

@@ -13,17 +13,16 @@ from solver.formats.tables.names import are_numbered_alike
 from solver.formats.tables.shop import read_tables
 from solver.formats.tables.spreadsheet import Sheet, records_sheet
 from solver.formats.tables.vocabulary import LAYOUTS, hints_at, plain
-from solver.formats.text.json_extras import extra_sheets
+from solver.formats.text.json_extras import describes_the_file, extra_sheets
 from solver.formats.text.json_objects import has_option_objects, read_option_objects
 from solver.model.builder import ShopBuilder
 
 Record: TypeAlias = dict[str, Any]
-_SIZES = ("name", "metadata", "machines", "jobs")  # as plain values, these only describe the file
 
 
 def read_json(text: str, path: Path, reading: Reading) -> ShopBuilder:
     try:
-        document = json.loads(text, parse_float=Decimal)
+        document = json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from None
     except (ValueError, ArithmeticError, RecursionError) as error:
@@ -43,7 +42,7 @@ def read_json(text: str, path: Path, reading: Reading) -> ShopBuilder:
             sheets.append(records_sheet(value, label, key))
         elif plain(key) in ("start", "unit", "timeunit") and isinstance(value, str):
             sheets.append(records_sheet([{"name": key, "value": value}], label, "settings"))
-        elif isinstance(value, list | dict) and key not in _SIZES:
+        elif not describes_the_file(key, value):
             extras[key] = value
     if not sheets:
         raise InputError(
@@ -54,6 +53,15 @@ def read_json(text: str, path: Path, reading: Reading) -> ShopBuilder:
         )
     sheets += extra_sheets(extras, _job_names(sheets), path, reading)
     return read_tables(path.stem, str(path), sheets, reading)
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> Record:
+    """Of a key that stands twice, Python would keep only the last value."""
+    record: Record = {}
+    for key, value in pairs:
+        if record.setdefault(key, value) != value:
+            raise ValueError(f"the key {key!r} stands twice in one object")
+    return record
 
 
 def _job_names(sheets: list[Sheet]) -> list[str]:

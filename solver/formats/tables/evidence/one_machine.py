@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 
-from solver.errors import InputError
 from solver.formats.tables.cells import is_date, is_number
 from solver.formats.tables.columns import Table
 from solver.formats.tables.evidence.job_rows import JobRows
@@ -20,31 +19,30 @@ def implied_machines(jobs: JobRows, declared: Collection[str]) -> list[str]:
     if stated == "any" and not declared:
         raise table.header_error(f"{_ANY} needs a table `machines`")
     if not stated:
-        if error := _doubt(jobs, declared):
-            raise error
+        _weigh(jobs, declared)
         text = "with no column `machine`, all jobs run on one machine"
         table.decide("no_machine", "one", text)
     return sorted(declared) if stated == "any" or len(declared) == 1 else [_NAME]
 
 
-def _doubt(jobs: JobRows, declared: Collection[str]) -> InputError | None:
+def _weigh(jobs: JobRows, declared: Collection[str]) -> None:
     table = jobs.table
+    columns = [index for index in table.other_columns() if _may_be_machines(table, index)][:3]
     readings = [
         (f"{table.title(index)} is the machine", table.option(index, "machine"))
-        for index in table.other_columns()
-        if _may_be_machines(table, index)
-    ][:3]
+        for index in columns
+    ]
     if len(declared) > 1:
         readings.append(("each job needs any one of the listed machines", _ANY))
     if readings or len(jobs.positions) < len(table.rows) or not table.rows:
         found = table.titles(index for index, header in enumerate(table.headers) if header)
         readings = readings or [("one of them is the machine", '--column "ITS HEADER=machine"')]
-        return table.doubt(
+        table.ask(
             f"no column `machine`; the header has {found}",
             *readings,
             ("the shop has only one", _ONE),
+            about=columns,
         )
-    return None
 
 
 def _may_be_machines(table: Table, index: int) -> bool:

@@ -7,6 +7,7 @@ from solver.errors import InputError, listing
 from solver.formats.reading import Reading
 from solver.formats.tables.cells import is_number
 from solver.formats.tables.columns import Table
+from solver.formats.tables.joining import have_one_shape
 from solver.formats.tables.shapes.lines import grid_header_row, owner_role
 from solver.formats.tables.spreadsheet import Sheet
 from solver.formats.tables.vocabulary import LAYOUTS
@@ -28,14 +29,14 @@ def candidates(grids: Sequence[Table], spare: Sequence[Sheet], reading: Reading)
     return with_machines if with_machines and not are_of_jobs else [*routings, *grids]
 
 
-def the_only(tables: Sequence[Table], sheets: Sequence[Sheet], source: str) -> Table:
-    """The one of these `tables`. Otherwise ask which of a `source`'s `sheets` it is."""
-    if len(tables) > 1:
+def of_one_shape(tables: Sequence[Table], sheets: Sequence[Sheet], source: str) -> list[Table]:
+    """These `tables`, if they can be read as one. Otherwise ask about a `source`'s `sheets`."""
+    if not all(_can_join(tables[0], own) for own in tables[1:]):
         names = listing(repr(table.sheet.name) for table in tables)
         options = " or ".join(table.sheet_option("operations") for table in tables[:6])
         raise InputError(
-            f"{source}: {names} could each be the operations: name one `operations`, "
-            f"or give {options}"
+            f"{source}: {names} could each be the operations, and differ in their columns: "
+            f"name one `operations`, or give {options}"
         )
     if not tables:
         raise InputError(
@@ -44,7 +45,11 @@ def the_only(tables: Sequence[Table], sheets: Sequence[Sheet], source: str) -> T
             'get roles with --column "THEIRS=ours". '
             f"The tables are: {', '.join(sheet.name for sheet in sheets) or 'none'}"
         )
-    return tables[0]
+    return list(tables)
+
+
+def _can_join(one: Table, other: Table) -> bool:
+    return all(own.has(owner_role(own)) for own in (one, other)) and have_one_shape(one, other)
 
 
 def _may_be_routings(table: Table, *, needs_a_header: bool) -> bool:

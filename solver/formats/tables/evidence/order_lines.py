@@ -59,12 +59,14 @@ def refuse_several_routings(jobs: JobRows) -> None:
             continue
         if job := _job_with_routings(jobs, index, is_named):
             readings = [("each is a job of its own", table.option(index, "order_line"))] * is_by_job
-            raise table.doubt(
+            table.ask(
                 f"the steps of {quoted(job)} begin anew under each value of {table.title(index)}. "
                 "If only one of these routings is needed, delete the rows of the others",
                 *readings,
                 ("rows of one step are a choice of machines", table.option(index, IGNORE)),
+                about=[index],
             )
+            return
 
 
 def _job_with_routings(jobs: JobRows, index: int, is_named: bool) -> str | None:

@@ -25,14 +25,15 @@ def settle_orders(table: Table) -> None:
             f"If their rows are all one routing, give {table.option(named[0], IGNORE)}"
         )
         return
-    for index in named or found:
+    for index in (named or found)[:1]:
         owner, orders = next(
             (job, len(set(own))) for job, own in jobs.cells(index).items() if len(set(own)) > 1
         )
-        raise table.doubt(
+        table.ask(
             f"{table.title(index)} has {orders} values for the {role} {quoted(owner)}",
             ("each is an order of its own", table.option(index, "job")),
             ("their rows are all one routing", table.option(index, IGNORE)),
+            about=[index],
         )
 
 

@@ -92,13 +92,15 @@ def _strongest(jobs: JobRows, columns: Sequence[Numbering]) -> Numbering:
         if other.strength == best.strength and other.ranks != best.ranks:
             job = next(job for job, ranks in best.ranks.items() if ranks != other.ranks[job])
             role = "sequence" if jobs.table.was_told("operation") else "operation"
-            raise jobs.table.doubt(
+            jobs.table.ask(
                 f"{best.title} and {other.title} give {quoted(job)} different routings",
                 *(
                     (_shown(jobs, job, own.ranks[job]), jobs.table.option(own.index, role))
                     for own in (best, other)
                 ),
+                about=[other.index],
             )
+            break
     return best
 
 
@@ -123,7 +125,7 @@ def _weigh_against_rows(jobs: JobRows, chosen: Numbering) -> None:
         text = f"steps are in the order of the rows, as {chosen.title} has the codes of a catalogue"
         table.decide("step_order", "rows", f"{text}. To sort by it, give {_BY_NUMBERS}")
         return
-    raise table.doubt(
+    table.ask(
         f"{chosen.title} may number the steps or hold codes, and goes against the order of "
         f"the rows of {quoted(job)}",
         (_shown(jobs, job, chosen.ranks[job]), _BY_NUMBERS),
@@ -157,11 +159,12 @@ def _prefer_to_rows(jobs: JobRows, named: Numbering | None, rivals: Sequence[Num
     elif not is_sure and jobs.are_together:
         if best.is_catalogue:  # It numbers the machines, or the kinds of work.
             return None
-        raise table.doubt(
+        return table.ask(
             f"{best.title} may number the steps, and goes against the order of the rows of "
             f"{quoted(job)}",
             (_shown(jobs, job, best.ranks[job]), table.option(best.index, role)),
             (_shown(jobs, job), table.option(best.index, IGNORE)),
+            about=[best.index],
         )
     table.prefer(role, best.index)
     return table.guess(

@@ -8,13 +8,11 @@ from solver.formats.mapping import IGNORE
 from solver.formats.tables.cells import is_date, is_number
 from solver.formats.tables.evidence.job_rows import JobRows, determines, has_both_orders
 from solver.formats.tables.names import are_numbered_alike
-from solver.formats.tables.shapes.lines import owner_role
 from solver.formats.tables.vocabulary import hints_at, plain
 
 _STEPS, _CHOICE = "--choose repeated_rows=steps", "--choose repeated_rows=choice"
 _LETTERED = re.compile(r"(?<=\S)[ _-][A-Z]$")
 _PLAIN_STEM = re.compile(r"[a-z]?|mc|st|ws")  # These say nothing of a machine's kind.
-_ENOUGH_PRODUCTS = 3  # for it to be no accident that all take their machines in one order
 
 
 def settle_repeated_rows(jobs: JobRows, groups: Mapping[str, str | None]) -> None:
@@ -26,7 +24,7 @@ def settle_repeated_rows(jobs: JobRows, groups: Mapping[str, str | None]) -> Non
     if _may_be_a_choice(jobs, routes, groups):
         job, machines = next(iter(routes.items()))
         shown = list(map(quoted, machines[:6]))
-        raise table.doubt(
+        table.ask(
             f"with no column `operation`, the rows of {quoted(job)} have two readings",
             (f"it goes through {' → '.join(shown)}", _STEPS),
             (f"it needs only one of {', '.join(shown)}", _CHOICE),
@@ -40,6 +38,8 @@ def _may_be_a_choice(
 ) -> bool:
     if any(len(set(own)) < len(own) for own in routes.values()):
         return False
+    if len({tuple(own) for own in routes.values()}) == 1 and len(routes) == len(jobs.positions):
+        return True  # A list of what each machine can make looks the same.
     if all(len({groups.get(name) or name for name in own}) == 1 for own in routes.values()):
         return True
     numbered = [[_LETTERED.sub(" 1", name) for name in own] for own in routes.values()]
@@ -52,11 +52,7 @@ def _may_be_a_choice(
         return True
     if not jobs.are_together:
         return _is_listed_by_machine(jobs, routes) or bool(kinds)
-    # Jobs that skip stages of a line look the same, but a list of what machines make has products.
-    differ = len({frozenset(own) for own in routes.values()}) > 1
-    lists_products = owner_role(jobs.table) == "product" and len(routes) >= _ENOUGH_PRODUCTS
-    is_no_accident = bool(kinds) or (differ and lists_products)
-    return is_no_accident and not has_both_orders(routes.values())
+    return not has_both_orders(routes.values())
 
 
 def _is_listed_by_machine(jobs: JobRows, routes: Mapping[str, list[str]]) -> bool:
@@ -82,11 +78,13 @@ def settle_step_names(jobs: JobRows) -> None:
             return
     for index in others if table.has("machine") else ():
         if job := _job_with_two_names(jobs, index):
-            raise table.doubt(
+            table.ask(
                 f"rows of {quoted(job)} with one step number differ in {table.title(index)}",
                 ("they are steps that are all done", table.option(index, "step_name")),
                 ("they are a choice of machines", table.option(index, IGNORE)),
+                about=[index],
             )
+            return
 
 
 def _job_with_two_names(jobs: JobRows, index: int) -> str | None:

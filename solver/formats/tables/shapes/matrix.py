@@ -81,6 +81,13 @@ def read_matrix(table: Table, machines: Collection[str]) -> Routings:
         if has_gaps
         else "permutation flow shop (see --shop)"
     )
+    names = [table.headers[index] for index in columns]
+    if not is_stated and len(names) > 1 and has_gaps and are_numbered_alike(names):
+        table.ask(
+            f"each job has times under some of {table.titles(columns)}",
+            ("it goes through them in turn", "--format stages"),
+            ("it needs only one of them", "--format wide"),
+        )
     if not is_stated:
         table.reading.found.decided["format"] = "stages"
         table.guess(
@@ -96,7 +103,7 @@ def _require_no_changeovers(table: Table) -> None:
     is_square = len(set(rows) & set(columns)) > max(len(columns) / 2, 1)
     are_pairs = any(all(map(_PAIR.search, names)) for names in (rows, columns) if names)
     if is_square or are_pairs or hints_at(f"{table.sheet.name} {table.headers[0]}", "changeover"):
-        raise table.doubt(
+        table.ask(
             "this looks like a table of changeovers, and no other table has the operations",
             ("another sheet has them", '--sheet "ITS NAME=operations"'),
             ("each row is a job that goes through the columns", "--format stages"),

@@ -43,10 +43,11 @@ def require_like_durations(
     for found in (worded, _much_larger(table, columns), _with_cents(table, columns), ranks):
         odd = [index for index in found if table.headers[index] not in machines]
         if odd and set(odd) <= set(full) and (found is worded or _is_at_the_edges(odd, columns)):
-            raise table.doubt(
+            table.ask(
                 f"the numbers under {table.titles(odd)} are unlike the durations beside them",
                 ("they describe the parts", " ".join(table.option(i, IGNORE) for i in odd[:8])),
                 ("they are durations too", f"--format {format}"),
+                about=odd,
             )
 
 

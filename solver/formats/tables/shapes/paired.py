@@ -15,6 +15,7 @@ from solver.formats.tables.shapes.lines import (
     is_not_eligible,
     owned_rows,
 )
+from solver.formats.tables.spellings import Spellings
 from solver.formats.tables.spreadsheet import Sheet
 from solver.formats.tables.vocabulary import hints_at, layout
 
@@ -61,6 +62,8 @@ def read_pair(sheets: tuple[Sheet, Sheet], reading: Reading) -> Routings:
             f"read as each job's times, step by step, on the machines in {sheets[1].name!r}"
         )
     steps = [index for index in range(1, len(times.headers)) if index not in times.ignored]
+    if reading.stated("spelling") != "exact":
+        Spellings("machine", reading).settle([(machines, index) for index in steps])
     return Routings(times, _lines(times, machines, steps), dict.fromkeys(steps, "a step"))
 
 

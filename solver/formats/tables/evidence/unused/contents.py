@@ -1,7 +1,8 @@
 """What a column holds: names from other tables, dates, numbers, marks or opening hours."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 from solver.formats.tables.cells import is_date, is_number
@@ -19,17 +20,27 @@ class Names(NamedTuple):
     products: set[str]
     families: set[str]
     machines: set[str]
+    resources: set[str]
+
+    @property
+    def work(self) -> set[str]:
+        """All that a changeover may name."""
+        return self.jobs | self.products | self.families
 
 
-def names_in(routings: Routings, others: Sequence[Table]) -> Names:
-    """Gather the names in the `routings`, and in the `others` that list jobs or machines."""
-    tables = routings.table, *others
-    jobs, products, families, machines = (
-        {cell for table in tables if table.has(role) for cell in table.column(role) if cell}
-        for role in ("job", "product", "family", "machine")
-    )
-    stages = (routings.table.headers[i] for i, role in routings.used.items() if role != "a step")
-    return Names(jobs, products, families, machines.union(stages))
+def names_in(routings: Routings, tables: Mapping[str, Sequence[Table]]) -> Names:
+    """Gather the names in the `routings`, and in the other `tables` that introduce any."""
+    listing = routings.table, *tables["jobs"], *tables["machines"], *tables["secondary_resources"]
+
+    def under(*roles: str) -> set[str]:
+        columns = (table.column(role) for table in listing for role in roles if table.has(role))
+        return set(chain.from_iterable(columns)) - {""}
+
+    machines = under("machine", "group")
+    machines |= {part for cell in machines for part in re.split(r"\s*[,;/|\[\]]\s*", cell) if part}
+    machines |= {routings.table.headers[i] for i, role in routings.used.items() if role != "a step"}
+    resources = under("resource", "operator", "tool")
+    return Names(under("job"), under("product"), under("family"), machines, resources)
 
 
 def hours_columns(table: Table, columns: Iterable[int]) -> list[int]:

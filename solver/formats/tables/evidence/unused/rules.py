@@ -1,75 +1,79 @@
 """Columns with no role in the table of machines, and in those of hours, links and progress."""
 
+import re
 from collections.abc import Sequence
+from contextlib import suppress
 
+from solver.errors import InputError
 from solver.formats.mapping import IGNORE
 from solver.formats.tables.columns import Table
 from solver.formats.tables.evidence.unused.columns import (
-    describes,
     guess_at_values,
-    refuse_rows_out_of_use,
+    has_unexplained_numbers,
     spare_columns,
+    weigh_dates,
+    weigh_status,
 )
 from solver.formats.tables.evidence.unused.contents import holds_dates, holds_numbers, hours_columns
 from solver.formats.tables.vocabulary import LAYOUTS, answer_in, hints_at, words_of
+from solver.model.dates import weekdays
 
 _LINK_KINDS = {"FS", "SS", "FF", "SF"}  # from a finish or a start, to one
-_OF_MACHINES = {
-    "count": "count like machines",
-    "batch_capacity": "say how much fits in at once",
-    "efficiency": "are speeds",
-}
+_TO_CLOSE = ". To close one for a time, give it a row in a table `downtime`"
 
 
 def weigh_machines(table: Table) -> None:
     """Weigh the unused columns of a `table` of machines, which may say when or how they work."""
     spare = spare_columns(table)
     if span := _span_columns(table, spare):
-        raise table.header_error(
+        table.ask(
             f"the columns {table.titles(span)} seem to say when these machines are closed or open. "
-            "Put that in a table `downtime` or `shifts`, and then give "
-            + " ".join(table.option(index, IGNORE) for index in span)
+            "Put that in a table `downtime` or `shifts`",
+            ("that is done", " ".join(table.option(index, IGNORE) for index in span)),
+            about=span,
         )
     for index in spare:
-        refuse_rows_out_of_use(table, index)
-    for index in hours_columns(table, spare)[:1]:
-        options = " or ".join(table.option(index, role) for role in ("from", "to", "days"))
-        raise table.doubt(
-            f"column {table.title(index)} seems to say when these machines work, "
-            "which a table `shifts` can also do",
-            ("it has a shift's start, end or weekdays", options),
-            ("it changes nothing", table.option(index, IGNORE)),
-        )
-    for index in spare:
-        if holds_dates(table, index) or (
-            hints_at(table.headers[index], "time") and holds_numbers(table, index)
-        ):
-            table.guess(
-                f"the times in {table.title(index)} are taken to change nothing. "
-                "To close a machine for a time, give it a row in a table `downtime`"
-            )
-        elif holds_numbers(table, index) and not describes(table.headers[index]):
-            uses = (f"{what}, {table.option(index, role)}" for role, what in _OF_MACHINES.items())
-            table.guess(
-                f"the numbers in {table.title(index)} are taken to change nothing. "
-                f"If they {'; if they '.join(uses)}"
-            )
+        weigh_status(table, index)
+        weigh_dates(table, index, advice=_TO_CLOSE)
+    for index in hours_columns(table, spare):
+        cause = "seems to say when these machines work, which belongs in a table `shifts`"
+        table.ask_about(index, cause + _TO_CLOSE, *_shift_roles(table, index))
+    for index in (own for own in spare if has_unexplained_numbers(table, own)):
+        if hints_at(table.headers[index], "time", "setup"):
+            advice = ". A time for each operation belongs in the operations' column `setup`"
+            table.ask_about(index, f"has times{advice}{_TO_CLOSE}")
         else:
-            guess_at_values(table, [index])
+            roles = ("count", "batch_capacity", "efficiency")
+            table.ask_about(index, "has numbers that may say how they work", *roles)
+    guess_at_values(table, spare_columns(table))
 
 
 def weigh_rules(kind: str, table: Table) -> None:
     """Weigh the unused columns of any other `table`, which has rules or facts of this `kind`."""
-    spare = spare_columns(table)
-    for index in spare:
-        if kind not in ("downtime", "breaks"):  # Their rows are meant to say `not available`.
-            refuse_rows_out_of_use(table, index)
+    for index in spare_columns(table):
         if found := _qualification(kind, table, index):
-            raise table.header_error(
-                f"column {table.title(index)} seems to {found}. "
-                f"To plan without it, give {table.option(index, IGNORE)}"
+            table.ask_about(index, f"seems to {found}")
+        weigh_status(table, index, closes=kind in ("downtime", "breaks"))
+        weigh_dates(table, index, advice=_TO_CLOSE * (kind == "secondary_resources"))
+    if kind == "secondary_resources":
+        for index in hours_columns(table, spare_columns(table)):
+            table.ask_about(
+                index, "seems to say when these work, which belongs in a table `shifts`"
             )
-    guess_at_values(table, spare)
+        for index in (own for own in spare_columns(table) if has_unexplained_numbers(table, own)):
+            table.ask_about(index, "has numbers that may say how they work", "capacity")
+    guess_at_values(table, spare_columns(table))
+
+
+def _shift_roles(table: Table, index: int) -> tuple[str, ...]:
+    """The parts of a shift that a column's cells could be."""
+    cells = set(table.column(index)) - {""}
+    if all(re.match(r"\d\d?:\d\d", cell) for cell in cells):
+        return "from", "to"
+    with suppress(InputError):
+        return ("days",) if all(map(weekdays, cells)) else ()
+    is_a_shift = any(word in ("shift", "schicht") for word in words_of(table.headers[index]))
+    return ("from", "to") if is_a_shift and holds_numbers(table, index) else ()
 
 
 def _qualification(kind: str, table: Table, index: int) -> str | None:

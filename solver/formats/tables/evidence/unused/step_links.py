@@ -19,11 +19,12 @@ def refuse_unused_links(jobs: JobRows, index: int) -> None:
         return
     for key in (table.columns.get("operation"), table.columns.get("step_name"), key_column(table)):
         if key not in (None, index) and (job := _job_with_branches(jobs, key, index)):
-            raise table.doubt(
+            table.ask(
                 f"column {table.title(index)} names other steps of {quoted(job)}",
                 ("each waits for those that it names", table.option(index, "predecessors")),
                 ("those wait for it", table.option(index, "successors")),
                 ("it changes nothing", table.option(index, IGNORE)),
+                about=[index],
             )
 
 
