@@ -15,7 +15,7 @@ from solver.algorithms.registry import BUILT_IN
 from solver.formats.catalogue import listing_named, members_of
 from tests.support import ROOT, command, public
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):
