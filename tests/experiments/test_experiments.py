@@ -27,6 +27,16 @@ def test_a_format_1_experiment_goes_on_with_only_what_is_missing():
     assert "evals = 400" in command(*bench, "--evals", 500).stderr
 
 
+def test_a_format_3_experiment_goes_on_too():
+    shutil.copytree(FIXTURES.with_name("format-3") / "experiment", "experiment")
+    stored = pq.read_table("experiment/results.parquet").to_pylist()
+    command(
+        "bench", "demo", "--islands", "nsga2", "--evals", 1000, "--seeds", 3, "--out", "experiment"
+    )
+    rows = pq.read_table("experiment/results.parquet").to_pylist()
+    assert all(row in rows for row in stored) and len(rows) == len(stored) + 1
+
+
 def test_bench_gives_gaps_to_best_known_values(monkeypatch):
     with monkeypatch.context() as patch:
         patch.setenv("ISLANDS_CACHE", "cache")
