@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.arrays import Int, Ints
 from solver.encoding.problem import Problem
-from solver.jit.decorators import in_a_rich_plant, inlined, routine, varying
+from solver.jit.decorators import inlined, routine
 from solver.model.schedule import JOINS_BATCH, RESOURCES
 from solver.rng import below, other_than
 
@@ -57,13 +57,11 @@ def option_on(problem: Problem, operation: Int, machine: Int) -> Int:
     return -1
 
 
-@varying
+@inlined
 def redraw_choices(problem: Problem, rng: Ints, genes: Ints, operation: Int) -> None:
     """Draw whether an `operation` joins a batch, and its resources. Only a rich plant has any."""
-
-
-@in_a_rich_plant(redraw_choices)
-def _(problem: Problem, rng: Ints, genes: Ints, operation: Int) -> None:
+    if not problem.rich:
+        return
     rich, count = problem.rich, problem.operations
     genes[JOINS_BATCH * count + operation] = below(rng, 2)
     option = rich.options[genes[count + operation]]

@@ -10,7 +10,7 @@ from solver.encoding.hours import locate
 from solver.encoding.limits import ON_JOB_END, ON_OBJECTIVE, latest_ends, new_limits
 from solver.encoding.plant import new_plant_tables
 from solver.encoding.rich import new_rich_tables
-from solver.jit.decorators import in_a_plant, inlined, routine, varying
+from solver.jit.decorators import inlined, routine
 from solver.jit.loops import copy, fill, largest, total
 from solver.model import objectives as goal
 from solver.model.limits import NO_TIME, UNLIMITED
@@ -106,50 +106,31 @@ def new_tally(shop: Shop) -> Tally:
     return Tally(*(np.zeros(size, np.int64) for size in sizes))
 
 
-@varying
+@inlined
 def family_after(problem: Problem, machine: Int, operation: Int) -> Int:
     """What the machine is set up for after an operation, or after none."""
+    if problem.plant and operation == problem.operations:
+        return problem.plant.first_family[machine]
     return problem.family[operation]
 
 
-@in_a_plant(family_after)
-def _(problem: Problem, machine: Int, operation: Int) -> Int:
-    is_none = operation == problem.operations
-    return problem.plant.first_family[machine] if is_none else problem.family[operation]
-
-
-@varying
+@inlined
 def open_until(problem: Problem, machine: Int, time: Int) -> Int:
     """How long a `machine` has been open from 0 to this `time`."""
-    return time
+    return locate(problem.plant.hours, machine, max(time, 0))[0] if problem.plant else time
 
 
-@in_a_plant(open_until)
-def _(problem: Problem, machine: Int, time: Int) -> Int:
-    return locate(problem.plant.hours, machine, max(time, 0))[0]
-
-
-@varying
+@inlined
 def plan_change(problem: Problem, operation: Int, start: Int) -> Int:
     """How far this `start` of an `operation` lies from its start in the earlier plan."""
-    return 0
-
-
-@in_a_plant(plan_change)
-def _(problem: Problem, operation: Int, start: Int) -> Int:
-    planned = problem.plant.rules[operation].planned_start
+    planned = problem.plant.rules[operation].planned_start if problem.plant else NO_TIME
     return 0 if planned == NO_TIME else abs(start - planned)
 
 
-@varying
+@inlined
 def past_pin(problem: Problem, operation: Int, start: Int) -> Int:
     """How far this `start` of an `operation` lies after any that it is pinned to."""
-    return 0
-
-
-@in_a_plant(past_pin)
-def _(problem: Problem, operation: Int, start: Int) -> Int:
-    return max(start - problem.plant.rules[operation].latest_start, 0)
+    return max(start - problem.plant.rules[operation].latest_start, 0) if problem.plant else 0
 
 
 @inlined

@@ -1,4 +1,7 @@
-"""What leans on Numba's internals: two changes to how it compiles.
+"""What leans on Numba's internals: three changes to how it compiles.
+
+Numba types both sides of a branch. Here a test of whether an argument's field is None or a tuple
+is decided from its type, and the other side is dropped.
 
 Numba tests each signed index for being negative, and that is most of the work in a loop that
 follows links between arrays. Here computed indices are unsigned, so in a kernel only a literal
@@ -13,16 +16,52 @@ from functools import cache
 from typing import Any
 
 from numba.core import ir, types
+from numba.core.analysis import compute_cfg_from_blocks
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import CompilerBase, DefaultPassBuilder, Flags, compile_extra
-from numba.core.compiler_machinery import LoweringPass, register_pass
+from numba.core.compiler_machinery import FunctionPass, LoweringPass, register_pass
+from numba.core.ir_utils import build_definitions, get_definition, guard
 from numba.core.registry import cpu_target
 from numba.core.typed_passes import IRLegalization
 from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.core.untyped_passes import IRProcessing
 from numba.extending import intrinsic, lower_builtin
 
 Types = tuple[Any, ...]
 AnyFunction = Callable[..., Any]
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class _StaticBranches(FunctionPass):
+    _name = "islands_static_branches"
+
+    def __init__(self) -> None:
+        FunctionPass.__init__(self)
+
+    def run_pass(self, state: Any) -> bool:
+        blocks = state.func_ir.blocks
+        for block in blocks.values():
+            branch = block.terminator
+            tested = isinstance(branch, ir.Branch) and guard(_tested_field, state, branch)
+            if isinstance(tested, types.NoneType | types.BaseNamedTuple):
+                target = branch.falsebr if tested == types.none else branch.truebr
+                block.body[-1] = ir.Jump(target, branch.loc)
+        for label in compute_cfg_from_blocks(blocks).dead_nodes():
+            del blocks[label]
+        state.func_ir._definitions = build_definitions(blocks)
+        return True
+
+
+def _tested_field(state: Any, branch: Any) -> Any:
+    """The type of the argument's field whose truth a `branch` tests, if it tests one."""
+    truth = get_definition(state.func_ir, branch.cond)
+    field: Any = getattr(truth, "op", None) == "call" and get_definition(
+        state.func_ir, truth.args[0]
+    )
+    owner = getattr(field, "op", None) == "getattr" and get_definition(state.func_ir, field.value)
+    if isinstance(owner, ir.Arg) and isinstance(own := state.args[owner.index], types.NamedTuple):
+        return own[own.fields.index(field.attr)]
+    return None
 
 
 @register_pass(mutates_CFG=False, analysis_only=False)
@@ -49,22 +88,21 @@ def _unsigned(index: Any) -> Any:
 
 
 class Compiler(CompilerBase):
-    """Numba's usual pipeline, with computed indices taken to be unsigned."""
+    """Numba's usual pipeline, with static branches and unsigned indices."""
 
     def define_pipelines(self) -> list[Any]:
         pipeline = DefaultPassBuilder.define_nopython_pipeline(self.state)
+        pipeline.add_pass_after(_StaticBranches, IRProcessing)
         pipeline.add_pass_after(_UnsignedIndices, IRLegalization)
         pipeline.finalize()
         return [pipeline]
 
 
-def make_callable_in_kernels(
-    function: AnyFunction, version_for: Callable[[Types], AnyFunction], *, inline: bool
-) -> None:
-    """A kernel's call to `function` goes to the version for its arguments' types."""
+def make_callable_in_kernels(function: AnyFunction, *, inline: bool) -> None:
+    """Let kernels call a `function`, which is merged into them if it is to be `inline`."""
 
     def helper_for(arguments: Types) -> Any:
-        return _lowered(version_for(arguments), tuple(map(_widened, arguments)), inline)
+        return _lowered(function, tuple(map(_widened, arguments)), inline)
 
     class Typing(AbstractTemplate):
         key = function

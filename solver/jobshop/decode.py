@@ -18,7 +18,7 @@ from solver.encoding.problem import (
     setup_time,
 )
 from solver.encoding.workspace import Workspace, new_workspace, rewind_jobs, take_operation
-from solver.jit.decorators import in_a_rich_plant, inlined, kernel, routine, varying
+from solver.jit.decorators import inlined, kernel, routine
 from solver.jit.loops import copy, fill, largest
 from solver.jobshop.repair import repair
 from solver.jobshop.rich.decode import decode_batches
@@ -40,11 +40,12 @@ class Slot(NamedTuple):
 @routine
 def decode(problem: Problem, work: Workspace, genes: Ints, fill_gaps: bool) -> None:
     """Time the genes into `work.tally`."""
-    _decode(problem, work, genes, fill_gaps)
-
-
-@varying
-def _decode(problem: Problem, work: Workspace, genes: Ints, fill_gaps: bool) -> None:
+    if problem.rich:
+        if fill_gaps:  # Sorting by start closes the gaps that come from the order on a resource.
+            decode_batches(problem, work, genes, True)
+            sort_by_start(problem, work, genes)
+        decode_batches(problem, work, genes, False)
+        return
     repair(problem, work, genes)
     if fill_gaps:
         clear_timeline(problem, work)
@@ -62,15 +63,6 @@ def _decode(problem: Problem, work: Workspace, genes: Ints, fill_gaps: bool) -> 
             append(problem, work, operation, genes[problem.operations + operation])
 
 
-@in_a_rich_plant(_decode)
-def _(problem: Problem, work: Workspace, genes: Ints, fill_gaps: bool) -> None:
-    """Sorting by start closes the gaps that come from the order on a resource."""
-    if fill_gaps:
-        decode_batches(problem, work, genes, True)
-        sort_by_start(problem, work, genes)
-    decode_batches(problem, work, genes, False)
-
-
 @inlined
 def clear_timeline(problem: Problem, work: Workspace) -> None:
     """Empty all machines, as before the first operation."""
@@ -82,15 +74,12 @@ def clear_timeline(problem: Problem, work: Workspace) -> None:
     fill(work.last_on, problem.operations)
 
 
-@varying
+@inlined
 def ready_time(problem: Problem, work: Workspace, operation: Int) -> Int:
     """When all that an `operation` waits for is done, of the work placed so far."""
-    return ready_at(problem, work.end, operation, work.tally.job_end[problem.job_of[operation]])
-
-
-@in_a_rich_plant(ready_time)
-def _(problem: Problem, work: Workspace, operation: Int) -> Int:
-    """Where steps overlap, this is when the first lots are there. The placement may start later."""
+    if not problem.rich:
+        return ready_at(problem, work.end, operation, work.tally.job_end[problem.job_of[operation]])
+    # Where steps overlap, this is when the first lots are there. It may have to start later.
     ready = problem.plant.rules[operation].earliest
     for arc in arcs_into(problem, operation):
         other, lag = follow(problem, arc)

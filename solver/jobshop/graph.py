@@ -16,7 +16,7 @@ from solver.encoding.problem import (
     setup_cost,
     setup_time,
 )
-from solver.jit.decorators import in_a_plant, inlined, varying
+from solver.jit.decorators import inlined
 from solver.model.shop import Shop
 
 
@@ -94,26 +94,21 @@ def new_graph(shop: Shop, objectives: int) -> Graph:
     )
 
 
-@varying
+@inlined
 def start_of(graph: Graph, operation: Int) -> Int:
     """When an `operation` starts."""
+    if graph.plant:
+        return graph.tally.start[operation]
     return graph.end[operation] - graph.duration[operation]
 
 
-@in_a_plant(start_of)
-def _(graph: Graph, operation: Int) -> Int:
-    return graph.tally.start[operation]
-
-
-@varying
+@inlined
 def set_times(graph: Graph, operation: Int, start: Int, end: Int) -> None:
     """Store an operation's times. Only in a plant can work pause, so that its start is needed."""
-    graph.end[operation] = end
-
-
-@in_a_plant(set_times)
-def _(graph: Graph, operation: Int, start: Int, end: Int) -> None:
-    graph.tally.start[operation], graph.end[operation] = start, end
+    if graph.plant:
+        graph.tally.start[operation], graph.end[operation] = start, end
+    else:
+        graph.end[operation] = end
 
 
 @inlined

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.arrays import Int, Ints
 from solver.encoding.problem import SETUP_COST_SUM, SETUP_TIME_SUM, Problem, score, setup_time
-from solver.jit.decorators import in_a_plant, inlined, kernel, routine, varying
+from solver.jit.decorators import inlined, kernel, routine
 from solver.jit.loops import fill
 from solver.jobshop.graph import Graph, added_setups, at_slot, before_slot
 from solver.jobshop.graph_times import update_ends, update_tails
@@ -148,13 +148,10 @@ def _drag(problem: Problem, graph: Graph, operation: Int, limit: Int, step: Int)
         free += step
 
 
-@varying
+@inlined
 def _is_linked_to_marked(problem: Problem, graph: Graph, node: Int, step: Int) -> Any:
-    return graph.marked[graph.job_before[node] if step > 0 else graph.job_after[node]]
-
-
-@in_a_plant(_is_linked_to_marked)
-def _(problem: Problem, graph: Graph, node: Int, step: Int) -> Any:
+    if not problem.plant:
+        return graph.marked[graph.job_before[node] if step > 0 else graph.job_after[node]]
     found: Any = False
     for arc in arcs_into(problem, node) if step > 0 else arcs_out_of(problem, node):
         found |= graph.marked[follow(problem, arc)[0]]

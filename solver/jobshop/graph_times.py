@@ -2,11 +2,9 @@
 
 from typing import Any
 
-import numpy as np
-
 from solver.arrays import Int
 from solver.encoding.problem import Problem, setup_time
-from solver.jit.decorators import in_a_plant, inlined, varying
+from solver.jit.decorators import inlined
 from solver.jobshop.graph import Graph, set_times, start_of
 from solver.jobshop.timing import (
     arcs_into,
@@ -26,18 +24,14 @@ def ready_of(problem: Problem, graph: Graph, operation: Int) -> Int:
     return ready_at(problem, graph.end, operation, graph.end[graph.job_before[operation]])
 
 
-@varying
+@inlined
 def rest_of(problem: Problem, graph: Graph, operation: Int) -> Int:
     """The longest path after the operation, its machine aside."""
-    return graph.tail[graph.job_after[operation]]
-
-
-@in_a_plant(rest_of)
-def _(problem: Problem, graph: Graph, operation: Int) -> Int:
     rest = graph.tail[graph.job_after[operation]]
-    for arc in arcs_out_of(problem, operation):
-        other, lag = follow(problem, arc)
-        rest = max(rest, graph.tail[other] + lag)
+    if problem.plant:
+        for arc in arcs_out_of(problem, operation):
+            other, lag = follow(problem, arc)
+            rest = max(rest, graph.tail[other] + lag)
     return rest
 
 
@@ -69,28 +63,22 @@ def may_reach(graph: Graph, source: Int, target: Int) -> Any:
     )
 
 
-@varying
+@inlined
 def may_lead_to(problem: Problem, graph: Graph, operation: Int, target: Int) -> Any:
     """Whether the target may wait for the operation by some way other than its machine."""
-    return may_reach(graph, graph.job_after[operation], target)
-
-
-@in_a_plant(may_lead_to)
-def _(problem: Problem, graph: Graph, operation: Int, target: Int) -> Any:
+    if not problem.plant:
+        return may_reach(graph, graph.job_after[operation], target)
     found = is_fixed(problem, operation)
     for arc in arcs_out_of(problem, operation):
         found |= may_reach(graph, follow(problem, arc)[0], target)
     return found
 
 
-@varying
+@inlined
 def may_wait_for(problem: Problem, graph: Graph, operation: Int, source: Int) -> Any:
     """Whether an `operation` may wait for the `source` by some way other than its machine."""
-    return may_reach(graph, source, graph.job_before[operation])
-
-
-@in_a_plant(may_wait_for)
-def _(problem: Problem, graph: Graph, operation: Int, source: Int) -> Any:
+    if not problem.plant:
+        return may_reach(graph, source, graph.job_before[operation])
     found = is_fixed(problem, source)
     for arc in arcs_into(problem, operation):
         found |= may_reach(graph, source, follow(problem, arc)[0])
@@ -133,26 +121,17 @@ def update_ends(problem: Problem, graph: Graph, first_rank: Int) -> None:
         set_times(graph, node, times[0], times[1])
 
 
-@varying
+@inlined
 def update_tails(problem: Problem, graph: Graph, last_rank: Int) -> None:
     """Work out the tails again, from this rank of the topological order backwards."""
-    tail = graph.tail
-    for rank in range(last_rank, -1, -1):
-        node = graph.order[np.uint32(rank)]
-        after = graph.machine_after[node]
-        machine_tail = tail[after] + graph.setup[after]
-        tail[node] = max(tail[graph.job_after[node]], machine_tail) + graph.duration[node]
-
-
-@in_a_plant(update_tails)
-def _(problem: Problem, graph: Graph, last_rank: Int) -> None:
-    """Latest starts for the present length, so a tail knows of the weekends that it would meet."""
-    horizon = 0
-    for job in range(problem.jobs):
-        last = problem.job_start[job + 1] - 1
-        horizon = max(horizon, graph.end[last] + graph.tail[graph.job_after[last]])
-    if horizon != graph.horizon[0]:
-        graph.horizon[0], last_rank = horizon, problem.operations - 1
+    if problem.plant:
+        # Latest starts for the present length, so a tail knows of the weekends that it would meet.
+        horizon = 0
+        for job in range(problem.jobs):
+            last = problem.job_start[job + 1] - 1
+            horizon = max(horizon, graph.end[last] + graph.tail[graph.job_after[last]])
+        if horizon != graph.horizon[0]:
+            graph.horizon[0], last_rank = horizon, problem.operations - 1
     for rank in range(last_rank, -1, -1):
         node = graph.order[rank]
         machine, after = problem.machine[graph.option[node]], graph.machine_after[node]

@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.arrays import Int, Ints
 from solver.encoding.problem import Problem
-from solver.jit.decorators import in_a_plant, inlined, varying
+from solver.jit.decorators import inlined
 from solver.jobshop.graph import Graph
 from solver.jobshop.graph_times import ready_of
 from solver.jobshop.timing import binding_predecessor, is_fixed, set_up_at
@@ -40,16 +40,8 @@ def trace_path(problem: Problem, graph: Graph, rng: Ints, last: Int, path: Ints)
         free = set_up_at(problem, machine, graph.end[on_machine], graph.setup[operation])
         if on_machine != none and free >= ready and (free > ready or below(rng, 2) == 0):
             operation = on_machine
+        elif problem.plant:
+            operation = binding_predecessor(problem, graph.end, operation, ready)
         else:
-            operation = _binding_predecessor(problem, graph, operation, ready)
+            operation = graph.job_before[operation]
     return size
-
-
-@varying
-def _binding_predecessor(problem: Problem, graph: Graph, operation: Int, ready: Int) -> Int:
-    return graph.job_before[operation]
-
-
-@in_a_plant(_binding_predecessor)
-def _(problem: Problem, graph: Graph, operation: Int, ready: Int) -> Int:
-    return binding_predecessor(problem, graph.end, operation, ready)

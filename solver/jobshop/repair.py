@@ -3,23 +3,17 @@
 from solver.arrays import Ints
 from solver.encoding.problem import Problem
 from solver.encoding.workspace import Workspace, rewind_jobs, take_operation
-from solver.jit.decorators import in_a_plant, routine, varying
+from solver.jit.decorators import routine
 from solver.jit.loops import fill
 from solver.jobshop.timing import arcs_into, arcs_out_of, follow, is_fixed
 
 
-@varying
+@routine
 def repair(problem: Problem, work: Workspace, genes: Ints) -> None:
     """Put fixed work first, and hold each operation back until all that it waits for has come."""
-
-
-@in_a_plant(repair)
-def _(problem: Problem, work: Workspace, genes: Ints) -> None:
-    _repair(problem, work, genes[: problem.operations])
-
-
-@routine
-def _repair(problem: Problem, work: Workspace, sequence: Ints) -> None:
+    if not problem.plant:
+        return
+    sequence = genes[: problem.operations]
     order, waiting, is_mentioned = work.placed, work.reordered, work.marked
     fill(is_mentioned, False)
     for operation in range(problem.operations):

@@ -1,6 +1,6 @@
 """When can an operation start, and when does it end? The answer for job shops is here.
 
-Each part of it has a version for plain shops, which is a sum or a maximum, and one for plants.
+In a plain shop, each part of it is a sum or a maximum.
 `earliest_times` puts the parts together. A search that times work in any other way lists the few
 features that it supports.
 """
@@ -10,79 +10,57 @@ import numpy as np
 from solver.arrays import Int, Ints
 from solver.encoding.hours import Hours, clock_at, locate
 from solver.encoding.problem import Problem
-from solver.jit.decorators import in_a_plant, inlined, routine, varying
+from solver.jit.decorators import inlined, routine
 
 
-@varying
+@inlined
 def arcs_into(problem: Problem, operation: Int) -> range:
     """Arcs from the operations that this one waits for, its machine aside."""
+    if problem.plant:
+        rules = problem.plant.rules
+        return range(rules[operation].first_arc_in, rules[operation + 1].first_arc_in)
     is_first = operation == problem.job_start[problem.job_of[operation]]
     return range(np.int64(operation) - 1 + is_first, np.int64(operation))
 
 
-@in_a_plant(arcs_into)
-def _(problem: Problem, operation: Int) -> range:
-    rules = problem.plant.rules
-    return range(rules[operation].first_arc_in, rules[operation + 1].first_arc_in)
-
-
-@varying
+@inlined
 def arcs_out_of(problem: Problem, operation: Int) -> range:
     """Arcs to the operations that wait for this one, its machine aside."""
+    if problem.plant:
+        rules = problem.plant.rules
+        return range(rules[operation].first_arc_out, rules[operation + 1].first_arc_out)
     job_stop = problem.job_start[problem.job_of[operation] + 1]
     return range(np.int64(operation) + 1, min(np.int64(operation) + 2, job_stop))
 
 
-@in_a_plant(arcs_out_of)
-def _(problem: Problem, operation: Int) -> range:
-    rules = problem.plant.rules
-    return range(rules[operation].first_arc_out, rules[operation + 1].first_arc_out)
-
-
-@varying
+@inlined
 def follow(problem: Problem, arc: Int) -> tuple[Int, Int]:
     """The operation at an arc's other end, and the lag between the two."""
+    if problem.plant:
+        return problem.plant.arcs[arc].other, problem.plant.arcs[arc].lag
     return arc, 0
 
 
-@in_a_plant(follow)
-def _(problem: Problem, arc: Int) -> tuple[Int, Int]:
-    return problem.plant.arcs[arc].other, problem.plant.arcs[arc].lag
-
-
-@varying
+@inlined
 def is_fixed(problem: Problem, operation: Int) -> bool:
     """Whether an `operation`'s machine and times are given."""
-    return False
+    return problem.plant.rules[operation].is_fixed if problem.plant else False
 
 
-@in_a_plant(is_fixed)
-def _(problem: Problem, operation: Int) -> bool:
-    return problem.plant.rules[operation].is_fixed
-
-
-@varying
+@inlined
 def fixed_count(problem: Problem) -> Int:
     """The number of fixed operations, which come first in every sequence."""
-    return 0
+    return len(problem.plant.fixed) if problem.plant else 0
 
 
-@in_a_plant(fixed_count)
-def _(problem: Problem) -> Int:
-    return len(problem.plant.fixed)
-
-
-@varying
+@inlined
 def ready_at(problem: Problem, ends: Ints, operation: Int, job_ready: Int) -> Int:
     """When all that the operation waits for is done, its machine aside.
 
     `job_ready` is the end of the job's previous operation, or else its release.
     """
-    return job_ready
-
-
-@in_a_plant(ready_at)
-def _(problem: Problem, ends: Ints, operation: Int, job_ready: Int) -> Int:
+    if not problem.plant:
+        return job_ready
     ready = problem.plant.rules[operation].earliest
     for arc in arcs_into(problem, operation):
         other, lag = follow(problem, arc)
@@ -100,43 +78,32 @@ def binding_predecessor(problem: Problem, ends: Ints, operation: Int, ready: Int
     return problem.operations
 
 
-@varying
+@inlined
 def setup_begins(problem: Problem, operation: Int, machine: Int, free: Int) -> Int:
     """When the setup for an `operation` may begin, on a `machine` that is `free` from then on."""
-    return free
-
-
-@in_a_plant(setup_begins)
-def _(problem: Problem, operation: Int, machine: Int, free: Int) -> Int:
-    plant = problem.plant
-    if free >= plant.setups_from:
+    if not problem.plant or free >= problem.plant.setups_from:
         return free
+    plant = problem.plant
     is_under_way = plant.changing[machine, 0] == problem.family[operation]
     return max(free, plant.changing[machine, 1]) if is_under_way else plant.setups_from
 
 
-@varying
+@inlined
 def set_up_at(problem: Problem, machine: Int, free: Int, setup: Int) -> Int:
     """When a setup is over that begins once the machine is free."""
-    return free + setup
-
-
-@in_a_plant(set_up_at)
-def _(problem: Problem, machine: Int, free: Int, setup: Int) -> Int:
+    if not problem.plant:
+        return free + setup
     free = max(free, 0)
     return _work(problem.plant.hours, np.int64(machine), free, setup, True)[1] if setup else free
 
 
-@varying
+@inlined
 def run_from(
     problem: Problem, operation: Int, machine: Int, duration: Int, time: Int
 ) -> tuple[Int, Int]:
     """The start and end of an operation that may begin at this time."""
-    return time, time + duration
-
-
-@in_a_plant(run_from)
-def _(problem: Problem, operation: Int, machine: Int, duration: Int, time: Int) -> tuple[Int, Int]:
+    if not problem.plant:
+        return time, time + duration
     rules = problem.plant.rules[operation]
     if rules.is_fixed:
         return rules.fixed_start, rules.fixed_end
@@ -168,25 +135,19 @@ def earliest_times(
     return run_from(problem, operation, machine, duration, max(ready, set_up))
 
 
-@varying
+@inlined
 def set_up_by(problem: Problem, machine: Int, start: Int, setup: Int) -> Int:
     """The latest time at which a setup can begin, and be over by this start."""
+    if problem.plant:
+        return _latest_work(problem.plant.hours, np.int64(machine), start, setup, True)
     return start - setup
 
 
-@in_a_plant(set_up_by)
-def _(problem: Problem, machine: Int, start: Int, setup: Int) -> Int:
-    return _latest_work(problem.plant.hours, np.int64(machine), start, setup, True)
-
-
-@varying
+@inlined
 def latest_start(problem: Problem, operation: Int, machine: Int, duration: Int, end: Int) -> Int:
     """The latest start at which an `operation` is over by this `end`."""
-    return end - duration
-
-
-@in_a_plant(latest_start)
-def _(problem: Problem, operation: Int, machine: Int, duration: Int, end: Int) -> Int:
+    if not problem.plant:
+        return end - duration
     may_pause = problem.plant.rules[operation].is_interruptible
     return _latest_work(problem.plant.hours, np.int64(machine), end, duration, may_pause)
 

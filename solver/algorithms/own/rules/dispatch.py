@@ -20,7 +20,7 @@ from solver.algorithms.own.rules.terms import Rule
 from solver.arrays import Int, Ints, Records
 from solver.encoding.problem import Problem, open_until, score, setup_cost, setup_time
 from solver.encoding.workspace import Workspace
-from solver.jit.decorators import in_a_plant, in_a_rich_plant, inlined, kernel, varying
+from solver.jit.decorators import inlined, kernel
 from solver.jit.loops import copy, fill
 from solver.jobshop.decode import append, clear_timeline, last_slot
 from solver.jobshop.rich.decode import append_batch, decode_until
@@ -117,63 +117,49 @@ def _release_successors(
             enqueue(problem, work, queues, rule, successor)
 
 
-@varying
+@inlined
 def _begin(
     problem: Problem, work: Workspace, queues: Queues, rule: Rule, genes: Ints, kept: Int
 ) -> Int:
     """Place the work that the rule has no say in. Gives its number of operations."""
-    clear_timeline(problem, work)
-    for position, operation in enumerate(queues.attributes.fixed):
-        genes[position] = problem.job_of[operation]
-        genes[problem.operations + operation] = problem.option_start[operation]
-        append(problem, work, operation, problem.option_start[operation])
-    return len(queues.attributes.fixed)
-
-
-@in_a_rich_plant(_begin)
-def _(problem: Problem, work: Workspace, queues: Queues, rule: Rule, genes: Ints, kept: Int) -> Int:
+    fixed, count = queues.attributes.fixed, problem.operations
+    if not problem.rich:
+        clear_timeline(problem, work)
+        for position, operation in enumerate(fixed):
+            genes[position] = problem.job_of[operation]
+            genes[count + operation] = problem.option_start[operation]
+            append(problem, work, operation, problem.option_start[operation])
+        return len(fixed)
     if kept == 0:
-        copy(problem.job_of, genes[: problem.operations])
-        copy(problem.option_start[:-1], genes[problem.operations : 2 * problem.operations])
-        fill(genes[RESOURCES * problem.operations :], ANY)
+        copy(problem.job_of, genes[:count])
+        copy(problem.option_start[:-1], genes[count : 2 * count])
+        fill(genes[RESOURCES * count :], ANY)
     placed = decode_until(problem, work, genes, kept, False)
     for operation in work.placed[placed:]:
-        for gene in range(
-            RESOURCES * problem.operations + operation, len(genes), problem.operations
-        ):
+        for gene in range(RESOURCES * count + operation, len(genes), count):
             genes[gene] = ANY
     for operation in work.placed[:placed]:
         queues.waiting[operation] = -1  # so that it joins no queue
-    for operation in work.placed[len(queues.attributes.fixed) : placed]:
+    for operation in work.placed[len(fixed) : placed]:
         _release_successors(problem, work, queues, rule, np.int64(operation))
     return placed
 
 
-@varying
+@inlined
 def _place(
     problem: Problem, work: Workspace, queues: Queues, rule: Rule, genes: Ints, operation: Int
 ) -> Int:
     """Place an `operation` with any work that shares its batch. Gives the number of members."""
+    if problem.rich:
+        members = fill_batch(problem, work, queues, rule, genes, operation)
+        return append_batch(problem, work, genes, members)
     append(problem, work, operation, genes[problem.operations + operation])
     return 1
 
 
-@in_a_rich_plant(_place)
-def _(
-    problem: Problem, work: Workspace, queues: Queues, rule: Rule, genes: Ints, operation: Int
-) -> Int:
-    members = fill_batch(problem, work, queues, rule, genes, operation)
-    return append_batch(problem, work, genes, members)
-
-
-@varying
+@inlined
 def _member(problem: Problem, work: Workspace, leader: Int, index: Int) -> Int:
-    return leader
-
-
-@in_a_rich_plant(_member)
-def _(problem: Problem, work: Workspace, leader: Int, index: Int) -> Int:
-    return np.int64(work.site.members[index])
+    return np.int64(work.site.members[index]) if problem.rich else leader
 
 
 @inlined
@@ -188,13 +174,16 @@ def _most_urgent(
     if problem.has_setups:
         for entry in entries:
             queues.family_count[entry.family] += 1
-    _survey(problem, queues, entries, machine)
+    if problem.rich:
+        queues.choices[0] += 1
+        count_recipes(problem, queues, entries, machine)
     for index in range(len(entries)):
         entry = entries[index]
         priority = urgency(queues, rule, entry, opened)
-        ready = _ready_to_run(problem, entry, machine, now)
-        ready, bonus = _with_resources(problem, work, queues, rule, entry, now, ready)
-        priority += bonus
+        ready = _ready_to_run(problem, entry, machine, now) if problem.plant else entry.ready
+        if problem.rich:
+            ready = _with_resources(problem, work, queues, entry, now, ready)
+            priority += rule.full_batch * fullness(problem, queues, entry, machine)
         setup = setup_time(problem, machine, last, entry.operation)
         if problem.has_setups:
             cost = setup_cost(problem, machine, last, entry.operation)
@@ -209,13 +198,8 @@ def _most_urgent(
     return head + best, best_ready - opened
 
 
-@varying
+@inlined
 def _ready_to_run(problem: Problem, entry: Records, machine: Int, now: Int) -> Int:
-    return entry.ready
-
-
-@in_a_plant(_ready_to_run)
-def _(problem: Problem, entry: Records, machine: Int, now: Int) -> Int:
     """Work that may not pause is not ready while it would run into closing time."""
     if problem.plant.rules[entry.operation].is_interruptible:
         return entry.ready
@@ -223,41 +207,11 @@ def _(problem: Problem, entry: Records, machine: Int, now: Int) -> Int:
     return max(entry.ready, open_until(problem, machine, start))
 
 
-@varying
-def _survey(problem: Problem, queues: Queues, entries: Records, machine: Int) -> None:
-    """Begin a choice among the `entries` of a `machine`."""
-
-
-@in_a_rich_plant(_survey)
-def _(problem: Problem, queues: Queues, entries: Records, machine: Int) -> None:
-    queues.choices[0] += 1
-    count_recipes(problem, queues, entries, machine)
-
-
-@varying
+@inlined
 def _with_resources(
-    problem: Problem,
-    work: Workspace,
-    queues: Queues,
-    rule: Rule,
-    entry: Records,
-    now: Int,
-    ready: Int,
-) -> tuple[Int, float]:
-    """When an `entry` that is `ready` has its resources too, and its priority for a full batch."""
-    return ready, -0.0
-
-
-@in_a_rich_plant(_with_resources)
-def _(
-    problem: Problem,
-    work: Workspace,
-    queues: Queues,
-    rule: Rule,
-    entry: Records,
-    now: Int,
-    ready: Int,
-) -> tuple[Int, float]:
+    problem: Problem, work: Workspace, queues: Queues, entry: Records, now: Int, ready: Int
+) -> Int:
+    """When an `entry` that is `ready` has its resources too."""
     machine = problem.machine[entry.option]
     staffed = resources_ready(problem, work, queues, entry.option, now)
     if staffed > now:
@@ -266,37 +220,7 @@ def _(
         # Work that is placed ahead of time would keep its resources from any other until then.
         setup = setup_time(problem, machine, work.last_on[machine], entry.operation)
         ready = max(ready, open_until(problem, machine, work.tally.machine_end[machine]) + setup)
-    return ready, rule.full_batch * fullness(problem, queues, entry, machine)
-
-
-@varying
-def _end_on(
-    problem: Problem,
-    work: Workspace,
-    queues: Queues,
-    operation: Int,
-    option: Int,
-    now: Int,
-    is_chosen: bool,
-) -> Int:
-    """When an `operation` would end with this `option`. In a rich plant, that is an estimate."""
-    return last_slot(problem, work, operation, option).end
-
-
-@in_a_rich_plant(_end_on)
-def _(
-    problem: Problem,
-    work: Workspace,
-    queues: Queues,
-    operation: Int,
-    option: Int,
-    now: Int,
-    is_chosen: bool,
-) -> Int:
-    start, end, _ = last_slot(problem, work, operation, option)
-    if problem.rich.options[option].needs and start > now and not is_chosen:
-        return UNLIMITED  # as above
-    return end + max(resources_ready(problem, work, queues, option, now) - start, 0)
+    return ready
 
 
 @inlined
@@ -314,9 +238,12 @@ def _route(
     for option in range(first, stop if stop - first > 1 else first):
         machine = problem.machine[option]
         last = work.last_on[machine]
-        price = _end_on(
-            problem, work, queues, operation, option, now, option == chosen
-        ) + rule.route_away * (option != chosen)
+        start, end, _ = last_slot(problem, work, operation, option)
+        if problem.rich:
+            if problem.rich.options[option].needs and start > now and option != chosen:
+                continue  # It would keep its resources from any other work until then.
+            end += max(resources_ready(problem, work, queues, option, now) - start, 0)
+        price = end + rule.route_away * (option != chosen)
         price += rule.route_duration * problem.duration[option]
         price += rule.route_setup * setup_time(problem, machine, last, operation)
         price += rule.route_cost * setup_cost(problem, machine, last, operation)

@@ -9,7 +9,7 @@ from solver.algorithms.own.rules.terms import Rule
 from solver.arrays import Floats, Int, Ints, Records, record_type
 from solver.encoding.problem import Problem, open_until
 from solver.encoding.workspace import Workspace
-from solver.jit.decorators import in_a_plant, inlined, routine, varying
+from solver.jit.decorators import inlined, routine
 from solver.jit.loops import kth_smallest
 from solver.jobshop.decode import ready_time
 from solver.model.limits import NO_TIME
@@ -110,7 +110,8 @@ def enqueue(problem: Problem, work: Workspace, queues: Queues, rule: Rule, opera
         entry.ready = open_until(problem, machine, ready)
         entry.operation, entry.option, entry.next_machine = operation, option, own.next_machine
         entry.family = problem.family[operation]
-        _keep_to_plan(problem, rule, own, entry, machine)
+        if problem.plant:
+            _keep_to_plan(problem, rule, own, entry, machine)
         queues.place[option] = queues.stop[machine]
         queues.stop[machine] += 1
         queues.backlog[machine] += own.duration * own.share
@@ -119,13 +120,9 @@ def enqueue(problem: Problem, work: Workspace, queues: Queues, rule: Rule, opera
             set_wake(queues, machine, wake)
 
 
-@varying
+@inlined
 def _keep_to_plan(problem: Problem, rule: Rule, own: Records, entry: Records, machine: Int) -> None:
     """Weigh an `entry` at a `machine` by the earlier plan, as its `own` attributes have it."""
-
-
-@in_a_plant(_keep_to_plan)
-def _(problem: Problem, rule: Rule, own: Records, entry: Records, machine: Int) -> None:
     if own.planned_start != NO_TIME:
         planned = open_until(problem, machine, max(own.planned_start, 0))
         entry.ready += np.int64(min(max(rule.as_planned, 0.0), 1.0) * max(planned - entry.ready, 0))

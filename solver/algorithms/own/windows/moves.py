@@ -11,7 +11,7 @@ from solver.algorithms.own.windows.window import Window, assign
 from solver.arrays import Int, Ints
 from solver.encoding.mutation import option_on, other_option
 from solver.encoding.problem import Problem
-from solver.jit.decorators import in_a_plant, inlined, varying
+from solver.jit.decorators import inlined
 from solver.jobshop.timing import arcs_into, arcs_out_of, follow
 from solver.rng import below
 
@@ -112,13 +112,10 @@ def _carry_through(
         stretch[passed + index], window.notes[carried[index]].is_carried = carried[index], False
 
 
-@varying
+@inlined
 def _is_tied(problem: Problem, window: Window, operation: Int, leader: Int, forwards: bool) -> bool:
-    return problem.job_of[operation] == problem.job_of[leader]
-
-
-@in_a_plant(_is_tied)
-def _(problem: Problem, window: Window, operation: Int, leader: Int, forwards: bool) -> bool:
+    if not problem.plant:
+        return problem.job_of[operation] == problem.job_of[leader]
     found = False
     for arc in arcs_into(problem, operation) if forwards else arcs_out_of(problem, operation):
         found |= window.notes[follow(problem, arc)[0]].is_carried
