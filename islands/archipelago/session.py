@@ -135,6 +135,7 @@ def private_variables(home: str) -> dict[str, str]:
         "RAY_AUTH_TOKEN": secrets.token_hex(32),
         "SPT_NOENV": "1",  # Ray's process titles must not overwrite HOME, for the reaper
         "RAY_task_events_report_interval_ms": "0",  # a growing log of calls that nothing reads
+        "RAY_worker_niceness": "0",  # at Ray's 15, any other program all but stops the islands
         "OPENBLAS_NUM_THREADS": "1",
     }
 

@@ -75,6 +75,7 @@ def test_a_signal_saves_and_leaves_nothing_running(start, number, send):
     next(line for line in driver.stderr if "left |" in line)
     family = driver.children(recursive=True)
     home = Path(child_named(driver, "raylet").environ()["HOME"])
+    assert {child.nice() for child in family} == {driver.nice()}
     send(driver.pid, number)
     output, errors = driver.communicate(timeout=30)
     assert driver.returncode == 128 + number and "Traceback" not in errors
