@@ -64,6 +64,17 @@ def test_hidden_rows_and_columns_are_named_and_may_be_left_out(write):
     assert "left out the hidden row 3" in shop.notes[0]
 
 
+def test_a_merged_cell_of_an_open_document_counts_in_each_of_its_rows():
+    text = '<table:table-cell office:value-type="string" {}><text:p>{}</text:p></table:table-cell>'
+    due = text.format('table:number-rows-spanned="2"', 6), "<table:covered-table-cell/>"
+    rows = (
+        "".join(text.format("", cell) for cell in (job, "M", 1)) + last
+        for job, last in zip("DE", due, strict=True)
+    )
+    shop = read_shop(ods("".join(f"<table:table-row>{row}</table:table-row>" for row in rows)))
+    assert shop.due.tolist() == [9, 8, 7, 6, 6]
+
+
 def test_the_cases_say_what_is_hidden():
     assert "read the hidden rows 4 to 5" in read_shop(CASES / "hidden-row.xlsx").guesses[0]
     assert read_shop(CASES / "hidden-sheet.xlsx").plant

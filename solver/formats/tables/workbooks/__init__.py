@@ -29,7 +29,7 @@ def workbook_sheets(data: bytes, path: Path) -> list[Sheet]:
     try:
         marks = _marks(data)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        grids = [_grid(book.get_sheet_by_name(name)) for name in book.sheet_names]
+        grids = [_grid(book, name, marks.get(name, Marks())) for name in book.sheet_names]
     except KeyboardInterrupt:
         raise
     except BaseException as error:  # the Rust reader's panics are no `Exception`
@@ -76,10 +76,12 @@ def _text(cell: object) -> str:
     return cell_text(cell)
 
 
-def _grid(sheet: Any) -> list[list[str]]:
+def _grid(book: Any, name: str, marks: Marks) -> list[list[str]]:
     """A merged cell's value stands in each of its rows, and across them unless it is a title."""
+    sheet = book.get_sheet_by_name(name, load_merged_cells=marks.merged is None)
+    merged = sheet.merged_cell_ranges if marks.merged is None else marks.merged
     rows = [list(map(_text, row)) for row in sheet.to_python(skip_empty_area=False)]
-    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+    for (top, left), (bottom, right) in merged:
         if top < len(rows) and left < len(rows[top]):
             is_title = sum(map(bool, rows[top])) == 1 and right > left
             for row in () if is_title else rows[top : bottom + 1]:

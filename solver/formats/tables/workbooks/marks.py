@@ -1,8 +1,11 @@
-"""What a sheet's values do not show: broken formulas, and hidden rows and columns."""
+"""What a sheet's values do not show: broken formulas, merged cells, and what is hidden."""
 
 from dataclasses import dataclass, field
 
 from solver.formats.tables.spreadsheet import column_letters
+
+# The first and the last cell of a range, each as a row and a column that count from 0.
+Corners = tuple[tuple[int, int], tuple[int, int]]
 
 
 @dataclass
@@ -12,6 +15,7 @@ class Marks:
     flaws: dict[tuple[int, int], str] = field(default_factory=dict)
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
+    merged: list[Corners] | None = None  # None where the reader of the values finds them
 
     def add_error(self, row: int, column: int, error: str) -> None:
         """Mark a cell whose formula gave this `error`, and which would read as empty."""
