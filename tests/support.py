@@ -27,7 +27,7 @@ from solver.algorithms.parameters import TabuParameters
 from solver.algorithms.registry import BUILT_IN
 from solver.formats.catalogue import listing_named
 from solver.formats.lookup import INSTANCES_VARIABLE, download_folder, find
-from solver.model.objectives import default_objectives
+from solver.model.objectives import default_objectives, supported_objectives
 from solver.model.verify import objective_values, violations
 from solver.pareto.archive import archive_of
 from solver.schedules import build_schedules
@@ -273,3 +273,8 @@ def _values(shop, tasks):
         "max_tardiness": max(0, *late.values()),
         "tardy_jobs": sum(weight[job] for job, by in late.items() if by > 0),
     }
+
+
+def some_objectives(shop, seed, known=None):
+    names = [name for name in supported_objectives(shop) if known is None or name in known]
+    return np.random.default_rng(seed).choice(names, 3, replace=False).tolist()

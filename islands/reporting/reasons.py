@@ -30,7 +30,6 @@ def choice_data(result: Result) -> dict[str, Any]:
     """What the page needs in order to star the same schedule of a `result` as `pick` does."""
     choice = result._choice
     return {
-        "rule": result._rule,
         "why": why_picked(result),
         "default": result.pick(),
         "mostAboveLeast": MOST_ABOVE_LEAST,

@@ -40,7 +40,6 @@ def state_to_resume(folder: RunFolder, shop: Shop) -> RunState:
         if "settings" not in (info := folder.info()):
             raise
         state = new_state(shop, Settings(**info["settings"]))
-        state.picks_the_knee = "recommended" not in info
     schedules = folder.newer_than_checkpoint("schedules")
     if schedules and len(genes := genes_in(shop, schedules)):
         start_with(genes, shop, state)

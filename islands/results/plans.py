@@ -70,8 +70,9 @@ def read_plan(
 def announce_start(source: Result | Path | None, solution: int | str | None) -> None:
     """Say which `solution` is taken, where the `source` is a run."""
     if isinstance(source, Result):
-        rule = solution if isinstance(solution, str) else source._rule * (solution is None)
-        told = {"knee": ", its knee", "recommended": ", the recommended one"}.get(rule, "")
+        told = {"knee": ", its knee", "recommended": ", the recommended one"}.get(
+            "recommended" if solution is None else str(solution), ""
+        )
         log.info("%s: starting from solution %d%s", _name(source), picked(source, solution), told)
 
 

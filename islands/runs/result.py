@@ -51,7 +51,7 @@ class Result:
         heading = f"<p><b>{escape(shop.name)}</b>: {escape(shop.summary)}. {escape(summary)}.</p>"
         if not len(front):
             return heading
-        picks = {f"{self._rule} (ringed)": self.pick()}
+        picks = {"recommended (ringed)": self.pick()}
         picks |= {f"least {name}": self.pick(best=name) for name in objectives}
         picture = front_picture(front, objectives, self.pick())
         return heading + short_list(front, objectives, picks) + picture
@@ -110,8 +110,7 @@ class Result:
             best: An objective, to pick the solution that is least in it.
             weights: A weight for some objectives, to pick the least weighted sum instead.
             limits: An upper limit for some objectives, which the solution must meet.
-            rule: `recommended`, or `knee` for the point that is nearest to the ideal. A run that
-                began in format 1 or 2 takes its knee by default.
+            rule: `recommended`, or `knee` for the point that is nearest to the ideal.
         """
         points = self.points
         if not len(points):
@@ -123,7 +122,7 @@ class Result:
         if rule and (best or weights):
             raise InputError(f"the {rule} goes with neither the best in one objective nor weights")
         allowed = self._within(limits or {})
-        if not best and not weights and (rule or self._rule) == "recommended":
+        if not best and not weights and rule != "knee":
             return self.front["solution"][self._choice.recommended(allowed)].as_py()
         scaled = (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-300)
         distance = np.square(scaled).sum(axis=1)
@@ -134,10 +133,6 @@ class Result:
             raise InputError("weights must not be negative, and at least one must be above zero")
         row = np.lexsort((distance, scaled @ factors, ~allowed))[0]
         return self.front["solution"][row].as_py()
-
-    @property
-    def _rule(self) -> str:
-        return "recommended" if "recommended" in self.info else "knee"
 
     @cached_property
     def _choice(self) -> Choice:
@@ -182,12 +177,7 @@ def why_picked(result: Result) -> str:
     """One line that says which schedule of a `result` is its default, and why."""
     if result.info.get("missed_limits"):
         return f"Schedule {result.pick()} misses a hard limit, and is the nearest that was found."
-    if result._rule == "recommended":
-        return f"Recommended: schedule {result.pick()}. {result._choice.reason()}"
-    return (
-        f"The default is schedule {result.pick()}, the knee, as it was when this run began. "
-        f"A new run would recommend schedule {result.pick(rule='recommended')}."
-    )
+    return f"Recommended: schedule {result.pick()}. {result._choice.reason()}"
 
 
 class Interrupted(SignalInterrupt):

@@ -43,8 +43,7 @@ class Saver:
         history, info = history_table(self.shop, state), run_info(self.shop, state, self.bounds)
         path = self.folder.path if self.folder else None
         result = Result(self.shop, front, schedules, history, info, path)
-        if not state.picks_the_knee:
-            info["recommended"] = result.pick(rule="recommended") if len(front) else None
+        info["recommended"] = result.pick() if len(front) else None
         return result
 
     def checkpoint(self, state: RunState) -> bool:

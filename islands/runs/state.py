@@ -64,7 +64,6 @@ class RunState:
     saving_seconds: float = 0.0
     next_turn: int = 0  # in a reproducible run, the island whose turn counts next
     fruitfulness: float = 0.0  # the recent share of turns that improved the front
-    picks_the_knee: bool = False  # as a run did that began in format 1 or 2
 
     @property
     def evaluations(self) -> int:

@@ -24,7 +24,7 @@ from solver.model.plant import Plant
 from solver.model.resources import Resources
 from solver.model.shop import Bygone, Shop
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _KEY = b"islands"
 _ARRAY_SCHEMA = pa.schema(
     {

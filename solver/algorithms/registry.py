@@ -11,6 +11,7 @@ from solver.algorithms import parameters as sets
 from solver.algorithms.own import exact, flow_shop, shares
 from solver.algorithms.own.exact import tasks
 from solver.algorithms.own.shared_state import TabuSharedState
+from solver.algorithms.parts import Part, parts_for
 from solver.algorithms.team import SharedState
 from solver.errors import InputError, suggestion
 from solver.model.features import FLOW_SHOP, PLANT, RICH_PLANT, Feature, Features, lack_of_support
@@ -36,8 +37,8 @@ def _insga2_limit(shop: Shop) -> str | None:
     return too_long if shop.jobs > _MAX_INSGA2_JOBS else None
 
 
-def _in_one_part(*run: object) -> list[str]:
-    return ["all"]
+def _in_one_part(shop: Shop, *run: object) -> list[Part]:
+    return parts_for(shop, ["all"])
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class Entry:
     own_class: "type[Algorithm] | None" = None  # a user's class
     needs_flow_shop: bool = False
     limit: Callable[[Shop], str | None] = _no_limit  # any other reason to decline a shop
-    parts: Callable[..., list[str]] = _in_one_part  # what it has to compile for a run
+    parts: Callable[..., list[Part]] = _in_one_part  # what it has to compile for a run
     shared_state: Callable[..., SharedState] | None = None  # what a team of it shares
     is_reproducible: bool = True
 

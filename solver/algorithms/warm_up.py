@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 from filelock import Timeout
 
+from solver.algorithms.parts import Part, Tier
 from solver.algorithms.registry import Entry
 from solver.garbage import no_garbage_collection
 from solver.jit.cache import compiling_lock, kernel_folder, surviving_bad_cache
 from solver.model.builder import ShopBuilder
-from solver.model.features import PLAIN_JOB_SHOP, PLANT
 from solver.model.shop import Shop
 
 
@@ -51,21 +51,14 @@ def warm_up(blueprint: Blueprint) -> None:
             passed_over += 1
 
 
-def _markers(blueprint: Blueprint) -> dict[str, Path]:
+def _markers(blueprint: Blueprint) -> dict[Part, Path]:
     shop, objectives, entry, parameters = blueprint
     name = "own" if entry.own_class else entry.name
-    kind = "flow" if shop.is_flow_shop else "plant" if _is_a_plant(shop) else "job"
-    kind = f"rich-{kind}" if shop.is_rich else kind
     parts = entry.parts(shop, objectives, entry.parameters(parameters))
-    return {part: kernel_folder() / f"{name}-{part}-{kind}.ready" for part in parts}
+    return {part: kernel_folder() / f"{name}-{'-'.join(part)}.ready" for part in parts}
 
 
-def _is_a_plant(shop: Shop) -> bool:
-    """Whether it needs a plant's kernels even without what makes it rich, as a relaxation does."""
-    return bool(shop.features & (PLANT - PLAIN_JOB_SHOP))
-
-
-def _rehearse(blueprint: Blueprint, part: str) -> None:
+def _rehearse(blueprint: Blueprint, part: Part) -> None:
     from solver.algorithms.base import Algorithm
 
     class Sampler(Algorithm):
@@ -74,28 +67,28 @@ def _rehearse(blueprint: Blueprint, part: str) -> None:
         def step(self, limit: int) -> None:
             self.evaluate(self.random_genes(1))
 
-    shop, objectives, entry, _ = blueprint
+    _, objectives, entry, _ = blueprint
     small = {spec.name: 10 for spec in fields(entry.parameter_set) if spec.name == "population"}
     kind = Sampler if entry.own_class else entry.load()
     algorithm = kind(
-        _tiny_like(shop), objectives, entry.parameters({} if entry.own_class else small), 0
+        _tiny_shop(part.tier), objectives, entry.parameters({} if entry.own_class else small), 0
     )
-    algorithm._rehearse(part)
+    algorithm._rehearse(part.name)
     algorithm.immigrate(algorithm.emigrants())
 
 
-def _tiny_like(shop: Shop) -> Shop:
-    builder = ShopBuilder(flow_shop=shop.is_flow_shop)
+def _tiny_shop(tier: Tier) -> Shop:
+    builder = ShopBuilder(flow_shop=tier is Tier.FLOW_SHOP)
     for job in range(4):
-        choices = 1 if shop.is_flow_shop else 2
+        choices = 1 if tier is Tier.FLOW_SHOP else 2
         route = [
             {f"M{step + k}": 1 + (job + 2 * k + step) % 5 for k in range(choices)}
             for step in range(2)
         ]
         builder.add_job(f"J{job}", route, due=5)
-    if _is_a_plant(shop):
+    if tier is Tier.PLANT:
         builder.add_precedence("J0", "J1")
-    if shop.is_rich:
+    if tier is Tier.RICH_PLANT:
         builder.add_resource("crew", capacity=2)
         builder.add_need("crew")
     return builder.build()

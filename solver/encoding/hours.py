@@ -22,6 +22,7 @@ _MACHINE = record_type(
         ("first_bucket", "i8"),  # its entries of the buckets, each for 2^shift ticks
         ("last_bucket", "i8"),
         ("shift", "i8"),
+        ("ever_closes", "i8"),
     ]
 )
 _BUCKETS_PER_STRETCH = 4
@@ -49,7 +50,8 @@ def new_hours(plant: Plant) -> Hours:
         buckets = np.arange((reach >> shift) + 1) << shift
         open_before = calendar.open_until(repeats_from) if calendar.week else UNLIMITED
         weekly = repeats_from, open_before, calendar.week, max(calendar.weekly_work, 1)
-        entries.append((first, first + len(spans), *weekly, first_bucket, len(buckets) - 1, shift))
+        index = first_bucket, len(buckets) - 1, shift
+        entries.append((first, first + len(spans), *weekly, *index, not calendar.is_always_open))
         tables.append(table)
         indices.append(first - 1 + np.searchsorted(spans[:, 0], buckets, side="right"))
         first, first_bucket = first + len(spans), first_bucket + len(buckets)

@@ -6,8 +6,6 @@ import numpy as np
 
 from solver.arrays import Ints, Records, record_type
 from solver.encoding.hours import Hours, new_hours
-from solver.model.hard_limits import pinned
-from solver.model.limits import UNLIMITED
 from solver.model.plant import Plant
 from solver.model.shop import Shop
 
@@ -17,8 +15,6 @@ _RULES = record_type(
         ("earliest", "i8"),
         ("fixed_start", "i8"),
         ("fixed_end", "i8"),
-        ("planned_start", "i8"),
-        ("latest_start", "i8"),  # if it is pinned
         ("first_arc_in", "i4"),  # up to the next operation's
         ("first_arc_out", "i4"),
         ("is_fixed", "?"),
@@ -43,12 +39,9 @@ class PlantTables(NamedTuple):
 def new_plant_tables(shop: Shop, plant: Plant) -> PlantTables:
     """Lay out a `shop`'s `plant` for kernels."""
     rules = np.zeros(shop.operations + 1, _RULES)
-    for name in ("fixed_start", "fixed_end", "planned_start", "is_fixed", "is_interruptible"):
+    for name in ("fixed_start", "fixed_end", "is_fixed", "is_interruptible"):
         rules[name][:-1] = getattr(plant, name)
     rules["earliest"][:-1] = np.maximum(plant.earliest, shop.release[shop.job_of])
-    rules["latest_start"] = UNLIMITED // 2
-    operations, starts = pinned(shop)
-    rules["latest_start"][operations] = starts
 
     before, after, lag = shop.arcs
     nodes = np.arange(len(rules))

@@ -6,21 +6,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver.arrays import Int, Ints, Records
+from solver.encoding.formulas import IDLE, Formulas, cost_at, new_formulas
 from solver.encoding.hours import locate
-from solver.encoding.limits import ON_JOB_END, ON_OBJECTIVE, latest_ends, new_limits
+from solver.encoding.limits import ON_JOB_END, ON_OBJECTIVE, new_limits
 from solver.encoding.plant import new_plant_tables
 from solver.encoding.rich import new_rich_tables
 from solver.jit.decorators import inlined, routine
-from solver.jit.loops import copy, fill, largest, total
-from solver.model import objectives as goal
-from solver.model.limits import NO_TIME, UNLIMITED
+from solver.jit.loops import copy, fill
+from solver.model.limits import NO_TIME
 from solver.model.shop import Shop
 
 
 class Problem(NamedTuple):
     """The arrays of `Shop`. Operation number `operations` stands for "no operation".
 
-    Its jobs are the shop's chains of steps. A job's last chain has its due date and its weight.
+    Its jobs are the shop's chains of steps. A job's last chain has its end and its costs.
     """
 
     job_start: Ints
@@ -29,16 +29,13 @@ class Problem(NamedTuple):
     machine: Ints  # by option
     duration: Ints  # by option
     release: Ints
-    due: Ints
-    weight: Ints
     sublots: Ints
     family: Ints
     setup_table: Ints
     setup_time: Ints
     setup_cost: Ints
-    objectives: Ints
+    formulas: Formulas
     limits: Records
-    latest_end: Ints  # by job, for searches to steer by
     penalty: int
     true_point: Ints  # of the last schedule that got the penalty
     jobs: int
@@ -55,7 +52,6 @@ class Problem(NamedTuple):
 def new_problem(shop: Shop, objectives: Sequence[str]) -> Problem:
     """Lay out a `shop` and the names of its `objectives` for kernels."""
     job = shop.job_of[shop.chain_start[:-1]]
-    is_last = np.diff(job, append=-1) != 0
     # Copies, because arrays that come through Ray are read-only, which Numba types apart.
     return Problem(
         job_start=shop.chain_start.copy(),
@@ -64,16 +60,13 @@ def new_problem(shop: Shop, objectives: Sequence[str]) -> Problem:
         machine=shop.option_machine.copy(),
         duration=shop.option_duration.copy(),
         release=shop.release[job],
-        due=np.where(is_last, shop.due[job], NO_TIME),
-        weight=shop.weight[job] * is_last,
         sublots=shop.sublots[job],
         family=np.append(shop.family, 0).astype(np.int32),
         setup_table=shop.setup_table.copy(),
         setup_time=shop.setup_time.copy(),
         setup_cost=shop.setup_cost.copy(),
-        objectives=np.array([goal.OBJECTIVES[name].code for name in objectives], np.int64),
-        limits=new_limits(shop),
-        latest_end=np.where(is_last, latest_ends(shop)[job], UNLIMITED),
+        formulas=new_formulas(shop, objectives),
+        limits=new_limits(shop, len(objectives)),
         penalty=shop.penalty,
         true_point=np.zeros(len(objectives), np.int64),
         jobs=shop.chains,
@@ -107,6 +100,14 @@ def new_tally(shop: Shop) -> Tally:
 
 
 @inlined
+def job_of(problem: Problem, operation: Int) -> Int:
+    """The chain that stands for an `operation`'s job."""
+    if problem.rich:
+        return problem.rich.operations[operation].last_chain
+    return problem.job_of[operation]
+
+
+@inlined
 def family_after(problem: Problem, machine: Int, operation: Int) -> Int:
     """What the machine is set up for after an operation, or after none."""
     if problem.plant and operation == problem.operations:
@@ -118,19 +119,6 @@ def family_after(problem: Problem, machine: Int, operation: Int) -> Int:
 def open_until(problem: Problem, machine: Int, time: Int) -> Int:
     """How long a `machine` has been open from 0 to this `time`."""
     return locate(problem.plant.hours, machine, max(time, 0))[0] if problem.plant else time
-
-
-@inlined
-def plan_change(problem: Problem, operation: Int, start: Int) -> Int:
-    """How far this `start` of an `operation` lies from its start in the earlier plan."""
-    planned = problem.plant.rules[operation].planned_start if problem.plant else NO_TIME
-    return 0 if planned == NO_TIME else abs(start - planned)
-
-
-@inlined
-def past_pin(problem: Problem, operation: Int, start: Int) -> Int:
-    """How far this `start` of an `operation` lies after any that it is pinned to."""
-    return max(start - problem.plant.rules[operation].latest_start, 0) if problem.plant else 0
 
 
 @inlined
@@ -158,7 +146,7 @@ def score(problem: Problem, tally: Tally, point: Ints) -> None:
     One that misses a hard limit gets the penalty instead, as `hard_limits` describes.
     """
     for index in range(len(point)):
-        point[index] = _value(problem, tally, problem.objectives[index])
+        point[index] = value_of(problem, tally, index)
     excess = _excess(problem, tally) if problem.penalty else 0
     if excess:
         copy(point, problem.true_point)
@@ -170,7 +158,7 @@ def _excess(problem: Problem, tally: Tally) -> Int:
     excess = 0
     for limit in problem.limits:
         if limit.kind == ON_OBJECTIVE:
-            value = _value(problem, tally, limit.subject)
+            value = value_of(problem, tally, limit.subject)
         else:
             value = (tally.job_end if limit.kind == ON_JOB_END else tally.start)[limit.subject]
         limit.excess = max(value - limit.most, 0)
@@ -178,54 +166,21 @@ def _excess(problem: Problem, tally: Tally) -> Int:
     return excess
 
 
-@inlined
-def _value(problem: Problem, tally: Tally, objective: Int) -> Int:
-    if objective == goal.MAKESPAN:
-        value = largest(tally.job_end)
-    elif objective == goal.TOTAL_WORKLOAD:
-        value = total(tally.load)
-    elif objective == goal.CRITICAL_WORKLOAD:
-        value = largest(tally.load)
-    elif objective == goal.SETUP_TIME:
-        value = tally.sums[SETUP_TIME_SUM]
-    elif objective == goal.SETUP_COST:
-        value = tally.sums[SETUP_COST_SUM]
-    elif objective == goal.IDLE_TIME:
-        value = -total(tally.load)
+@routine
+def value_of(problem: Problem, tally: Tally, row: Int) -> Int:
+    """What the formula in this `row` makes of the schedule in a `tally`."""
+    formula = problem.formulas.rows[row]
+    curves = problem.formulas.curves[formula.first : formula.stop]
+    total, most = 0, NO_TIME
+    if formula.subject == IDLE:
         for machine in range(problem.machines):
-            value += open_until(problem, machine, tally.machine_end[machine])
-    elif objective == goal.PLAN_CHANGE:
-        value = 0
-        for operation in range(problem.operations):
-            value += plan_change(problem, operation, tally.start[operation])
-    elif objective == goal.TOTAL_FLOW_TIME:
-        value = 0
-        for job in range(problem.jobs):
-            end = tally.job_end[job]
-            value += 0 if end == NO_TIME else problem.weight[job] * (end - problem.release[job])
-    elif objective == goal.TOTAL_EARLINESS:
-        value = 0
-        for job in range(problem.jobs):
-            value += problem.weight[job] * max(0, -_lateness(problem, tally, job))
-    elif objective == goal.TOTAL_TARDINESS:
-        value = 0
-        for job in range(problem.jobs):
-            value += problem.weight[job] * max(0, _lateness(problem, tally, job))
-    elif objective == goal.MAX_TARDINESS:
-        value = 0
-        for job in range(problem.jobs):
-            value = max(value, _lateness(problem, tally, job))
-    elif objective == goal.TARDY_JOBS:
-        value = 0
-        for job in range(problem.jobs):
-            value += problem.weight[job] * (_lateness(problem, tally, job) > 0)
+            idle = open_until(problem, machine, tally.machine_end[machine]) - tally.load[machine]
+            cost = cost_at(curves[machine], idle)
+            total, most = total + cost, max(most, cost)
     else:
-        raise NotImplementedError("`score` has no formula for one of the objectives")
-    return value
-
-
-@inlined
-def _lateness(problem: Problem, tally: Tally, job: Int) -> Int:
-    """Zero for a job with no due date, and for one that a partial order has yet to place."""
-    end, due = tally.job_end[job], problem.due[job]
-    return 0 if end == NO_TIME or due == NO_TIME else end - due
+        values = (tally.job_end, tally.start, tally.load, tally.sums)[formula.subject]
+        for index in range(len(curves)):
+            if values[index] != NO_TIME:  # A partial order has yet to place some jobs.
+                cost = cost_at(curves[index], values[index])
+                total, most = total + cost, max(most, cost)
+    return total if formula.is_sum else most

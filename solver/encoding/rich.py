@@ -42,7 +42,6 @@ _NEED = record_type(
         ("part", "i8"),
     ]
 )
-_MACHINE = record_type([("batch_capacity", "i8"), ("has_hours", "?")], align=True)
 _RESOURCE = record_type(
     [
         ("first_unit", "i4"),
@@ -92,7 +91,7 @@ class RichTables(NamedTuple):
     members: Ints  # of the needs' pools, with those in least demand first
     workable: Ints  # [option, need]: members that are sure to be there together some day
     fixed: Ints  # [operation, need]
-    machines: Records
+    batch_capacity: Ints  # by machine
     supply: Supply
     may_overlap: Flags  # by arc into an operation
     has_overlap: bool
@@ -110,15 +109,13 @@ class Site(NamedTuple):
     reservations: Records  # what fixed work holds, as a linked list for each resource
     last_reservation: Ints  # by resource, as is the next
     reserved_until: Ints
-    fixed_load: Ints  # the tally's, when all fixed work is placed
-    fixed_sums: Ints
 
 
 def new_rich_tables(shop: Shop, plant: Plant) -> RichTables:
     """Lay out the `shop`'s rich `plant` for kernels."""
-    machines = np.zeros(shop.machines, _MACHINE)
-    machines["batch_capacity"] = plant.batching.capacity if plant.batching else 0
-    machines["has_hours"] = [not plant.calendar(m).is_always_open for m in range(shop.machines)]
+    capacity = np.zeros(shop.machines, np.int64) + (
+        plant.batching.capacity if plant.batching else 0
+    )
     operations = _operations(shop, plant)
     options = _options(shop, plant, operations)
     needs, members = np.zeros(0, _NEED), np.zeros(0, np.int32)
@@ -140,7 +137,7 @@ def new_rich_tables(shop: Shop, plant: Plant) -> RichTables:
         members,
         workable,
         fixed,
-        machines,
+        capacity,
         _supply(shop, plant),
     )
     return RichTables(
@@ -159,8 +156,6 @@ def new_site(shop: Shop) -> Site:
         reservations=np.zeros(len(shop.fixed_order) * most_needs(shop), _RESERVATION),
         last_reservation=np.full(count, NONE),
         reserved_until=np.zeros(count, np.int64),
-        fixed_load=np.zeros(shop.machines, np.int64),
-        fixed_sums=np.zeros(2, np.int64),
     )
 
 

@@ -1,5 +1,6 @@
 """Putting a job at its best place in an order: the step behind NEH and iterated greedy."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,6 @@ from solver.flowshop.lanes import Lanes, new_lanes, run_in_lanes
 from solver.flowshop.timing import NO_JOB, add_load, clear_line, run_job
 from solver.jit.decorators import inlined, kernel, routine
 from solver.jit.loops import copy, fill, largest
-from solver.model.objectives import MAKESPAN
 from solver.model.shop import Shop
 from solver.pareto.aims import Aim, aim_value
 from solver.pareto.front import EVALUATIONS, Front, admit
@@ -36,10 +36,10 @@ class Line(NamedTuple):
     by_tails: bool  # plain makespan, for which Taillard's shortcut holds
 
 
-def new_line(shop: Shop, problem: Problem) -> Line:
-    """Buffers for building orders of the `shop`, for the objectives of the `problem`."""
+def new_line(shop: Shop, objectives: Sequence[str]) -> Line:
+    """Buffers for building orders of the `shop`, for these `objectives`."""
     shape = (shop.jobs + 1, shop.machines)
-    by_tails = problem.objectives.tolist() == [MAKESPAN] and shop.features <= TAILLARD_SUPPORTS
+    by_tails = list(objectives) == ["makespan"] and shop.features <= TAILLARD_SUPPORTS
     by_tails &= not shop.penalty  # Only `score` knows of hard limits.
     reach = shop.jobs if by_tails else int(np.sqrt(_NEH_STEPS / shop.operations))
     places = 0 if by_tails else min(2 * reach + 1, shop.jobs)
@@ -48,7 +48,7 @@ def new_line(shop: Shop, problem: Problem) -> Line:
         machine_ends=np.zeros(shape, np.int64),
         setup_sums=np.zeros((shop.jobs + 1, 2), np.int64),
         tails=np.zeros(shape, np.int64),
-        point=np.zeros(len(problem.objectives), np.int64),
+        point=np.zeros(len(objectives), np.int64),
         tally=new_tally(shop),
         lanes=new_lanes(shop, places),
         lane_sums=np.zeros((places, 2), np.int64),

@@ -39,7 +39,7 @@ class Slot(NamedTuple):
 
 @routine
 def decode(problem: Problem, work: Workspace, genes: Ints, fill_gaps: bool) -> None:
-    """Time the genes into `work.tally`."""
+    """Time the genes into `work.tally`. With no gap filled, `work.placed` is then their order."""
     if problem.rich:
         if fill_gaps:  # Sorting by start closes the gaps that come from the order on a resource.
             decode_batches(problem, work, genes, True)
@@ -61,6 +61,7 @@ def decode(problem: Problem, work: Workspace, genes: Ints, fill_gaps: bool) -> N
         for position in range(problem.operations):
             operation = take_operation(work, genes[position])
             append(problem, work, operation, genes[problem.operations + operation])
+            work.placed[position] = operation
 
 
 @inlined
@@ -169,8 +170,6 @@ def put_in_order(problem: Problem, work: Workspace, genes: Ints) -> None:
     The schedule is the same, except that work which holds resources may then start earlier.
     """
     _time(problem, work, genes, True)
-    if problem.rich is not None:
-        _time(problem, work, genes, False)
 
 
 def decode_as_it_is(problem: Problem, work: Workspace, genes: Ints) -> None:
@@ -182,11 +181,8 @@ def decode_as_it_is(problem: Problem, work: Workspace, genes: Ints) -> None:
 def _time(problem: Problem, work: Workspace, genes: Ints, then_sorts: bool) -> None:
     decode(problem, work, genes, False)
     if then_sorts:
-        rewind_jobs(problem, work)
-        for position in range(problem.operations):
-            work.placed[position] = take_operation(work, genes[position])
         sort_by_start(problem, work, genes)
-        repair(problem, work, genes)
+        decode(problem, work, genes, False)
 
 
 def timed_genes(shop: Shop, genes: Ints, starts: Ints, ends: Ints) -> None:

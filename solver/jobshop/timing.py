@@ -69,6 +69,16 @@ def ready_at(problem: Problem, ends: Ints, operation: Int, job_ready: Int) -> In
 
 
 @inlined
+def ready_after(problem: Problem, ends: Ints, operation: Int) -> Int:
+    """When all that an `operation` waits for is done, by the `ends` alone."""
+    job = problem.job_of[operation]
+    is_first = operation == problem.job_start[job]
+    return ready_at(
+        problem, ends, operation, problem.release[job] if is_first else ends[operation - 1]
+    )
+
+
+@inlined
 def binding_predecessor(problem: Problem, ends: Ints, operation: Int, ready: Int) -> Int:
     """The operation whose end makes this one ready; none if a date does."""
     for arc in arcs_into(problem, operation):
@@ -94,7 +104,16 @@ def set_up_at(problem: Problem, machine: Int, free: Int, setup: Int) -> Int:
     if not problem.plant:
         return free + setup
     free = max(free, 0)
-    return _work(problem.plant.hours, np.int64(machine), free, setup, True)[1] if setup else free
+    if setup == 0 or not problem.plant.hours.machines[machine].ever_closes:
+        return free + setup
+    return _work(problem.plant.hours, np.int64(machine), free, setup, True)[1]
+
+
+@inlined
+def machine_ready(problem: Problem, operation: Int, machine: Int, free: Int, setup: Int) -> Int:
+    """When an `operation`'s `setup` is over, on a `machine` that is `free` from then on."""
+    begins = setup_begins(problem, operation, machine, free) if setup else free
+    return set_up_at(problem, machine, begins, setup)
 
 
 @inlined
@@ -107,8 +126,8 @@ def run_from(
     rules = problem.plant.rules[operation]
     if rules.is_fixed:
         return rules.fixed_start, rules.fixed_end
-    if duration == 0:
-        return time, time
+    if duration == 0 or not problem.plant.hours.machines[machine].ever_closes:
+        return time, time + duration
     return _work(problem.plant.hours, np.int64(machine), time, duration, rules.is_interruptible)
 
 
@@ -118,7 +137,7 @@ def earliest_times(
 ) -> tuple[Int, Int]:
     """The placement step: the start and the end of an operation that comes next on a machine.
 
-    The decoder, the rules, the windows and the graph all place their operations with it.
+    Every decoder and search of a shop without resources or batches places its work with it.
 
     Args:
         problem: The shop.
@@ -129,9 +148,7 @@ def earliest_times(
         free: When the machine's previous operation ends.
         setup: The setup time between that operation and this one.
     """
-    if setup:
-        free = setup_begins(problem, operation, machine, free)
-    set_up = set_up_at(problem, machine, free, setup)
+    set_up = machine_ready(problem, operation, machine, free, setup)
     return run_from(problem, operation, machine, duration, max(ready, set_up))
 
 

@@ -110,3 +110,13 @@ def require_within_reach(shop: Shop, sources: Sources) -> None:
         rows = [sources.pins.get(own, "") for own in operations[heads[operations] > starts][:1]]
         is_pin = "is pinned" in miss.text
         raise refusal(rows * is_pin, f"no schedule can keep this limit: at best, {miss.text}")
+
+
+def latest_ends(shop: Shop) -> Ints:
+    """When each job of the `shop` must end, by its deadline and the limits on objectives."""
+    limits = objective_limits(shop)
+    ends = np.minimum(deadlines(shop), limits.get("makespan", UNLIMITED))
+    allows_none = 0 in (limits.get("total_tardiness"), limits.get("tardy_jobs"))
+    late = np.where(allows_none & (shop.weight > 0), 0, limits.get("max_tardiness", UNLIMITED // 2))
+    is_due = (shop.due != NO_TIME) & (late < UNLIMITED // 2)
+    return np.where(is_due, np.minimum(ends, shop.due + late), ends)

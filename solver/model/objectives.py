@@ -1,8 +1,8 @@
 """The objectives: one record for each, and which of them a shop supports.
 
-Searches scale their moves and share their effort by what a record says, so they take up a new
-objective with no change. Those that need a formula of their own, such as CP-SAT's model, list
-the objectives that they know and leave the others alone.
+A record holds the objective's formula as data, and searches scale their moves and share their
+effort by what it says, so they take up a new objective with no change. Only CP-SAT's model and the
+flow shops' beams list the objectives that they know, and leave the others alone.
 """
 
 from collections.abc import Callable, Sequence
@@ -35,9 +35,9 @@ class Basis(Enum):
 
     LAST_END = auto()
     JOB_ENDS = auto()
-    MACHINE_ENDS = auto()
+    MACHINE_ENDS = auto()  # in open time, less the machines' loads
     STARTS = auto()
-    SETUPS = auto()
+    SETUPS = auto()  # all their time, and all their cost
     LOADS = auto()
 
 
@@ -48,13 +48,26 @@ class Data(NamedTuple):
     is_in: Callable[[Shop], bool]
 
 
+class Curve(NamedTuple):
+    """What each job, operation or machine adds to an objective, by the value x of its basis.
+
+    That is early · (origin − x) up to the origin, and step + late · (x − origin) beyond it. A field
+    is one whole number for all, or one for each. A subject whose origin is NO_TIME adds nothing.
+    """
+
+    origin: Any = 0
+    early: Any = 0
+    late: Any = 0
+    step: Any = 0
+
+
 @dataclass(frozen=True)
 class Objective:
-    """All that the package knows of an objective, but for how to compute it."""
+    """All that the package knows of an objective."""
 
-    code: int  # its number in the kernels, which is never stored
     unit: Unit
     basis: Basis
+    curve: Callable[[Shop], Curve]
     needs: Data | None = None
     is_sum: bool = True  # over jobs, machines or operations; otherwise it is a maximum
     is_regular: bool = True  # holding work back never lowers it
@@ -62,17 +75,16 @@ class Objective:
 
     @property
     def rewards_early_ends(self) -> bool:
-        """Whether only a move on a path to some job's end can improve it."""
+        """Whether only a job's earlier end can lower it."""
         return self.is_regular and self.basis in (Basis.LAST_END, Basis.JOB_ENDS)
 
 
-OBJECTIVES: dict[str, Objective] = {}
+def _linear(slope: Any = 1, origin: Any = 0) -> Curve:
+    return Curve(origin, -np.asarray(slope), slope)
 
 
-def _define(name: str, unit: Unit, basis: Basis, needs: Data | None = None, **traits: Any) -> int:
-    """Record an objective. Gives its code, since kernels can read only plain constants."""
-    OBJECTIVES[name] = Objective(len(OBJECTIVES), unit, basis, needs, **traits)
-    return OBJECTIVES[name].code
+def _as_it_is(shop: Shop) -> Curve:
+    return _linear()
 
 
 _DUE_DATES = Data("due dates", lambda shop: shop.has_due_dates)
@@ -80,20 +92,46 @@ _SETUP_TIMES = Data("setup times", lambda shop: shop.has_setup_times)
 _SETUP_COSTS = Data("setup costs", lambda shop: shop.has_setup_costs)
 _PLAN = Data("an earlier plan (--start-from)", lambda shop: shop.has_plan)
 
-MAKESPAN = _define("makespan", Unit.TIME, Basis.LAST_END, is_sum=False, is_signed=True)
-TOTAL_WORKLOAD = _define("total_workload", Unit.TIME, Basis.LOADS)
-CRITICAL_WORKLOAD = _define("critical_workload", Unit.TIME, Basis.LOADS, is_sum=False)
-SETUP_TIME = _define("setup_time", Unit.TIME, Basis.SETUPS, _SETUP_TIMES)
-SETUP_COST = _define("setup_cost", Unit.COST, Basis.SETUPS, _SETUP_COSTS)
-TOTAL_FLOW_TIME = _define("total_flow_time", Unit.WEIGHTED_TIME, Basis.JOB_ENDS, is_signed=True)
-IDLE_TIME = _define("idle_time", Unit.TIME, Basis.MACHINE_ENDS, is_signed=True)
-TOTAL_EARLINESS = _define(
-    "total_earliness", Unit.WEIGHTED_TIME, Basis.JOB_ENDS, _DUE_DATES, is_regular=False
-)
-TOTAL_TARDINESS = _define("total_tardiness", Unit.WEIGHTED_TIME, Basis.JOB_ENDS, _DUE_DATES)
-MAX_TARDINESS = _define("max_tardiness", Unit.TIME, Basis.JOB_ENDS, _DUE_DATES, is_sum=False)
-TARDY_JOBS = _define("tardy_jobs", Unit.WEIGHT, Basis.JOB_ENDS, _DUE_DATES)
-PLAN_CHANGE = _define("plan_change", Unit.TIME, Basis.STARTS, _PLAN, is_regular=False)
+OBJECTIVES = {
+    "makespan": Objective(Unit.TIME, Basis.LAST_END, _as_it_is, is_sum=False, is_signed=True),
+    "total_workload": Objective(Unit.TIME, Basis.LOADS, _as_it_is),
+    "critical_workload": Objective(Unit.TIME, Basis.LOADS, _as_it_is, is_sum=False),
+    "setup_time": Objective(Unit.TIME, Basis.SETUPS, lambda _: _linear([1, 0]), _SETUP_TIMES),
+    "setup_cost": Objective(Unit.COST, Basis.SETUPS, lambda _: _linear([0, 1]), _SETUP_COSTS),
+    "total_flow_time": Objective(
+        Unit.WEIGHTED_TIME,
+        Basis.JOB_ENDS,
+        lambda shop: _linear(shop.weight, shop.release),
+        is_signed=True,
+    ),
+    "idle_time": Objective(Unit.TIME, Basis.MACHINE_ENDS, _as_it_is, is_signed=True),
+    "total_earliness": Objective(
+        Unit.WEIGHTED_TIME,
+        Basis.JOB_ENDS,
+        lambda shop: Curve(shop.due, early=shop.weight),
+        _DUE_DATES,
+        is_regular=False,
+    ),
+    "total_tardiness": Objective(
+        Unit.WEIGHTED_TIME,
+        Basis.JOB_ENDS,
+        lambda shop: Curve(shop.due, late=shop.weight),
+        _DUE_DATES,
+    ),
+    "max_tardiness": Objective(
+        Unit.TIME, Basis.JOB_ENDS, lambda shop: Curve(shop.due, late=1), _DUE_DATES, is_sum=False
+    ),
+    "tardy_jobs": Objective(
+        Unit.WEIGHT, Basis.JOB_ENDS, lambda shop: Curve(shop.due, step=shop.weight), _DUE_DATES
+    ),
+    "plan_change": Objective(
+        Unit.TIME,
+        Basis.STARTS,
+        lambda shop: Curve(shop.plant.planned_start if shop.plant else NO_TIME, early=1, late=1),
+        _PLAN,
+        is_regular=False,
+    ),
+}
 
 
 def with_basis(objectives: Sequence[str], basis: Basis) -> list[str]:

@@ -107,7 +107,7 @@ def test_taillards_shortcut_equals_brute_force(setups):
         builder.add_setup(before, after, int(random.integers(25)), machine=machine)
     shop = builder.build()
     island = evolve(algorithm("greedy", shop, ["makespan"]), 10_000)
-    assert island.searches["insertion"].line.by_tails
+    assert island.portfolio.searches["insertion"].line.by_tails
     assert_verified(shop, ["makespan"], island.front)
     assert as_set(island.front.points) == brute_force_front(shop, ["makespan"])
 

@@ -12,8 +12,7 @@ from solver.algorithms import registry
 from solver.algorithms.own import shares, sweeps
 from solver.algorithms.own.exact.model import ShopModel
 from solver.algorithms.own.exact.tasks import Task
-from solver.algorithms.parameters import GreedyParameters, TabuParameters
-from solver.encoding.problem import new_problem
+from solver.algorithms.parameters import TabuParameters
 from solver.flowshop.insertion import new_line
 from solver.model.bounds import lower_bounds
 from solver.model.features import Feature
@@ -63,28 +62,31 @@ def test_every_island_declines_it_by_name(shop):
         islands.solve(strange(shop))
 
 
-def test_no_search_gets_a_share_of_it():
+def test_no_search_that_an_island_can_do_without_gets_a_share_of_it():
     def searches(shop, objective):
         if shop.is_flow_shop:
-            shortcut = new_line(shop, new_problem(shop, [objective])).by_tails
-            planned = shares.greedy_shares(shop, [objective], GreedyParameters())
+            shortcut = new_line(shop, [objective]).by_tails
+            planned = shares.greedy_shares(shop, [objective])
             return {*planned, *["taillard"] * shortcut}
         swept = sweeps.swept_objectives(shop, [objective])
         return {*shares.tabu_shares(shop, [objective], TabuParameters()), *["sweeps"] * len(swept)}
 
     runs = [(new(), name) for new in SHOPS.values() for name in ("makespan", "total_flow_time")]
     assert set().union(*(searches(*run) for run in runs)) == {
-        *("makespan", "levelling", "sums", "front", "large_shop", "sweeps"),
+        *("makespan", "levelling", "sums", "large_shop", "sweeps"),
         *("insertion", "beam", "blocks", "taillard"),
     }
-    assert not any(searches(strange(shop), objective) for shop, objective in runs)
+    assert not any(searches(strange(shop), objective) - {"large_shop"} for shop, objective in runs)
 
 
 def test_tabu_runs_on_with_the_searches_that_support_it(monkeypatch):
     monkeypatch.setattr(shares, "TABU_SUPPORTS", shares.TABU_SUPPORTS | {MADE_UP})
     island = algorithm("tabu", strange(SHOPS["large shop"]()), ["makespan"])
-    assert island.shares == {"large_shop": 1.0}
-    assert list(island.searches["large_shop"].searches) == ["rules.makespan", "windows.makespan"]
+    assert island.portfolio.shares == {"large_shop": 1.0}
+    assert list(island.portfolio.searches["large_shop"].searches) == [
+        "rules.makespan",
+        "annealing.makespan",
+    ]
 
 
 def test_no_bound_relies_on_it(shop):

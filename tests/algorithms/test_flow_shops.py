@@ -36,7 +36,7 @@ def test_lanes_give_each_place_the_values_of_the_plain_timing(seed, jobs, setups
     shop = random_shop(seed, jobs=jobs, flow=True, setups=setups)
     objectives, job = supported_objectives(shop), seed % jobs
     fast, plain = context_of(shop, objectives), context_of(shop, objectives)
-    line = new_line(shop, fast.problem)._replace(reach=reach)
+    line = new_line(shop, fast.objectives)._replace(reach=reach)
     line.order[:] = order = fast.random.permutation(jobs)
     aim = linear_aim(np.ones(len(objectives)))
     least = reinsert(fast.problem, line, aim, fast.front_buffer, order[[job]].astype(np.int32))
@@ -61,10 +61,10 @@ def test_the_annealing_of_blocks_alone_equals_brute_force_and_can_be_restored(se
     shop = line_with_setups(seed, 6)
     straight, resumed = (algorithm("greedy", shop, ["makespan"]) for _ in range(2))
     straight.evaluate(np.arange(6))
-    straight.searches["blocks"].step(60)
+    straight.portfolio.searches["blocks"].step(60)
     resumed.restore(straight.state())
     for island in [straight, resumed] * 60:
-        island.searches["blocks"].step(10**6)
+        island.portfolio.searches["blocks"].step(10**6)
     assert as_set(straight.front.points) == brute_force_front(shop, ["makespan"])
     assert all(np.array_equal(resumed.state()[name], a) for name, a in straight.state().items())
 
@@ -78,11 +78,11 @@ def test_beams_for_trade_offs_alone_equal_brute_force_and_can_be_restored(seed, 
     island, copy = algorithm("greedy", line, objectives), algorithm("greedy", line, objectives)
     island.evaluate(np.arange(6))
     for _ in range(100):
-        island.searches["trade_offs"].step(1)
+        island.portfolio.searches["trade_offs"].step(1)
     copy.restore(island.state())
     for own in (island, copy):
-        while own.searches["trade_offs"].rounds < 300:
-            own.searches["trade_offs"].step(1)
+        while own.portfolio.searches["trade_offs"].rounds < 300:
+            own.portfolio.searches["trade_offs"].step(1)
     assert as_set(island.front.points) == brute_force_front(line, objectives)
     assert copy.evaluations == island.evaluations
 

@@ -1,16 +1,17 @@
-"""How kernels are compiled: their bounds, their versions for plants, and unknown objectives."""
+"""How kernels are compiled: their bounds, their versions for plants, and new objectives."""
 
 import os
 import subprocess
 import sys
-from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from islands import read_shop
 from solver.encoding.problem import new_problem
 from solver.jobshop.timing import earliest_times
-from solver.model.objectives import OBJECTIVES
+from solver.model.objectives import OBJECTIVES, Basis, Curve, Objective, Unit
+from solver.schedules import build_schedules
 from tests.support import ROOT, algorithm, folder_of
 
 WITH_BOUNDS_CHECKED = """
@@ -85,8 +86,15 @@ def test_a_helper_that_is_called_from_python_knows_of_the_plant():
     assert earliest_times(plant, 0, 0, 4, 0, 1, 2) == (3, 12)
 
 
-def test_an_objective_with_no_formula_is_an_error(monkeypatch):
-    monkeypatch.setitem(OBJECTIVES, "energy", replace(OBJECTIVES["makespan"], code=len(OBJECTIVES)))
-    island = algorithm("nsga2", read_shop("demo"), ["energy"])
-    with pytest.raises(NotImplementedError, match="no formula"):
-        island.evaluate(island.random_genes(1))
+def test_a_new_objective_needs_only_its_record(monkeypatch):
+    """Here each job pays 7 for a late end and 2 for each tick of it, or 3 for each tick early."""
+    shop = read_shop("demo")
+    due = 10**4 * (np.arange(shop.jobs) % 2)
+    record = Objective(Unit.COST, Basis.JOB_ENDS, lambda _: Curve(due, 3, 2, 7))
+    monkeypatch.setitem(OBJECTIVES, "penalty", record)
+    island = algorithm("nsga2", shop, ["penalty"])
+    points, genes = island.evaluate(island.random_genes(1))
+    schedule, ends = build_schedules(shop, genes)[0], np.zeros(shop.jobs, int)
+    np.maximum.at(ends, shop.job_of[schedule.operation], schedule.end)
+    late = ends - due
+    assert points[0, 0] == np.where(late > 0, 7 + 2 * late, -3 * late).sum()

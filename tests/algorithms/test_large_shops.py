@@ -1,4 +1,4 @@
-"""Rules, windows, sweeps and beams: each is right, and each does what it is there for."""
+"""Rules, annealing, sweeps and beams: each is right, and each does what it is there for."""
 
 from pathlib import Path
 
@@ -9,26 +9,18 @@ from hypothesis import strategies as st
 
 from islands import ShopBuilder, read_shop
 from solver.algorithms.own.flow_shop.beam import BeamSearch
-from solver.algorithms.own.sweeps.annealing import Sweeps, sweep
-from solver.algorithms.own.sweeps.soft_paths import new_soft_graph
 from solver.formats.catalogue import listing_of
 from solver.formats.factory import Factory, factory_tables
 from solver.formats.generate import with_due_dates
 from solver.formats.tables.writing import write_tables
-from solver.model.objectives import OBJECTIVES
 from tests.support import (
     algorithm,
     as_set,
     assert_verified,
     brute_force_front,
-    context_of,
     evolve,
     public,
-    random_shop,
-    shop_of,
 )
-
-SEEDS = st.integers(0, 10**6)
 
 
 def factory(tmp_path, jobs=200, **changes):
@@ -39,7 +31,7 @@ def factory(tmp_path, jobs=200, **changes):
 
 def seeded(shop, objectives):
     island = algorithm("tabu", shop, objectives)
-    island.starts.rehearse()
+    island.portfolio.starts.rehearse()
     return island
 
 
@@ -71,47 +63,12 @@ def test_the_first_schedules_are_as_good_as_the_rules_that_are_optimal(name, job
     assert island.front.points.min(axis=0).tolist() == best
 
 
-@given(SEEDS, st.booleans(), st.sampled_from(["makespan", "total_tardiness", "total_flow_time"]))
-def test_sweeps_keep_a_schedule_feasible(seed, setups, objective):
-    shop = random_shop(seed, jobs=8, steps=4, setups=setups)
-    island = algorithm("tabu", shop, [objective, "idle_time"])
-    plan, genes = Sweeps(30, 1.0, 0.5, OBJECTIVES[objective].code), island.random_genes(1)[0]
-    sweep(
-        island._context.problem,
-        island._context.work,
-        new_soft_graph(shop, 2),
-        plan,
-        island._context.front_buffer,
-        genes,
-    )
-    assert_verified(shop, island.objectives, island.front)
-    assert_verified(shop, island.objectives, island.evaluate(genes))
-
-
-def test_an_end_on_the_edge_of_a_bucket_is_sorted_into_its_place():
-    """The first end falls in bucket 49 × (4 / 196), which in floats is just below 1."""
-    builder = ShopBuilder()
-    builder.add_job("A", [{"M": 49}, {"N": 10}])
-    builder.add_job("B", [{"N": 10}, {"M": 126}])
-    island = algorithm("tabu", shop := builder.build(), ["makespan"])
-    plan, genes = Sweeps(0, 1.0, 0.5, 0), np.array([0, 0, 1, 1, 0, 1, 2, 3], np.int32)
-    sweep(
-        island._context.problem,
-        island._context.work,
-        new_soft_graph(shop, 1),
-        plan,
-        island._context.front_buffer,
-        genes,
-    )
-    assert genes[:4].tolist() == [0, 0, 1, 1]
-
-
-@pytest.mark.parametrize("search", ["windows.total_tardiness", "sweeps.total_tardiness"])
-def test_windows_and_sweeps_each_beat_the_best_rule(tmp_path, search):
+@pytest.mark.parametrize("search", ["annealing.total_tardiness", "sweeps.total_tardiness"])
+def test_annealing_and_sweeps_each_beat_the_best_rule(tmp_path, search):
     island = seeded(factory(tmp_path), ["total_tardiness"])
     before = island.front.points.item()
     for _ in range(150):
-        island.searches["large_shop"].searches[search].step(10**6)
+        island.portfolio.searches["large_shop"].searches[search].step(10**6)
     assert island.front.points.item() < 0.9 * before
 
 
@@ -150,23 +107,3 @@ def test_proved_weighted_tardiness(name):
     while island.evaluations < 10_000_000 and island.front.points.min(initial=10**6) > optimum:
         evolve(island, 50_000)
     assert island.front.points.tolist() == [[optimum]]
-
-
-def test_sweeps_move_work_to_an_idle_machine():
-    shop = shop_of(*[[{"a": 10, "b": 10}]] * 20)
-    context, genes = context_of(shop, ["makespan"]), np.append(shop.job_of, shop.option_start[:-1])
-    soft, plan = new_soft_graph(shop, 1), Sweeps(30, 1.0, 0.3, 0)
-    sweep(context.problem, context.work, soft, plan, context.front_buffer, genes)
-    assert context.front.points.item() == 100
-
-
-def test_a_pass_of_windows_keeps_only_what_is_no_worse(tmp_path):
-    island = seeded(factory(tmp_path, 400), ["total_tardiness"])
-    windows, refused = island.searches["large_shop"].searches["windows.total_tardiness"], 0
-    windows.step(1)
-    for _ in range(60):
-        value, genes, goes_on = windows.value, windows.genes, windows.position < windows.last
-        windows.step(1)
-        assert windows.value <= value or not goes_on
-        refused += windows.genes is genes
-    assert refused

@@ -1,35 +1,28 @@
 """The decoder and the searches of rich plants, against brute force and two verifiers."""
 
-from dataclasses import replace
-
-import numpy as np
 import pytest
 
 from islands import read_shop
 from scripts.simulation import simulate
 from solver.algorithms.own.exact.process import SolverProcess
 from solver.algorithms.own.exact.tasks import Task
-from solver.algorithms.own.incremental.annealer import Annealer, Progress
-from solver.algorithms.own.justification import suits_justification
+from solver.algorithms.own.relaxation import relaxation_of
 from solver.algorithms.own.rules.vectors import CLASSIC_VECTORS, Dispatcher
 from solver.algorithms.registry import BUILT_IN, islands_for
 from solver.model.bounds import lower_bounds
-from solver.model.objectives import supported_objectives
 from solver.model.verify import objective_values
-from solver.pareto.front import SIZE
 from solver.pareto.points import Solutions
 from solver.schedules import build_schedules
 from tests.rich_plants import BruteForce, random_rich_plant, without_calendars, written
 from tests.support import (
-    algorithm,
     as_set,
     assert_verified,
     context_of,
     evolve,
     front_of,
     outside_checker,
-    public,
     small,
+    some_objectives,
 )
 
 
@@ -37,11 +30,6 @@ def tiny(seed):
     """Two to four operations."""
     jobs, steps = [(2, 2), (3, 1), (1, 4)][seed % 3]
     return random_rich_plant(seed, jobs=jobs, steps=steps, weekly=seed % 2 == 0)
-
-
-def some_objectives(shop, seed, known=None):
-    names = [name for name in supported_objectives(shop) if known is None or name in known]
-    return np.random.default_rng(seed).choice(names, 3, replace=False).tolist()
 
 
 def assert_front_equals_brute_force(name, seed):
@@ -94,16 +82,6 @@ def test_the_outside_checker_agrees(seed):
         assert checker["evaluate"](theirs, rows, False) == objective_values(shop, schedule)
 
 
-@pytest.mark.parametrize(("part", "suits"), [("", True), (1, False)])
-def test_justification_takes_only_needs_that_last_throughout(part, suits):
-    operations = [{"job": job, "machine": "M", "duration": 3} for job in "AB"]
-    crew = {
-        "secondary_resources": [{"resource": "crew"}],
-        "needs": [{"resource": "crew", "for": part}],
-    }
-    assert suits_justification(read_shop(written({"operations": operations} | crew))) == suits
-
-
 def test_islands_that_cannot_follow_decline_by_name():
     shop = read_shop("gear-shop")
     assert islands_for(shop) == ["tabu", "nsga3", "nsga2", "moead"]
@@ -125,24 +103,6 @@ def test_cpsat_proves_what_brute_force_finds(seed):
         genes = [answer.genes for answer in answers if answer.genes is not None][-1]
         assert objective_values(shop, build_schedules(shop, genes[None])[0])[name] == least
         assert answers[-1].bound == least
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("seed", range(12))
-def test_timing_only_what_a_move_changes_is_exact(seed):
-    shop = read_shop(written(random_rich_plant(seed, jobs=24, steps=4, least=seed % 2)))
-    context = context_of(shop, objectives := some_objectives(shop, seed))
-    annealer, genes = Annealer(context), small("nsga2", shop).random_genes(1)[0]
-    genes = context.score(np.tile(genes, (8, 1))).genes[seed % 8]  # some with full batches
-    for segment in ((5, 20), None, (30, 60)):
-        context.front_buffer.counters[SIZE], before = 0, genes.copy()
-        annealer.anneal(genes, 1 / annealer.typical, Progress(1e9, 0.0, 0), 10**6, segment)
-        assert_verified(shop, objectives, context.front)
-        context.score_with_gaps(genes[None].copy())
-        assert (annealer.table.end == context.work.end).all()
-        if segment:
-            outside = np.r_[: segment[0], segment[1] : shop.operations]
-            assert (genes[outside] == before[outside]).all()
 
 
 @pytest.mark.slow
@@ -169,7 +129,7 @@ def test_a_restored_island_goes_on_as_the_original_does(name, has_calendars):
         needs = [{"resource": "crew", "amount": 1}]
         tables = without_calendars(tables) | {"operations": operations, "needs": needs}
     shop, objectives = read_shop(written(tables)), ["makespan", "total_tardiness"]
-    assert suits_justification(shop) != has_calendars
+    assert bool(relaxation_of(shop, objectives)) != has_calendars
     original, restored = (
         evolve(small(name, shop, objectives), 50_000),
         small(name, shop, objectives),
@@ -185,14 +145,3 @@ def test_a_team_divides_a_large_plant():
     shop = read_shop(written(random_rich_plant(1, jobs=700, steps=3, machines=6)))
     team = simulate(shop, ["total_tardiness"], ["tabu"] * 3, 40_000, 1).shared_states["tabu"]
     assert team.leases.schedules["total_tardiness"].laps
-
-
-@pytest.mark.slow
-def test_a_crew_that_is_never_short_leaves_the_known_optimum():
-    plain = read_shop(public("abz5"))
-    rows = zip(plain.job_of, plain.option_machine, plain.option_duration, strict=True)
-    operations = [{"job": f"J{job}", "machine": f"M{m}", "duration": time} for job, m, time in rows]
-    crew = {"secondary_resources": [{"resource": "crew", "capacity": 10}]}
-    shop = read_shop(written({"operations": operations, "needs": [{"resource": "crew"}]} | crew))
-    assert replace(shop, plant=None).fingerprint == plain.fingerprint
-    assert evolve(algorithm("tabu", shop, ["makespan"]), 400_000).front.points[0, 0] <= 1238

@@ -47,7 +47,7 @@ def test_the_descent_finds_the_order_of_johnsons_rule():
 def test_a_smoothed_start_beats_every_rule():
     shop = two_stage_shop(40)
     island = algorithm("tabu", shop, ["makespan"])
-    island.starts.rehearse()
+    island.portfolio.starts.rehearse()
     by_rules, starts = island.front.points.min(), SmoothedStarts(island._context)
     while not starts.is_ready:
         starts.step(10**6)
@@ -62,7 +62,7 @@ def test_an_island_that_is_saved_during_a_descent_goes_on_exactly():
         evolve(algorithm("tabu", shop, ["makespan"]), 3000),
         algorithm("tabu", shop, ["makespan"]),
     )
-    smoothed = island.searches["makespan"].smoothed
+    smoothed = island.portfolio.searches["makespan"].smoothed
     assert 0 < smoothed.steps_done < smoothed.plan.steps
     copy.restore(island.state())
     assert (evolve(copy, 20_000).front.genes == evolve(island, 20_000).front.genes).all()

@@ -13,7 +13,7 @@ from solver.algorithms.own.front.balancing import Balancing, new_loads, rebalanc
 from solver.algorithms.own.levelling.exchanges import Exchanging, exchange_runs
 from solver.algorithms.own.levelling.search import Levelling
 from solver.algorithms.own.memetic.elite import Elite
-from solver.algorithms.own.memetic.search import member_of
+from solver.algorithms.own.memetic.search import MakespanSearch
 from solver.algorithms.own.tabu_search.memory import TabuAim, pair_slot
 from solver.algorithms.own.tabu_search.search import TabuSearch
 from solver.formats.generate import flexible_job_shop
@@ -130,18 +130,17 @@ def test_a_search_that_a_checkpoint_lacks_does_not_take_over():
     island = evolve(algorithm("tabu", like_machines(*range(3, 20))), 20_000)
     older = {name: array for name, array in island.state().items() if "levelling" not in name}
     island.restore(older)
-    rounds = {name: spent / island.shares[name] for name, spent in island.spent.items()}
-    assert rounds["levelling"] == pytest.approx(max(rounds.values()))
+    times = dict(island.portfolio.virtual_time)
+    assert times.pop("levelling") == min(times.values()) > 0
 
 
 @pytest.mark.parametrize(("is_wide", "makespans"), [(False, [12, 12]), (True, [12, 16])])
 def test_only_a_wide_elite_drops_a_mirror_image_before_a_worse_schedule(is_wide, makespans):
     shop = shop_of([{"a": 1, "b": 1}, {"c": 9}], [{"a": 5, "b": 5}, {"c": 2}])
-    elite = Elite(shop)
+    elite, search = Elite(shop), MakespanSearch(context_of(shop, ["makespan"]))
     elite.is_wide = is_wide
     for machines, order in (("acbc", [0, 0, 1, 1]), ("acbc", [1, 1, 0, 0]), ("bcac", [0, 0, 1, 1])):
-        graph = loaded(shop, machines, order).graph
-        member = member_of(graph, (graph.end.max(), 0))
+        member = search._member(loaded(shop, machines, order).genes())
         elite.admit(member, capacity=2, least_distance=1)
     assert sorted(elite.members.scores[:, 0]) == makespans
 
@@ -149,7 +148,7 @@ def test_only_a_wide_elite_drops_a_mirror_image_before_a_worse_schedule(is_wide,
 def test_cycles_turn_wide_once_they_gain_nothing():
     shop = random_shop(2, jobs=6)
     island, widths = algorithm("tabu", shop, ["makespan"], elite_size=3, first_cycle=4), {}
-    population = island.searches["makespan"].population
+    population = island.portfolio.searches["makespan"].population
     while population.cycle < 3:
         island.step(1000)
         widths[population.cycle] = population.elite.is_wide

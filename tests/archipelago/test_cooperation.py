@@ -43,7 +43,7 @@ def test_without_migration_nothing_is_shared():
 
 def test_an_island_that_was_alone_brings_its_cycle_to_the_team():
     island = evolve(algorithm("tabu", SHOP, ["makespan"], first_cycle=10), 100_000)
-    own = island.searches["makespan"].population
+    own = island.portfolio.searches["makespan"].population
     shared = simulate(SHOP, ["makespan"], ["tabu"] * 2, 1, 1).shared_states["tabu"]
     island._receive_update(rank := Rank(0, 2, 100), {})
     shared.judge(island._team_report(), rank, np.inf)
@@ -55,7 +55,7 @@ def test_a_team_shares_out_a_large_shops_searches():
     island, favourites = algorithm("tabu", read_shop("batch-plant")), set()
     for rank in range(6):
         island._receive_update(Rank(rank, 6, 10), {})
-        shares = island.searches["large_shop"].shares
+        shares = island.portfolio.searches["large_shop"].shares
         favourites.add(max(shares, key=shares.get))
     assert len(favourites) >= 3
 

@@ -80,15 +80,13 @@ def test_the_machine_shops_plan_is_a_punctual_one():
 
 
 @pytest.mark.parametrize("name", ["format-1/plant", "format-2/replanned"])
-def test_a_run_of_an_older_format_keeps_its_knee(name):
+def test_a_run_of_an_older_format_recommends_as_a_new_one_does(name):
     run = shutil.copytree(ROOT / "tests/fixtures" / name, "old")
     result = islands.load_run(run)
     knee, recommended = result.pick(rule="knee"), result.pick(rule="recommended")
-    assert result.pick() == knee != recommended
-    assert f"solution {knee}:" in command("export", run).stderr
-    assert f"solution {recommended}:" in command("export", run, "--solution", "recommended").stderr
-    (result.path / "front.parquet").unlink()  # so that it is rebuilt from the checkpoint
-    assert islands.load_run(run).pick() == knee
+    assert result.pick() == recommended != knee
+    assert f"solution {recommended}:" in command("export", run).stderr
+    assert f"solution {knee}:" in command("export", run, "--solution", "knee").stderr
 
 
 @pytest.mark.usefixtures("ray_running")

@@ -36,7 +36,9 @@ def test_ways_to_pick(old_run):
         return min(rows, key=key)["solution"]
 
     assert exported(old_run, "--solution", 2) == 2
-    assert exported(old_run) == least(lambda row: sum(scaled(row, n) ** 2 for n in names))
+    knee = least(lambda row: sum(scaled(row, n) ** 2 for n in names))
+    assert exported(old_run, "--solution", "knee") == knee
+    assert exported(old_run) == exported(old_run, "--solution", "recommended")
     assert front[exported(old_run, "--best", "setup_cost") - 1]["setup_cost"] == low["setup_cost"]
     weighted = least(lambda row: 3 * scaled(row, "makespan") + scaled(row, "setup_cost"))
     assert exported(old_run, "--weights", "makespan=3,setup_cost=1") == weighted

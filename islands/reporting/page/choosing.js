@@ -9,7 +9,6 @@ const apart = (one, other) => largest(measures.map((name) => Math.abs(scaled(one
 
 // As `Result.pick` has it.
 function starOf(rows) {
-  if (data.choice.rule === "knee") return leastBy(rows, fromIdeal);
   const most = data.choice.mostAboveLeast * smallest(column("punctuality", rows));
   return leastBy(rows.filter((row) => row.punctuality <= most), (row) => row.score);
 }
@@ -63,7 +62,7 @@ function narrow() {
 // The star, then the best of each measure, where that is clearly another schedule.
 function shortList() {
   if (!view.star) return [];
-  const picks = new Map([[view.star, [`★ ${title(data.choice.rule)}`]]]);
+  const picks = new Map([[view.star, ["★ Recommended"]]]);
   const rows = inView();
   for (const name of measures.toReversed()) {
     const least = smallest(column(name, rows));

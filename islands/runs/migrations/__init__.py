@@ -6,10 +6,10 @@ code, which may change again.
 
 from typing import Any
 
-from islands.runs.migrations import from_1, from_2
+from islands.runs.migrations import from_1, from_2, from_3
 from solver.arrays import NamedArrays
 
-_STEPS = (from_1.migrate, from_2.migrate)
+_STEPS = (from_1.migrate, from_2.migrate, from_3.migrate)
 
 
 def migrated(

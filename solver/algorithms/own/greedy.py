@@ -9,7 +9,7 @@ from solver.algorithms.own.flow_shop.beam import BeamSearch
 from solver.algorithms.own.flow_shop.blocks import BlockAnnealing
 from solver.algorithms.own.flow_shop.iterated_greedy import IteratedGreedy
 from solver.algorithms.own.flow_shop.trade_offs import TradeOffBeams
-from solver.algorithms.own.portfolio import Portfolio
+from solver.algorithms.own.portfolio import Portfolio, PortfolioIsland
 from solver.algorithms.own.search import Search
 from solver.algorithms.own.shares import greedy_shares
 from solver.algorithms.state import saved_as
@@ -28,27 +28,30 @@ _LOOK_AHEADS = (0.5, 2.0, 8.0, 32.0)  # in mean job lengths on one machine
 _MOST_RANKINGS = 2000
 
 
-class Greedy(Portfolio):
-    """A portfolio of the searches that suit the shop, behind a few starting orders."""
+class FlowShopPortfolio(Portfolio):
+    """The searches that suit the shop, behind a few starting orders."""
 
     _saved = saved_as("is_seeded")
 
-    def start(self) -> None:
-        super().start()
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self.is_seeded = False
+        for name, share in greedy_shares(self.shop, self.objectives).items():
+            self.add(name, _SEARCHES[name](context), share)
 
-    def planned_shares(self) -> dict[str, float]:
-        return greedy_shares(self.shop, self.objectives, self.parameters)
-
-    def new_search(self, name: str) -> Search:
-        return _SEARCHES[name](self._context)
-
-    def step(self, limit: int) -> None:
+    def step(self, limit: int) -> float:
         if self.is_seeded:
-            super().step(limit)
-        else:
-            self._score(rule_orders(self.shop).astype(np.int32))
-            self.is_seeded = True
+            return super().step(limit)
+        self.context.score(rule_orders(self.shop).astype(np.int32))
+        self.is_seeded = True
+        return 0.0
+
+
+class Greedy(PortfolioIsland):
+    """The island of a `FlowShopPortfolio`."""
+
+    _saved = saved_as()
+    portfolio_class, searches = FlowShopPortfolio, _SEARCHES
 
 
 def rule_orders(shop: Shop) -> Ints:

@@ -6,7 +6,7 @@ from solver.algorithms.context import Context
 from solver.algorithms.own.search import typical_change
 from solver.algorithms.state import Stateful, saved_as
 from solver.arrays import Floats, Ints
-from solver.encoding.limits import ON_JOB_END, ON_OBJECTIVE, OVERRUN
+from solver.encoding.limits import ON_JOB_END, ON_OBJECTIVE
 from solver.model.objectives import OBJECTIVES
 
 _RISE, _FALL = 2.0, 0.85
@@ -23,22 +23,21 @@ class LimitPrices(Stateful):
     def __init__(self, context: Context) -> None:
         self.context, shop, self.limits = context, context.shop, context.problem.limits
         self.duration, limited = shop.mean_duration, [OBJECTIVES[name] for name, _ in shop.limits]
-        self.codes = [objective.code for objective in limited]
         self.typical = np.array([typical_change(shop, OBJECTIVES[n]) for n in context.objectives])
         self.typical_limited = np.array([typical_change(shop, own) or 1 for own in limited])
         self.is_on_objective = self.limits["kind"] == ON_OBJECTIVE
         self.multipliers, self.overrun = np.full(len(limited), 0.3), 30.0
 
-    def add_to(self, price: Floats, slope: Floats) -> float:
-        """Add to a kernel's `price`s, for the objectives' weights in `slope`.
+    def set_prices(self, price: Floats, slope: Floats) -> float:
+        """Write the `price` of each formula, for the objectives' weights in `slope`.
 
         Gives what a typical move then costs, which a temperature has to follow.
         """
-        move = float(slope @ self.typical)
+        move, price[: len(slope)] = float(slope @ self.typical), slope
         if not len(self.limits):
             return move
-        price[self.codes] += self.multipliers * (move or 1) / self.typical_limited
-        price[OVERRUN] = self.overrun * (move or 1) / self.duration
+        price[len(slope) : -2] = self.multipliers * (move or 1) / self.typical_limited
+        price[-2:] = self.overrun * (move or 1) / self.duration
         is_overrun = self.context.misses_limits and not self.is_on_objective.all()
         return move * (1 + self.multipliers.sum() + is_overrun * self.overrun / 5)
 

@@ -1,62 +1,91 @@
-"""An island that is a portfolio of searches."""
+"""A portfolio of searches, and the island that runs one."""
 
-from abc import abstractmethod
+from collections.abc import Callable, Mapping
+from typing import ClassVar, Protocol
 
 import numpy as np
 
 from solver.algorithms.base import Algorithm
+from solver.algorithms.context import Context
 from solver.algorithms.own.search import Search
 from solver.algorithms.state import prefixed, restore_each, saved_as, states_of, within
 from solver.algorithms.team import Rank
 from solver.arrays import NamedArrays
 
 
-class Portfolio(Algorithm):
-    """An island whose searches take turns, each with a fixed share of the effort."""
+class Portfolio(Search):
+    """Searches that take turns, each with a share of the effort that its `worth` scales."""
 
     _saved = saved_as()
 
-    def start(self) -> None:
-        self.shares = self.planned_shares()
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
         self.searches: dict[str, Search] = {}
-        for name in self.shares:  # A search may build on one that comes before it.
-            self.searches[name] = self.new_search(name)
-        self.spent = dict.fromkeys(self.shares, 0.0)
+        self.shares: dict[str, float] = {}
+        # As in fair queueing, this is effort over share, and the search with the least goes next.
+        self.virtual_time: dict[str, float] = {}
 
-    @abstractmethod
-    def planned_shares(self) -> dict[str, float]:
-        """The share of the effort for each search that suits the shop, by its saved name."""
+    def add(self, name: str, search: Search, share: float) -> None:
+        """Give a `search` a `share` of the effort, and the `name` under which it is saved."""
+        self.searches[name], self.shares[name], self.virtual_time[name] = search, share, 0.0
 
-    @abstractmethod
-    def new_search(self, name: str) -> Search:
-        """Build the search for a `name` of the shares, or for one of the parts to compile."""
+    def worth_of(self, name: str) -> float:
+        """The factor on the share of the search with this `name`."""
+        return self.searches[name].worth
 
-    def step(self, limit: int) -> None:
-        name = min(self.shares, key=lambda name: self.spent[name] / self.shares[name])
-        self.spent[name] += self.searches[name].step(limit)
+    def step(self, limit: int) -> float:
+        name = min(self.shares, key=self.virtual_time.__getitem__)
+        effort = self.searches[name].step(limit)
+        self.virtual_time[name] += effort / (self.shares[name] * self.worth_of(name))
+        return effort
 
-    def state(self) -> NamedArrays:
-        spent = {f"{name}.spent": np.array(effort) for name, effort in self.spent.items()}
-        return super().state() | states_of(self.searches) | spent
-
-    def restore(self, arrays: NamedArrays) -> None:
-        super().restore(arrays)
-        restore_each(self.searches, arrays)
-        rounds = max(arrays.get(f"{name}.spent", 0) / share for name, share in self.shares.items())
-        # A search that is newer than the checkpoint has nothing to catch up on.
-        for name, share in self.shares.items():
-            self.spent[name] = float(arrays.get(f"{name}.spent", rounds * share))
-
-    def _receive_update(self, rank: Rank, update: NamedArrays) -> None:
+    def receive_update(self, rank: Rank, update: NamedArrays) -> None:
         for name, search in self.searches.items():
             search.receive_update(rank, within(f"{name}.", update))
 
-    def _team_report(self) -> NamedArrays:
+    def team_report(self) -> NamedArrays:
         report: NamedArrays = {}
         for name, search in self.searches.items():
             report |= prefixed(f"{name}.", search.team_report())
         return report
 
+    def state(self) -> NamedArrays:
+        times = {f"{name}.virtual_time": np.array(t) for name, t in self.virtual_time.items()}
+        return super().state() | states_of(self.searches) | times
+
+    def restore(self, arrays: NamedArrays) -> None:
+        super().restore(arrays)
+        restore_each(self.searches, arrays)
+        saved = {name: arrays.get(f"{name}.virtual_time") for name in self.searches}
+        # A search that is newer than the checkpoint has nothing to catch up on.
+        now = min((time for time in saved.values() if time is not None), default=0.0)
+        self.virtual_time = {name: float(now if t is None else t) for name, t in saved.items()}
+
+
+class Rehearsable(Protocol):
+    def rehearse(self) -> None:
+        """Reach every kernel, on a tiny shop."""
+
+
+class PortfolioIsland(Algorithm):
+    """An island that runs a `portfolio_class`, whose kernels its `searches` reach between them."""
+
+    _saved = saved_as("portfolio")
+    portfolio_class: ClassVar[type[Portfolio]]
+    searches: ClassVar[Mapping[str, Callable[[Context], Rehearsable]]]
+
+    def start(self) -> None:
+        self.portfolio = self.portfolio_class(self._context)
+
+    def step(self, limit: int) -> None:
+        self.portfolio.step(limit)
+
+    def _receive_update(self, rank: Rank, update: NamedArrays) -> None:
+        self.portfolio.receive_update(rank, update)
+
+    def _team_report(self) -> NamedArrays:
+        return self.portfolio.team_report()
+
     def _rehearse(self, part: str) -> None:
         self._score(self.random_genes(2))
-        self.new_search(part).rehearse()
+        self.searches[part](self._context).rehearse()

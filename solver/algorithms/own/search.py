@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.algorithms.context import Context
 from solver.algorithms.own.shares import updated_success
-from solver.algorithms.state import Stateful
+from solver.algorithms.state import Stateful, saved_as
 from solver.algorithms.team import Rank
 from solver.arrays import Floats, Ints, NamedArrays
 from solver.model.objectives import Basis, Objective, Unit
@@ -27,10 +27,12 @@ class Search(Stateful, ABC):
         context: What the island lends to its searches.
     """
 
+    _saved = saved_as("worth")
+
     def __init__(self, context: Context) -> None:
         self.context, self.shop, self.objectives = context, context.shop, context.objectives
         self.problem, self.work, self.random = context.problem, context.work, context.random
-        self.recent_success = 1.0  # scales its share of the effort in a large shop
+        self.worth = 1.0  # the factor on its share of the effort
 
     @abstractmethod
     def step(self, limit: int) -> float:
@@ -49,8 +51,16 @@ class Search(Stateful, ABC):
             self.step(10**6)
 
     def note_success(self, has_gained: bool) -> None:
-        """After a round of work, raise `recent_success` if it `has_gained`, and lower it if not."""
-        self.recent_success = updated_success(self.recent_success, has_gained)
+        """After a round of work, raise its `worth` if it `has_gained`, and lower it if not."""
+        self.worth = updated_success(self.worth, has_gained)
+
+    def count_effort(self, effort: float, before: int) -> float:
+        """Count an `effort` as the evaluations since there were `before`, and give it back.
+
+        Searches differ a thousandfold in what they evaluate for their effort.
+        """
+        self.context.evaluations = before + max(round(effort / timing_effort(self.shop)), 1)
+        return effort
 
     def between(self, low: float, high: float) -> float:
         """Draw a number from `low` to `high`, uniformly on a logarithmic scale."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.algorithms.own.memetic.elite import REFUSED, Members, no_members
 from solver.algorithms.own.memetic.population import Population, population_settings
-from solver.algorithms.own.memetic.relaxation import without_resources
+from solver.algorithms.own.relaxation import relaxation_of
 from solver.algorithms.own.rules.strategy import Strategy
 from solver.algorithms.own.segments.leases import Leases
 from solver.algorithms.own.shares import tabu_shares
@@ -20,16 +20,17 @@ _MEMBERS = "elite.members."
 
 
 class TabuSharedState(SharedState):
-    """The populations that the islands breed, their best rules, and the schedules they divide."""
+    """The populations that the islands breed, their best rules, and the schedules they divide.
+
+    They share all of that for the shop's relaxation too.
+    """
 
     def __init__(self, shop: Shop, objectives: Sequence[str], parameters: TabuParameters) -> None:
         known = population_settings(shop, objectives, parameters)
         used = tabu_shares(shop, objectives, parameters)
         self.populations = {name: Population(shop, known[name]) for name in known if name in used}
-        if "relaxed" in used:
-            relaxed = without_resources(shop)
-            settings = population_settings(relaxed, ["makespan"], parameters)["makespan"]
-            self.populations["relaxed"] = Population(relaxed, settings)
+        relaxed = relaxation_of(shop, objectives)
+        self.relaxed = relaxed and TabuSharedState(relaxed.shop, objectives, parameters)
         self.rules, self.leases = Strategy(len(objectives)), Leases(shop, objectives)
 
     def judge(self, report: NamedArrays, rank: Rank, seconds_left: float) -> NamedArrays:
@@ -42,6 +43,9 @@ class TabuSharedState(SharedState):
         # Merging rules and segments is so cheap that a copy simply does it again.
         decision |= {"rank": np.array(rank), "seconds_left": np.array(seconds_left)}
         self._merge(report, decision)
+        if self.relaxed:
+            relaxed = self.relaxed.judge(within("relaxed.", report), rank, seconds_left)
+            decision |= prefixed("relaxed.", relaxed)
         return decision
 
     def follow(self, report: NamedArrays, decision: NamedArrays) -> None:
@@ -49,6 +53,8 @@ class TabuSharedState(SharedState):
             if decided := within(f"{name}.", decision):
                 _follow(population, within(f"{name}.", report), decided)
         self._merge(report, decision)
+        if self.relaxed:
+            self.relaxed.follow(within("relaxed.", report), within("relaxed.", decision))
 
     def update(self, rank: Rank, random: np.random.Generator) -> NamedArrays:
         arrays = prefixed("large_shop.", self.leases.task_of(rank))
@@ -58,6 +64,8 @@ class TabuSharedState(SharedState):
             parents = random.permutation(len(population.elite))[: rank.message_rows]
             borrowed = population.excerpt(parents) | {"best": np.array(population.elite.best)}
             arrays |= prefixed(f"{name}.", borrowed)
+        if self.relaxed:
+            arrays |= prefixed("relaxed.", self.relaxed.update(rank, random))
         return arrays
 
     def state(self) -> NamedArrays:
@@ -67,7 +75,8 @@ class TabuSharedState(SharedState):
         restore_each(self._parts(), arrays)
 
     def _parts(self) -> dict[str, Stateful]:
-        return {**self.populations, "rules": self.rules, "leases": self.leases}
+        relaxed = {"relaxed": self.relaxed} if self.relaxed else {}
+        return {**self.populations, "rules": self.rules, "leases": self.leases, **relaxed}
 
     def _merge(self, report: NamedArrays, decision: NamedArrays) -> None:
         if not report:

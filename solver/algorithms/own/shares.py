@@ -8,33 +8,25 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solver.algorithms.own import (
-    flow_shop,
-    front,
-    incremental,
-    levelling,
-    memetic,
-    neighbours,
-    rules,
-    sweeps,
-    windows,
-)
-from solver.algorithms.own.dual_resource import is_dual_resource
-from solver.algorithms.own.justification import suits_justification
+from solver.algorithms.own import flow_shop, front, incremental, memetic, neighbours, rules, sweeps
+from solver.algorithms.own.levelling import is_worth_levelling
+from solver.algorithms.own.relaxation import relaxation_of
 from solver.algorithms.own.smoothing import is_worth_smoothing
 from solver.algorithms.parameters import GreedyParameters, TabuParameters
+from solver.algorithms.parts import Part, parts_for
 from solver.model.features import Feature
 from solver.model.hard_limits import deadlines, pinned
 from solver.model.limits import UNLIMITED
 from solver.model.objectives import Basis, with_basis
 from solver.model.shop import Shop
 
-# It needs the rules and one of these local searches, and can do without its other searches.
-TABU_SUPPORTS = rules.SUPPORTS & (windows.SUPPORTS | incremental.SUPPORTS)
+# It needs the rules and exact annealing, and can do without its other searches.
+TABU_SUPPORTS = rules.SUPPORTS & incremental.SUPPORTS
 _TRADE_OFFS = 1.2  # over the number of objectives, since it serves only two of them
-_JUSTIFIED, _RELAXED = 0.9, 0.5  # of the makespan's effort, and of that
-_FOR_CHANGE, _FOR_DATES, _FOR_LIMITS = 0.6, 0.15, 0.04  # the share of exact annealing
+_RELAXED = 9.0  # over the effort of the others, at its full worth
+_FOR_CHANGE, _FOR_DATES, _FOR_LIMITS = 0.6, 0.15, 0.04  # the share of annealing by the decoder
 _LEVELLING = 0.5  # of the effort of the makespan's population
+_TACTICS = 0.7
 
 
 def tabu_shares(
@@ -42,55 +34,46 @@ def tabu_shares(
 ) -> dict[str, float]:
     """The searches of `tabu` for a `shop` and its `objectives`, by the island's `parameters`.
 
-    Populations of schedules win in small shops, and rules, windows and sweeps in large ones.
+    Populations of schedules win in small shops, and rules and long anneals in large ones.
     """
-    own = _neighbours_share(shop, objectives)
-    shares = {
-        name: (1 - own) * share for name, share in _shares(shop, objectives, parameters).items()
-    }
-    return shares | ({"neighbours": own} if own else {})
-
-
-def _shares(shop: Shop, objectives: Sequence[str], parameters: TabuParameters) -> dict[str, float]:
-    is_single, large = len(objectives) == 1, _large_shop_share(shop, objectives)
+    is_single, small = len(objectives) == 1, 1 - _large_shop_share(shop, objectives)
     makespan = (1.0 if is_single else parameters.makespan_share) * ("makespan" in objectives)
-    if makespan and suits_justification(shop):
-        return _justified_shares(shop, makespan)
-    small = (1 - large) * (1 - makespan)
     sums = bool(set(objectives) & set(memetic.SUMS)) * (0.95 if is_single else 0.4)
+    tactics = bool(front.tactics(shop, objectives)) * (
+        1.0 if _are_classic(objectives) else _TACTICS
+    )
     shares = {
-        "makespan": (1 - large) * makespan,
-        "levelling": (1 - large) * makespan * _LEVELLING * levelling.is_worth_levelling(shop),
-        "sums": small * sums,
-        "front": small * (1 - sums),
-        "large_shop": large * (shop.features <= TABU_SUPPORTS),
+        "makespan": small * makespan,
+        "sums": small * (1 - makespan) * sums,
+        "front": small * (1 - makespan) * (1 - sums) * tactics,
+        "large_shop": 1 - small + small * (1 - makespan) * (1 - sums) * (1 - tactics),
+        "levelling": small * makespan * _LEVELLING * is_worth_levelling(shop),
+        "relaxed": _RELAXED * bool(relaxation_of(shop, objectives)),
     }
+    by_decoder = _neighbours_share(shop, objectives)
+    shares["neighbours"] = by_decoder / (1 - by_decoder)
     return {name: share for name, share in shares.items() if share > 0}
 
 
-def tabu_parts(shop: Shop, objectives: Sequence[str], parameters: TabuParameters) -> list[str]:
-    """What `tabu` has to compile for those arguments, in parts that islands can share out."""
-    shares = tabu_shares(shop, objectives, parameters)
-    has_swept_sum = bool(set(objectives) & set(memetic.SUMS) & sweeps.SOFTNESS.keys())
-    sweeps_children = "sums" in shares and has_swept_sum and shop.features <= sweeps.SUPPORTS
+def tabu_parts(shop: Shop, objectives: Sequence[str], parameters: TabuParameters) -> list[Part]:
+    """What `tabu` has to compile for those arguments, with the slowest first."""
+    shares, relaxation = tabu_shares(shop, objectives, parameters), relaxation_of(shop, objectives)
+    anneals_children = "sums" in shares or ("makespan" in shares and shop.is_rich)
+    sweeps_some = relaxation or (anneals_children and sweeps.sweepable(shop, objectives))
     needs = {
-        "annealing": shop.is_rich,
-        "windows": ("sums" in shares or "large_shop" in shares) and not shop.is_rich,
-        "lanes" if is_dual_resource(shop) else "makespan": "makespan" in shares,
-        **{
-            name: name in shares for name in ("relaxed", "levelling", "front", "sums", "neighbours")
-        },
+        "sweeps": sweeps_some or sweeps.swept_objectives(shop, objectives),
+        "annealing": "sums" in shares or "large_shop" in shares,
+        "makespan": "makespan" in shares and not shop.is_rich,
+        **{name: name in shares for name in ("levelling", "front", "neighbours")},
         "rules": True,
         "smoothing": "makespan" in objectives and is_worth_smoothing(shop),
-        "sweeps": sweeps_children or bool(sweeps.swept_objectives(shop, objectives)),
     }
-    return [name for name, is_needed in needs.items() if is_needed]
+    own = parts_for(shop, [name for name, is_needed in needs.items() if is_needed])
+    return own + (tabu_parts(relaxation.shop, objectives, parameters) if relaxation else [])
 
 
-def greedy_shares(
-    shop: Shop, objectives: Sequence[str], parameters: GreedyParameters
-) -> dict[str, float]:
-    """The searches of `greedy` for a `shop` and its `objectives`, whatever its `parameters`."""
+def greedy_shares(shop: Shop, objectives: Sequence[str]) -> dict[str, float]:
+    """The searches of `greedy` for a `shop` and its `objectives`."""
     share = 0.8 if len(objectives) == 1 else 0.1
     served = flow_shop.beam_objectives(shop, objectives)
     beam = share * bool(served)
@@ -101,9 +84,9 @@ def greedy_shares(
     return {name: share for name, share in shares.items() if share > 0}
 
 
-def greedy_parts(shop: Shop, objectives: Sequence[str], parameters: GreedyParameters) -> list[str]:
+def greedy_parts(shop: Shop, objectives: Sequence[str], parameters: GreedyParameters) -> list[Part]:
     """What `greedy` has to compile for those arguments."""
-    return list(greedy_shares(shop, objectives, parameters))
+    return parts_for(shop, greedy_shares(shop, objectives))
 
 
 def updated_success(success: float, has_gained: bool) -> float:
@@ -111,21 +94,8 @@ def updated_success(success: float, has_gained: bool) -> float:
     return min(2 * success, 1.0) if has_gained else max(0.7 * success, 0.1)
 
 
-def _justified_shares(shop: Shop, makespan: float) -> dict[str, float]:
-    """The searches for a rich `shop` that has a population for this share of the `makespan`."""
-    fading = (1500, 6000) if is_dual_resource(shop) else (600, 2000)
-    population = _JUSTIFIED * makespan * (1 - _rising(shop, *fading))
-    relaxed = _RELAXED * (shop.features - {Feature.RESOURCES} <= memetic.SUPPORTS)
-    shares = {
-        "relaxed": population * relaxed,
-        "makespan": population * (1 - relaxed),
-        "large_shop": 1 - population,
-    }
-    return {name: share for name, share in shares.items() if share > 0}
-
-
 def _neighbours_share(shop: Shop, objectives: Sequence[str]) -> float:
-    """Each trial times the whole `shop`, so in a large one windows do more for `plan_change`."""
+    """Each trial times the whole `shop`, so a large one leaves `plan_change` to other searches."""
     has_dates_to_keep = (deadlines(shop) < UNLIMITED).any() or len(pinned(shop)[0])
     share = _FOR_DATES if has_dates_to_keep else _FOR_LIMITS * bool(shop.penalty)
     if "plan_change" in (*objectives, *dict(shop.limits)):
@@ -134,13 +104,16 @@ def _neighbours_share(shop: Shop, objectives: Sequence[str]) -> float:
 
 
 def _large_shop_share(shop: Shop, objectives: Sequence[str]) -> float:
-    """The share of rules, windows and sweeps. It is all of it where no population can run."""
-    if not shop.features <= memetic.SUPPORTS & front.SUPPORTS:
+    """The share of rules and long anneals. It is all of it where no population can run."""
+    if Feature.BATCHES in shop.features or not sweeps.sweepable(shop, ["makespan"]):
         return 1.0
-    workloads = with_basis(objectives, Basis.LOADS)
-    is_classic = set(objectives) <= {"makespan", *workloads}
+    workloads, is_classic = with_basis(objectives, Basis.LOADS), _are_classic(objectives)
     share = _rising(shop, 1200, 3000) * 0.9 if is_classic else max(_rising(shop, 300, 1500), 0.1)
     return share * 0.7 if workloads and len(objectives) > 1 else share
+
+
+def _are_classic(objectives: Sequence[str]) -> bool:
+    return set(objectives) <= {"makespan", *with_basis(objectives, Basis.LOADS)}
 
 
 def _rising(shop: Shop, small: int, large: int) -> float:

@@ -23,7 +23,7 @@ class Insga2(Evolution):
     def start(self) -> None:
         super().start()
         self.model = new_order_model(self.shop.jobs)
-        self.line = new_line(self.shop, self._problem)
+        self.line = new_line(self.shop, self.objectives)
         self.seeds = np.zeros((0, self.shop.jobs), np.int32)
 
     def is_stagnant(self) -> bool:

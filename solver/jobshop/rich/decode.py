@@ -5,7 +5,7 @@ from solver.encoding.mutation import shift
 from solver.encoding.problem import SETUP_COST_SUM, SETUP_TIME_SUM, Problem, setup_cost, setup_time
 from solver.encoding.workspace import Workspace
 from solver.jit.decorators import inlined, routine
-from solver.jit.loops import copy, fill
+from solver.jit.loops import fill
 from solver.jobshop.repair import repair
 from solver.jobshop.rich.fixed import is_in_fixed_batch, reserve, staff_fixed
 from solver.jobshop.rich.placement import (
@@ -13,13 +13,12 @@ from solver.jobshop.rich.placement import (
     earliest_fit,
     gather,
     hold_resources,
-    machine_ready,
     members_ready,
     resource_gene,
 )
 from solver.jobshop.rich.staffing import check_resources, choose_resources
 from solver.jobshop.rich.supply import NEVER
-from solver.jobshop.timing import arcs_into, follow, ready_at
+from solver.jobshop.timing import arcs_into, follow, machine_ready, ready_at
 from solver.model.limits import NO_TIME
 from solver.model.resources import NONE
 from solver.model.schedule import ANY, JOINS_BATCH, RESOURCES
@@ -76,16 +75,20 @@ def place_fixed_work(problem: Problem, work: Workspace, genes: Ints) -> Int:
         end = rules.fixed_end + problem.rich.options[genes[problem.operations + leader]].overrun
         reservations = reserve(problem, site, genes, batch, end, reservations)
         _record(problem, work, genes, batch, rules.fixed_start, end)
-    copy(work.tally.load, site.fixed_load)
-    copy(work.tally.sums, site.fixed_sums)
     return position
 
 
 @inlined
 def can_be_batched(problem: Problem, option: Int) -> bool:
     """Whether an `option` may share a batch. Work that takes no time is in none."""
-    room = problem.rich.machines[problem.machine[option]].batch_capacity
-    return (room > 0) & (problem.duration[option] > 0)
+    room = problem.rich.batch_capacity[problem.machine[option]] if problem.rich else 0
+    return bool(room > 0 and problem.duration[option] > 0)
+
+
+@inlined
+def joins_batch(problem: Problem, genes: Ints, operation: Int) -> bool:
+    """Whether the `genes` put an `operation` into the batch of the one before it."""
+    return genes[JOINS_BATCH * problem.operations + operation] == 1 if problem.rich else False
 
 
 @inlined
@@ -96,7 +99,7 @@ def _form_batch(problem: Problem, work: Workspace, genes: Ints, first: Int, fill
     if not can_be_batched(problem, genes[count + leader]):
         return 1
     machine, members = problem.machine[genes[count + leader]], 1
-    room = problem.rich.machines[machine].batch_capacity - operations[leader].size
+    room = problem.rich.batch_capacity[machine] - operations[leader].size
     start = max(ready_at(problem, work.end, leader, 0), work.tally.machine_end[machine])
     for position in range(first + 1, count):
         operation, is_next = order[position], position == first + members
@@ -108,7 +111,7 @@ def _form_batch(problem: Problem, work: Workspace, genes: Ints, first: Int, fill
         fits = own.recipe == operations[leader].recipe and own.size <= room
         for arc in arcs_into(problem, operation):
             fits &= work.marked[follow(problem, arc)[0]]
-        is_asked = is_next and genes[JOINS_BATCH * count + operation] == 1
+        is_asked = is_next and joins_batch(problem, genes, operation)
         if fits and (is_asked or (fills_up and ready_at(problem, work.end, operation, 0) <= start)):
             shift(order, position, first + members)
             work.site.members[members] = operation

@@ -18,7 +18,7 @@ def is_in_fixed_batch(problem: Problem, leader: Int, operation: Int) -> bool:
     one, other = problem.plant.rules[leader], problem.plant.rules[operation]
     machine = problem.machine[problem.option_start[leader]]
     return (
-        problem.rich.machines[machine].batch_capacity > 0
+        problem.rich.batch_capacity[machine] > 0
         and problem.machine[problem.option_start[operation]] == machine
         and one.fixed_start == other.fixed_start < one.fixed_end == other.fixed_end
     )

@@ -12,7 +12,7 @@ from solver.encoding.problem import Problem
 from solver.encoding.rich import Site, Supply
 from solver.jit.decorators import inlined, routine
 from solver.jobshop.rich.supply import NEVER, fit_into_hours, run, take_units
-from solver.jobshop.timing import arcs_into, follow, set_up_at, setup_begins
+from solver.jobshop.timing import arcs_into, follow
 from solver.model.limits import NO_TIME
 from solver.model.resources import ALL_WORK, NONE, SETUP_ONLY
 from solver.model.schedule import ANY, RESOURCES
@@ -44,7 +44,7 @@ def gather(problem: Problem, site: Site, genes: Ints, members: Int) -> Batch:
         duration = max(duration, problem.duration[genes[problem.operations + operation]])
         may_pause &= problem.plant.rules[operation].is_interruptible
     machine = problem.machine[genes[problem.operations + site.members[0]]]
-    has_hours = rich.machines[machine].has_hours
+    has_hours = problem.plant.hours.machines[machine].ever_closes > 0
     for member in range(members):
         operation = site.members[member]
         option = rich.options[genes[problem.operations + operation]]
@@ -101,20 +101,10 @@ def _merge(holds: Records, last: Int) -> Int:
 
 
 @inlined
-def machine_ready(problem: Problem, operation: Int, machine: Int, free: Int, setup: Int) -> Int:
-    """When an `operation`'s `setup` is over that begins once the `machine` is `free`."""
-    free = max(setup_begins(problem, operation, machine, free), 0)
-    may_close = setup > 0 and problem.rich.machines[machine].has_hours
-    if may_close and locate(problem.plant.hours, machine, free)[1] < setup:
-        return set_up_at(problem, machine, free, setup)
-    return free + setup
-
-
-@inlined
 def members_ready(problem: Problem, site: Site, ends: Ints, genes: Ints, batch: Batch) -> Int:
     """When the `batch` may start, as far as the work that its members wait for decides."""
     rich, ready = problem.rich, 0
-    takes_lots = rich.has_overlap and not rich.machines[batch.machine].batch_capacity
+    takes_lots = rich.has_overlap and not rich.batch_capacity[batch.machine]
     for member in range(batch.members):
         operation = site.members[member]
         ready = max(ready, problem.plant.rules[operation].earliest)

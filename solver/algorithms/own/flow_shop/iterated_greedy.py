@@ -38,7 +38,7 @@ class IteratedGreedy(Search):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         shop, self.parameters = self.shop, context.parameters
-        self.line = new_line(shop, self.problem)
+        self.line = new_line(shop, self.objectives)
         self.aim = linear_aim(np.zeros(len(self.objectives)))
         self.current, self.current_value = self.line.order.copy(), np.inf
         self.value, self.value_before_pass = np.inf, np.inf

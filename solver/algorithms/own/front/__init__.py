@@ -1,5 +1,19 @@
-"""Short searches from the members of a small shop's front, which fill it in."""
+"""Short tabu searches from the members of a small shop's front, which fill it in."""
+
+from collections.abc import Sequence
 
 from solver.algorithms.own import tabu_search
+from solver.model.features import Feature
+from solver.model.objectives import Basis, with_basis
+from solver.model.shop import Shop
 
-SUPPORTS = tabu_search.SUPPORTS  # its annealing works on the same graph
+
+def tactics(shop: Shop, objectives: Sequence[str]) -> list[str]:
+    """The ways to begin such a search that suit a `shop` and its `objectives`."""
+    has_loads = bool(with_basis(objectives, Basis.LOADS))
+    suits = {
+        "rebalanced": has_loads and Feature.MACHINE_CHOICE in shop.features,
+        "capped": "makespan" in objectives,
+        "lateness": "max_tardiness" in objectives,
+    }
+    return [name for name in suits if suits[name] and shop.features <= tabu_search.SUPPORTS]

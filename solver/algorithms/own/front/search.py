@@ -1,13 +1,12 @@
-"""Filling in a small shop's front: short searches from its members, by the tactic that pays."""
+"""Filling in a small shop's front by tabu searches from its members, with the tactic that pays."""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
 from solver.algorithms.context import Context
 from solver.algorithms.own.bandit import Bandit
-from solver.algorithms.own.front.annealing import anneal, new_annealing_state
+from solver.algorithms.own.front import tactics
 from solver.algorithms.own.front.balancing import Balancing, new_loads, rebalance
 from solver.algorithms.own.rules.starts import fresh_genes
 from solver.algorithms.own.search import Search
@@ -16,14 +15,10 @@ from solver.algorithms.own.tabu_search.search import PENALTY_GROWTH, TabuSearch
 from solver.algorithms.state import saved_as
 from solver.arrays import Ints
 from solver.model.limits import NO_TIME
-from solver.model.objectives import Basis, with_basis
-from solver.pareto.aims import draw_aim, linear_aim
+from solver.pareto.aims import draw_aim
 from solver.pareto.points import improvement
 
-_IDLE, _TABU, _ANNEAL = range(3)
-_TEMPERATURES = (0.03, 0.005, 0.15)  # first temperatures, as shares of a typical move
-_COOLING = 0.05
-_TRIALS_PER_MOVE = 20  # about the same work
+_TRIALS_PER_MOVE = 60  # of rebalancing, for about the same work
 _STUCK_AFTER = 20  # episodes in a row that add nothing to the front
 _OFF_PATH_TRIES = 32
 _SOFT_SHARE = 0.7  # next to the least workload, a search that breaks its cap seldom gets back
@@ -33,78 +28,37 @@ class FrontTactics(Search):
     """Runs one short episode after another. A bandit chooses the tactic for each."""
 
     _saved = saved_as(
-        "tabu",
-        "bandit",
-        "episode",
-        "effort",
-        "points_before",
-        "episodes_without_gain",
-        "aim",
-        "annealing.temperature",
-        "trials_left",
+        "tabu", "bandit", "is_searching", "effort", "points_before", "episodes_without_gain"
     )
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.tabu, self.loads = TabuSearch(context), new_loads(self.shop)
-        self.annealing = new_annealing_state(self.shop, self.objectives)
-        self.tactics = self._tactics()
+        self.tactics = {name: _BEGINNINGS[name] for name in tactics(self.shop, self.objectives)}
         self.bandit = Bandit(self.tactics, memory=0.9, greed=1, floor=0.3)
-        self.episode, self.effort, self.points_before = _IDLE, 0.0, context.blank_points(0)
-        self.trials_left = self.episodes_without_gain = 0
-        self.aim = linear_aim(np.zeros(len(self.objectives)))
+        self.is_searching, self.effort, self.points_before = False, 0.0, context.blank_points(0)
+        self.episodes_without_gain = 0
 
     def step(self, limit: int) -> float:
         before = self.effort
-        if self.episode == _IDLE:
+        if not self.is_searching:
             self.points_before = self.context.front.points.copy()
-            self.tactics[self.bandit.arms[self.bandit.choose()]]()
-        effort, is_over = self.tabu.advance(limit) if self.episode == _TABU else self._anneal(limit)
-        self.effort += effort
+            self.tactics[self.bandit.arms[self.bandit.choose()]](self)
+        effort, is_over = self.tabu.advance(limit)
+        self.effort, self.is_searching = self.effort + effort, not is_over
         effort = self.effort - before
-        if not is_over:
-            return effort
-        if self.episode == _TABU:
+        if is_over:
             self.replace_equal_member(self.tabu.memory.best_genes)
-        gain = improvement(self.points_before, self.context.front.points)
-        self.bandit.update(np.sqrt(gain), self.effort)
-        self.episodes_without_gain = 0 if gain else self.episodes_without_gain + 1
-        self.episode, self.effort = _IDLE, 0.0
+            gain = improvement(self.points_before, self.context.front.points)
+            self.bandit.update(np.sqrt(gain), self.effort)
+            self.episodes_without_gain = 0 if gain else self.episodes_without_gain + 1
+            self.effort = 0.0
         return effort
 
     def rehearse(self) -> None:
         for tactic in self.tactics.values():
-            tactic()
+            tactic(self)
             self.step(100)
-
-    def _tactics(self) -> dict[str, Callable[[], None]]:
-        """The ways to begin an episode that suit the objectives, by their saved names."""
-        tactics: dict[str, Callable[[], None]] = {}
-        if with_basis(self.objectives, Basis.LOADS) and len(self.loads.flexible):
-            tactics["rebalanced"] = self._begin_rebalanced
-        if "makespan" in self.objectives:
-            tactics["capped"] = self._begin_capped
-        if "max_tardiness" in self.objectives:
-            tactics["lateness"] = self._begin_lateness
-        for temperature in _TEMPERATURES:
-            tactics[f"annealing at {temperature}"] = partial(self._begin_annealing, temperature)
-        return tactics
-
-    def _anneal(self, limit: int) -> tuple[float, bool]:
-        context, tabu = self.context, self.tabu
-        before, moves = context.evaluations, tabu.moves_within(limit)
-        search = (
-            self.problem,
-            tabu.graph,
-            self.annealing,
-            self.aim,
-            context.front_buffer,
-            self.work.rng,
-        )
-        trials = anneal(*search, min(self.trials_left, moves * _TRIALS_PER_MOVE), moves)
-        self.trials_left -= trials
-        effort = (trials / _TRIALS_PER_MOVE + context.evaluations - before) * tabu.move_effort
-        return effort, self.trials_left == 0
 
     def _length(self, base: float) -> int:
         """Searches lengthen, by random amounts, while the front stands still."""
@@ -146,7 +100,6 @@ class FrontTactics(Search):
         if "total_workload" in self.objectives and self.random.random() < cap_odds:
             cap = self._near(load.sum(), "total_workload")
             aim = aim._replace(workload_cap=cap, workload_price=0.0)
-        self.episode = _TABU
         self.tabu.begin(aim, first_penalty=self.between(1, 30))
 
     def _begin_capped(self) -> None:
@@ -187,18 +140,13 @@ class FrontTactics(Search):
             all_growth=self.between(10, 60),
         )
         rebalance(self.problem, self.loads, self.work.rng, genes[shop.operations :], plan)
-        self.effort += plan.trials * self.tabu.move_effort / (3 * _TRIALS_PER_MOVE)
+        self.effort += plan.trials * self.tabu.move_effort / _TRIALS_PER_MOVE
         self.tabu.load(genes)
         self._begin_tabu(self._front_aim(), cap_odds=1)
 
-    def _begin_annealing(self, temperature: float) -> None:
-        self.aim, row = draw_aim(self.context.front.points, self.random)
-        self.tabu.load(self.context.front.genes[row])
-        self.episode = _ANNEAL
-        self.trials_left = self._length(self.shop.operations * self.between(100, 1000))
-        typical_move = (self.aim.slope + self.aim.penalty) @ self.annealing.step
-        temperature *= self._length(1) ** 0.5
-        self.annealing.temperature[:] = (
-            temperature * typical_move,
-            _COOLING ** (1 / self.trials_left),
-        )
+
+_BEGINNINGS: dict[str, Callable[[FrontTactics], None]] = {
+    "rebalanced": FrontTactics._begin_rebalanced,
+    "capped": FrontTactics._begin_capped,
+    "lateness": FrontTactics._begin_lateness,
+}

@@ -1,4 +1,4 @@
-"""Simulated annealing for rich plants, in which a trial times anew only what its move changes.
+"""Simulated annealing in which a trial times anew only what its move changes.
 
 The schedule's batches lie in a sequence of slots with gaps between them, so a move shifts nothing.
 Each machine and each resource is a *lane*: a linked list of its batches, in the order of their

@@ -14,7 +14,6 @@ from solver.algorithms.own.search import STEP_EFFORT, timing_effort
 from solver.algorithms.state import Stateful, saved_as
 from solver.arrays import Floats, Ints
 from solver.jobshop.decode import decode_as_it_is, put_in_order
-from solver.model import objectives as goal
 from solver.model.features import Feature
 from solver.model.objectives import OBJECTIVES
 
@@ -29,6 +28,7 @@ _SOFTNESS, _LOOK_AHEAD = 1.0, 4.0  # in mean durations
 _WORK_PRICE = 0.05  # of the makespan's, since less work leaves room to shorten it
 _LEAST_TIMINGS = 20  # of the whole schedule in a step, of which loading it takes three
 _LEAST_STEPS = 8
+_LEAST_OFF_PATH = 0.05
 _MOST_SCORED = 1500  # operations
 
 
@@ -40,6 +40,14 @@ class Progress(NamedTuple):
     cursor: int  # the position at which the trials go on
 
 
+class _Heat(NamedTuple):
+    temperature: float  # in typical moves, as is the margin
+    own_share: float
+    common_share: float
+    margin: float
+    most_changes: int
+
+
 class Annealer(Stateful):
     """Anneals any schedule of the `context`'s shop for a while."""
 
@@ -47,15 +55,16 @@ class Annealer(Stateful):
 
     def __init__(self, context: Context) -> None:
         self.context, shop = context, context.shop
-        self.table, self.costs = new_timetable(shop, context.work), new_costs(shop)
-        self.moves, self.limit_prices = new_moves(shop), LimitPrices(context)
-        self.duration = shop.mean_duration
-        self.costs.softness[:] = _SOFTNESS * self.duration
-        records = [OBJECTIVES[name] for name in context.objectives]
-        self.codes = [record.code for record in records]
-        self.is_regular = all(record.is_regular for record in records)
-        self.typical = self.limit_prices.typical
-        self.timing = 0.33 if Feature.CALENDARS in shop.features else 0.1  # of one operation
+        self.table, self.moves = new_timetable(shop, context.work), new_moves(shop)
+        self.best = np.zeros_like(self.table.genes)
+        self.duration, self.limit_prices = shop.mean_duration, LimitPrices(context)
+        self.costs = new_costs(context.problem, _SOFTNESS * self.duration)
+        self.is_regular = all(OBJECTIVES[name].is_regular for name in context.objectives)
+        self.work_price = _WORK_PRICE * (np.array(context.objectives) == "makespan")
+        rewards = [OBJECTIVES[name].rewards_early_ends for name in context.objectives]
+        self.typical_on_paths = self.limit_prices.typical * rewards
+        self.timing = 0.1 if shop.is_rich else 0.045  # of one operation
+        self.timing *= 3.3 if Feature.CALENDARS in shop.features else 1
 
     def anneal(
         self,
@@ -75,42 +84,66 @@ class Annealer(Stateful):
             segment: The first position that may change, and the one after the last. Without it,
                 the whole sequence is first put in order of start.
         """
-        context, price = self.context, self.costs.price
-        price[:] = 0
-        price[self.codes] = slope
-        price[goal.TOTAL_WORKLOAD] += _WORK_PRICE * price[goal.MAKESPAN]
-        typical = self.limit_prices.add_to(price, slope)
-        (decode_as_it_is if segment else put_in_order)(context.problem, context.work, genes)
-        whole = timing_effort(context.shop)
+        whole = timing_effort(self.context.shop)
         effort = min(STEP_EFFORT, limit * whole, progress.length / _LEAST_STEPS)
         effort = max(effort, _LEAST_TIMINGS * whole)
-        stint = self._stint(typical, progress, effort)
-        stint = stint._replace(first=segment[0], stop=segment[1]) if segment else stint
-        buffers = self.table, self.costs, self.moves
-        cursor = anneal(context.problem, context.work, *buffers, stint, context.front_buffer, genes)
-        self.limit_prices.learn()
-        return effort + 3 * whole, cursor
-
-    def _stint(self, typical: float, progress: Progress, effort: float) -> Stint:
-        shop = self.context.shop
-        timings = progress.length / timing_effort(shop) / shop.operations
+        timings = progress.length / whole / self.context.shop.operations
         length = np.interp(np.log(timings), np.log([_SHORT, _LONG]), [0, 1])
 
         def setting(ends: tuple[float, float], share: float = length) -> float:
             return float(ends[0] * (ends[1] / ends[0]) ** share)
 
-        # A long anneal ends on the true objective.
-        guided = 1 - length * progress.done**2
+        guided = 1 - length * progress.done**2  # A long anneal ends on the true objective.
         own, common = (float(guided * setting(share)) for share in (_OWN_SHARE, _COMMON_SHARE))
-        return Stint(
-            first=0,
-            stop=shop.operations,
-            cursor=progress.cursor,
+        temperature = setting((setting(_HOTTEST), setting(_COLDEST)), progress.done)
+        heat = _Heat(temperature, own, common, setting(_MARGIN), int(setting(_MOST_CHANGES)))
+        return effort + 3 * whole, self._run(genes, slope, heat, effort, progress.cursor, segment)
+
+    def polish(self, genes: Ints, slope: Floats, temperature: float, effort: float) -> None:
+        """Anneal briefly, and rewrite the `genes` as the best that it meets.
+
+        Args:
+            genes: The schedule.
+            slope: The weight of each of the run's objectives.
+            temperature: In typical moves. The guidance of earlier steps fades with it.
+            effort: How long to anneal.
+        """
+        heat = _Heat(temperature, temperature, 0.0, _MARGIN[-1], _MOST_CHANGES[-1])
+        self._run(genes, slope, heat, effort)
+        genes[:] = self.best
+
+    def rehearse(self) -> None:
+        """Reach the kernel, on a tiny shop."""
+        slope = np.ones(len(self.context.objectives))
+        self.anneal(self.context.front.genes[0].copy(), slope, Progress(1.0, 0.0, 0), 1)
+
+    def _run(
+        self,
+        genes: Ints,
+        slope: Floats,
+        heat: _Heat,
+        effort: float,
+        cursor: int = 0,
+        segment: tuple[int, int] | None = None,
+    ) -> int:
+        context, count = self.context, self.context.shop.operations
+        self.costs.of_work[:] = slope @ self.work_price
+        typical = self.limit_prices.set_prices(self.costs.price, slope)
+        on_paths = (slope @ self.typical_on_paths) / (typical or 1)
+        (decode_as_it_is if segment else put_in_order)(context.problem, context.work, genes)
+        stint = Stint(
+            *(segment or (0, count)),
+            cursor=cursor,
             effort=int(effort / self.timing),
-            temperature=typical * setting((setting(_HOTTEST), setting(_COLDEST)), progress.done),
-            guidance=Guidance(own, common, int(_LOOK_AHEAD * self.duration)),
-            margin=typical * setting(_MARGIN),
-            most_changes=int(setting(_MOST_CHANGES)),
+            temperature=typical * heat.temperature,
+            guidance=Guidance(heat.own_share, heat.common_share, int(_LOOK_AHEAD * self.duration)),
+            margin=typical * heat.margin,
+            most_changes=heat.most_changes,
             is_regular=self.is_regular,
-            scores_each=shop.operations <= _MOST_SCORED,
+            off_path_odds=float(1 + _LEAST_OFF_PATH - on_paths),
+            scores_each=count <= _MOST_SCORED,
         )
+        buffers = context.problem, context.work, self.table, self.costs, self.moves
+        cursor = anneal(*buffers, stint, context.front_buffer, genes, self.best)
+        self.limit_prices.learn()
+        return cursor

@@ -13,13 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Int
-from solver.encoding.limits import OVERRUN
+from solver.arrays import Floats, Int, Ints, Records
+from solver.encoding.formulas import JOB_END, LOAD, SUBJECTS, cost_at
 from solver.encoding.problem import Problem, Tally
 from solver.jit.decorators import inlined
-from solver.model import objectives as goal
 from solver.model.limits import NO_TIME
-from solver.model.shop import Shop
 
 _STEEPEST = 40.0  # exponent
 
@@ -33,68 +31,75 @@ class Guidance(NamedTuple):
 
 
 class Costs(NamedTuple):
-    """The weights of the objectives, and what each job costs by them."""
+    """The weights of the formulas, and what each job costs by them."""
 
-    price: Floats  # by objective's code, as are the next two
-    softness: Floats
+    price: Floats  # by formula, as is the next
     level: Floats
+    by_subject: Ints  # the formulas, with those of each subject from its entry of the next
+    subject_start: Ints
     of_job: Floats
     of_delay: Floats  # by job: the price of a tick's delay to a step that is not its last
+    of_work: Floats  # one
+    softness: float
 
 
-def new_costs(shop: Shop) -> Costs:
-    """Costs for a `shop`, with no price yet."""
-    price, softness, level = np.zeros((3, OVERRUN + 1))
-    return Costs(price, softness + 1, level, np.zeros(shop.chains), np.zeros(shop.chains))
-
-
-@inlined
-def soft_cost(costs: Costs, objective: Int, value: Int) -> float:
-    """What one `value` adds to an `objective` that is a maximum."""
-    if not costs.price[objective]:
-        return 0.0
-    softness = costs.softness[objective]
-    exponent = min((value - costs.level[objective]) / softness, _STEEPEST)
-    return costs.price[objective] * softness * np.exp(exponent)
+def new_costs(problem: Problem, softness: float) -> Costs:
+    """Costs for a `problem`, with no price yet, and this `softness` of maxima in ticks."""
+    subjects = problem.formulas.rows["subject"]
+    price, level = np.zeros((2, len(subjects)))
+    starts = np.searchsorted(np.sort(subjects), np.arange(SUBJECTS + 1))
+    of_job, of_delay = np.zeros((2, problem.jobs))
+    return Costs(price, level, subjects.argsort(), starts, of_job, of_delay, np.zeros(1), softness)
 
 
 @inlined
-def job_cost(problem: Problem, costs: Costs, job: Int, end: Int) -> float:
-    """The cost of a `job` with this `end`."""
-    price, cost = costs.price, soft_cost(costs, goal.MAKESPAN, end)
-    cost += price[OVERRUN] * max(end - problem.latest_end[job], 0)
-    weighted = price[goal.TOTAL_FLOW_TIME] * (end - problem.release[job])
-    if problem.due[job] != NO_TIME:
-        late = end - problem.due[job]
-        if late > 0:
-            weighted += price[goal.TOTAL_TARDINESS] * late + price[goal.TARDY_JOBS]
-        else:
-            weighted -= price[goal.TOTAL_EARLINESS] * late
-        cost += soft_cost(costs, goal.MAX_TARDINESS, late)
-    return cost + problem.weight[job] * weighted
+def is_priced(costs: Costs, subject: Int) -> bool:
+    """Whether any formula is about this `subject`."""
+    return costs.subject_start[subject] < costs.subject_start[subject + 1]
+
+
+@inlined
+def cost_of(problem: Problem, costs: Costs, subject: Int, index: Int, value: Int) -> float:
+    """What the `subject` with this `index` costs, if it has this `value`."""
+    cost = 0.0
+    for entry in range(costs.subject_start[subject], costs.subject_start[subject + 1]):
+        row = costs.by_subject[entry]
+        formula = problem.formulas.rows[row]
+        curve = problem.formulas.curves[formula.first + index]
+        if formula.is_sum:
+            cost += costs.price[row] * cost_at(curve, value)
+        elif curve.late:
+            exponent = (_unbent(curve, value) - costs.level[row]) / costs.softness
+            cost += costs.price[row] * costs.softness * np.exp(min(exponent, _STEEPEST))
+    return cost
+
+
+@inlined
+def _unbent(curve: Records, value: Int) -> float:
+    """In a maximum, a value that is short of its origin still counts as close behind."""
+    return float(curve.late * (value - curve.origin))
 
 
 @inlined
 def renew_costs(problem: Problem, costs: Costs, guidance: Guidance, tally: Tally) -> None:
     """Set the levels of the maxima for the schedule in a `tally`, and price its jobs."""
-    for objective in (goal.MAKESPAN, goal.MAX_TARDINESS, goal.CRITICAL_WORKLOAD):
-        is_load = objective == goal.CRITICAL_WORKLOAD
-        most, total, softness = 0.0, 1.0, costs.softness[objective]
-        for index in range(problem.machines if is_load else problem.jobs):
-            value = tally.load[index] if is_load else tally.job_end[index]
-            if objective == goal.MAX_TARDINESS and value != NO_TIME:
-                value = NO_TIME if problem.due[index] == NO_TIME else value - problem.due[index]
-            if costs.price[objective] and value != NO_TIME:
-                total *= np.exp(min(most - value, 0) / softness)
+    for row, formula in enumerate(problem.formulas.rows):
+        values = tally.load if formula.subject == LOAD else tally.job_end
+        most, total = 0.0, 1.0
+        for index in range(0 if formula.is_sum else len(values)):
+            curve = problem.formulas.curves[formula.first + index]
+            if curve.late:
+                value = _unbent(curve, values[index])
+                total *= np.exp(min(most - value, 0) / costs.softness)
                 most = max(most, value)
-                total += np.exp((value - most) / softness)
-        costs.level[objective] = most + softness * np.log(total)
+                total += np.exp((value - most) / costs.softness)
+        costs.level[row] = most + costs.softness * np.log(total)
     ahead, common = guidance.look_ahead, 0.0
     for job in range(problem.jobs):
         end = tally.job_end[job]
         if end != NO_TIME:
-            costs.of_job[job] = job_cost(problem, costs, job, end)
-            slope = (job_cost(problem, costs, job, end + ahead) - costs.of_job[job]) / ahead
+            costs.of_job[job] = cost_of(problem, costs, JOB_END, job, end)
+            slope = (cost_of(problem, costs, JOB_END, job, end + ahead) - costs.of_job[job]) / ahead
             costs.of_delay[job] = guidance.own_share * slope
             common += guidance.common_share * slope / problem.jobs
     for job in range(problem.jobs):

@@ -9,11 +9,10 @@ from solver.algorithms.own.incremental.timetable import (
     link_before,
 )
 from solver.arrays import Int, Ints
-from solver.encoding.mutation import option_on
 from solver.encoding.problem import Problem
 from solver.jit.decorators import inlined
 from solver.jobshop.rich.decode import can_be_batched
-from solver.jobshop.rich.drawing import draw_member, draw_option
+from solver.jobshop.rich.drawing import draw_member, draw_option, quickest_on
 from solver.jobshop.rich.placement import resource_gene
 from solver.jobshop.rich.staffing import is_member
 from solver.jobshop.timing import arcs_into, arcs_out_of, follow
@@ -25,7 +24,7 @@ _MOST_STEPS = 24  # along a lane, in search of the same family
 # The odds of each part of a move
 _REASSIGN, _RESTAFF, _SEEK_IDLE_MEMBERS = 0.4, 0.3, 0.95
 _ALONG_RESOURCE, _FURTHER, _SEEK_FAMILY, _SEEK_BATCH = 0.4, 0.4, 0.1, 0.4
-_JOIN, _EXCHANGE, _WHOLE_BATCH, _DRAG = 0.7, 0.2, 0.3, 0.5
+_JOIN, _EXCHANGE, _WHOLE_BATCH, _DRAG = 0.7, 0.2, 0.3, 1.0
 
 
 @inlined
@@ -33,13 +32,13 @@ def draw_move(problem: Problem, table: Timetable, moves: Moves, rng: Ints, opera
     """Draw a move that begins with an `operation`. Gives its number of relocations, or 0."""
     planned = _draw_relocations(problem, table, moves, rng, operation)
     count, is_valid = drag_along(problem, table, moves, rng, planned)
-    seeks_members = is_valid and uniform(rng) < _SEEK_IDLE_MEMBERS
-    for index in range(count):
-        own = moves.relocations[index]
+    for own in moves.relocations[:count]:
         table.nodes[own.operation].target = table.nodes[own.operation].slot
-        if seeks_members and not can_be_batched(problem, own.option):
-            held = moves.resources[index]
-            find_idle_members(problem, table, rng, own.operation, own.slot, own.option, held)
+    if problem.rich and is_valid and uniform(rng) < _SEEK_IDLE_MEMBERS:
+        for index, own in enumerate(moves.relocations[:count]):
+            if not can_be_batched(problem, own.option):
+                held = moves.resources[index]
+                find_idle_members(problem, table, rng, own.operation, own.slot, own.option, held)
     return count if is_valid else 0
 
 
@@ -51,22 +50,25 @@ def _draw_relocations(
     old = option = np.int64(table.genes[problem.operations + operation])
     if uniform(rng) < _REASSIGN:
         option = draw_option(problem, rng, operation, old)
-    machine = problem.machine[option]
     plan_relocation(problem, table, moves, rng, 0, operation, slot, option)
-    is_changed = option != old
-    if not is_changed and uniform(rng) < _RESTAFF:
-        is_changed = _restaff(problem, table, moves, rng, option)
-
-    lane, needs = np.int64(machine), problem.rich.options[option].needs
-    if needs and uniform(rng) < _ALONG_RESOURCE:
-        lane = problem.machines + moves.resources[0, below(rng, needs)]
-    is_later = below(rng, 2) == 1
+    lane, is_changed = np.int64(problem.machine[option]), option != old
+    if problem.rich:
+        if not is_changed and uniform(rng) < _RESTAFF:
+            is_changed = _restaff(problem, table, moves, rng, option)
+        needs = problem.rich.options[option].needs
+        if needs and uniform(rng) < _ALONG_RESOURCE:
+            lane = problem.machines + moves.resources[0, below(rng, needs)]
+    node = table.nodes[operation]
+    is_later = below(rng, 2) == 1 if is_changed or node.waits == node.holds_up else node.holds_up
     passed, gap = _walk(problem, table, moves, rng, operation, lane, is_later, is_changed)
     partner = table.links[passed].operation if NONE < passed < table.first_end else NONE
     if partner != NONE and moves.bounds[0] <= table.nodes[partner].slot < moves.bounds[1]:
         theirs = table.genes[problem.operations + partner]
-        is_alike = _is_alike(problem, operation, option, partner, theirs)
-        if is_alike and uniform(rng) < _JOIN:
+        if (
+            problem.rich
+            and _is_alike(problem, operation, option, partner, theirs)
+            and uniform(rng) < _JOIN
+        ):
             return _join(problem, table, moves, rng, table.nodes[partner].slot)
         if uniform(rng) < _EXCHANGE and _is_alone(table, operation) and _is_alone(table, partner):
             return _exchange(problem, table, moves, rng, partner, lane)
@@ -76,7 +78,7 @@ def _draw_relocations(
     if target == NONE:
         return 0
     moves.relocations[0].slot = table.nodes[operation].target = target
-    if not _is_alone(table, operation) and uniform(rng) < _WHOLE_BATCH:
+    if problem.rich and not _is_alone(table, operation) and uniform(rng) < _WHOLE_BATCH:
         return _with_batch(problem, table, moves, rng, slot)
     return 1
 
@@ -105,12 +107,12 @@ def _walk(
     may_stay: bool,
 ) -> tuple[Int, Int]:
     """Pass a few batches of a `lane`. Gives the last or NONE, and the link before the gap."""
-    links, slot, operations = table.links, table.nodes[operation].slot, problem.rich.operations
+    links, slot = table.links, table.nodes[operation].slot
     gap, passed = np.int64(link_before(table, lane, slot + is_later)), np.int64(NONE)
-    is_oven = lane < problem.machines and problem.rich.machines[lane].batch_capacity > 0
-    seeks_family = lane < problem.machines and uniform(rng) < (
-        _SEEK_BATCH if is_oven else _SEEK_FAMILY
-    )
+    odds = _SEEK_FAMILY * (lane < problem.machines)
+    if problem.rich and odds and problem.rich.batch_capacity[lane]:
+        odds = _SEEK_BATCH
+    seeks_family = uniform(rng) < odds
     if may_stay and not seeks_family and uniform(rng) > _FURTHER:
         return passed, gap
     for _ in range(_MOST_STEPS):
@@ -118,10 +120,15 @@ def _walk(
         if link >= table.first_end:
             break
         passed, gap = link, link if is_later else np.int64(links[link].before)
-        is_alike = operations[links[link].operation].recipe == operations[operation].recipe
+        is_alike = _recipe(problem, links[link].operation) == _recipe(problem, operation)
         if (is_alike or not seeks_family) and uniform(rng) > _FURTHER:
             break
     return passed, gap
+
+
+@inlined
+def _recipe(problem: Problem, operation: Int) -> Int:
+    return problem.rich.operations[operation].recipe if problem.rich else problem.family[operation]
 
 
 @inlined
@@ -176,7 +183,7 @@ def _room_in(problem: Problem, table: Timetable, slot: Int) -> tuple[Int, Int]:
     """The room that the batch in a `slot` has left, and its number of members."""
     member, count = table.leader[slot], 0
     machine = problem.machine[table.genes[problem.operations + member]]
-    room = problem.rich.machines[machine].batch_capacity
+    room = problem.rich.batch_capacity[machine]
     while member != NONE:
         room, count = room - problem.rich.operations[member].size, count + 1
         member = table.nodes[member].next_member
@@ -189,8 +196,7 @@ def _option_for(problem: Problem, table: Timetable, operation: Int, machine: Int
     option = np.int64(table.genes[problem.operations + operation])
     if problem.machine[option] == machine:
         return option
-    first = option_on(problem, operation, machine)
-    return NONE if first < 0 else np.int64(problem.rich.quickest[1, first])
+    return quickest_on(problem, operation, machine)
 
 
 @inlined
@@ -225,6 +231,8 @@ def _share_resources(
     problem: Problem, table: Timetable, moves: Moves, index: Int, other: Int
 ) -> None:
     """Give a relocation those of an `other` operation's resources that suit it."""
+    if not problem.rich:
+        return
     option = problem.rich.options[moves.relocations[index].option]
     for need in range(option.needs):
         resource = table.genes[resource_gene(problem, other, need)]
@@ -258,7 +266,7 @@ def _with_batch(problem: Problem, table: Timetable, moves: Moves, rng: Ints, slo
     """Let the other members of the batch in a `slot` follow the first relocation, if they can."""
     first, operations = moves.relocations[0], problem.rich.operations
     machine, member, count = problem.machine[first.option], table.leader[slot], 1
-    room = problem.rich.machines[machine].batch_capacity - operations[first.operation].size
+    room = problem.rich.batch_capacity[machine] - operations[first.operation].size
     while (
         member != NONE and count < len(moves.relocations) and can_be_batched(problem, first.option)
     ):

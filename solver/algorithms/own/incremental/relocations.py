@@ -81,9 +81,12 @@ def plan_relocation(
     option: Int,
 ) -> None:
     """Write one relocation. It keeps those of the operation's resources that suit the `option`."""
-    rich, own = problem.rich, moves.relocations[index]
+    own = moves.relocations[index]
     own.operation, own.slot, own.option = operation, slot, option
     table.nodes[operation].target = slot
+    if not problem.rich:
+        return
+    rich = problem.rich
     for need in range(moves.resources.shape[1]):
         resource: Int = table.genes[resource_gene(problem, operation, need)]
         if need >= rich.options[option].needs:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.algorithms.own.incremental.costs import Costs, job_cost, soft_cost
+from solver.algorithms.own.incremental.costs import Costs, cost_of, is_priced
 from solver.algorithms.own.incremental.timetable import (
     FIRST_MARK,
     FLIPPED,
@@ -17,15 +17,14 @@ from solver.algorithms.own.incremental.timetable import (
     mark_link,
     units_after,
 )
-from solver.arrays import Int
-from solver.encoding.limits import OVERRUN
+from solver.arrays import Float, Int, Records
+from solver.encoding.formulas import IDLE, JOB_END, LOAD, SETUPS, START
 from solver.encoding.problem import (
     SETUP_COST_SUM,
     SETUP_TIME_SUM,
     Problem,
+    job_of,
     open_until,
-    past_pin,
-    plan_change,
     setup_cost,
     setup_time,
 )
@@ -36,12 +35,10 @@ from solver.jobshop.rich.placement import (
     earliest_fit,
     gather,
     hold_resources,
-    machine_ready,
     members_ready,
 )
 from solver.jobshop.rich.supply import NEVER
-from solver.jobshop.timing import arcs_out_of, follow
-from solver.model import objectives as goal
+from solver.jobshop.timing import arcs_out_of, follow, machine_ready, ready_after, run_from
 from solver.model.limits import NO_TIME
 from solver.model.resources import NONE
 
@@ -82,44 +79,55 @@ def retime(problem: Problem, table: Timetable, costs: Costs, patience: Patience)
 
 @inlined
 def _retime_batch(problem: Problem, table: Timetable, costs: Costs, slot: Int) -> float:
-    site, leader, first_saved = table.site, table.leader[slot], table.counters[SAVED_TIMES]
-    batch = gather(problem, site, table.genes, list_members(table, slot))
-    link, machine = table.links[leader], batch.machine
+    leader, first_saved = table.leader[slot], table.counters[SAVED_TIMES]
+    link, option = table.links[leader], table.genes[problem.operations + leader]
+    machine, duration = problem.machine[option], problem.duration[option]
     before = table.links[link.before].operation
     setup = setup_time(problem, machine, before, leader)
     ready = machine_ready(problem, leader, machine, table.end[before], setup)
-    ready = max(ready, members_ready(problem, site, table.end, table.genes, batch))
-    _copy_units(problem, table, batch)
-    start, end = earliest_fit(problem, site, batch, ready)
-    if start == NEVER:
-        return np.inf
-    for member in range(batch.members):
-        _save(problem, table, costs, site.members[member])
-    hold_resources(problem, site, table.genes, batch, start)
-    _pass_on_units(problem, table, batch)
+    if problem.rich:
+        batch = gather(problem, table.site, table.genes, list_members(table, slot))
+        ready = max(ready, members_ready(problem, table.site, table.end, table.genes, batch))
+        _copy_units(problem, table, batch)
+        (start, end), duration = earliest_fit(problem, table.site, batch, ready), batch.duration
+        if start == NEVER:
+            return np.inf
+        for member in table.site.members[: batch.members]:
+            _save(problem, table, costs, member)
+        hold_resources(problem, table.site, table.genes, batch, start)
+        _pass_on_units(problem, table, batch)
+    else:
+        ready = max(ready, ready_after(problem, table.end, leader))
+        start, end = run_from(problem, leader, machine, duration, ready)
+        _save(problem, table, costs, leader)
     _mark_next_on_machine(problem, table, link.after, machine, table.end[leader], end)
 
-    price, rise = costs.price, 0.0
     changeover = setup_cost(problem, machine, before, leader) if problem.has_setup_costs else 0
-    cost = price[goal.SETUP_TIME] * setup + price[goal.SETUP_COST] * changeover
-    cost += (price[goal.TOTAL_WORKLOAD] - price[goal.IDLE_TIME]) * batch.duration
-    if price[goal.IDLE_TIME] and link.after >= table.first_end:
-        cost += price[goal.IDLE_TIME] * open_until(problem, machine, end)
-    for member in range(batch.members):
-        operation, leads = site.members[member], member == 0
-        times, own_cost = table.times[operation], cost * leads
-        if price[goal.PLAN_CHANGE]:
-            own_cost += price[goal.PLAN_CHANGE] * plan_change(problem, operation, start)
-        if price[OVERRUN]:
-            own_cost += price[OVERRUN] * past_pin(problem, operation, start)
-        rise += own_cost - times.cost
-        rise += _charge(table, costs, operation, machine, batch.duration * leads)
-        table.tally.sums[SETUP_TIME_SUM] += setup * leads - times.setup_time
-        table.tally.sums[SETUP_COST_SUM] += changeover * leads - times.setup_cost
-        times.ready, times.cost = ready, own_cost
-        times.setup_time, times.setup_cost = setup * leads, changeover * leads
+    cost, rise = costs.of_work[0] * duration, 0.0
+    if is_priced(costs, SETUPS):
+        cost += cost_of(problem, costs, SETUPS, SETUP_TIME_SUM, setup)
+        cost += cost_of(problem, costs, SETUPS, SETUP_COST_SUM, changeover)
+    if is_priced(costs, IDLE):
+        until = open_until(problem, machine, end) if link.after >= table.first_end else 0
+        cost += cost_of(problem, costs, IDLE, machine, until - duration)
+    for entry in range(first_saved, table.counters[SAVED_TIMES]):
+        operation = table.saved[entry].operation
+        times, own_cost = (
+            table.times[operation],
+            cost + cost_of(problem, costs, START, operation, start),
+        )
+        rise += own_cost - times.cost + _charge(problem, table, costs, times, machine, duration)
+        table.tally.sums[SETUP_TIME_SUM] += setup - times.setup_time
+        table.tally.sums[SETUP_COST_SUM] += changeover - times.setup_cost
+        times.ready, times.cost, times.setup_time, times.setup_cost = (
+            ready,
+            own_cost,
+            setup,
+            changeover,
+        )
         table.tally.start[operation], table.end[operation] = start, end
-        rise += _pass_on_end(problem, table, costs, first_saved + member)
+        rise += _pass_on_end(problem, table, costs, entry)
+        cost, duration, setup, changeover = 0.0, 0, 0, 0  # The leader bears those of its batch.
     return rise
 
 
@@ -170,11 +178,12 @@ def _mark_next_on_machine(
 
 
 @inlined
-def _pass_on_end(problem: Problem, table: Timetable, costs: Costs, entry: Int) -> float:
+def _pass_on_end(problem: Problem, table: Timetable, costs: Costs, entry: Int) -> Float:
     """Mark what waits for the operation of a saved `entry`. Gives the rise in its job's cost."""
     old = table.saved[entry]
     operation = old.operation
-    end, first_lot = table.end[operation], table.site.first_lot[operation]
+    end = table.end[operation]
+    first_lot = table.site.first_lot[operation] if problem.rich else NO_TIME
     if end == old.end and first_lot == old.first_lot:
         return 0.0
     has_lots = first_lot != NO_TIME or old.first_lot != NO_TIME
@@ -182,40 +191,43 @@ def _pass_on_end(problem: Problem, table: Timetable, costs: Costs, entry: Int) -
         other, lag = follow(problem, arc)
         if has_lots or max(end, old.end) + lag >= table.times[other].ready:
             mark(table, table.nodes[other].slot, has_lots or end < old.end)
-    job = problem.rich.operations[operation].last_chain
+    job = job_of(problem, operation)
     if not table.nodes[operation].is_last:
         return costs.of_delay[job] * (end - old.end)
-    step = problem.job_start[job + 1] - 1 if problem.rich.has_branches else -1
-    while step >= 0 and problem.rich.operations[step].last_chain == job:
-        end, step = max(end, table.end[step]), step - 1
+    if problem.rich and problem.rich.has_branches:
+        step = problem.job_start[job + 1] - 1
+        while step >= 0 and job_of(problem, step) == job:
+            end, step = max(end, table.end[step]), step - 1
     before = costs.of_job[job]
-    table.tally.job_end[job], costs.of_job[job] = end, job_cost(problem, costs, job, end)
+    table.tally.job_end[job], costs.of_job[job] = end, cost_of(problem, costs, JOB_END, job, end)
     return costs.of_job[job] - before
 
 
 @inlined
-def _charge(table: Timetable, costs: Costs, operation: Int, machine: Int, load: Int) -> float:
-    """Count an `operation`'s `load` on this `machine`. Gives the rise for the critical workload."""
-    times, loads, rise = table.times[operation], table.tally.load, 0.0
+def _charge(
+    problem: Problem, table: Timetable, costs: Costs, times: Records, machine: Int, load: Int
+) -> float:
+    """Put the `load` of the operation with these `times` on a `machine`. Gives what that costs."""
+    loads, rise = table.tally.load, 0.0
     if times.machine != machine or times.load != load:
         for own, change in ((times.machine, -times.load), (np.int64(machine), load)):
-            rise -= soft_cost(costs, goal.CRITICAL_WORKLOAD, loads[own])
+            rise -= cost_of(problem, costs, LOAD, own, loads[own])
             loads[own] += change
-            rise += soft_cost(costs, goal.CRITICAL_WORKLOAD, loads[own])
+            rise += cost_of(problem, costs, LOAD, own, loads[own])
         times.machine, times.load = machine, load
     return rise
 
 
 @inlined
 def _save(problem: Problem, table: Timetable, costs: Costs, operation: Int) -> None:
-    count, job = table.counters[SAVED_TIMES], problem.rich.operations[operation].last_chain
+    count, job = table.counters[SAVED_TIMES], job_of(problem, operation)
     old, table.saved_times[count] = table.saved[count], table.times[operation]
     old.operation, old.start, old.end = (
         operation,
         table.tally.start[operation],
         table.end[operation],
     )
-    old.first_lot = table.site.first_lot[operation]
+    old.first_lot = table.site.first_lot[operation] if problem.rich else NO_TIME
     old.job_end, old.job_cost = table.tally.job_end[job], costs.of_job[job]
     table.counters[SAVED_TIMES] = count + 1
 
@@ -227,14 +239,15 @@ def take_back(problem: Problem, table: Timetable, costs: Costs) -> None:
     for entry in range(table.counters[SAVED_TIMES] - 1, -1, -1):
         old, old_times = table.saved[entry], table.saved_times[entry]
         operation = old.operation
-        times, job = table.times[operation], problem.rich.operations[operation].last_chain
+        times, job = table.times[operation], job_of(problem, operation)
         tally.load[times.machine] -= times.load
         tally.load[old_times.machine] += old_times.load
         tally.sums[SETUP_TIME_SUM] += old_times.setup_time - times.setup_time
         tally.sums[SETUP_COST_SUM] += old_times.setup_cost - times.setup_cost
         table.times[operation] = old_times
         tally.start[operation], table.end[operation] = old.start, old.end
-        table.site.first_lot[operation] = old.first_lot
+        if problem.rich:
+            table.site.first_lot[operation] = old.first_lot
         tally.job_end[job], costs.of_job[job] = old.job_end, old.job_cost
     for entry in range(table.counters[FLIPPED]):
         table.links[table.flipped[entry]].side ^= 1

@@ -1,4 +1,4 @@
-"""Anneals of a rich plant's schedules: ever longer ones for an objective, short ones between."""
+"""Exact anneals: ever longer ones for an objective, short ones between."""
 
 import numpy as np
 
@@ -26,11 +26,9 @@ class AnnealingSearch(Search):
 
     _saved = saved_as("genes", "slope", "cursor", "countdown", "length", "least")
 
-    def __init__(
-        self, context: Context, annealer: Annealer | None = None, objective: int | None = 0
-    ) -> None:
+    def __init__(self, context: Context, annealer: Annealer, objective: int | None) -> None:
         super().__init__(context)
-        self.annealer, self.objective = annealer or Annealer(context), objective
+        self.annealer, self.objective = annealer, objective
         self.genes, self.slope = np.zeros(0, np.int32), np.zeros(len(self.objectives))
         self.cursor, self.countdown, self.length = 0, Countdown(), 0.0
         self.least = np.inf  # the front's best for its weights, after its last step

@@ -1,12 +1,11 @@
 """A schedule that can be changed in place: its slots, its lanes and the marks of changes."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from solver.arrays import Int, Ints, Records, record_type
 from solver.encoding.problem import Problem, Tally, new_tally
-from solver.encoding.rich import Site
 from solver.encoding.workspace import Workspace
 from solver.jit.decorators import inlined
 from solver.jobshop.rich.placement import gather
@@ -24,6 +23,9 @@ _NODE = record_type(
         ("next_member", "i4"),  # of its batch, in rising order
         ("target", "i4"),  # its slot after the move in hand
         ("is_last", "?"),  # nothing in its job waits for it
+        ("is_critical", "?"),  # as of the lap's start, as are the next two
+        ("waits", "?"),  # on a critical path, for the work before it in a lane
+        ("holds_up", "?"),  # such an operation
     ],
     align=True,
 )
@@ -63,7 +65,7 @@ class Timetable(NamedTuple):
     times: Records
     end: Ints
     tally: Tally
-    site: Site  # whose `free_at` has the units of a resource as they are after each of its links
+    site: Any  # a rich plant's, whose `free_at` has a resource's units after each of its links
     leader: Ints  # by slot: the first member of its batch, or NONE
     links: Records  # for each operation's machine, then for each need, then each lane's two ends
     finger: Ints  # by lane: a link near the latest change
@@ -85,13 +87,14 @@ def new_timetable(shop: Shop, work: Workspace) -> Timetable:
     nodes["is_last"][:-1] = ~np.isin(np.arange(count), shop.step_arcs[:, 0])
     links["operation"] = np.append(np.arange(first_end) % count, np.full(2 * lanes, count))
     most_units, slots = int(units.max(initial=0)), SLOTS_PER_OPERATION * count
+    free_at = np.zeros(2 * most_units * (len(links) - count), np.int64)
     return Timetable(
         genes=np.zeros(gene_count(shop), np.int32),
         nodes=nodes,
         times=np.zeros(count + 1, _TIMES),
         end=np.zeros(count + 1, np.int64),
         tally=new_tally(shop),
-        site=work.site._replace(free_at=np.zeros(2 * most_units * (len(links) - count), np.int64)),
+        site=work.site and work.site._replace(free_at=free_at),
         leader=np.full(slots + 1, NONE, np.int32),
         links=links,
         finger=np.zeros(lanes, np.int32),
@@ -164,19 +167,23 @@ def link_batch(problem: Problem, table: Timetable, slot: Int) -> None:
     leader = table.leader[slot]
     if leader == NONE or table.links[leader].lane != NONE:
         return
-    batch = gather(problem, table.site, table.genes, list_members(table, slot))
-    for index in range(-1, batch.holds):
-        link, lane = leader, batch.machine
-        if index >= 0:
-            hold = table.site.holds[index]
+    _link(problem, table, leader, problem.machine[table.genes[problem.operations + leader]], slot)
+    if problem.rich:
+        batch = gather(problem, table.site, table.genes, list_members(table, slot))
+        for hold in table.site.holds[: batch.holds]:
             link, lane = problem.operations + hold.claim, problem.machines + hold.resource
-        own = table.links[link]
-        if own.lane == NONE:
-            own.lane, own.slot, own.before = lane, slot, link_before(table, lane, slot)
-            own.after = table.links[own.before].after
-            table.links[own.before].after = table.links[own.after].before = link
-            _mark_neighbours(problem, table, own)
+            if table.links[link].lane == NONE:
+                _link(problem, table, link, lane, slot)
     mark(table, slot, True)
+
+
+@inlined
+def _link(problem: Problem, table: Timetable, link: Int, lane: Int, slot: Int) -> None:
+    own = table.links[link]
+    own.lane, own.slot, own.before = lane, slot, link_before(table, lane, slot)
+    own.after = table.links[own.before].after
+    table.links[own.before].after = table.links[own.after].before = link
+    _mark_neighbours(problem, table, own)
 
 
 @inlined

@@ -47,7 +47,8 @@ class Levelling(Search):
         if not self.trials_left:
             self.replace_equal_member(tabu.genes())
         effort = (trials / _TRIALS_PER_MOVE + context.evaluations - before) * tabu.move_effort
-        return effort / self._share()
+        self.worth = self._share()
+        return effort
 
     def _begin(self) -> None:
         front = self.context.front

@@ -159,6 +159,7 @@ class Elite(Stateful):
                 keys[hurried] = begin + durations.cumsum() - durations
             if kind != 1:
                 keys[given_up] = np.inf
+        from_mother = np.resize(from_mother, len(mother.options))
         return genes_by(shop, keys, np.where(from_mother, mother.options, father.options))
 
     def _parents(self, random: np.random.Generator) -> tuple[Members, Members]:

@@ -1,4 +1,4 @@
-"""Breeding a population by local searches from its children: for the makespan, and for sums."""
+"""Breeding a population by local searches from its children, such as a tabu search."""
 
 import math
 from abc import abstractmethod
@@ -6,29 +6,20 @@ from abc import abstractmethod
 import numpy as np
 
 from solver.algorithms.context import Context
-from solver.algorithms.own import sweeps
 from solver.algorithms.own.bandit import Bandit
 from solver.algorithms.own.memetic.elite import REFUSED, Members
 from solver.algorithms.own.memetic.population import Population, population_settings
-from solver.algorithms.own.rules.starts import fresh_genes, job_by_job_genes
+from solver.algorithms.own.rules.starts import fresh_genes
 from solver.algorithms.own.search import Search
 from solver.algorithms.own.smoothing import is_worth_smoothing
 from solver.algorithms.own.smoothing.starts import SmoothedStarts
-from solver.algorithms.own.sweeps.annealing import Sweeps, sweep
-from solver.algorithms.own.sweeps.soft_paths import new_soft_graph
-from solver.algorithms.own.tabu_search.memory import BEST_LENGTH, TabuAim
+from solver.algorithms.own.tabu_search.memory import TabuAim
 from solver.algorithms.own.tabu_search.search import TabuSearch
-from solver.algorithms.own.windows.annealer import WindowAnnealer
 from solver.algorithms.state import saved_as
 from solver.algorithms.team import ALONE, Rank
 from solver.arrays import Ints, NamedArrays
-from solver.jobshop.graph import Graph, new_graph
-from solver.jobshop.graph_moves import load_genes
-from solver.model.objectives import OBJECTIVES
 
 _GUIDANCE = (3.0, 0.0, 8.0, 1.0)  # prices on workload; high ones win where machines are nearly full
-_MUTANT_SHARE = 0.3
-_CHILD_SOFTNESS = (0.25, 0.12)  # in mean durations
 
 
 class MemeticSearch(Search):
@@ -108,10 +99,10 @@ class MemeticSearch(Search):
             genes = self.fresh() if self.has_room else self.child()
         return self.context.score(genes[None].astype(np.int32)).genes[0]
 
-    def take_in(self, member: Members) -> None:
-        """Offer a new `member` to the population."""
-        population, cycle = self.population, self.population.cycle
-        is_child = not self.has_room
+    def take_in(self, genes: Ints) -> float:
+        """Offer the schedule of the `genes` to the population. Gives the share that it beats."""
+        population, cycle, member = self.population, self.population.cycle, self._member(genes)
+        is_child, beaten = not self.has_room, population.elite.share_beaten_by(member.scores[0])
         slot = population.admit(member, self.capacity)
         self.own_slots |= {slot} - {REFUSED}
         self.children += is_child
@@ -119,14 +110,17 @@ class MemeticSearch(Search):
             population.count(1, self.context.seconds_left)
         if population.cycle != cycle:
             self.begin_cycle()
+        return beaten
 
-
-def member_of(graph: Graph, score: tuple[int, int]) -> Members:
-    """The schedule in a `graph` as a member with this `score`."""
-    count = len(graph.option)
-    starts = graph.tally.start if graph.plant else graph.end - graph.duration
-    before = graph.machine_before[:count].astype(np.int32)
-    return Members(graph.option.astype(np.int32), before, starts[:count], np.array(score))
+    def _member(self, genes: Ints) -> Members:
+        count, tally, objective = self.shop.operations, self.work.tally, self.population.objective
+        scored = self.context.score_with_gaps(genes[None].copy())
+        choices, starts = scored.genes[0, count:], tally.start[:count].copy()
+        machines = self.shop.option_machine[choices[:count]]
+        order, before = np.lexsort((starts, machines)), np.full(count, count, np.int32)
+        before[order[1:]] = np.where(np.diff(machines[order]) == 0, order[:-1], count)
+        ties = tally.load if self.objectives[objective] == "makespan" else starts
+        return Members(choices, before, starts, np.array([scored.points[0, objective], ties.sum()]))
 
 
 class MakespanSearch(MemeticSearch):
@@ -151,11 +145,7 @@ class MakespanSearch(MemeticSearch):
         effort, is_over = tabu.advance(limit)
         self.effort, self.is_searching = self.effort + effort, not is_over
         if is_over:
-            makespan = int(tabu.memory.record[BEST_LENGTH])
-            beaten = self.population.elite.share_beaten_by(makespan)
-            self.bandit.update(beaten * self.effort, self.effort)
-            tabu.load(tabu.memory.best_genes)
-            self.take_in(member_of(tabu.graph, (makespan, tabu.graph.tally.load.sum())))
+            self.bandit.update(self.take_in(tabu.memory.best_genes) * self.effort, self.effort)
         return effort
 
     def begin_cycle(self) -> None:
@@ -167,41 +157,3 @@ class MakespanSearch(MemeticSearch):
 
     def child(self) -> Ints:
         return self.population.elite.child(self.random)
-
-
-class SumSearch(MemeticSearch):
-    """Gives each child a few sweeps and a short annealing, for a sum such as tardiness.
-
-    Which jobs go first and which are given up matters more than any single move, so children take
-    whole jobs from either parent.
-    """
-
-    _saved = saved_as("annealer")
-
-    def __init__(self, context: Context) -> None:
-        super().__init__(context, "sums")
-        self.annealer, self.graph = (
-            WindowAnnealer(context),
-            new_graph(self.shop, len(self.objectives)),
-        )
-        may_sweep = self.shop.features <= sweeps.SUPPORTS
-        self.soft = new_soft_graph(self.shop, len(self.objectives)) if may_sweep else None
-
-    def step(self, limit: int) -> float:
-        objective = self.population.objective
-        genes, slope = self.next_genes(), self.slope_towards(objective)
-        if self.soft and (name := self.objectives[objective]) in sweeps.SOFTNESS:
-            for softness in _CHILD_SOFTNESS:
-                plan = Sweeps(3, softness * self.annealer.duration, 0.3, OBJECTIVES[name].code)
-                sweep(self.problem, self.work, self.soft, plan, self.context.front_buffer, genes)
-        effort, point = self.annealer.anneal_whole(genes, slope, objective)
-        load_genes(self.problem, self.graph, genes)
-        self.take_in(member_of(self.graph, (point[objective], self.graph.tally.start.sum())))
-        return effort + (self.soft is not None) * 0.7 * self.shop.operations
-
-    def fresh(self) -> Ints:
-        return job_by_job_genes(self.context)
-
-    def child(self) -> Ints:
-        is_mutant = self.random.random() < _MUTANT_SHARE
-        return self.population.elite.child_by_jobs(self.random, is_mutant=is_mutant)

@@ -8,11 +8,12 @@ from solver.algorithms.evaluate import evaluate
 from solver.arrays import Flags, Floats, Int, Ints
 from solver.encoding.limits import ON_JOB_END, ON_OBJECTIVE
 from solver.encoding.mutation import other_option, redraw_choices
-from solver.encoding.problem import Problem, plan_change
+from solver.encoding.problem import Problem
 from solver.encoding.workspace import Workspace, rewind_jobs, take_operation
 from solver.jit.decorators import inlined, kernel
 from solver.jit.loops import copy
 from solver.jobshop.timing import fixed_count
+from solver.model.limits import NO_TIME
 from solver.model.shop import Shop
 from solver.pareto.aims import Aim, aim_value
 from solver.pareto.front import Front
@@ -26,7 +27,8 @@ class Walk(NamedTuple):
     """The present schedule, as far as moves are drawn from it, and room for a trial."""
 
     order: Ints  # of the operations
-    position: Ints  # by operation, as is the next
+    position: Ints  # by operation, as are the next two
+    planned: Ints
     change: Ints  # from the earlier plan
     is_missed: Flags  # by limit, as is the next
     weight: Floats  # of a tick's excess, in a repair
@@ -49,7 +51,8 @@ def new_walk(shop: Shop, problem: Problem, work: Workspace) -> Walk:
     order, position, change = np.zeros((3, shop.operations), np.int64)
     is_missed = np.zeros(len(problem.limits), np.bool_)
     spares = work.spare_genes.copy(), work.spare_point.copy()
-    return Walk(order, position, change, is_missed, np.ones(len(is_missed)), *spares)
+    planned = shop.plant.planned_start.copy() if shop.plant else np.full(shop.operations, NO_TIME)
+    return Walk(order, position, planned, change, is_missed, np.ones(len(is_missed)), *spares)
 
 
 @kernel
@@ -86,7 +89,8 @@ def _accept(problem: Problem, work: Workspace, walk: Walk, genes: Ints) -> None:
     for position in range(problem.operations):
         operation = walk.order[position] = take_operation(work, genes[position])
         walk.position[operation] = position
-        walk.change[operation] = plan_change(problem, operation, work.tally.start[operation])
+        planned = walk.planned[operation]
+        walk.change[operation] = abs(work.tally.start[operation] - planned) * (planned != NO_TIME)
     for index in range(len(walk.is_missed)):
         walk.is_missed[index] = problem.limits[index].excess > 0
 

@@ -52,10 +52,9 @@ class NeighbourSearch(Search):
         anneal_exactly(self.problem, self.work, self.walk, self.aim, heat, front, self.genes)
         self.heat = heat._replace(kicks=0, temperature=heat.temperature * heat.cooling**trials)
         self.trials_left -= trials
-        is_urgent = (
-            self.context.misses_limits and self.walk.is_missed[len(self.shop.limits) :].any()
-        )
-        return (trials + 1) * self.trial_effort / (_URGENCY if is_urgent else 1)
+        misses_dates = self.walk.is_missed[len(self.shop.limits) :].any()
+        self.worth = _URGENCY if self.context.misses_limits and misses_dates else 1.0
+        return (trials + 1) * self.trial_effort
 
     def _begin(self) -> None:
         front, random = self.context.front, self.random

@@ -68,7 +68,7 @@ def _find_first_free(
 @inlined
 def count_recipes(problem: Problem, queues: Queues, entries: Records, machine: Int) -> None:
     """Add up the sizes of each recipe among the `entries` of a batch `machine`."""
-    if problem.rich.machines[machine].batch_capacity:
+    if problem.rich.batch_capacity[machine]:
         for entry in entries:
             queues.recipe_size[problem.rich.operations[entry.operation].recipe] = 0
         for entry in entries:
@@ -79,7 +79,7 @@ def count_recipes(problem: Problem, queues: Queues, entries: Records, machine: I
 @inlined
 def fullness(problem: Problem, queues: Queues, entry: Records, machine: Int) -> float:
     """The share of a batch that the waiting work of an `entry`'s recipe would fill."""
-    room = problem.rich.machines[machine].batch_capacity
+    room = problem.rich.batch_capacity[machine]
     waiting = queues.recipe_size[problem.rich.operations[entry.operation].recipe]
     return min(waiting / room, 1.0) if room else 0.0
 
@@ -98,7 +98,7 @@ def fill_batch(
     if not can_be_batched(problem, option):
         return 1
     machine, found = problem.machine[option], 0
-    room = problem.rich.machines[machine].batch_capacity - operations[leader].size
+    room = problem.rich.batch_capacity[machine] - operations[leader].size
     opened = open_until(problem, machine, last_slot(problem, work, leader, option).start)
     stop, priorities, places = queues.stop[machine], queues.priorities[0], queues.priorities[1]
     for place in range(max(queues.head[machine], stop - queues.longest_look), stop if room else 0):

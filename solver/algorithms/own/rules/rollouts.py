@@ -54,7 +54,7 @@ class RolloutSearch(Search):
             self.countdown.advance(1 / self.samples, seconds)
         record = min(self.record, self.tuning.records[self.objective])
         is_in_reach = record <= _REACH * self.context.front.points[:, self.objective].min()
-        self.recent_success = 1.0 if is_in_reach and is_needed else _IDLE
+        self.worth = 1.0 if is_in_reach and is_needed else _IDLE
         return effort
 
     def _complete(self, kept: int) -> float:

@@ -15,7 +15,7 @@ _OUTDONE = 0.1  # what is left of the share of rules that the local searches hav
 class RuleSearch(Search):
     """Advances the island's `tuning` for one `objective`."""
 
-    _saved = saved_as("notable_record", "drawn_by_then", "recent_success")
+    _saved = saved_as("notable_record", "drawn_by_then")
 
     def __init__(self, context: Context, tuning: Tuning, objective: int) -> None:
         super().__init__(context)
@@ -29,7 +29,7 @@ class RuleSearch(Search):
             self.notable_record, self.drawn_by_then = float(tuning.records[objective]), drawn
         # The share shrinks once the last notable gain lies far back among all samples.
         freshness = min((_PATIENCE * self.drawn_by_then + _FIRST_SAMPLES) / max(drawn, 1), 1.0)
-        self.recent_success = max(freshness * tuning.is_competitive(objective), _OUTDONE)
+        self.worth = max(freshness * tuning.is_competitive(objective), _OUTDONE)
         return effort
 
 

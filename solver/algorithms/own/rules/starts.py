@@ -9,6 +9,7 @@ from solver.algorithms.own.search import Search
 from solver.algorithms.state import saved_as
 from solver.arrays import Ints
 from solver.jobshop import starts
+from solver.jobshop.decode import put_in_order
 from solver.model.bounds import longest_paths
 from solver.model.objectives import Basis, with_basis
 from solver.model.schedule import genes_by
@@ -37,6 +38,7 @@ class StartingSchedules(Search):
     def rehearse(self) -> None:
         while not self.are_built:
             self.step(1)
+        put_in_order(self.problem, self.work, self.context.front.genes[0].copy())
 
     def step(self, limit: int) -> float:
         later = self.built - len(CLASSIC_VECTORS)

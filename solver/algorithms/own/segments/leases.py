@@ -136,8 +136,8 @@ class Leases(Stateful):
 
     def __init__(self, shop: Shop, objectives: Sequence[str]) -> None:
         self.schedules = {
-            name: SharedSchedule(shop, division.least_length)
-            for name, division in divisions(shop, objectives).items()
+            name: SharedSchedule(shop, least_length)
+            for name, least_length in divisions(shop, objectives).items()
         }
         self.tasks = [*self.schedules, _OWN]
         self.tickets, self.virtual_time = 0, np.zeros(len(self.tasks))

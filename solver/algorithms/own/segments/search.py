@@ -9,22 +9,17 @@ from solver.algorithms.own.incremental.annealer import Annealer, Progress
 from solver.algorithms.own.rules.tuning import Tuning
 from solver.algorithms.own.search import STEP_EFFORT, Search, timing_effort
 from solver.algorithms.own.sweeps import cooling, round_effort
-from solver.algorithms.own.sweeps.annealing import Sweeps
-from solver.algorithms.own.sweeps.segments import sweep_segment
-from solver.algorithms.own.sweeps.soft_paths import SoftGraph
-from solver.algorithms.own.windows.annealer import WindowAnnealer
-from solver.algorithms.own.windows.search import WindowSearch
+from solver.algorithms.own.sweeps.sweeper import Sweeper
 from solver.algorithms.state import saved_as
 from solver.algorithms.team import ALONE, Rank
 from solver.arrays import Ints, NamedArrays
 from solver.jobshop.decode import put_in_order
-from solver.model.objectives import OBJECTIVES
 
 _DECODING_EFFORT = 3  # in timings of the graph
 _LONGEST_STEP = 10 * STEP_EFFORT  # each step of sweeps first goes over the whole schedule
 _TOLERANCE = 1.002  # the shared schedule goes on unless it is worse than this times the best
 
-_OVERTAKEN = 1.005  # the same during a rich plant's anneal, which rollouts may overtake
+_OVERTAKEN = 1.005  # the same during an exact anneal, which rollouts may overtake
 
 
 class SegmentSearch(Search):
@@ -89,16 +84,9 @@ class SegmentSearch(Search):
 
     def _choose_start(self, point: Ints | None) -> float:
         """Start from a notably better rule, or from the front if the team is behind it."""
-        objective, front, record = (
-            self.objective,
-            self.context.front,
-            float(self.task["rule_record"]),
-        )
-        best, genes, effort = (
-            front.points[:, objective].min(),
-            self.genes[:0],
-            timing_effort(self.shop),
-        )
+        objective, record = self.objective, float(self.task["rule_record"])
+        best = self.context.front.points[:, objective].min()
+        genes, effort = self.genes[:0], timing_effort(self.shop)
         if self.tuning.is_worth_a_restart(objective, record):
             record, genes = self.tuning.records[objective], self.tuning.best_genes(objective).copy()
             put_in_order(self.problem, self.work, genes)
@@ -110,29 +98,23 @@ class SegmentSearch(Search):
 
 
 class SegmentSweeps(SegmentSearch):
-    """Sweeps its segment in the `soft` graph, at the softness of the team's anneal."""
+    """Sweeps its segment with the island's `sweeper`, as soft as the team's anneal is."""
 
     _saved = saved_as()
 
-    def __init__(self, context: Context, tuning: Tuning, objective: int, soft: SoftGraph) -> None:
+    def __init__(self, context: Context, tuning: Tuning, objective: int, sweeper: Sweeper) -> None:
         super().__init__(context, tuning, objective)
-        self.soft, self.name = soft, self.objectives[objective]
+        self.sweeper, self.name = sweeper, self.objectives[objective]
 
     def improve(self, limit: int, point: Ints | None) -> float:
-        whole = round_effort(self.shop)
-        own = whole * (self.stop - self.first) / self.shop.operations
+        own = round_effort(self.shop) * (self.stop - self.first) / self.shop.operations
         rounds = max(int(min(limit * timing_effort(self.shop), _LONGEST_STEP) / own), 2)
-        settings = cooling(
-            self.shop, self.name, float(self.task["length"]), float(self.task["done"])
-        )
-        plan = Sweeps(rounds, *settings, OBJECTIVES[self.name].code)
-        sweep_segment(self.problem, self.work, self.soft, plan, self.genes, self.first, self.stop)
-        self._score()
-        return rounds * own + 0.5 * whole
+        heat = cooling(self.shop, self.name, float(self.task["length"]), float(self.task["done"]))
+        return self.sweeper.sweep(self.genes, self.objective, heat, rounds, (self.first, self.stop))
 
 
 class SegmentAnnealing(SegmentSearch):
-    """Anneals its segment of a rich plant with the island's `annealer`, as hot as the team is."""
+    """Anneals its segment with the island's `annealer`, as hot as the team is."""
 
     _saved = saved_as()
 
@@ -145,10 +127,8 @@ class SegmentAnnealing(SegmentSearch):
     def improve(self, limit: int, point: Ints | None) -> float:
         if point is not None:
             self.cursor = self.first
-            if (
-                point[self.objective]
-                > _OVERTAKEN * self.context.front.points[:, self.objective].min()
-            ):
+            best = self.context.front.points[:, self.objective].min()
+            if point[self.objective] > _OVERTAKEN * best:
                 self.start = {"genes": self._front_best()}
                 return 0.0
         length = float(self.task["length"]) * round_effort(self.shop)
@@ -157,37 +137,3 @@ class SegmentAnnealing(SegmentSearch):
             self.genes, self.slope_towards(self.objective), progress, limit, (self.first, self.stop)
         )
         return effort
-
-
-class SegmentWindows(SegmentSearch):
-    """Makes passes of windows over its segment, with the island's `annealer`."""
-
-    _saved = saved_as("windows.bandit")
-
-    def __init__(
-        self, context: Context, tuning: Tuning, objective: int, annealer: WindowAnnealer
-    ) -> None:
-        super().__init__(context, tuning, objective)
-        self.windows = _ConfinedWindows(context, annealer, objective)
-
-    def improve(self, limit: int, point: Ints | None) -> float:
-        if point is not None:
-            self.windows.confine(self.genes, point, self.first, self.stop)
-        effort = self.windows.step(limit)
-        self.genes = self.windows.genes
-        return effort
-
-
-class _ConfinedWindows(WindowSearch):
-    may_sort = False
-
-    def confine(self, genes: Ints, point: Ints, first: int, stop: int) -> None:
-        self.slope = self.slope_towards(self.objective)
-        self.genes, self.value, self.first = genes, float(point @ self.slope), first
-        # Only at the schedule's ends may a window reach beyond the segment.
-        self.last = stop if stop == self.shop.operations else stop - self.size + 1
-        self.position = self.last
-
-    def _begin(self) -> None:
-        offset = int(self.random.integers(self.stride))
-        self.position = min(self.first + offset if self.first else -offset, self.last - 1)

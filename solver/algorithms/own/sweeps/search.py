@@ -11,13 +11,10 @@ from solver.algorithms.own.search import STEP_EFFORT, Search
 from solver.algorithms.own.smoothing import is_worth_smoothing
 from solver.algorithms.own.smoothing.starts import SmoothedStarts
 from solver.algorithms.own.sweeps import FIRST_ROUNDS, SUM_GROWTH, cooling, round_effort
-from solver.algorithms.own.sweeps.annealing import Sweeps, sweep
-from solver.algorithms.own.sweeps.segments import sweep_segment
-from solver.algorithms.own.sweeps.soft_paths import SoftGraph
+from solver.algorithms.own.sweeps.sweeper import Sweeper
 from solver.algorithms.state import saved_as
 from solver.arrays import Ints
 from solver.model.features import Feature
-from solver.model.objectives import OBJECTIVES
 
 _MAKESPAN_GROWTH, _MOST_ROUNDS = 3, 460_000
 _REACH = 1.03
@@ -29,9 +26,9 @@ class SweepSearch(Search):
 
     Args:
         context: What the island lends to its searches.
-        soft: Buffers for the sweeps, which several searches may share.
         tuning: The island's rules, whose best schedule may be the start.
         objective: The index of the objective among the run's.
+        sweeper: The kernel's buffers, which several searches may share.
     """
 
     _saved = saved_as(
@@ -42,13 +39,12 @@ class SweepSearch(Search):
         "began_with",
         "rule_record",
         "best_before",
-        "recent_success",
         "smoothed",
     )
 
-    def __init__(self, context: Context, soft: SoftGraph, tuning: Tuning, objective: int) -> None:
+    def __init__(self, context: Context, tuning: Tuning, objective: int, sweeper: Sweeper) -> None:
         super().__init__(context)
-        self.soft, self.tuning, self.objective = soft, tuning, objective
+        self.sweeper, self.tuning, self.objective = sweeper, tuning, objective
         self.name, self.genes = self.objectives[objective], np.zeros(0, np.int32)
         self.anneals, self.length, self.countdown, self.began_with = 0, 0, Countdown(), math.inf
         self.rule_record, self.best_before = math.inf, 0
@@ -61,18 +57,13 @@ class SweepSearch(Search):
                 return self.smoothed.step(limit)
             self._begin()
         count = max(min(limit, self.length // 30, int(3 * STEP_EFFORT / self.round_effort)), 2)
-        settings = cooling(self.shop, self.name, self.length, 1 - self.countdown.left)
-        plan = Sweeps(count, *settings, OBJECTIVES[self.name].code)
-        sweep(self.problem, self.work, self.soft, plan, self.context.front_buffer, self.genes)
+        heat = cooling(self.shop, self.name, self.length, 1 - self.countdown.left)
+        effort = self.sweeper.sweep(self.genes, self.objective, heat, count)
         self.countdown.advance(count / self.length, self.context.seconds_left)
         if self.countdown.left <= 0:
             has_gained = self.context.front.points[:, self.objective].min() < self.best_before
             self.note_success(has_gained)
-        return (count + 0.5) * self.round_effort
-
-    def rehearse(self) -> None:
-        super().rehearse()
-        sweep_segment(self.problem, self.work, self.soft, Sweeps(1, 1.0, 1.0, 0), self.genes, 0, 1)
+        return effort
 
     def _begin(self) -> None:
         seconds_left = self.context.seconds_left

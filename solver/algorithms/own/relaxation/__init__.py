@@ -1,0 +1,61 @@
+"""A shop without its resources, and in open time: one that quicker searches can solve.
+
+Where resources are seldom short, the order on the machines decides a schedule's worth. Where all
+machines have the same shifts, closing them changes no order at all.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.algorithms.own.sweeps import sweepable
+from solver.arrays import Flags, Ints
+from solver.model.calendar import Calendar
+from solver.model.features import PLAIN_JOB_SHOP, RICH_FEATURES, Feature
+from solver.model.limits import NO_TIME
+from solver.model.shop import Shop
+
+_OF_CALENDARS = {Feature.CALENDARS, Feature.UNINTERRUPTIBLE_WORK}
+
+
+class Relaxation(NamedTuple):
+    """A simpler shop with the same operations."""
+
+    shop: Shop
+    options: Ints  # the true shop's, for each of its own
+    calendar: Calendar | None  # whose open time is its time
+
+
+def relaxation_of(shop: Shop, objectives: Sequence[str]) -> Relaxation | None:
+    """A `shop`'s relaxation, if it is of a lower tier and sweeps serve its `objectives`."""
+    features = shop.features - {Feature.RESOURCES}
+    if not (plant := shop.plant) or features & RICH_FEATURES or not sweepable(shop, objectives):
+        return None
+    is_kept = _quickest_modes(shop)
+    relaxed, options = shop.with_options(is_kept), np.flatnonzero(is_kept)
+    has_like_shifts = len({own.shifts.tobytes() for own in plant.calendars}) == 1
+    if features - _OF_CALENDARS <= PLAIN_JOB_SHOP and has_like_shifts:
+        calendar = plant.calendars[np.bincount(plant.calendar_of).argmax()]
+        return Relaxation(_in_open_time(relaxed, calendar), options, calendar)
+    if not shop.resources:
+        return None
+    plant = replace(plant, resources=None, setup=None).with_options(is_kept)
+    return Relaxation(replace(relaxed, plant=plant), options, None)
+
+
+def _quickest_modes(shop: Shop) -> Flags:
+    """Whether each option is its operation's quickest on its machine."""
+    order = np.lexsort((shop.option_duration, shop.option_machine, shop.operation_of))
+    is_first = np.diff([shop.operation_of, shop.option_machine], prepend=-1).any(axis=0)
+    return np.isin(np.arange(len(order)), order[is_first])
+
+
+def _in_open_time(shop: Shop, calendar: Calendar) -> Shop:
+    def opened(times: Ints) -> Ints:
+        return np.where(times == NO_TIME, NO_TIME, calendar.open_until(times))
+
+    deadlines = None if shop.must_end_by is None else opened(shop.must_end_by)
+    release, due = opened(shop.release), opened(shop.due)
+    return replace(shop, plant=None, release=release, due=due, must_end_by=deadlines)

@@ -1,0 +1,132 @@
+"""Searching a shop's relaxation, and repairing what that finds."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from solver.algorithms.context import Context
+from solver.algorithms.own.countdown import Countdown
+from solver.algorithms.own.relaxation import relaxation_of
+from solver.algorithms.own.search import STEP_EFFORT, Search, timing_effort
+from solver.algorithms.own.sweeps import Heat, sweepable
+from solver.algorithms.own.sweeps.sweeper import Sweeper
+from solver.algorithms.state import saved_as
+from solver.algorithms.team import Rank
+from solver.arrays import Ints, NamedArrays
+from solver.encoding.formulas import value_at_ends
+from solver.jobshop.decode import put_in_order
+from solver.model.schedule import completed
+from solver.pareto.front import SIZE
+
+_MOST_MEMBERS, _MOST_CELLS = 200, 100_000  # of the relaxed front, which each checkpoint holds
+_TRANSLATING, _REPAIRING = 0.05, 0.5  # at most, for each unit of effort in the relaxed shop
+_LEAST_ROUNDS, _ROUNDS_SHARE = 60, 0.05  # of a repair, and of all effort so far
+_FIRST, _LAST = Heat(0.15, 0.4, 0.3), Heat(0.04, 0.25, 0.3)
+_NOTABLE_STRETCH, _TRIAL_STRETCH, _MOST_STRETCH = 0.01, 0.05, 0.2
+
+
+class RelaxedSearch(Search):
+    """Runs a whole portfolio on the relaxation, and gives its finds the true shop's times.
+
+    Where that delays them, cold sweeps repair them. The further the true front stays behind the
+    relaxed one, the less the relaxation says about the shop, and the less effort it gets.
+
+    Args:
+        context: What the island lends to its searches.
+        portfolio_for: What makes the portfolio, from the relaxed shop's context.
+    """
+
+    _saved = saved_as(
+        "portfolio",
+        "spent",
+        "translating",
+        "repairing",
+        "genes",
+        "objective",
+        "rounds",
+        "countdown",
+        front="relaxed.front_buffer",
+    )
+
+    def __init__(self, context: Context, portfolio_for: Callable[[Context], Search]) -> None:
+        super().__init__(context)
+        relaxation = relaxation_of(self.shop, self.objectives)
+        assert relaxation
+        size = min(max(_MOST_CELLS // self.shop.operations, 4), _MOST_MEMBERS)
+        self.relaxation, self.relaxed = relaxation, context.for_shop(relaxation.shop, size)
+        self.portfolio, self.sweeper = portfolio_for(self.relaxed), Sweeper(context)
+        self.swept = [self.objectives.index(n) for n in sweepable(self.shop, self.objectives)]
+        self.spent = self.translating = self.repairing = 0.0
+        self.genes, self.objective, self.rounds = np.zeros(0, np.int32), 0, 0
+        self.countdown = Countdown()
+
+    def step(self, limit: int) -> float:
+        before = self.context.evaluations
+        if self.countdown.left > 0:
+            return self.count_effort(self._repair(limit), before)
+        self.relaxed.seconds_left = self.context.seconds_left
+        ratio = timing_effort(self.shop) / timing_effort(self.relaxed.shop)
+        effort = self.portfolio.step(int(limit * ratio))
+        self.spent += effort
+        effort += self._translate_news()
+        if self.repairing < _REPAIRING * self.spent:
+            self._begin_repair()
+        return self.count_effort(effort, before)
+
+    def receive_update(self, rank: Rank, update: NamedArrays) -> None:
+        self.portfolio.receive_update(rank, update)
+
+    def team_report(self) -> NamedArrays:
+        return self.portfolio.team_report()
+
+    def _translated(self, row: int) -> Ints:
+        """Offer a member of the relaxed front to the true one. Gives its genes there."""
+        relaxed, count = self.relaxed, self.shop.operations
+        genes = relaxed.front.genes[row].copy()
+        put_in_order(relaxed.problem, relaxed.work, genes)
+        relaxed.front_buffer.unsent[row] = False
+        genes = np.append(genes[:count], self.relaxation.options[genes[count:]])
+        return self.context.score_with_gaps(completed(self.shop, genes)[None]).genes[0]
+
+    def _translate_news(self) -> float:
+        front, each = self.relaxed.front_buffer, 2 * timing_effort(self.shop)
+        news = self.random.permutation(np.flatnonzero(front.unsent[: front.counters[SIZE]]))
+        rows = news[: max(int((_TRANSLATING * self.spent - self.translating) / each), 0)]
+        for row in rows:
+            self._translated(row)
+        self.translating += len(rows) * each
+        return len(rows) * each
+
+    def _begin_repair(self) -> None:
+        """Take the relaxed front's best in one objective. It needs no repair if nothing is late."""
+        relaxed, calendar, count = self.relaxed, self.relaxation.calendar, self.shop.operations
+        self.objective = int(self.random.choice(self.swept))
+        self.genes = self._translated(int(relaxed.front.points[:, self.objective].argmin()))
+        starts, effort = self.work.tally.start[:count], self.sweeper.round_effort
+        starts = calendar.open_until(starts) if calendar else starts
+        self.rounds = max(_LEAST_ROUNDS, int(_ROUNDS_SHARE * self.spent / effort))
+        if (starts > relaxed.work.tally.start[:count]).any():
+            self.countdown.begin()
+        else:
+            self.repairing += self.rounds * effort
+        self.worth = (1 + self._stretch(relaxed.work.tally.job_end) / _NOTABLE_STRETCH) ** -1.5
+
+    def _stretch(self, ends: Ints) -> float:
+        """By what share these relaxed jobs' `ends` would have to grow, to cost the front's best."""
+        values, calendar = [], self.relaxation.calendar
+        for stretched in (ends, (ends * (1 + _TRIAL_STRETCH)).astype(int)):
+            true = calendar.clock_at(stretched - 1) + 1 if calendar else stretched
+            values.append(value_at_ends(self.problem.formulas, self.objective, true))
+        excess = self.context.front.points[:, self.objective].min() - values[0]
+        return float(
+            np.clip(_TRIAL_STRETCH * excess / max(values[1] - values[0], 1), 0, _MOST_STRETCH)
+        )
+
+    def _repair(self, limit: int) -> float:
+        allowed = min(STEP_EFFORT, limit * timing_effort(self.shop)) / self.sweeper.round_effort
+        rounds = max(min(int(allowed), self.rounds // 6), 4)
+        heat = _FIRST.towards(_LAST, 1 - self.countdown.left)
+        effort = self.sweeper.sweep(self.genes, self.objective, heat, rounds)
+        self.countdown.advance(rounds / self.rounds, self.context.seconds_left)
+        self.repairing += effort
+        return effort
