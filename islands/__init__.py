@@ -20,8 +20,8 @@ if TYPE_CHECKING:
     from islands.runs.result import Interrupted, Result
     from solver.algorithms.base import Algorithm
     from solver.errors import InputError
-    from solver.model.builder import ShopBuilder
-    from solver.model.operation import Mode, Operation
+    from solver.model.building.builder import ShopBuilder
+    from solver.model.description.operation import Mode, Operation
     from solver.model.shop import Shop
     from solver.pareto.points import Solutions
 
@@ -51,7 +51,7 @@ __all__ = [
 _HOMES = {
     "islands.api": ("resume", "solve"),
     "islands.runs.loading": ("load_run",),
-    "solver.model.operation": ("Mode", "Operation"),
+    "solver.model.description.operation": ("Mode", "Operation"),
     "islands.archipelago.progress": ("Progress",),
     "islands.errors": ("RunError",),
     "islands.explaining.explain": ("explain",),
@@ -62,7 +62,7 @@ _HOMES = {
     "solver.algorithms.base": ("Algorithm",),
     "solver.errors": ("InputError",),
     "islands.instances": ("read_shop",),
-    "solver.model.builder": ("ShopBuilder",),
+    "solver.model.building.builder": ("ShopBuilder",),
     "solver.model.shop": ("Shop",),
     "solver.pareto.points": ("Solutions",),
 }

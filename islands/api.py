@@ -27,8 +27,8 @@ from islands.runs.state import RunState, new_state, start_with
 from solver.algorithms.registry import BUILT_IN
 from solver.errors import InputError
 from solver.formats.reading import Reading
-from solver.model.clock import Moment
-from solver.model.hard_limits import with_limits
+from solver.model.calendars.clock import Moment
+from solver.model.feasibility.hard_limits import with_limits
 from solver.model.objectives import choose_objectives
 from solver.model.replanning.genes import following_genes
 from solver.model.schedule import default_front_size

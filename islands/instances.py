@@ -12,8 +12,8 @@ from islands.runs import STORED_INSTANCE
 from solver.errors import InputError
 from solver.formats import read
 from solver.formats.reading import Reading
-from solver.model.clock import Clock, new_clock
-from solver.model.draft import Draft
+from solver.model.building.draft import Draft
+from solver.model.calendars.clock import Clock, new_clock
 from solver.model.shop import Shop
 
 Instance: TypeAlias = Shop | str | Path | Any  # or tables in memory

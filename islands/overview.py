@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.arrays import Ints
 from solver.formats.tables.names import natural_order
-from solver.model.calendar import Calendar
+from solver.model.calendars.calendar import Calendar
 from solver.model.limits import NO_TIME
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop

@@ -8,7 +8,7 @@ import numpy as np
 
 import islands
 from islands.archipelago.cores import available_cores
-from solver.model.bounds import lower_bounds
+from solver.model.feasibility.bounds import lower_bounds
 from solver.model.limits import NO_TIME
 
 

@@ -134,7 +134,7 @@ def _some(texts: list[str], most: int, separator: str) -> str:
 def _facts(shop: "Shop") -> dict[str, Any]:
     from solver.algorithms.registry import islands_for
     from solver.formats.catalogue import listing_of
-    from solver.model.bounds import lower_bounds
+    from solver.model.feasibility.bounds import lower_bounds
     from solver.model.objectives import default_objectives, in_user_units
 
     listing = listing_of(shop)

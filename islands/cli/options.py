@@ -16,7 +16,7 @@ from solver.formats.mapping import CHOICES, as_name
 from solver.formats.reading import FORMATS, SHOPS, Reading
 
 if TYPE_CHECKING:
-    from solver.model.draft import Draft
+    from solver.model.building.draft import Draft
     from solver.model.shop import Shop
 
 PATH = click.Path(path_type=Path)

@@ -8,9 +8,9 @@ import numpy as np
 from islands.overview import deadlines_of
 from solver.arrays import Floats, Ints
 from solver.errors import listing
-from solver.model.availability import Availability
-from solver.model.clock import Clock
-from solver.model.draft import Draft
+from solver.model.building.draft import Draft
+from solver.model.calendars.availability import Availability
+from solver.model.calendars.clock import Clock
 from solver.model.limits import NO_TIME
 from solver.model.resources import NONE
 from solver.model.shop import Shop

@@ -8,8 +8,8 @@ import numpy as np
 from islands.explaining.facts import Scale, begun_steps, facts_of, scale_of
 from solver.arrays import Floats
 from solver.errors import some_of
-from solver.model.calendar import Calendar
-from solver.model.draft import Draft
+from solver.model.building.draft import Draft
+from solver.model.calendars.calendar import Calendar
 from solver.model.shop import Shop
 
 _TOLD_ONE_BY_ONE, _MOST_NAMED = 3, 6

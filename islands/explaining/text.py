@@ -6,7 +6,7 @@ from islands.explaining.records import Explanation, JobExplanation, RankedCause,
 from islands.overview import title_of
 from islands.runs.text import aligned
 from solver.errors import some_of
-from solver.model.clock import Clock
+from solver.model.calendars.clock import Clock
 from solver.model.shop import Shop
 from solver.model.units import number_text
 

@@ -11,7 +11,7 @@ from islands.overview import title_of, wanted_by
 from islands.results.schedule_tables import schedule_of
 from islands.runs.result import Result
 from solver.arrays import Floats
-from solver.model.clock import Clock
+from solver.model.calendars.clock import Clock
 from solver.model.objectives import in_user_units, supported_objectives
 from solver.model.shop import Shop
 from solver.model.units import number_text

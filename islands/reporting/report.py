@@ -27,9 +27,9 @@ from islands.runs.choice import LATE_JOBS
 from islands.runs.result import Result
 from solver.arrays import Ints
 from solver.model.batching import Batching
-from solver.model.clock import SECONDS_IN
+from solver.model.calendars.clock import SECONDS_IN
+from solver.model.description.floor import Status
 from solver.model.features import Feature
-from solver.model.floor import Status
 from solver.model.limits import NO_TIME
 from solver.model.plant import Plant
 from solver.model.resources import Resources

@@ -25,8 +25,8 @@ from islands.runs.loading import load_run
 from islands.runs.result import Result
 from solver.errors import InputError
 from solver.formats.reading import Reading
-from solver.model.clock import Moment
-from solver.model.hard_limits import with_limits
+from solver.model.calendars.clock import Moment
+from solver.model.feasibility.hard_limits import with_limits
 from solver.model.objectives import in_user_units, supported_objectives
 from solver.model.shop import Shop
 from solver.model.units import denominator_of, number_text

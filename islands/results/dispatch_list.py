@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.arrays import Ints
 from solver.errors import some_of
-from solver.model.floor import Status
+from solver.model.description.floor import Status
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
 from solver.model.verify.queues import batch_leaders, changeovers, open_time

@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.arrays import Floats
 from solver.errors import InputError
-from solver.model.clock import SECONDS_IN
+from solver.model.calendars.clock import SECONDS_IN
 from solver.model.replanning.plan import EDITED, PlanRow
 
 _WHEN_AND_WHERE = ("machine", "start", "end")

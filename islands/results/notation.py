@@ -11,7 +11,7 @@ from solver.errors import InputError
 from solver.formats.tables.columns import Row, Table
 from solver.formats.tables.spreadsheet import AS_EXPORTED
 from solver.formats.tables.statuses import OPEN, status_in
-from solver.model.floor import Status
+from solver.model.description.floor import Status
 from solver.model.replanning.plan import UNDER_WAY
 from solver.model.shop import Bygone, Shop
 

@@ -15,11 +15,11 @@ from islands.runs.loading import load_run
 from islands.runs.result import Result, picked
 from solver.errors import InputError
 from solver.formats.reading import Reading
-from solver.model.clock import Moment
-from solver.model.dates import parse_date
-from solver.model.draft import Draft
-from solver.model.fixed_work import FixedWork
-from solver.model.floor import Status
+from solver.model.building.draft import Draft
+from solver.model.calendars.clock import Moment
+from solver.model.calendars.dates import parse_date
+from solver.model.description.floor import Status
+from solver.model.feasibility.fixed_work import FixedWork
 from solver.model.limits import NO_TIME
 from solver.model.replanning.plan import NO_PLAN, UNDER_WAY, Plan, PlanRow
 from solver.model.shop import Shop

@@ -28,8 +28,8 @@ from solver.formats.tables.spreadsheet import AS_EXPORTED, Sheet, csv_sheet, rec
 from solver.formats.tables.steps import label_of
 from solver.formats.tables.vocabulary import layout, plain
 from solver.formats.tables.workbooks import is_workbook, workbook_sheets
-from solver.model.clock import Clock
-from solver.model.dates import counted_date, is_day_count
+from solver.model.calendars.clock import Clock
+from solver.model.calendars.dates import counted_date, is_day_count
 from solver.model.limits import MAX_VALUE
 from solver.model.replanning.plan import Plan, PlanRow
 from solver.model.shop import Shop

@@ -16,7 +16,7 @@ from islands.runs.result import Result
 from islands.runs.state import RunState, unflatten
 from islands.runs.tables import front_and_schedules, history_table, run_info
 from solver.arrays import NamedArrays
-from solver.model.bounds import lower_bounds
+from solver.model.feasibility.bounds import lower_bounds
 from solver.model.shop import Shop
 
 log = logging.getLogger("islands")

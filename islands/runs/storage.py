@@ -19,7 +19,7 @@ from solver.algorithms.state import within
 from solver.arrays import NamedArrays
 from solver.errors import InputError
 from solver.model.batching import Batching
-from solver.model.clock import new_clock
+from solver.model.calendars.clock import new_clock
 from solver.model.plant import Plant
 from solver.model.resources import Resources
 from solver.model.shop import Bygone, Shop

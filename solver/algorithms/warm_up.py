@@ -12,7 +12,7 @@ from solver.algorithms.parts import Part, Tier
 from solver.algorithms.registry import Entry
 from solver.garbage import no_garbage_collection
 from solver.jit.cache import compiling_lock, kernel_folder, surviving_bad_cache
-from solver.model.builder import ShopBuilder
+from solver.model.building.builder import ShopBuilder
 from solver.model.shop import Shop
 
 

@@ -14,7 +14,7 @@ from solver.arrays import Ints
 from solver.delays.arrivals import Arrivals, Handovers
 from solver.delays.parts import NOBODY, Cause, at, greatest, joined, parts_of
 from solver.delays.staff import time_away
-from solver.model.bounds import earliest_completions, least_lots, longest_paths
+from solver.model.feasibility.bounds import earliest_completions, least_lots, longest_paths
 from solver.model.limits import NO_TIME, UNLIMITED
 from solver.model.plant import Plant
 from solver.model.resources import NONE, Resources

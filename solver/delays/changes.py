@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from solver.arrays import Ints
-from solver.model.availability import Availability
-from solver.model.calendar import Calendar, merged, numbered_rows, summed
-from solver.model.draft import Draft
-from solver.model.floor import Status
+from solver.model.building.draft import Draft
+from solver.model.calendars.availability import Availability
+from solver.model.calendars.calendar import Calendar, merged, numbered_rows, summed
+from solver.model.description.floor import Status
 from solver.model.objectives import OBJECTIVES, Unit
 from solver.model.plant import Plant
 from solver.model.resources import Resources

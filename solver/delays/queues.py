@@ -14,7 +14,7 @@ from solver.arrays import Ints
 from solver.delays.arrivals import Arrivals
 from solver.delays.parts import NOBODY, Cause, Parts, at, greatest, joined, parts_of
 from solver.delays.staff import staff_waits
-from solver.model.calendar import covered
+from solver.model.calendars.calendar import covered
 from solver.model.limits import NO_TIME
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop

@@ -12,8 +12,8 @@ from solver.delays.analysis import Delays
 from solver.delays.parts import Cause
 from solver.delays.ranking import Ranked
 from solver.errors import some_of
-from solver.model.calendar import Calendar, merged
-from solver.model.clock import SECONDS_IN
+from solver.model.calendars.calendar import Calendar, merged
+from solver.model.calendars.clock import SECONDS_IN
 from solver.model.shop import Shop
 
 _SHIFT_SECONDS = 8 * SECONDS_IN["hours"]

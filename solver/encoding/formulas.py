@@ -11,7 +11,7 @@ import numpy as np
 
 from solver.arrays import Int, Ints, Records, record_type
 from solver.jit.decorators import inlined
-from solver.model.hard_limits import latest_ends, pinned
+from solver.model.feasibility.hard_limits import latest_ends, pinned
 from solver.model.limits import NO_TIME, UNLIMITED
 from solver.model.objectives import OBJECTIVES, Basis, Curve
 from solver.model.shop import Shop

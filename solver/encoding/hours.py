@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.arrays import Int, Ints, Records, record_type
 from solver.jit.decorators import inlined
-from solver.model.calendar import Calendar
+from solver.model.calendars.calendar import Calendar
 from solver.model.limits import UNLIMITED
 from solver.model.plant import Plant
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Records, record_type
-from solver.model.hard_limits import deadlines, objective_limits, pinned
+from solver.model.feasibility.hard_limits import deadlines, objective_limits, pinned
 from solver.model.limits import UNLIMITED
 from solver.model.shop import Shop
 

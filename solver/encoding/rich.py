@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Flags, Ints, Records, record_type
-from solver.model.availability import Availability
+from solver.model.calendars.availability import Availability
+from solver.model.feasibility.workable import Workability, units_that_matter
 from solver.model.limits import NO_TIME, UNLIMITED
 from solver.model.plant import Plant
 from solver.model.resources import NONE, Resources
 from solver.model.schedule import most_needs
 from solver.model.shop import Shop
-from solver.model.workable import Workability, units_that_matter
 
 _OPERATION = record_type(
     [

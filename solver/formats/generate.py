@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.errors import InputError
 from solver.formats.tables.writing import Tables, tables_of
-from solver.model.builder import ShopBuilder
+from solver.model.building.builder import ShopBuilder
 from solver.model.limits import require_within_limit
 from solver.model.shop import Shop
 

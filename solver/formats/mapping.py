@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from solver.errors import InputError, quoted, suggestion
-from solver.model.clock import new_clock
+from solver.model.calendars.clock import new_clock
 
 IGNORE = "ignore"  # in place of a column's role, or of a sheet's table
 OPTIONS = ("format", "encoding", "start", "unit", "shop", "pick")

@@ -22,9 +22,9 @@ from solver.formats.tables.workbooks import is_workbook, workbook_sheets
 from solver.formats.text.json_shapes import read_json
 from solver.formats.text.recognise import read_text
 from solver.garbage import no_garbage_collection
-from solver.model.builder import ShopBuilder
-from solver.model.clock import new_clock
-from solver.model.draft import Draft
+from solver.model.building.builder import ShopBuilder
+from solver.model.building.draft import Draft
+from solver.model.calendars.clock import new_clock
 
 
 def read_draft(instance: Any, reading: Reading) -> Draft:

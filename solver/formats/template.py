@@ -9,7 +9,7 @@ from solver.errors import InputError, suggestion
 from solver.formats.lookup import examples
 from solver.formats.tables.vocabulary import LAYOUTS
 from solver.formats.tables.writing import Rows, Tables
-from solver.model.dates import parse_date
+from solver.model.calendars.dates import parse_date
 
 _TEMPLATE = {
     "operations": """

@@ -9,9 +9,9 @@ import numpy as np
 from solver.arrays import Flags, Int, Ints
 from solver.model.batching import Batching
 from solver.model.caching import Caching
-from solver.model.calendar import Calendar, rows_of
+from solver.model.calendars.calendar import Calendar, rows_of
+from solver.model.calendars.joint_hours import JointHours
 from solver.model.features import Feature, Features
-from solver.model.joint_hours import JointHours
 from solver.model.limits import NO_TIME
 from solver.model.resources import ALL_WORK, SETUP_ONLY, Resources
 

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from solver.arrays import Flags, Ints
-from solver.model.availability import Availability
 from solver.model.caching import Caching
-from solver.model.calendar import rows_of
+from solver.model.calendars.availability import Availability
+from solver.model.calendars.calendar import rows_of
 
 NONE = -1  # in place of a pool or a resource
 ALL_WORK, SETUP_ONLY = -1, -2  # in place of the part of the work for which a need lasts

@@ -10,7 +10,7 @@ import numpy as np
 from solver.arrays import Flags, Ints, NamedArrays
 from solver.errors import listing
 from solver.model.caching import Caching
-from solver.model.clock import Clock
+from solver.model.calendars.clock import Clock
 from solver.model.features import RICH_FEATURES, Feature, Features
 from solver.model.fingerprint import fingerprint_of
 from solver.model.limits import NO_TIME

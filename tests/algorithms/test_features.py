@@ -14,7 +14,7 @@ from solver.algorithms.own.exact.model import ShopModel
 from solver.algorithms.own.exact.tasks import Task
 from solver.algorithms.parameters import TabuParameters
 from solver.flowshop.insertion import new_line
-from solver.model.bounds import lower_bounds
+from solver.model.feasibility.bounds import lower_bounds
 from solver.model.features import Feature
 from solver.model.plant import Plant, bare_plant
 from solver.model.verify import objective_values, violations

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import islands
 from islands import read_shop
 from solver.algorithms.parameters import Parameters
-from solver.model.bounds import lower_bounds
+from solver.model.feasibility.bounds import lower_bounds
 from solver.model.objectives import OBJECTIVES, supported_objectives
 from solver.schedules import build_schedules
 from tests.plants import BruteForce, random_plant, with_plan, written

@@ -9,7 +9,7 @@ from solver.algorithms.own.exact.tasks import Task
 from solver.algorithms.own.relaxation import relaxation_of
 from solver.algorithms.own.rules.vectors import CLASSIC_VECTORS, Dispatcher
 from solver.algorithms.registry import BUILT_IN, islands_for
-from solver.model.bounds import lower_bounds
+from solver.model.feasibility.bounds import lower_bounds
 from solver.model.verify import objective_values
 from solver.pareto.points import Solutions
 from solver.schedules import build_schedules

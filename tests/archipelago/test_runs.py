@@ -20,7 +20,7 @@ from solver.algorithms.warm_up import Blueprint
 from solver.formats.generate import flexible_job_shop
 from solver.formats.lookup import examples
 from solver.formats.text.fjs import fjs_text
-from solver.model.bounds import lower_bounds
+from solver.model.feasibility.bounds import lower_bounds
 from solver.pareto.points import cover_matrix
 from tests.support import (
     CLASSIC,

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from islands import InputError, Mode, Operation, ShopBuilder, read_shop
 from solver.formats.tables.lists import list_in, list_text
-from solver.model.bounds import lower_bounds
+from solver.model.feasibility.bounds import lower_bounds
 from solver.model.features import RICH_FEATURES, Feature
 from tests.support import command, folder_of
 

@@ -10,7 +10,7 @@ from islands import InputError, read_shop
 from solver.formats.catalogue import CREDITS, listing_of, members_of
 from solver.formats.generate import flexible_job_shop
 from solver.formats.text.fjs import fjs_text
-from solver.model.bounds import lower_bounds
+from solver.model.feasibility.bounds import lower_bounds
 from solver.schedules import build_schedules
 from tests.support import public
 

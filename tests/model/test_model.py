@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from islands import InputError, ShopBuilder
-from solver.model.bounds import lower_bounds
+from solver.model.feasibility.bounds import lower_bounds
 from solver.model.objectives import choose_objectives, default_objectives, in_user_units
 from solver.model.verify import objective_values, violations
 from solver.schedules import build_schedules

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from islands import InputError, Operation, ShopBuilder
-from solver.model.bounds import lower_bounds
-from solver.model.dates import parse_date, weekdays
+from solver.model.calendars.dates import parse_date, weekdays
+from solver.model.feasibility.bounds import lower_bounds
 from solver.model.objectives import in_user_units
 from solver.model.verify import objective_values, violations
 from solver.schedules import build_schedules

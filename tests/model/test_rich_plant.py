@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 import islands
 from islands import InputError, Mode, Operation, ShopBuilder
 from islands.runs.storage import read_stored_shop, write_shop
-from solver.model.bounds import lower_bounds
-from solver.model.calendar import Calendar, merged
+from solver.model.calendars.calendar import Calendar, merged
+from solver.model.feasibility.bounds import lower_bounds
 from solver.model.features import Feature
 from tests.rich_plants import random_rich_plant, written
 

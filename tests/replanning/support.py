@@ -7,8 +7,8 @@ from pathlib import Path
 from islands.instances import draft_of
 from islands.results.plans import read_plan, replanned_at
 from solver.formats.reading import Reading
-from solver.model.floor import Status
-from solver.model.hard_limits import with_limits
+from solver.model.description.floor import Status
+from solver.model.feasibility.hard_limits import with_limits
 from solver.model.replanning.genes import following_genes
 from tests.support import algorithm, evolve, result_of
 

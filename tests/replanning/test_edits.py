@@ -8,7 +8,7 @@ import pytest
 
 import islands
 from islands.results.plans import read_plan
-from solver.model.draft import Draft
+from solver.model.building.draft import Draft
 from tests.replanning.support import WEEK, at, draft_at, replan
 
 SHOP = WEEK / "edit-op30/shop.xlsx"

@@ -14,8 +14,8 @@ from solver.algorithms.own.relaxation import relaxation_of
 from solver.algorithms.own.smoothing import is_worth_smoothing
 from solver.algorithms.parameters import GreedyParameters, TabuParameters
 from solver.algorithms.parts import Part, parts_for
+from solver.model.feasibility.hard_limits import deadlines, pinned
 from solver.model.features import Feature
-from solver.model.hard_limits import deadlines, pinned
 from solver.model.limits import UNLIMITED
 from solver.model.objectives import Basis, with_basis
 from solver.model.shop import Shop

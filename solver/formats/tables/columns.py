@@ -15,8 +15,8 @@ from solver.formats.tables import cells
 from solver.formats.tables.meanings import MEANINGS, missing_role_hints
 from solver.formats.tables.spreadsheet import HEADER_SEARCH_ROWS, DateCell, Sheet
 from solver.formats.tables.vocabulary import Layout, plain
-from solver.model.clock import Clock, in_units
-from solver.model.dates import (
+from solver.model.calendars.clock import Clock, in_units
+from solver.model.calendars.dates import (
     DayOrder,
     counted_date,
     day_order,

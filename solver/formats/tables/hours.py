@@ -12,10 +12,10 @@ from solver.formats.tables.evidence.shifts import WeeklyShift, with_general_shif
 from solver.formats.tables.joining import Agreement
 from solver.formats.tables.plant import machine_in, rows_in
 from solver.formats.tables.vocabulary import LAYOUTS, unit_in
-from solver.model.builder import ShopBuilder
-from solver.model.clock import SECONDS_IN, Moment
-from solver.model.dates import seconds_into_day, weekdays
-from solver.model.shifts import DAY
+from solver.model.building.builder import ShopBuilder
+from solver.model.calendars.clock import SECONDS_IN, Moment
+from solver.model.calendars.dates import seconds_into_day, weekdays
+from solver.model.description.shifts import DAY
 from solver.model.units import Exact
 
 # A spreadsheet keeps 24:00 as midnight after its first day.

@@ -11,8 +11,8 @@ from solver.formats.tables.columns import Row, Table
 from solver.formats.tables.jobs import Jobs
 from solver.formats.tables.joining import Agreement
 from solver.formats.tables.steps import label_of
-from solver.model.builder import ShopBuilder
-from solver.model.floor import LooseLink
+from solver.model.building.builder import ShopBuilder
+from solver.model.description.floor import LooseLink
 from solver.model.limits import require_within_limit
 from solver.model.units import Exact, whole
 

@@ -15,8 +15,8 @@ from solver.formats.tables.shapes.lines import owned_rows, owner_role
 from solver.formats.tables.statuses import OPEN, status_in, status_named
 from solver.formats.tables.steps import label_of, places_named
 from solver.formats.tables.vocabulary import plain
-from solver.model.builder import ShopBuilder
-from solver.model.floor import REPORTED
+from solver.model.building.builder import ShopBuilder
+from solver.model.description.floor import REPORTED
 
 _ROLES = ("status", "quantity_done")
 

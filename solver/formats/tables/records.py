@@ -10,7 +10,7 @@ from solver.formats.tables.settings import time_columns
 from solver.formats.tables.shapes.lines import Routings, grid_header_row
 from solver.formats.tables.spreadsheet import Sheet, Unread
 from solver.formats.tables.vocabulary import LAYOUTS, unit_in
-from solver.model.clock import SECONDS_IN
+from solver.model.calendars.clock import SECONDS_IN
 
 
 def record_proposals(

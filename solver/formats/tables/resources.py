@@ -13,7 +13,7 @@ from solver.formats.tables.plant import machine_in, rows_in
 from solver.formats.tables.routes import Routes
 from solver.formats.tables.steps import label_of, places_named
 from solver.formats.tables.vocabulary import hints_at, plain
-from solver.model.builder import ShopBuilder
+from solver.model.building.builder import ShopBuilder
 from solver.model.units import Exact
 
 _HELD = ("operator", "tool")

@@ -22,8 +22,8 @@ from solver.formats.tables.steps import (
     waits_of,
 )
 from solver.formats.tables.vocabulary import plain
+from solver.model.description.operation import Mode, Operation
 from solver.model.limits import require_within_limit
-from solver.model.operation import Mode, Operation
 from solver.model.units import Exact
 
 _DETAILS = ("lag", "earliest_start", "interruptible", "quantity", "size", "transfer_batch")

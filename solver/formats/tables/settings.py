@@ -11,7 +11,7 @@ from solver.formats.tables.cells import is_date, is_number
 from solver.formats.tables.columns import Row, Table
 from solver.formats.tables.plant import rows_in
 from solver.formats.tables.vocabulary import answer_in, plain, unit_in
-from solver.model.clock import SECONDS_IN, Clock, new_clock
+from solver.model.calendars.clock import SECONDS_IN, Clock, new_clock
 
 _TIMES = (
     *("duration", "time_per_piece", "setup", "time", "lag", "for"),

@@ -10,7 +10,7 @@ from solver.formats.tables.plant import machine_in
 from solver.formats.tables.shapes.lines import grid_header_row, is_not_eligible
 from solver.formats.tables.spreadsheet import Sheet
 from solver.formats.tables.vocabulary import LAYOUTS, hints_at, plain
-from solver.model.builder import ShopBuilder
+from solver.model.building.builder import ShopBuilder
 from solver.model.units import Exact
 
 

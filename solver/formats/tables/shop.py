@@ -36,9 +36,9 @@ from solver.formats.tables.spreadsheet import Sheet, Unread, mark_errors
 from solver.formats.tables.statements import require_stated_columns, require_stated_sheets
 from solver.formats.tables.steps import WAITS, key_column
 from solver.formats.tables.vocabulary import hints_at, plain, table_named
-from solver.model.builder import ShopBuilder
-from solver.model.clock import Clock
-from solver.model.dates import day_order
+from solver.model.building.builder import ShopBuilder
+from solver.model.calendars.clock import Clock
+from solver.model.calendars.dates import day_order
 
 
 def read_tables(name: str, source: str, sheets: Sequence[Sheet], reading: Reading) -> ShopBuilder:

@@ -4,7 +4,7 @@ from solver.errors import listing, quoted
 from solver.formats.mapping import IGNORE
 from solver.formats.tables.columns import Row, Table
 from solver.formats.tables.vocabulary import plain, status_words
-from solver.model.floor import REPORTED
+from solver.model.description.floor import REPORTED
 
 OPEN = "open"  # not finished, whether or not it has begun
 _BY_WEIGHT = ("cancelled", "done", "running", "not started", OPEN)

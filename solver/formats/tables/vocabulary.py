@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
 
-from solver.model.clock import unit_named
+from solver.model.calendars.clock import unit_named
 
 _WORDS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
 _ASIDE = re.compile(r"[(\[]([^()\[\]]*)[)\]]")

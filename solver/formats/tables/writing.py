@@ -13,8 +13,8 @@ from solver.arrays import Ints
 from solver.errors import InputError
 from solver.formats.tables.spreadsheet import guard
 from solver.formats.tables.workbooks.writing import Rows, Tables, write_workbook
+from solver.model.feasibility.hard_limits import pinned
 from solver.model.features import FLOW_SHOP, PLANT, lack_of_support
-from solver.model.hard_limits import pinned
 from solver.model.limits import NO_TIME
 from solver.model.plant import Plant
 from solver.model.shop import Shop

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from solver.formats.text.fjs import read_operation
 from solver.formats.text.tokens import NumberLine, Tokens
-from solver.model.builder import ShopBuilder
+from solver.model.building.builder import ShopBuilder
 
 
 def looks_like_assembly(lines: Sequence[NumberLine]) -> bool:

@@ -4,9 +4,9 @@ import re
 
 from solver.formats.reading import Reading
 from solver.formats.text.tokens import Tokens
-from solver.model.builder import ShopBuilder
+from solver.model.building.builder import ShopBuilder
+from solver.model.description.operation import Operation
 from solver.model.limits import LIMITS
-from solver.model.operation import Operation
 from solver.model.units import Exact
 
 _OBJECTIVE = re.compile(r"^[ \t]*(TWC|TWT)[ \t\r]*$", re.MULTILINE | re.IGNORECASE)

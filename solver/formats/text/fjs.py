@@ -2,7 +2,7 @@
 
 from solver.errors import InputError
 from solver.formats.text.tokens import Tokens
-from solver.model.builder import ShopBuilder
+from solver.model.building.builder import ShopBuilder
 from solver.model.limits import LIMITS
 from solver.model.shop import Shop
 from solver.model.units import Exact, ticks_text

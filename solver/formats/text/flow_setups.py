@@ -4,7 +4,7 @@ import re
 
 from solver.formats.text.pairs import routes_builder
 from solver.formats.text.tokens import Tokens
-from solver.model.builder import ShopBuilder
+from solver.model.building.builder import ShopBuilder
 from solver.model.limits import require_within_limit
 
 _SPLIT_HEADER = re.compile(r"(\s*\d+)[ \t]*\r?\n(\s*)(\d+)[ \t]*\r?(?=\n)")

@@ -10,7 +10,7 @@ from solver.formats.reading import Reading, SheetRecord
 from solver.formats.tables.evidence.unused.contents import Names
 from solver.formats.tables.evidence.unused.sheets import weigh_unread
 from solver.formats.text.json_extras import describes_the_file, unread_key
-from solver.model.builder import ShopBuilder
+from solver.model.building.builder import ShopBuilder
 from solver.model.limits import require_within_limit
 from solver.model.units import Exact, exact
 

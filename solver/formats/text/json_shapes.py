@@ -15,7 +15,7 @@ from solver.formats.tables.spreadsheet import Sheet, records_sheet
 from solver.formats.tables.vocabulary import LAYOUTS, hints_at, plain
 from solver.formats.text.json_extras import describes_the_file, extra_sheets
 from solver.formats.text.json_objects import has_option_objects, read_option_objects
-from solver.model.builder import ShopBuilder
+from solver.model.building.builder import ShopBuilder
 
 Record: TypeAlias = dict[str, Any]
 

@@ -2,7 +2,7 @@
 
 from solver.formats.text.pairs import routes_builder
 from solver.formats.text.tokens import Tokens
-from solver.model.builder import ShopBuilder
+from solver.model.building.builder import ShopBuilder
 from solver.model.limits import require_within_limit
 from solver.model.units import Exact
 

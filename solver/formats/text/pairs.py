@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from solver.formats.text.tokens import Tokens
-from solver.model.builder import ShopBuilder
+from solver.model.building.builder import ShopBuilder
 from solver.model.units import Exact
 
 Route = list[tuple[int, Exact]]

@@ -11,7 +11,7 @@ from solver.formats.text.assembly import looks_like_assembly, read_assembly
 from solver.formats.text.collections import picked_instance
 from solver.formats.text.fjs import read_fjs
 from solver.formats.text.tokens import NumberLine, Tokens, number_lines
-from solver.model.builder import ShopBuilder
+from solver.model.building.builder import ShopBuilder
 
 # By its name for --format: what it is called, whether a file has its shape, and its reader
 _FORMATS: dict[str, tuple[str, Callable[[Tokens], bool], Callable[[Tokens], ShopBuilder]]] = {

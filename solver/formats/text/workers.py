@@ -2,9 +2,9 @@
 
 from solver.errors import InputError
 from solver.formats.text.tokens import Tokens
-from solver.model.builder import ShopBuilder
+from solver.model.building.builder import ShopBuilder
+from solver.model.description.operation import Mode, Operation
 from solver.model.limits import LIMITS
-from solver.model.operation import Mode, Operation
 
 
 def looks_like_workers(tokens: Tokens) -> bool:

@@ -14,7 +14,7 @@ import numpy as np
 
 from solver.arrays import Ints
 from solver.errors import InputError, listing, quoted, suggestion
-from solver.model.floor import Floor, Report, Status
+from solver.model.description.floor import Floor, Report, Status
 from solver.model.limits import NO_TIME
 from solver.model.replanning import history, links, removal, states
 from solver.model.replanning.fixing import with_work_fixed

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.model import fixed_work
-from solver.model.floor import Status
+from solver.model.description.floor import Status
+from solver.model.feasibility import fixed_work
 from solver.model.replanning.progress import pieces_left
 from solver.model.replanning.situation import Situation, fitting
 from solver.model.shop import Shop

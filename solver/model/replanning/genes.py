@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Ints
-from solver.model.bounds import longest_paths
+from solver.model.feasibility.bounds import longest_paths
 from solver.model.replanning.plan import PlanRow
 from solver.model.replanning.situation import fitting
 from solver.model.schedule import JOINS_BATCH, OPTIONS, RESOURCES, completed

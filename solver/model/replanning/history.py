@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from solver.model.floor import Status
+from solver.model.description.floor import Status
 from solver.model.limits import NO_TIME, UNLIMITED
 from solver.model.replanning.situation import Situation, Work
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from solver.errors import InputError
-from solver.model.floor import LooseLink, Report, Status
+from solver.model.description.floor import LooseLink, Report, Status
 from solver.model.limits import NO_TIME, UNLIMITED
 from solver.model.replanning.matching import GONE
 from solver.model.replanning.situation import Situation

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.model.floor import Status
+from solver.model.description.floor import Status
 from solver.model.limits import NO_TIME
 from solver.model.replanning.situation import Situation
 from solver.model.shop import Shop

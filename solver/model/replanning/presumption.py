@@ -6,7 +6,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from solver.model.floor import Status
+from solver.model.description.floor import Status
 from solver.model.limits import NO_TIME, UNLIMITED
 from solver.model.replanning.plan import EDITED, UNDER_WAY
 from solver.model.replanning.situation import Mode, Planned, Situation, Work

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from math import ceil
 
-from solver.model.floor import REPORTED, Report, Status
+from solver.model.description.floor import REPORTED, Report, Status
 from solver.model.limits import UNLIMITED
 from solver.model.replanning.matching import GONE, operations_named
 from solver.model.replanning.plan import Plan, PlanRow

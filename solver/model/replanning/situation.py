@@ -13,8 +13,8 @@ import numpy as np
 
 from solver.arrays import Flags, Ints
 from solver.errors import InputError, listing
-from solver.model.fixed_work import fitting_options
-from solver.model.floor import Floor, Status
+from solver.model.description.floor import Floor, Status
+from solver.model.feasibility.fixed_work import fitting_options
 from solver.model.limits import UNLIMITED
 from solver.model.plant import Plant
 from solver.model.replanning.matching import GONE

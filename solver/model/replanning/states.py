@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.errors import listing
-from solver.model.floor import Report, Status
+from solver.model.description.floor import Report, Status
 from solver.model.limits import NO_TIME
 from solver.model.replanning.matching import GONE
 from solver.model.replanning.situation import Planned, Situation

@@ -6,8 +6,8 @@ import numpy as np
 
 from solver.arrays import Ints
 from solver.errors import InputError
+from solver.model.feasibility.hard_limits import Miss, misses
 from solver.model.features import FLOW_SHOP, RICH_PLANT, lack_of_support
-from solver.model.hard_limits import Miss, misses
 from solver.model.limits import NO_TIME
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop

@@ -9,7 +9,7 @@ from solver.algorithms.own.exact.tasks import FREE, Answer, Task
 from solver.algorithms.state import saved_as
 from solver.algorithms.team import ALONE, Rank
 from solver.arrays import Flags, Ints, NamedArrays
-from solver.model.bounds import lower_bounds
+from solver.model.feasibility.bounds import lower_bounds
 from solver.model.schedule import OPTIONS, RESOURCES
 
 _STEP_SECONDS = 0.05

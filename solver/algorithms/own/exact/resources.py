@@ -9,10 +9,10 @@ import numpy as np
 
 from solver.algorithms.own.exact.tasks import FREE, Task
 from solver.arrays import Ints
+from solver.model.feasibility.workable import units_that_matter
 from solver.model.resources import Resources
 from solver.model.schedule import ANY, OPTIONS, RESOURCES
 from solver.model.shop import Shop
-from solver.model.workable import units_that_matter
 
 
 class ResourceModel:

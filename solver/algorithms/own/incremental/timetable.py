@@ -9,10 +9,10 @@ from solver.encoding.problem import Problem, Tally, new_tally
 from solver.encoding.workspace import Workspace
 from solver.jit.decorators import inlined
 from solver.jobshop.rich.placement import gather
+from solver.model.feasibility.workable import units_that_matter
 from solver.model.resources import NONE
 from solver.model.schedule import gene_count, most_needs
 from solver.model.shop import Shop
-from solver.model.workable import units_that_matter
 
 SLOTS_PER_OPERATION = 8
 FIRST_MARK, LAST_MARK, LAST_GAIN, SAVED_TIMES, FLIPPED = range(5)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.model.bounds import lower_bounds
+from solver.model.feasibility.bounds import lower_bounds
 from solver.model.features import Feature
 from solver.model.shop import Shop
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from solver.algorithms.own.sweeps import sweepable
 from solver.arrays import Flags, Ints
-from solver.model.calendar import Calendar
+from solver.model.calendars.calendar import Calendar
 from solver.model.features import PLAIN_JOB_SHOP, RICH_FEATURES, Feature
 from solver.model.limits import NO_TIME
 from solver.model.shop import Shop

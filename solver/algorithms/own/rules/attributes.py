@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Ints, Records
-from solver.model.bounds import longest_paths
-from solver.model.hard_limits import deadlines, pinned
+from solver.model.feasibility.bounds import longest_paths
+from solver.model.feasibility.hard_limits import deadlines, pinned
 from solver.model.limits import NO_TIME
 from solver.model.shop import Shop
 

@@ -10,7 +10,7 @@ from solver.algorithms.state import saved_as
 from solver.arrays import Ints
 from solver.jobshop import starts
 from solver.jobshop.decode import put_in_order
-from solver.model.bounds import longest_paths
+from solver.model.feasibility.bounds import longest_paths
 from solver.model.objectives import Basis, with_basis
 from solver.model.schedule import genes_by
 

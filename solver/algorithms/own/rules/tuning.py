@@ -8,7 +8,7 @@ from solver.algorithms.own.rules.terms import Rule
 from solver.algorithms.own.rules.vectors import Dispatcher
 from solver.algorithms.state import Stateful, saved_as
 from solver.arrays import Floats, Ints, NamedArrays
-from solver.model.hard_limits import objective_limits
+from solver.model.feasibility.hard_limits import objective_limits
 from solver.model.objectives import OBJECTIVES, Basis
 
 _MIXING_NOISE = 0.175

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from solver.model.feasibility.workable import units_that_matter
 from solver.model.features import RICH_PLANT, Feature
 from solver.model.objectives import OBJECTIVES
 from solver.model.resources import NONE
 from solver.model.shop import Shop
-from solver.model.workable import units_that_matter
 
 SUPPORTS = RICH_PLANT
 FIRST_ROUNDS = 70  # of the first anneal

@@ -28,10 +28,10 @@ from solver.jit.loops import copy
 from solver.jobshop.rich.decode import joins_batch
 from solver.jobshop.rich.placement import gather
 from solver.jobshop.timing import arcs_into, arcs_out_of, fixed_count, follow, is_fixed
+from solver.model.feasibility.workable import units_that_matter
 from solver.model.limits import NO_TIME
 from solver.model.resources import NONE
 from solver.model.shop import Shop
-from solver.model.workable import units_that_matter
 
 SPARE_NODES = 2
 

@@ -11,7 +11,7 @@ from solver.algorithms.state import Stateful, saved_as
 from solver.arrays import Ints, NamedArrays
 from solver.jobshop.graph import new_graph
 from solver.jobshop.graph_moves import load_genes
-from solver.model.hard_limits import objective_limits
+from solver.model.feasibility.hard_limits import objective_limits
 from solver.model.limits import UNLIMITED
 
 PENALTY_GROWTH = 0.02

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from solver.errors import quoted
 from solver.formats.tables.columns import Row, Table
-from solver.model.clock import WEEK_SECONDS
-from solver.model.dates import seconds_into_day, weekdays
-from solver.model.shifts import DAY
+from solver.model.calendars.clock import WEEK_SECONDS
+from solver.model.calendars.dates import seconds_into_day, weekdays
+from solver.model.description.shifts import DAY
 from solver.model.units import Exact
 
 _MINUTE = 60

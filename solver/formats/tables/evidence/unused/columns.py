@@ -17,7 +17,7 @@ from solver.formats.tables.vocabulary import (
     plain,
     status_words,
 )
-from solver.model.dates import is_compact_date, readings_of_date
+from solver.model.calendars.dates import is_compact_date, readings_of_date
 
 _HARMLESS = ("open", "not started", "yes")
 

@@ -7,7 +7,7 @@ from itertools import chain, zip_longest
 from solver.errors import quoted
 from solver.formats.tables.evidence.unused.contents import Names
 from solver.formats.tables.vocabulary import LAYOUTS
-from solver.model.dates import readings_of_date
+from solver.model.calendars.dates import readings_of_date
 
 _WORD = re.compile(r"\w+(?:[.-]\w+)*")
 _DATE = re.compile(r"\d{1,4}[-/.年]\d{1,2}[-/.月]\d{1,4}|\d{1,2}\.?[- ]\w{3,10}\.?[- ]\d{4}")

@@ -16,7 +16,7 @@ from solver.formats.tables.evidence.unused.columns import (
 )
 from solver.formats.tables.evidence.unused.contents import holds_dates, holds_numbers, hours_columns
 from solver.formats.tables.vocabulary import LAYOUTS, answer_in, hints_at, words_of
-from solver.model.dates import weekdays
+from solver.model.calendars.dates import weekdays
 
 _LINK_KINDS = {"FS", "SS", "FF", "SF"}  # from a finish or a start, to one
 _TO_CLOSE = ". To close one for a time, give it a row in a table `downtime`"

@@ -31,7 +31,7 @@ from solver.formats.tables.vocabulary import (
     unit_in,
     unqualified,
 )
-from solver.model.clock import unit_named
+from solver.model.calendars.clock import unit_named
 
 _LONGEST_WAIT = (
     "If it is the longest that the job may wait, that is a `max_wait`, which cannot be planned yet"

@@ -4,10 +4,10 @@ from collections.abc import Container
 from datetime import date, datetime, time
 
 from solver.errors import InputError, quoted
-from solver.model.clock import Clock, Moment
-from solver.model.dates import parse_date, seconds_into_day, weekdays
-from solver.model.opening_hours import OpeningHours, Rules, Span
-from solver.model.shifts import ALL_UNITS, DAY, FIRST_DAY, LAST_DAY, Shift
+from solver.model.calendars.clock import Clock, Moment
+from solver.model.calendars.dates import parse_date, seconds_into_day, weekdays
+from solver.model.description.opening_hours import OpeningHours, Rules, Span
+from solver.model.description.shifts import ALL_UNITS, DAY, FIRST_DAY, LAST_DAY, Shift
 from solver.model.units import Number, count
 
 

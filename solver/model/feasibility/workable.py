@@ -13,8 +13,8 @@ import numpy as np
 
 from solver.arrays import Flags, Ints
 from solver.errors import InputError, listing, quoted
-from solver.model.calendar import Calendar
-from solver.model.joint_hours import JointHours
+from solver.model.calendars.calendar import Calendar
+from solver.model.calendars.joint_hours import JointHours
 from solver.model.limits import UNLIMITED
 from solver.model.plant import Plant
 from solver.model.resources import NONE, SETUP_ONLY, Resources

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 
-from solver.model.clock import Moment
+from solver.model.calendars.clock import Moment
 from solver.model.units import Number
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple
 
-from solver.model.jobs import Option
-from solver.model.setups import SetupTables
+from solver.model.description.jobs import Option
+from solver.model.description.setups import SetupTables
 from solver.model.units import Exact
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from solver.arrays import Ints
 from solver.errors import InputError, quoted, suggestion
-from solver.model.dates import parse_date
+from solver.model.calendars.dates import parse_date
 from solver.model.units import Exact, Number, exact
 
 Moment: TypeAlias = Number | date  # a number of units from the start, or a date

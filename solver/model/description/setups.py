@@ -9,8 +9,8 @@ import numpy as np
 
 from solver.arrays import Ints
 from solver.errors import InputError, suggestion
+from solver.model.description.machines import Machines
 from solver.model.limits import require_within_limit
-from solver.model.machines import Machines
 from solver.model.units import Exact, to_ticks
 
 

@@ -7,18 +7,18 @@ from functools import cache
 
 from solver.errors import InputError, suggestion
 from solver.model import units
-from solver.model.clock import Moment, new_clock
-from solver.model.draft import Draft
-from solver.model.drafting import draft_of
-from solver.model.floor import REPORTED, LooseLink, Pin, Report
-from solver.model.hours_builder import HoursBuilder
-from solver.model.jobs import Job, detail_of, exact_by_name
+from solver.model.building.draft import Draft
+from solver.model.building.drafting import draft_of
+from solver.model.building.hours_builder import HoursBuilder
+from solver.model.building.plant_parts import Fixing, Link, PlantParts, Step
+from solver.model.calendars.clock import Moment, new_clock
+from solver.model.description.floor import REPORTED, LooseLink, Pin, Report
+from solver.model.description.jobs import Job, detail_of, exact_by_name
+from solver.model.description.machines import Machines
+from solver.model.description.needs import Need
+from solver.model.description.operation import Operation
+from solver.model.description.setups import Setups
 from solver.model.limits import require_within_limit
-from solver.model.machines import Machines
-from solver.model.needs import Need
-from solver.model.operation import Operation
-from solver.model.plant_parts import Fixing, Link, PlantParts, Step
-from solver.model.setups import Setups
 from solver.model.shop import Shop
 from solver.model.units import (
     Exact,

@@ -5,9 +5,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from solver.errors import InputError
-from solver.model.clock import Clock
-from solver.model.machines import Machines
-from solver.model.operation import Mode, Operation
+from solver.model.calendars.clock import Clock
+from solver.model.description.machines import Machines
+from solver.model.description.operation import Mode, Operation
 from solver.model.units import Exact, Number, exact, whole
 
 

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from solver.errors import InputError, suggestion
-from solver.model.availability import Availability
-from solver.model.calendar import numbered_rows
+from solver.model.calendars.availability import Availability
+from solver.model.calendars.calendar import numbered_rows
+from solver.model.description.machines import Machines
+from solver.model.description.opening_hours import OpeningHours
 from solver.model.limits import require_within_limit
-from solver.model.machines import Machines
-from solver.model.opening_hours import OpeningHours
 
 
 class ResourceParts:

@@ -8,14 +8,14 @@ import numpy as np
 
 from solver.arrays import Ints
 from solver.errors import InputError
-from solver.model.clock import Clock
-from solver.model.draft import Draft
-from solver.model.floor import Floor
-from solver.model.jobs import Job, Option
+from solver.model.building.draft import Draft
+from solver.model.building.plant_parts import PlantParts
+from solver.model.calendars.clock import Clock
+from solver.model.description.floor import Floor
+from solver.model.description.jobs import Job, Option
+from solver.model.description.machines import Machines
+from solver.model.description.setups import Setups, SetupTables
 from solver.model.limits import NO_TIME, require_within_limit
-from solver.model.machines import Machines
-from solver.model.plant_parts import PlantParts
-from solver.model.setups import Setups, SetupTables
 from solver.model.shop import Shop
 from solver.model.units import Exact, common_denominator, places_and_divisor, places_of, to_ticks
 

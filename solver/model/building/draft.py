@@ -10,11 +10,12 @@ import numpy as np
 
 from solver.arrays import Flags, Ints
 from solver.errors import InputError, listing
-from solver.model import closures, fixed_work, hard_limits
+from solver.model.description.floor import Floor
+from solver.model.feasibility import closures, fixed_work, hard_limits
+from solver.model.feasibility.magnitude import largest_value
+from solver.model.feasibility.workable import Workability, units_that_matter
 from solver.model.features import Feature
-from solver.model.floor import Floor
 from solver.model.limits import NO_TIME, require_within_limit
-from solver.model.magnitude import largest_value
 from solver.model.plant import Plant, bare_plant
 from solver.model.replanning import replanned
 from solver.model.replanning.genes import Followed
@@ -22,7 +23,6 @@ from solver.model.replanning.plan import NO_PLAN, Plan
 from solver.model.shop import Shop
 from solver.model.sources import MOST_NAMED, Sources, refusal
 from solver.model.units import Exact, ticks_text
-from solver.model.workable import Workability, units_that_matter
 
 _MOST_WARNINGS = 3
 # A shop has its progress worked in for no plan. To plan it again takes the facts as they were.

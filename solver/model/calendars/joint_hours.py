@@ -6,7 +6,7 @@ from functools import reduce
 import numpy as np
 
 from solver.arrays import Ints
-from solver.model.calendar import ALWAYS_OPEN, Calendar
+from solver.model.calendars.calendar import ALWAYS_OPEN, Calendar
 from solver.model.limits import UNLIMITED
 
 

@@ -8,12 +8,20 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from solver.arrays import Ints
-from solver.model.availability import Availability
-from solver.model.calendar import numbered_rows
-from solver.model.clock import Clock, in_units
+from solver.model.calendars.availability import Availability
+from solver.model.calendars.calendar import numbered_rows
+from solver.model.calendars.clock import Clock, in_units
+from solver.model.description.machines import Machines
+from solver.model.description.shifts import (
+    ALL_UNITS,
+    DAY,
+    RESUMING_DAY,
+    Hours,
+    Shift,
+    Timeline,
+    away,
+)
 from solver.model.limits import NO_TIME, require_within_limit
-from solver.model.machines import Machines
-from solver.model.shifts import ALL_UNITS, DAY, RESUMING_DAY, Hours, Shift, Timeline, away
 from solver.model.units import Exact, to_ticks
 
 Names: TypeAlias = tuple[str | None, ...]

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Ints
-from solver.model.availability import Availability
-from solver.model.calendar import merged, summed
-from solver.model.clock import SECONDS_IN, WEEK_SECONDS
-from solver.model.dates import seconds_into_day
+from solver.model.calendars.availability import Availability
+from solver.model.calendars.calendar import merged, summed
+from solver.model.calendars.clock import SECONDS_IN, WEEK_SECONDS
+from solver.model.calendars.dates import seconds_into_day
 from solver.model.limits import LIMITS, require_within_limit
 
 DAY = SECONDS_IN["days"]

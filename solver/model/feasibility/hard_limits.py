@@ -15,7 +15,7 @@ import numpy as np
 
 from solver.arrays import Ints
 from solver.errors import InputError
-from solver.model.bounds import earliest_completions, longest_paths, lower_bounds
+from solver.model.feasibility.bounds import earliest_completions, longest_paths, lower_bounds
 from solver.model.limits import NO_TIME, UNLIMITED
 from solver.model.objectives import choose_objectives, ticks_per_unit
 from solver.model.shop import Shop

@@ -10,15 +10,15 @@ import numpy as np
 
 from solver.arrays import Ints
 from solver.model.batching import Batching
-from solver.model.clock import Clock
-from solver.model.draft import Draft
-from solver.model.fixed_work import FixedWork
-from solver.model.floor import Floor, LooseLink, Pin, Report
-from solver.model.jobs import Detail, Job
-from solver.model.machines import Machines
-from solver.model.needs import Need, NeedsByOption
-from solver.model.opening_hours import OpeningHours
-from solver.model.resource_parts import ResourceParts
+from solver.model.building.draft import Draft
+from solver.model.calendars.clock import Clock
+from solver.model.description.floor import Floor, LooseLink, Pin, Report
+from solver.model.description.jobs import Detail, Job
+from solver.model.description.machines import Machines
+from solver.model.description.needs import Need, NeedsByOption
+from solver.model.description.opening_hours import OpeningHours
+from solver.model.description.resource_parts import ResourceParts
+from solver.model.feasibility.fixed_work import FixedWork
 from solver.model.resources import Resources
 from solver.model.shop import Shop
 from solver.model.sources import Sources

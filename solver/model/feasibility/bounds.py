@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from solver.arrays import Flags, Int, Ints
-from solver.model.calendar import end_of_work
+from solver.model.calendars.calendar import end_of_work
 from solver.model.features import FLOW_SHOP, RICH_PLANT, Feature, Features
 from solver.model.limits import NO_TIME
 from solver.model.objectives import OBJECTIVES, supported_objectives

@@ -9,10 +9,10 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from solver.errors import InputError
-from solver.model.jobs import Job, Option
+from solver.model.description.jobs import Job, Option
+from solver.model.description.machines import Machines
+from solver.model.description.resource_parts import ResourceParts
 from solver.model.limits import require_within_limit
-from solver.model.machines import Machines
-from solver.model.resource_parts import ResourceParts
 from solver.model.resources import ALL_WORK, NONE, SETUP_ONLY
 from solver.model.units import Exact, to_ticks
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.arrays import Int, Ints
 from solver.model.caching import Caching
-from solver.model.calendar import Calendar, merged
+from solver.model.calendars.calendar import Calendar, merged
 from solver.model.limits import require_within_limit
 
 

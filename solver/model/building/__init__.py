@@ -1,0 +1,1 @@
+"""From a description to a checked shop in whole ticks."""

@@ -1,0 +1,1 @@
+"""Dates and clocks, and when machines and resources are there."""

@@ -1,0 +1,1 @@
+"""What a shop allows at all: workable options, fixed work, hard limits and lower bounds."""
