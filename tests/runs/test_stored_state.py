@@ -54,8 +54,10 @@ def test_an_older_run_keeps_its_fronts_its_counters_and_the_papers_populations(r
     kept = [name for name in old if name.startswith(("front/", "history/")) or "/_front." in name]
     for index, name in enumerate(algorithms):
         if name not in ("tabu", "greedy"):
-            kept += [own for own in old if own.startswith(f"{index}/state/")]
-    kept = [name for name in kept if "/_work.tally." not in name]  # Format 1 saved that scratch.
+            # Format 1 saved constants and scratch too, so what is saved today is what counts.
+            own = [key for key in new if key.startswith(f"{index}/state/") and key in old]
+            assert name == "cpsat" or any("population" in key for key in own)
+            kept += own
     assert len(kept) > 5 and [name for name in kept if not equal(old[name], new[name])] == []
     assert [i.evaluations for i in state.islands] == [i["evaluations"] for i in values["islands"]]
 
