@@ -22,7 +22,7 @@ from islands import read_shop
 from scripts.simulation import simulate
 from solver.algorithms.registry import islands_for
 from solver.model.objectives import supported_objectives
-from tests.algorithms.test_dual_resource import random_tables
+from tests.algorithms.test_sweeps import random_tables
 from tests.plants import random_plant, with_plan
 from tests.rich_plants import random_rich_plant, without_calendars, written
 from tests.support import assert_verified, evolve, line_with_setups, random_shop, shop_of, small

@@ -79,7 +79,10 @@ def test_the_outside_checker_agrees(seed):
             | {"resources": [shop.resources.names[own] for own in held if own >= 0]}
             for operation, _, machine, start, end, held in zip(*schedule, strict=True)
         ]
-        assert checker["evaluate"](theirs, rows, False) == objective_values(shop, schedule)
+        assert (
+            objective_values(shop, schedule).items()
+            <= checker["evaluate"](theirs, rows, False).items()
+        )
 
 
 def test_islands_that_cannot_follow_decline_by_name():

@@ -202,7 +202,8 @@ def test_a_stored_run_opens_and_resumes(stored, caplog):
     faults = [fault for verdict in islands.check("run", "run") for fault in verdict.violations]
     assert faults == old.info.get("missed_limits", [])
     new = islands.resume("run", evals=5000)
-    assert new.evaluations > old.evaluations and new.shop.fingerprint == old.shop.fingerprint
+    assert (new.evaluations > old.evaluations) == (old.info["status"] != "optimal")
+    assert new.shop.fingerprint == old.shop.fingerprint
     assert not any(island["restarts"] for island in new.info["islands"])
     if not faults:  # Nearer to a limit is better, whatever the objectives say.
         assert (new.points.min(axis=0) <= old.points.min(axis=0)).all()
