@@ -28,7 +28,7 @@ _SOFTNESS, _LOOK_AHEAD = 1.0, 4.0  # in mean durations
 _WORK_PRICE = 0.05  # of the makespan's, since less work leaves room to shorten it
 _LEAST_TIMINGS = 20  # of the whole schedule in a step, of which loading it takes three
 _LEAST_STEPS = 8
-_LEAST_OFF_PATH = 0.05
+_LEAST_OFF_PATH, _LEAST_ON_PATHS = 0.05, 0.01
 _MOST_SCORED = 1500  # operations
 
 
@@ -138,7 +138,8 @@ class Annealer(Stateful):
             temperature=typical * heat.temperature,
             guidance=Guidance(heat.own_share, heat.common_share, int(_LOOK_AHEAD * self.duration)),
             margin=typical * heat.margin,
-            most_changes=heat.most_changes,
+            # The cost of setups or loads shows at once, so few trials go far, and those gain most.
+            most_changes=int(heat.most_changes / max(on_paths, _LEAST_ON_PATHS)),
             is_regular=self.is_regular,
             off_path_odds=float(1 + _LEAST_OFF_PATH - on_paths),
             scores_each=count <= _MOST_SCORED,
