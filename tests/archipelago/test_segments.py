@@ -111,7 +111,7 @@ def gains_of_one_turn(shop, seeds):
 
 
 def test_the_changes_of_islands_in_different_segments_mostly_add_up(shop):
-    """Now and then two islands spoil a setup at their border, which the next turn has to mend."""
+    """Now and then the changes on two sides of a border do harm together."""
     turns = [gains_of_one_turn(shop, seeds) for seeds in np.arange(21).reshape(-1, 3).tolist()]
     assert sum(merged > alone > 0 for merged, alone in turns) > len(turns) / 2
 
