@@ -48,11 +48,6 @@ class Resources(Caching):
     overtime: Ints | None = None  # as `absences`
 
     @property
-    def needs_last_throughout(self) -> bool:
-        """Whether each need is for all of its operation's work."""
-        return bool((self.need_part[self.need_pool != NONE] == ALL_WORK).all())
-
-    @property
     def most_needs(self) -> int:
         return self.need_pool.shape[1]
 
