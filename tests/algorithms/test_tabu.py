@@ -10,9 +10,8 @@ from scipy.optimize import LinearConstraint, milp
 
 from islands import read_shop
 from solver.algorithms.own.front.balancing import Balancing, new_loads, rebalance
-from solver.algorithms.own.levelling.exchanges import Exchanging, exchange_runs
-from solver.algorithms.own.levelling.search import Levelling
-from solver.algorithms.own.memetic.elite import Elite
+from solver.algorithms.own.levelling.exchanges import LONGEST_RUN, Exchanging, exchange_runs
+from solver.algorithms.own.memetic.elite import Elite, no_members
 from solver.algorithms.own.memetic.search import MakespanSearch
 from solver.algorithms.own.tabu_search.memory import TabuAim, pair_slot
 from solver.algorithms.own.tabu_search.search import TabuSearch
@@ -98,7 +97,7 @@ def test_moves_off_the_path_save_workload(tries, front):
 
 def exchange(walk, temperature, reach):
     context, plan = walk.context, Exchanging(3000, 3000, temperature, 0.5, reach)
-    journal = Levelling(context).journal
+    journal = np.zeros((2 * LONGEST_RUN, 3), np.int64)
     exchange_runs(
         context.problem, walk.graph, plan, journal, context.front_buffer, context.work.rng
     )
@@ -153,6 +152,19 @@ def test_cycles_turn_wide_once_they_gain_nothing():
         island.step(1000)
         widths[population.cycle] = population.elite.is_wide
     assert not widths[0] and widths[2]
+
+
+def test_a_stalled_population_does_without_the_record_until_its_cycle_ends():
+    island = algorithm("tabu", random_shop(2, jobs=12), ["makespan"], patience=1, first_cycle=40)
+    search = island.portfolio.searches["makespan"]
+    while island.evaluations < 3000:
+        island.step(1000)
+    record, search.last_record = island.front.genes[0].copy(), np.inf
+    search.population.elite.hold(no_members(island.shop))
+    search.population.has_stalled, search.population.countdown.left = True, 0.9
+    assert not np.array_equal(search.next_genes(), record)
+    search.population.countdown.left = 0.1
+    assert np.array_equal(search.next_genes(), search.context.score(record[None]).genes[0])
 
 
 @pytest.mark.parametrize("seed", range(1, 5))

@@ -1,6 +1,7 @@
 """Our own job-shop island. It starts from dispatching rules, and `shares` says what follows."""
 
 from collections.abc import Callable
+from typing import cast
 
 from solver.algorithms.context import Context
 from solver.algorithms.own import tabu_search
@@ -9,7 +10,7 @@ from solver.algorithms.own.incremental.annealer import Annealer
 from solver.algorithms.own.large_shop import LargeShopPortfolio
 from solver.algorithms.own.levelling.search import Levelling
 from solver.algorithms.own.memetic.annealed import AnnealedSearch
-from solver.algorithms.own.memetic.search import MakespanSearch
+from solver.algorithms.own.memetic.search import MakespanSearch, MemeticSearch
 from solver.algorithms.own.neighbours.search import NeighbourSearch
 from solver.algorithms.own.portfolio import Portfolio, PortfolioIsland
 from solver.algorithms.own.relaxation.search import RelaxedSearch
@@ -37,7 +38,7 @@ class JobShopPortfolio(Portfolio):
                 if not self.shop.features <= tabu_search.SUPPORTS
                 else MakespanSearch(context)
             ),
-            "levelling": lambda: Levelling(context),
+            "levelling": lambda: Levelling(context, cast(MemeticSearch, self.searches["makespan"])),
             "sums": lambda: AnnealedSearch(context, "sums"),
             "front": lambda: FrontTactics(context),
             "large_shop": lambda: LargeShopPortfolio(context, self.starts.tuning),
@@ -67,7 +68,7 @@ class Tabu(PortfolioIsland):
         "sweeps": Sweeper,
         "annealing": Annealer,
         "makespan": MakespanSearch,
-        "levelling": Levelling,
+        "levelling": lambda context: Levelling(context, MakespanSearch(context)),
         "front": FrontTactics,
         "neighbours": NeighbourSearch,
         "rules": StartingSchedules,

@@ -4,6 +4,7 @@ import numpy as np
 
 from solver.algorithms.context import Context
 from solver.algorithms.own.levelling.exchanges import LONGEST_RUN, Exchanging, exchange_runs
+from solver.algorithms.own.memetic.search import MemeticSearch
 from solver.algorithms.own.search import Search
 from solver.algorithms.own.tabu_search.search import TabuSearch
 from solver.algorithms.state import saved_as
@@ -18,12 +19,13 @@ _IDLE_SHARES, _SHARES = (0.01, 0.02), (1.0, 0.02)
 
 
 class Levelling(Search):
-    """Anneals the front's shortest schedule. The more that one idles, the less effort it gets."""
+    """Anneals the leader of the `breeding`. The more that one idles, the less effort it gets."""
 
     _saved = saved_as("tabu", "temperature", "cooling", "trials_left")
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, breeding: MemeticSearch) -> None:
         super().__init__(context)
+        self.breeding = breeding
         self.tabu, self.journal = TabuSearch(context), np.zeros((2 * LONGEST_RUN, 3), np.int64)
         self.duration = self.shop.mean_duration
         self.temperature, self.cooling, self.trials_left = 0.0, 1.0, 0
@@ -46,13 +48,14 @@ class Levelling(Search):
         self.trials_left -= trials
         if not self.trials_left:
             self.replace_equal_member(tabu.genes())
+            if self.breeding.population.explores:
+                self.breeding.take_in(tabu.genes().astype(np.int32))
         effort = (trials / _TRIALS_PER_MOVE + context.evaluations - before) * tabu.move_effort
         self.worth = self._share()
         return effort
 
     def _begin(self) -> None:
-        front = self.context.front
-        self.tabu.load(front.genes[front.points[:, self.objectives.index("makespan")].argmin()])
+        self.tabu.load(self.breeding.leader())
         self.temperature = self.between(*_FIRST_TEMPERATURES)
         self.trials_left = int(self.shop.operations * self.between(*_TRIALS))
         self.cooling = (_LAST_TEMPERATURE / self.temperature) ** (1 / self.trials_left)

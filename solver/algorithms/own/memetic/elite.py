@@ -47,6 +47,10 @@ class Elite(Stateful):
     def best(self) -> float:
         return float(self.members.scores[:, 0].min()) if len(self) else np.inf
 
+    def best_genes(self) -> Ints:
+        best = self.members.take(int(self.members.scores[:, 0].argmin()))
+        return genes_by(self.shop, best.starts, best.options).astype(np.int32)
+
     def admit(self, member: Members, capacity: int, least_distance: float) -> int:
         """Offer a new member, and give the slot that it gets, or REFUSED.
 

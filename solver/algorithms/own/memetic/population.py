@@ -21,6 +21,7 @@ from solver.model.shop import Shop
 _SIZE_GROWTH = 1.3
 _MOST_MEMBERS, _MOST_CELLS = 200, 400_000
 _WIDE_DIVERSITY = 0.75
+_REUNION = 0.15  # the share of a cycle that is left when the best schedule joins it after all
 _SMALL_TEAM, _TEAM_POWER = 4, 0.75
 # A shared cycle lasts at least this many rounds of turns, or islands would barely hear of others.
 _LEAST_ROUNDS = 8
@@ -66,16 +67,18 @@ def population_settings(
 class Population(Stateful):
     """An elite, and how far its present cycle has come.
 
-    After a cycle that gains nothing comes a wide one, which holds its members further apart. It
-    converges more slowly, but reaches optima that lie in other basins.
+    After a cycle that gains nothing it has stalled, and looks for optima in other basins. It then
+    holds its members further apart, and does without the best schedule for most of the cycle.
     """
 
-    _saved = saved_as("elite", "cycle", "countdown", "first_distance", "best_before", "team")
+    _saved = saved_as(
+        "elite", "cycle", "countdown", "first_distance", "best_before", "has_stalled", "team"
+    )
 
     def __init__(self, shop: Shop, settings: PopulationSettings) -> None:
         self.settings, self.elite, self.countdown = settings, Elite(shop), Countdown()
         self.cycle, self.first_distance, self.best_before, self.team = 0, 0.0, math.inf, 1
-        self.elite.is_wide = settings.is_always_wide
+        self.elite.is_wide, self.has_stalled = settings.is_always_wide, False
         self.countdown.begin()
 
     @property
@@ -94,6 +97,11 @@ class Population(Stateful):
             min(_MOST_MEMBERS, _MOST_CELLS // self.elite.shop.operations), self.settings.size
         )
         return max(round(min(self.settings.size * _SIZE_GROWTH ** min(self.level, 99), most)), 2)
+
+    @property
+    def explores(self) -> bool:
+        """Whether it keeps out the best schedule so far, which would draw all members to it."""
+        return self.has_stalled and self.countdown.left > _REUNION
 
     @property
     def least_distance(self) -> float:
@@ -119,7 +127,8 @@ class Population(Stateful):
             self.countdown.advance(min(share, most), seconds_left)
             return
         elite, best = self.elite, self.elite.best
-        elite.is_wide = self.settings.is_always_wide or best >= self.best_before
+        self.has_stalled = len(self.settings.objectives) == 1 and best >= self.best_before
+        elite.is_wide = self.settings.is_always_wide or self.has_stalled
         elite.hold(no_members(elite.shop))
         self.cycle, self.first_distance, self.best_before = self.cycle + 1, 0.0, best
         self.countdown.begin()

@@ -93,11 +93,18 @@ class MemeticSearch(Search):
         elite, front = self.population.elite, self.context.front
         values = front.points[:, self.population.objective]
         bar = min(elite.best, self.best_elsewhere, self.last_record)
-        if self.rank.number == 0 and values.min() < bar:
+        if self.rank.number == 0 and values.min() < bar and not self.population.explores:
             self.last_record, genes = float(values.min()), front.genes[values.argmin()]
         else:
             genes = self.fresh() if self.has_room else self.child()
         return self.context.score(genes[None].astype(np.int32)).genes[0]
+
+    def leader(self) -> Ints:
+        """Give the genes of the best schedule in the region that the population is searching."""
+        population, front = self.population, self.context.front
+        if population.explores and len(population.elite):
+            return population.elite.best_genes()
+        return front.genes[front.points[:, population.objective].argmin()]
 
     def take_in(self, genes: Ints) -> float:
         """Offer the schedule of the `genes` to the population. Gives the share that it beats."""
