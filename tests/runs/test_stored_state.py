@@ -68,6 +68,13 @@ def test_a_team_of_format_3_keeps_its_population():
     assert len(new) and equal(old["members.starts"], new.members.starts)
 
 
+def test_a_team_of_format_2_keeps_its_population_and_its_rules():
+    old = within("commons/tabu/", as_stored("format-2/plant")[1])
+    new = restored("format-2/plant").shared_states["tabu"]
+    assert old["rules.means"].any() and equal(old["rules.means"], new.rules.means[:, :18])
+    assert equal(old["makespan.elite.members.starts"], new.populations["makespan"].elite.members[2])
+
+
 def test_format_1s_rewards_go_to_their_algorithms():
     values, state = as_stored("format-1/plant")[0], restored("format-1/plant")
     assert state.rewards["tabu"] == values["islands"][0]["reward"]
