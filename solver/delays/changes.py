@@ -9,6 +9,7 @@ from solver.arrays import Ints
 from solver.model.building.draft import Draft
 from solver.model.calendars.availability import Availability
 from solver.model.calendars.calendar import Calendar, merged, numbered_rows, summed
+from solver.model.columns import MACHINE, OPTION, taken
 from solver.model.description.floor import Status
 from solver.model.objectives import OBJECTIVES, Unit
 from solver.model.plant import Plant
@@ -26,30 +27,16 @@ def with_machine_like(shop: Shop, machine: int) -> Shop:
     sources = np.append(np.arange(count), np.flatnonzero(is_copied))
     order = np.argsort(shop.operation_of[sources], kind="stable")
     options, twins = sources[order], np.append(np.arange(shop.machines), machine)
-    if plant:
-        batching = plant.batching
-        plant = replace(
-            plant.with_options(options),
-            first_family=plant.first_family[twins],
-            calendar_of=plant.calendar_of[twins],
-            changing=None if plant.changing is None else plant.changing[twins],
-            batching=batching and replace(batching, capacity=batching.capacity[twins]),
-        )
+    grown = taken(taken(shop, OPTION, options), MACHINE, twins)
     name = f"{shop.machine_names[machine]} (new)"
     while name in shop.machine_names:
         name += "+"
     starts = np.searchsorted(shop.operation_of[options], np.arange(shop.operations + 1))
     return _settled(
-        shop,
+        grown,
         machine_names=(*shop.machine_names, name),
-        machine_groups=shop.machine_groups and (*shop.machine_groups, shop.machine_groups[machine]),
         option_start=starts.astype(np.int32),
-        option_machine=np.where(order < count, shop.option_machine[options], shop.machines).astype(
-            np.int32
-        ),
-        option_duration=shop.option_duration[options],
-        setup_table=shop.setup_table[twins],
-        plant=plant,
+        option_machine=np.where(order < count, grown.option_machine, shop.machines).astype("i4"),
     )
 
 

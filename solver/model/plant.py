@@ -1,8 +1,8 @@
 """What a real plant adds to a job shop: calendars, waits, fixed work, resources and batches."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -11,11 +11,25 @@ from solver.model.batching import Batching
 from solver.model.caching import Caching
 from solver.model.calendars.calendar import Calendar, rows_of
 from solver.model.calendars.joint_hours import JointHours
+from solver.model.columns import (
+    FLAG,
+    LINK,
+    MACHINE,
+    OPERATION,
+    OPTION,
+    SPAN,
+    START,
+    Column,
+    columns_of,
+    headed,
+)
 from solver.model.features import Feature, Features
 from solver.model.limits import NO_TIME
 from solver.model.resources import ALL_WORK, SETUP_ONLY, Resources
 
-_TIMES = ("earliest", "lag", "fixed_start", "fixed_end", "planned_start", "planned_end", "link_lag")
+_Times = Annotated[Ints, Column(OPERATION, START)]
+_CALENDAR_ROWS = Column(kind=START, places=(1, 2))  # of a calendar, a start and an end
+_LAG = "the job must wait at least so long before its next step, and frees the machine"
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,49 +40,50 @@ class Plant(Caching):
     open, and keep their fingerprints.
     """
 
-    # By operation
-    earliest: Ints
-    lag: Ints  # until the operations of its job that wait for it may start
-    is_interruptible: Flags
-    fixed_start: Ints  # a fixed operation has one machine
-    fixed_end: Ints
-    planned_start: Ints
-    planned_end: Ints
-    planned_machine: Ints  # -1 if it had none that the shop still has
+    earliest: Annotated[
+        Ints, Column(OPERATION, START, 0, "earliest_start", "this step cannot start before then")
+    ]
+    lag: Annotated[Ints, Column(OPERATION, SPAN, 0, "lag", _LAG)]
+    is_interruptible: Annotated[Flags, Column(OPERATION, FLAG, True, "interruptible")]
+    fixed_start: _Times  # a fixed operation has one machine
+    fixed_end: _Times
+    planned_start: _Times
+    planned_end: _Times
+    planned_machine: Annotated[Ints, Column(OPERATION, blank=-1)]  # if the shop still has it
 
     # Waits between jobs, from one operation to another
-    link_before: Ints
-    link_after: Ints
-    link_lag: Ints
+    link_before: Annotated[Ints, Column(LINK)]
+    link_after: Annotated[Ints, Column(LINK)]
+    link_lag: Annotated[Ints, Column(LINK, SPAN, 0)]
 
-    # By machine
-    first_family: Ints
-    calendar_of: Ints
+    first_family: Annotated[Ints, Column(MACHINE, blank=0)]
+    calendar_of: Annotated[Ints, Column(MACHINE, blank=0)]
 
-    # By calendar
-    calendar_week: Ints
-    shifts: Ints  # rows of calendar, start and end
-    downtime: Ints
+    calendar_week: Annotated[Ints, Column(kind=SPAN)]
+    shifts: Annotated[Ints, _CALENDAR_ROWS]
+    downtime: Annotated[Ints, _CALENDAR_ROWS]
 
-    now: int = NO_TIME  # when the shop was replanned; already a part of `earliest`
+    # When the shop was replanned. It is already a part of `earliest`, as are pinned starts.
+    now: Annotated[int, Column(kind=START)] = NO_TIME
 
     resources: Resources | None = None
     batching: Batching | None = None
     step_arcs: Ints | None = None  # rows of two operations of a job, where it is not one chain
-    transfer_share: Ints | None = None  # by operation, the numerator and the denominator
+    transfer_share: Annotated[Ints | None, Column(OPERATION)] = None  # as a fraction's two parts
 
-    # By option
-    setup: Ints | None = None  # the first part of its duration, if a need or an overlap asks
-    overrun: Ints | None = None  # of `fixed_end`, by a slower mode of fixed work with no given end
+    # The first part of an option's duration, if a need or an overlap asks
+    setup: Annotated[Ints | None, Column(OPTION, SPAN)] = None
+    # Of `fixed_end`, by a slower mode of fixed work with no given end
+    overrun: Annotated[Ints | None, Column(OPTION, SPAN)] = None
 
-    overtime: Ints | None = None  # as `downtime`
+    overtime: Annotated[Ints | None, _CALENDAR_ROWS] = None
     # Calendars that close for good resume at this far time, and no work may reach it.
-    shifts_end: int = NO_TIME
+    shifts_end: Annotated[int, Column(kind=START)] = NO_TIME
 
-    pinned_start: Ints | None = None  # by operation; already a part of `earliest`
-    status: Ints | None = field(default=None, compare=False)  # by operation
-    # By machine: a family that it is changing to, and since when. No other setup begins before now.
-    changing: Ints | None = None
+    pinned_start: Annotated[Ints | None, Column(OPERATION, START)] = None
+    status: Annotated[Ints | None, Column(OPERATION)] = field(default=None, compare=False)
+    # A family that a machine is changing to, and since when. No other setup begins before now.
+    changing: Annotated[Ints | None, Column(MACHINE, START, places=(1,))] = None
 
     @cached_property
     def is_fixed(self) -> Flags:
@@ -158,61 +173,17 @@ class Plant(Caching):
             return np.zeros(np.shape(machines), bool)
         return self.batching.capacity[machines] > 0
 
-    def with_options(self, kept: Flags | Ints) -> "Plant":
-        """The same plant, for a shop whose options are the `kept` ones of its own."""
-        resources = self.resources
-        return replace(
-            self,
-            resources=resources and replace(resources, needs_of=resources.needs_of[kept]),
-            setup=None if self.setup is None else self.setup[kept],
-            overrun=None if self.overrun is None else self.overrun[kept],
-        )
 
-    def scaled(self, factor: int) -> "Plant":
-        """The same plant, in ticks that are `factor` times finer."""
-        spans = np.array([1, factor, factor])
-        times: dict[str, Any] = {name: scaled_times(getattr(self, name), factor) for name in _TIMES}
-        return replace(
-            self,
-            **times,
-            calendar_week=self.calendar_week * factor,
-            shifts=self.shifts * spans,
-            downtime=self.downtime * spans,
-            overtime=None if self.overtime is None else self.overtime * spans,
-            shifts_end=NO_TIME if self.shifts_end == NO_TIME else self.shifts_end * factor,
-            pinned_start=None
-            if self.pinned_start is None
-            else scaled_times(self.pinned_start, factor),
-            changing=None if self.changing is None else self.changing * [1, factor],
-            now=NO_TIME if self.now == NO_TIME else self.now * factor,
-            resources=self.resources and self.resources.scaled(factor),
-            setup=None if self.setup is None else self.setup * factor,
-            overrun=None if self.overrun is None else self.overrun * factor,
-        )
-
-
-def scaled_times(times: Ints, factor: int) -> Ints:
-    """Multiply `times` by a `factor`, and keep NO_TIME as it is."""
-    return times * np.where(times == NO_TIME, 1, factor)
+STEP_COLUMNS = headed(Plant, OPERATION)
 
 
 def bare_plant(operations: int, machines: int) -> Plant:
-    """A plant that changes nothing."""
-    return Plant(
-        earliest=np.zeros(operations, np.int64),
-        lag=np.zeros(operations, np.int64),
-        is_interruptible=np.ones(operations, bool),
-        fixed_start=np.full(operations, NO_TIME),
-        fixed_end=np.full(operations, NO_TIME),
-        planned_start=np.full(operations, NO_TIME),
-        planned_end=np.full(operations, NO_TIME),
-        planned_machine=np.full(operations, -1),
-        link_before=np.zeros(0, np.int64),
-        link_after=np.zeros(0, np.int64),
-        link_lag=np.zeros(0, np.int64),
-        first_family=np.zeros(machines, np.int64),
-        calendar_of=np.zeros(machines, np.int64),
-        calendar_week=np.zeros(1, np.int64),
-        shifts=np.zeros((0, 3), np.int64),
-        downtime=np.zeros((0, 3), np.int64),
-    )
+    """A plant that changes nothing, for so many `operations` and `machines`."""
+    counts = {OPERATION: operations, LINK: 0, MACHINE: machines}
+    blanks: dict[str, Any] = {
+        name: column.blanks(counts[column.per])
+        for name, column in columns_of(Plant).items()
+        if column.per in counts and not hasattr(Plant, name)
+    }
+    never = np.zeros((0, 3), np.int64)
+    return Plant(**blanks, calendar_week=np.zeros(1, np.int64), shifts=never, downtime=never)

@@ -1,8 +1,9 @@
 """Secondary resources, which work needs besides its machine: operators, crews and tools."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Annotated
 
 import numpy as np
 
@@ -10,9 +11,11 @@ from solver.arrays import Flags, Ints
 from solver.model.caching import Caching
 from solver.model.calendars.availability import Availability
 from solver.model.calendars.calendar import rows_of
+from solver.model.columns import OPERATION, OPTION, SPAN, START, Column
 
 NONE = -1  # in place of a pool or a resource
 ALL_WORK, SETUP_ONLY = -1, -2  # in place of the part of the work for which a need lasts
+_ROWS = Column(kind=START, places=(1, 2))  # of an availability, a start, an end and units
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,23 +32,23 @@ class Resources(Caching):
 
     # By availability
     capacity: Ints
-    week: Ints
-    shifts: Ints  # rows of availability, start, end and units
-    absences: Ints
+    week: Annotated[Ints, Column(kind=SPAN)]
+    shifts: Annotated[Ints, _ROWS]
+    absences: Annotated[Ints, _ROWS]
 
     # By pool
     pool_names: tuple[str, ...] = field(compare=False)
     pool_start: Ints  # its first member; one extra entry ends the last pool
     pool_members: Ints
 
-    needs_of: Ints  # option -> its row of the next three
+    needs_of: Annotated[Ints, Column(OPTION)]  # its row of the next three
     need_pool: Ints  # [row, need]; NONE past a row's last need
     need_amount: Ints
-    need_part: Ints  # in ticks, or ALL_WORK or SETUP_ONLY
+    need_part: Annotated[Ints, Column(kind=SPAN)]  # in ticks, or ALL_WORK or SETUP_ONLY
 
-    fixed: Ints  # [operation, need]: what fixed work is said to hold, or NONE
+    fixed: Annotated[Ints, Column(OPERATION)]  # by need: what fixed work is said to hold, or NONE
 
-    overtime: Ints | None = None  # as `absences`
+    overtime: Annotated[Ints | None, _ROWS] = None
 
     @property
     def most_needs(self) -> int:
@@ -108,15 +111,3 @@ class Resources(Caching):
             return False
 
         return held if all(place(resource, set()) for resource in resources) else None
-
-    def scaled(self, factor: int) -> "Resources":
-        """The same resources, in ticks that are `factor` times finer."""
-        spans = np.array([1, factor, factor, 1])
-        return replace(
-            self,
-            week=self.week * factor,
-            shifts=self.shifts * spans,
-            absences=self.absences * spans,
-            overtime=None if self.overtime is None else self.overtime * spans,
-            need_part=self.need_part * np.where(self.need_part < 0, 1, factor),
-        )

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from math import lcm
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -11,13 +11,28 @@ from solver.arrays import Flags, Ints, NamedArrays
 from solver.errors import listing
 from solver.model.caching import Caching
 from solver.model.calendars.clock import Clock
+from solver.model.columns import (
+    END,
+    JOB,
+    MACHINE,
+    OPERATION,
+    OPTION,
+    SPAN,
+    START,
+    WEIGHT,
+    Column,
+    headed,
+    scaled,
+    taken,
+)
 from solver.model.features import RICH_FEATURES, Feature, Features
 from solver.model.fingerprint import fingerprint_of
 from solver.model.limits import NO_TIME
-from solver.model.plant import Plant, scaled_times
+from solver.model.plant import Plant
 from solver.model.resources import Resources
 from solver.model.units import places_and_divisor, ticks_text
 
+_Labels = Annotated[tuple[str, ...], Column(OPERATION)]
 _NAMED_IN_KIND = (
     Feature.CALENDARS,
     Feature.ASSEMBLIES,
@@ -64,23 +79,23 @@ class Shop(Caching):
     """
 
     name: str = field(compare=False)
-    job_names: tuple[str, ...] = field(compare=False)
-    machine_names: tuple[str, ...] = field(compare=False)
+    job_names: Annotated[tuple[str, ...], Column(JOB)] = field(compare=False)
+    machine_names: Annotated[tuple[str, ...], Column(MACHINE)] = field(compare=False)
     is_flow_shop: bool
 
     job_start: Ints  # job -> its first operation; one extra entry ends the last job
     option_start: Ints  # operation -> its first option; one extra entry likewise
-    option_machine: Ints
-    option_duration: Ints
+    option_machine: Annotated[Ints, Column(OPTION)]
+    option_duration: Annotated[Ints, Column(OPTION, SPAN)]
 
-    release: Ints
-    due: Ints  # NO_TIME where there is none
-    weight: Ints
-    sublots: Ints
+    release: Annotated[Ints, Column(JOB, START, 0, "release", "the job cannot start before then")]
+    due: Annotated[Ints, Column(JOB, END, NO_TIME, "due", "the job should be done by then")]
+    weight: Annotated[Ints, Column(JOB, WEIGHT, NO_TIME, "weight")]
+    sublots: Annotated[Ints, Column(JOB)]
 
-    family: Ints  # operation -> family; family 0 needs no setup, before or after
-    setup_table: Ints  # machine -> table; machines without rules of their own share one
-    setup_time: Ints  # [table, from family, to family]
+    family: Annotated[Ints, Column(OPERATION)]  # family 0 needs no setup, before or after
+    setup_table: Annotated[Ints, Column(MACHINE)]  # machines with no rules of their own share one
+    setup_time: Annotated[Ints, Column(kind=SPAN)]  # [table, from family, to family]
     setup_cost: Ints
 
     time_places: int
@@ -92,20 +107,22 @@ class Shop(Caching):
     mapping: str = field(default="", compare=False)  # the text of the file that it was read by
 
     plant: Plant | None = None
-    machine_groups: tuple[str, ...] = field(default=(), compare=False)  # only for display
+    machine_groups: Annotated[tuple[str, ...], Column(MACHINE)] = field(default=(), compare=False)
     clock: Clock = field(default_factory=Clock, compare=False)
     time_divisor: int = 1  # 3, 9 or 27 where dates fall between the decimals, as 08:20 in hours
 
-    must_end_by: Ints | None = None  # by job; NO_TIME where there is no deadline
+    must_end_by: Annotated[
+        Ints | None, Column(JOB, END, NO_TIME, "must_end_by", "the job has to be done by then")
+    ] = None
     limits: tuple[tuple[str, float], ...] = field(default=(), compare=False)  # on objectives
     penalty: int = field(default=0, compare=False)  # for missing a hard limit, if it has any
 
-    # By operation. Shops of formats 1 and 2 have none of these.
-    step_labels: tuple[str, ...] = field(default=(), compare=False)
-    family_labels: tuple[str, ...] = field(default=(), compare=False)
-    products: tuple[str, ...] = field(default=(), compare=False)  # if any job has one
-    quantities: tuple[float, ...] = field(default=(), compare=False)  # if any is not 1
-    step_numbers: Ints | None = field(default=None, compare=False)  # once some steps have left
+    # Quantities are there if any is not 1, and numbers once some steps have left.
+    step_labels: _Labels = field(default=(), compare=False)
+    family_labels: _Labels = field(default=(), compare=False)
+    products: _Labels = field(default=(), compare=False)  # if any job has one
+    quantities: Annotated[tuple[float, ...], Column(OPERATION)] = field(default=(), compare=False)
+    step_numbers: Annotated[Ints | None, Column(OPERATION)] = field(default=None, compare=False)
     setup_families: tuple[str, ...] = field(default=(), compare=False)  # the names of 1, 2, 3
 
     progress: str = field(default="", compare=False)  # what replanning took as done, in a sentence
@@ -371,33 +388,19 @@ class Shop(Caching):
 
     def with_options(self, is_kept: Flags) -> "Shop":
         """The same shop with only the options of which `is_kept` says so."""
-        return replace(
-            self,
-            option_start=np.append(0, np.cumsum(is_kept))[self.option_start].astype(np.int32),
-            option_machine=self.option_machine[is_kept],
-            option_duration=self.option_duration[is_kept],
-            plant=self.plant and self.plant.with_options(is_kept),
-        )
+        starts = np.append(0, np.cumsum(is_kept))[self.option_start].astype(np.int32)
+        return replace(taken(self, OPTION, is_kept), option_start=starts)
 
     def with_ticks_per_unit(self, ticks: int) -> "Shop":
         """The same shop, in ticks that also hold every multiple of 1 / `ticks`."""
         places, divisor = places_and_divisor(lcm(ticks, self.ticks_per_unit))
         factor = 10**places * divisor // self.ticks_per_unit
-        return replace(
-            self,
-            time_places=places,
-            time_divisor=divisor,
-            option_duration=self.option_duration * factor,
-            release=self.release * factor,
-            due=scaled_times(self.due, factor),
-            must_end_by=None
-            if self.must_end_by is None
-            else scaled_times(self.must_end_by, factor),
-            setup_time=self.setup_time * factor,
-            plant=self.plant and self.plant.scaled(factor),
-        )
+        return replace(scaled(self, factor), time_places=places, time_divisor=divisor)
 
     @cached_property
     def fingerprint(self) -> str:
         """A digest that is equal for two shops with the same data, whatever their names."""
         return fingerprint_of(self)
+
+
+JOB_COLUMNS = headed(Shop, JOB)

@@ -14,7 +14,7 @@ from solver.formats.reading import Reading
 from solver.formats.tables import cells
 from solver.formats.tables.meanings import MEANINGS, missing_role_hints
 from solver.formats.tables.spreadsheet import HEADER_SEARCH_ROWS, DateCell, Sheet
-from solver.formats.tables.vocabulary import Layout, plain
+from solver.formats.tables.vocabulary import DURATIONS, Layout, plain
 from solver.model.calendars.clock import Clock, in_units
 from solver.model.calendars.dates import (
     DayOrder,
@@ -26,7 +26,6 @@ from solver.model.calendars.dates import (
 )
 from solver.model.units import Exact, exact
 
-_DURATIONS = ("duration", "time_per_piece", "setup", "time", "lag", "for")
 _DAY_ORDERS: dict[str | None, DayOrder] = {"day-first": "day first", "month-first": "month first"}
 _TOLD = -10  # the rank of a role that the user gave; those in a mapping file follow it
 
@@ -224,7 +223,7 @@ class Table:
             return self._scaled(int(text), column) if self.scales else int(text)
         what = column if isinstance(column, str) else "duration"
         with self.blaming(row, column):
-            seconds = cells.seconds_in(text) if what in _DURATIONS and self.clock.unit else None
+            seconds = cells.seconds_in(text) if what in DURATIONS and self.clock.unit else None
             if seconds is not None:
                 self.guess("a time such as 1:30 is read as hours and minutes")
                 return in_units(seconds, self.clock.seconds_per_unit)

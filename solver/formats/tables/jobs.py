@@ -8,6 +8,7 @@ from solver.formats.tables.columns import Row, Table
 from solver.formats.tables.evidence.quantities import weigh_quantities
 from solver.formats.tables.routes import Routes
 from solver.formats.tables.shapes.lines import owned_rows
+from solver.formats.tables.values import value_in
 from solver.formats.tables.vocabulary import JOB_VALUES
 from solver.model.units import whole
 
@@ -128,11 +129,6 @@ def has_recipes(operations: Table, jobs: Sequence[Table], ovens: Collection[str]
 
 
 def _value(table: Table, row: Row, role: str) -> Any:
-    if role in ("family", "product"):
-        return table.cell(row, role)
-    if role in ("release", "due", "must_end_by"):
-        return table.moment(row, role, day_end=role != "release")
     with table.blaming(row, role):
-        return (
-            whole(table.number(row, role), role) if role == "sublots" else table.number(row, role)
-        )
+        value = value_in(table, row, role)
+        return whole(value, role) if role == "sublots" else value

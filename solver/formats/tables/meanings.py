@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 from solver.errors import quoted
 from solver.formats.tables.cells import is_number
-from solver.formats.tables.vocabulary import is_output_rate, is_per_piece
+from solver.formats.tables.vocabulary import DECLARED, is_output_rate, is_per_piece
 
 _MOST_HINTS = 3
 MEANINGS = {
@@ -12,11 +12,7 @@ MEANINGS = {
     "duration": "it is the time for the whole order",
     "time_per_piece": "it is the time for one piece, to be multiplied by the quantity",
     "setup": "the machine is busy for so long, besides the work itself",
-    "lag": "the job must wait at least so long before its next step, and frees the machine",
-    "due": "the job should be done by then",
-    "must_end_by": "the job has to be done by then",
-    "release": "the job cannot start before then",
-    "earliest_start": "this step cannot start before then",
+    **{header: own.meaning for header, own in DECLARED.items() if own.meaning},
     "quantity": "it is the number of pieces",
     "sublots": "it is the number of sublots in a flow shop",
     "transfer_batch": "pieces move on in lots of so many",

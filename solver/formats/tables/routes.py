@@ -21,14 +21,13 @@ from solver.formats.tables.steps import (
     places_named,
     waits_of,
 )
-from solver.formats.tables.vocabulary import plain
+from solver.formats.tables.values import value_in
+from solver.formats.tables.vocabulary import STEP_VALUES, plain
 from solver.model.description.operation import Mode, Operation
 from solver.model.limits import require_within_limit
 from solver.model.units import Exact
 
-_DETAILS = ("lag", "earliest_start", "interruptible", "quantity", "size", "transfer_batch")
-_YES = ("yes", "y", "true", "1", "x", "ja", "sí", "si", "oui", "是", "可", "はい")
-_NO = ("no", "n", "false", "0", "nein", "non", "否", "不可", "いいえ")
+_DETAILS = (*STEP_VALUES, "quantity", "size", "transfer_batch")
 
 
 class Routes:
@@ -272,16 +271,8 @@ class Routes:
 
 def _detail(table: Table, row: Row, role: str) -> Any:
     text = table.cell(row, role)
-    if role == "family":
-        return text
-    if role == "earliest_start":
-        return table.moment(row, role)
     if role == "lag" and text[:1] in "-−" and is_number(text[1:]):
         raise table.error(
             row, role, "the lag is negative. To let steps overlap, add a column `transfer_batch`"
         )
-    if role != "interruptible":
-        return table.number(row, role)
-    if (text := text.casefold()) not in _YES + _NO:
-        raise table.error(row, role, f"expected yes or no, not {quoted(text)}")
-    return text in _YES
+    return value_in(table, row, role)

@@ -10,13 +10,9 @@ from solver.formats.reading import Reading
 from solver.formats.tables.cells import is_date, is_number
 from solver.formats.tables.columns import Row, Table
 from solver.formats.tables.plant import rows_in
-from solver.formats.tables.vocabulary import answer_in, plain, unit_in
+from solver.formats.tables.vocabulary import DURATIONS, MOMENTS, answer_in, plain, unit_in
 from solver.model.calendars.clock import SECONDS_IN, Clock, new_clock
 
-_TIMES = (
-    *("duration", "time_per_piece", "setup", "time", "lag", "for"),
-    *("release", "due", "must_end_by", "earliest_start", "start", "end"),
-)
 _SETTINGS = {
     "start": "start",
     "startdate": "start",
@@ -83,7 +79,7 @@ def _weigh_other_setting(table: Table, row: Row) -> None:
 
 def time_columns(table: Table) -> list[int]:
     """The columns of a `table` whose roles are lengths of time, or points in it."""
-    return [table.columns[role] for role in _TIMES if table.has(role)]
+    return [table.columns[role] for role in (*DURATIONS, *MOMENTS) if table.has(role)]
 
 
 def _units_in_headers(tables: Sequence[Table]) -> Iterator[tuple[Table, int, str]]:

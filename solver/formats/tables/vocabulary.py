@@ -9,6 +9,9 @@ from functools import cache, cached_property, lru_cache
 from pathlib import Path
 
 from solver.model.calendars.clock import unit_named
+from solver.model.columns import END, SPAN, START
+from solver.model.plant import STEP_COLUMNS
+from solver.model.shop import JOB_COLUMNS
 
 _WORDS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
 _ASIDE = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
@@ -180,11 +183,26 @@ def layout(roles: str, required: str = "", **entries: str) -> Layout:
     )
 
 
-JOB_VALUES = ("family", "release", "due", "must_end_by", "weight", "sublots", "product", "quantity")
+DECLARED = {own.header: own for own in (*STEP_COLUMNS.values(), *JOB_COLUMNS.values())}
+STEP_VALUES = tuple(own.header for own in STEP_COLUMNS.values())
+JOB_VALUES = (
+    "family",
+    *(own.header for own in JOB_COLUMNS.values()),
+    *("sublots", "product", "quantity"),
+)
+DURATIONS = (
+    *("duration", "time_per_piece", "setup", "time", "for"),
+    *(header for header, own in DECLARED.items() if own.kind is SPAN),
+)
+MOMENTS = (
+    "start",
+    "end",
+    *(header for header, own in DECLARED.items() if own.kind in (START, END)),
+)
 _SPANS = layout("date start end machine amount operator", "start", operator="operator tool")
 LAYOUTS = {
     "operations": layout(
-        "job operation machine duration time_per_piece setup lag earliest_start interruptible "
+        f"job operation machine duration time_per_piece setup {' '.join(STEP_VALUES)} "
         "operator tool size transfer_batch after predecessors successors status quantity_done "
         "step_name sequence order_line " + " ".join(JOB_VALUES),
         after="waits_for",

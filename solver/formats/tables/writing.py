@@ -1,7 +1,7 @@
 """Writing tables that our readers take: a folder of CSV files, or a workbook."""
 
 import csv
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from pathlib import Path
@@ -12,15 +12,18 @@ import numpy as np
 from solver.arrays import Ints
 from solver.errors import InputError
 from solver.formats.tables.spreadsheet import guard
+from solver.formats.tables.vocabulary import DECLARED
 from solver.formats.tables.workbooks.writing import Rows, Tables, write_workbook
+from solver.model.columns import END, FLAG, OPERATION, SPAN, WEIGHT, Column, taken
 from solver.model.feasibility.hard_limits import pinned
 from solver.model.features import FLOW_SHOP, PLANT, lack_of_support
 from solver.model.limits import NO_TIME
-from solver.model.plant import Plant
-from solver.model.shop import Shop
+from solver.model.plant import STEP_COLUMNS, Plant
+from solver.model.shop import JOB_COLUMNS, Shop
 from solver.model.units import ticks_text
 
-_ENDS = {"jobs": ("due", "must_end_by"), "downtime": ("end",), "overtime": ("end",)}
+_DUE = tuple(header for header, own in DECLARED.items() if own.kind is END)
+_ENDS = {"jobs": _DUE, "operations": _DUE, "downtime": ("end",), "overtime": ("end",)}
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
@@ -100,6 +103,24 @@ def _moments(shop: Shop, ticks: Ints, default: int = NO_TIME) -> list[Any]:
     ]
 
 
+def _declared(shop: Shop, record: object, columns: Mapping[str, Column]) -> dict[str, list[Any]]:
+    """The cells of the `columns` that a `record` of the `shop` has, by header."""
+    cells: dict[str, list[Any]] = {}
+    for name, (_, kind, blank, header, *_) in columns.items():
+        if (values := getattr(record, name)) is None:
+            continue
+        if kind is FLAG:
+            cells[header] = [None if own == blank else "yes" if own else "no" for own in values]
+        elif kind is WEIGHT:
+            one = 10**shop.weight_places
+            cells[header] = _amounts(values, one, one if name == "weight" else blank)
+        elif kind is SPAN:
+            cells[header] = _amounts(values, shop.ticks_per_unit, blank)
+        else:
+            cells[header] = _moments(shop, values, blank)
+    return cells
+
+
 def _steps(shop: Shop, operations: Ints) -> tuple[list[str], list[int]]:
     jobs = shop.job_of[operations]
     return [shop.job_names[job] for job in jobs], (operations - shop.job_start[jobs] + 1).tolist()
@@ -117,11 +138,7 @@ def _operations(shop: Shop) -> Rows:
     columns["machine"] = _machines(shop, shop.option_machine)
     columns["duration"] = _amounts(shop.option_duration, shop.ticks_per_unit)
     if plant := shop.plant:
-        columns["lag"] = _amounts(plant.lag[operation], shop.ticks_per_unit, 0)
-        columns["earliest_start"] = _moments(shop, plant.earliest[operation], 0)
-        columns["interruptible"] = [
-            None if may else "no" for may in plant.is_interruptible[operation]
-        ]
+        columns |= _declared(shop, taken(plant, OPERATION, operation), STEP_COLUMNS)
     return _table(columns, 4)
 
 
@@ -134,10 +151,7 @@ def _jobs(shop: Shop, with_setups: bool) -> Rows:
     columns: dict[str, Sequence[Any]] = {
         "job": shop.job_names,
         "family": [f"F{number}" if with_setups else None for number in family],
-        "release": _moments(shop, shop.release, 0),
-        "due": _moments(shop, shop.due),
-        "must_end_by": [] if shop.must_end_by is None else _moments(shop, shop.must_end_by),
-        "weight": _amounts(shop.weight, 10**shop.weight_places, 10**shop.weight_places),
+        **_declared(shop, shop, JOB_COLUMNS),
         "sublots": [count if shop.is_flow_shop else None for count in shop.sublots.tolist()],
     }
     return _table(columns, 1)

@@ -12,6 +12,7 @@ from solver.model.building.drafting import draft_of
 from solver.model.building.hours_builder import HoursBuilder
 from solver.model.building.plant_parts import Fixing, Link, PlantParts, Step
 from solver.model.calendars.clock import Moment, new_clock
+from solver.model.columns import checked
 from solver.model.description.floor import REPORTED, LooseLink, Pin, Report
 from solver.model.description.jobs import Job, detail_of, exact_by_name
 from solver.model.description.machines import Machines
@@ -19,7 +20,7 @@ from solver.model.description.needs import Need
 from solver.model.description.operation import Operation
 from solver.model.description.setups import Setups
 from solver.model.limits import require_within_limit
-from solver.model.shop import Shop
+from solver.model.shop import JOB_COLUMNS, Shop
 from solver.model.units import (
     Exact,
     Number,
@@ -191,7 +192,7 @@ class ShopBuilder(HoursBuilder):
             step_labels: What its routing calls each step, by which a later plan matches them. The
                 default is 1, 2, 3.
         """
-        name, clock = str(name), self._clock
+        keywords, name, clock = locals(), str(name), self._clock
         try:
             if name in self._jobs:
                 raise InputError("it is there already")
@@ -215,13 +216,10 @@ class ShopBuilder(HoursBuilder):
                 details,
                 _text(product),
                 str(next(label for label in (family, product, name) if label is not None)),
-                max(clock.start_of(release, "release"), 0),
-                clock.end_of(due, "due"),
-                exact(weight, "weight"),
+                checked(JOB_COLUMNS, keywords, clock),
                 lots,
                 exact(size, "size"),
                 pieces,
-                clock.end_of(must_end_by, "must_end_by"),
                 _checked_labels(step_labels, len(route)),
             )
         except InputError as error:

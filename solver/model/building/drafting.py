@@ -1,6 +1,6 @@
 """From all that a builder has collected to a draft in whole ticks."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import chain
 
@@ -11,12 +11,14 @@ from solver.errors import InputError
 from solver.model.building.draft import Draft
 from solver.model.building.plant_parts import PlantParts
 from solver.model.calendars.clock import Clock
+from solver.model.columns import JOB, TIMES, WEIGHT, Kind, laid_out, numbers_in
 from solver.model.description.floor import Floor
 from solver.model.description.jobs import Job, Option
 from solver.model.description.machines import Machines
 from solver.model.description.setups import Setups, SetupTables
-from solver.model.limits import NO_TIME, require_within_limit
-from solver.model.shop import Shop
+from solver.model.limits import require_within_limit
+from solver.model.plant import STEP_COLUMNS
+from solver.model.shop import JOB_COLUMNS, Shop
 from solver.model.units import Exact, common_denominator, places_and_divisor, places_of, to_ticks
 
 
@@ -37,15 +39,20 @@ def draft_of(
     _check_size(jobs, len(machines.numbers), len(durations))
     if is_flow_shop:
         _check_one_route(named_jobs)
-    dates = [date for job in jobs for date in (job.release, job.due or 0, job.must_end_by or 0)]
-    times = chain(durations, dates, setups.times(), plant.times(jobs))
+    by_job = [job.values for job in jobs]
+    by_step = [detail.values for job in jobs for detail in job.details.values()]
+
+    def given(*kinds: Kind) -> Iterator[Exact]:
+        yield from numbers_in(by_job, JOB_COLUMNS, *kinds)
+        yield from numbers_in(by_step, STEP_COLUMNS, *kinds)
+
+    times = chain(durations, given(*TIMES), setups.times(), plant.times(jobs))
     time_places, divisor = places_and_divisor(common_denominator(times))
     cost_places, per_time = places_of(setups.costs()), 10**time_places * divisor
-    weight_places = places_of(job.weight for job in jobs)
+    weight_places = places_of(given(WEIGHT))
     families = [family for job in jobs for family in job.families()]
     known = {*families, *(job.family for job in jobs), *products, *plant.states.values()}
     numbers = setups.family_numbers(known)
-    deadlines = to_ticks((job.must_end_by for job in jobs), per_time)
     pieces = _pieces(jobs)
     shop = Shop(
         name=name,
@@ -57,9 +64,7 @@ def draft_of(
         option_start=_offsets(map(len, operations)),
         option_machine=np.fromiter(chain.from_iterable(operations), np.int32),
         option_duration=to_ticks(durations, per_time),
-        release=to_ticks((job.release for job in jobs), per_time),
-        due=to_ticks((job.due for job in jobs), per_time),
-        weight=to_ticks((job.weight for job in jobs), 10**weight_places),
+        **laid_out(Shop, JOB, dict(enumerate(by_job)), len(jobs), per_time, 10**weight_places),
         sublots=to_ticks((job.sublots for job in jobs), 1),
         **setups.tables(machines, numbers, families, per_time, 10**cost_places)._asdict(),
         time_places=time_places,
@@ -67,7 +72,6 @@ def draft_of(
         weight_places=weight_places,
         clock=clock,
         time_divisor=divisor,
-        must_end_by=deadlines if (deadlines != NO_TIME).any() else None,
         step_labels=tuple(chain.from_iterable(job.labels for job in jobs)),
         family_labels=tuple(families),
         products=_products(jobs),

@@ -12,6 +12,7 @@ from solver.arrays import Ints
 from solver.model.batching import Batching
 from solver.model.building.draft import Draft
 from solver.model.calendars.clock import Clock
+from solver.model.columns import OPERATION, laid_out
 from solver.model.description.floor import Floor, LooseLink, Pin, Report
 from solver.model.description.jobs import Detail, Job
 from solver.model.description.machines import Machines
@@ -19,6 +20,7 @@ from solver.model.description.needs import Need, NeedsByOption
 from solver.model.description.opening_hours import OpeningHours
 from solver.model.description.resource_parts import ResourceParts
 from solver.model.feasibility.fixed_work import FixedWork
+from solver.model.plant import Plant
 from solver.model.resources import Resources
 from solver.model.shop import Shop
 from solver.model.sources import Sources
@@ -69,7 +71,6 @@ class PlantParts:
         details = [detail for job in jobs for detail in job.details.values()]
         yield from self.hours.times()
         yield from (link.lag for link in self.links)
-        yield from (time for own in details for time in (own.earliest, own.lag))
         yield from (time for own in self.fixings for time in (own.start, own.end or 0))
         yield from (pin.start or 0 for _, pin in self.pins)
         yield from (link.lag for link in self.loose_links)
@@ -227,12 +228,11 @@ def _step_arcs(shop: Shop, details: Mapping[int, Detail]) -> Ints | None:
 
 
 def _with_details(draft: Draft, details: Mapping[int, Detail]) -> Draft:
-    shop, plant, rows = draft.shop, draft.plant, list(details)
-    plant.earliest[rows] = to_ticks((own.earliest for own in details.values()), shop.ticks_per_unit)
-    plant.lag[rows] = to_ticks((own.lag for own in details.values()), shop.ticks_per_unit)
-    plant.is_interruptible[rows] = [own.is_interruptible for own in details.values()]
+    shop, rows = draft.shop, {operation: own.values for operation, own in details.items()}
+    ticks = shop.ticks_per_unit, 10**shop.weight_places
+    draft = draft.with_plant(**laid_out(Plant, OPERATION, rows, shop.operations, *ticks))
     is_last = ~np.isin(np.arange(shop.operations), shop.step_arcs[:, 0])
-    plant.lag[is_last] = 0
+    draft.plant.lag[is_last] = 0
     shares = np.ones((shop.operations, 2), np.int64)
     for operation, own in details.items():
         if own.transfer_share != 1 and not is_last[operation]:

@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 from solver.errors import InputError
 from solver.model.calendars.clock import Clock
+from solver.model.columns import Values, checked
 from solver.model.description.machines import Machines
 from solver.model.description.operation import Mode, Operation
+from solver.model.plant import STEP_COLUMNS
 from solver.model.units import Exact, Number, exact, whole
 
 
@@ -24,9 +26,7 @@ class Detail(NamedTuple):
     """All that an `Operation` says."""
 
     options: list[Option]  # by machine, and there those that name it before those of its groups
-    earliest: Exact
-    lag: Exact
-    is_interruptible: bool
+    values: Values  # of the `STEP_COLUMNS`
     family: str | None
     size: Exact | None
     after: list[int] | None  # places in the route, from 0
@@ -50,13 +50,10 @@ class Job(NamedTuple):
     details: dict[int, Detail]  # by place in the route, for the steps that have any
     product: str | None
     family: str
-    release: Exact
-    due: Exact | None
-    weight: Exact
+    values: Values  # of the `JOB_COLUMNS`
     sublots: int
     size: Exact
     quantity: Exact
-    must_end_by: Exact | None
     labels: Sequence[str]  # of its steps
 
     def families(self) -> list[str]:
@@ -78,9 +75,7 @@ def detail_of(
     lot = 0 if step.transfer_batch is None else exact(step.transfer_batch, "transfer batch")
     return Detail(
         _options(step, _in_a_sublot(step, pieces, sublots), machines),
-        max(clock.start_of(step.earliest_start or 0, "earliest start"), 0),
-        exact(step.lag, "lag"),
-        bool(step.interruptible),
+        checked(STEP_COLUMNS, vars(step), clock),
         None if step.family is None else str(step.family),
         None if step.size is None else exact(step.size, "size"),
         after,

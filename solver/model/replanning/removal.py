@@ -3,21 +3,13 @@
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import compress
-from typing import Any
 
 import numpy as np
 
 from solver.arrays import Flags, Ints
+from solver.model.columns import JOB, OPERATION, taken
 from solver.model.shop import Shop
 from solver.model.sources import Sources
-
-_BY_JOB = ("release", "due", "weight", "sublots", "must_end_by", "job_names")
-_BY_OPERATION = ("family", "step_labels", "family_labels", "products", "quantities")
-_PLANT_BY_OPERATION = (
-    *("earliest", "lag", "is_interruptible", "fixed_start", "fixed_end", "transfer_share"),
-    *("planned_start", "planned_end", "planned_machine", "pinned_start", "status"),
-)
 
 
 def bridged_arcs(
@@ -49,29 +41,19 @@ def bridged_arcs(
 def with_only(shop: Shop, is_kept: Flags, arcs: dict[tuple[int, int], int]) -> Shop:
     """The `shop` with the operations of which `is_kept` says so, and these `arcs` between them."""
     shop = shop.with_options(is_kept[shop.operation_of])
-    plant, steps = shop.plant, np.add.reduceat(is_kept.astype(np.int32), shop.job_start[:-1])
-    assert plant
+    steps = np.add.reduceat(is_kept.astype(np.int32), shop.job_start[:-1])
     table = np.array([(*pair, lag) for pair, lag in sorted(arcs.items())], np.int64).reshape(-1, 3)
     is_link = shop.job_of[table[:, 0]] != shop.job_of[table[:, 1]]
     table[:, :2] = new_indices(is_kept)[table[:, :2]]
-    resources, batching = plant.resources, plant.batching
-    plant = replace(
-        plant,
-        **_taken(plant, _PLANT_BY_OPERATION, is_kept),
-        **dict(
-            zip(("link_before", "link_after", "link_lag"), table[is_link].T.copy(), strict=True)
-        ),
-        resources=resources and replace(resources, fixed=resources.fixed[is_kept]),
-        batching=batching and replace(batching, **_taken(batching, ("size", "recipe"), is_kept)),
-        step_arcs=None,
-    )
+    shop = replace(shop, step_numbers=shop.step_number)
+    shop = taken(taken(shop, JOB, steps > 0), OPERATION, is_kept)
+    assert shop.plant
+    before, after, lag = table[is_link].T.copy()
+    plant = replace(shop.plant, link_before=before, link_after=after, link_lag=lag, step_arcs=None)
     shop = replace(
         shop,
-        **_taken(shop, _BY_JOB, steps > 0),
-        **_taken(shop, _BY_OPERATION, is_kept),
         job_start=np.append(0, steps[steps > 0].cumsum()).astype(np.int32),
         option_start=shop.option_start[np.append(is_kept, True)],
-        step_numbers=shop.step_number[is_kept],
         plant=plant,
     )
     if np.array_equal(step_arcs := table[~is_link, :2], shop.step_arcs):
@@ -95,11 +77,3 @@ def renumbered(sources: Sources, is_kept: Flags) -> Sources:
 def new_indices(is_kept: Flags) -> Ints:
     """Each operation's index among those of which `is_kept` says so, or -1."""
     return np.where(is_kept, is_kept.cumsum() - 1, -1)
-
-
-def _taken(record: Any, names: tuple[str, ...], is_kept: Flags) -> dict[str, Any]:
-    values = {name: value for name in names if (value := getattr(record, name)) is not None}
-    return {
-        name: tuple(compress(value, is_kept)) if isinstance(value, tuple) else value[is_kept]
-        for name, value in values.items()
-    }

@@ -13,6 +13,7 @@ import numpy as np
 from solver.algorithms.own.sweeps import sweepable
 from solver.arrays import Flags, Ints
 from solver.model.calendars.calendar import Calendar
+from solver.model.columns import OPTION, taken
 from solver.model.features import PLAIN_JOB_SHOP, RICH_FEATURES, Feature
 from solver.model.limits import NO_TIME
 from solver.model.shop import Shop
@@ -41,7 +42,7 @@ def relaxation_of(shop: Shop, objectives: Sequence[str]) -> Relaxation | None:
         return Relaxation(_in_open_time(relaxed, calendar), options, calendar)
     if not shop.resources:
         return None
-    plant = replace(plant, resources=None, setup=None).with_options(is_kept)
+    plant = taken(replace(plant, resources=None, setup=None), OPTION, is_kept)
     return Relaxation(replace(relaxed, plant=plant), options, None)
 
 
