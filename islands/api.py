@@ -29,9 +29,10 @@ from solver.errors import InputError
 from solver.formats.reading import Reading
 from solver.model.calendars.clock import Moment
 from solver.model.feasibility.hard_limits import with_limits
-from solver.model.objectives import choose_objectives
+from solver.model.objectives import choose_objectives, default_objectives
 from solver.model.replanning.genes import following_genes
 from solver.model.schedule import default_front_size
+from solver.model.waiting import for_objectives
 
 log = logging.getLogger("islands")
 
@@ -101,7 +102,8 @@ def solve(
     known_notes = len(draft.shop.notes)
     earlier = loaded(start_from)
     plan, draft = read_plan(earlier, draft, solution, reading.get("encoding"))
-    draft = replace(draft, shop=with_limits(draft.shop, limits or {}))
+    limited = with_limits(draft.shop, limits or {})
+    draft = replace(draft, shop=for_objectives(limited, names or default_objectives(limited)))
     measures_change = now is not None or "plan_change" in (*(names or ()), *(limits or ()))
     draft = replanned_at(draft, plan, now, measures_change=measures_change)
     shop = settled_with_notes(draft, known_notes)

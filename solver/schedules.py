@@ -4,9 +4,17 @@ import numpy as np
 
 from solver import jobshop
 from solver.arrays import Ints
+from solver.encoding.waits import hold_ticks
 from solver.errors import InputError
 from solver.model.features import FLOW_SHOP, PLAIN_JOB_SHOP, lack_of_support
-from solver.model.schedule import JOINS_BATCH, RESOURCES, Schedule, completed
+from solver.model.schedule import (
+    JOINS_BATCH,
+    RESOURCES,
+    Schedule,
+    completed,
+    hold_genes,
+    most_needs,
+)
 from solver.model.shop import Shop
 from solver.model.verify.queues import batch_leaders, options_of
 
@@ -65,7 +73,9 @@ def genes_of(shop: Shop, schedule: Schedule) -> Ints:
     if shop.is_rich:
         blocks = genes.reshape(-1, shop.operations)
         blocks[JOINS_BATCH, operations] = np.diff(leaders[order], prepend=-1) == 0
-        blocks[RESOURCES:] = schedule.resources[entries].T
+        blocks[RESOURCES : RESOURCES + most_needs(shop)] = schedule.resources[entries].T
+        if shop.plant and shop.plant.holds_back:
+            genes[hold_genes(shop)] = schedule.start[entries].clip(0) // hold_ticks(shop)
     return genes[None]
 
 
@@ -92,7 +102,9 @@ def _decoded_schedules(shop: Shop, genes: Ints) -> list[Schedule]:
     schedules = []
     for row, start, end in zip(*_decoded(shop, genes), strict=True):
         operation, sublot, option = _dispatch_order(shop, row)
-        held = row.reshape(-1, shop.operations)[RESOURCES:].T[operation]
+        held = row.reshape(-1, shop.operations)[RESOURCES : RESOURCES + most_needs(shop)].T[
+            operation
+        ]
         machine = shop.option_machine[option]
         schedules.append(
             Schedule(operation, sublot, machine, start[operation], end[operation], held)

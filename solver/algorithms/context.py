@@ -43,11 +43,11 @@ class Context:
         self.fill_rate = 1.0 if is_regular and not (shop.has_setups or shop.is_rich) else 0.5
         self.seconds_left = math.inf
 
-    def for_shop(self, shop: Shop, front_size: int) -> "Context":
-        """A context for another `shop` and `front_size`, which draws this one's random numbers."""
-        other = Context(shop, self.objectives, self.parameters, 0)
+    def for_shop(self, shop: Shop, objectives: Sequence[str], front_size: int) -> "Context":
+        """A context for another `shop`, `objectives` and `front_size`, with the same random numbers."""
+        other = Context(shop, objectives, self.parameters, 0)
         other.random, other.work = self.random, other.work._replace(rng=self.work.rng)
-        other.front_buffer = new_front(front_size, len(self.objectives), gene_count(shop))
+        other.front_buffer = new_front(front_size, len(objectives), gene_count(shop))
         return other
 
     @property

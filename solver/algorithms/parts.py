@@ -14,6 +14,7 @@ class Tier(StrEnum):
     JOB_SHOP = "job"
     PLANT = "plant"
     RICH_PLANT = "rich"
+    WAITS = "waits"
 
 
 class Part(NamedTuple):
@@ -26,4 +27,5 @@ class Part(NamedTuple):
 def parts_for(shop: Shop, names: Iterable[str]) -> list[Part]:
     """The parts with these `names`, for the tier of a `shop`."""
     tier = Tier.RICH_PLANT if shop.is_rich else Tier.PLANT if shop.plant else Tier.JOB_SHOP
+    tier = Tier.WAITS if shop.has_waits else tier
     return [Part(name, Tier.FLOW_SHOP if shop.is_flow_shop else tier) for name in names]

@@ -91,4 +91,6 @@ def _tiny_shop(tier: Tier) -> Shop:
     if tier is Tier.RICH_PLANT:
         builder.add_resource("crew", capacity=2)
         builder.add_need("crew")
+    if tier is Tier.WAITS:
+        builder.add_precedence("J0", "J1", max_wait=9)
     return builder.build()

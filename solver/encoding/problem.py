@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver.arrays import Int, Ints, Records
-from solver.encoding.formulas import IDLE, Formulas, cost_at, new_formulas
+from solver.encoding.formulas import IDLE, JOB_START, Formulas, cost_at, new_formulas
 from solver.encoding.hours import locate
 from solver.encoding.limits import ON_JOB_END, ON_OBJECTIVE, new_limits
 from solver.encoding.plant import new_plant_tables
 from solver.encoding.rich import new_rich_tables
+from solver.encoding.waits import new_wait_tables
 from solver.jit.decorators import inlined, routine
 from solver.jit.loops import copy, fill
 from solver.model.limits import NO_TIME
@@ -47,6 +48,7 @@ class Problem(NamedTuple):
     has_setup_costs: bool
     plant: Any  # PlantTables, or None
     rich: Any  # RichTables, or None
+    waits: Any  # WaitTables, or None
 
 
 def new_problem(shop: Shop, objectives: Sequence[str]) -> Problem:
@@ -78,6 +80,7 @@ def new_problem(shop: Shop, objectives: Sequence[str]) -> Problem:
         has_setup_costs=shop.has_setup_costs,
         plant=shop.plant and new_plant_tables(shop, shop.plant),
         rich=new_rich_tables(shop, shop.plant) if shop.plant and shop.is_rich else None,
+        waits=new_wait_tables(shop, shop.plant) if shop.plant and shop.has_waits else None,
     )
 
 
@@ -91,11 +94,13 @@ class Tally(NamedTuple):
     machine_end: Ints
     load: Ints
     sums: Ints  # SETUP_TIME_SUM and SETUP_COST_SUM
-    start: Ints  # by node of the graph
+    start: Ints  # by node of the graph, as is the next
+    end: Ints
 
 
 def new_tally(shop: Shop) -> Tally:
-    sizes = (shop.chains, shop.machines, shop.machines, 2, shop.operations + 1 + shop.chains)
+    nodes = shop.operations + 1 + shop.chains
+    sizes = (shop.chains, shop.machines, shop.machines, 2, nodes, nodes)
     return Tally(*(np.zeros(size, np.int64) for size in sizes))
 
 
@@ -105,6 +110,15 @@ def job_of(problem: Problem, operation: Int) -> Int:
     if problem.rich:
         return problem.rich.operations[operation].last_chain
     return problem.job_of[operation]
+
+
+@inlined
+def job_start(problem: Problem, tally: Tally, job: Int) -> Int:
+    """When the `job` that this chain stands for starts, in a `tally`."""
+    start, chain = tally.start[problem.job_start[job]], job - 1
+    while chain >= 0 and job_of(problem, problem.job_start[chain]) == job:
+        start, chain = min(start, tally.start[problem.job_start[chain]]), chain - 1
+    return start
 
 
 @inlined
@@ -163,13 +177,25 @@ def _excess(problem: Problem, tally: Tally) -> Int:
             value = (tally.job_end if limit.kind == ON_JOB_END else tally.start)[limit.subject]
         limit.excess = max(value - limit.most, 0)
         excess += limit.excess
+    if problem.waits:  # To break a tie is worse than to miss any limits.
+        excess += problem.waits.overstay[0] + problem.penalty * (problem.waits.overstay[0] > 0)
     return excess
 
 
 @routine
 def value_of(problem: Problem, tally: Tally, row: Int) -> Int:
     """What the formula in this `row` makes of the schedule in a `tally`."""
-    formula = problem.formulas.rows[row]
+    rows = problem.formulas.rows
+    value = _part_of_value(problem, tally, rows[row])
+    return (
+        value + _part_of_value(problem, tally, rows[rows[row].second])
+        if rows[row].second
+        else value
+    )
+
+
+@routine
+def _part_of_value(problem: Problem, tally: Tally, formula: Records) -> Int:
     curves = problem.formulas.curves[formula.first : formula.stop]
     total, most = 0, NO_TIME
     if formula.subject == IDLE:
@@ -177,8 +203,12 @@ def value_of(problem: Problem, tally: Tally, row: Int) -> Int:
             idle = open_until(problem, machine, tally.machine_end[machine]) - tally.load[machine]
             cost = cost_at(curves[machine], idle)
             total, most = total + cost, max(most, cost)
+    elif formula.subject == JOB_START:
+        for job in range(problem.jobs):
+            if tally.job_end[job] != NO_TIME:
+                total += cost_at(curves[job], job_start(problem, tally, job))
     else:
-        values = (tally.job_end, tally.start, tally.load, tally.sums)[formula.subject]
+        values = (tally.job_end, tally.start, tally.load, tally.sums, tally.end)[formula.subject]
         for index in range(len(curves)):
             if values[index] != NO_TIME:  # A partial order has yet to place some jobs.
                 cost = cost_at(curves[index], values[index])

@@ -7,6 +7,7 @@ import numpy as np
 from solver.arrays import Flags, Floats, Int, Ints
 from solver.encoding.problem import Problem, Tally, new_tally
 from solver.encoding.rich import new_site
+from solver.encoding.waits import new_trail
 from solver.jit.decorators import inlined
 from solver.jit.loops import copy
 from solver.model.schedule import gene_count
@@ -32,17 +33,18 @@ class Workspace(NamedTuple):
     spare_genes: Ints
     spare_point: Ints
     site: Any  # a rich plant's Site, or None
+    trail: Any  # a Trail where there are waits, or None
 
 
 def new_workspace(shop: Shop, objectives: int, seed: int) -> Workspace:
     """Buffers for a `shop` with so many `objectives`, and random numbers from the `seed`."""
-    nodes = shop.operations + 1
+    nodes, tally = shop.operations + 1, new_tally(shop)
     return Workspace(
         rng=new_rng(seed),
-        tally=new_tally(shop),
+        tally=tally,
         next_operation=np.zeros(shop.chains, np.int32),
         last_on=np.zeros(shop.machines, np.int32),
-        end=np.zeros(nodes, np.int64),
+        end=tally.end[:nodes],
         before=np.zeros(nodes, np.int32),
         placed=np.zeros(shop.operations, np.int32),
         reordered=np.zeros(shop.operations, np.int32),
@@ -53,6 +55,7 @@ def new_workspace(shop: Shop, objectives: int, seed: int) -> Workspace:
         spare_genes=np.zeros(gene_count(shop), np.int32),
         spare_point=np.zeros(objectives, np.int64),
         site=new_site(shop) if shop.is_rich else None,
+        trail=new_trail(shop, shop.operations) if shop.has_waits else None,
     )
 
 

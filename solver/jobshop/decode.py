@@ -21,11 +21,13 @@ from solver.encoding.workspace import Workspace, new_workspace, rewind_jobs, tak
 from solver.jit.decorators import inlined, kernel, routine
 from solver.jit.loops import copy, fill, largest
 from solver.jobshop.repair import repair
+from solver.jobshop.rich.backtracking import OUT_OF_ORDER, SETTLED, decode_with_waits
 from solver.jobshop.rich.decode import decode_batches
 from solver.jobshop.timing import arcs_into, earliest_times, follow, is_fixed, ready_at, set_up_at
 from solver.model.limits import NO_TIME
 from solver.model.shop import Shop
 
+_MOST_ROUNDS = 8
 _LOOK_BACK = 256  # operations searched for a gap; keeps decoding linear in huge shops
 
 
@@ -40,6 +42,15 @@ class Slot(NamedTuple):
 @routine
 def decode(problem: Problem, work: Workspace, genes: Ints, fill_gaps: bool) -> None:
     """Time the genes into `work.tally`. With no gap filled, `work.placed` is then their order."""
+    if problem.waits:
+        for _ in range(_MOST_ROUNDS):
+            outcome = decode_with_waits(problem, work, genes)
+            if outcome == SETTLED:
+                return
+            if outcome == OUT_OF_ORDER:
+                sort_by_start(problem, work, genes)
+        problem.waits.overstay[0] += 1  # These are not the genes' times, so they are no result.
+        return
     if problem.rich:
         if fill_gaps:  # Sorting by start closes the gaps that come from the order on a resource.
             decode_batches(problem, work, genes, True)

@@ -65,7 +65,8 @@ def new_graph(shop: Shop, objectives: int) -> Graph:
         return np.zeros(size, np.uint32)
 
     job_before, job_after = job_links(shop)
-    end = np.zeros(nodes, np.int64)
+    tally = new_tally(shop)
+    end = tally.end
     end[none + 1 :] = shop.release
     capacity = np.bincount(shop.option_machine, minlength=shop.machines)
     queue_start = np.cumsum(capacity) - capacity
@@ -88,7 +89,7 @@ def new_graph(shop: Shop, objectives: int) -> Graph:
         marked=np.zeros(nodes, np.bool_),
         spare=node_array(max(none, shop.jobs)),
         point=np.zeros(objectives, np.int64),
-        tally=new_tally(shop),
+        tally=tally,
         horizon=np.zeros(1, np.int64),
         plant=True if shop.plant else None,
     )

@@ -23,10 +23,12 @@ def repair(problem: Problem, work: Workspace, genes: Ints) -> None:
         order[size] = operation
         size += 1
     rewind_jobs(problem, work)
-    for job in sequence:
-        operation = take_operation(work, job)
-        is_mentioned[operation] = not is_fixed(problem, operation)
-        if is_mentioned[operation] and waiting[operation] == 0:
+    overdue = problem.waits.overdue if problem.waits else problem.plant.fixed[:0]
+    for index in range(-len(overdue), len(sequence)):  # What has waited too long goes first.
+        operation = overdue[index] if index < 0 else take_operation(work, sequence[index])
+        is_new = not (is_mentioned[operation] or is_fixed(problem, operation))
+        is_mentioned[operation] |= is_new
+        if is_new and waiting[operation] == 0:
             order[size] = operation
             size += 1
         while told < size:

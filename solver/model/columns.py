@@ -116,6 +116,11 @@ def laid_out(
     return arrays
 
 
+def or_else(values: Ints | None, defaults: Ints) -> Ints:
+    """The `values` of an optional column, with these `defaults` where it is blank."""
+    return defaults if values is None else np.where(values == NO_TIME, defaults, values)
+
+
 def scaled(record: Record, factor: int) -> Record:
     """The same `record`, with its parts, in ticks that are `factor` times finer."""
 

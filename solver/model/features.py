@@ -34,6 +34,9 @@ class Feature(StrEnum):
     BATCHES = "batch machines"
     OVERLAP = "overlapping steps"
     SIDE_BY_SIDE = "steps side by side"
+    LONGEST_WAITS = "longest waits"
+    BLOCKING = "blocking"
+    HOLDING_BACK = "work that is held back"
 
 
 Features: TypeAlias = frozenset[Feature]
@@ -58,6 +61,8 @@ RICH_FEATURES = frozenset(
     {Feature.RESOURCES, Feature.BATCHES, Feature.OVERLAP, Feature.SIDE_BY_SIDE}
 )
 RICH_PLANT = PLANT | RICH_FEATURES
+# These make a plant rich too, and add terms to its placement step.
+WAITS = frozenset({Feature.LONGEST_WAITS, Feature.BLOCKING, Feature.HOLDING_BACK})
 
 
 def lack_of_support(features: Set[Feature], supported: Set[Feature]) -> str | None:

@@ -14,6 +14,7 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.errors import InputError, suggestion
+from solver.model.columns import or_else
 from solver.model.limits import NO_TIME
 from solver.model.shop import Shop
 from solver.model.units import from_ticks
@@ -36,7 +37,9 @@ class Basis(Enum):
     LAST_END = auto()
     JOB_ENDS = auto()
     MACHINE_ENDS = auto()  # in open time, less the machines' loads
+    JOB_STARTS = auto()
     STARTS = auto()
+    ENDS = auto()
     SETUPS = auto()  # all their time, and all their cost
     LOADS = auto()
 
@@ -72,6 +75,9 @@ class Objective:
     is_sum: bool = True  # over jobs, machines or operations; otherwise it is a maximum
     is_regular: bool = True  # holding work back never lowers it
     is_signed: bool = False  # fixed work in the past or in closed time can make it negative
+    also: tuple[Basis, Callable[[Shop], Curve]] | None = None  # a second sum, which it adds
+    holds_back: bool = False  # it lets the search start work later than its order allows
+    regular_part: str = ""  # what stands in for it where nothing is held back
 
     @property
     def rewards_early_ends(self) -> bool:
@@ -87,6 +93,21 @@ def _as_it_is(shop: Shop) -> Curve:
     return _linear()
 
 
+def _around_due_dates(shop: Shop) -> Curve:
+    return Curve(shop.due, or_else(shop.earliness_weight, shop.weight), shop.weight)
+
+
+def _around_step_due_dates(shop: Shop) -> Curve:
+    late = or_else(shop.step_weight, np.full(shop.operations, 10**shop.weight_places))
+    dates = or_else(shop.step_due, np.full(shop.operations, NO_TIME))
+    return Curve(dates, or_else(shop.step_earliness_weight, late), late)
+
+
+_ANY_DUE_DATES = Data(
+    "a job shop's due dates",
+    lambda shop: not shop.is_flow_shop and (shop.has_due_dates or shop.step_due is not None),
+)
+_JOB_SHOP = Data("a job shop's freedom to wait", lambda shop: not shop.is_flow_shop)
 _DUE_DATES = Data("due dates", lambda shop: shop.has_due_dates)
 _SETUP_TIMES = Data("setup times", lambda shop: shop.has_setup_times)
 _SETUP_COSTS = Data("setup costs", lambda shop: shop.has_setup_costs)
@@ -108,7 +129,7 @@ OBJECTIVES = {
     "total_earliness": Objective(
         Unit.WEIGHTED_TIME,
         Basis.JOB_ENDS,
-        lambda shop: Curve(shop.due, early=shop.weight),
+        lambda shop: _around_due_dates(shop)._replace(late=0),
         _DUE_DATES,
         is_regular=False,
     ),
@@ -123,6 +144,26 @@ OBJECTIVES = {
     ),
     "tardy_jobs": Objective(
         Unit.WEIGHT, Basis.JOB_ENDS, lambda shop: Curve(shop.due, step=shop.weight), _DUE_DATES
+    ),
+    "earliness_tardiness": Objective(
+        Unit.WEIGHTED_TIME,
+        Basis.JOB_ENDS,
+        _around_due_dates,
+        _ANY_DUE_DATES,
+        is_regular=False,
+        also=(Basis.ENDS, _around_step_due_dates),
+        holds_back=True,
+        regular_part="total_tardiness",
+    ),
+    "time_in_shop": Objective(
+        Unit.WEIGHTED_TIME,
+        Basis.JOB_ENDS,
+        lambda shop: _linear(shop.weight),
+        _JOB_SHOP,
+        is_regular=False,
+        also=(Basis.JOB_STARTS, lambda shop: _linear(-shop.weight)),
+        holds_back=True,
+        regular_part="total_flow_time",
     ),
     "plan_change": Objective(
         Unit.TIME,
@@ -145,6 +186,7 @@ def default_objectives(shop: Shop) -> tuple[str, ...]:
         earliness = ("total_earliness",) * shop.has_due_dates
         return ("makespan", "idle_time", "total_flow_time", *earliness)
     extra = ("setup_cost",) * shop.has_setup_costs + ("total_tardiness",) * shop.has_due_dates
+    extra += ("earliness_tardiness",) * (shop.step_due is not None)
     is_replanned = shop.has_plan and shop.plant is not None and shop.plant.now != NO_TIME
     change = ("plan_change",) * is_replanned
     return ("makespan", *(extra or ("total_workload", "critical_workload")), *change)
@@ -154,6 +196,12 @@ def missing_data(shop: Shop, objective: str) -> str | None:
     """What the shop lacks for this objective to mean anything."""
     needs = OBJECTIVES[objective].needs
     return needs.name if needs and not needs.is_in(shop) else None
+
+
+def regular_part(shop: Shop, objective: str) -> str:
+    """What stands in for an `objective` in a `shop` where nothing is held back."""
+    name = OBJECTIVES[objective].regular_part or objective
+    return "total_flow_time" if missing_data(shop, name) else name
 
 
 def supported_objectives(shop: Shop) -> tuple[str, ...]:

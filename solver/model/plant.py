@@ -21,7 +21,6 @@ from solver.model.columns import (
     START,
     Column,
     columns_of,
-    headed,
 )
 from solver.model.features import Feature, Features
 from solver.model.limits import NO_TIME
@@ -30,6 +29,8 @@ from solver.model.resources import ALL_WORK, SETUP_ONLY, Resources
 _Times = Annotated[Ints, Column(OPERATION, START)]
 _CALENDAR_ROWS = Column(kind=START, places=(1, 2))  # of a calendar, a start and an end
 _LAG = "the job must wait at least so long before its next step, and frees the machine"
+_WAIT = "the job may wait at most so long before its next step"
+_BLOCK = "the job stays on the machine until its next step starts"
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +86,13 @@ class Plant(Caching):
     # A family that a machine is changing to, and since when. No other setup begins before now.
     changing: Annotated[Ints | None, Column(MACHINE, START, places=(1,))] = None
 
+    max_wait: Annotated[Ints | None, Column(OPERATION, SPAN, NO_TIME, "max_wait", _WAIT)] = None
+    link_max_wait: Annotated[Ints | None, Column(LINK, SPAN)] = None
+    blocking: Annotated[Ints | None, Column(OPERATION, FLAG, NO_TIME, "blocking", _BLOCK)] = None
+    machine_blocks: Annotated[Flags | None, Column(MACHINE, FLAG)] = None  # where that is blank
+    may_swap: bool = False
+    holds_back: bool = field(default=False, compare=False)  # as the run's objectives decide
+
     @cached_property
     def is_fixed(self) -> Flags:
         return self.fixed_start != NO_TIME
@@ -134,6 +142,10 @@ class Plant(Caching):
             Feature.BATCHES: self.batching,
             Feature.OVERLAP: self.transfer_share is not None,
             Feature.SIDE_BY_SIDE: self.step_arcs is not None,
+            Feature.LONGEST_WAITS: self.max_wait is not None or self.link_max_wait is not None,
+            Feature.BLOCKING: self.machine_blocks is not None
+            or (self.blocking is not None and (self.blocking == 1).any()),
+            Feature.HOLDING_BACK: self.holds_back,
         }
         return frozenset(feature for feature, is_present in present.items() if is_present)
 
@@ -172,9 +184,6 @@ class Plant(Caching):
         if not self.batching:
             return np.zeros(np.shape(machines), bool)
         return self.batching.capacity[machines] > 0
-
-
-STEP_COLUMNS = headed(Plant, OPERATION)
 
 
 def bare_plant(operations: int, machines: int) -> Plant:

@@ -39,11 +39,18 @@ def gene_count(shop: Shop) -> int:
 
     In a job shop the k-th mention of a job, or of a chain of its steps, is its k-th operation. In a
     flow shop a job is mentioned once. In a rich plant, further genes say whether each operation
-    joins the batch of the one before it in the sequence, and which resources it holds.
+    joins the batch of the one before it in the sequence, which resources it holds, and, where work
+    is held back, the time before which it does not start.
     """
     if shop.is_flow_shop:
         return shop.jobs
-    return shop.operations * (RESOURCES + most_needs(shop) if shop.is_rich else JOINS_BATCH)
+    return hold_genes(shop).stop if shop.is_rich else shop.operations * JOINS_BATCH
+
+
+def hold_genes(shop: Shop) -> slice:
+    """Where a rich `shop`'s genes hold operations back. It is empty if they do not."""
+    first = shop.operations * (RESOURCES + most_needs(shop))
+    return slice(first, first + shop.operations * bool(shop.plant and shop.plant.holds_back))
 
 
 def default_front_size(shop: Shop) -> int:

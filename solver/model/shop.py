@@ -25,7 +25,7 @@ from solver.model.columns import (
     scaled,
     taken,
 )
-from solver.model.features import RICH_FEATURES, Feature, Features
+from solver.model.features import RICH_FEATURES, WAITS, Feature, Features
 from solver.model.fingerprint import fingerprint_of
 from solver.model.limits import NO_TIME
 from solver.model.plant import Plant
@@ -41,6 +41,8 @@ _NAMED_IN_KIND = (
     Feature.BATCHES,
     Feature.OVERLAP,
     Feature.SIDE_BY_SIDE,
+    Feature.LONGEST_WAITS,
+    Feature.BLOCKING,
 )
 
 
@@ -128,6 +130,14 @@ class Shop(Caching):
     progress: str = field(default="", compare=False)  # what replanning took as done, in a sentence
     bygones: tuple[Bygone, ...] = field(default=(), compare=False)
 
+    # Where these weights are blank, they are `weight`, 1 and `step_weight`.
+    earliness_weight: Annotated[Ints | None, Column(JOB, WEIGHT, header="earliness_weight")] = None
+    step_due: Annotated[Ints | None, Column(OPERATION, END, header="step_due")] = None
+    step_weight: Annotated[Ints | None, Column(OPERATION, WEIGHT, header="step_weight")] = None
+    step_earliness_weight: Annotated[
+        Ints | None, Column(OPERATION, WEIGHT, header="step_earliness_weight")
+    ] = None
+
     def __repr__(self) -> str:
         return f"<Shop {self.name!r}: {self.summary}>"
 
@@ -192,8 +202,13 @@ class Shop(Caching):
 
     @property
     def is_rich(self) -> bool:
-        """Whether it has secondary resources, batch machines, overlap or steps side by side."""
-        return bool(self.features & RICH_FEATURES)
+        """Whether it has secondary resources, batch machines, overlap, branches or waits."""
+        return bool(self.features & (RICH_FEATURES | WAITS))
+
+    @property
+    def has_waits(self) -> bool:
+        """Whether it has longest waits or blocking, or holds work back."""
+        return bool(self.features & WAITS)
 
     @property
     def resources(self) -> Resources | None:
@@ -404,3 +419,4 @@ class Shop(Caching):
 
 
 JOB_COLUMNS = headed(Shop, JOB)
+STEP_COLUMNS = headed(Plant, OPERATION) | headed(Shop, OPERATION)

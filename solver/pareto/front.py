@@ -44,6 +44,15 @@ def covers(point: Ints, other: Ints) -> bool:
 
 
 @inlined
+def is_covered(front: Front, point: Ints) -> bool:
+    """Whether a member of the `front` is as good as a `point` in every objective."""
+    found = False
+    for row in range(front.counters[SIZE]):
+        found |= covers(front.points[row], point)
+    return found
+
+
+@inlined
 def dominates(point: Ints, other: Ints) -> bool:
     """Whether `point` is nowhere worse than `other`, and somewhere better."""
     return covers(point, other) and not covers(other, point)

@@ -51,7 +51,7 @@ class Greedy(PortfolioIsland):
     """The island of a `FlowShopPortfolio`."""
 
     _saved = saved_as()
-    portfolio_class, searches = FlowShopPortfolio, _SEARCHES
+    new_portfolio, searches = FlowShopPortfolio, _SEARCHES
 
 
 def rule_orders(shop: Shop) -> Ints:

@@ -68,14 +68,14 @@ class Rehearsable(Protocol):
 
 
 class PortfolioIsland(Algorithm):
-    """An island that runs a `portfolio_class`, whose kernels its `searches` reach between them."""
+    """An island that runs a `new_portfolio`, whose kernels its `searches` reach between them."""
 
     _saved = saved_as("portfolio")
-    portfolio_class: ClassVar[type[Portfolio]]
+    new_portfolio: Callable[[Context], Portfolio]
     searches: ClassVar[Mapping[str, Callable[[Context], Rehearsable]]]
 
     def start(self) -> None:
-        self.portfolio = self.portfolio_class(self._context)
+        self.portfolio = self.new_portfolio(self._context)
 
     def step(self, limit: int) -> None:
         self.portfolio.step(limit)

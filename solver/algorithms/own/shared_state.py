@@ -30,7 +30,7 @@ class TabuSharedState(SharedState):
         used = tabu_shares(shop, objectives, parameters)
         self.populations = {name: Population(shop, known[name]) for name in known if name in used}
         relaxed = relaxation_of(shop, objectives)
-        self.relaxed = relaxed and TabuSharedState(relaxed.shop, objectives, parameters)
+        self.relaxed = relaxed and TabuSharedState(relaxed.shop, relaxed.objectives, parameters)
         self.rules, self.leases = Strategy(len(objectives)), Leases(shop, objectives)
 
     def judge(self, report: NamedArrays, rank: Rank, seconds_left: float) -> NamedArrays:

@@ -15,18 +15,20 @@ from solver.algorithms.own.smoothing import is_worth_smoothing
 from solver.algorithms.parameters import GreedyParameters, TabuParameters
 from solver.algorithms.parts import Part, parts_for
 from solver.model.feasibility.hard_limits import deadlines, pinned
-from solver.model.features import Feature
+from solver.model.features import WAITS, Feature
 from solver.model.limits import UNLIMITED
 from solver.model.objectives import Basis, with_basis
 from solver.model.shop import Shop
+from solver.model.waiting import blocking_options, longest_waits
 
-# It needs the rules and exact annealing, and can do without its other searches.
-TABU_SUPPORTS = rules.SUPPORTS & incremental.SUPPORTS
+# It needs exact annealing and, for the shop without its waits, the rules.
+TABU_SUPPORTS = (rules.SUPPORTS | WAITS) & incremental.SUPPORTS
 _TRADE_OFFS = 1.2  # over the number of objectives, since it serves only two of them
 _RELAXED = 9.0  # over the effort of the others, at its full worth
 _FOR_CHANGE, _FOR_DATES, _FOR_LIMITS = 0.6, 0.15, 0.04  # the share of annealing by the decoder
 _LEVELLING = 0.5  # of the effort of the makespan's population
 _TACTICS = 0.7
+_BY_JOBS = 0.95  # where all steps are tied
 
 
 def tabu_shares(
@@ -36,6 +38,8 @@ def tabu_shares(
 
     Populations of schedules win in small shops, and rules and long anneals in large ones.
     """
+    if shop.has_waits:
+        return _shares_with_waits(shop, objectives)
     is_single, small = len(objectives) == 1, 1 - _large_shop_share(shop, objectives)
     makespan = (1.0 if is_single else parameters.makespan_share) * ("makespan" in objectives)
     sums = bool(set(objectives) & set(memetic.SUMS)) * (0.95 if is_single else 0.4)
@@ -55,6 +59,20 @@ def tabu_shares(
     return {name: share for name, share in shares.items() if share > 0}
 
 
+def _shares_with_waits(shop: Shop, objectives: Sequence[str]) -> dict[str, float]:
+    """The more steps are tied, the fewer can move alone. A job's move times the whole `shop`."""
+    is_tied = longest_waits(shop) < UNLIMITED
+    is_tied |= np.isin(shop.arcs.before, shop.operation_of[blocking_options(shop)])
+    by_jobs = _BY_JOBS * is_tied.sum() / max(len(is_tied), 1) * (1 - 0.8 * _rising(shop, 500, 5000))
+    shares = {
+        "relaxed": _RELAXED,
+        "neighbours": max(_neighbours_share(shop, objectives) / 2, _FOR_LIMITS / 2),
+        "annealing": 1 - by_jobs,
+        "reinsertion": by_jobs,
+    }
+    return {name: float(share) for name, share in shares.items() if share > 0}
+
+
 def tabu_parts(shop: Shop, objectives: Sequence[str], parameters: TabuParameters) -> list[Part]:
     """What `tabu` has to compile for those arguments, with the slowest first."""
     shares, relaxation = tabu_shares(shop, objectives, parameters), relaxation_of(shop, objectives)
@@ -68,8 +86,12 @@ def tabu_parts(shop: Shop, objectives: Sequence[str], parameters: TabuParameters
         "rules": True,
         "smoothing": "makespan" in objectives and is_worth_smoothing(shop),
     }
+    if shop.has_waits:
+        needs = {name: name in shares for name in ("reinsertion", "annealing", "neighbours")}
     own = parts_for(shop, [name for name, is_needed in needs.items() if is_needed])
-    return own + (tabu_parts(relaxation.shop, objectives, parameters) if relaxation else [])
+    return own + (
+        tabu_parts(relaxation.shop, relaxation.objectives, parameters) if relaxation else []
+    )
 
 
 def greedy_shares(shop: Shop, objectives: Sequence[str]) -> dict[str, float]:

@@ -7,6 +7,7 @@ from solver.algorithms.context import Context
 from solver.algorithms.own import tabu_search
 from solver.algorithms.own.front.search import FrontTactics
 from solver.algorithms.own.incremental.annealer import Annealer
+from solver.algorithms.own.incremental.reinserter import Reinserter
 from solver.algorithms.own.large_shop import LargeShopPortfolio
 from solver.algorithms.own.levelling.search import Levelling
 from solver.algorithms.own.memetic.annealed import AnnealedSearch
@@ -19,6 +20,7 @@ from solver.algorithms.own.search import Search
 from solver.algorithms.own.shares import tabu_shares
 from solver.algorithms.own.smoothing.starts import SmoothedStarts
 from solver.algorithms.own.sweeps.sweeper import Sweeper
+from solver.algorithms.own.waiting import WaitingPortfolio
 from solver.algorithms.state import prefixed, saved_as, within
 from solver.algorithms.team import Rank
 from solver.arrays import NamedArrays
@@ -59,14 +61,21 @@ class JobShopPortfolio(Portfolio):
         return super().team_report() | prefixed("rules.", self.starts.tuning.strategy.state())
 
 
+def _portfolio_for(context: Context) -> Portfolio:
+    if context.shop.has_waits:
+        return WaitingPortfolio(context, JobShopPortfolio)
+    return JobShopPortfolio(context)
+
+
 class Tabu(PortfolioIsland):
-    """The island of a `JobShopPortfolio`."""
+    """The island of a `JobShopPortfolio`, which a shop with waits runs on its relaxation."""
 
     _saved = saved_as()
-    portfolio_class = JobShopPortfolio
+    new_portfolio = staticmethod(_portfolio_for)
     searches = {  # noqa: RUF012
         "sweeps": Sweeper,
         "annealing": Annealer,
+        "reinsertion": Reinserter,
         "makespan": MakespanSearch,
         "levelling": lambda context: Levelling(context, MakespanSearch(context)),
         "front": FrontTactics,

@@ -11,6 +11,7 @@ from solver.formats.tables.columns import Row, Table
 from solver.formats.tables.jobs import Jobs
 from solver.formats.tables.joining import Agreement
 from solver.formats.tables.steps import label_of
+from solver.formats.tables.values import value_in
 from solver.model.building.builder import ShopBuilder
 from solver.model.description.floor import LooseLink
 from solver.model.limits import require_within_limit
@@ -100,6 +101,7 @@ def add_machines(
                 state=state,
                 batch_capacity=room,
                 efficiency=1 if efficiency is None else efficiency,
+                blocking=bool(table.cell(row, "blocking")) and value_in(table, row, "blocking"),
             )
 
 
@@ -109,7 +111,8 @@ def add_precedences(builder: ShopBuilder, tables: Sequence[Table], jobs: Jobs) -
     for table, row in rows_in(tables):
         before, after = (_side(table, row, jobs, role) for role in ("before", "after"))
         lag = table.number_or(row, "lag", 0)
-        if not agreement.is_new(table, row, (before[:2], after[:2]), lag):
+        wait = table.number(row, "max_wait") if table.cell(row, "max_wait") else None
+        if not agreement.is_new(table, row, (before[:2], after[:2]), (lag, wait)):
             continue
         if refusal := before.refusal or after.refusal:
             names, labels, places = zip(*(side[:3] for side in (before, after)), strict=True)
@@ -125,6 +128,7 @@ def add_precedences(builder: ShopBuilder, tables: Sequence[Table], jobs: Jobs) -
                 before_operation=first,
                 after_operation=second,
                 lag=lag,
+                max_wait=wait,
                 source=table.place(row),
             )
 

@@ -10,6 +10,7 @@ from solver.formats.reading import Reading
 from solver.formats.tables.cells import is_date, is_number
 from solver.formats.tables.columns import Row, Table
 from solver.formats.tables.plant import rows_in
+from solver.formats.tables.values import flag_in
 from solver.formats.tables.vocabulary import DURATIONS, MOMENTS, answer_in, plain, unit_in
 from solver.model.calendars.clock import SECONDS_IN, Clock, new_clock
 
@@ -48,10 +49,28 @@ def set_clock(reading: Reading, settings: Sequence[Table], tables: Sequence[Tabl
     return clock
 
 
+def allows_swaps(settings: Sequence[Table]) -> bool:
+    """Whether the `settings` let blocked jobs change places at one moment."""
+    first: dict[str, tuple[bool, str]] = {}
+    for table, row in rows_in(settings):
+        if _is_about_swaps(table, row) and table.cell(row, "value"):
+            answer = flag_in(table, row, "value")
+            known, place = first.setdefault("swaps", (answer, table.place(row)))
+            if known != answer:
+                raise table.conflict(row, "value", place, "another answer on swaps")
+    return bool(first and first["swaps"][0])
+
+
+def _is_about_swaps(table: Table, row: Row) -> bool:
+    return plain(table.cell(row, "name")) == "swaps"
+
+
 def _with_settings(given: Clock, settings: Sequence[Table]) -> Clock:
     found: dict[str, tuple[Any, str, str]] = {}
     for table, row in rows_in(settings):
         name, text = _SETTINGS.get(plain(table.cell(row, "name"))), table.cell(row, "value")
+        if _is_about_swaps(table, row):
+            continue
         if not name:
             _weigh_other_setting(table, row)
         elif text and not getattr(given, name):
@@ -71,10 +90,10 @@ def _weigh_other_setting(table: Table, row: Row) -> None:
     is_a_value = is_number(text) or is_date(text) or answer_in(text) == "yes"
     if is_a_value and not table.reading.stated("other_settings"):
         table.reading.ask(
-            f"{table.place(row)}: unknown setting {name}; there are `start` and `unit`",
+            f"{table.place(row)}: unknown setting {name}; there are `start`, `unit` and `swaps`",
             ("it changes nothing", "--choose other_settings=ignore"),
         )
-    table.note(f"ignored the setting {name}; there are `start` and `unit`")
+    table.note(f"ignored the setting {name}; there are `start`, `unit` and `swaps`")
 
 
 def time_columns(table: Table) -> list[int]:

@@ -27,7 +27,7 @@ from solver.formats.tables.names import natural_order
 from solver.formats.tables.operations import read_operations
 from solver.formats.tables.records import record_proposals, record_tables
 from solver.formats.tables.routes import Routes
-from solver.formats.tables.settings import set_clock
+from solver.formats.tables.settings import allows_swaps, set_clock
 from solver.formats.tables.setups import add_setups, changeovers
 from solver.formats.tables.shapes.lines import Routings
 from solver.formats.tables.shapes.paired import PAIR, find_pair, read_pair, stated_pair
@@ -216,7 +216,12 @@ def _build(
 
     ordered = sorted(undeclared | singles, key=natural_order)
     builder = ShopBuilder(
-        name, machines=ordered, flow_shop=routings.is_flow_shop, start=clock.start, unit=clock.unit
+        name,
+        machines=ordered,
+        flow_shop=routings.is_flow_shop,
+        start=clock.start,
+        unit=clock.unit,
+        swaps=allows_swaps(tables["settings"]),
     )
     products = routes.steps.keys() if routes.by_product else set()
     plant.add_machines(builder, declared, families | changing | set(products))

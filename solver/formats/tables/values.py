@@ -18,8 +18,11 @@ def value_in(table: Table, row: Row, role: str) -> Any:
         return table.cell(row, role)
     if kind in (START, END):
         return table.moment(row, role, day_end=kind is END)
-    if kind is not FLAG:
-        return table.number(row, role)
+    return flag_in(table, row, role) if kind is FLAG else table.number(row, role)
+
+
+def flag_in(table: Table, row: Row, role: str) -> bool:
+    """Whether a `row` of a `table` says yes for a `role`."""
     if (text := table.cell(row, role).casefold()) not in _YES + _NO:
         raise table.error(row, role, f"expected yes or no, not {quoted(text)}")
     return text in _YES

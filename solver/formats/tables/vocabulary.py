@@ -10,8 +10,7 @@ from pathlib import Path
 
 from solver.model.calendars.clock import unit_named
 from solver.model.columns import END, SPAN, START
-from solver.model.plant import STEP_COLUMNS
-from solver.model.shop import JOB_COLUMNS
+from solver.model.shop import JOB_COLUMNS, STEP_COLUMNS
 
 _WORDS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
 _ASIDE = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
@@ -221,7 +220,9 @@ LAYOUTS = {
         **{"from": "start", "to": "end"},
     ),
     "setups": layout("from to time cost machine", "from to time", time="setup duration"),
-    "precedences": layout("before after before_operation after_operation lag", "before after"),
+    "precedences": layout(
+        "before after before_operation after_operation lag max_wait", "before after"
+    ),
     "fixed": layout(
         "job operation machine start end resources operator tool status quantity_done",
         "job operation machine start",
@@ -243,7 +244,7 @@ LAYOUTS = {
         **{"from": "start", "to": "end"},
     ),
     "machines": layout(
-        "group count state batch_capacity efficiency machine from to days",
+        "group count state batch_capacity efficiency blocking machine from to days",
         **{"from": "opens", "to": "closes"},
     ),
     "settings": layout("name value", "name value"),

@@ -18,8 +18,8 @@ from solver.model.columns import END, FLAG, OPERATION, SPAN, WEIGHT, Column, tak
 from solver.model.feasibility.hard_limits import pinned
 from solver.model.features import FLOW_SHOP, PLANT, lack_of_support
 from solver.model.limits import NO_TIME
-from solver.model.plant import STEP_COLUMNS, Plant
-from solver.model.shop import JOB_COLUMNS, Shop
+from solver.model.plant import Plant
+from solver.model.shop import JOB_COLUMNS, STEP_COLUMNS, Shop
 from solver.model.units import ticks_text
 
 _DUE = tuple(header for header, own in DECLARED.items() if own.kind is END)
@@ -107,7 +107,7 @@ def _declared(shop: Shop, record: object, columns: Mapping[str, Column]) -> dict
     """The cells of the `columns` that a `record` of the `shop` has, by header."""
     cells: dict[str, list[Any]] = {}
     for name, (_, kind, blank, header, *_) in columns.items():
-        if (values := getattr(record, name)) is None:
+        if (values := getattr(record, name, None)) is None:
             continue
         if kind is FLAG:
             cells[header] = [None if own == blank else "yes" if own else "no" for own in values]
@@ -137,8 +137,10 @@ def _operations(shop: Shop) -> Rows:
     )
     columns["machine"] = _machines(shop, shop.option_machine)
     columns["duration"] = _amounts(shop.option_duration, shop.ticks_per_unit)
-    if plant := shop.plant:
-        columns |= _declared(shop, taken(plant, OPERATION, operation), STEP_COLUMNS)
+    by_option = taken(shop, OPERATION, operation)
+    columns |= _declared(shop, by_option.plant, STEP_COLUMNS) | _declared(
+        shop, by_option, STEP_COLUMNS
+    )
     return _table(columns, 4)
 
 

@@ -14,10 +14,12 @@ from solver.jobshop.rich.placement import (
     gather,
     hold_resources,
     members_ready,
+    note_units,
     resource_gene,
 )
 from solver.jobshop.rich.staffing import check_resources, choose_resources
 from solver.jobshop.rich.supply import NEVER
+from solver.jobshop.rich.waits import blocked_until
 from solver.jobshop.timing import arcs_into, follow, machine_ready, ready_at
 from solver.model.limits import NO_TIME
 from solver.model.resources import NONE
@@ -45,7 +47,7 @@ def decode_until(problem: Problem, work: Workspace, genes: Ints, stop: Int, fill
     repair(problem, work, genes)
     position = place_fixed_work(problem, work, genes)
     while position < stop:
-        members = _form_batch(problem, work, genes, position, fills_up)
+        members = form_batch(problem, work, genes, position, fills_up)
         position += append_batch(problem, work, genes, members)
     return position
 
@@ -92,7 +94,7 @@ def joins_batch(problem: Problem, genes: Ints, operation: Int) -> bool:
 
 
 @inlined
-def _form_batch(problem: Problem, work: Workspace, genes: Ints, first: Int, fills_up: bool) -> Int:
+def form_batch(problem: Problem, work: Workspace, genes: Ints, first: Int, fills_up: bool) -> Int:
     """List the members of the batch that begins at the `first` position. Gives their number."""
     order, count, operations = work.placed, problem.operations, problem.rich.operations
     leader = work.site.members[0] = order[first]
@@ -129,16 +131,24 @@ def append_batch(problem: Problem, work: Workspace, genes: Ints, members: Int) -
     option, is_open = genes[problem.operations + leader], False
     machine = problem.machine[option]
     setup = setup_time(problem, machine, work.last_on[machine], leader)
-    set_up = machine_ready(problem, leader, machine, work.tally.machine_end[machine], setup)
+    free = work.tally.machine_end[machine]
+    if problem.waits:
+        nodes, starts = work.trail.nodes, work.tally.start
+        before, slot = work.last_on[machine], nodes[leader].slot
+        free = max(free, blocked_until(problem, nodes, starts, genes, before, slot, setup))
+    set_up = machine_ready(problem, leader, machine, free, setup)
     for member in range(members):
         is_open |= check_resources(problem, genes, site.members[member])
     if is_open:
-        choose_resources(problem, site, work.end, genes, members, set_up)
+        choose_resources(problem, site, work.tally, genes, members, set_up)
     while True:
         batch = gather(problem, site, genes, members)
-        ready = members_ready(problem, site, work.end, genes, batch)
+        ready = members_ready(problem, site, work.tally, genes, batch)
         start, end = earliest_fit(problem, site, batch, max(ready, set_up))
         if start != NEVER:
+            if problem.waits:
+                for hold in site.holds[: batch.holds]:
+                    note_units(problem, site, work.trail, hold)
             hold_resources(problem, site, genes, batch, start)
             _record(problem, work, genes, batch, start, end)
             return members
@@ -167,6 +177,12 @@ def _record(
     tally.sums[SETUP_TIME_SUM] += setup_time(problem, machine, work.last_on[machine], leader)
     tally.sums[SETUP_COST_SUM] += setup_cost(problem, machine, work.last_on[machine], leader)
     tally.load[machine] += batch.duration
+    if problem.waits:
+        nodes, work.before[leader] = work.trail.nodes, work.last_on[machine]
+        nodes[work.last_on[machine]].follower, nodes[leader].follower = leader, problem.operations
+        for member in range(batch.members):
+            following = work.site.members[member + 1] if member + 1 < batch.members else NONE
+            nodes[work.site.members[member]].next_member = following
     work.last_on[machine], tally.machine_end[machine] = leader, end
     for member in range(batch.members):
         operation = work.site.members[member]

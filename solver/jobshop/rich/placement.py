@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 from solver.arrays import Int, Ints, Records
 from solver.encoding.hours import Hours, locate
-from solver.encoding.problem import Problem
+from solver.encoding.problem import Problem, Tally
 from solver.encoding.rich import Site, Supply
+from solver.encoding.waits import Trail
 from solver.jit.decorators import inlined, routine
 from solver.jobshop.rich.supply import NEVER, fit_into_hours, run, take_units
+from solver.jobshop.rich.waits import held_until, least_end
 from solver.jobshop.timing import arcs_into, follow
 from solver.model.limits import NO_TIME
 from solver.model.resources import ALL_WORK, NONE, SETUP_ONLY
@@ -101,13 +103,16 @@ def _merge(holds: Records, last: Int) -> Int:
 
 
 @inlined
-def members_ready(problem: Problem, site: Site, ends: Ints, genes: Ints, batch: Batch) -> Int:
-    """When the `batch` may start, as far as the work that its members wait for decides."""
-    rich, ready = problem.rich, 0
+def members_ready(problem: Problem, site: Site, tally: Tally, genes: Ints, batch: Batch) -> Int:
+    """When the `batch` may start, as far as the other steps of its members' jobs decide."""
+    rich, ready, ends, end = problem.rich, 0, tally.end, NO_TIME
     takes_lots = rich.has_overlap and not rich.batch_capacity[batch.machine]
     for member in range(batch.members):
         operation = site.members[member]
         ready = max(ready, problem.plant.rules[operation].earliest)
+        if problem.waits:
+            ready = max(ready, held_until(problem, genes, operation))
+            end = max(end, least_end(problem, tally.start, operation))
         for arc in arcs_into(problem, operation):
             other, lag = follow(problem, arc)
             if not (takes_lots and rich.may_overlap[arc] and site.first_lot[other] != NO_TIME):
@@ -122,6 +127,9 @@ def members_ready(problem: Problem, site: Site, ends: Ints, genes: Ints, batch: 
             ready = _behind_last_lot(
                 problem.plant.hours, rich.supply, holds, batch, ready, lot, ends[other] + lag
             )
+    if problem.waits and end > ready + batch.duration:
+        holds = site.holds[: batch.holds]
+        ready = _behind_last_lot(problem.plant.hours, rich.supply, holds, batch, ready, 0, end)
     return ready
 
 
@@ -168,6 +176,38 @@ def earliest_fit(problem: Problem, site: Site, batch: Batch, time: Int) -> tuple
         return time, time + batch.duration
     machine, duration, may_pause, _, _, holds = batch
     return fit_into_hours(hours, supply, site, holds, machine, duration, may_pause, time)
+
+
+@inlined
+def tied_start(
+    problem: Problem, site: Site, starts: Ints, genes: Ints, operation: Int, ready: Int
+) -> Int:
+    """What `members_ready` adds for waits, to a lone `operation` with no needs that is `ready`."""
+    option, end = genes[problem.operations + operation], least_end(problem, starts, operation)
+    ready, duration = max(ready, held_until(problem, genes, operation)), problem.duration[option]
+    if end <= ready + duration:
+        return ready
+    hours, machine = problem.plant.hours, problem.machine[option]
+    may_pause = problem.plant.rules[operation].is_interruptible
+    batch = Batch(machine, duration, may_pause, hours.machines[machine].ever_closes > 0, 1, 0)
+    return _behind_last_lot(hours, problem.rich.supply, site.holds[:0], batch, ready, 0, end)
+
+
+@inlined
+def note_units(problem: Problem, site: Site, trail: Trail, hold: Records) -> None:
+    """Write the units that a `hold` is about to change into the journal of a `trail`."""
+    for unit in range(problem.rich.supply.resources[hold.resource].units):
+        row = trail.journal[trail.size[0]]
+        row[0], row[1] = hold.first_unit + unit, site.free_at[hold.first_unit + unit]
+        trail.size[0] += 1
+
+
+@inlined
+def restore_units(site: Site, trail: Trail, size: Int) -> None:
+    """Put the units back as they were when the journal of a `trail` had this `size`."""
+    for row in range(trail.size[0] - 1, size - 1, -1):
+        site.free_at[trail.journal[row, 0]] = trail.journal[row, 1]
+    trail.size[0] = size
 
 
 @inlined

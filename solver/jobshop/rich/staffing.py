@@ -1,7 +1,7 @@
 """Choosing a member of each need's pool, where the genes name none."""
 
 from solver.arrays import Int, Ints, Records
-from solver.encoding.problem import Problem
+from solver.encoding.problem import Problem, Tally
 from solver.encoding.rich import Site
 from solver.jit.decorators import inlined, routine
 from solver.jobshop.rich.placement import earliest_fit, gather, members_ready, resource_gene
@@ -39,11 +39,11 @@ def check_resources(problem: Problem, genes: Ints, operation: Int) -> bool:
 
 @routine
 def choose_resources(
-    problem: Problem, site: Site, ends: Ints, genes: Ints, members: Int, machine_ready: Int
+    problem: Problem, site: Site, tally: Tally, genes: Ints, members: Int, machine_ready: Int
 ) -> None:
     """Give each open need of a batch in turn the member with which the batch ends soonest."""
     rich, batch = problem.rich, gather(problem, site, genes, members)
-    time = max(machine_ready, members_ready(problem, site, ends, genes, batch))
+    time = max(machine_ready, members_ready(problem, site, tally, genes, batch))
     soonest = earliest_fit(problem, site, batch, time)[1]
     for member in range(members):
         operation = site.members[member]

@@ -45,6 +45,7 @@ class ShopBuilder(HoursBuilder):
         start: The date and time that time 0 stands for. With it and a `unit`, any point in time may
             be a date.
         unit: What the numbers mean: `seconds`, `minutes`, `hours` or `days`.
+        swaps: Whether blocked jobs may change places at one moment.
     """
 
     def __init__(
@@ -55,10 +56,11 @@ class ShopBuilder(HoursBuilder):
         flow_shop: bool = False,
         start: str | date | None = None,
         unit: str | None = None,
+        swaps: bool = False,
     ) -> None:
         self._name, self._flow_shop, self._clock = name, flow_shop, new_clock(start, unit)
         self._machines, self._setups = Machines(machines), Setups()
-        self._plant = PlantParts(self._clock, self._machines)
+        self._plant = PlantParts(self._clock, self._machines, bool(swaps))
         super().__init__(self._clock, self._plant.hours, self._plant.resources)
         self._jobs: dict[str, Job] = {}
         self._operations = self._choices = 0  # so that too much is refused before it is all there
@@ -74,6 +76,7 @@ class ShopBuilder(HoursBuilder):
         state: str | None = None,
         batch_capacity: Number | None = None,
         efficiency: Number = 1,
+        blocking: bool = False,
     ) -> None:
         """Add a machine, or several like ones.
 
@@ -85,8 +88,10 @@ class ShopBuilder(HoursBuilder):
             state: The family that it is set up for at the start.
             batch_capacity: The total size of the operations that it can work on at once.
             efficiency: What durations on it are divided by, such as 0.8. They are rounded up.
+            blocking: Whether work stays on it until its next step starts.
         """
         members = self._machines.add(str(name), None if group is None else str(group), count)
+        self._plant.blocking_machines.update(members if blocking else ())
         if state is not None:
             self._plant.states |= dict.fromkeys(members, str(state))
         if batch_capacity is not None:
@@ -171,6 +176,7 @@ class ShopBuilder(HoursBuilder):
         quantity: Number = 1,
         size: Number = 1,
         must_end_by: Moment | None = None,
+        earliness_weight: Number | None = None,
         step_labels: Sequence[str] = (),
     ) -> None:
         """Add a job.
@@ -189,6 +195,7 @@ class ShopBuilder(HoursBuilder):
             quantity: The number of pieces, for steps with a time per piece or a transfer batch.
             size: The room that it takes on a batch machine.
             must_end_by: A hard deadline. A date with no time of day means the end of that day.
+            earliness_weight: How much it counts in earliness, in place of `weight`.
             step_labels: What its routing calls each step, by which a later plan matches them. The
                 default is 1, 2, 3.
         """
@@ -261,6 +268,7 @@ class ShopBuilder(HoursBuilder):
         before_operation: int | None = None,
         after_operation: int | None = None,
         lag: Number = 0,
+        max_wait: Number | None = None,
         source: str = "",
     ) -> None:
         """Let an operation of one job wait for an operation of another.
@@ -273,10 +281,12 @@ class ShopBuilder(HoursBuilder):
             after_operation: The operation that waits, from 1. The default is the first, or all that
                 wait for nothing else in the job.
             lag: The least time from the end of the one to the start of the other.
+            max_wait: The most such time.
             source: Where it was read, for error messages.
         """
         steps = self._step(before, before_operation), self._step(after, after_operation)
-        self._plant.links.append(Link(*steps, exact(lag, "lag"), source))
+        wait = None if max_wait is None else exact(max_wait, "max wait")
+        self._plant.links.append(Link(*steps, exact(lag, "lag"), wait, source))
 
     def add_fixed(
         self,

@@ -13,6 +13,7 @@ from solver.errors import InputError, listing
 from solver.model.description.floor import Floor
 from solver.model.feasibility import closures, fixed_work, hard_limits
 from solver.model.feasibility.magnitude import largest_value
+from solver.model.feasibility.waits import exceeded_already, require_keepable
 from solver.model.feasibility.workable import Workability, units_that_matter
 from solver.model.features import Feature
 from solver.model.limits import NO_TIME, require_within_limit
@@ -23,6 +24,7 @@ from solver.model.replanning.plan import NO_PLAN, Plan
 from solver.model.shop import Shop
 from solver.model.sources import MOST_NAMED, Sources, refusal
 from solver.model.units import Exact, ticks_text
+from solver.model.waiting import blocking_options, stated_waits
 
 _MOST_WARNINGS = 3
 # A shop has its progress worked in for no plan. To plan it again takes the facts as they were.
@@ -89,8 +91,11 @@ class Draft:
         shop = self.shop
         if shop.plant and not shop.plant.features:
             shop = replace(shop, plant=None)
+        if shop.is_flow_shop and _keeps_its_order(shop):
+            shop = replace(shop, is_flow_shop=False)
         if plant := shop.plant:
-            self._require_job_shop(plant)
+            if shop.is_flow_shop:
+                self._refuse_flow_shop(plant)
             self._require_no_cycle()
             is_usable = fixed_work.require_sound(shop, plant, self.sources)
             is_usable &= self._options_with_open_time(plant)
@@ -98,17 +103,19 @@ class Draft:
                 plant, self._options_with_a_future(plant, is_usable)
             )
             shop = shop.with_options(self._options_with_resources(plant, is_usable))
-            waits = islice(fixed_work.long_waits(shop, self.sources), _MOST_WARNINGS)
+            waits = [*islice(fixed_work.long_waits(shop, self.sources), _MOST_WARNINGS)]
+            if shop.has_waits:
+                require_keepable(shop, plant, self.sources)
+                waits += islice(exceeded_already(shop), _MOST_WARNINGS)
             shop = replace(shop, notes=tuple(dict.fromkeys((*shop.notes, *waits))))
         is_limited = hard_limits.has_limits(shop)
-        penalty = largest_value(shop, is_limited) * is_limited
+        can_fail = is_limited or bool(shop.features & {Feature.LONGEST_WAITS, Feature.BLOCKING})
+        penalty = largest_value(shop, can_fail) * can_fail
         if is_limited:
             hard_limits.require_within_reach(shop, self.sources)
         return shop if penalty == shop.penalty else replace(shop, penalty=penalty)
 
-    def _require_job_shop(self, plant: Plant) -> None:
-        if not self.shop.is_flow_shop:
-            return
+    def _refuse_flow_shop(self, plant: Plant) -> None:
         sources, features = self.sources, plant.features
         if plant.now != NO_TIME:
             features |= {Feature.FIXED_WORK}
@@ -117,6 +124,8 @@ class Draft:
         stated: dict[Feature, tuple[str, Iterable[str]]] = {
             Feature.CALENDARS: ("calendars", chain.from_iterable(sources.shifts.values())),
             Feature.LAGS: ("lags", lagging),
+            Feature.LONGEST_WAITS: ("a max_wait, unless it is 0 throughout", []),
+            Feature.BLOCKING: ("blocking, unless that is throughout", []),
             Feature.ASSEMBLIES: ("precedences", sources.links.values()),
             Feature.FIXED_WORK: ("fixed work", sources.fixed.values()),
             Feature.EARLIEST_STARTS: (
@@ -244,3 +253,11 @@ class Draft:
     def _left_with_none(self, is_usable: Flags) -> Ints:
         """The first operation that has no usable option, if there is one."""
         return np.flatnonzero(~np.logical_or.reduceat(is_usable, self.shop.option_start[:-1]))[:1]
+
+
+def _keeps_its_order(shop: Shop) -> bool:
+    """Whether no job of a flow `shop` could overtake another anyway, as none leaves the line."""
+    if not shop.has_waits or shop.sublots.max() > 1 or not shop.option_duration.all():
+        return False
+    steps = shop.step_arcs[:, 0]
+    return bool((blocking_options(shop)[steps] | (stated_waits(shop)[: len(steps)] == 0)).all())

@@ -17,8 +17,7 @@ from solver.model.description.jobs import Job, Option
 from solver.model.description.machines import Machines
 from solver.model.description.setups import Setups, SetupTables
 from solver.model.limits import require_within_limit
-from solver.model.plant import STEP_COLUMNS
-from solver.model.shop import JOB_COLUMNS, Shop
+from solver.model.shop import JOB_COLUMNS, STEP_COLUMNS, Shop
 from solver.model.units import Exact, common_denominator, places_and_divisor, places_of, to_ticks
 
 

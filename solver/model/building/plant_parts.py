@@ -20,11 +20,13 @@ from solver.model.description.needs import Need, NeedsByOption
 from solver.model.description.opening_hours import OpeningHours
 from solver.model.description.resource_parts import ResourceParts
 from solver.model.feasibility.fixed_work import FixedWork
+from solver.model.limits import NO_TIME
 from solver.model.plant import Plant
 from solver.model.resources import Resources
 from solver.model.shop import Shop
 from solver.model.sources import Sources
 from solver.model.units import Exact, places_of, to_ticks
+from solver.model.waiting import blocking_options
 
 Step: TypeAlias = tuple[str, int | None]  # a job, and a place in its route unless it is all meant
 
@@ -35,6 +37,7 @@ class Link(NamedTuple):
     before: Step
     after: Step
     lag: Exact
+    max_wait: Exact | None
     source: str
 
 
@@ -52,8 +55,9 @@ class Fixing(NamedTuple):
 class PlantParts:
     """Collects a plant's parts while its ticks are not yet known."""
 
-    def __init__(self, clock: Clock, machines: Machines) -> None:
-        self._machines = machines
+    def __init__(self, clock: Clock, machines: Machines, may_swap: bool) -> None:
+        self._machines, self.may_swap = machines, may_swap
+        self.blocking_machines: set[int] = set()
         self.hours, self.resources = OpeningHours(clock), ResourceParts(machines)
         self.links: list[Link] = []
         self.fixings: list[Fixing] = []
@@ -70,7 +74,7 @@ class PlantParts:
         """Every time that the ticks must be able to hold, with those in the `jobs`' details."""
         details = [detail for job in jobs for detail in job.details.values()]
         yield from self.hours.times()
-        yield from (link.lag for link in self.links)
+        yield from (time or 0 for link in self.links for time in (link.lag, link.max_wait))
         yield from (time for own in self.fixings for time in (own.start, own.end or 0))
         yield from (pin.start or 0 for _, pin in self.pins)
         yield from (link.lag for link in self.loose_links)
@@ -106,6 +110,7 @@ class PlantParts:
         draft = self._with_links(_with_details(draft, details), firsts)
         if self.resources.numbers or self._uses_setups(details.values()):
             draft = self._with_needs(draft, jobs, details.values())
+        draft = self._with_blocking(draft)
         draft = self._with_efficiencies(draft).with_plant(shifts_end=self.hours.resume_at)
         draft = replace(draft, floor=self._floor(firsts))
         return draft.with_fixed(
@@ -118,6 +123,14 @@ class PlantParts:
             )
             for (job, place), machine, *times, resources, source in self.fixings
         )
+
+    def _with_blocking(self, draft: Draft) -> Draft:
+        """What cannot block is left out, so that the shop is no richer than it has to be."""
+        blocks = np.isin(np.arange(draft.shop.machines), list(self.blocking_machines))
+        stated = draft.with_plant(
+            machine_blocks=blocks if blocks.any() else None, may_swap=self.may_swap
+        )
+        return stated if blocking_options(stated.shop).any() else draft.with_plant(blocking=None)
 
     def _floor(self, firsts: Mapping[str, int]) -> Floor:
         def placed(job: str, places: Sequence[int]) -> list[int]:
@@ -159,16 +172,18 @@ class PlantParts:
             return [own for own in shop.route(shop.job_of[first]) if not are_inner[side][own]]
 
         links = sorted(
-            (one, other, lag, source)
-            for before, after, lag, source in self.links
+            (one, other, lag, source, NO_TIME if wait is None else int(wait * shop.ticks_per_unit))
+            for before, after, lag, wait, source in self.links
             for one in operations(before, 0)
             for other in operations(after, 1)
         )
-        sources = replace(draft.sources, links={(a, b): source for a, b, _, source in links})
+        sources = replace(draft.sources, links={(a, b): source for a, b, _, source, _ in links})
+        waits = np.array([link[4] for link in links], np.int64)
         return Draft(shop, sources).with_plant(
             link_before=np.array([link[0] for link in links], np.int64),
             link_after=np.array([link[1] for link in links], np.int64),
             link_lag=to_ticks((link[2] for link in links), shop.ticks_per_unit),
+            link_max_wait=waits if (waits != NO_TIME).any() else None,
         )
 
     def _with_needs(
@@ -228,11 +243,15 @@ def _step_arcs(shop: Shop, details: Mapping[int, Detail]) -> Ints | None:
 
 
 def _with_details(draft: Draft, details: Mapping[int, Detail]) -> Draft:
-    shop, rows = draft.shop, {operation: own.values for operation, own in details.items()}
-    ticks = shop.ticks_per_unit, 10**shop.weight_places
-    draft = draft.with_plant(**laid_out(Plant, OPERATION, rows, shop.operations, *ticks))
+    shop = draft.shop
     is_last = ~np.isin(np.arange(shop.operations), shop.step_arcs[:, 0])
-    draft.plant.lag[is_last] = 0
+    rows = {
+        operation: {**own.values, "lag": 0, "max_wait": None} if is_last[operation] else own.values
+        for operation, own in details.items()
+    }
+    given = OPERATION, rows, shop.operations, shop.ticks_per_unit, 10**shop.weight_places
+    draft = replace(draft, shop=replace(shop, **laid_out(Shop, *given)))
+    draft = draft.with_plant(**laid_out(Plant, *given))
     shares = np.ones((shop.operations, 2), np.int64)
     for operation, own in details.items():
         if own.transfer_share != 1 and not is_last[operation]:

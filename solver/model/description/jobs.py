@@ -9,7 +9,7 @@ from solver.model.calendars.clock import Clock
 from solver.model.columns import Values, checked
 from solver.model.description.machines import Machines
 from solver.model.description.operation import Mode, Operation
-from solver.model.plant import STEP_COLUMNS
+from solver.model.shop import STEP_COLUMNS
 from solver.model.units import Exact, Number, exact, whole
 
 

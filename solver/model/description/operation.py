@@ -47,6 +47,11 @@ class Operation:
         size: The room that it takes in a batch, in place of the job's.
         after: The steps of its job that it waits for, from 1. The default is the step before.
         transfer_batch: How many pieces move on at a time, so that the next steps can overlap it.
+        max_wait: The most time from its end to the start of the steps of its job that wait for it.
+        blocking: Whether it stays on its machine until those start. By default, the machine decides.
+        step_due: A due date for its end.
+        step_weight: What a unit of time after that date costs. The default is 1.
+        step_earliness_weight: What a unit before it costs. The default is `step_weight`.
         source: Where it was read, for error messages.
     """
 
@@ -63,4 +68,9 @@ class Operation:
     size: Number | None = None
     after: Sequence[int] | None = None
     transfer_batch: Number | None = None
+    max_wait: Number | None = None
+    blocking: bool | None = None
+    step_due: Moment | None = None
+    step_weight: Number | None = None
+    step_earliness_weight: Number | None = None
     source: str = ""

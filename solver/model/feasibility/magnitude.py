@@ -13,9 +13,32 @@ def largest_value(shop: Shop, has_limits: bool) -> int:
     Refuses a shop whose worst schedule would overflow 64 bits or lose a decimal in a float. One
     that `has_limits` needs room for its penalties too.
     """
+    horizon = horizon_of(shop, is_in_open_time=False)
+    weights = shop.weight, shop.earliness_weight, shop.step_weight, shop.step_earliness_weight
+    weighted = sum(own.clip(0).sum(dtype=float) for own in weights if own is not None)
+    weighted += shop.operations * 10.0**shop.weight_places * (shop.step_due is not None)
+    summed = max(shop.machines, shop.operations * (has_limits or shop.has_plan))
+    largest_sum = max(
+        horizon * max(weighted, summed),
+        shop.tasks * float(shop.setup_cost.max()),
+    )
+    if largest_sum > 2.0 ** (56 if has_limits else 62) or (
+        shop.ticks_per_unit > 1 and horizon > MAX_VALUE
+    ):
+        raise InputError(
+            "times, weights or costs are too large to add up exactly: "
+            "use a larger unit or fewer decimals"
+        )
+    return 4 * int(largest_sum)
+
+
+def horizon_of(shop: Shop, *, is_in_open_time: bool) -> float:
+    """A time by which the `shop`'s worst schedule ends, with no pause if it `is_in_open_time`."""
     longest = np.maximum.reduceat(shop.option_duration, shop.option_start[:-1]).astype(float)
     horizon = float(longest @ shop.sublots[shop.job_of]) + shop.tasks * float(shop.setup_time.max())
-    dates, summed = [shop.release, shop.due], shop.machines
+    dates = [
+        own for own in (shop.release, shop.due, shop.must_end_by, shop.step_due) if own is not None
+    ]
     if plant := shop.plant:
         weekly = [own for own in plant.all_calendars if own.weekly_work]
         week = max((own.week for own in weekly), default=0)
@@ -26,8 +49,9 @@ def largest_value(shop: Shop, has_limits: bool) -> int:
             stretches = int(longest.max()) // least_work * max(len(own.shifts) for own in weekly)
             require_within_limit(stretches, "stretches of open time")
             least_work = int(np.gcd.reduce(edges - edges[0]))
-        horizon *= max(week / least_work, 1)
-        horizon += float(week) * 2 * shop.operations + shop.arcs.lag.sum(dtype=float)
+        if not is_in_open_time:
+            horizon = horizon * max(week / least_work, 1) + float(week) * 2 * shop.operations
+        horizon += shop.arcs.lag.sum(dtype=float)
         if (
             plant.transfer_share is not None
             and longest.max() * plant.transfer_share.max() > 2.0**62
@@ -41,19 +65,4 @@ def largest_value(shop: Shop, has_limits: bool) -> int:
             np.array([own.settled for own in plant.all_calendars]),
             *(own.downtime for own in plant.all_calendars),
         ]
-        summed = max(summed, shop.operations * shop.has_plan)
-    dates += [] if shop.must_end_by is None else [shop.must_end_by]
-    summed = max(summed, shop.operations * has_limits)
-    horizon += 1 + max(float(abs(times[times != NO_TIME]).max(initial=0)) for times in dates)
-    largest_sum = max(
-        horizon * max(shop.weight.astype(float).sum(), summed),
-        shop.tasks * float(shop.setup_cost.max()),
-    )
-    if largest_sum > 2.0 ** (56 if has_limits else 62) or (
-        shop.ticks_per_unit > 1 and horizon > MAX_VALUE
-    ):
-        raise InputError(
-            "times, weights or costs are too large to add up exactly: "
-            "use a larger unit or fewer decimals"
-        )
-    return 4 * int(largest_sum)
+    return horizon + 1 + max(float(abs(times[times != NO_TIME]).max(initial=0)) for times in dates)

@@ -53,4 +53,4 @@ def _keep_resources(shop: Shop, plan: Followed, machines: Ints, blocks: Ints) ->
     for operation, row in zip(plan.operation.tolist(), plan.rows, strict=True):
         if row.resources and (way := fitting(shop, operation, machines[operation], row.resources)):
             blocks[:, OPTIONS, operation] = shop.option_start[operation] + way[0].argmax()
-            blocks[:, RESOURCES:, operation] = way[1]
+            blocks[:, RESOURCES : RESOURCES + len(way[1]), operation] = way[1]

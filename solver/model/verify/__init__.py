@@ -6,9 +6,10 @@ import numpy as np
 
 from solver.arrays import Ints
 from solver.errors import InputError
+from solver.model.columns import or_else
 from solver.model.feasibility.hard_limits import Miss, misses
-from solver.model.features import FLOW_SHOP, RICH_PLANT, lack_of_support
-from solver.model.limits import NO_TIME
+from solver.model.features import FLOW_SHOP, RICH_PLANT, WAITS, lack_of_support
+from solver.model.limits import NO_TIME, UNLIMITED
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
 from solver.model.verify.inspection import Inspection
@@ -20,8 +21,9 @@ from solver.model.verify.queues import (
     options_of,
 )
 from solver.model.verify.rich import RichInspection
+from solver.model.verify.waits import WaitInspection
 
-SUPPORTS = RICH_PLANT | FLOW_SHOP
+SUPPORTS = RICH_PLANT | WAITS | FLOW_SHOP
 
 
 def completions(shop: Shop, schedule: Schedule) -> Ints:
@@ -68,19 +70,34 @@ def objective_values(shop: Shop, schedule: Schedule) -> dict[str, int]:
         "setup_cost": setups.cost.sum() if setups else 0,
         "total_flow_time": shop.weight @ (completion - shop.release),
         "idle_time": (open_time(shop, np.arange(shop.machines), 0, last_end) - load).sum(),
-        "total_earliness": shop.weight @ np.maximum(-lateness, 0),
+        "total_earliness": or_else(shop.earliness_weight, shop.weight) @ np.maximum(-lateness, 0),
         "total_tardiness": shop.weight @ np.maximum(lateness, 0),
         "max_tardiness": max(lateness.max(), 0),
         "tardy_jobs": shop.weight[lateness > 0].sum(),
     }
+    first_starts = np.full(shop.jobs, UNLIMITED)
+    np.minimum.at(first_starts, shop.job_of[schedule.operation], schedule.start)
+    values["time_in_shop"] = shop.weight @ (completion - first_starts)
+    off_dates = values["total_earliness"] + values["total_tardiness"]
+    values["earliness_tardiness"] = off_dates + _off_step_dates(shop, schedule)
     if shop.plant and shop.has_plan:
         planned = shop.plant.planned_start[schedule.operation]
         values["plan_change"] = abs(schedule.start - planned)[planned != NO_TIME].sum()
     return {name: int(value) for name, value in values.items()}
 
 
+def _off_step_dates(shop: Shop, schedule: Schedule) -> int:
+    if shop.step_due is None:
+        return 0
+    late = or_else(shop.step_weight, np.full(shop.operations, 10**shop.weight_places))
+    early, steps = or_else(shop.step_earliness_weight, late), schedule.operation
+    lateness = np.where(shop.step_due[steps] == NO_TIME, 0, schedule.end - shop.step_due[steps])
+    return int(late[steps] @ lateness.clip(0) + early[steps] @ (-lateness).clip(0))
+
+
 def violations(shop: Shop, schedule: Schedule) -> list[str]:
     """One sentence for each rule that the schedule breaks; none if it is feasible."""
     if cause := lack_of_support(shop.features, SUPPORTS):
         raise InputError(f"the verifier cannot check a schedule of {shop.name}: {cause}")
-    return list((RichInspection if shop.is_rich else Inspection)(shop, schedule).violations())
+    kind = WaitInspection if shop.has_waits else RichInspection if shop.is_rich else Inspection
+    return list(kind(shop, schedule).violations())

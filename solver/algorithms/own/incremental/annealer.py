@@ -29,6 +29,7 @@ _WORK_PRICE = 0.05  # of the makespan's, since less work leaves room to shorten 
 _LEAST_TIMINGS = 20  # of the whole schedule in a step, of which loading it takes three
 _LEAST_STEPS = 8
 _LEAST_OFF_PATH, _LEAST_ON_PATHS = 0.05, 0.01
+_WITH_WAITS = (20, 0.2)
 _MOST_SCORED = 1500  # operations
 
 
@@ -63,6 +64,8 @@ class Annealer(Stateful):
         self.work_price = _WORK_PRICE * (np.array(context.objectives) == "makespan")
         rewards = [OBJECTIVES[name].rewards_early_ends for name in context.objectives]
         self.typical_on_paths = self.limit_prices.typical * rewards
+        # Ties make a move's effects go further, and critical paths do not follow them.
+        self.reach, self.least_off_path = _WITH_WAITS if shop.has_waits else (1, _LEAST_OFF_PATH)
         self.timing = 0.1 if shop.is_rich else 0.045  # of one operation
         self.timing *= 3.3 if Feature.CALENDARS in shop.features else 1
 
@@ -139,9 +142,9 @@ class Annealer(Stateful):
             guidance=Guidance(heat.own_share, heat.common_share, int(_LOOK_AHEAD * self.duration)),
             margin=typical * heat.margin,
             # The cost of setups or loads shows at once, so few trials go far, and those gain most.
-            most_changes=int(heat.most_changes / max(on_paths, _LEAST_ON_PATHS)),
+            most_changes=int(heat.most_changes / max(on_paths, _LEAST_ON_PATHS) * self.reach),
             is_regular=self.is_regular,
-            off_path_odds=float(1 + _LEAST_OFF_PATH - on_paths),
+            off_path_odds=float(1 + self.least_off_path - on_paths),
             scores_each=count <= _MOST_SCORED,
         )
         buffers = context.problem, context.work, self.table, self.costs, self.moves

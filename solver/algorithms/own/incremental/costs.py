@@ -17,7 +17,7 @@ from solver.arrays import Floats, Int, Ints, Records
 from solver.encoding.formulas import JOB_END, LOAD, SUBJECTS, cost_at
 from solver.encoding.problem import Problem, Tally
 from solver.jit.decorators import inlined
-from solver.model.limits import NO_TIME
+from solver.model.limits import NO_TIME, UNLIMITED
 
 _STEEPEST = 40.0  # exponent
 
@@ -33,12 +33,14 @@ class Guidance(NamedTuple):
 class Costs(NamedTuple):
     """The weights of the formulas, and what each job costs by them."""
 
-    price: Floats  # by formula, as is the next
+    price: Floats  # by formula that is not a second sum, as is the next
     level: Floats
     by_subject: Ints  # the formulas, with those of each subject from its entry of the next
     subject_start: Ints
     of_job: Floats
     of_delay: Floats  # by job: the price of a tick's delay to a step that is not its last
+    deadline: Ints  # by job, for an insertion, as is the next
+    old_of_job: Floats
     of_work: Floats  # one
     softness: float
 
@@ -46,10 +48,11 @@ class Costs(NamedTuple):
 def new_costs(problem: Problem, softness: float) -> Costs:
     """Costs for a `problem`, with no price yet, and this `softness` of maxima in ticks."""
     subjects = problem.formulas.rows["subject"]
-    price, level = np.zeros((2, len(subjects)))
+    price, level = np.zeros((2, problem.formulas.rows["owner"].max() + 1))
     starts = np.searchsorted(np.sort(subjects), np.arange(SUBJECTS + 1))
-    of_job, of_delay = np.zeros((2, problem.jobs))
-    return Costs(price, level, subjects.argsort(), starts, of_job, of_delay, np.zeros(1), softness)
+    of_job, of_delay, old_of_job = np.zeros((3, problem.jobs))
+    by_job = of_job, of_delay, np.zeros(problem.jobs, np.int64), old_of_job
+    return Costs(price, level, subjects.argsort(), starts, *by_job, np.zeros(1), softness)
 
 
 @inlined
@@ -67,11 +70,29 @@ def cost_of(problem: Problem, costs: Costs, subject: Int, index: Int, value: Int
         formula = problem.formulas.rows[row]
         curve = problem.formulas.curves[formula.first + index]
         if formula.is_sum:
-            cost += costs.price[row] * cost_at(curve, value)
+            cost += costs.price[formula.owner] * cost_at(curve, value)
         elif curve.late:
             exponent = (_unbent(curve, value) - costs.level[row]) / costs.softness
             cost += costs.price[row] * costs.softness * np.exp(min(exponent, _STEEPEST))
     return cost
+
+
+@inlined
+def latest_end(problem: Problem, costs: Costs, job: Int, most: float) -> Int:
+    """An end after which a `job` surely costs more than the `most`, or UNLIMITED."""
+    end = float(UNLIMITED)
+    for entry in range(costs.subject_start[JOB_END], costs.subject_start[JOB_END + 1]):
+        row = costs.by_subject[entry]
+        formula, price = problem.formulas.rows[row], costs.price[row]
+        curve = problem.formulas.curves[formula.first + job]
+        if price * curve.late > 0 and not formula.second:
+            value = most / price
+            if not formula.is_sum:
+                value = costs.level[row] + costs.softness * np.log(
+                    max(value / costs.softness, 1e-9)
+                )
+            end = min(end, curve.origin + value / curve.late)
+    return int(end)
 
 
 @inlined
@@ -83,7 +104,7 @@ def _unbent(curve: Records, value: Int) -> float:
 @inlined
 def renew_costs(problem: Problem, costs: Costs, guidance: Guidance, tally: Tally) -> None:
     """Set the levels of the maxima for the schedule in a `tally`, and price its jobs."""
-    for row, formula in enumerate(problem.formulas.rows):
+    for row, formula in enumerate(problem.formulas.rows[: len(costs.level)]):
         values = tally.load if formula.subject == LOAD else tally.job_end
         most, total = 0.0, 1.0
         for index in range(0 if formula.is_sum else len(values)):
@@ -99,7 +120,8 @@ def renew_costs(problem: Problem, costs: Costs, guidance: Guidance, tally: Tally
         end = tally.job_end[job]
         if end != NO_TIME:
             costs.of_job[job] = cost_of(problem, costs, JOB_END, job, end)
-            slope = (cost_of(problem, costs, JOB_END, job, end + ahead) - costs.of_job[job]) / ahead
+            later = cost_of(problem, costs, JOB_END, job, end + ahead)
+            slope = max(later - costs.of_job[job], 0.0) / ahead
             costs.of_delay[job] = guidance.own_share * slope
             common += guidance.common_share * slope / problem.jobs
     for job in range(problem.jobs):

@@ -37,6 +37,9 @@ class Moves(NamedTuple):
     relocations: Records
     resources: Ints  # [relocation, need]
     bounds: Ints  # the first slot that may change, and the one after the last
+    old_holds: Ints  # rows of a gene that the move has changed, and its value before
+    hold_count: Ints  # one
+    queue: Ints  # rows of an operation that is to start earlier, and when
 
 
 def new_moves(shop: Shop) -> Moves:
@@ -45,6 +48,9 @@ def new_moves(shop: Shop) -> Moves:
         np.zeros(_MOST_RELOCATIONS, _RELOCATION),
         np.zeros((_MOST_RELOCATIONS, most_needs(shop)), np.int32),
         np.zeros(2, np.int64),
+        np.zeros((_MOST_RELOCATIONS, 2), np.int64),
+        np.zeros(1, np.int64),
+        np.zeros((_MOST_RELOCATIONS, 2), np.int64),
     )
 
 

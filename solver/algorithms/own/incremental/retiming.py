@@ -5,12 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.algorithms.own.incremental.costs import Costs, cost_of, is_priced
+from solver.algorithms.own.incremental.ties import pass_on_start
 from solver.algorithms.own.incremental.timetable import (
+    ABSENT,
     FIRST_MARK,
     FLIPPED,
     LAST_GAIN,
     LAST_MARK,
+    PUSHES,
+    RETURNS,
     SAVED_TIMES,
+    TIMED,
     Timetable,
     list_members,
     mark,
@@ -18,12 +23,13 @@ from solver.algorithms.own.incremental.timetable import (
     units_after,
 )
 from solver.arrays import Float, Int, Records
-from solver.encoding.formulas import IDLE, JOB_END, LOAD, SETUPS, START
+from solver.encoding.formulas import END, IDLE, JOB_END, JOB_START, LOAD, SETUPS, START
 from solver.encoding.problem import (
     SETUP_COST_SUM,
     SETUP_TIME_SUM,
     Problem,
     job_of,
+    job_start,
     open_until,
     setup_cost,
     setup_time,
@@ -36,11 +42,17 @@ from solver.jobshop.rich.placement import (
     gather,
     hold_resources,
     members_ready,
+    note_units,
+    restore_units,
+    tied_start,
 )
 from solver.jobshop.rich.supply import NEVER
+from solver.jobshop.rich.waits import blocked_until, is_simple
 from solver.jobshop.timing import arcs_out_of, follow, machine_ready, ready_after, run_from
-from solver.model.limits import NO_TIME
+from solver.model.limits import NO_TIME, UNLIMITED
 from solver.model.resources import NONE
+
+_MOST_TIMINGS = 200  # of each operation in one call
 
 
 class Patience(NamedTuple):
@@ -49,7 +61,22 @@ class Patience(NamedTuple):
     limit: float  # a rise above this is lost once only delays are left to follow,
     wide_limit: float  # and one above this
     last_moved: Int  # from this slot on
-    most_changes: Int  # in operations
+    most_changes: Int  # in operations; UNLIMITED if none will be taken back
+    last_slot: Int  # later ones keep their marks for another call
+
+
+@inlined
+def forget_changes(problem: Problem, table: Timetable) -> None:
+    """Keep all that has been timed, for good."""
+    table.counters[SAVED_TIMES] = table.counters[FLIPPED] = 0
+    if problem.waits:
+        table.trail.size[0] = 0
+
+
+@inlined
+def bookmark(problem: Problem, table: Timetable) -> tuple[Int, Int, Int]:
+    """The present state of a `table` with waits, to which `take_back` can return."""
+    return table.counters[SAVED_TIMES], table.counters[FLIPPED], table.trail.size[0]
 
 
 @inlined
@@ -58,18 +85,34 @@ def retime(problem: Problem, table: Timetable, costs: Costs, patience: Patience)
 
     It is infinite if a batch can never be done, or if the `patience` runs out.
     """
-    counters, rise = table.counters, 0.0
-    counters[SAVED_TIMES] = counters[FLIPPED] = 0
-    word = counters[FIRST_MARK] >> 6
+    counters, rise, furthest, pushes = table.counters, 0.0, -1, 0
+    word, last_timed = counters[FIRST_MARK] >> 6, counters[TIMED] + _MOST_TIMINGS * len(table.nodes)
     while word <= counters[LAST_MARK] >> 6:
         bits = table.marks[word]
         if not bits:
             word += 1
             continue
         slot = (word << 6) + lowest_bit(bits)
+        if problem.waits:
+            if slot > patience.last_slot:
+                break
+            if slot > furthest:
+                furthest, pushes, counters[RETURNS] = slot, 0, 0
+            if patience.most_changes == UNLIMITED:
+                forget_changes(problem, table)
+            counters[FIRST_MARK], counters[PUSHES] = slot, 0
         table.marks[word] = bits & (bits - np.uint64(1))
         if table.leader[slot] != NONE:
             rise += _retime_batch(problem, table, costs, slot)
+        if problem.waits:
+            # All before the furthest slot was settled, so if that has to push twice, it is in a cycle.
+            word, pushes = (
+                counters[FIRST_MARK] >> 6,
+                pushes + (slot == furthest and counters[PUSHES] > 0),
+            )
+            is_full = counters[SAVED_TIMES] + problem.operations > len(table.saved)
+            if pushes > problem.waits.most_pushes or is_full or counters[TIMED] > last_timed:
+                return np.inf
         is_lost = rise > patience.limit and slot >= counters[LAST_GAIN]
         is_lost |= rise > patience.wide_limit and slot >= patience.last_moved
         if is_lost or rise == np.inf or counters[SAVED_TIMES] > patience.most_changes:
@@ -84,10 +127,15 @@ def _retime_batch(problem: Problem, table: Timetable, costs: Costs, slot: Int) -
     machine, duration = problem.machine[option], problem.duration[option]
     before = table.links[link.before].operation
     setup = setup_time(problem, machine, before, leader)
-    ready = machine_ready(problem, leader, machine, table.end[before], setup)
-    if problem.rich:
+    free, starts = table.end[before], table.tally.start
+    if problem.waits:
+        free = max(
+            free, blocked_until(problem, table.nodes, starts, table.genes, before, slot, setup)
+        )
+    ready = machine_ready(problem, leader, machine, free, setup)
+    if problem.rich and not is_simple(problem):
         batch = gather(problem, table.site, table.genes, list_members(table, slot))
-        ready = max(ready, members_ready(problem, table.site, table.end, table.genes, batch))
+        ready = max(ready, members_ready(problem, table.site, table.tally, table.genes, batch))
         _copy_units(problem, table, batch)
         (start, end), duration = earliest_fit(problem, table.site, batch, ready), batch.duration
         if start == NEVER:
@@ -98,6 +146,8 @@ def _retime_batch(problem: Problem, table: Timetable, costs: Costs, slot: Int) -
         _pass_on_units(problem, table, batch)
     else:
         ready = max(ready, ready_after(problem, table.end, leader))
+        if problem.waits:
+            ready = tied_start(problem, table.site, starts, table.genes, leader, ready)
         start, end = run_from(problem, leader, machine, duration, ready)
         _save(problem, table, costs, leader)
     _mark_next_on_machine(problem, table, link.after, machine, table.end[leader], end)
@@ -116,6 +166,7 @@ def _retime_batch(problem: Problem, table: Timetable, costs: Costs, slot: Int) -
             table.times[operation],
             cost + cost_of(problem, costs, START, operation, start),
         )
+        own_cost += cost_of(problem, costs, END, operation, end)
         rise += own_cost - times.cost + _charge(problem, table, costs, times, machine, duration)
         table.tally.sums[SETUP_TIME_SUM] += setup - times.setup_time
         table.tally.sums[SETUP_COST_SUM] += changeover - times.setup_cost
@@ -127,7 +178,34 @@ def _retime_batch(problem: Problem, table: Timetable, costs: Costs, slot: Int) -
         )
         table.tally.start[operation], table.end[operation] = start, end
         rise += _pass_on_end(problem, table, costs, entry)
+        if problem.waits:
+            old = table.saved[entry].start
+            is_kept = not problem.waits.is_tied[operation] or pass_on_start(
+                problem, table, operation, old
+            )
+            rise += (
+                _rise_by_start(problem, table, costs, operation, old)
+                if is_kept and start <= times.latest
+                else np.inf
+            )
         cost, duration, setup, changeover = 0.0, 0, 0, 0  # The leader bears those of its batch.
+    return rise
+
+
+@inlined
+def _rise_by_start(
+    problem: Problem, table: Timetable, costs: Costs, operation: Int, old: Int
+) -> float:
+    """What the start of its job now costs, less what it did with an `operation`'s `old` start."""
+    if not is_priced(costs, JOB_START):
+        return 0.0
+    job, starts = job_of(problem, operation), table.tally.start
+    start, rise = starts[operation], 0.0
+    for sign, own in ((-1, old), (1, start)):
+        starts[operation] = own
+        rise += sign * cost_of(
+            problem, costs, JOB_START, job, max(job_start(problem, table.tally, job), 0)
+        )
     return rise
 
 
@@ -141,6 +219,8 @@ def _copy_units(problem: Problem, table: Timetable, batch: Batch) -> None:
         link = table.links[own]
         source = units_after(problem, table, link.before, table.links[link.before].side)
         hold.first_unit = units_after(problem, table, own, 1 - link.side)
+        if problem.waits:
+            note_units(problem, table.site, table.trail, hold)
         for unit in range(problem.rich.supply.resources[hold.resource].units):
             free_at[hold.first_unit + unit] = free_at[source + unit]
 
@@ -184,11 +264,13 @@ def _pass_on_end(problem: Problem, table: Timetable, costs: Costs, entry: Int) -
     operation = old.operation
     end = table.end[operation]
     first_lot = table.site.first_lot[operation] if problem.rich else NO_TIME
-    if end == old.end and first_lot == old.first_lot:
+    if end == old.end and first_lot == old.first_lot and old.start != NO_TIME:
         return 0.0
     has_lots = first_lot != NO_TIME or old.first_lot != NO_TIME
     for arc in arcs_out_of(problem, operation):
         other, lag = follow(problem, arc)
+        if problem.waits and table.nodes[other].slot == ABSENT:
+            continue
         if has_lots or max(end, old.end) + lag >= table.times[other].ready:
             mark(table, table.nodes[other].slot, has_lots or end < old.end)
     job = job_of(problem, operation)
@@ -230,13 +312,16 @@ def _save(problem: Problem, table: Timetable, costs: Costs, operation: Int) -> N
     old.first_lot = table.site.first_lot[operation] if problem.rich else NO_TIME
     old.job_end, old.job_cost = table.tally.job_end[job], costs.of_job[job]
     table.counters[SAVED_TIMES] = count + 1
+    table.counters[TIMED] += 1
 
 
 @inlined
-def take_back(problem: Problem, table: Timetable, costs: Costs) -> None:
-    """Restore all that the last `retime` has changed."""
+def take_back(
+    problem: Problem, table: Timetable, costs: Costs, since: tuple[Int, Int, Int]
+) -> None:
+    """Restore all that has been timed `since` a `bookmark`. With waits, it is marked again."""
     tally = table.tally
-    for entry in range(table.counters[SAVED_TIMES] - 1, -1, -1):
+    for entry in range(table.counters[SAVED_TIMES] - 1, since[0] - 1, -1):
         old, old_times = table.saved[entry], table.saved_times[entry]
         operation = old.operation
         times, job = table.times[operation], job_of(problem, operation)
@@ -249,5 +334,10 @@ def take_back(problem: Problem, table: Timetable, costs: Costs) -> None:
         if problem.rich:
             table.site.first_lot[operation] = old.first_lot
         tally.job_end[job], costs.of_job[job] = old.job_end, old.job_cost
-    for entry in range(table.counters[FLIPPED]):
+        if problem.waits:
+            mark(table, table.nodes[operation].slot, False)
+    for entry in range(since[1], table.counters[FLIPPED]):
         table.links[table.flipped[entry]].side ^= 1
+    table.counters[SAVED_TIMES], table.counters[FLIPPED] = since[0], since[1]
+    if problem.waits:
+        restore_units(table.site, table.trail, since[2])

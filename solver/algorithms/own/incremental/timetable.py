@@ -6,16 +6,20 @@ import numpy as np
 
 from solver.arrays import Int, Ints, Records, record_type
 from solver.encoding.problem import Problem, Tally, new_tally
+from solver.encoding.waits import new_trail
 from solver.encoding.workspace import Workspace
 from solver.jit.decorators import inlined
 from solver.jobshop.rich.placement import gather
+from solver.jobshop.rich.waits import is_simple
 from solver.model.feasibility.workable import units_that_matter
 from solver.model.resources import NONE
 from solver.model.schedule import gene_count, most_needs
 from solver.model.shop import Shop
 
 SLOTS_PER_OPERATION = 8
-FIRST_MARK, LAST_MARK, LAST_GAIN, SAVED_TIMES, FLIPPED = range(5)
+FIRST_MARK, LAST_MARK, LAST_GAIN, SAVED_TIMES, FLIPPED, TIMED, PUSHES, RETURNS = range(8)
+ABSENT = -2  # in place of the slot of an operation that has been taken out
+_SAVED_WITH_WAITS = 8  # for each operation, since a trial may time it several times
 
 _NODE = record_type(
     [
@@ -32,6 +36,7 @@ _NODE = record_type(
 _TIMES = record_type(
     [
         ("ready", "i8"),  # as far as its machine and what it waits for decide
+        ("latest", "i8"),  # a later start fails an insertion
         ("cost", "f8"),
         ("load", "i8"),  # 0 but for the leader of a batch, as are the setup's time and cost
         ("setup_time", "i8"),
@@ -75,6 +80,7 @@ class Timetable(NamedTuple):
     saved: Records
     saved_times: Records
     flipped: Ints
+    trail: Any  # where there are waits, its journal has the copies of units that were overwritten
     first_end: int  # the first link that is a lane's end
     most_units: int
 
@@ -88,21 +94,23 @@ def new_timetable(shop: Shop, work: Workspace) -> Timetable:
     links["operation"] = np.append(np.arange(first_end) % count, np.full(2 * lanes, count))
     most_units, slots = int(units.max(initial=0)), SLOTS_PER_OPERATION * count
     free_at = np.zeros(2 * most_units * (len(links) - count), np.int64)
+    tally, saved = new_tally(shop), (count + 100) * _SAVED_WITH_WAITS if shop.has_waits else count
     return Timetable(
         genes=np.zeros(gene_count(shop), np.int32),
         nodes=nodes,
         times=np.zeros(count + 1, _TIMES),
-        end=np.zeros(count + 1, np.int64),
-        tally=new_tally(shop),
+        end=tally.end[: count + 1],
+        tally=tally,
         site=work.site and work.site._replace(free_at=free_at),
         leader=np.full(slots + 1, NONE, np.int32),
         links=links,
         finger=np.zeros(lanes, np.int32),
         marks=np.zeros(slots // 64 + 1, np.uint64),
-        counters=np.zeros(5, np.int64),
-        saved=np.zeros(count, _SAVED),
-        saved_times=np.zeros(count, _TIMES),
-        flipped=np.zeros(first_end, np.int32),
+        counters=np.zeros(RETURNS + 1, np.int64),
+        saved=np.zeros(saved, _SAVED),
+        saved_times=np.zeros(saved, _TIMES),
+        flipped=np.zeros(saved * most_needs(shop), np.int32),
+        trail=new_trail(shop, saved) if shop.has_waits else None,
         first_end=first_end,
         most_units=most_units,
     )
@@ -168,7 +176,7 @@ def link_batch(problem: Problem, table: Timetable, slot: Int) -> None:
     if leader == NONE or table.links[leader].lane != NONE:
         return
     _link(problem, table, leader, problem.machine[table.genes[problem.operations + leader]], slot)
-    if problem.rich:
+    if problem.rich and not is_simple(problem):
         batch = gather(problem, table.site, table.genes, list_members(table, slot))
         for hold in table.site.holds[: batch.holds]:
             link, lane = problem.operations + hold.claim, problem.machines + hold.resource

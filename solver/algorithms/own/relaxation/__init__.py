@@ -1,4 +1,4 @@
-"""A shop without its resources, and in open time: one that quicker searches can solve.
+"""A shop without its waits, or without its resources and in open time, for quicker searches.
 
 Where resources are seldom short, the order on the machines decides a schedule's worth. Where all
 machines have the same shifts, closing them changes no order at all.
@@ -16,7 +16,9 @@ from solver.model.calendars.calendar import Calendar
 from solver.model.columns import OPTION, taken
 from solver.model.features import PLAIN_JOB_SHOP, RICH_FEATURES, Feature
 from solver.model.limits import NO_TIME
+from solver.model.objectives import regular_part
 from solver.model.shop import Shop
+from solver.model.waiting import without_waits
 
 _OF_CALENDARS = {Feature.CALENDARS, Feature.UNINTERRUPTIBLE_WORK}
 
@@ -25,12 +27,17 @@ class Relaxation(NamedTuple):
     """A simpler shop with the same operations."""
 
     shop: Shop
+    objectives: Sequence[str]
     options: Ints  # the true shop's, for each of its own
     calendar: Calendar | None  # whose open time is its time
 
 
 def relaxation_of(shop: Shop, objectives: Sequence[str]) -> Relaxation | None:
     """A `shop`'s relaxation, if it is of a lower tier and sweeps serve its `objectives`."""
+    if shop.has_waits:
+        names = (regular_part(shop, name) for name in objectives)
+        options = np.arange(len(shop.option_machine))
+        return Relaxation(without_waits(shop), tuple(dict.fromkeys(names)), options, None)
     features = shop.features - {Feature.RESOURCES}
     if not (plant := shop.plant) or features & RICH_FEATURES or not sweepable(shop, objectives):
         return None
@@ -39,11 +46,11 @@ def relaxation_of(shop: Shop, objectives: Sequence[str]) -> Relaxation | None:
     has_like_shifts = len({own.shifts.tobytes() for own in plant.calendars}) == 1
     if features - _OF_CALENDARS <= PLAIN_JOB_SHOP and has_like_shifts:
         calendar = plant.calendars[np.bincount(plant.calendar_of).argmax()]
-        return Relaxation(_in_open_time(relaxed, calendar), options, calendar)
+        return Relaxation(_in_open_time(relaxed, calendar), objectives, options, calendar)
     if not shop.resources:
         return None
     plant = taken(replace(plant, resources=None, setup=None), OPTION, is_kept)
-    return Relaxation(replace(relaxed, plant=plant), options, None)
+    return Relaxation(replace(relaxed, plant=plant), objectives, options, None)
 
 
 def _quickest_modes(shop: Shop) -> Flags:

@@ -1,6 +1,7 @@
 """Searching a shop's relaxation, and repairing what that finds."""
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -53,12 +54,22 @@ class RelaxedSearch(Search):
         relaxation = relaxation_of(self.shop, self.objectives)
         assert relaxation
         size = min(max(_MOST_CELLS // self.shop.operations, 4), _MOST_MEMBERS)
-        self.relaxation, self.relaxed = relaxation, context.for_shop(relaxation.shop, size)
-        self.portfolio, self.sweeper = portfolio_for(self.relaxed), Sweeper(context)
+        self.relaxation, self.relaxed = (
+            relaxation,
+            context.for_shop(relaxation.shop, relaxation.objectives, size),
+        )
+        self.portfolio, self.translation_effort = (
+            portfolio_for(self.relaxed),
+            2 * timing_effort(self.shop),
+        )
         self.swept = [self.objectives.index(n) for n in sweepable(self.shop, self.objectives)]
         self.spent = self.translating = self.repairing = 0.0
         self.genes, self.objective, self.rounds = np.zeros(0, np.int32), 0, 0
         self.countdown = Countdown()
+
+    @cached_property
+    def sweeper(self) -> Sweeper:
+        return Sweeper(self.context)
 
     def step(self, limit: int) -> float:
         before = self.context.evaluations
@@ -88,10 +99,14 @@ class RelaxedSearch(Search):
         genes = np.append(genes[:count], self.relaxation.options[genes[count:]])
         return self.context.score_with_gaps(completed(self.shop, genes)[None]).genes[0]
 
+    def _news(self) -> Ints:
+        """The rows of the relaxed front that have yet to be translated, in random order."""
+        front = self.relaxed.front_buffer
+        return self.random.permutation(np.flatnonzero(front.unsent[: front.counters[SIZE]]))
+
     def _translate_news(self) -> float:
-        front, each = self.relaxed.front_buffer, 2 * timing_effort(self.shop)
-        news = self.random.permutation(np.flatnonzero(front.unsent[: front.counters[SIZE]]))
-        rows = news[: max(int((_TRANSLATING * self.spent - self.translating) / each), 0)]
+        each = self.translation_effort
+        rows = self._news()[: max(int((_TRANSLATING * self.spent - self.translating) / each), 0)]
         for row in rows:
             self._translated(row)
         self.translating += len(rows) * each
@@ -109,7 +124,11 @@ class RelaxedSearch(Search):
             self.countdown.begin()
         else:
             self.repairing += self.rounds * effort
-        self.worth = (1 + self._stretch(relaxed.work.tally.job_end) / _NOTABLE_STRETCH) ** -1.5
+        self._weigh()
+
+    def _weigh(self) -> None:
+        """Set its worth by the relaxed schedule that was timed last."""
+        self.worth = (1 + self._stretch(self.relaxed.work.tally.job_end) / _NOTABLE_STRETCH) ** -1.5
 
     def _stretch(self, ends: Ints) -> float:
         """By what share these relaxed jobs' `ends` would have to grow, to cost the front's best."""

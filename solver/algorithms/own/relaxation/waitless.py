@@ -1,0 +1,93 @@
+"""Searching a shop as if all work could wait, and closing the ranks of what that finds."""
+
+import numpy as np
+
+from solver.algorithms.own.relaxation.search import RelaxedSearch
+from solver.algorithms.state import saved_as
+from solver.arrays import Floats, Ints
+from solver.encoding.waits import hold_ticks
+from solver.jobshop.decode import put_in_order
+from solver.model.limits import NO_TIME, UNLIMITED
+from solver.model.objectives import OBJECTIVES, regular_part
+from solver.model.schedule import completed, hold_genes
+from solver.model.waiting import blocking_options, longest_waits
+
+_LEAST_WORTH, _MOSTLY, _STEEPNESS = 0.01, 0.9, 20
+_REST = 20  # translations' worth of effort between two of the same schedule
+_DELAY_ODDS, _UNBLOCKING_ODDS = 0.5, 0.7  # of a proposal that delays early jobs, or blocking steps
+
+
+class WaitlessSearch(RelaxedSearch):
+    """Proposes the relaxed schedules, in an order in which steps wait no longer than they may.
+
+    The other searches of its island take up what enters the front, so it repairs nothing.
+    """
+
+    _saved = saved_as()
+
+    def step(self, limit: int) -> float:
+        effort = super().step(limit)
+        if not self.spent:  # The first schedules cost no effort, and all are worth a look.
+            for row in self._news():
+                self._translated(row)
+        return effort
+
+    def _translated(self, row: int) -> Ints:
+        relaxed, shop, count = self.relaxed, self.shop, self.shop.operations
+        genes = relaxed.front.genes[row].copy()
+        put_in_order(relaxed.problem, relaxed.work, genes)
+        relaxed.front_buffer.unsent[row] = False
+        genes, order = completed(shop, genes), relaxed.work.placed
+        starts, ends = relaxed.work.tally.start[:count], relaxed.work.end[:count]
+        keys = starts.astype(float)
+        if shop.plant and shop.plant.holds_back and self.random.random() < _DELAY_ODDS:
+            keys += self.random.random() * self._earliness(ends)
+            genes[hold_genes(shop)] = np.where(keys > starts, keys // hold_ticks(shop), 0)
+        self._close_ranks(keys, ends - starts, genes[count : 2 * count])
+        genes[:count] = shop.chain_of[order[np.argsort(keys[order], kind="stable")]]
+        return self.context.score_with_gaps(genes[None]).genes[0]
+
+    def _earliness(self, ends: Ints) -> Ints:
+        """How much later each operation's job could run, if all operations have these `ends`."""
+        shop = self.shop
+        due = shop.due[shop.job_of]
+        due = (
+            due if shop.step_due is None else np.where(shop.step_due == NO_TIME, due, shop.step_due)
+        )
+        slack = np.minimum.reduceat(
+            np.where(due == NO_TIME, UNLIMITED, due - ends), shop.job_start[:-1]
+        )
+        return np.where(slack == UNLIMITED, 0, slack.clip(0))[shop.job_of]
+
+    def _close_ranks(self, keys: Floats, spans: Ints, options: Ints) -> None:
+        """Raise the `keys` of steps that would wait too long. After fixed work, lower the next's."""
+        shop, (before, after, _) = self.shop, self.shop.arcs
+        assert shop.plant
+        waits, steps = longest_waits(shop), shop.step_arcs[:, 0]
+        if self.random.random() < _UNBLOCKING_ODDS:
+            waits[: len(steps)][blocking_options(shop)[options[steps]]] = 0
+        tied = shop.arc_order[waits[shop.arc_order] < UNLIMITED]
+        is_urgent = shop.plant.is_fixed.copy()
+        for arc in tied[::-1].tolist():
+            latest = keys[after[arc]] - waits[arc] - spans[before[arc]]
+            keys[before[arc]] = max(keys[before[arc]], latest)
+        for arc in tied.tolist() if is_urgent.any() else ():
+            if is_urgent[before[arc]]:
+                ended = min(keys[before[arc]], shop.plant.past)
+                keys[after[arc]], is_urgent[after[arc]] = ended + self.random.random(), True
+
+    def _begin_repair(self) -> None:
+        points = self.relaxed.front.points
+        if not len(points):
+            return
+        self.objective = int(self.random.integers(len(self.objectives)))
+        name = self.objectives[self.objective]
+        values = points[:, self.relaxed.objectives.index(regular_part(self.shop, name))]
+        self._translated(int(values.argmin()))
+        self.repairing += _REST * self.translation_effort
+        if OBJECTIVES[name].rewards_early_ends:
+            self._weigh()
+        else:  # It is worth more the more of the true value the relaxed one accounts for.
+            low, high = sorted([values.min(), self.context.front.points[:, self.objective].min()])
+            share = min(max(low, 0) / max(high, 1) / _MOSTLY, 1)
+            self.worth = max(share**_STEEPNESS, _LEAST_WORTH)

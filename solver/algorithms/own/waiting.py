@@ -1,0 +1,43 @@
+"""The searches for a shop with longest waits or blocking, or in which work is held back."""
+
+from collections.abc import Callable
+
+from solver.algorithms.context import Context
+from solver.algorithms.own.incremental.annealer import Annealer
+from solver.algorithms.own.incremental.reinserter import Reinserter
+from solver.algorithms.own.incremental.search import AnnealingSearch
+from solver.algorithms.own.neighbours.search import NeighbourSearch
+from solver.algorithms.own.portfolio import Portfolio
+from solver.algorithms.own.relaxation.waitless import WaitlessSearch
+from solver.algorithms.own.search import Search
+from solver.algorithms.own.shares import tabu_shares
+from solver.algorithms.state import saved_as
+
+
+class WaitingPortfolio(Portfolio):
+    """Anneals by steps and by whole jobs, from what the shop's relaxation proposes.
+
+    Args:
+        context: What the island lends to its searches.
+        portfolio_for: What makes the relaxation's portfolio, from its context.
+    """
+
+    _saved = saved_as()
+
+    def __init__(self, context: Context, portfolio_for: Callable[[Context], Search]) -> None:
+        super().__init__(context)
+        shares = tabu_shares(self.shop, self.objectives, context.parameters)
+        self.add("relaxed", WaitlessSearch(context, portfolio_for), shares["relaxed"])
+        self.add("neighbours", NeighbourSearch(context), shares["neighbours"])
+        aims: dict[str, int | None] = {name: row for row, name in enumerate(self.objectives)}
+        aims |= {"middle": None} if len(aims) > 1 else {}
+        for kind, annealer in (("annealing", Annealer), ("reinsertion", Reinserter)):
+            buffers = annealer(context)
+            for name, aim in aims.items() if kind in shares else ():
+                search = AnnealingSearch(context, buffers, aim)
+                self.add(f"{kind}.{name}", search, shares[kind] / len(aims))
+
+    def step(self, limit: int) -> float:
+        if not self.context.front.size:
+            return self.searches["relaxed"].step(limit)
+        return super().step(limit)

@@ -1,0 +1,81 @@
+"""What ties a step to the next: longest waits and blocking. And when work is held back."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from solver.arrays import Flags, Ints
+from solver.model.limits import NO_TIME, UNLIMITED
+from solver.model.objectives import OBJECTIVES
+from solver.model.plant import bare_plant
+from solver.model.shop import Shop
+
+
+def stated_waits(shop: Shop) -> Ints:
+    """The `max_wait` of each of the `shop`'s arcs, or UNLIMITED."""
+    waits, steps = np.full(len(shop.arcs.lag), NO_TIME), shop.step_arcs[:, 0]
+    if shop.plant and shop.plant.max_wait is not None:
+        waits[: len(steps)] = shop.plant.max_wait[steps]
+    if shop.plant and shop.plant.link_max_wait is not None:
+        waits[len(steps) :] = shop.plant.link_max_wait
+    return np.where(waits == NO_TIME, UNLIMITED, waits)
+
+
+def exceeded_waits(shop: Shop) -> Flags:
+    """Whether the wait of each of the `shop`'s arcs was too long before any planning."""
+    if not (plant := shop.plant):
+        return np.zeros(len(shop.arcs.lag), bool)
+    before, after, _ = shop.arcs
+    starts = np.where(plant.is_fixed[after], plant.fixed_start[after], plant.past)
+    return plant.is_fixed[before] & (starts - plant.fixed_end[before] > stated_waits(shop))
+
+
+def longest_waits(shop: Shop) -> Ints:
+    """The most time that a schedule may leave on each of the `shop`'s arcs, or UNLIMITED."""
+    return np.where(exceeded_waits(shop), UNLIMITED, stated_waits(shop))
+
+
+def blocking_options(shop: Shop) -> Flags:
+    """Whether the work of each of the `shop`'s options stays on its machine until it moves on."""
+    blocks = np.zeros(len(shop.option_machine), bool)
+    if shop.plant and shop.plant.machine_blocks is not None:
+        blocks = shop.plant.machine_blocks[shop.option_machine]
+    if shop.plant and shop.plant.blocking is not None:
+        own = shop.plant.blocking[shop.operation_of]
+        blocks = np.where(own == NO_TIME, blocks, own == 1)
+    return blocks & np.isin(shop.operation_of, shop.step_arcs[:, 0])
+
+
+def leaving_times(shop: Shop, options: Ints, starts: Ints, ends: Ints) -> Ints:
+    """When each operation of a `shop` leaves its machine, by all `options`, `starts` and `ends`."""
+    leaves, (before, after) = ends.copy(), shop.step_arcs.T
+    blocks = blocking_options(shop)[options[before]]
+    np.maximum.at(leaves, before[blocks], starts[after[blocks]])
+    return leaves
+
+
+def for_objectives(shop: Shop, objectives: Iterable[str]) -> Shop:
+    """The `shop`, which holds work back if one of these `objectives` or its limits asks for it."""
+    names = (*objectives, *dict(shop.limits))
+    holds_back = any(OBJECTIVES[name].holds_back for name in names if name in OBJECTIVES)
+    if shop.is_flow_shop or holds_back == bool(shop.plant and shop.plant.holds_back):
+        return shop
+    plant = shop.plant or bare_plant(shop.operations, shop.machines)
+    return replace(shop, plant=replace(plant, holds_back=holds_back))
+
+
+def without_waits(shop: Shop) -> Shop:
+    """The `shop` with no longest wait and no blocking, and with nothing held back."""
+    assert shop.plant
+    plant = replace(
+        shop.plant,
+        max_wait=None,
+        link_max_wait=None,
+        blocking=None,
+        machine_blocks=None,
+        may_swap=False,
+        holds_back=False,
+    )
+    limits = tuple(own for own in shop.limits if not OBJECTIVES[own[0]].holds_back)
+    return replace(shop, plant=plant if plant.features else None, limits=limits)

@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+
+from solver.model.verify import point_of, violations
+from solver.schedules import build_schedules
+from tests.support import algorithm, evolve
+from tests.waiting.shops import optimum, shop_for, tied_plant, tied_shop
+
+pytestmark = pytest.mark.slow
+AIMS = [
+    ["makespan"],
+    ["earliness_tardiness", "setup_cost"],
+    ["total_tardiness", "total_workload"],
+    ["time_in_shop", "makespan", "idle_time"],
+]
+
+
+def assert_true_to_their_points(shop, objectives, solutions):
+    """Gives the share of the `solutions` that keep all ties."""
+    kept = solutions.points[:, 0] < 2 * (shop.penalty or np.inf)
+    schedules = build_schedules(shop, solutions.genes[kept])
+    for point, schedule in zip(solutions.points[kept], schedules, strict=True):
+        assert violations(shop, schedule) == []
+        assert point_of(shop, schedule, objectives) == point.tolist()
+    return kept.mean()
+
+
+def test_any_genes_decode_to_a_valid_schedule_or_are_marked_as_broken():
+    shares = []
+    for seed in range(150):
+        objectives = AIMS[seed % 4]
+        shop = shop_for(tied_plant(seed, jobs=2 + seed % 4), objectives)
+        island = algorithm("nsga2", shop, objectives, seed)
+        found = island.evaluate(island.random_genes(20))
+        shares.append(assert_true_to_their_points(shop, objectives, found))
+    print("SHARES", np.mean(shares), np.mean(np.array(shares) > 0))
+    assert np.mean(shares) > 0.5
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_fronts_of_plants_with_every_feature_pass_the_verifier(seed):
+    objectives = AIMS[seed % 4]
+    shop = shop_for(tied_plant(seed, jobs=4), objectives)
+    island = evolve(algorithm("tabu", shop, objectives, seed), 10_000)
+    print("KEPT", seed, assert_true_to_their_points(shop, objectives, island.front))
+
+
+@pytest.mark.parametrize("objective", ["makespan", "earliness_tardiness", "time_in_shop"])
+@pytest.mark.parametrize("seed", range(12))
+def test_small_shops_reach_the_optimum_of_an_independent_model(seed, objective):
+    tables = tied_shop(seed, jobs=4)
+    shop, least = shop_for(tables, [objective]), optimum(tables, objective)
+    island = algorithm("tabu", shop, [objective], seed)
+    while island.evaluations < 400_000 and not (island.front.points <= least).any():
+        evolve(island, 2000)
+    assert assert_true_to_their_points(shop, [objective], island.front)
+    assert island.front.points.tolist() == [[least]]
