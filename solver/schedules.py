@@ -4,7 +4,6 @@ import numpy as np
 
 from solver import jobshop
 from solver.arrays import Ints
-from solver.encoding.waits import hold_ticks
 from solver.errors import InputError
 from solver.model.features import FLOW_SHOP, PLAIN_JOB_SHOP, lack_of_support
 from solver.model.schedule import (
@@ -12,11 +11,11 @@ from solver.model.schedule import (
     RESOURCES,
     Schedule,
     completed,
-    hold_genes,
     most_needs,
 )
 from solver.model.shop import Shop
 from solver.model.verify.queues import batch_leaders, options_of
+from solver.model.waiting import hold_until
 
 # NumPy times these shops, so that the driver need not compile anything for them.
 _TIMED_HERE = PLAIN_JOB_SHOP | FLOW_SHOP
@@ -74,8 +73,7 @@ def genes_of(shop: Shop, schedule: Schedule) -> Ints:
         blocks = genes.reshape(-1, shop.operations)
         blocks[JOINS_BATCH, operations] = np.diff(leaders[order], prepend=-1) == 0
         blocks[RESOURCES : RESOURCES + most_needs(shop)] = schedule.resources[entries].T
-        if shop.plant and shop.plant.holds_back:
-            genes[hold_genes(shop)] = schedule.start[entries].clip(0) // hold_ticks(shop)
+        hold_until(shop, genes, schedule.start[entries])
     return genes[None]
 
 

@@ -172,6 +172,7 @@ class BruteForce:
     def _values(self, order, machines):
         family, free, load, ends, done = dict(self.tables["machines"]), {}, {}, {}, {}
         setup_time = setup_cost = change = 0
+        begun = {}
         for key, machine in zip(order, machines, strict=True):
             own, release, _, _ = self.jobs[key[0]]
             time, cost = self.setups.get((family.get(machine), own), (0, 0))
@@ -180,6 +181,7 @@ class BruteForce:
             ready.append(self._after_work(machine, max(free.get(machine, 0), 0), time))
             start, ends[key] = self._times(key, machine, max(ready))
             free[machine] = done[key[0]] = ends[key]
+            begun.setdefault(key[0], start)
             change += abs(start - self.tables["plan"].get(key, start))
             family[machine], setup_time, setup_cost = own, setup_time + time, setup_cost + cost
             load[machine] = load.get(machine, 0) + self.routes[key][machine]
@@ -203,6 +205,8 @@ class BruteForce:
             "idle_time": opened - sum(load.values()),
             "total_earliness": sum(weight[job] * max(0, -by) for job, by in late.items()),
             "total_tardiness": sum(weight[job] * max(0, by) for job, by in late.items()),
+            "earliness_tardiness": sum(weight[job] * abs(by) for job, by in late.items()),
+            "time_in_shop": sum(weight[job] * (end - begun[job]) for job, end in done.items()),
             "max_tardiness": max(0, *late.values()),
             "tardy_jobs": sum(weight[job] for job, by in late.items() if by > 0),
             "plan_change": change,

@@ -247,7 +247,7 @@ def all_schedules(shop):
 
 def _values(shop, tasks):
     ready, free, last, load, done = {}, {}, {}, {}, {}
-    setup_time = setup_cost = 0
+    setup_time, setup_cost, begun = 0, 0, {}
     for job, operation, lot, option in tasks:
         machine, duration = int(shop.option_machine[option]), int(shop.option_duration[option])
         start = ready.get((job, lot), int(shop.release[job]))
@@ -256,6 +256,7 @@ def _values(shop, tasks):
             setup_time += int(shop.setup_time[cell])
             setup_cost += int(shop.setup_cost[cell])
             start = max(start, free[machine] + int(shop.setup_time[cell]))
+        begun.setdefault(job, start)
         ready[job, lot] = free[machine] = done[job] = start + duration
         last[machine], load[machine] = operation, load.get(machine, 0) + duration
     weight = shop.weight.tolist()
@@ -270,6 +271,8 @@ def _values(shop, tasks):
         "idle_time": sum(free.values()) - sum(load.values()),
         "total_earliness": sum(weight[job] * max(0, -by) for job, by in late.items()),
         "total_tardiness": sum(weight[job] * max(0, by) for job, by in late.items()),
+        "earliness_tardiness": sum(weight[job] * abs(by) for job, by in late.items()),
+        "time_in_shop": sum(weight[job] * (end - begun[job]) for job, end in done.items()),
         "max_tardiness": max(0, *late.values()),
         "tardy_jobs": sum(weight[job] for job, by in late.items() if by > 0),
     }

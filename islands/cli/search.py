@@ -113,7 +113,8 @@ def _print_result(result: "Result") -> None:
     if result.shop.progress:
         say(f"{result.shop.progress}.")
     if missed := result.info.get("missed_limits"):
-        say("No schedule that meets all hard limits was found. In the nearest:")
+        what = "meets all hard limits" if len(result.front) else "places every job within its waits"
+        say(f"No schedule that {what} was found. In the nearest:")
         for text in missed:
             say(f"  {text}")
     if absent := absent_islands(result):

@@ -10,11 +10,13 @@ import numpy as np
 from islands.drawing.svg import ALERT, INK, SOFT, Picture, Scale
 from islands.overview import can_be_late, closed_spans, machine_order, title_of, wanted_by
 from solver.arrays import Ints
+from solver.model.features import Feature
 from solver.model.limits import NO_TIME
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
 from solver.model.verify import completions
 from solver.model.verify.queues import batch_leaders, changeovers
+from solver.model.verify.waits import leaves_of
 
 _WIDTH, _LANE, _LETTER, _TOP = 1200, 24, 6.2, 36
 _HOURS_APART = (1, 2, 3, 6, 12, 24, 48, *(168 * 2**power for power in range(30)))
@@ -42,6 +44,7 @@ def gantt_picture(shop: Shop, schedule: Schedule, values: Mapping[str, float]) -
     closed, calendar_of = closed_spans(shop, horizon)
     setups, labels = changeovers(shop, schedule), []
     leaders, wanted = batch_leaders(shop, schedule), wanted_by(shop, completions(shop, schedule))
+    leaves = leaves_of(shop, schedule)
     members, drawn = np.bincount(leaders)[leaders], Counter[int]()
     for row, (operation, _, machine, start, end, _) in enumerate(zip(*schedule, strict=True)):
         job, top = shop.job_of[operation], tops[machine]
@@ -55,6 +58,8 @@ def gantt_picture(shop: Shop, schedule: Schedule, values: Mapping[str, float]) -
         if end >= 0:
             outline = {"stroke": "white", "stroke_width": 0.5} if x(end) - x(start) > 3 else {}
             bar(start, end, own_top, height, _colour(job), **outline)
+        if leaves[row] > max(end, 0):
+            bar(end, leaves[row], own_top, height, _colour(job), opacity=0.35)
         if NO_TIME != wanted[job] < end:
             thickness = min(3, height / 3)
             bar(max(start, wanted[job]), end, own_top + height - thickness, thickness, ALERT)
@@ -91,6 +96,7 @@ def _legend(shop: Shop) -> str:
     parts = {
         "Each colour is a job.": True,
         "Thin grey bars are setups.": shop.has_setup_times,
+        "Pale bars are finished work that blocks its machine.": Feature.BLOCKING in shop.features,
         "A batch has a stripe for each job.": plant and plant.batching,
         "Red marks late work.": can_be_late(shop),
         "Closed time is shaded, and work pauses in it.": plant and plant.has_calendars,

@@ -11,10 +11,11 @@ from solver.errors import listing
 from solver.model.building.draft import Draft
 from solver.model.calendars.availability import Availability
 from solver.model.calendars.clock import Clock
-from solver.model.limits import NO_TIME
+from solver.model.limits import NO_TIME, UNLIMITED
 from solver.model.resources import NONE
 from solver.model.shop import Shop
 from solver.model.units import number_text
+from solver.model.waiting import blocking_options, stated_waits
 
 Topics = Iterator[tuple[str, Sequence[Any]]]  # each with a value for every job, or machine, or so
 Step = tuple[str, str]  # a job and a label
@@ -118,6 +119,18 @@ def _of_operations(shop: Shop, scale: Scale, machines: Container[str]) -> Topics
     for before, after, lag in zip(*shop.arcs[:2], scale.spans(shop.arcs.lag), strict=True):
         waits[after].add((shop.step_name(before), lag))
     yield "Predecessors or lags", waits
+    limits: list[set[tuple[str, float]]] = [set() for _ in steps]
+    for before, after, wait in zip(*shop.arcs[:2], stated_waits(shop), strict=True):
+        if wait < UNLIMITED:
+            limits[after].add((shop.step_name(before), scale.spans(wait).item()))
+    yield "Longest waits", limits
+    blocks = blocking_options(shop)
+    yield "Blocking", [{names[k] for k in own if blocks[k]} for own in options]
+    if shop.step_due is not None:
+        yield (
+            "Due dates of steps",
+            [[own] * (own != np.inf) for own in scale.moments(shop.step_due).tolist()],
+        )
     if shop.family_labels:
         yield "Family", shop.family_labels
     pins = np.full(len(steps), NO_TIME) if plant.pinned_start is None else plant.pinned_start

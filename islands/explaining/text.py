@@ -37,6 +37,13 @@ WORDS = {
     "pin": ("waiting for a pinned or fixed start", "a pinned or fixed start", ""),
     "past": ("time before now", "a due date that has already passed", ""),
     "sequence": ("held by the plan's order", "the plan's order", ""),
+    "blocking": (
+        "waiting for a blocked machine",
+        "a blocked machine",
+        "finished work that blocks {}",
+    ),
+    "max_wait": ("forced to wait by a max_wait further on", "the longest waits", ""),
+    "held": ("held back by choice", "work that is held back by choice", ""),
 }
 # What an operation of a chain waits for last
 LINKS = {

@@ -38,6 +38,7 @@ from solver.model.shop import Shop
 from solver.model.units import from_ticks
 from solver.model.verify.holds import Usage
 from solver.model.verify.queues import changeovers
+from solver.model.verify.waits import leaves_of
 
 _PAGE = Path(__file__).with_name("page")
 _SCRIPTS = (
@@ -197,6 +198,8 @@ def _by_task(shop: Shop, schedule: Schedule) -> dict[str, Any]:
     }
     if shop.has_setup_times:
         columns["setup"] = changeovers(shop, schedule).time
+    if Feature.BLOCKING in shop.features:
+        columns["blocks"] = leaves_of(shop, schedule) - schedule.end
     if not columns["length"].all():  # only the order of rows says which of those comes first
         columns["rank"] = np.arange(shop.tasks)
     if Feature.BATCHES in shop.features:

@@ -36,7 +36,7 @@ from solver.model.shop import Shop
 
 _LAYOUT = layout(
     "solution job operation step sublot machine actual_start actual_end start end start_at end_at "
-    f"resources family batch status quantity_done {CARRIED_OVER}",
+    f"leaves leaves_at resources family batch status quantity_done {CARRIED_OVER}",
     "job operation machine",
 )
 _DERIVED = (

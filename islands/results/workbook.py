@@ -26,12 +26,14 @@ from solver.arrays import Ints
 from solver.formats.tables.lists import list_text
 from solver.formats.tables.spreadsheet import AS_EXPORTED
 from solver.formats.tables.workbooks.writing import Rows, Tables
+from solver.model.features import Feature
 from solver.model.limits import NO_TIME
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
 from solver.model.verify import completions
 from solver.model.verify.holds import Usage
 from solver.model.verify.queues import changeovers, options_of
+from solver.model.verify.waits import leaves_of
 
 _MOST_SHEETS = 250  # past so many machines or resources, one sheet holds all their lists
 
@@ -97,6 +99,7 @@ def _by_day(shop: Shop, schedule: Schedule) -> Rows:
         "machine": [shop.machine_names[own] for own in schedule.machine],
         "start": _moments(shop, schedule.start),
         "end": _moments(shop, schedule.end),
+        **_leaving(shop, schedule),
         "job": [shop.job_names[job] for job in shop.job_of[operation]],
         "step": list(map(shop.step_label, operation)),
         **({"sublot": (schedule.sublot + 1).tolist()} if shop.tasks > shop.operations else {}),
@@ -228,11 +231,19 @@ def _jobs(shop: Shop, schedule: Schedule) -> Rows:
     return _rows(columns)
 
 
+def _leaving(shop: Shop, schedule: Schedule) -> dict[str, Any]:
+    if Feature.BLOCKING not in shop.features:
+        return {}
+    leaves = leaves_of(shop, schedule)
+    return {"leaves": _moments(shop, np.where(leaves > schedule.end, leaves, NO_TIME))}
+
+
 def _work(shop: Shop, schedule: Schedule) -> Rows:
     job = shop.job_of[schedule.operation]
     columns: dict[str, Any] = {
         "start": _moments(shop, schedule.start),
         "end": _moments(shop, schedule.end),
+        **_leaving(shop, schedule),
         **_steps(shop, schedule.operation),
     }
     if shop.tasks > shop.operations:

@@ -19,7 +19,7 @@ from solver.model.objectives import OBJECTIVES, Unit
 from solver.model.shop import Shop
 
 RULES = ("recommended", "knee")
-PUNCTUALITY = ("total_tardiness", "tardy_jobs", "max_tardiness")
+PUNCTUALITY = ("total_tardiness", "tardy_jobs", "max_tardiness", "earliness_tardiness")
 MOST_ABOVE_LEAST = 1.25  # of punctuality
 LATE_JOBS = "late_jobs"
 _LEADING = 4  # the power of punctuality and of the makespan; 1 % of either is worth 4 % of another

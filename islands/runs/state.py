@@ -98,6 +98,10 @@ class RunState:
         """Whether the front is just the nearest schedule, in a shop with this `penalty`."""
         return bool(penalty and self.archive.size and self.archive.points[0, 0] >= penalty)
 
+    def breaks_ties(self, penalty: int) -> bool:
+        """Whether even that schedule breaks a longest wait or blocking, and so is no result."""
+        return self.misses_limits(2 * penalty)
+
     def on_front(self) -> Ints:
         """How many points of the front each island found."""
         finders = self.archive.finder

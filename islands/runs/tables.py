@@ -4,6 +4,7 @@ import platform
 from dataclasses import asdict
 from functools import cache
 from importlib.metadata import version
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from islands.runs.history import COLUMNS
 from islands.runs.state import RunState
 from islands.runs.storage import FORMAT_VERSION
 from solver.arrays import Ints
+from solver.errors import MOST_NAMED
 from solver.model.features import Feature
 from solver.model.objectives import in_user_units
 from solver.model.resources import NONE, Resources
@@ -22,6 +24,7 @@ from solver.model.schedule import Schedule, most_needs
 from solver.model.shop import Shop
 from solver.model.units import from_ticks
 from solver.model.verify import missed_limits, objective_values, point_of, violations
+from solver.model.verify.waits import WaitInspection, leaves_of
 from solver.schedules import build_schedules
 
 _SCHEDULES_AT_ONCE = 128  # building takes several times the memory of the table
@@ -30,7 +33,7 @@ _SCHEDULES_AT_ONCE = 128  # building takes several times the memory of the table
 def front_and_schedules(shop: Shop, state: RunState) -> tuple[pa.Table, pa.Table]:
     """Solutions are numbered from 1, in rising order of the objectives."""
     objectives, archive = state.settings.objectives, state.archive
-    order = np.lexsort(archive.points.T[::-1])
+    order = np.lexsort(archive.points.T[::-1])[: 0 if state.breaks_ties(shop.penalty) else None]
     points, genes = archive.take(order)
     labels = [island.label for island in state.islands] + ["earlier run"]
     finders = [labels[finder] for finder in archive.finder[order]]
@@ -84,6 +87,7 @@ def _schedule_table(shop: Shop, numbers: Ints, schedules: list[Schedule]) -> pa.
             "start": from_ticks(rows.start, shop.ticks_per_unit),
             "end": from_ticks(rows.end, shop.ticks_per_unit),
             **dates,
+            **(_leaving_columns(shop, schedules) if Feature.BLOCKING in shop.features else {}),
             **({"resources": _names_held(shop.resources, rows)} if shop.resources else {}),
             **(
                 {"batch": _batch_column(shop, schedules)}
@@ -93,6 +97,16 @@ def _schedule_table(shop: Shop, numbers: Ints, schedules: list[Schedule]) -> pa.
             **{name: pa.array(own).take(rows.operation) for name, own in labels.items() if own},
         }
     )
+
+
+def _leaving_columns(shop: Shop, schedules: list[Schedule]) -> dict[str, Any]:
+    ticks = np.concatenate([np.zeros(0, np.int64), *(leaves_of(shop, own) for own in schedules)])
+    dates = (
+        {"leaves_at": shop.clock.timestamps(ticks, shop.ticks_per_unit)}
+        if shop.clock.has_dates
+        else {}
+    )
+    return {"leaves": from_ticks(ticks, shop.ticks_per_unit), **dates}
 
 
 def _names_held(resources: Resources, rows: Schedule) -> pa.Array:
@@ -156,6 +170,10 @@ def _missed(shop: Shop, state: RunState) -> list[str]:
     if not state.misses_limits(shop.penalty):
         return []
     (nearest,) = build_schedules(shop, state.archive.take().genes)
+    if state.breaks_ties(shop.penalty):
+        return [*islice(WaitInspection(shop, nearest).broken_ties(), MOST_NAMED)] or [
+            "steps wait for each other"
+        ]
     return [miss.text for miss in missed_limits(shop, nearest)]
 
 

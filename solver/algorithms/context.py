@@ -44,7 +44,7 @@ class Context:
         self.seconds_left = math.inf
 
     def for_shop(self, shop: Shop, objectives: Sequence[str], front_size: int) -> "Context":
-        """A context for another `shop`, `objectives` and `front_size`, with the same random numbers."""
+        """One for another `shop`, `objectives` and `front_size`, with the same random numbers."""
         other = Context(shop, objectives, self.parameters, 0)
         other.random, other.work = self.random, other.work._replace(rng=self.work.rng)
         other.front_buffer = new_front(front_size, len(objectives), gene_count(shop))

@@ -26,13 +26,16 @@ class Cause(IntEnum):
     PIN = 9
     PAST = 10
     SEQUENCE = 11  # none of the others explains the wait
+    BLOCKING = 12  # the machine on which finished work stands
+    MAX_WAIT = 13  # so that a later step does not wait too long
+    HELD = 14  # by choice, since an earlier start would cost more
 
     @property
     def word(self) -> str:
         return self.name.lower()
 
 
-OF_MACHINES = (Cause.WORK, Cause.MACHINE, Cause.SETUP, Cause.CLOSED, Cause.BATCH)
+OF_MACHINES = (Cause.WORK, Cause.MACHINE, Cause.SETUP, Cause.CLOSED, Cause.BATCH, Cause.BLOCKING)
 
 
 class Parts(NamedTuple):

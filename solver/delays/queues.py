@@ -15,11 +15,13 @@ from solver.delays.arrivals import Arrivals
 from solver.delays.parts import NOBODY, Cause, Parts, at, greatest, joined, parts_of
 from solver.delays.staff import staff_waits
 from solver.model.calendars.calendar import covered
-from solver.model.limits import NO_TIME
+from solver.model.limits import NO_TIME, UNLIMITED
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
 from solver.model.verify.holds import Usage
 from solver.model.verify.queues import changeovers, open_time
+from solver.model.verify.waits import leaves_of
+from solver.model.waiting import longest_waits
 
 # Hours that are closed every week lengthen any wait, so they count only where nothing else does.
 _USUALLY_CLOSED, _USUAL_WORK = 1e-6, 1e-12
@@ -48,7 +50,9 @@ class Queues:
         self._first = min(int(start.min()), 0)
         self._stride = int(max(schedule.end.max(), 0)) - self._first + 1
         self.before, setup, _ = changeovers(shop, schedule)
-        self._free = np.minimum(at(schedule.end, self.before, 0), start)
+        left = schedule.end.copy()
+        np.maximum.at(left, self.leader, leaves_of(shop, schedule))
+        self._free = np.minimum(at(left, self.before, 0), start)
         self._last_member = greatest(self.leader, arrivals.ready, count)
         ready = at(arrivals.ready, self._last_member, start)
         self._staff = staff_waits(shop.resources, schedule, usage, np.maximum(ready, self._free))
@@ -58,6 +62,7 @@ class Queues:
             self._place, (start, schedule.end, arrivals.ready)
         )
         self._setting_up = self._place(self._setup_begins().clip(max=start))
+        self._done_before = self._place(np.minimum(at(schedule.end, self.before, 0), start))
         self._set_up = np.minimum(self._setting_up + setup, self._start)
         self._could_start = np.maximum(self._place(ready), self._set_up)
         self._last_cause = self._cause_of_the_rest()
@@ -102,11 +107,26 @@ class Queues:
             must_fit[self.leader[~shop.plant.is_interruptible[schedule.operation]]] = True
         since = self._staff.came_at
         closes = self._start - self._place(since) < schedule.start - since
-        return np.select(
-            [must_fit & closes, last_lot > since, self._staff.awaited != NOBODY],
-            [Cause.CLOSED, Cause.PREDECESSOR, Cause.RESOURCE],
-            Cause.SEQUENCE,
+        waits, (earlier, later) = (
+            longest_waits(shop),
+            np.argsort(schedule.operation)[np.array(shop.arcs[:2])],
         )
+        has_limit, is_at_limit = (
+            np.isin(np.arange(count), self.leader[earlier[own]])
+            for own in (waits < UNLIMITED, schedule.start[later] - schedule.end[earlier] >= waits)
+        )
+        causes = {
+            Cause.MAX_WAIT: is_at_limit,
+            Cause.CLOSED: must_fit & closes & ~has_limit,
+            Cause.PREDECESSOR: last_lot > since,
+            Cause.RESOURCE: self._staff.awaited != NOBODY,
+        }
+        rest = (
+            Cause.HELD
+            if shop.plant and shop.plant.holds_back
+            else np.where(has_limit, Cause.MAX_WAIT, Cause.SEQUENCE)
+        )
+        return np.select(list(causes.values()), list(causes), rest)
 
     def _what_sets_starts(self) -> tuple[Ints, Ints]:
         arrivals, leader = self._arrivals, self.leader
@@ -131,19 +151,27 @@ class Queues:
         ready, start = self._ready[path], self._start[path]
         yield self._closed(path, self._arrivals.ready[path], schedule.start[path], start - ready)
 
-        spans = np.column_stack([self._setting_up, self._set_up])
-        spans = spans[np.argsort(self._setting_up, kind="stable")]
-        spans = spans[spans[:, 0] < spans[:, 1]]
-        setup = covered(spans, start) - covered(spans, ready)
+        setup, blocked = (
+            covered(spans, start) - covered(spans, ready)
+            for spans in (
+                _spans(self._setting_up, self._set_up),
+                _spans(self._done_before, self._place(self._free)),
+            )
+        )
         batch = self._could_start[leader] - np.maximum(ready, self._set_up[leader])
         rest, cause = start - self._staffed[leader], self._last_cause[leader]
-        busy = start - ready - setup - batch - rest
+        busy = start - ready - setup - blocked - batch - rest
         for own, resource, spans in self._idle_for_resources():
             rows = slice(*np.searchsorted(machine, [own, own + 1]))
             ticks = covered(spans, start[rows]) - covered(spans, ready[rows])
             busy[rows] -= ticks
             yield parts_of(path[rows], Cause.RESOURCE, resource, ticks, ticks)
-        for own, ticks in ((Cause.MACHINE, busy), (Cause.SETUP, setup), (Cause.BATCH, batch)):
+        for own, ticks in (
+            (Cause.MACHINE, busy),
+            (Cause.SETUP, setup),
+            (Cause.BATCH, batch),
+            (Cause.BLOCKING, blocked),
+        ):
             yield parts_of(path, own, machine, ticks, ticks)
         is_for_lots = cause == Cause.PREDECESSOR
         subject = np.where(cause == Cause.CLOSED, machine, NOBODY)
@@ -193,3 +221,9 @@ class Queues:
         return parts_of(
             entries, Cause.CLOSED, machine, closed, down.clip(0) + _USUALLY_CLOSED * closed
         )
+
+
+def _spans(starts: Ints, ends: Ints) -> Ints:
+    """Rows of those `starts` and `ends` that are apart, in order."""
+    spans = np.column_stack([starts, ends])[np.argsort(starts, kind="stable")]
+    return spans[spans[:, 0] < spans[:, 1]]

@@ -36,6 +36,12 @@ class PlantTables(NamedTuple):
     changing: Ints  # but by machine: that to a family, and since when
 
 
+def arcs_in_and_out(shop: Shop) -> Ints:
+    """The `shop`'s arcs as kernels number them: by their later end, and again by their earlier."""
+    before, after, _ = shop.arcs
+    return np.append(np.argsort(after, kind="stable"), np.argsort(before, kind="stable"))
+
+
 def new_plant_tables(shop: Shop, plant: Plant) -> PlantTables:
     """Lay out a `shop`'s `plant` for kernels."""
     rules = np.zeros(shop.operations + 1, _RULES)
@@ -45,7 +51,7 @@ def new_plant_tables(shop: Shop, plant: Plant) -> PlantTables:
 
     before, after, lag = shop.arcs
     nodes = np.arange(len(rules))
-    inwards, outwards = np.argsort(after, kind="stable"), np.argsort(before, kind="stable")
+    inwards, outwards = np.split(arcs_in_and_out(shop), 2)
     arcs = np.zeros(2 * len(lag), _ARC)
     arcs["other"] = np.append(before[inwards], after[outwards])
     arcs["lag"] = np.append(lag[inwards], lag[outwards])

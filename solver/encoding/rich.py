@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Flags, Ints, Records, record_type
+from solver.encoding.plant import arcs_in_and_out
 from solver.model.calendars.availability import Availability
 from solver.model.feasibility.workable import Workability, units_that_matter
 from solver.model.limits import NO_TIME, UNLIMITED
@@ -93,7 +94,7 @@ class RichTables(NamedTuple):
     fixed: Ints  # [operation, need]
     batch_capacity: Ints  # by machine
     supply: Supply
-    may_overlap: Flags  # by arc into an operation
+    may_overlap: Flags  # by arc
     has_overlap: bool
     has_branches: bool
     past: int
@@ -124,7 +125,7 @@ def new_rich_tables(shop: Shop, plant: Plant) -> RichTables:
         needs, members = _needs(resources), _members_by_demand(shop, resources)
         workable = Workability(shop, plant, resources).members()[1].astype(np.int32)
         fixed = resources.fixed.astype(np.int32)
-    may_overlap = shop.may_overlap[np.argsort(shop.arcs.after, kind="stable")]
+    may_overlap = shop.may_overlap[arcs_in_and_out(shop)]
     by_machine = np.lexsort((shop.option_duration, shop.option_machine, shop.operation_of))
     quickest = np.array(
         [np.lexsort((shop.option_duration, shop.operation_of)), by_machine], np.int32

@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Flags, Ints, Records, record_type
-from solver.model.feasibility.magnitude import horizon_of
+from solver.encoding.plant import arcs_in_and_out
 from solver.model.feasibility.workable import units_that_matter
 from solver.model.features import RICH_FEATURES, Feature
 from solver.model.limits import UNLIMITED
 from solver.model.plant import Plant
 from solver.model.schedule import hold_genes, most_needs
 from solver.model.shop import Shop
-from solver.model.waiting import blocking_options, exceeded_waits, longest_waits
+from solver.model.waiting import blocking_options, exceeded_waits, hold_ticks, longest_waits
 
 _ARC = record_type([("max_wait", "i8"), ("is_in_job", "?")], align=True)
 _NODE = record_type(
@@ -62,15 +62,18 @@ def new_wait_tables(shop: Shop, plant: Plant) -> WaitTables:
     ties = (arcs["max_wait"] < UNLIMITED) | (
         arcs["is_in_job"] & np.isin(before, shop.operation_of[blocks])
     )
-    order = np.append(np.argsort(after, kind="stable"), np.argsort(before, kind="stable"))
     rings = _rings(shop.operations, before[ties], after[ties])
     is_uniform = not shop.features & {Feature.CALENDARS, Feature.RESOURCES}
+    overdue = np.append(
+        after[exceeded_waits(shop)],
+        np.flatnonzero([] if plant.goes_first is None else plant.goes_first),
+    )
     return WaitTables(
-        arcs=arcs[order],
+        arcs=arcs[arcs_in_and_out(shop)],
         blocks=blocks,
         is_tied=np.append(rings != np.arange(shop.operations), False),
         next_tied=rings,
-        overdue=np.unique(after[exceeded_waits(shop) & ~plant.is_fixed[after]]),
+        overdue=np.setdiff1d(overdue, shop.fixed_order),
         swap_gap=int(not plant.may_swap),
         most_pushes=1 if is_uniform else _PUSHES_IN_SHIFTS,
         first_hold=hold_genes(shop).start * plant.holds_back,
@@ -79,11 +82,6 @@ def new_wait_tables(shop: Shop, plant: Plant) -> WaitTables:
         is_simple=not shop.features & RICH_FEATURES,
         overstay=np.zeros(1, np.int64),
     )
-
-
-def hold_ticks(shop: Shop) -> int:
-    """How many ticks a unit of a hold is. It is one unless the `shop`'s dates outgrow a gene."""
-    return int(horizon_of(shop, is_in_open_time=True)) // 2**30 + 1
 
 
 def new_trail(shop: Shop, placings: int) -> Trail:

@@ -13,16 +13,16 @@ from solver.model.calendars.dates import parse_date
 
 _TEMPLATE = {
     "operations": """
-        product,operation,machine,setup,time_per_piece,lag,interruptible,earliest_start,after,transfer_batch
-        Bracket,10,Saw,10,2,,,,,10
-        Bracket,20,Mills,20,6,,,,,
-        Bracket,30,Oven,120,0,,no,,,
-        Shaft,10,Saw,10,3,,,2031-03-03 08:00,,
-        Shaft,20,Oven,90,0,60,no,,,
-        Shaft,30,Mills,15,8,,,,,
-        Roller,10,Bench,15,10,,,,,
-        Roller,20,Saw,5,1,,,,none,
-        Roller,30,Bench,5,2,,,,10; 20,
+        product,operation,machine,setup,time_per_piece,lag,interruptible,earliest_start,after,transfer_batch,max_wait,blocking,step_due
+        Bracket,10,Saw,10,2,,,,,10,,,
+        Bracket,20,Mills,20,6,,,,,,,,
+        Bracket,30,Oven,120,0,,no,,,,,,
+        Shaft,10,Saw,10,3,,,2031-03-03 08:00,,,,,
+        Shaft,20,Oven,90,0,60,no,,,,,,
+        Shaft,30,Mills,15,8,,,,,,,,
+        Roller,10,Bench,15,10,,,,,,,,
+        Roller,20,Saw,5,1,,,,none,,,,
+        Roller,30,Bench,5,2,,,,10; 20,,,,
     """,
     "jobs": """
         job,product,quantity,family,release,due,weight,size,must_end_by
@@ -32,12 +32,12 @@ _TEMPLATE = {
         A-104,Bracket,60,Aluminium,2031-03-04,2031-03-05,2,3,
     """,
     "machines": """
-        machine,group,count,state,batch_capacity,efficiency
-        Saw,,,Aluminium,,
-        Mill 1,Mills,,Steel,,
-        Mill 2,Mills,,,,0.8
-        Oven,,,,5,
-        Bench,,2,,,
+        machine,group,count,state,batch_capacity,efficiency,blocking
+        Saw,,,Aluminium,,,
+        Mill 1,Mills,,Steel,,,
+        Mill 2,Mills,,,,0.8,
+        Oven,,,,5,,
+        Bench,,2,,,,
     """,
     "secondary_resources": """
         resource,group,capacity
@@ -81,8 +81,8 @@ _TEMPLATE = {
         Fitters,2031-03-05,,1
     """,
     "precedences": """
-        before,after,before_operation,after_operation,lag
-        A-102,A-103,,,30
+        before,after,before_operation,after_operation,lag,max_wait
+        A-102,A-103,,,30,
     """,
     "fixed": """
         job,operation,machine,start,end,resources
@@ -113,6 +113,11 @@ _HELP: Rows = [
         "",
         "`after` names the steps that it waits for, if not just the one before. "
         "With a `transfer_batch`, the next step overlaps it.",
+    ),
+    (
+        "",
+        "`max_wait` is the longest that the job may wait for its next step. "
+        "With `blocking`, it waits on its machine.",
     ),
     (
         "jobs",

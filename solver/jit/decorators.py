@@ -3,8 +3,8 @@
 Kernels never allocate: their buffers come from Python. That lets Numba drop reference
 counting, which would otherwise dominate small functions over tuples of arrays.
 
-`if problem.plant` and `if problem.rich` are decided while compiling. A shop so pays nothing for the
-tiers above its own, not even to compile them.
+`if problem.plant`, `if problem.rich` and `if problem.waits` are decided while compiling. A shop so
+pays nothing for the tiers above its own, not even to compile them.
 """
 
 from collections.abc import Callable

@@ -79,6 +79,10 @@ class Objective:
     holds_back: bool = False  # it lets the search start work later than its order allows
     regular_part: str = ""  # what stands in for it where nothing is held back
 
+    def curves(self, shop: Shop) -> list[Curve]:
+        """Its curve in a `shop`, and that of any second sum."""
+        return [self.curve(shop), *([self.also[1](shop)] if self.also else [])]
+
     @property
     def rewards_early_ends(self) -> bool:
         """Whether only a job's earlier end can lower it."""

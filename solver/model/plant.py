@@ -90,6 +90,8 @@ class Plant(Caching):
     link_max_wait: Annotated[Ints | None, Column(LINK, SPAN)] = None
     blocking: Annotated[Ints | None, Column(OPERATION, FLAG, NO_TIME, "blocking", _BLOCK)] = None
     machine_blocks: Annotated[Flags | None, Column(MACHINE, FLAG)] = None  # where that is blank
+    # After finished work with a longest wait or blocking, of which too little is known to time it
+    goes_first: Annotated[Flags | None, Column(OPERATION, FLAG)] = None
     may_swap: bool = False
     holds_back: bool = field(default=False, compare=False)  # as the run's objectives decide
 
@@ -142,7 +144,9 @@ class Plant(Caching):
             Feature.BATCHES: self.batching,
             Feature.OVERLAP: self.transfer_share is not None,
             Feature.SIDE_BY_SIDE: self.step_arcs is not None,
-            Feature.LONGEST_WAITS: self.max_wait is not None or self.link_max_wait is not None,
+            Feature.LONGEST_WAITS: any(
+                own is not None for own in (self.max_wait, self.link_max_wait, self.goes_first)
+            ),
             Feature.BLOCKING: self.machine_blocks is not None
             or (self.blocking is not None and (self.blocking == 1).any()),
             Feature.HOLDING_BACK: self.holds_back,

@@ -5,10 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.arrays import Flags, Ints
+from solver.arrays import Flags, Floats, Ints
+from solver.model.feasibility.magnitude import horizon_of
 from solver.model.limits import NO_TIME, UNLIMITED
 from solver.model.objectives import OBJECTIVES
 from solver.model.plant import bare_plant
+from solver.model.schedule import hold_genes
 from solver.model.shop import Shop
 
 
@@ -55,6 +57,17 @@ def leaving_times(shop: Shop, options: Ints, starts: Ints, ends: Ints) -> Ints:
     return leaves
 
 
+def hold_ticks(shop: Shop) -> int:
+    """How many ticks a unit of a hold is. It is one unless the `shop`'s dates outgrow a gene."""
+    return int(horizon_of(shop, is_in_open_time=True)) // 2**30 + 1
+
+
+def hold_until(shop: Shop, genes: Ints, starts: Ints | Floats) -> None:
+    """Let rows of `genes` hold each operation until its entry of `starts`, if the `shop` may."""
+    if shop.plant and shop.plant.holds_back:
+        genes[..., hold_genes(shop)] = (starts // hold_ticks(shop)).clip(0, 2**31 - 1)
+
+
 def for_objectives(shop: Shop, objectives: Iterable[str]) -> Shop:
     """The `shop`, which holds work back if one of these `objectives` or its limits asks for it."""
     names = (*objectives, *dict(shop.limits))
@@ -75,6 +88,7 @@ def without_waits(shop: Shop) -> Shop:
         blocking=None,
         machine_blocks=None,
         may_swap=False,
+        goes_first=None,
         holds_back=False,
     )
     limits = tuple(own for own in shop.limits if not OBJECTIVES[own[0]].holds_back)

@@ -19,7 +19,9 @@ from solver.model.features import Feature
 from solver.model.plant import Plant, bare_plant
 from solver.model.verify import objective_values, violations
 from solver.schedules import build_schedules
+from solver.model.waiting import for_objectives
 from tests.plants import random_plant, with_plan
+from solver.model.waiting import for_objectives
 from tests.support import algorithm, line_with_setups, shop_of
 
 MADE_UP = "time travel"
@@ -132,6 +134,7 @@ def test_every_field_of_a_plant_counts_towards_a_feature():
         "overtime": "calendar_week",
         "shifts_end": "downtime",
         "status": "fixed_start",
+        "may_swap": "blocking",
     }
     bare, rich = bare_plant(1, 1), read_shop("gear-shop").plant
     assert not bare.features
@@ -142,6 +145,6 @@ def test_every_field_of_a_plant_counts_towards_a_feature():
 
 
 def test_every_feature_is_named_by_some_shop():
-    shops = [*map(read_shop, ["furniture-line", "gear-shop"])]
+    shops = [*map(read_shop, ["furniture-line", "gear-shop"]), for_objectives(read_shop("dairy"), ["time_in_shop"])]
     shops += [with_plan(random_plant(seed)) for seed in range(9)]
     assert set().union(*(shop.features for shop in shops)) == set(Feature)

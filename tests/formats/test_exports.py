@@ -74,7 +74,6 @@ def test_a_refusal_leads_to_the_right_answer(name, answer):
     [
         ("choice-no-step", "through 'Kiln 1' → 'Kiln 2'.*only one of 'Kiln 1', 'Kiln 2'"),
         ("overlap.csv", "transfer_batch"),
-        ("max-wait.csv", "not supported, such as a longest wait"),
         ("na.xls", "sheet jobs, row 3.*cell B3 .*#N/A"),
         ("na.ods", "sheet jobs, row 3.*cell B3 .*#N/A"),
     ],

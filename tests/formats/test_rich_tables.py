@@ -139,7 +139,7 @@ def test_a_family_is_the_jobs_until_it_differs_between_steps():
         ({"secondary_resources": CREW + "N,1\n"}, "row 3: 'N' is the name of both"),
         ({"secondary_resources": "resource,machine\ncrew,M\n"}, "where these can work"),
         ({"downtime": "machine,start,end,amount\nM,1,2,1\n"}, "row 2: only a secondary resource"),
-        ({"operations": "job,machine,duration,max wait\nA,M,1,0\n"}, '"max wait=ignore"'),
+        ({"operations": "job,machine,duration,min batch\nA,M,1,2\n"}, '"min batch=ignore"'),
         ({"operations": "job,machine,duration,lag\nA,M,1,-1\n"}, "`transfer_batch`"),
         ({"operations": "job,machine,duration,after\nA,M,1,7\n"}, "there is no operation '7'"),
         ({"operations": "job,machine,duration,after\nA,M,1,1\n"}, "row 2: the steps in `after`"),

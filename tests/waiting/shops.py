@@ -10,7 +10,7 @@ from solver.model.building.draft import Draft
 from solver.model.waiting import for_objectives
 from tests.rich_plants import random_rich_plant, written
 
-HORIZON = 200
+HORIZON = 70
 
 
 def shop_for(tables, objectives):
@@ -132,7 +132,8 @@ def _cost(model, tables, objective, steps, start, end):
         return length
     if objective == "time_in_shop":
         return sum(
-            job["weight"] * (end[job["job"], last] - start[job["job"], 1]) for job in tables["jobs"]
+            job["weight"] * beyond(end[job["job"], last] - start[job["job"], 1])
+            for job in tables["jobs"]
         )
     dates = [
         ((job["job"], last), job["due"], job["earliness_weight"], job["weight"])

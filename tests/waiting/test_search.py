@@ -48,10 +48,10 @@ def test_fronts_of_plants_with_every_feature_pass_the_verifier(seed):
 @pytest.mark.parametrize("objective", ["makespan", "earliness_tardiness", "time_in_shop"])
 @pytest.mark.parametrize("seed", range(12))
 def test_small_shops_reach_the_optimum_of_an_independent_model(seed, objective):
-    tables = tied_shop(seed, jobs=4)
+    tables = tied_shop(seed)
     shop, least = shop_for(tables, [objective]), optimum(tables, objective)
     island = algorithm("tabu", shop, [objective], seed)
-    while island.evaluations < 400_000 and not (island.front.points <= least).any():
+    while island.evaluations < 200_000 and not (island.front.points <= least).any():
         evolve(island, 2000)
     assert assert_true_to_their_points(shop, [objective], island.front)
     assert island.front.points.tolist() == [[least]]

@@ -71,7 +71,7 @@ function tasksInView(schedule) {
   const { from, to, firstLane, stopLane, laneOf } = frame;
   return [...tasks.job.keys()].filter((task) => {
     const [start, lane] = [schedule.start[task], laneOf(schedule, task)];
-    const isInTime = start !== null && start - (schedule.setup?.[task] ?? 0) <= to && endOf(schedule, task) >= from;
+    const isInTime = start !== null && start - (schedule.setup?.[task] ?? 0) <= to && endOf(schedule, task) + (schedule.blocks?.[task] ?? 0) >= from;
     return isInTime && lane >= firstLane && lane < stopLane;
   });
 }
@@ -116,6 +116,10 @@ function drawBars(chart, schedule, shown, isRival) {
     if (!byJob && schedule.setup?.[task]) {
       const pieces = openPieces(machine, setupStart(machine, start, schedule.setup[task]), start);
       add(group, "path", "", { class: "setup", d: pieces.map(([a, b]) => box(a, b, y + barHeight / 3, barHeight / 3)).join("") });
+    }
+    if (schedule.blocks?.[task]) {
+      const [top, height] = band(schedule, task, y);
+      add(group, "path", "", { class: "blocking", d: box(end, end + schedule.blocks[task], top, height), fill: colour(byJob ? machine : job) });
     }
     const d = barShape(schedule, task, y);
     add(group, "path", "", { class: isRival ? "rival" : "task", d, fill: colour(byJob ? machine : job) });
@@ -239,6 +243,7 @@ function drawLegend() {
     rival && `Upper bars are ${nameOf(view.chosen.solution)} and lower bars ${nameOf(view.rival)}; what is the same in both is pale.`,
     rival && isEarlier(rival) && `Pauses in ${nameOf(view.rival)} are not drawn.`,
     schedule.setup && !byJob && !isMerged && "Thin grey bars are setups.",
+    schedule.blocks && !isMerged && "Pale bars are finished work that blocks its machine.",
     [...data.closed, ...(resources?.closed ?? [])].some((spans) => spans.length) && "Closed time is shaded, and a thin line is a pause.",
     batching && !byJob && !isMerged && "A frame is a batch, with a stripe for each job.",
     ...Object.entries(STATUS_MARKS).filter(([status]) => tasks.job.some((_, task) => statusOf(task) === status)).map(([, text]) => text),

@@ -29,6 +29,7 @@ function taskText(schedule, task) {
     `From ${moment(start)} to ${moment(end)} (${workText(schedule, task)})`,
     heldNames(schedule, task).length && `With ${heldNames(schedule, task).join(", ")}`,
     schedule.batch?.[task] && batchText(schedule, task),
+    schedule.blocks?.[task] && `Blocks its machine until ${moment(end + schedule.blocks[task])}`,
     schedule.setup?.[task] && `After a setup of ${span(schedule.setup[task])}`,
     !isEarlier(schedule) && jobs.release[job] && `Job released at ${moment(jobs.release[job])}`,
     linked(1, "Waits for"),

@@ -38,6 +38,6 @@ class WaitingPortfolio(Portfolio):
                 self.add(f"{kind}.{name}", search, shares[kind] / len(aims))
 
     def step(self, limit: int) -> float:
-        if not self.context.front.size:
-            return self.searches["relaxed"].step(limit)
-        return super().step(limit)
+        before, step = self.context.evaluations, super().step
+        step = step if self.context.front.size else self.searches["relaxed"].step
+        return self.count_effort(step(limit), before)

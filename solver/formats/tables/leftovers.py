@@ -56,8 +56,11 @@ def account_for_columns(table: Table, used: dict[int, str], taken: Collection[st
 def _refuse_if_not_built(table: Table, index: int) -> None:
     header = table.headers[index]
     if hints_at(header, "not_built"):
-        cause = "seems to ask for what is not supported, such as a longest wait or a least batch"
+        cause = "seems to ask for what is not supported, such as a least batch"
         table.ask_about(index, cause)
+    if hints_at(header, "max_wait"):
+        roles = ["max_wait"] * ("max_wait" in table.layout.entries)
+        table.ask_about(index, "seems to limit how long work may wait", *roles)
     if hints_at(header, "overlap") and "transfer_batch" in table.layout.entries:
         table.ask_about(index, "seems to let steps overlap", "transfer_batch")
 

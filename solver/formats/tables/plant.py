@@ -116,7 +116,9 @@ def add_precedences(builder: ShopBuilder, tables: Sequence[Table], jobs: Jobs) -
             continue
         if refusal := before.refusal or after.refusal:
             names, labels, places = zip(*(side[:3] for side in (before, after)), strict=True)
-            builder._add_loose_link(LooseLink(names, labels, places, lag, refusal))
+            builder._add_loose_link(
+                LooseLink(names, labels, places, lag, refusal, wait is not None)
+            )
             continue
         numbers = (
             [p + 1 for p in side.places] if side.label else [None] for side in (before, after)

@@ -36,7 +36,7 @@ def unread_key(key: str, value: Any, path: Path) -> Unread:
     """A `key` of the file at a `path`, whose `value` is no table."""
     is_telling = (
         telling_roles(key)
-        or hints_at(key, "setup", "predecessor", "not_built")
+        or hints_at(key, "setup", "predecessor", "not_built", "max_wait")
         or table_named(key) in ("shifts", "downtime", "breaks", "precedences", "fixed")
     )
     matters = value is True or (is_telling and value) or _has_series(value)

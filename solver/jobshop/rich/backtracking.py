@@ -26,7 +26,7 @@ from solver.model.schedule import JOINS_BATCH
 SETTLED, REORDERED, OUT_OF_ORDER = range(3)
 _MOST_REGROUPINGS = 4  # for one batch
 _MOST_PUSHES = 60  # of steps that have closed ranks, through the stretches of a calendar
-_MOST_RETURNS = 2000  # on the way back to the furthest batch
+_MOST_RETURNS = 500  # on the way back to the furthest batch
 
 
 @routine

@@ -66,6 +66,7 @@ class LooseLink(NamedTuple):
     operations: tuple[Sequence[int], Sequence[int]]  # none on a side that is missing
     lag: Exact
     refusal: str  # unless an earlier plan explains it
+    is_tied: bool = False  # by a longest wait
 
 
 # Takes further families and the ticks to a unit. Gives the families that have rules, and tables.

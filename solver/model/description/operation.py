@@ -48,7 +48,7 @@ class Operation:
         after: The steps of its job that it waits for, from 1. The default is the step before.
         transfer_batch: How many pieces move on at a time, so that the next steps can overlap it.
         max_wait: The most time from its end to the start of the steps of its job that wait for it.
-        blocking: Whether it stays on its machine until those start. By default, the machine decides.
+        blocking: Whether it stays on its machine until those start. By default, as the machine.
         step_due: A due date for its end.
         step_weight: What a unit of time after that date costs. The default is 1.
         step_earliness_weight: What a unit before it costs. The default is `step_weight`.

@@ -11,7 +11,7 @@ import numpy as np
 
 from solver.arrays import Flags, Int, Ints
 from solver.model.calendars.calendar import end_of_work
-from solver.model.features import FLOW_SHOP, RICH_PLANT, Feature, Features
+from solver.model.features import FLOW_SHOP, RICH_PLANT, WAITS, Feature, Features
 from solver.model.limits import NO_TIME
 from solver.model.objectives import OBJECTIVES, supported_objectives
 from solver.model.shop import Shop
@@ -208,9 +208,9 @@ def _flow_line(shop: Shop, head: Ints, tail: Ints) -> dict[str, Int]:
 
 # Each relaxation takes a shop with its heads and tails, and holds for these features.
 RELAXATIONS: dict[Callable[[Shop, Ints, Ints], dict[str, Int]], Features] = {
-    _jobs_alone: RICH_PLANT | FLOW_SHOP,
-    _machine_loads: RICH_PLANT | FLOW_SHOP,
-    _resource_loads: RICH_PLANT,
+    _jobs_alone: RICH_PLANT | WAITS | FLOW_SHOP,
+    _machine_loads: RICH_PLANT | WAITS | FLOW_SHOP,
+    _resource_loads: RICH_PLANT | WAITS,
     _fixed_work: RICH_PLANT,
     _flow_line: FLOW_SHOP,
 }

@@ -83,6 +83,7 @@ def replanned(
     shop, sources = with_pins(situation, *with_work_fixed(situation, shop, sources, gone))
     shop = _with_standing(situation, shop, sources, now is not None or bool(moment))
     shop = _with_plan(situation, shop) if measures_change else shop
+    shop = links.with_urgent_work(situation, shop, gone)
     is_kept = ~np.isin(np.arange(shop.operations), list(gone))
     shop = _with_only(situation, shop, is_kept)
     shop = replace(

@@ -11,6 +11,7 @@ from solver.model.replanning.plan import PlanRow
 from solver.model.replanning.situation import fitting
 from solver.model.schedule import JOINS_BATCH, OPTIONS, RESOURCES, completed
 from solver.model.shop import Shop
+from solver.model.waiting import hold_until
 
 
 class Followed(NamedTuple):
@@ -42,6 +43,7 @@ def following_genes(shop: Shop, plan: Followed) -> Ints:
     if shop.is_rich:
         blocks = genes.reshape(len(orders), -1, shop.operations)
         _keep_resources(shop, plan, machines, blocks)
+        hold_until(shop, genes, np.nan_to_num(starts).round())
         for row, order in enumerate(orders):
             keys = np.array([machines, starts, ends])[:, order]
             blocks[row, JOINS_BATCH, order[1:]] = (np.diff(keys) == 0).all(axis=0)

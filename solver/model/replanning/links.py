@@ -1,13 +1,17 @@
 """Waits for work that is no longer in the shop."""
 
 from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
 
 from solver.errors import InputError
 from solver.model.description.floor import LooseLink, Report, Status
 from solver.model.limits import NO_TIME, UNLIMITED
 from solver.model.replanning.matching import GONE
 from solver.model.replanning.situation import Situation
-from solver.model.shop import Bygone
+from solver.model.shop import Bygone, Shop
+from solver.model.waiting import blocking_options, stated_waits
 
 
 def meet_loose_links(situation: Situation, reports: list[Report]) -> list[Bygone]:
@@ -55,6 +59,36 @@ def pass_on_lags(situation: Situation, gone: set[int]) -> None:
             earliest[after] = max(earliest[after], work.end + lag)
         elif lag:
             situation.remark(after, "the work before it has no `end`, so its lag is taken as over")
+
+
+def with_urgent_work(situation: Situation, shop: Shop, gone: set[int]) -> Shop:
+    """The `shop`, in which steps go first that are tied to finished work which is `gone`."""
+    old, goes_first = situation.shop, np.zeros(shop.operations, bool)
+    is_tied = stated_waits(old) < UNLIMITED
+    is_tied[: len(old.step_arcs)] |= np.isin(
+        old.step_arcs[:, 0], old.operation_of[blocking_options(old)]
+    )
+    steps = [
+        after
+        for before, after in np.transpose(old.arcs[:2])[is_tied].tolist()
+        if before in gone and situation.status_of(before) is not Status.CANCELLED
+    ]
+    steps += [
+        own for link in situation.floor.loose_links if link.is_tied for own in link.operations[1]
+    ]
+    for step in set(steps) - situation.work.keys():
+        goes_first[step] = True
+        situation.remark(
+            step,
+            "the finished work before it is not in the schedule, so its max_wait or blocking "
+            "cannot be checked, and it starts as soon as it can",
+        )
+    assert shop.plant
+    return (
+        replace(shop, plant=replace(shop.plant, goes_first=goes_first))
+        if goes_first.any()
+        else shop
+    )
 
 
 def _wait(situation: Situation, link: LooseLink, end: int) -> None:

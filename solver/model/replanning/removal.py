@@ -8,8 +8,10 @@ import numpy as np
 
 from solver.arrays import Flags, Ints
 from solver.model.columns import JOB, OPERATION, taken
+from solver.model.limits import NO_TIME, UNLIMITED
 from solver.model.shop import Shop
 from solver.model.sources import Sources
+from solver.model.waiting import stated_waits
 
 
 def bridged_arcs(
@@ -40,16 +42,22 @@ def bridged_arcs(
 
 def with_only(shop: Shop, is_kept: Flags, arcs: dict[tuple[int, int], int]) -> Shop:
     """The `shop` with the operations of which `is_kept` says so, and these `arcs` between them."""
+    waits = dict(zip(zip(*shop.arcs[:2], strict=True), stated_waits(shop), strict=True))
     shop = shop.with_options(is_kept[shop.operation_of])
     steps = np.add.reduceat(is_kept.astype(np.int32), shop.job_start[:-1])
     table = np.array([(*pair, lag) for pair, lag in sorted(arcs.items())], np.int64).reshape(-1, 3)
     is_link = shop.job_of[table[:, 0]] != shop.job_of[table[:, 1]]
+    wait = np.array([waits.get((a, b), UNLIMITED) for a, b, _ in table[is_link]], np.int64)
     table[:, :2] = new_indices(is_kept)[table[:, :2]]
     shop = replace(shop, step_numbers=shop.step_number)
     shop = taken(taken(shop, JOB, steps > 0), OPERATION, is_kept)
     assert shop.plant
     before, after, lag = table[is_link].T.copy()
     plant = replace(shop.plant, link_before=before, link_after=after, link_lag=lag, step_arcs=None)
+    is_limited = wait < UNLIMITED
+    plant = replace(
+        plant, link_max_wait=np.where(is_limited, wait, NO_TIME) if is_limited.any() else None
+    )
     shop = replace(
         shop,
         job_start=np.append(0, steps[steps > 0].cumsum()).astype(np.int32),

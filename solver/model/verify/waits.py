@@ -68,7 +68,7 @@ class WaitInspection(RichInspection):
             )
 
     def _changing_places(self) -> Iterator[str]:
-        """A batch that starts just as a blocked job leaves its machine depends on that job's next."""
+        """A batch that starts just as a job leaves its machine depends on that job's next step."""
         schedule, leaders = self.schedule, batch_leaders(self.shop, self.schedule)
         follower = np.full(len(leaders) + 1, -1)
         follower[self.neighbours.before] = np.arange(len(leaders))

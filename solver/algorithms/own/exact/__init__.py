@@ -14,9 +14,12 @@ SUPPORTS = frozenset(
         Feature.RESOURCES,
         Feature.OVERLAP,
         Feature.SIDE_BY_SIDE,
+        Feature.LONGEST_WAITS,
+        Feature.BLOCKING,
+        Feature.HOLDING_BACK,
     }
 )
-# CP-SAT may hold work back, which our schedules never do. So only regular objectives can be here.
+# CP-SAT may hold work back, so an objective can be here if it is regular or lets us do that too.
 MODELLED = (
     "makespan",
     "total_workload",
@@ -26,4 +29,6 @@ MODELLED = (
     "total_tardiness",
     "max_tardiness",
     "tardy_jobs",
+    "earliness_tardiness",
+    "time_in_shop",
 )

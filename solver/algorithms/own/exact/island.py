@@ -10,7 +10,7 @@ from solver.algorithms.state import saved_as
 from solver.algorithms.team import ALONE, Rank
 from solver.arrays import Flags, Ints, NamedArrays
 from solver.model.feasibility.bounds import lower_bounds
-from solver.model.schedule import OPTIONS, RESOURCES
+from solver.model.schedule import OPTIONS, RESOURCES, most_needs
 
 _STEP_SECONDS = 0.05
 _FIRST_PART, _LEAST_PART, _PART_GROWTH = 40.0, 5.0, 1.1  # in operations
@@ -87,7 +87,10 @@ class Cpsat(Algorithm):
         task = task._replace(options=np.where(is_free, FREE, options), kept_order=kept)
         if not shop.resources:
             return task
-        held, holds = blocks[RESOURCES:], order_on_units(shop, blocks, starts, order)
+        held, holds = (
+            blocks[RESOURCES : RESOURCES + most_needs(shop)],
+            order_on_units(shop, blocks, starts, order),
+        )
         return task._replace(resources=np.where(is_free, FREE, held), kept_holds=holds)
 
     def _free_operations(self, starts: Ints, options: Ints) -> Flags:

@@ -10,13 +10,15 @@ from ortools.sat.python import cp_model
 from solver.algorithms.own.exact import SUPPORTS
 from solver.algorithms.own.exact.resources import ResourceModel
 from solver.algorithms.own.exact.tasks import FREE, Answer, Task, horizon_of
+from solver.algorithms.own.exact.waits import WaitModel
 from solver.arrays import Ints
 from solver.errors import DeclinedError
 from solver.model.features import lack_of_support
 from solver.model.limits import NO_TIME
-from solver.model.objectives import OBJECTIVES, Basis
-from solver.model.schedule import RESOURCES, completed
+from solver.model.objectives import OBJECTIVES, Basis, Curve
+from solver.model.schedule import RESOURCES, completed, hold_genes
 from solver.model.shop import Shop
+from solver.model.waiting import hold_until
 
 
 class ShopModel:
@@ -31,12 +33,17 @@ class ShopModel:
             [self._time() for _ in range(shop.operations)] for _ in ("starts", "ends")
         )
         self.chosen: dict[int, Any] = {}  # by option
+        waits = WaitModel(self.model, shop, self.starts, self.ends)
         intervals: list[list[Any]] = [[] for _ in range(shop.machines)]
         for operation in range(shop.operations):
             fixed = FREE if task.options is None else int(task.options[operation])
             options = shop.options(operation) if fixed == FREE else [fixed]
             for option, interval in self._intervals(operation, list(options)).items():
+                if waits.blocks[option]:
+                    interval = waits.stay(option, self.chosen[option], max(self.horizon, 0))
                 intervals[shop.option_machine[option]].append(interval)
+        if waits.blocks.any() and not (shop.plant and shop.plant.may_swap):
+            waits.forbid_swaps(self.chosen)
         for own in intervals:
             self.model.add_no_overlap(own)
         self._add_waits(task)
@@ -58,7 +65,9 @@ class ShopModel:
         options = [option for option, is_on in self.chosen.items() if solution.boolean_value(is_on)]
         genes = completed(shop, np.append(shop.chain_of[order], options))
         if self.resources:
-            genes[RESOURCES * shop.operations :] = self.resources.genes(solution).ravel()
+            held = self.resources.genes(solution).ravel()
+            genes[RESOURCES * shop.operations : hold_genes(shop).start] = held
+        hold_until(shop, genes, np.array(starts))
         return genes
 
     def _time(self) -> Any:
@@ -136,7 +145,8 @@ class ShopModel:
         route, chain_of = self.shop.route(job), self.shop.chain_of
         if chain_of[route[0]] == chain_of[route[-1]]:
             return self.ends[route[-1]]
-        return self._at_least([self.ends[operation] for operation in route])
+        self.model.add_max_equality(end := self._time(), [self.ends[own] for own in route])
+        return end
 
     def _value(self, objective: str) -> Any:
         shop = self.shop
@@ -152,6 +162,13 @@ class ShopModel:
         weights = shop.weight.tolist()
         if objective == "total_flow_time":
             return cp_model.LinearExpr.weighted_sum(ends, weights) - int(shop.weight @ shop.release)
+        if objective == "time_in_shop":
+            return cp_model.LinearExpr.weighted_sum(
+                list(map(self._span, range(shop.jobs))), weights
+            )
+        if objective == "earliness_tardiness":
+            curves = OBJECTIVES[objective].curves(shop)
+            return sum(map(self._off_dates, curves, (ends, self.ends)))
         dues = {job: due for job, due in enumerate(shop.due.tolist()) if due != NO_TIME}
         lateness = {job: ends[job] - due for job, due in dues.items()}
         overdue = max(-min(dues.values(), default=0), 0)
@@ -162,6 +179,19 @@ class ShopModel:
         if objective == "tardy_jobs":
             return sum(weights[job] * self._is_positive(late) for job, late in lateness.items())
         raise NotImplementedError(f"the model has no formula for {objective}")
+
+    def _span(self, job: int) -> Any:
+        steps = [self.starts[operation] for operation in self.shop.route(job)]
+        return self._at_least([self.job_ends[job] - start for start in steps])
+
+    def _off_dates(self, curve: Curve, ends: list[Any]) -> Any:
+        """What the `ends` cost by the due dates and the two weights of a `curve`."""
+        rows = zip(ends, *(own.tolist() for own in curve[:3]), strict=True)
+        return sum(
+            early * self._at_least([due - end]) + late * self._at_least([end - due], max(-due, 0))
+            for end, due, early, late in rows
+            if due != NO_TIME
+        )
 
     def _is_positive(self, value: Any) -> Any:
         flag = self.model.new_bool_var("")

@@ -48,6 +48,8 @@ def horizon_of(shop: Shop) -> int:
     """A time by which any schedule of the `shop` without needless waits has ended."""
     longest = np.maximum.reduceat(shop.option_duration, shop.option_start[:-1])
     opens = max(shop.release.max(), shop.plant.earliest.max() if shop.plant else 0)
+    if shop.plant and shop.plant.holds_back:
+        opens = max(opens, shop.due.max(), 0 if shop.step_due is None else shop.step_due.max())
     return int(opens) + sum(longest.tolist()) + sum(shop.arcs.lag.tolist())
 
 

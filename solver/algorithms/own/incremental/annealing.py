@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.algorithms.own.incremental.retiming import release
 from solver.algorithms.own.incremental.costs import Costs, Guidance, renew_costs
 from solver.algorithms.own.incremental.critical import mark_critical
 from solver.algorithms.own.incremental.holding import (
@@ -78,13 +79,14 @@ def anneal(
     moves.bounds[0], moves.bounds[1] = first, stop
     slot, operation = max(SLOTS_PER_OPERATION * stint.cursor, first) - 1, np.int64(NONE)
     effort, count, is_new_lap = 0.0, 0, False
-    least, is_first_round = np.inf, True
+    least, is_first_round, moves.hold_count[0] = np.inf, True, 0
     copy(genes, best)
     limit, patience = np.inf, Patience(np.inf, np.inf, 0, UNLIMITED, UNLIMITED)
     # The first round has no move, and times the whole schedule.
     while first < stop:
         forget_changes(problem, table)
-        rise = retime(problem, table, costs, patience)
+        rise = _release_moved(problem, table, costs, moves, count) if problem.waits else 0.0
+        rise += retime(problem, table, costs, patience)
         effort += table.counters[SAVED_TIMES] + _TRIAL_EFFORT
         if is_first_round:
             if rise == np.inf:  # The genes break a tie.
@@ -136,6 +138,16 @@ def anneal(
     if first < stop:
         offer_timetable(problem, work, table, costs, moves, front, best, least)
     return slot // SLOTS_PER_OPERATION
+
+
+@inlined
+def _release_moved(problem: Problem, table: Timetable, costs: Costs, moves: Moves, count: Int) -> float:
+    rise = 0.0
+    for own in moves.relocations[:count]:
+        rise += release(problem, table, costs, own.operation)
+    for index in range(moves.hold_count[0]):
+        rise += release(problem, table, costs, moves.old_holds[index, 0] - problem.waits.first_hold)
+    return rise
 
 
 @inlined

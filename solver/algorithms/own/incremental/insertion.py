@@ -13,6 +13,7 @@ from solver.algorithms.own.incremental.latest import find_latest_starts, tighten
 from solver.algorithms.own.incremental.retiming import Patience, bookmark, retime, take_back
 from solver.algorithms.own.incremental.timetable import (
     ABSENT,
+    SLOTS_PER_OPERATION,
     Timetable,
     join_batch,
     leave_batch,
@@ -27,7 +28,7 @@ from solver.jobshop.rich.drawing import draw_member
 from solver.jobshop.rich.placement import resource_gene
 from solver.jobshop.rich.staffing import is_member
 from solver.jobshop.rich.waits import blocked_until, blocks_along
-from solver.jobshop.timing import arcs_into, arcs_out_of, follow
+from solver.jobshop.timing import arcs_into, arcs_out_of, fixed_count, follow
 from solver.model.limits import UNLIMITED
 from solver.model.resources import NONE
 from solver.model.schedule import ANY
@@ -218,7 +219,7 @@ def _window(problem: Problem, table: Timetable, operation: Int) -> tuple[Int, In
     """An `operation`'s earliest and latest start, and the slots that it must lie between."""
     nodes, times = table.nodes, table.times
     ready, latest = problem.plant.rules[operation].earliest, UNLIMITED
-    low, high = NONE, len(table.leader) - 1
+    low, high = SLOTS_PER_OPERATION * fixed_count(problem) - 1, len(table.leader) - 1
     for arc in arcs_into(problem, operation):
         other, lag = follow(problem, arc)
         slot, wait = nodes[other].slot, problem.waits.arcs[arc].max_wait

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.jit.decorators import routine
 from solver.algorithms.own.incremental.costs import Costs, cost_of, is_priced
 from solver.algorithms.own.incremental.ties import pass_on_start
 from solver.algorithms.own.incremental.timetable import (
@@ -105,7 +106,7 @@ def retime(problem: Problem, table: Timetable, costs: Costs, patience: Patience)
         if table.leader[slot] != NONE:
             rise += _retime_batch(problem, table, costs, slot)
         if problem.waits:
-            # All before the furthest slot was settled, so if that has to push twice, it is in a cycle.
+            # All before the furthest slot was settled, so if it pushes twice, that is a cycle.
             word, pushes = (
                 counters[FIRST_MARK] >> 6,
                 pushes + (slot == furthest and counters[PUSHES] > 0),
@@ -189,6 +190,23 @@ def _retime_batch(problem: Problem, table: Timetable, costs: Costs, slot: Int) -
                 else np.inf
             )
         cost, duration, setup, changeover = 0.0, 0, 0, 0  # The leader bears those of its batch.
+    return rise
+
+
+@routine
+def release(problem: Problem, table: Timetable, costs: Costs, operation: Int) -> float:
+    """Forget the starts of all that is tied to an `operation`. Gives the rise in cost.
+
+    Tied steps hold each other in place, so they can only move to an earlier time together.
+    """
+    rise, starts, member = 0.0, table.tally.start, operation
+    while problem.waits.is_tied[member] and starts[member] != NO_TIME:
+        if table.nodes[member].slot != NONE:
+            _save(problem, table, costs, member)
+            old, starts[member] = starts[member], NO_TIME
+            rise += _rise_by_start(problem, table, costs, member, old)
+            mark(table, table.nodes[member].slot, True)
+        member = problem.waits.next_tied[member]
     return rise
 
 

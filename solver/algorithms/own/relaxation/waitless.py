@@ -5,12 +5,11 @@ import numpy as np
 from solver.algorithms.own.relaxation.search import RelaxedSearch
 from solver.algorithms.state import saved_as
 from solver.arrays import Floats, Ints
-from solver.encoding.waits import hold_ticks
 from solver.jobshop.decode import put_in_order
 from solver.model.limits import NO_TIME, UNLIMITED
 from solver.model.objectives import OBJECTIVES, regular_part
-from solver.model.schedule import completed, hold_genes
-from solver.model.waiting import blocking_options, longest_waits
+from solver.model.schedule import completed
+from solver.model.waiting import blocking_options, hold_until, longest_waits
 
 _LEAST_WORTH, _MOSTLY, _STEEPNESS = 0.01, 0.9, 20
 _REST = 20  # translations' worth of effort between two of the same schedule
@@ -42,7 +41,7 @@ class WaitlessSearch(RelaxedSearch):
         keys = starts.astype(float)
         if shop.plant and shop.plant.holds_back and self.random.random() < _DELAY_ODDS:
             keys += self.random.random() * self._earliness(ends)
-            genes[hold_genes(shop)] = np.where(keys > starts, keys // hold_ticks(shop), 0)
+            hold_until(shop, genes, np.where(keys > starts, keys, 0))
         self._close_ranks(keys, ends - starts, genes[count : 2 * count])
         genes[:count] = shop.chain_of[order[np.argsort(keys[order], kind="stable")]]
         return self.context.score_with_gaps(genes[None]).genes[0]
@@ -60,7 +59,7 @@ class WaitlessSearch(RelaxedSearch):
         return np.where(slack == UNLIMITED, 0, slack.clip(0))[shop.job_of]
 
     def _close_ranks(self, keys: Floats, spans: Ints, options: Ints) -> None:
-        """Raise the `keys` of steps that would wait too long. After fixed work, lower the next's."""
+        """Raise the `keys` of steps that would wait too long. Hurry those after fixed work."""
         shop, (before, after, _) = self.shop, self.shop.arcs
         assert shop.plant
         waits, steps = longest_waits(shop), shop.step_arcs[:, 0]

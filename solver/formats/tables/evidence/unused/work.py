@@ -33,9 +33,7 @@ from solver.formats.tables.vocabulary import (
 )
 from solver.model.calendars.clock import unit_named
 
-_LONGEST_WAIT = (
-    "If it is the longest that the job may wait, that is a `max_wait`, which cannot be planned yet"
-)
+_LONGEST_WAIT = "If it is the longest that the job may wait, name it `max_wait`"
 
 
 def weigh_operations(routings: Routings, names: Names, filled: Collection[str]) -> None:
