@@ -1,6 +1,7 @@
 """What one search of `tabu` or `greedy` gains: a lone island with and without it, side by side.
 
-INSTANCE may be a run folder, for its shop. SEARCH is a name in the island's portfolio, such as `levelling`, `relaxed` or `sweeps`.
+INSTANCE may be a run folder, for its shop. SEARCH is a name in the island's portfolio,
+such as `levelling`, `relaxed` or `sweeps`.
 """
 
 import time
@@ -17,7 +18,6 @@ from solver.algorithms.own.portfolio import Portfolio
 from solver.algorithms.registry import built_in, filling
 from solver.algorithms.warm_up import Blueprint, warm_up
 from solver.arrays import Ints
-from solver.formats.reading import Reading
 from solver.model.shop import Shop
 from solver.pareto.indicators import hypervolume
 

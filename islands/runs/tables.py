@@ -16,12 +16,12 @@ from islands.runs.history import COLUMNS
 from islands.runs.state import RunState
 from islands.runs.storage import FORMAT_VERSION
 from solver.arrays import Ints
-from solver.errors import MOST_NAMED
 from solver.model.features import Feature
 from solver.model.objectives import in_user_units
 from solver.model.resources import NONE, Resources
 from solver.model.schedule import Schedule, most_needs
 from solver.model.shop import Shop
+from solver.model.sources import MOST_NAMED
 from solver.model.units import from_ticks
 from solver.model.verify import missed_limits, objective_values, point_of, violations
 from solver.model.verify.waits import WaitInspection, leaves_of

@@ -18,10 +18,9 @@ from solver.model.feasibility.bounds import lower_bounds
 from solver.model.features import Feature
 from solver.model.plant import Plant, bare_plant
 from solver.model.verify import objective_values, violations
+from solver.model.waiting import for_objectives
 from solver.schedules import build_schedules
-from solver.model.waiting import for_objectives
 from tests.plants import random_plant, with_plan
-from solver.model.waiting import for_objectives
 from tests.support import algorithm, line_with_setups, shop_of
 
 MADE_UP = "time travel"
@@ -145,6 +144,9 @@ def test_every_field_of_a_plant_counts_towards_a_feature():
 
 
 def test_every_feature_is_named_by_some_shop():
-    shops = [*map(read_shop, ["furniture-line", "gear-shop"]), for_objectives(read_shop("dairy"), ["time_in_shop"])]
+    shops = [
+        *map(read_shop, ["furniture-line", "gear-shop"]),
+        for_objectives(read_shop("dairy"), ["time_in_shop"]),
+    ]
     shops += [with_plan(random_plant(seed)) for seed in range(9)]
     assert set().union(*(shop.features for shop in shops)) == set(Feature)

@@ -15,6 +15,10 @@ from tests.support import folder_of
 CROSSING = "job,machine,duration,blocking\nA,M,2,yes\nA,N,2,\nB,N,2,yes\nB,M,2,\n"
 
 
+def read(folder, **options):
+    return read_shop(folder, choices={"repeated_rows": "steps"}, **options)
+
+
 def timed(shop, *starts):
     operations, starts = np.arange(shop.operations), np.array(starts)
     options = shop.option_start[:-1]
@@ -23,7 +27,7 @@ def timed(shop, *starts):
 
 
 def test_a_wait_may_be_as_long_as_its_limit_and_no_longer():
-    shop = read_shop(folder_of(operations="job,machine,duration,max_wait\nA,M,2,3\nA,N,1,\n"))
+    shop = read(folder_of(operations="job,machine,duration,max_wait\nA,M,2,3\nA,N,1,\n"))
     assert violations(shop, timed(shop, 0, 5)) == []
     assert violations(shop, timed(shop, 0, 6)) == [
         "job A operation 2 starts at 6, 4 after job A operation 1 ends, but may wait only 3"
@@ -31,7 +35,7 @@ def test_a_wait_may_be_as_long_as_its_limit_and_no_longer():
 
 
 def test_a_blocked_machine_neither_works_nor_changes_over():
-    shop = read_shop(
+    shop = read(
         folder_of(
             operations="job,machine,duration\nA,M,2\nA,N,1\nB,M,1\n",
             machines="machine,blocking\nM,yes\nN,\n",
@@ -45,15 +49,15 @@ def test_a_blocked_machine_neither_works_nor_changes_over():
 
 
 def test_jobs_change_places_only_where_the_settings_allow_it():
-    shop = read_shop(folder_of(operations=CROSSING))
+    shop = read(folder_of(operations=CROSSING))
     assert "change places at 2" in "".join(violations(shop, timed(shop, 0, 2, 0, 2)))
-    shop = read_shop(folder_of(operations=CROSSING, settings="name,value\nswaps,yes\n"))
+    shop = read(folder_of(operations=CROSSING, settings="name,value\nswaps,yes\n"))
     assert violations(shop, timed(shop, 0, 2, 0, 2)) == []
 
 
 def test_an_operations_value_wins_and_a_last_step_never_blocks():
     operations = "job,machine,duration,blocking\nA,M,1,no\nA,M,1,\nA,N,1,yes\nA,M,1,yes\n"
-    shop = read_shop(folder_of(operations=operations, machines="machine,blocking\nM,yes\nN,no\n"))
+    shop = read(folder_of(operations=operations, machines="machine,blocking\nM,yes\nN,no\n"))
     assert blocking_options(shop).tolist() == [False, True, True, False]
 
 
@@ -71,20 +75,32 @@ def test_the_objectives_of_holding_back():
 @pytest.mark.parametrize(
     ("tables", "cause"),
     [
-        ({"operations": "job,machine,duration,lag,max_wait\nA,M,1,3,2\nA,N,1,,\n"}, "row 2.*below its lag"),
         (
-            {"operations": "job,machine,duration,quantity,transfer_batch,blocking\nA,M,4,4,1,yes\nA,N,4,4,,\n"},
+            {"operations": "job,machine,duration,lag,max_wait\nA,M,1,3,2\nA,N,1,,\n"},
+            "row 2.*below its lag",
+        ),
+        (
+            {
+                "operations": "job,machine,duration,quantity,transfer_batch,blocking\n"
+                "A,M,4,4,1,yes\nA,N,4,4,,\n"
+            },
             "row 2.*blocking and has a transfer_batch",
         ),
         ({"operations": "job,machine,duration,blocking\nA,M,1,maybe\nA,N,1,\n"}, "yes or no"),
         ({"operations": CROSSING, "settings": "name,value\nswaps,yes\nswaps,no\n"}, "swaps"),
-        ({"operations": "job,machine,duration,shelf life\nA,M,1,3\nA,N,1,\n"}, "shelf life=max_wait"),
-        ({"operations": "job,machine,duration,sublots,max_wait\nA,M,1,2,0\nA,N,1,2,\n"}, "flow shop"),
+        (
+            {"operations": "job,machine,duration,shelf life\nA,M,1,3\nA,N,1,\n"},
+            "shelf life=max_wait",
+        ),
+        (
+            {"operations": "job,machine,duration,sublots,max_wait\nA,M,1,2,0\nA,N,1,2,\n"},
+            "flow shop",
+        ),
     ],
 )
 def test_refusals(tables, cause):
     with pytest.raises(InputError, match=f"(?s){cause}"):
-        read_shop(folder_of(**tables))
+        read(folder_of(**tables))
 
 
 @pytest.mark.parametrize(("wait", "is_refused"), [(3, True), (4, False)])
@@ -96,18 +112,18 @@ def test_a_wait_must_bridge_the_gap_between_two_machines_shifts(wait, is_refused
     )
     if is_refused:
         with pytest.raises(InputError, match="no stretch of open time"):
-            read_shop(folder)
+            read(folder)
     else:
-        assert Feature.LONGEST_WAITS in read_shop(folder).features
+        assert Feature.LONGEST_WAITS in read(folder).features
 
 
 def test_a_flow_shop_that_never_waits_is_a_job_shop():
     operations = "job,machine,duration,max_wait\nA,M,1,0\nA,N,5,\nB,M,2,0\nB,N,1,\n"
-    assert not read_shop(folder_of(operations=operations), shop="flow").is_flow_shop
+    assert not read(folder_of(operations=operations), shop="flow").is_flow_shop
 
 
 def test_waits_between_jobs_survive_when_other_work_leaves():
-    shop = read_shop(
+    shop = read(
         folder_of(
             operations="job,machine,duration\nA,M,1\nB,M,1\nC,M,1\nD,M,1\n",
             precedences="before,after,max_wait\nA,B,7\nC,D,1.5\n",
@@ -119,7 +135,7 @@ def test_waits_between_jobs_survive_when_other_work_leaves():
 
 
 def test_a_wait_that_is_exceeded_already_is_a_warning():
-    shop = read_shop(
+    shop = read(
         folder_of(
             operations="job,machine,duration,max_wait\nA,M,1,2\nA,N,1,\nB,M,1,\n",
             progress="job,operation,status,machine,start,end\nA,1,done,M,0,1\nB,1,done,M,5,6\n",

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.algorithms.own.incremental.retiming import release
 from solver.algorithms.own.incremental.costs import Costs, Guidance, renew_costs
 from solver.algorithms.own.incremental.critical import mark_critical
 from solver.algorithms.own.incremental.holding import (
@@ -16,7 +15,13 @@ from solver.algorithms.own.incremental.holding import (
 from solver.algorithms.own.incremental.loading import load, offer_timetable, write_genes
 from solver.algorithms.own.incremental.moves import draw_move
 from solver.algorithms.own.incremental.relocations import Moves, make_move
-from solver.algorithms.own.incremental.retiming import Patience, forget_changes, retime, take_back
+from solver.algorithms.own.incremental.retiming import (
+    Patience,
+    forget_changes,
+    release,
+    retime,
+    take_back,
+)
 from solver.algorithms.own.incremental.timetable import (
     SAVED_TIMES,
     SLOTS_PER_OPERATION,
@@ -141,7 +146,9 @@ def anneal(
 
 
 @inlined
-def _release_moved(problem: Problem, table: Timetable, costs: Costs, moves: Moves, count: Int) -> float:
+def _release_moved(
+    problem: Problem, table: Timetable, costs: Costs, moves: Moves, count: Int
+) -> float:
     rise = 0.0
     for own in moves.relocations[:count]:
         rise += release(problem, table, costs, own.operation)

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.jit.decorators import routine
 from solver.algorithms.own.incremental.costs import Costs, cost_of, is_priced
 from solver.algorithms.own.incremental.ties import pass_on_start
 from solver.algorithms.own.incremental.timetable import (
@@ -36,7 +35,7 @@ from solver.encoding.problem import (
     setup_time,
 )
 from solver.jit.compiler import lowest_bit
-from solver.jit.decorators import inlined
+from solver.jit.decorators import inlined, routine
 from solver.jobshop.rich.placement import (
     Batch,
     earliest_fit,
