@@ -42,7 +42,7 @@ def answers_to(process, task):
 def test_every_optimum_and_bound_equals_brute_force(seed):
     shop = random_shop(seed, jobs=3, steps=2)
     schedules, process = list(all_schedules(shop)), SolverProcess(shop)
-    for name in MODELLED:
+    for name in (name for name in MODELLED if OBJECTIVES[name].is_regular):
         least = min(values[name] for values in schedules)
         answers = answers_to(process, Task(name, {name: least + 50}, 1))
         genes = [answer.genes for answer in answers if answer.genes is not None][-1]
@@ -97,7 +97,7 @@ def test_it_declines_what_it_cannot_do_exactly(arguments, cause):
 
 def test_it_declines_objectives_that_reward_waiting():
     assert "total_earliness" in tasks.objection_to_objectives(["makespan", "total_earliness"])
-    assert all(OBJECTIVES[name].is_regular for name in MODELLED)
+    assert all(OBJECTIVES[name].is_regular or OBJECTIVES[name].holds_back for name in MODELLED)
 
 
 def test_without_the_extra_it_says_how_to_install_it(monkeypatch):

@@ -54,6 +54,8 @@ for seed, jobs in enumerate([1, 2, 3, 5, 9, 14, 60]):
     needs = [{"resource": "crew", "amount": 1 + seed % 2}]
     rich = without_calendars(rich) | {"operations": steps, "needs": needs}
     runs.append((read_shop(written(rich)), ["makespan"]))
+    for aims in (["makespan"], ["earliness_tardiness", "time_in_shop"]):
+        runs.append((shop_for(tied_plant(seed, jobs=jobs), aims), aims))
     runs.append((read_shop(written(random_tables(seed, jobs, 4, least=0))), ["makespan"]))
 for shop, objectives in runs:
     for name in ["tabu"] if shop.is_rich else sorted(set(islands_for(shop)) - {"cpsat"}):

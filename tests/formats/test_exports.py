@@ -222,7 +222,7 @@ OPERATIONS = HEADER + "WO-1,1,Saw,4\nWO-1,2,Mill,6\nWO-2,1,Mill,3\n"
         ),
         ({"operations": "job,machine,time per piece,Base qty\nA,Saw,4,100\n"}, "how many pieces"),
         ({"operations": HEADER[:-1] + ",Die used\nA,1,Saw,4,D1\nB,1,Mill,6,D1\n"}, "used=tool"),
-        ({"operations": HEADER[:-1] + ",Maximum queue\nA,1,Saw,4,5\n"}, "longest wait"),
+        ({"operations": HEADER[:-1] + ",Maximum queue\nA,1,Saw,4,5\n"}, "queue=max_wait"),
         ({"shifts": "days,from,to,Lunch (min)\nMon,6:00,14:00,30\n"}, "table `breaks`"),
         (
             {"shifts": "days,from,to,Working\nMon,6:00,9:00,y\nSat,6:00,9:00,n\n"},
