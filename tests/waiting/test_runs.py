@@ -45,8 +45,9 @@ def test_the_dairy_is_planned_exported_checked_explained_and_planned_again(ray_r
     assert "Pale bars" in Path("plan.svg").read_text()
     for name in ("plan.csv", "plan.xlsx"):
         assert [own.violations for own in islands.check("dairy", name)] == [[]]
-    causes = {own.cause for own in islands.explain(run).causes}
-    assert {"blocking", "max_wait", "held"} & causes and "sequence" not in causes
+    explained = [islands.explain(run, job=f"B-{number}") for number in range(101, 121, 3)]
+    causes = {own.cause for explanation in explained for own in explanation.causes}
+    assert "max_wait" in causes and "sequence" not in causes
     again = islands.solve("dairy", start_from=run, now="2031-03-04 12:00", evals=5000, seed=1)
     assert again.status == "finished" and len(again.front)
 
