@@ -13,7 +13,7 @@ from typing import Any
 import click
 import numpy as np
 
-from islands import load, read_shop
+from islands import load_run, read_shop
 from solver.algorithms.own.portfolio import Portfolio
 from solver.algorithms.registry import built_in, filling
 from solver.algorithms.warm_up import Blueprint, warm_up
@@ -54,7 +54,7 @@ def _front(shop: Shop, objectives: list[str], dropped: str, seconds: float, seed
 @click.option("--time", "seconds", default=10.0, show_default=True)
 @click.option("--seeds", default=3, show_default=True)
 def main(instance: str, search: str, objectives: str, seconds: float, seeds: int) -> None:
-    shop = load(instance).shop if Path(instance, "run.json").exists() else read_shop(instance)
+    shop = load_run(instance).shop if Path(instance, "run.json").exists() else read_shop(instance)
     names = objectives.split(",")
     with ProcessPoolExecutor(2, max_tasks_per_child=1) as pool:
         runs = [
