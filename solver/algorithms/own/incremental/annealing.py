@@ -15,19 +15,14 @@ from solver.algorithms.own.incremental.holding import (
 from solver.algorithms.own.incremental.loading import load, offer_timetable, write_genes
 from solver.algorithms.own.incremental.moves import draw_move
 from solver.algorithms.own.incremental.relocations import Moves, make_move
-from solver.algorithms.own.incremental.retiming import (
-    Patience,
-    forget_changes,
-    release,
-    retime,
-    take_back,
-)
+from solver.algorithms.own.incremental.retiming import Patience, release, retime
 from solver.algorithms.own.incremental.timetable import (
     SAVED_TIMES,
     SLOTS_PER_OPERATION,
     Timetable,
     clear_marks,
 )
+from solver.algorithms.own.incremental.undo import forget_changes, take_back
 from solver.arrays import Int, Ints
 from solver.encoding.problem import (
     Problem,

@@ -10,7 +10,7 @@ import numpy as np
 
 from solver.algorithms.own.incremental.costs import Costs
 from solver.algorithms.own.incremental.latest import find_latest_starts, tighten_latest_starts
-from solver.algorithms.own.incremental.retiming import Patience, bookmark, retime, take_back
+from solver.algorithms.own.incremental.retiming import Patience, retime
 from solver.algorithms.own.incremental.timetable import (
     ABSENT,
     SLOTS_PER_OPERATION,
@@ -21,6 +21,7 @@ from solver.algorithms.own.incremental.timetable import (
     link_before,
     unlink_batch,
 )
+from solver.algorithms.own.incremental.undo import bookmark, take_back
 from solver.arrays import Int, Ints, Records, record_type
 from solver.encoding.problem import Problem, setup_time
 from solver.jit.decorators import inlined, routine

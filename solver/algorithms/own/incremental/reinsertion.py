@@ -12,7 +12,7 @@ from solver.algorithms.own.incremental.costs import Costs, Guidance, cost_of, re
 from solver.algorithms.own.incremental.insertion import Tree, insert_job
 from solver.algorithms.own.incremental.loading import lay_out, load, offer_timetable
 from solver.algorithms.own.incremental.relocations import Moves
-from solver.algorithms.own.incremental.retiming import Patience, forget_changes, retime
+from solver.algorithms.own.incremental.retiming import Patience, retime
 from solver.algorithms.own.incremental.timetable import (
     ABSENT,
     SLOTS_PER_OPERATION,
@@ -20,6 +20,7 @@ from solver.algorithms.own.incremental.timetable import (
     Timetable,
     clear_marks,
 )
+from solver.algorithms.own.incremental.undo import forget_changes
 from solver.arrays import Flags, Int, Ints
 from solver.encoding.formulas import JOB_START, LOAD
 from solver.encoding.problem import Problem, job_of, job_start

@@ -1,4 +1,4 @@
-"""Timing the marked batches anew, in the order of their slots, and taking that back."""
+"""Timing the marked batches anew, in the order of their slots."""
 
 from typing import NamedTuple
 
@@ -22,6 +22,7 @@ from solver.algorithms.own.incremental.timetable import (
     mark_link,
     units_after,
 )
+from solver.algorithms.own.incremental.undo import forget_changes, save
 from solver.arrays import Float, Int, Records
 from solver.encoding.formulas import END, IDLE, JOB_END, JOB_START, LOAD, SETUPS, START
 from solver.encoding.problem import (
@@ -43,7 +44,6 @@ from solver.jobshop.rich.placement import (
     hold_resources,
     members_ready,
     note_units,
-    restore_units,
     tied_start,
 )
 from solver.jobshop.rich.supply import NEVER
@@ -63,20 +63,6 @@ class Patience(NamedTuple):
     last_moved: Int  # from this slot on
     most_changes: Int  # in operations; UNLIMITED if none will be taken back
     last_slot: Int  # later ones keep their marks for another call
-
-
-@inlined
-def forget_changes(problem: Problem, table: Timetable) -> None:
-    """Keep all that has been timed, for good."""
-    table.counters[SAVED_TIMES] = table.counters[FLIPPED] = 0
-    if problem.waits:
-        table.trail.size[0] = 0
-
-
-@inlined
-def bookmark(problem: Problem, table: Timetable) -> tuple[Int, Int, Int]:
-    """The present state of a `table` with waits, to which `take_back` can return."""
-    return table.counters[SAVED_TIMES], table.counters[FLIPPED], table.trail.size[0]
 
 
 @inlined
@@ -141,7 +127,7 @@ def _retime_batch(problem: Problem, table: Timetable, costs: Costs, slot: Int) -
         if start == NEVER:
             return np.inf
         for member in table.site.members[: batch.members]:
-            _save(problem, table, costs, member)
+            save(problem, table, costs, member)
         hold_resources(problem, table.site, table.genes, batch, start)
         _pass_on_units(problem, table, batch)
     else:
@@ -149,7 +135,7 @@ def _retime_batch(problem: Problem, table: Timetable, costs: Costs, slot: Int) -
         if problem.waits:
             ready = tied_start(problem, table.site, starts, table.genes, leader, ready)
         start, end = run_from(problem, leader, machine, duration, ready)
-        _save(problem, table, costs, leader)
+        save(problem, table, costs, leader)
     _mark_next_on_machine(problem, table, link.after, machine, table.end[leader], end)
 
     changeover = setup_cost(problem, machine, before, leader) if problem.has_setup_costs else 0
@@ -201,7 +187,7 @@ def release(problem: Problem, table: Timetable, costs: Costs, operation: Int) ->
     rise, starts, member = 0.0, table.tally.start, operation
     while problem.waits.is_tied[member] and starts[member] != NO_TIME:
         if table.nodes[member].slot != NONE:
-            _save(problem, table, costs, member)
+            save(problem, table, costs, member)
             old, starts[member] = starts[member], NO_TIME
             rise += _rise_by_start(problem, table, costs, member, old)
             mark(table, table.nodes[member].slot, True)
@@ -315,46 +301,3 @@ def _charge(
             rise += cost_of(problem, costs, LOAD, own, loads[own])
         times.machine, times.load = machine, load
     return rise
-
-
-@inlined
-def _save(problem: Problem, table: Timetable, costs: Costs, operation: Int) -> None:
-    count, job = table.counters[SAVED_TIMES], job_of(problem, operation)
-    old, table.saved_times[count] = table.saved[count], table.times[operation]
-    old.operation, old.start, old.end = (
-        operation,
-        table.tally.start[operation],
-        table.end[operation],
-    )
-    old.first_lot = table.site.first_lot[operation] if problem.rich else NO_TIME
-    old.job_end, old.job_cost = table.tally.job_end[job], costs.of_job[job]
-    table.counters[SAVED_TIMES] = count + 1
-    table.counters[TIMED] += 1
-
-
-@inlined
-def take_back(
-    problem: Problem, table: Timetable, costs: Costs, since: tuple[Int, Int, Int]
-) -> None:
-    """Restore all that has been timed `since` a `bookmark`. With waits, it is marked again."""
-    tally = table.tally
-    for entry in range(table.counters[SAVED_TIMES] - 1, since[0] - 1, -1):
-        old, old_times = table.saved[entry], table.saved_times[entry]
-        operation = old.operation
-        times, job = table.times[operation], job_of(problem, operation)
-        tally.load[times.machine] -= times.load
-        tally.load[old_times.machine] += old_times.load
-        tally.sums[SETUP_TIME_SUM] += old_times.setup_time - times.setup_time
-        tally.sums[SETUP_COST_SUM] += old_times.setup_cost - times.setup_cost
-        table.times[operation] = old_times
-        tally.start[operation], table.end[operation] = old.start, old.end
-        if problem.rich:
-            table.site.first_lot[operation] = old.first_lot
-        tally.job_end[job], costs.of_job[job] = old.job_end, old.job_cost
-        if problem.waits:
-            mark(table, table.nodes[operation].slot, False)
-    for entry in range(since[1], table.counters[FLIPPED]):
-        table.links[table.flipped[entry]].side ^= 1
-    table.counters[SAVED_TIMES], table.counters[FLIPPED] = since[0], since[1]
-    if problem.waits:
-        restore_units(table.site, table.trail, since[2])
