@@ -72,7 +72,8 @@ def for_objectives(shop: Shop, objectives: Iterable[str]) -> Shop:
     """The `shop`, which holds work back if one of these `objectives` or its limits asks for it."""
     names = (*objectives, *dict(shop.limits))
     holds_back = any(OBJECTIVES[name].holds_back for name in names if name in OBJECTIVES)
-    if shop.is_flow_shop or holds_back == bool(shop.plant and shop.plant.holds_back):
+    stays_a_flow_shop = shop.is_flow_shop and not shop.has_waits
+    if stays_a_flow_shop or holds_back == bool(shop.plant and shop.plant.holds_back):
         return shop
     plant = shop.plant or bare_plant(shop.operations, shop.machines)
     return replace(shop, plant=replace(plant, holds_back=holds_back))
