@@ -8,11 +8,16 @@ from solver.arrays import Flags, Ints, Records, record_type
 from solver.encoding.plant import arcs_in_and_out
 from solver.model.feasibility.workable import units_that_matter
 from solver.model.features import RICH_FEATURES, Feature
-from solver.model.limits import UNLIMITED
 from solver.model.plant import Plant
 from solver.model.schedule import hold_genes, most_needs
 from solver.model.shop import Shop
-from solver.model.waiting import blocking_options, exceeded_waits, hold_ticks, longest_waits
+from solver.model.waiting import (
+    blocking_options,
+    exceeded_waits,
+    hold_ticks,
+    longest_waits,
+    tied_arcs,
+)
 
 _ARC = record_type([("max_wait", "i8"), ("is_in_job", "?")], align=True)
 _NODE = record_type(
@@ -59,9 +64,7 @@ def new_wait_tables(shop: Shop, plant: Plant) -> WaitTables:
         longest_waits(shop),
         shop.job_of[before] == shop.job_of[after],
     )
-    ties = (arcs["max_wait"] < UNLIMITED) | (
-        arcs["is_in_job"] & np.isin(before, shop.operation_of[blocks])
-    )
+    ties = tied_arcs(shop, arcs["max_wait"])
     rings = _rings(shop.operations, before[ties], after[ties])
     is_uniform = not shop.features & {Feature.CALENDARS, Feature.RESOURCES}
     overdue = np.append(

@@ -49,6 +49,13 @@ def blocking_options(shop: Shop) -> Flags:
     return blocks & np.isin(shop.operation_of, shop.step_arcs[:, 0])
 
 
+def tied_arcs(shop: Shop, waits: Ints) -> Flags:
+    """Whether each of the `shop`'s arcs has a limit in these `waits`, or can block a machine."""
+    is_tied, steps = waits < UNLIMITED, shop.step_arcs[:, 0]
+    is_tied[: len(steps)] |= np.isin(steps, shop.operation_of[blocking_options(shop)])
+    return is_tied
+
+
 def leaving_times(shop: Shop, options: Ints, starts: Ints, ends: Ints) -> Ints:
     """When each operation of a `shop` leaves its machine, by all `options`, `starts` and `ends`."""
     leaves, (before, after) = ends.copy(), shop.step_arcs.T

@@ -19,7 +19,7 @@ from solver.model.features import WAITS, Feature
 from solver.model.limits import UNLIMITED
 from solver.model.objectives import Basis, with_basis
 from solver.model.shop import Shop
-from solver.model.waiting import blocking_options, longest_waits
+from solver.model.waiting import longest_waits, tied_arcs
 
 # It needs exact annealing and, for the shop without its waits, the rules.
 TABU_SUPPORTS = (rules.SUPPORTS | WAITS) & incremental.SUPPORTS
@@ -61,8 +61,7 @@ def tabu_shares(
 
 def _shares_with_waits(shop: Shop, objectives: Sequence[str]) -> dict[str, float]:
     """The more steps are tied, the fewer can move alone. A job's move times the whole `shop`."""
-    is_tied = longest_waits(shop) < UNLIMITED
-    is_tied |= np.isin(shop.arcs.before, shop.operation_of[blocking_options(shop)])
+    is_tied = tied_arcs(shop, longest_waits(shop))
     by_jobs = _BY_JOBS * is_tied.sum() / max(len(is_tied), 1) * (1 - 0.8 * _rising(shop, 500, 5000))
     shares = {
         "relaxed": _RELAXED,

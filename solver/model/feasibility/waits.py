@@ -7,7 +7,6 @@ import numpy as np
 
 from solver.arrays import Ints
 from solver.model.calendars.calendar import Calendar
-from solver.model.limits import UNLIMITED
 from solver.model.plant import Plant
 from solver.model.shop import Shop
 from solver.model.sources import Sources, refusal
@@ -96,7 +95,7 @@ def _ends(calendar: Calendar, week: int, duration: int, may_pause: bool, starts:
             if first <= last:
                 done = weekly.open_until(np.array([first, last])) + duration
                 soonest, latest = (weekly.clock_at(done - 1) + 1).tolist()
-                ends += _open_parts(weekly, soonest, min(latest, UNLIMITED))
+                ends += _open_parts(weekly, soonest, latest)
     return _folded(ends, week)
 
 

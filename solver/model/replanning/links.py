@@ -11,7 +11,7 @@ from solver.model.limits import NO_TIME, UNLIMITED
 from solver.model.replanning.matching import GONE
 from solver.model.replanning.situation import Situation
 from solver.model.shop import Bygone, Shop
-from solver.model.waiting import blocking_options, stated_waits
+from solver.model.waiting import stated_waits, tied_arcs
 
 
 def meet_loose_links(situation: Situation, reports: list[Report]) -> list[Bygone]:
@@ -64,10 +64,7 @@ def pass_on_lags(situation: Situation, gone: set[int]) -> None:
 def with_urgent_work(situation: Situation, shop: Shop, gone: set[int]) -> Shop:
     """The `shop`, in which steps go first that are tied to finished work which is `gone`."""
     old, goes_first = situation.shop, np.zeros(shop.operations, bool)
-    is_tied = stated_waits(old) < UNLIMITED
-    is_tied[: len(old.step_arcs)] |= np.isin(
-        old.step_arcs[:, 0], old.operation_of[blocking_options(old)]
-    )
+    is_tied = tied_arcs(old, stated_waits(old))
     steps = [
         after
         for before, after in np.transpose(old.arcs[:2])[is_tied].tolist()

@@ -6,6 +6,7 @@ from solver.algorithms.own.relaxation.search import RelaxedSearch
 from solver.algorithms.state import saved_as
 from solver.arrays import Floats, Ints
 from solver.jobshop.decode import put_in_order
+from solver.model.columns import or_else
 from solver.model.limits import NO_TIME, UNLIMITED
 from solver.model.objectives import OBJECTIVES, regular_part
 from solver.model.schedule import completed
@@ -49,10 +50,7 @@ class WaitlessSearch(RelaxedSearch):
     def _earliness(self, ends: Ints) -> Ints:
         """How much later each operation's job could run, if all operations have these `ends`."""
         shop = self.shop
-        due = shop.due[shop.job_of]
-        due = (
-            due if shop.step_due is None else np.where(shop.step_due == NO_TIME, due, shop.step_due)
-        )
+        due = or_else(shop.step_due, shop.due[shop.job_of])
         slack = np.minimum.reduceat(
             np.where(due == NO_TIME, UNLIMITED, due - ends), shop.job_start[:-1]
         )
