@@ -83,7 +83,7 @@ def _arcs_into_closed_time(shop: Shop, plant: Plant) -> Iterator[int]:
 
 def _ends(calendar: Calendar, week: int, duration: int, may_pause: bool, starts: _Spans) -> _Spans:
     """When work of a `duration` can end on a `calendar`, if it begins within the `starts`."""
-    if not calendar.week or not duration or duration >= week:
+    if not calendar.week or not duration or (duration >= week and not may_pause):
         return _folded([(a + duration, b + duration) for a, b in starts], week)
     shifts: Ints = np.vstack([calendar.shifts + k * week for k in range(-1, 3)])
     stretches = _merged([(a, b) for a, b in shifts.tolist()])
