@@ -1,10 +1,12 @@
 """Cases that are worked out on paper, and the refusals."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 from islands import InputError, Operation, ShopBuilder, read_shop
-from solver.formats.tables.writing import tables_of
+from solver.formats.tables.writing import tables_of, write_tables
 from solver.model.features import Feature
 from solver.model.schedule import Schedule
 from solver.model.verify import objective_values, violations
@@ -117,6 +119,16 @@ def test_a_wait_must_bridge_the_gap_between_two_machines_shifts(wait, is_refused
         assert Feature.LONGEST_WAITS in read(folder).features
 
 
+def test_work_of_more_than_a_week_pauses_before_its_wait_begins():
+    """Forty hours a week bring it to an end on a Tuesday, and only then is N open."""
+    folder = folder_of(
+        operations="job,machine,duration,max_wait\nA,M,168,0\nA,N,1,\n",
+        shifts="machine,days,from,to\nM,Mon,00:00,20:00\nM,Tue,00:00,20:00\nN,Tue,20:00,22:00\n",
+        settings="name,value\nstart,2031-03-03 00:00\nunit,hours\n",
+    )
+    assert Feature.LONGEST_WAITS in read(folder).features
+
+
 def test_a_flow_shop_that_never_waits_is_a_job_shop():
     operations = "job,machine,duration,max_wait\nA,M,1,0\nA,N,5,\nB,M,2,0\nB,N,1,\n"
     assert not read(folder_of(operations=operations), shop="flow").is_flow_shop
@@ -151,3 +163,13 @@ def test_the_writer_keeps_due_dates_of_steps_and_their_weights():
     tables = tables_of(builder.build())
     assert tables["operations"][0][-2:] == ("step_due", "step_weight")
     assert tables["jobs"] == [("job", "earliness_weight"), ("A", 0.5)]
+
+
+def test_the_writer_keeps_waits_and_blocking():
+    builder = ShopBuilder(swaps=True)
+    builder.add_machine("M", blocking=True)
+    builder.add_job("A", [Operation({"M": 2}, max_wait=1.5), {"N": 1}])
+    builder.add_job("B", [Operation({"N": 2}, blocking=True), {"M": 1}])
+    builder.add_precedence("A", "B", max_wait=4)
+    write_tables(tables_of(shop := builder.build()), Path("shop"))
+    assert read_shop("shop").fingerprint == shop.fingerprint

@@ -16,11 +16,12 @@ from solver.formats.tables.vocabulary import DECLARED
 from solver.formats.tables.workbooks.writing import Rows, Tables, write_workbook
 from solver.model.columns import END, FLAG, OPERATION, SPAN, WEIGHT, Column, taken
 from solver.model.feasibility.hard_limits import pinned
-from solver.model.features import FLOW_SHOP, PLANT, lack_of_support
-from solver.model.limits import NO_TIME
+from solver.model.features import FLOW_SHOP, PLANT, WAITS, lack_of_support
+from solver.model.limits import NO_TIME, UNLIMITED
 from solver.model.plant import Plant
 from solver.model.shop import JOB_COLUMNS, STEP_COLUMNS, Shop
 from solver.model.units import ticks_text
+from solver.model.waiting import stated_waits
 
 _DUE = tuple(header for header, own in DECLARED.items() if own.kind is END)
 _ENDS = {"jobs": _DUE, "operations": _DUE, "downtime": ("end",), "overtime": ("end",)}
@@ -63,7 +64,7 @@ def _unmistakable(table: str, rows: Rows) -> Rows:
 
 def tables_of(shop: Shop, *, with_setups: bool = True) -> Tables:
     """Families have lost their names, and are numbered. Each machine has its own shifts."""
-    if cause := lack_of_support(shop.features, PLANT | FLOW_SHOP):
+    if cause := lack_of_support(shop.features, PLANT | FLOW_SHOP | WAITS):
         raise InputError(f"the writer of tables cannot take {shop.name}: {cause}")
     with_setups &= shop.has_setups
     tables = {"operations": _operations(shop), "jobs": _jobs(shop, with_setups)}
@@ -72,6 +73,7 @@ def tables_of(shop: Shop, *, with_setups: bool = True) -> Tables:
     if plant := shop.plant:
         tables |= _plant_tables(shop, plant, with_setups)
     settings = {"start": shop.clock.start, "unit": shop.clock.unit}
+    settings["swaps"] = "yes" if shop.plant and shop.plant.may_swap else None
     tables["settings"] = [("name", "value"), *((n, v) for n, v in settings.items() if v)]
     return {name: rows for name, rows in tables.items() if len(rows) > 1 and len(rows[0]) > 1}
 
@@ -182,24 +184,32 @@ def _setups(shop: Shop) -> Iterator[Sequence[object]]:
 
 def _plant_tables(shop: Shop, plant: Plant, with_setups: bool) -> Tables:
     fixed, states = shop.fixed_order, plant.first_family * with_setups
-    (before, first) = _steps(shop, plant.link_before)
-    (after, second) = _steps(shop, plant.link_after)
-    lags = _amounts(plant.link_lag, shop.ticks_per_unit)
+    before, first = _steps(shop, plant.link_before)
+    after, second = _steps(shop, plant.link_after)
+    links: dict[str, Sequence[Any]] = {
+        "before": before,
+        "after": after,
+        "before_operation": first,
+        "after_operation": second,
+        "lag": _amounts(plant.link_lag, shop.ticks_per_unit),
+        "max_wait": _amounts(
+            stated_waits(shop)[len(shop.step_arcs) :], shop.ticks_per_unit, UNLIMITED
+        ),
+    }
+    blocks = [False] * shop.machines if plant.machine_blocks is None else plant.machine_blocks
     fixed_on = _machines(shop, shop.option_machine[shop.option_start[fixed]])
     fixed_times = (_moments(shop, times[fixed]) for times in (plant.fixed_start, plant.fixed_end))
     calendars = [(name, plant.calendar(machine)) for machine, name in enumerate(shop.machine_names)]
     return {
-        "machines": [
-            ("machine", "state"),
-            *(
-                (name, f"F{s}" if s else None)
-                for name, s in zip(shop.machine_names, states, strict=True)
-            ),
-        ],
-        "precedences": [
-            ("before", "after", "before_operation", "after_operation", "lag"),
-            *zip(before, after, first, second, lags, strict=True),
-        ],
+        "machines": _table(
+            {
+                "machine": shop.machine_names,
+                "state": [f"F{state}" if state else None for state in states],
+                "blocking": ["yes" if own else None for own in blocks],
+            },
+            1,
+        ),
+        "precedences": _table(links, 5),
         "fixed": [
             ("job", "operation", "machine", "start", "end"),
             *zip(*_steps(shop, fixed), fixed_on, *fixed_times, strict=True),
