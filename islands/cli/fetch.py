@@ -17,7 +17,8 @@ def fetch(collection: str, source: str | None) -> None:
     """Download a public benchmark set.
 
     Flexible job shops are barnes, behnke, brandimarte, dauzere, fattahi and kacem. The others are
-    jobshop, due-dates, crews, assembly, workers, batching, flowshop and flowshop-setups.
+    jobshop, due-dates, crews, blocking, no-wait, just-in-time, assembly, workers, batching,
+    flowshop and flowshop-setups.
     """
     from solver.formats import fetch as download
     from solver.formats.catalogue import CREDITS

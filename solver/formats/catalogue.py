@@ -7,6 +7,7 @@ the sources of the other values.
 """
 
 import csv
+import json
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -26,6 +27,10 @@ CREDITS = {
     f"and Boveroux et al. 2025, {_JSPLIB}",
     "due-dates": f"Lawrence 1984, {_JSPLIB}, with Singer and Pinedo's due dates",
     "crews": f"Lawrence 1984, {_JSPLIB}, with a crew of which each operation needs one",
+    "blocking": f"Lawrence 1984, {_JSPLIB}, with no buffers, and with swaps",
+    "no-wait": f"Lawrence 1984, {_JSPLIB}, with no wait between a job's steps",
+    "just-in-time": "Baptiste, Flamini and Sourd 2008, as collected in "
+    "github.com/maiconpml/aad-jitjs (MIT)",
     "assembly": f"Birgin et al. 2014, {_JSPLIB}",
     "workers": "Hutter, Steinberger and Hellwig 2025, as collected in "
     "github.com/ScheduleOpt/optalcp-benchmarks (MIT)",
@@ -42,7 +47,7 @@ class Listing(NamedTuple):
     name: str
     objective: str
     lower_bound: int
-    best_known: int
+    best_known: float  # an int where it is whole
     fingerprint: str
     origin: str  # an address on GitHub, or a seed of Taillard's; empty if we know of neither
 
@@ -50,7 +55,7 @@ class Listing(NamedTuple):
 @cache
 def catalogue() -> tuple[Listing, ...]:
     _, *rows = csv.reader(Path(__file__).with_suffix(".csv").read_text("utf-8").splitlines())
-    return tuple(Listing._make([*row[:3], *map(int, row[3:5]), *row[5:]]) for row in rows)
+    return tuple(Listing._make([*row[:3], *map(json.loads, row[3:5]), *row[5:]]) for row in rows)
 
 
 def members_of(collection: str) -> list[Listing]:

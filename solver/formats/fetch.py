@@ -17,12 +17,13 @@ from solver.formats.generate import taillard_text, with_due_dates
 from solver.formats.lookup import INSTANCES_VARIABLE, download_folder, find
 from solver.formats.read import read_draft
 from solver.formats.reading import Reading
-from solver.formats.tables.writing import Tables, tables_of, write_tables
+from solver.formats.tables.writing import Rows, Tables, tables_of, write_tables
 from solver.model.shop import Shop
 
 _GITHUB = "https://raw.githubusercontent.com"
 _TIMEOUT_SECONDS = 15
-_DERIVED = ("due-dates", "crews")  # from a job shop, whose name stands before their last hyphen
+# These are made from a job shop, whose name stands before their first hyphen.
+DERIVED = ("due-dates", "crews", "blocking", "no-wait")
 _DUE_FACTOR = 1.3
 
 
@@ -43,7 +44,7 @@ def fetch(collection: str, source: str | None = None) -> list[Path]:
     (folder := download_folder() / collection).mkdir(parents=True, exist_ok=True)
     paths = []
     for listing in members_of(collection):
-        paths.append(path := folder / (listing.name + ".txt" * (collection not in _DERIVED)))
+        paths.append(path := folder / (listing.name + ".txt" * (collection not in DERIVED)))
         if not _is_right(path, listing):
             with TemporaryDirectory(dir=folder.parents[1]) as scratch:
                 made = _made(listing, source, Path(scratch).absolute())
@@ -54,8 +55,8 @@ def fetch(collection: str, source: str | None = None) -> list[Path]:
 
 def _made(listing: Listing, source: str | None, scratch: Path) -> Path:
     collection, name = listing.collection, listing.name
-    if is_derived := collection in _DERIVED:
-        collection, name = "jobshop", name.rpartition("-")[0]
+    if is_derived := collection in DERIVED:
+        collection, name = "jobshop", name.partition("-")[0]
     path = scratch / f"{name}.txt"
     if source and "://" not in source:
         if not (found := find(name, Path(source))):
@@ -86,13 +87,14 @@ def _made(listing: Listing, source: str | None, scratch: Path) -> Path:
 def _derived(shop: Shop, listing: Listing) -> Tables:
     if listing.collection == "due-dates":
         return with_due_dates(shop, _DUE_FACTOR)
-    return tables_of(shop) | {
-        "secondary_resources": [
-            ("resource", "capacity"),
-            ("crew", listing.name.rpartition("-")[2]),
-        ],
-        "needs": [("resource",), ("crew",)],
-    }
+    tables = tables_of(shop)
+    if listing.collection == "crews":
+        crew: Rows = [("resource", "capacity"), ("crew", listing.name.rpartition("-")[2])]
+        return tables | {"secondary_resources": crew, "needs": [("resource",), ("crew",)]}
+    header, *rows = tables["operations"]
+    column, value = ("max_wait", 0) if listing.collection == "no-wait" else ("blocking", "yes")
+    tables["operations"] = [(*header, column), *((*row, value) for row in rows)]
+    return tables | {"settings": [("name", "value"), ("swaps", "yes")]}
 
 
 def _download(address: str, path: Path) -> None:

@@ -29,6 +29,7 @@ FORMATS = (
     "assembly",
     "workers",
     "batching",
+    "just-in-time",
     "json",
     "tables",
     "wide",

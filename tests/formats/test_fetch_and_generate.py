@@ -49,7 +49,7 @@ def test_a_benchmark_works_by_name_once_fetched(serve, monkeypatch, tmp_path):
     assert json.loads(command("info", "tfs051", "--json").stdout)["best_known_makespan"] == 3846
 
 
-def test_a_collections_own_spelling_is_taken_and_due_dates_and_crews_are_added(serve, monkeypatch):
+def test_a_collections_own_spelling_is_taken_and_its_variants_are_made(serve, monkeypatch):
     def as_json(shop):
         steps = zip(
             shop.job_of.tolist(),
@@ -69,7 +69,8 @@ def test_a_collections_own_spelling_is_taken_and_due_dates_and_crews_are_added(s
         (path := Path("site", listing.origin)).parent.mkdir(parents=True, exist_ok=True)
         path.write_text(as_json(read_shop(public(listing.name.removesuffix("-due")))))
     monkeypatch.setattr(fetch, "_GITHUB", serve(Path("site").absolute()))
-    assert [command("fetch", name).exit_code for name in ("due-dates", "crews")] == [0, 0]
+    assert [command("fetch", name).exit_code for name in fetch.DERIVED] == [0] * 4
+    assert read_shop("la21-blocking").plant.may_swap and read_shop("la21-no-wait").has_waits
     assert read_shop("la21-due").has_due_dates and read_shop("la21-7").resources.most_units == [7]
 
 

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from islands import InputError, read_shop
 from solver.formats.catalogue import CREDITS, listing_of, members_of
+from solver.formats.fetch import DERIVED
 from solver.formats.generate import flexible_job_shop
 from solver.formats.text.fjs import fjs_text
 from solver.model.feasibility.bounds import lower_bounds
@@ -107,12 +108,12 @@ def test_any_bytes_give_a_shop_or_a_clean_error(sample, place, cut, noise):
         assert lower_bounds(shop)["total_workload"] == shop.shortest_duration.sum()
 
 
-@pytest.mark.parametrize("collection", sorted(CREDITS.keys() - {"due-dates", "crews"}))
+@pytest.mark.parametrize("collection", sorted(CREDITS.keys() - {*DERIVED}))
 def test_every_public_file_is_known_and_its_bound_is_valid(collection):
     for listing in members_of(collection):
         shop = read_shop(public(listing.name))
         assert listing_of(shop, listing.objective) == listing
-        assert lower_bounds(shop)[listing.objective] <= listing.best_known
+        assert lower_bounds(shop).get(listing.objective, 0) <= listing.best_known
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from solver.errors import InputError, listing
 from solver.formats.reading import Reading
-from solver.formats.text import batching, flow_setups, matrices, pairs, workers
+from solver.formats.text import batching, flow_setups, just_in_time, matrices, pairs, workers
 from solver.formats.text.assembly import looks_like_assembly, read_assembly
 from solver.formats.text.collections import picked_instance
 from solver.formats.text.fjs import read_fjs
@@ -37,6 +37,11 @@ _FORMATS: dict[str, tuple[str, Callable[[Tokens], bool], Callable[[Tokens], Shop
         "a flow shop with a matrix of setups for each machine",
         flow_setups.looks_like_flow_setups,
         flow_setups.read_flow_setups,
+    ),
+    "just-in-time": (
+        "a job shop with a due date and two weights for each step",
+        just_in_time.looks_like_just_in_time,
+        just_in_time.read_just_in_time,
     ),
 }
 
