@@ -13,6 +13,7 @@ import islands
 from islands import Mode, Operation, ShopBuilder
 from islands.results.schedule_tables import schedule_of
 from solver.model.verify import violations
+from solver.model.waiting import for_objectives
 from tests import plants, rich_plants
 from tests.explaining.support import at_random, in_given_order
 from tests.replanning.support import WEEK, at, replan
@@ -209,6 +210,19 @@ def test_a_queue_behind_a_missing_operator_is_blamed_on_her():
         ("B", "resource"),
         ("X", "machine"),
     ]
+
+
+@rich
+def test_a_blocked_machine_and_a_chosen_wait_are_named():
+    builder = plant(
+        first=[Operation({"Saw": 1}, blocking=True), Operation({"Mill": 1}, earliest_start=9)]
+    )
+    blocked = placed(builder.build(), ("A", 1, 0, 1), ("A", 2, 9, 10), ("X", 1, 9, 11))
+    job = islands.explain(blocked, "X").job
+    assert (job.cause, job.subject, job.parts["blocking"]) == ("blocking", "Saw", 8)
+    shop = for_objectives(plant().build(), ["earliness_tardiness"])
+    held = placed(shop, ("A", 1, 0, 1), ("X", 1, 3, 5))
+    assert islands.explain(held, "X").job.parts["held"] == 3
 
 
 @rich

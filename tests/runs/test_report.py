@@ -102,6 +102,12 @@ def test_rows_and_points_choose_the_gantt_chart(show, old_run):
     assert page.locator("#lanes text").count() == 30
 
 
+@pytest.mark.slow
+def test_work_that_blocks_its_machine_is_drawn(show):
+    page = show(solved(islands.read_shop("dairy")))
+    assert page.locator("#gantt .blocking").count() and "Pale bars" in page.inner_text("body")
+
+
 def test_four_objectives_and_sublots(show):
     result = solved(islands.read_shop("furniture-line"))
     page = show(result)

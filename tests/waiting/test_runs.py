@@ -11,7 +11,7 @@ from solver.algorithms.own.exact.tasks import Task
 from solver.model.verify import point_of, violations
 from solver.schedules import build_schedules
 from tests.rich_plants import written
-from tests.support import folder_of, outside_check
+from tests.support import command, folder_of, outside_check
 from tests.waiting.shops import optimum, shop_for, tied_shop
 
 pytestmark = pytest.mark.slow
@@ -60,3 +60,16 @@ def test_a_wait_that_cannot_be_kept_gives_no_schedule(ray_running):
     run = islands.solve(folder, evals=2000, seed=1, out="run")
     assert run.status == "unmet" and not len(run.front) and not len(run.schedules)
     assert "job A operation 2 starts at 9" in run.info["missed_limits"][0]
+    result = command("solve", folder, "--evals", "2000")
+    assert result.exit_code == 1 and "job A operation 2" in result.stdout
+
+
+def test_a_run_with_waits_goes_on_after_a_resume(ray_running):
+    tables = tied_shop(1, jobs=8)
+    tables["operations"] = [row | {"max_wait": 0, "operator": ""} for row in tables["operations"]]
+    del tables["secondary_resources"]
+    folder, objectives = written(tables), ["makespan", "time_in_shop"]
+    first = islands.solve(folder, objectives=objectives, evals=10_000, seed=1, out="run")
+    second = islands.resume("run", evals=10_000)
+    assert second.evaluations > first.evaluations and outside_check(Path(folder), Path("run"))
+    assert all((second.points <= point).all(axis=1).any() for point in first.points)
