@@ -9,7 +9,8 @@ import numpy as np
 import islands
 from islands.archipelago.cores import available_cores
 from solver.model.feasibility.bounds import lower_bounds
-from solver.model.limits import NO_TIME
+from solver.model.limits import NO_TIME, UNLIMITED
+from solver.model.waiting import longest_waits
 
 
 def cp_sat_value(shop: islands.Shop, objective: str, seconds: float) -> float:
@@ -37,8 +38,10 @@ def _cp_sat_value(shop: islands.Shop, objective: str, seconds: float, workers: i
     for option, operation in enumerate(shop.operation_of):
         machine = machines[shop.option_machine[option]]
         model.add_mode(tasks[operation], machine, int(shop.option_duration[option]))
-    for before, after, lag in shop.ordered_arcs:
+    for before, after, lag, wait in np.column_stack([*shop.arcs, longest_waits(shop)]).tolist():
         model.add_end_before_start(tasks[before], tasks[after], lag)
+        if wait < UNLIMITED:
+            model.add_start_before_end(tasks[after], tasks[before], -wait)
     for index, machine in enumerate(machines if shop.has_setup_times else ()):
         times = shop.setup_time[shop.setup_table[index]]
         for one, other in permutations(shop.operation_of[shop.option_machine == index], 2):

@@ -56,6 +56,12 @@ def tied_arcs(shop: Shop, waits: Ints) -> Flags:
     return is_tied
 
 
+def rigid_share(shop: Shop, durations: float) -> float:
+    """The share of a `shop`'s arcs on which work may wait less than so many mean `durations`."""
+    is_rigid = longest_waits(shop) - shop.arcs.lag < durations * shop.mean_duration
+    return float(is_rigid.sum() / max(len(is_rigid), 1))
+
+
 def leaving_times(shop: Shop, options: Ints, starts: Ints, ends: Ints) -> Ints:
     """When each operation of a `shop` leaves its machine, by all `options`, `starts` and `ends`."""
     leaves, (before, after) = ends.copy(), shop.step_arcs.T

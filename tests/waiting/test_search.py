@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
+from solver.algorithms.own.first_fit.search import FirstFitBeam
 from solver.model.verify import point_of, violations
 from solver.schedules import build_schedules
-from tests.support import algorithm, evolve
+from tests.support import algorithm, context_of, evolve
 from tests.waiting.shops import optimum, shop_for, tied_plant, tied_shop
 
 pytestmark = pytest.mark.slow
@@ -60,3 +61,26 @@ def test_small_shops_reach_the_optimum_of_an_independent_model(seed, objective):
         assert assert_true_to_their_points(shop, [objective], island.front)
         found.append(island.front.points.item())
     assert min(found) == least
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_jobs_that_fit_their_first_gaps_need_no_repair(seed):
+    """The beam's makespans hold, with setups and a choice of machines, and when mirrored."""
+    tables = tied_shop(seed, jobs=6, steps=3)
+    for row in tables["operations"]:
+        row |= {
+            "operator": "",
+            "blocking": "",
+            "max_wait": seed % 3,
+            "machine": f"{row['machine']}{row['operation']}",
+        }
+    del tables["secondary_resources"]
+    context = context_of(shop_for(tables, ["makespan"]), ["makespan"], seed)
+    beam = FirstFitBeam(context)
+    context.score(algorithm("nsga2", context.shop, ["makespan"]).random_genes(1))
+    while beam.width < 64:
+        beam.step(1000)
+        if not len(beam.orders):
+            ends = beam.fit.steps["start"] + context.shop.option_duration[beam.fit.steps["option"]]
+            assert context.front.points[0, 0] <= ends.max()
+    assert assert_true_to_their_points(context.shop, ["makespan"], context.front) == 1

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from solver.algorithms.own import flow_shop, front, incremental, memetic, neighbours, rules, sweeps
+from solver.algorithms.own.first_fit import first_fit_share
 from solver.algorithms.own.levelling import is_worth_levelling
 from solver.algorithms.own.relaxation import relaxation_of
 from solver.algorithms.own.smoothing import is_worth_smoothing
@@ -68,6 +69,7 @@ def _shares_with_waits(shop: Shop, objectives: Sequence[str]) -> dict[str, float
         "neighbours": max(_neighbours_share(shop, objectives) / 2, _FOR_LIMITS / 2),
         "annealing": 1 - by_jobs,
         "reinsertion": by_jobs,
+        "first_fit": first_fit_share(shop, objectives),
     }
     return {name: float(share) for name, share in shares.items() if share > 0}
 
@@ -86,7 +88,8 @@ def tabu_parts(shop: Shop, objectives: Sequence[str], parameters: TabuParameters
         "smoothing": "makespan" in objectives and is_worth_smoothing(shop),
     }
     if shop.has_waits:
-        needs = {name: name in shares for name in ("reinsertion", "annealing", "neighbours")}
+        names = "reinsertion", "annealing", "neighbours", "first_fit"
+        needs = {name: name in shares for name in names}
     own = parts_for(shop, [name for name, is_needed in needs.items() if is_needed])
     return own + (
         tabu_parts(relaxation.shop, relaxation.objectives, parameters) if relaxation else []

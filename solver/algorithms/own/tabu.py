@@ -5,6 +5,7 @@ from typing import cast
 
 from solver.algorithms.context import Context
 from solver.algorithms.own import tabu_search
+from solver.algorithms.own.first_fit.search import FirstFitBeam
 from solver.algorithms.own.front.search import FrontTactics
 from solver.algorithms.own.incremental.annealer import Annealer
 from solver.algorithms.own.incremental.reinserter import Reinserter
@@ -76,6 +77,7 @@ class Tabu(PortfolioIsland):
         "sweeps": Sweeper,
         "annealing": Annealer,
         "reinsertion": Reinserter,
+        "first_fit": FirstFitBeam,
         "makespan": MakespanSearch,
         "levelling": lambda context: Levelling(context, MakespanSearch(context)),
         "front": FrontTactics,

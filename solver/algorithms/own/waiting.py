@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from solver.algorithms.context import Context
+from solver.algorithms.own.first_fit.search import FirstFitBeam
 from solver.algorithms.own.incremental.annealer import Annealer
 from solver.algorithms.own.incremental.reinserter import Reinserter
 from solver.algorithms.own.incremental.search import AnnealingSearch
@@ -29,6 +30,8 @@ class WaitingPortfolio(Portfolio):
         shares = tabu_shares(self.shop, self.objectives, context.parameters)
         self.add("relaxed", WaitlessSearch(context, portfolio_for), shares["relaxed"])
         self.add("neighbours", NeighbourSearch(context), shares["neighbours"])
+        if "first_fit" in shares:
+            self.add("first_fit", FirstFitBeam(context), shares["first_fit"])
         aims: dict[str, int | None] = {name: row for row, name in enumerate(self.objectives)}
         aims |= {"middle": None} if len(aims) > 1 else {}
         for kind, annealer in (("annealing", Annealer), ("reinsertion", Reinserter)):

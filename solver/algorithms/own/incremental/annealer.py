@@ -26,7 +26,7 @@ _MARGIN, _MOST_CHANGES = (1.0, 3.0), (100, 1000)
 
 _SOFTNESS, _LOOK_AHEAD = 1.0, 4.0  # in mean durations
 _WORK_PRICE = 0.05  # of the makespan's, since less work leaves room to shorten it
-_LEAST_TIMINGS = 20  # of the whole schedule in a step, of which loading it takes three
+LEAST_TIMINGS = 20  # of the whole schedule in a step, of which loading it takes three
 _LEAST_STEPS = 8
 _LEAST_OFF_PATH, _LEAST_ON_PATHS = 0.05, 0.01
 _WITH_WAITS = (20, 0.2)
@@ -89,7 +89,7 @@ class Annealer(Stateful):
         """
         whole = timing_effort(self.context.shop)
         effort = min(STEP_EFFORT, limit * whole, progress.length / _LEAST_STEPS)
-        effort = max(effort, _LEAST_TIMINGS * whole)
+        effort = max(effort, LEAST_TIMINGS * whole)
         timings = progress.length / whole / self.context.shop.operations
         length = np.interp(np.log(timings), np.log([_SHORT, _LONG]), [0, 1])
 

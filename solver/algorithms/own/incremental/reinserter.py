@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.algorithms.context import Context
-from solver.algorithms.own.incremental.annealer import Annealer, Progress
+from solver.algorithms.own.incremental.annealer import LEAST_TIMINGS, Annealer, Progress
 from solver.algorithms.own.incremental.insertion import new_tree
 from solver.algorithms.own.incremental.reinsertion import Ruin, new_present, reinsert_jobs
 from solver.algorithms.own.search import STEP_EFFORT, timing_effort, typical_change
@@ -11,12 +11,11 @@ from solver.algorithms.state import saved_as
 from solver.arrays import Floats, Ints
 from solver.jobshop.decode import put_in_order
 from solver.model.objectives import OBJECTIVES
-from solver.model.waiting import longest_waits
+from solver.model.waiting import rigid_share
 
 _HOTTEST, _COLDEST = 3.0, 1.0  # in typical moves
 _RIGID = 2.0  # how much hotter it is where no step may wait, since jobs then move only as a whole
 _SOFTNESS = 0.1  # in mean durations
-_LEAST_TIMINGS = 20  # of the whole schedule in a step
 
 
 class Reinserter(Annealer):
@@ -32,8 +31,7 @@ class Reinserter(Annealer):
         is_maximum = np.array([not OBJECTIVES[name].is_sum for name in context.objectives])
         self.typical_of_maxima = self.limit_prices.typical * is_maximum
         self.typical_delay = typical_change(shop, OBJECTIVES["makespan"])
-        is_rigid = longest_waits(shop) - shop.arcs.lag < self.duration / 2
-        self.rigidity = 1 + _RIGID * is_rigid.sum() / max(len(is_rigid), 1)
+        self.rigidity = 1 + _RIGID * rigid_share(shop, 0.5)
 
     def anneal(
         self,
@@ -44,7 +42,7 @@ class Reinserter(Annealer):
         segment: tuple[int, int] | None = None,
     ) -> tuple[float, int]:
         context, whole = self.context, timing_effort(self.context.shop)
-        effort = max(min(STEP_EFFORT, limit * whole), _LEAST_TIMINGS * whole)
+        effort = max(min(STEP_EFFORT, limit * whole), LEAST_TIMINGS * whole)
         typical = self.limit_prices.set_prices(self.costs.price, slope)
         self.costs.of_work[:] = slope @ self.work_price
         heat = self.rigidity * _HOTTEST * (_COLDEST / _HOTTEST) ** progress.done
