@@ -17,6 +17,13 @@ from islands.archipelago.portfolio import (
 )
 from islands.archipelago.progress import ProgressCallback
 from islands.instances import Instance, ReadOptions, draft_of, settled_with_notes
+from islands.objectives import (
+    Asked,
+    ObjectiveChoice,
+    listed,
+    ready_for,
+    with_functions_again,
+)
 from islands.results.fronts import genes_in, state_to_resume
 from islands.results.plans import PlanSource, announce_start, loaded, read_plan, replanned_at
 from islands.runs.folder import RunFolder
@@ -26,13 +33,10 @@ from islands.runs.settings import Settings, to_seconds, whole
 from islands.runs.state import RunState, new_state, start_with
 from solver.algorithms.registry import BUILT_IN
 from solver.errors import InputError
-from solver.formats.reading import Reading
 from solver.model.calendars.clock import Moment
-from solver.model.feasibility.hard_limits import with_limits
-from solver.model.objectives import choose_objectives, default_objectives
+from solver.model.objectives import choose_objectives
 from solver.model.replanning.genes import following_genes
 from solver.model.schedule import default_front_size
-from solver.model.waiting import for_objectives
 
 log = logging.getLogger("islands")
 
@@ -40,7 +44,7 @@ log = logging.getLogger("islands")
 def solve(
     instance: Instance,
     *,
-    objectives: Sequence[str] | str | None = None,
+    objectives: Sequence[ObjectiveChoice] | str | None = None,
     islands: Sequence[IslandChoice] | str | None = None,
     time: float | str | None = None,
     evals: int | None = None,
@@ -56,7 +60,7 @@ def solve(
     start_from: PlanSource | None = None,
     solution: int | str | None = None,
     now: Moment | None = None,
-    limits: Mapping[str, float] | None = None,
+    limits: Mapping[Any, float] | None = None,
     progress: ProgressCallback | None = None,
     **reading: Unpack[ReadOptions],
 ) -> Result:
@@ -65,7 +69,7 @@ def solve(
     Args:
         instance: A `Shop`, or anything that `read_shop` reads.
         objectives: One to five names, as a sequence or separated by commas. The default suits the
-            shop.
+            shop. Your own are written as `sum:COLUMN` or `name=2*makespan+cost`, or are functions.
         islands: The portfolio, with one island for each entry: a built-in name, a subclass of
             `Algorithm`, or `file.py:Class`. The default suits the shop.
         time: The search time, in seconds or as text such as `15m`. It counts from when the islands
@@ -97,16 +101,16 @@ def solve(
         RunError: The run failed for another reason.
         Interrupted: A signal stopped the run. The error holds the result so far.
     """
-    draft = draft_of(instance, Reading(**reading))
-    names = None if objectives is None else listed(objectives)
+    asked = Asked(objectives, limits)
+    draft, names = draft_of(instance, asked.reading(reading)), asked.names
     known_notes = len(draft.shop.notes)
     earlier = loaded(start_from)
     plan, draft = read_plan(earlier, draft, solution, reading.get("encoding"))
-    limited = with_limits(draft.shop, limits or {})
-    draft = replace(draft, shop=for_objectives(limited, names or default_objectives(limited)))
-    measures_change = now is not None or "plan_change" in (*(names or ()), *(limits or ()))
-    draft = replanned_at(draft, plan, now, measures_change=measures_change)
-    shop = settled_with_notes(draft, known_notes)
+    draft = asked.defined_in(draft)
+    draft = replanned_at(
+        draft, plan, now, measures_change=now is not None or asked.has("plan_change")
+    )
+    shop = settled_with_notes(ready_for(names, draft), known_notes)
     chosen = None if islands is None else [entry_for(choice) for choice in listed(islands)]
     if chosen == []:
         raise InputError("name at least one island")
@@ -151,6 +155,7 @@ def resume(
     address: str | None = None,
     checkpoint_every: float | str | None = None,
     algorithms: Sequence[IslandChoice] = (),
+    functions: Sequence[ObjectiveChoice] = (),
     progress: ProgressCallback | None = None,
 ) -> Result:
     """Go on from a run's last checkpoint, and give its result.
@@ -163,6 +168,7 @@ def resume(
         address: A running Ray cluster to join, instead of starting a private Ray.
         checkpoint_every: The time between two saves. By default it stays as it was.
         algorithms: Your own algorithms that the run uses, since its folder holds no code.
+        functions: Likewise, your own functions among its objectives, or `file.py:name` for each.
         progress: A function that gets a `Progress` a few times a second, and stops the run by
             returning True.
     """
@@ -181,6 +187,7 @@ def resume(
                 log.info("the run has spent its budget; --time or --evals adds more")
             with closing(Saver(shop, folder)) as saver:
                 return saver.save(state).result()
+        shop = with_functions_again(shop, functions, run)
         entries = checked_entries(shop, map(entry_for, algorithms), {})
         if unknown := sorted(set(settings.islands or ()) - entries.keys() - BUILT_IN.keys()):
             raise InputError(
@@ -188,13 +195,6 @@ def resume(
                 "give it again with --algorithm FILE.py:Class"
             )
         return search(shop, state, entries, folder, address, progress)
-
-
-def listed(choices: Sequence[Any] | str) -> list[Any]:
-    """A sequence as it is, or text split at its commas."""
-    if isinstance(choices, str):
-        return [name.strip() for name in choices.split(",") if name.strip()]
-    return list(choices)
 
 
 def _with_more_budget(state: RunState, time: float | str | None, evals: int | None) -> Settings:

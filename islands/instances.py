@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -32,6 +32,7 @@ class ReadOptions(TypedDict, total=False):
     sheets: Mapping[str, str] | None
     choices: Mapping[str, str] | None
     mapping: str | Path | None
+    sums: Sequence[str] | None
 
 
 def read_shop(instance: Instance, **options: Unpack[ReadOptions]) -> Shop:
@@ -52,6 +53,7 @@ def read_shop(instance: Instance, **options: Unpack[ReadOptions]) -> Shop:
         sheets: A table, or `ignore`, for some of your sheets, as in `{"PO list": "jobs"}`.
         choices: Answers to what the file leaves open, as in `{"step_order": "rows"}`.
         mapping: A mapping file that states any of these. The other options win over it.
+        sums: Columns of the operations to keep, for objectives such as `sum:co2`.
     """
     return draft_of(instance, Reading(**options)).settled()
 

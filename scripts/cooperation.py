@@ -10,10 +10,10 @@ import click
 import numpy as np
 
 import islands
-from islands.api import listed
 from islands.archipelago.coordinator import Coordinator
 from islands.cli.output import print_table
 from islands.drawing.svg import ACCENT, Picture, padded
+from islands.objectives import listed
 from scripts.simulation import simulate
 from solver.arrays import Floats, Ints
 from solver.model.objectives import choose_objectives

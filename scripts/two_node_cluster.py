@@ -121,6 +121,11 @@ def scenario(cluster: Cluster) -> dict[str, Any]:
     wait_until(lambda: all(n > before[ip] for ip, n in counts().items()), "both nodes work")
     observed["evaluations by node"] = counts()
     observed["reproducible"] = cluster.outcome("same", f"solve {REPRODUCIBLE} --out same")
+    (cluster.folder / "goals.py").write_text("def last(schedule):\n    return schedule.end.max()\n")
+    own = "solve demo --objectives goals.py:last,total_workload --islands nsga2,nsga2 --out own"
+    observed["function"] = cluster.outcome("own", f"{own} --time 1s")
+    again = "resume own --time 1s --function goals.py:last"
+    observed["function resumed"] = cluster.outcome("again", again)
 
     kill_node(second)
     wait_until(lambda: not counts()[HOSTS["second"]], "the lost node's island is rehoused")

@@ -20,6 +20,10 @@ class OpenQuestionsError(InputError):
         return "\n".join(self.lines)
 
 
+class ObjectiveError(InputError):
+    """A user's function has raised an error, or has returned no finite number."""
+
+
 class DeclinedError(Exception):
     """An island finds, only once it is at work, that it cannot take the shop."""
 

@@ -48,12 +48,12 @@ def build_schedules(shop: Shop, genes: Ints) -> list[Schedule]:
             last_family[machines] = family[task]
         finish = np.maximum(free, lot_ready[lots]) + duration[task]
         end[task] = lot_ready[lots] = machine_ready[machines] = finish
-    columns = (operation, sublot, machine, end - duration, end)
+    columns = (operation, sublot, machine, end - duration, end, shop.modes_of(option))
     by_solution = (np.ascontiguousarray(column.T) for column in columns)
     nothing = np.zeros((shop.tasks, 0), np.int32)
     return [
-        Schedule(*parts, nothing)  # type: ignore[call-arg]
-        for parts in zip(*by_solution, strict=True)
+        Schedule(*parts, nothing, mode)  # type: ignore[call-arg]
+        for *parts, mode in zip(*by_solution, strict=True)
     ]
 
 
@@ -104,9 +104,8 @@ def _decoded_schedules(shop: Shop, genes: Ints) -> list[Schedule]:
             operation
         ]
         machine = shop.option_machine[option]
-        schedules.append(
-            Schedule(operation, sublot, machine, start[operation], end[operation], held)
-        )
+        times, mode = (start[operation], end[operation]), shop.modes_of(option)
+        schedules.append(Schedule(operation, sublot, machine, *times, held, mode))
     return schedules
 
 

@@ -199,6 +199,7 @@ class BruteForce:
             "critical_workload": max(load.values()),
             "setup_time": setup_time,
             "setup_cost": setup_cost,
+            "cost": setup_cost,
             "total_flow_time": sum(
                 weight[j] * (end - (self.jobs[j][1] or 0)) for j, end in done.items()
             ),

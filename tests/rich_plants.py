@@ -335,7 +335,7 @@ class BruteForce:
             "total_workload": loads.total(),
             "critical_workload": max(loads.values()),
             "setup_time": sum(batch["setup"]["time"] for batch in placed),
-            "setup_cost": sum(batch["setup"]["cost"] for batch in placed),
+            **dict.fromkeys(("setup_cost", "cost"), sum(own["setup"]["cost"] for own in placed)),
             "total_flow_time": sum(weight[job] * flow for job, flow in flows.items()),
             "idle_time": opened - loads.total(),
             "total_tardiness": sum(weight[job] * by for job, by in late.items()),

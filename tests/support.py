@@ -27,7 +27,7 @@ from solver.algorithms.parameters import TabuParameters
 from solver.algorithms.registry import BUILT_IN
 from solver.formats.catalogue import listing_named
 from solver.formats.lookup import INSTANCES_VARIABLE, download_folder, find
-from solver.model.objectives import default_objectives, supported_objectives
+from solver.model.objectives import OBJECTIVES, default_objectives, supported_objectives
 from solver.model.verify import objective_values, violations
 from solver.pareto.archive import archive_of
 from solver.schedules import build_schedules
@@ -43,6 +43,10 @@ _INSTANCES = [
 CLASSIC = ("makespan", "total_workload", "critical_workload")
 JOB_SHOP_ISLANDS = ("tabu", "momad", "nsga3", "aea", "ensha", "nsga2", "moead")
 FLOW_SHOP_ISLANDS = ("greedy", "insga2", "nsga3", "nsga2", "moead")
+
+
+# Those of shops with no powers and no costs but their setups'
+UNPRICED = [name for name in OBJECTIVES if name not in ("energy", "energy_cost", "peak_power")]
 
 
 def command(*arguments):
@@ -267,6 +271,7 @@ def _values(shop, tasks):
         "critical_workload": max(load.values()),
         "setup_time": setup_time,
         "setup_cost": setup_cost,
+        "cost": setup_cost,
         "total_flow_time": sum(weight[j] * (end - int(shop.release[j])) for j, end in done.items()),
         "idle_time": sum(free.values()) - sum(load.values()),
         "total_earliness": sum(weight[job] * max(0, -by) for job, by in late.items()),

@@ -17,6 +17,7 @@ from solver.pareto.points import Solutions
 
 _MAX_IDLE_STEPS = 10_000
 _NO_ROWS = np.zeros(0, np.int64)
+_STEP_SECONDS = 0.05
 _LAST_WORD_SECONDS = 0.3  # a search that hurries for the deadline ends this much before it
 
 
@@ -64,7 +65,11 @@ class IslandActor:
         shop, objectives, entry, parameters = blueprint
         self.load_kernels(blueprint)
         arguments = shop, objectives, entry.parameters(parameters), seed
-        self.algorithm = entry.load()(*arguments)
+        self.algorithm, self._functions = entry.load()(*arguments), None
+        if len(self.algorithm._problem.formulas.schedule):
+            from solver.encoding.functions import functions_of
+
+            self._functions = functions_of(shop)
         try:
             if state:
                 self.algorithm.restore(state)
@@ -99,12 +104,20 @@ class IslandActor:
             if elapsed >= turn.seconds and algorithm.evaluations:
                 break
             algorithm._context.seconds_left = turn.seconds_left - elapsed - _LAST_WORD_SECONDS
-            algorithm.step(turn.evaluations - spent)
+            algorithm.step(min(turn.evaluations - spent, self._longest_step(turn)))
+            if self._functions:
+                self._functions.require_no_failure(algorithm.shop)
             idle_steps = idle_steps + 1 if algorithm.evaluations == before + spent else 0
             if idle_steps > _MAX_IDLE_STEPS:
                 raise RuntimeError(f"{_MAX_IDLE_STEPS} steps in a row evaluated nothing")
             spent = algorithm.evaluations - before
         return spent
+
+    def _longest_step(self, turn: Turn) -> int:
+        """Steps are sized for kernels, so a slow function could carry one far past the deadline."""
+        if not (self._functions and self._functions.slow) or turn.seconds_left == math.inf:
+            return UNLIMITED
+        return 1 + int(_STEP_SECONDS / (self._functions.seconds or _STEP_SECONDS))
 
 
 class Exchange(NamedTuple):

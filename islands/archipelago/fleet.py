@@ -2,7 +2,6 @@
 
 import logging
 import math
-import sys
 import time
 from collections import Counter
 from contextlib import suppress
@@ -10,7 +9,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import ray
-from ray import cloudpickle
 
 from islands.archipelago.actors import IslandActor, Report, Turn
 from islands.archipelago.faults import DIED, HUNG, OUT_OF_MEMORY, Fault, Faults, own_error
@@ -19,6 +17,7 @@ from islands.archipelago.signals import StopSignal
 from islands.runs.state import IslandRecord, RunState
 from solver.algorithms.warm_up import Blueprint
 from solver.arrays import NamedArrays
+from solver.errors import ObjectiveError
 
 log = logging.getLogger("islands")
 
@@ -62,7 +61,7 @@ class Fleet:
         self.resting: list[Island] = []  # for want of memory
         self.state, self.blueprints, self.nodes, self._stop = state, blueprints, nodes, stop
         self._actor_class: Any = ray.remote(IslandActor)
-        self._shipped = {name: _shipped(blueprint) for name, blueprint in blueprints.items()}
+        self._shipped = {name: ray.put(blueprint) for name, blueprint in blueprints.items()}
 
     def add(self, index: int, record: IslandRecord) -> None:
         """Start the island with this `index` and `record`."""
@@ -100,6 +99,8 @@ class Fleet:
                 try:
                     self._take_in(by_call[call], ray.get(call))
                 except ray.exceptions.RayError as error:
+                    if isinstance(cause := getattr(error, "cause", None), ObjectiveError):
+                        raise cause from None
                     self._replace(by_call[call], fault_of(error))
 
     def survey(self) -> None:
@@ -219,16 +220,3 @@ def fault_of(error: ray.exceptions.RayError) -> Fault:
 def _owned(arrays: NamedArrays) -> NamedArrays:
     """Ray gives views into its object store, whose memory goes to others once we disconnect."""
     return {name: array.copy() for name, array in arrays.items()}
-
-
-def _shipped(blueprint: Blueprint) -> Any:
-    """Put a blueprint where actors can get it. A user's class goes whole, not by its name."""
-    own = blueprint.entry.own_class
-    module = sys.modules.get(own.__module__) if own else None
-    if module is None or module.__name__.startswith(("solver.", "__main__")):
-        return ray.put(blueprint)
-    cloudpickle.register_pickle_by_value(module)
-    try:
-        return ray.put(blueprint)
-    finally:
-        cloudpickle.unregister_pickle_by_value(module)

@@ -1,12 +1,9 @@
 """From the names and classes that a user gives to the islands of a run."""
 
-import importlib
-import importlib.util
-import sys
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from islands.own_code import imported
 from islands.runs.settings import Settings
 from islands.runs.state import RunState
 from solver.algorithms import registry
@@ -28,7 +25,7 @@ def entry_for(choice: IslandChoice) -> Entry:
         return registry.built_in(choice)
     from solver.algorithms.base import Algorithm
 
-    kind = _imported(choice) if isinstance(choice, str) else choice
+    kind = imported(choice) if isinstance(choice, str) else choice
     if not (isinstance(kind, type) and issubclass(kind, Algorithm)):
         raise InputError(f"{choice!r} is not a subclass of islands.Algorithm")
     if kind.__abstractmethods__:
@@ -37,20 +34,6 @@ def entry_for(choice: IslandChoice) -> Entry:
     if name in registry.BUILT_IN:
         raise InputError(f"{kind.__name__} has the name of a built-in island: rename it")
     return Entry(name, kind.parameter_set, registry.DECODED, own_class=kind, limit=kind.objection)
-
-
-def _imported(reference: str) -> Any:
-    source, _, name = reference.rpartition(":")
-    try:
-        if not source.endswith(".py"):
-            return getattr(importlib.import_module(source), name)
-        spec = importlib.util.spec_from_file_location(f"islands_own_{Path(source).stem}", source)
-        assert spec and spec.loader
-        module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-        spec.loader.exec_module(module)
-        return getattr(module, name)
-    except Exception as error:
-        raise InputError(f"cannot load {reference}: {type(error).__name__}: {error}") from error
 
 
 def checked_entries(

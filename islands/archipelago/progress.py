@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from islands.runs.state import RunState
+from solver.model.feasibility.bounds import stated_bounds
 from solver.model.objectives import in_user_units
 from solver.model.shop import Shop
 
@@ -32,7 +33,7 @@ class Progress:
         front_size: The number of points on the front.
         best: The least value of each objective. It is empty until a schedule within all hard limits
             is found.
-        lower_bounds: A value of each objective that no schedule can beat.
+        lower_bounds: A value of each objective that no schedule can beat, or None.
         islands: Each island's `label`, `evaluations`, `seconds` of worker time, points `on_front`,
             and `finds` that reached the front even if only for a while.
     """
@@ -43,7 +44,7 @@ class Progress:
     evaluations_left: int | None
     front_size: int
     best: dict[str, float]
-    lower_bounds: dict[str, float]
+    lower_bounds: dict[str, float | None]
     islands: tuple[IslandProgress, ...]
 
 
@@ -63,7 +64,7 @@ def progress_of(shop: Shop, state: RunState, bounds: dict[str, int]) -> Progress
         evaluations_left=settings.evals and max(settings.evals - state.evaluations, 0),
         front_size=len(points),
         best={name: in_user_units(shop, name, ticks).item() for name, ticks in best.items()},
-        lower_bounds={n: in_user_units(shop, n, bounds[n]).item() for n in settings.objectives},
+        lower_bounds=stated_bounds(shop, bounds, settings.objectives),
         islands=tuple(
             IslandProgress(
                 island.label, island.evaluations, island.seconds, int(held), island.finds

@@ -49,6 +49,7 @@ def bench(
     SET is a public set such as dauzere, a folder of instances, or single instances.
     """
     from islands.experiments import bench as experiment
+    from islands.objectives import Asked
     from islands.runs.settings import DEFAULT_SECONDS, to_seconds
 
     options.take_tuning(given)
@@ -57,9 +58,10 @@ def bench(
     given["migration_interval"] = to_seconds(given["migration_interval"], "the migration interval")
     out = out or Path("experiments", Path(sets[0]).resolve().stem)
     chosen = list(dict.fromkeys(portfolios)) or [experiment.DEFAULT_PORTFOLIO]
-    results = experiment.bench(
-        experiment.shops_of(sets, **reading), chosen, range(1, seeds + 1), out, address, given
+    shops = experiment.shops_of(
+        sets, **reading | {"sums": Asked(given["objectives"]).reading(reading).sums}
     )
+    results = experiment.bench(shops, chosen, range(1, seeds + 1), out, address, given)
     print_table(experiment.summary(results))
     say(f"Every run is in {out / 'results.parquet'}")
 
@@ -157,8 +159,8 @@ def tune(instances: tuple[str, ...], island: str, out: Path, **given: Any) -> No
 
     --time or --evals is the budget of each single run [50,000 evaluations].
     """
-    from islands.api import listed
     from islands.experiments import tune as tuning
+    from islands.objectives import Asked, listed, ready_for
     from islands.runs.settings import to_seconds
     from islands.runs.storage import write_atomically
     from solver.algorithms.registry import built_in
@@ -173,10 +175,12 @@ def tune(instances: tuple[str, ...], island: str, out: Path, **given: Any) -> No
 
     seconds = given["time"] and to_seconds(given["time"], "time")
     evaluations = given["evals"] or (None if seconds else _TUNING_EVALUATIONS)
+    asked = Asked(given["objectives"])
+    drafts = (options.draft_from(own, asked.reading(given["reading"])) for own in instances)
     best = tuning.tune(
-        [options.shop_from(instance, given["reading"]) for instance in instances],
+        [ready_for(asked.names, asked.defined_in(draft)).settled() for draft in drafts],
         built_in(island),
-        given["objectives"] and listed(given["objectives"]),
+        asked.names,
         listed(given["parameters"]),
         tuning.Budget(given["trials"], given["repeats"], seconds, evaluations),
         given["seed"],

@@ -134,8 +134,8 @@ def _some(texts: list[str], most: int, separator: str) -> str:
 def _facts(shop: "Shop") -> dict[str, Any]:
     from solver.algorithms.registry import islands_for
     from solver.formats.catalogue import listing_of
-    from solver.model.feasibility.bounds import lower_bounds
-    from solver.model.objectives import default_objectives, in_user_units
+    from solver.model.feasibility.bounds import lower_bounds, stated_bounds
+    from solver.model.objectives import default_objectives
 
     listing = listing_of(shop)
     return {
@@ -151,9 +151,7 @@ def _facts(shop: "Shop") -> dict[str, Any]:
         "start": shop.clock.start and str(shop.clock.start),
         "unit": shop.clock.unit,
         "objectives": list(default_objectives(shop)),
-        "lower_bounds": {
-            n: in_user_units(shop, n, v).item() for n, v in lower_bounds(shop).items()
-        },
+        "lower_bounds": stated_bounds(shop, bounds := lower_bounds(shop), bounds),
         "best_known_makespan": listing and listing.best_known,
         "islands": islands_for(shop),
         "fingerprint": shop.fingerprint,

@@ -73,7 +73,12 @@ def _panel(progress: Progress) -> Group:
     bests = _table("objective", "best", "lower bound", "gap")
     for name, value in progress.best.items():
         bound = progress.lower_bounds[name]
-        bests.add_row(name, number_text(value), number_text(bound), gap_text(value, bound))
+        bests.add_row(
+            Text(name),
+            number_text(value),
+            "" if bound is None else number_text(bound),
+            gap_text(value, bound),
+        )
     islands = _table("island", "evaluations/s", "time", "on front", "finds")
     seconds = sum(island.seconds for island in progress.islands) or 1
     for island in _busiest(progress):

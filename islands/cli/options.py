@@ -107,6 +107,13 @@ _READING = together(
         type=click.Choice(SHOPS),
         help="For jobs that share one route: any order on each machine, or one on all.",
     ),
+    click.option(
+        "--sum",
+        "sums",
+        multiple=True,
+        metavar="COLUMN",
+        help="Keep a column, for sum:COLUMN. May repeat.",
+    ),
     click.option("--pick", metavar="NAME", help="One of a file's many instances."),
     click.option(
         "--format",
@@ -162,7 +169,11 @@ limits = click.option(
     callback=lambda context, option, texts: named_numbers(texts, "--limit"),
     help="A hard upper limit on any objective. May repeat.",
 )
-objectives = click.option("--objectives", metavar="A,B,C", help="One to five objectives.")
+objectives = click.option(
+    "--objectives",
+    metavar="A,B,C",
+    help="One to five: names, sum:COLUMN, NAME=2*A+B or FILE.py:function.",
+)
 budget = together(
     click.option("--time", metavar="TIME", help="Search time: 90, 90s, 15m or 8h."),
     click.option("--evals", type=click.IntRange(1), help="Budget in evaluations."),
@@ -244,9 +255,9 @@ def named_numbers(texts: Iterable[str], option: str) -> dict[str, float]:
     """Read texts such as `a=1,b=2`, in which `<=` or `≤` may stand for the equals sign."""
     numbers: dict[str, float] = {}
     for part in (part for text in texts for part in text.split(",")):
-        name, _, value = part.replace("≤", "=").replace("<=", "=").partition("=")
+        name, _, value = part.replace("≤", "=").replace("<=", "=").rpartition("=")
         try:
-            number = float(value)
+            number = float(value if name else "")
         except ValueError:
             raise InputError(
                 f"{option} takes NAME=NUMBER, such as makespan=2300, not {part!r}"

@@ -54,7 +54,7 @@ def print_table(rows: Sequence[Mapping[str, Any]]) -> None:
     click.echo("\n".join(aligned(lines, numbers)))
 
 
-def gap_text(value: float, bound: float) -> str:
+def gap_text(value: float, bound: float | None) -> str:
     if value == bound:
         return "0 %"
-    return f"{100 * (value / bound - 1):.2f} %" if bound else ""
+    return f"{100 * (value / bound - 1):.2f} %" if bound and bound > 0 else ""

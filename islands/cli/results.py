@@ -9,12 +9,12 @@ import click
 from islands.cli import options
 from islands.cli.output import print_table, printable, remark, say
 from solver.errors import InputError
-from solver.formats.reading import Reading
 
 
 @click.command(short_help="Verify a run or an exported schedule.")
 @click.argument("instance")
 @click.argument("schedule", type=options.PATH)
+@click.option("--objectives", metavar="A,B,C", help="Your own, as for `solve`.")
 @options.replanning
 @options.limits
 @options.reading
@@ -23,9 +23,11 @@ def check(instance: str, schedule: Path, reading: dict[str, Any], **replanning: 
 
     The exit status is 1 if a rule is broken.
     """
+    from islands.objectives import Asked
     from islands.results import check as checking
 
-    draft = options.draft_from(instance, Reading(**reading))
+    asked = Asked(replanning["objectives"], replanning["limits"])
+    draft = options.draft_from(instance, checking.reading_for(schedule, asked, reading))
     verdicts = checking.check(draft, schedule, encoding=reading["encoding"], **replanning)
     feasible = [verdict for verdict in verdicts if not verdict.violations]
     print_table([{"solution": verdict.solution} | verdict.objectives for verdict in feasible])

@@ -18,7 +18,6 @@ from islands.cli import options
 from islands.cli.output import gap_text, print_table, remark, say
 from islands.cli.streams import forgiving
 from solver.errors import some_of
-from solver.formats.reading import Reading
 
 if TYPE_CHECKING:
     from islands.runs.result import Result
@@ -46,7 +45,11 @@ def solve(instance: str, reading: dict[str, Any], quiet: bool, **given: Any) -> 
     INSTANCE is a path, a bundled example or a public benchmark's name. With neither --time
     nor --evals, the search takes 30 s.
     """
-    draft = options.draft_from(instance, Reading(**reading))
+    from islands.objectives import Asked
+
+    draft = options.draft_from(
+        instance, Asked(given["objectives"], given["limits"]).reading(reading)
+    )
     shop = draft.shop
     options.take_tuning(given)
     given["out"] = given["out"] or _new_folder(shop.name)
@@ -67,6 +70,9 @@ def solve(instance: str, reading: dict[str, Any], quiet: bool, **given: Any) -> 
     multiple=True,
     metavar="FILE.py:Class",
     help="One of your own that the run uses.",
+)
+@click.option(
+    "--function", "functions", multiple=True, metavar="FILE.py:name", help="Likewise, an objective."
 )
 def resume(run: Path, quiet: bool, **given: Any) -> None:
     """Go on from a run's last checkpoint; --time or --evals adds budget."""

@@ -46,7 +46,7 @@ def gantt_picture(shop: Shop, schedule: Schedule, values: Mapping[str, float]) -
     leaders, wanted = batch_leaders(shop, schedule), wanted_by(shop, completions(shop, schedule))
     leaves = leaves_of(shop, schedule)
     members, drawn = np.bincount(leaders)[leaders], Counter[int]()
-    for row, (operation, _, machine, start, end, _) in enumerate(zip(*schedule, strict=True)):
+    for row, (operation, _, machine, start, end, *_) in enumerate(zip(*schedule, strict=True)):
         job, top = shop.job_of[operation], tops[machine]
         if setups.time[row]:
             begin = _setup_start(closed[calendar_of[machine]], start, setups.time[row])

@@ -12,16 +12,18 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from islands.api import listed, resume, solve
+from islands.api import resume, solve
 from islands.archipelago.portfolio import checked_entries, entry_for
 from islands.archipelago.session import shared_session
 from islands.experiments.store import RESULTS, open_experiment, read_results
 from islands.instances import read_shop
+from islands.objectives import Asked, listed
 from islands.runs.folder import RunFolder
 from islands.runs.result import Result
 from islands.runs.storage import write_table
 from solver.errors import InputError
 from solver.formats.catalogue import CREDITS, listing_of, members_of
+from solver.model.building.draft import Draft
 from solver.model.objectives import choose_objectives
 from solver.model.shop import Shop
 from solver.pareto.indicators import hypervolume, scale_of
@@ -61,7 +63,8 @@ def bench(
 ) -> pa.Table:
     """Run what `out` still lacks. `settings` are the arguments of `solve` that all runs share."""
     for shop, portfolio in product(shops, portfolios):
-        choose_objectives(shop, settings["objectives"] and listed(settings["objectives"]))
+        asked = Asked(settings["objectives"])
+        choose_objectives(asked.defined_in(Draft(shop)).shop, asked.names)
         checked_entries(shop, map(entry_for, _members(portfolio)), settings["parameters"])
     with RunFolder(out).locked():
         open_experiment(out, settings)
@@ -133,7 +136,8 @@ def _run(
 ) -> Result:
     members = _members(portfolio)
     if any(path.glob("checkpoints/*.parquet")):
-        return resume(path, workers=settings["workers"], algorithms=members)
+        functions = list(Asked(settings["objectives"]).functions.values())
+        return resume(path, workers=settings["workers"], algorithms=members, functions=functions)
     shutil.rmtree(path, ignore_errors=True)  # killed before its first checkpoint
     if settings["time"]:
         # A portfolio under test is repeated over the workers; other islands must not fill them.

@@ -15,13 +15,12 @@ from solver.arrays import Floats
 from solver.errors import InputError
 from solver.formats.files import decode, read_bytes
 from solver.formats.reading import Reading
-from solver.formats.tables.columns import Table, header_scorer
+from solver.formats.tables.amounts import amount_in
+from solver.formats.tables.columns import Row, Table, header_scorer
 from solver.formats.tables.spreadsheet import csv_sheet
-from solver.formats.tables.vocabulary import layout
+from solver.formats.tables.vocabulary import Layout
 from solver.model.objectives import OBJECTIVES
 from solver.pareto import indicators
-
-_POINTS = layout(" ".join(("instance", "source", *OBJECTIVES)))
 
 
 class Contender(NamedTuple):
@@ -36,7 +35,9 @@ class Contender(NamedTuple):
 def compare(paths: Sequence[Path], instance: str | None = None) -> list[dict[str, Any]]:
     """One comparison for each instance. Paths are run folders, experiments, or CSV files."""
     sources = [_contenders(path) for path in paths if not path.is_file()]
-    listed = [contender for path in paths if path.is_file() for contender in _listed(path)]
+    own = (name for source in sources for name in source[0].objectives)
+    known = list(dict.fromkeys([*OBJECTIVES, *own]))
+    listed = [contender for path in paths if path.is_file() for contender in _listed(path, known)]
     if sources:
         fields = _by_shared_instance(sources)
     else:
@@ -98,22 +99,28 @@ def _with_distinct_groups(sources: list[list[Contender]]) -> list[list[Contender
     return [[c._replace(group=names.get(c.group, c.group)) for c in source] for source in sources]
 
 
-def _listed(path: Path) -> list[Contender]:
+def _listed(path: Path, known: Sequence[str]) -> list[Contender]:
     """A CSV's points, apart by its `instance` and `source` columns if it has them."""
     text = decode(read_bytes(path), path)
-    table = Table(csv_sheet(text, str(path), header_scorer(_POINTS, Reading())), _POINTS, Reading())
+    roles = Layout({name: [name] for name in ("instance", "source", *known)}, ())
+    table = Table(csv_sheet(text, str(path), header_scorer(roles, Reading())), roles, Reading())
     table.settle()
-    objectives = tuple(name for name in OBJECTIVES if name in table.columns)
+    objectives = tuple(name for name in known if name in table.columns)
     fronts: dict[tuple[str, str], list[list[float]]] = {}
     for row in table.rows:
         key = table.cell(row, "source") or str(path), table.cell(row, "instance")
-        fronts.setdefault(key, []).append([float(table.number(row, n)) for n in objectives])
+        fronts.setdefault(key, []).append([_value(table, row, name) for name in objectives])
     if not objectives or not fronts:
         raise InputError(f"{path}: expected a column for each objective, and a row for each point")
     return [
         Contender(source, source, instance, "", objectives, np.array(points))
         for (source, instance), points in fronts.items()
     ]
+
+
+def _value(table: Table, row: Row, name: str) -> float:
+    value = amount_in(table, row, name)
+    return float(table.number(row, name) if value is None else value)
 
 
 def _comparison(instance: str, field: list[Contender]) -> dict[str, Any]:

@@ -11,6 +11,7 @@ import numpy as np
 
 from islands.archipelago.actors import IslandActor, Turn
 from islands.archipelago.session import shared_session
+from islands.own_code import sent_whole
 from solver.algorithms.registry import Entry, objection_to_run, require_fit
 from solver.algorithms.warm_up import Blueprint
 from solver.arrays import Floats
@@ -61,7 +62,7 @@ def tune(
             raise InputError(f"{entry.name} cannot be tuned so: {cause}")
     blueprints = [Blueprint(shop, choose_objectives(shop, objectives), entry, {}) for shop in shops]
     seeds = [1_000_000 + seed * budget.repeats + repeat for repeat in range(budget.repeats)]
-    with shared_session(address, workers) as cores:
+    with shared_session(address, workers) as cores, sent_whole(shops[0].functions.values()):
         import ray
 
         run_on_ray, shipped = ray.remote(_front), [ray.put(blueprint) for blueprint in blueprints]

@@ -146,7 +146,7 @@ def _step(delays: Delays, entry: int, parts: Parts) -> Step:
 
 
 def _where_and_when(delays: Delays, entry: int) -> tuple[str, str, float, float]:
-    shop, (operation, sublot, machine, start, end, _) = (
+    shop, (operation, sublot, machine, start, end, *_) = (
         delays.shop,
         (own[entry] for own in delays.schedule),
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -23,7 +23,7 @@ from solver.algorithms.registry import filling
 from solver.delays.analysis import Delays
 from solver.delays.remedies import Proposal
 from solver.errors import InputError
-from solver.model.objectives import in_user_units
+from solver.model.objectives import has_value, in_user_units
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
 from solver.model.verify import completions, missed_limits, objective_values
@@ -86,6 +86,7 @@ class Trials:
         folder: RunFolder | None,
         show: Callable[[Progress], None],
     ) -> Result:
+        shop = replace(shop, limits=tuple(own for own in shop.limits if has_value(shop, own[0])))
         settings = Settings(
             objectives=(self.objective,),
             islands=tuple(filling(shop, 1) * workers),

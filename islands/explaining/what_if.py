@@ -52,7 +52,7 @@ def what_if(before: Result, after: Result) -> WhatIf:
         exact = {
             title_of(name): number_text(in_user_units(shop, name, values[name]).item())
             for name in (*before.objectives, *after.objectives)
-            if name in supported_objectives(shop)
+            if name in supported_objectives(shop) and name in values
         }
         figures.append(plain_figures(shop, schedule) | exact)
         ticks = completions(shop, schedule)

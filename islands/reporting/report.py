@@ -20,6 +20,7 @@ from islands.overview import (
     machine_order,
 )
 from islands.reporting.reasons import choice_data, delay_data, what_if_data
+from islands.reporting.spending import spending_data, tariff_data
 from islands.results.notation import carried_over
 from islands.results.outputs import write_output
 from islands.results.schedule_tables import to_schedules
@@ -51,6 +52,7 @@ _SCRIPTS = (
     "tips",
     "details",
     "reasons",
+    "spending",
     "download",
     "main",
 )
@@ -91,7 +93,7 @@ def _data(result: Result) -> dict[str, Any]:
     schedules = {n: own for n, (own, _) in to_schedules(shop, result.schedules).items()}
     front = result.front.to_pylist()
     for row in front:
-        row["figures"] = plain_figures(shop, schedule := schedules[row["solution"]])
+        row["plainFigures"] = plain_figures(shop, schedule := schedules[row["solution"]])
         if can_be_late(shop):
             row[LATE_JOBS] = int((lateness(shop, schedule) > 0).sum())
     last_end = max(int(schedule.end.max()) for schedule in schedules.values())
@@ -133,6 +135,8 @@ def _data(result: Result) -> dict[str, Any]:
             "family": [shop.family_labels[own] for own in operation] if shop.step_labels else None,
             "sublot": (np.arange(shop.tasks) - shop.task_start[operation] + 1).tolist(),
         },
+        "modes": shop.mode_names,
+        "tariff": shop.pricing and shop.pricing.has_bill and tariff_data(shop.pricing, horizon),
         "carriedOver": carried_over(shop, shop.tasks) if shop.bygones else None,
         "schedules": {number: _by_task(shop, own) for number, own in schedules.items()},
     }
@@ -202,10 +206,14 @@ def _by_task(shop: Shop, schedule: Schedule) -> dict[str, Any]:
         columns["blocks"] = leaves_of(shop, schedule) - schedule.end
     if not columns["length"].all():  # only the order of rows says which of those comes first
         columns["rank"] = np.arange(shop.tasks)
+    if shop.mode_names:
+        columns["mode"] = schedule.mode
     if Feature.BATCHES in shop.features:
         columns["batch"] = batch_numbers(shop, schedule)
     order = np.argsort(shop.task_start[schedule.operation] + schedule.sublot)
     found: dict[str, Any] = {name: values[order].tolist() for name, values in columns.items()}
     if shop.resources:
         found |= {"needs": schedule.resources[order].T.tolist(), "holds": _holds(shop, schedule)}
+    if shop.pricing:
+        found["spending"] = spending_data(shop, shop.pricing, schedule)
     return found

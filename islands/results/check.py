@@ -1,16 +1,17 @@
 """Verifying a run folder or an exported schedule against its instance."""
 
 import logging
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from math import isclose
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Unpack
 
 import numpy as np
 import pyarrow as pa
 
 from islands.instances import Instance, ReadOptions, draft_of, settled_with_notes
+from islands.objectives import Asked, ObjectiveChoice, with_functions_tried
 from islands.results.plans import (
     PlanSource,
     announce_start,
@@ -21,13 +22,18 @@ from islands.results.plans import (
 )
 from islands.results.schedule_files import ScheduleFile, read_schedules
 from islands.results.schedule_tables import table_of, to_schedules
+from islands.runs.folder import RunFolder
 from islands.runs.loading import load_run
 from islands.runs.result import Result
 from solver.errors import InputError
 from solver.formats.reading import Reading
 from solver.model.calendars.clock import Moment
-from solver.model.feasibility.hard_limits import with_limits
-from solver.model.objectives import in_user_units, supported_objectives
+from solver.model.objectives import (
+    in_user_units,
+    objective_of,
+    supported_objectives,
+    ticks_per_unit,
+)
 from solver.model.shop import Shop
 from solver.model.units import denominator_of, number_text
 from solver.model.verify import missed_limits, objective_values, violations
@@ -55,10 +61,11 @@ def check(
     instance: Instance,
     schedule: str | Path,
     *,
+    objectives: Sequence[ObjectiveChoice] | str | None = None,
     start_from: PlanSource | None = None,
     solution: int | str | None = None,
     now: Moment | None = None,
-    limits: Mapping[str, float] | None = None,
+    limits: Mapping[Any, float] | None = None,
     **options: Unpack[ReadOptions],
 ) -> list[Verdict]:
     """Verify schedules against their shop, and give a verdict on each.
@@ -66,19 +73,20 @@ def check(
     Args:
         instance: A `Shop`, or anything that `read_shop` reads.
         schedule: A run folder, or a CSV, xlsx, JSON or Parquet file.
+        objectives: Your own, as for `solve`. A run folder knows all but its functions.
         start_from: The earlier plan of a replanned schedule. A run folder knows its own.
         solution: Which schedule of that earlier run, as for `solve`.
         now: The time or date at which it was replanned.
         limits: Hard upper limits on objectives. A run folder knows its own.
         **options: The options of `read_shop`.
     """
-    draft = draft_of(instance, Reading(**options))
     path = Path(schedule)
+    result, asked = load_run(path) if path.is_dir() else None, Asked(objectives, limits)
+    draft = draft_of(instance, reading_for(path, asked, options))
     encoding = options.get("encoding")
     known_notes = len(draft.shop.notes)
     plan, draft = read_plan(earlier := loaded(start_from), draft, solution, encoding)
     announce_start(earlier, solution)
-    result = load_run(path) if path.is_dir() else None
     file = None if result else _read(path, draft.shop, encoding)
     if result and start_from is None and now is None:
         draft = replanned_as(draft, result)
@@ -87,13 +95,21 @@ def check(
         draft = replanned_at(draft, file.plan, 0, measures_change=False)
     else:
         draft = replanned_at(draft, plan, now, measures_change=True)
-    limits = dict((result.shop if result else draft.shop).limits) | dict(limits or {})
-    shop = settled_with_notes(replace(draft, shop=with_limits(draft.shop, limits)), known_notes)
+    known = result.shop if result else draft.shop
+    asked.limits = dict(known.limits) | asked.limits
+    draft = asked.defined_in(draft, known.definitions)
+    shop = settled_with_notes(with_functions_tried(draft), known_notes)
     if file:
         return _check_file(shop, file)
     if not result or not len(result.front):
         raise InputError(f"{path} has no schedule yet")
     return _check_run(shop, result)
+
+
+def reading_for(schedule: Path, asked: Asked, options: Mapping[str, Any]) -> Reading:
+    """How to read a shop with these `options`, so as to check a `schedule` as it is `asked`."""
+    sums = RunFolder(schedule).shop().summed_names if schedule.is_dir() else ()
+    return asked.reading({**options, "sums": [*(options.get("sums") or ()), *sums]})
 
 
 def _read(path: Path, shop: Shop, encoding: str | None) -> ScheduleFile:
@@ -118,11 +134,20 @@ def _check_run(shop: Shop, result: Result) -> list[Verdict]:
         verdict.violations.extend(
             f"{name} is {number_text(value)}, but the front says {number_text(row[name])}"
             for name, value in verdict.objectives.items()
-            if name in result.objectives and not isclose(value, row[name], rel_tol=1e-14)
+            if name in result.objectives and not _agree(shop, name, value, row[name])
         )
         if not belongs:
             verdict.violations.append("another point of the front dominates or equals it")
     return list(verdicts.values())
+
+
+def _agree(shop: Shop, objective: str, value: float, claimed: float) -> bool:
+    """A function may round in another way once it is compiled."""
+    terms = objective_of(shop, objective).terms(shop)
+    ticks = sum(factor for factor, term in terms if term.function)
+    return isclose(
+        value, claimed, rel_tol=1e-14, abs_tol=2 * ticks / ticks_per_unit(shop, objective)
+    )
 
 
 def _check_file(shop: Shop, file: ScheduleFile) -> list[Verdict]:

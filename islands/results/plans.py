@@ -133,10 +133,11 @@ def _plan_of(run: Result, solution: int | str | None, shop: Shop) -> Plan:
     rows = [
         _row_of(old, operation, machine, start * scale + offset, end * scale + offset)._replace(
             resources=old.resources.names_of(held) if old.resources else (),
+            mode=("", *old.mode_names)[mode],
             status="done" * bool(status[operation] == Status.DONE),
             end_is=UNDER_WAY * bool(status[operation] == Status.RUNNING),
         )
-        for operation, sublot, machine, start, end, held in zip(
+        for operation, sublot, machine, start, end, held, mode in zip(
             *schedule._replace(
                 start=schedule.start / old.ticks_per_unit, end=schedule.end / old.ticks_per_unit
             ),

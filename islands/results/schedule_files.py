@@ -36,7 +36,7 @@ from solver.model.shop import Shop
 
 _LAYOUT = layout(
     "solution job operation step sublot machine actual_start actual_end start end start_at end_at "
-    f"leaves leaves_at resources family batch status quantity_done {CARRIED_OVER}",
+    f"leaves leaves_at mode resources family batch status quantity_done {CARRIED_OVER}",
     "job operation machine",
 )
 _DERIVED = (
@@ -216,6 +216,8 @@ def _fields(table: Table, row: Row) -> dict[str, Any]:
     fields: dict[str, Any] = {"machine": table.name(row, "machine")} if table.has("machine") else {}
     if table.has("resources"):
         fields["resources"] = tuple(list_in(table.cell(row, "resources")))
+    if table.has("mode"):
+        fields["mode"] = table.cell(row, "mode")
     if table.has("status"):
         fields |= standing_in(table, row)
     if table.has("quantity_done"):

@@ -34,6 +34,7 @@ def table_of(shop: Shop, rows: Sequence[PlanRow]) -> pa.Table:
             "step": [row.step or row.operation for row in rows],
             "start": [row.start if row.actual_start is None else row.actual_start for row in rows],
             "end": [row.end if row.actual_end is None else row.actual_end for row in rows],
+            "mode": pa.array([row.mode for row in rows], pa.string()),
             "resources": pa.array([row.resources for row in rows], pa.list_(pa.string())),
         }
     ).filter(is_kept)
@@ -52,7 +53,11 @@ def to_schedules(shop: Shop, table: pa.Table) -> dict[int, tuple[Schedule, list[
     start, end = (_ticks(table[name].to_numpy(), shop.ticks_per_unit) for name in ("start", "end"))
     held, can_be_held = _held(shop, table)
     fits &= can_be_held
-    columns = (operation, sublot, machine, start, end, held)
+    mode = np.zeros(len(table), np.int64)
+    if shop.mode_names and "mode" in table.column_names:
+        mode = indices(table["mode"].fill_null(""), ("", *shop.mode_names))
+    fits &= mode >= 0
+    columns = (operation, sublot, machine, start, end, held, mode)
     solution = table["solution"].to_numpy()
     order = np.argsort(solution, kind="stable")
     numbers, firsts = np.unique(solution[order], return_index=True)
@@ -99,6 +104,8 @@ def _misfit(shop: Shop, row: dict[str, str]) -> str:
     for role, names in (("job", shop.job_names), ("machine", shop.machine_names)):
         if row[role] not in names:
             return f"unknown {role} {quoted(row[role])}{suggestion(row[role], names)}"
+    if shop.mode_names and (mode := row.get("mode")) and mode not in shop.mode_names:
+        return f"unknown mode {quoted(mode)}{suggestion(mode, shop.mode_names)}"
     step = row["operation"] or row["step"]
     known = shop.resources.names if shop.resources else ()
     for name in (name for name in row.get("resources") or () if name not in known):

@@ -103,6 +103,7 @@ def _by_day(shop: Shop, schedule: Schedule) -> Rows:
         "job": [shop.job_names[job] for job in shop.job_of[operation]],
         "step": list(map(shop.step_label, operation)),
         **({"sublot": (schedule.sublot + 1).tolist()} if shop.tasks > shop.operations else {}),
+        **_modes(shop, schedule),
         **product_columns(shop, operation),
         **({"changeover": changeover_column(shop, schedule)} if shop.has_setups else {}),
     }
@@ -231,6 +232,11 @@ def _jobs(shop: Shop, schedule: Schedule) -> Rows:
     return _rows(columns)
 
 
+def _modes(shop: Shop, schedule: Schedule) -> dict[str, Any]:
+    names = (None, *shop.mode_names)
+    return {"mode": [names[mode] for mode in schedule.mode.tolist()]} if shop.mode_names else {}
+
+
 def _leaving(shop: Shop, schedule: Schedule) -> dict[str, Any]:
     if Feature.BLOCKING not in shop.features:
         return {}
@@ -248,6 +254,7 @@ def _work(shop: Shop, schedule: Schedule) -> Rows:
     }
     if shop.tasks > shop.operations:
         columns["sublot"] = (schedule.sublot + 1).tolist()
+    columns |= _modes(shop, schedule)
     work = shop.option_duration[options_of(shop, schedule)[0]]
     columns[_with_unit(shop, "work")] = _amounts(shop, work)
     if shop.has_setup_times:

@@ -15,14 +15,15 @@ from islands.overview import title_of
 from solver.arrays import Flags, Floats
 from solver.errors import listing
 from solver.model.limits import NO_TIME
-from solver.model.objectives import OBJECTIVES, Unit
+from solver.model.objectives import OBJECTIVES, objective_of, with_basis
 from solver.model.shop import Shop
+from solver.model.terms import Basis, Unit, typical_change
 
 RULES = ("recommended", "knee")
 PUNCTUALITY = ("total_tardiness", "tardy_jobs", "max_tardiness", "earliness_tardiness")
 MOST_ABOVE_LEAST = 1.25  # of punctuality
 LATE_JOBS = "late_jobs"
-_LEADING = 4  # the power of punctuality and of the makespan; 1 % of either is worth 4 % of another
+_LEADING = 4  # 1 % of punctuality, the makespan, the cost or a weighted sum is worth 4 % of another
 # A far end has so many times the recommended schedule's makespan, or any other of its objectives.
 _FAR_IN_MAKESPAN, _FAR = 1.25, 4
 _ALWAYS_USEFUL = 10
@@ -50,7 +51,9 @@ class Choice:
     @cached_property
     def scores(self) -> Floats:
         """Lower is better."""
-        powers = dict.fromkeys((self.punctuality, "makespan"), _LEADING)
+        money = (name for name in self._objectives if name == "cost" or name not in OBJECTIVES)
+        sums = with_basis(self._shop, money, Basis.SEVERAL)
+        powers = dict.fromkeys((self.punctuality, "makespan", *sums), _LEADING)
         return np.sum([powers.get(name, 1) * np.log(own) for name, own in self._raised.items()], 0)
 
     def recommended(self, allowed: Flags | None = None) -> int:
@@ -99,10 +102,20 @@ class Choice:
         cost = max(shop.setup_cost.sum() / max(np.count_nonzero(shop.setup_cost), 1), 1)
         units = {Unit.TIME: time, Unit.WEIGHTED_TIME: time * weight, Unit.WEIGHT: weight}
         units[Unit.COST] = cost / 10**shop.cost_places
-        return {
-            name: own.clip(0) + (1 if name == LATE_JOBS else units[OBJECTIVES[name].unit])
-            for name, own in self.figures.items()
-        }
+        raised = {}
+        for name, own in self.figures.items():
+            if name == LATE_JOBS:
+                raised[name] = own + 1
+            elif (record := objective_of(shop, name)).unit is not Unit.OWN:
+                raised[name] = own.clip(0) + units[record.unit]
+            elif own.min() < 0 or Basis.FUNCTION in record.bases(shop):
+                # Its zero means nothing, so the front's worst counts as twice its best.
+                raised[name] = own - own.min() + (np.ptp(own) or 1)
+            else:
+                raised[name] = own + (typical_change(shop, record) or 1) / record.ticks_per_unit(
+                    shop
+                )
+        return raised
 
 
 def _lateness(shop: Shop, front: pa.Table, schedules: pa.Table) -> tuple[Floats, Floats]:

@@ -21,8 +21,9 @@ from solver.errors import InputError
 from solver.model.batching import Batching
 from solver.model.calendars.clock import new_clock
 from solver.model.plant import Plant
+from solver.model.pricing import Pricing
 from solver.model.resources import Resources
-from solver.model.shop import Bygone, Shop
+from solver.model.shop import Bygone, Definition, Shop
 
 FORMAT_VERSION = 4
 _KEY = b"islands"
@@ -37,7 +38,12 @@ _ARRAY_SCHEMA = pa.schema(
 _BATCH_BYTES = 16 * 2**20
 _SHORT_NAME = 55  # letters; a longer name may already be as long as the file system allows
 # The parts of a shop that have fields of their own, the innermost first
-_PARTS: dict[str, Any] = {"plant.resources": Resources, "plant.batching": Batching, "plant": Plant}
+_PARTS: dict[str, Any] = {
+    "plant.resources": Resources,
+    "plant.batching": Batching,
+    "plant": Plant,
+    "pricing": Pricing,
+}
 
 
 class DamagedFileError(InputError):
@@ -191,6 +197,7 @@ def _digest(values: dict[str, Any], arrays: NamedArrays) -> str:
 def write_shop(path: Path, shop: Shop) -> None:
     """Store a `shop` at a `path`, with its plant and its clock."""
     values, arrays = _fields_of(shop)
+    del values["functions"]
     start = values.pop("clock").start
     values |= {"start": start and start.isoformat(" "), "unit": shop.clock.unit}
     write_arrays(path, values, arrays)
@@ -220,6 +227,10 @@ def read_stored_shop(path: Path) -> Shop:
     parts["clock"] = new_clock(parts.pop("start", None), parts.pop("unit", None))
     parts["limits"] = tuple(map(tuple, parts.get("limits", ())))
     parts["bygones"] = tuple(Bygone(*own) for own in parts.get("bygones", ()))
+    parts["definitions"] = tuple(
+        Definition(name, tuple(map(tuple, terms)), *scale)
+        for name, terms, *scale in parts.get("definitions", ())
+    )
     parts |= {name: array if array.ndim else array.item() for name, array in arrays.items()}
     for name, kind in _PARTS.items():
         if own := within(f"{name}.", parts):

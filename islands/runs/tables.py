@@ -1,7 +1,7 @@
 """A run's state as the tables that users read. Every schedule is verified on the way."""
 
 import platform
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import cache
 from importlib.metadata import version
 from itertools import islice
@@ -16,8 +16,10 @@ from islands.runs.history import COLUMNS
 from islands.runs.state import RunState
 from islands.runs.storage import FORMAT_VERSION
 from solver.arrays import Ints
+from solver.errors import InputError
+from solver.model.feasibility.bounds import stated_bounds
 from solver.model.features import Feature
-from solver.model.objectives import in_user_units
+from solver.model.objectives import has_value, in_user_units
 from solver.model.resources import NONE, Resources
 from solver.model.schedule import Schedule, most_needs
 from solver.model.shop import Shop
@@ -37,14 +39,18 @@ def front_and_schedules(shop: Shop, state: RunState) -> tuple[pa.Table, pa.Table
     points, genes = archive.take(order)
     labels = [island.label for island in state.islands] + ["earlier run"]
     finders = [labels[finder] for finder in archive.finder[order]]
+    # A function may be slow, or fail by now, and neither must cost a run its results.
+    without_functions = replace(shop, functions={})
     numbers, tables = np.arange(1, len(points) + 1), []
     for first in range(0, max(len(points), 1), _SCHEDULES_AT_ONCE):
         rows = slice(first, first + _SCHEDULES_AT_ONCE)
         schedules = build_schedules(shop, genes[rows])
         for schedule, point, finder in zip(schedules, points[rows], finders[rows], strict=True):
-            _verify(shop, schedule, dict(zip(objectives, point.tolist(), strict=True)), finder)
+            claimed = dict(zip(objectives, point.tolist(), strict=True))
             if state.misses_limits(shop.penalty):
-                point[:] = list(map(objective_values(shop, schedule).get, objectives))
+                point[:] = _true_point(shop, schedule, claimed, finder)
+            else:
+                _verify(without_functions, schedule, claimed, finder)
         tables.append(_schedule_table(shop, numbers[rows], schedules))
     front = {
         "solution": numbers,
@@ -56,9 +62,19 @@ def front_and_schedules(shop: Shop, state: RunState) -> tuple[pa.Table, pa.Table
 
 def _verify(shop: Shop, schedule: Schedule, claimed: dict[str, int], finder: str) -> None:
     faults = violations(shop, schedule)
-    if faults or point_of(shop, schedule, list(claimed)) != list(claimed.values()):
+    known = {name: own for name, own in claimed.items() if has_value(shop, name)}
+    if faults or point_of(shop, schedule, list(known)) != list(known.values()):
         cause = faults[0] if faults else f"it does not have the objective values {claimed}"
         raise RunError(f"a schedule from {finder} failed verification: {cause}")
+
+
+def _true_point(shop: Shop, schedule: Schedule, claimed: dict[str, int], finder: str) -> list[int]:
+    """The objectives of a `schedule` that misses a limit, and so has `claimed` a penalty."""
+    if not all(has_value(shop, name) for name in (*claimed, *dict(shop.limits))):
+        raise InputError("this front cannot be made anew without its functions: resume the run")
+    _verify(shop, schedule, {} if shop.functions else claimed, finder)
+    values = objective_values(shop, schedule)
+    return [values[name] for name in claimed]
 
 
 def _objective_columns(shop: Shop, objectives: tuple[str, ...], points: Ints) -> dict[str, Ints]:
@@ -67,7 +83,11 @@ def _objective_columns(shop: Shop, objectives: tuple[str, ...], points: Ints) ->
 
 
 def _schedule_table(shop: Shop, numbers: Ints, schedules: list[Schedule]) -> pa.Table:
-    empty = Schedule(*np.zeros((5, 0), np.int64), np.zeros((0, most_needs(shop)), np.int32))  # type: ignore[call-arg]
+    empty = Schedule(
+        *np.zeros((5, 0), np.int64),
+        np.zeros((0, most_needs(shop)), np.int32),
+        np.zeros(0, np.int64),
+    )  # type: ignore[call-arg]
     rows = Schedule(*map(np.concatenate, zip(*schedules or [empty], strict=True)))
     job = shop.job_of[rows.operation]
     dates = {}
@@ -84,6 +104,11 @@ def _schedule_table(shop: Shop, numbers: Ints, schedules: list[Schedule]) -> pa.
             "operation": shop.step_number[rows.operation].astype(np.int64),
             "sublot": rows.sublot.astype(np.int64) + 1,
             "machine": pa.array(shop.machine_names).take(rows.machine),
+            **(
+                {"mode": pa.array([None, *shop.mode_names]).take(rows.mode)}
+                if shop.mode_names
+                else {}
+            ),
             "start": from_ticks(rows.start, shop.ticks_per_unit),
             "end": from_ticks(rows.end, shop.ticks_per_unit),
             **dates,
@@ -147,7 +172,7 @@ def run_info(shop: Shop, state: RunState, bounds: dict[str, int]) -> dict[str, A
         "search_seconds": round(state.search_seconds, 3),
         "saving_seconds": round(state.saving_seconds, 3),
         "front_size": state.archive.size,
-        "lower_bounds": {n: in_user_units(shop, n, bounds[n]).item() for n in objectives},
+        "lower_bounds": stated_bounds(shop, bounds, objectives),
         **(
             {"limits": dict(shop.limits), "missed_limits": _missed(shop, state)}
             if shop.penalty

@@ -10,7 +10,9 @@ from solver.algorithms.evaluate import evaluate_all
 from solver.arrays import Ints
 from solver.encoding.problem import new_problem
 from solver.encoding.workspace import new_workspace
-from solver.model.objectives import OBJECTIVES
+from solver.model.feasibility.hard_limits import objective_limits
+from solver.model.limits import UNLIMITED
+from solver.model.objectives import objective_of
 from solver.model.schedule import default_front_size, gene_count
 from solver.model.shop import Shop
 from solver.pareto.front import ADMITTED, EVALUATIONS, SIZE, new_front
@@ -39,9 +41,21 @@ class Context:
         self.work = new_workspace(shop, len(objectives), seed)
         self.front_buffer = new_front(default_front_size(shop), len(objectives), gene_count(shop))
         # With setups, in a rich plant or where waiting pays, the best schedules may have gaps.
-        is_regular = all(OBJECTIVES[name].is_regular for name in objectives)
+        is_regular = all(objective_of(shop, name).is_regular for name in objectives)
         self.fill_rate = 1.0 if is_regular and not (shop.has_setups or shop.is_rich) else 0.5
         self.seconds_left = math.inf
+        self.cap_power(objective_limits(shop).get("peak_power"))
+
+    def cap_power(self, most: float | None, idle_share: float = 1.0) -> None:
+        """Let the decoder hold work back to stay within the `most` power in ticks, if one is given.
+
+        It cannot know which machines will still be idling, so it allows for an `idle_share` of all.
+        """
+        if self.problem.waits and self.shop.pricing:
+            idle = self.shop.pricing.idle_power[np.unique(self.shop.option_machine)].sum()
+            self.problem.waits.meter.cap[0] = (
+                UNLIMITED if most is None else most - idle_share * idle
+            )
 
     def for_shop(self, shop: Shop, objectives: Sequence[str], front_size: int) -> "Context":
         """One for another `shop`, `objectives` and `front_size`, with the same random numbers."""

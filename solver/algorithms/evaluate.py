@@ -1,7 +1,8 @@
 """Genes to objective vectors, for either kind of shop."""
 
 from solver.arrays import Ints
-from solver.encoding.problem import Problem, score
+from solver.encoding.problem import Problem
+from solver.encoding.scoring import score
 from solver.encoding.workspace import Workspace
 from solver.flowshop.timing import time_jobs
 from solver.jit.decorators import kernel, routine
@@ -19,7 +20,8 @@ def evaluate(
         time_jobs(problem, work.tally, genes)
     else:
         decode(problem, work, genes, uniform(work.rng) < fill_rate)
-    score(problem, work.tally, point)
+    options = problem.option_start if problem.is_flow_shop else genes[problem.operations :]
+    score(problem, work.tally, options, point)
     offer(front, point, genes)
 
 

@@ -27,5 +27,5 @@ class Part(NamedTuple):
 def parts_for(shop: Shop, names: Iterable[str]) -> list[Part]:
     """The parts with these `names`, for the tier of a `shop`."""
     tier = Tier.RICH_PLANT if shop.is_rich else Tier.PLANT if shop.plant else Tier.JOB_SHOP
-    tier = Tier.WAITS if shop.has_waits else tier
+    tier = Tier.WAITS if shop.is_in_last_tier else tier
     return [Part(name, Tier.FLOW_SHOP if shop.is_flow_shop else tier) for name in names]

@@ -14,7 +14,7 @@ from solver.algorithms.own.shared_state import TabuSharedState
 from solver.algorithms.parts import Part, parts_for
 from solver.algorithms.team import SharedState
 from solver.errors import InputError, suggestion
-from solver.model.features import FLOW_SHOP, PLANT, RICH_PLANT, Feature, Features, lack_of_support
+from solver.model.features import FLOW_SHOP, PLANT, Feature, Features, lack_of_support
 from solver.model.shop import Shop
 
 if TYPE_CHECKING:
@@ -35,6 +35,10 @@ def _no_limit(shop: Shop) -> str | None:
 def _insga2_limit(shop: Shop) -> str | None:
     too_long = f"its jobs × jobs model holds at most {_MAX_INSGA2_JOBS} jobs"
     return too_long if shop.jobs > _MAX_INSGA2_JOBS else None
+
+
+def _greedy_limit(shop: Shop) -> str | None:
+    return "it scores parts of schedules, which a function cannot" if shop.functions else None
 
 
 def _in_one_part(shop: Shop, *run: object) -> list[Part]:
@@ -98,10 +102,11 @@ BUILT_IN = {
             flow_shop.SUPPORTS,
             "own.greedy",
             needs_flow_shop=True,
+            limit=_greedy_limit,
             parts=shares.greedy_parts,
         ),
         Entry("momad", sets.MomadParameters, PLANT & jobshop.GRAPH_SUPPORTS, "papers.momad"),
-        Entry("nsga3", sets.Nsga3Parameters, RICH_PLANT | FLOW_SHOP, "papers.nsga3"),
+        Entry("nsga3", sets.Nsga3Parameters, DECODED, "papers.nsga3"),
         Entry("aea", sets.AeaParameters, PLANT, "papers.aea"),
         Entry("ensha", sets.EnshaParameters, PLANT, "papers.ensha"),
         Entry(
@@ -170,7 +175,8 @@ def default_portfolio(shop: Shop, workers: int) -> list[str]:
     able, others = islands_for(shop), ["ensha" if shop.has_setups else "momad", "nsga3"]
     if shop.is_flow_shop:
         others = ["insga2" if "insga2" in able else "nsga2", "nsga3"]
-    if shop.operations > _WORTH_PAPERS:  # One generation would take seconds.
+    # One generation would take seconds, or compiling would, for little gain.
+    if shop.operations > _WORTH_PAPERS or shop.is_in_last_tier:
         others = []
     if shop.operations <= _WORTH_CPSAT:
         others.append("cpsat")

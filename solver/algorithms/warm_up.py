@@ -13,7 +13,9 @@ from solver.algorithms.registry import Entry
 from solver.garbage import no_garbage_collection
 from solver.jit.cache import compiling_lock, kernel_folder, surviving_bad_cache
 from solver.model.building.builder import ShopBuilder
+from solver.model.objectives import objective_of
 from solver.model.shop import Shop
+from solver.model.terms import Unit
 
 
 class Blueprint(NamedTuple):
@@ -67,7 +69,10 @@ def _rehearse(blueprint: Blueprint, part: Part) -> None:
         def step(self, limit: int) -> None:
             self.evaluate(self.random_genes(1))
 
-    _, objectives, entry, _ = blueprint
+    shop, names, entry, _ = blueprint
+    # The kernels are the same for all objectives, and the tiny shop has no data for these.
+    is_own = {name: objective_of(shop, name).unit is Unit.OWN for name in names}
+    objectives = tuple(dict.fromkeys("total_workload" if is_own[n] else n for n in names))
     small = {spec.name: 10 for spec in fields(entry.parameter_set) if spec.name == "population"}
     kind = Sampler if entry.own_class else entry.load()
     algorithm = kind(

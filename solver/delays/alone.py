@@ -86,7 +86,8 @@ class _Timing:
         shop, plant, operations = self.shop, self.plant, np.arange(self.shop.operations)
         option, crew = self.option[self.mode], self.crew[self.mode]
         machine, duration = shop.option_machine[option], shop.option_duration[option]
-        schedule = Schedule(operations, 0 * operations, machine, self.start, self.finish, crew)
+        times, modes = (self.start, self.finish), shop.modes_of(option)
+        schedule = Schedule(operations, 0 * operations, machine, *times, crew, modes)
         arcs = Handovers(*shop.arcs, self.handover, np.full(len(self.handover), UNLIMITED))
         arrivals = Arrivals(shop, schedule, arcs)
         path, ready = arrivals.path, arrivals.ready

@@ -11,10 +11,13 @@ from solver.model.calendars.availability import Availability
 from solver.model.calendars.calendar import Calendar, merged, numbered_rows, summed
 from solver.model.columns import MACHINE, OPTION, taken
 from solver.model.description.floor import Status
-from solver.model.objectives import OBJECTIVES, Unit
+from solver.model.limits import UNLIMITED
+from solver.model.objectives import objective_of
 from solver.model.plant import Plant
+from solver.model.pricing import NO_PRICE
 from solver.model.resources import Resources
 from solver.model.shop import Shop
+from solver.model.terms import Unit
 
 
 def with_machine_like(shop: Shop, machine: int) -> Shop:
@@ -76,7 +79,14 @@ def with_overtime(
             spans = np.insert(off_shift(own.calendar, start, end), 2, own.most_units, axis=1)
             changed[resource] = replace(own, overtime=summed(np.vstack([own.overtime, spans])))
         plant = replace(plant, resources=_with_availabilities(resources, changed))
-    return _settled(shop, plant=plant)
+    if (pricing := shop.pricing) and pricing.tariff is not None:
+        tariff = (
+            pricing.tariff.copy()
+        )  # Hours that were closed may have no price, and get the highest.
+        gaps = tariff[: len(tariff) - (pricing.tariff_end < UNLIMITED), 1]
+        gaps[gaps == NO_PRICE] = pricing.prices.max()
+        pricing = replace(pricing, tariff=tariff)
+    return _settled(shop, plant=plant, pricing=pricing)
 
 
 def with_earlier_material(shop: Shop, by: Ints) -> Shop:
@@ -97,8 +107,13 @@ def with_priority(shop: Shop, job: int) -> Shop:
     """
     weight = shop.weight.copy()
     weight[job] = max(weight.sum(), 1)
-    kept = (own for own in shop.limits if OBJECTIVES[own[0]].unit in (Unit.TIME, Unit.COST))
+    kept = (own for own in shop.limits if not _is_weighted(shop, own[0]))
     return _settled(shop, weight=weight, limits=tuple(kept))
+
+
+def _is_weighted(shop: Shop, objective: str) -> bool:
+    terms = objective_of(shop, objective).terms(shop)
+    return any(term.unit in (Unit.WEIGHTED_TIME, Unit.WEIGHT) for _, term in terms)
 
 
 def off_shift(calendar: Calendar, start: int, end: int) -> Ints:

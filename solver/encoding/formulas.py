@@ -2,7 +2,7 @@
 
 A run's own objectives come first, then those that are limited, and last how far jobs overrun their
 latest ends and how far operations overrun their pins. A kernel knows each by its place there.
-After those come the second sums of the objectives that have one.
+After those come the further terms of the objectives that have several.
 """
 
 from collections.abc import Sequence
@@ -10,15 +10,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Int, Ints, Records, record_type
+from solver.arrays import Floats, Int, Ints, Records, record_type
+from solver.encoding.functions import functions_of
 from solver.jit.decorators import inlined
 from solver.model.feasibility.hard_limits import latest_ends, pinned
 from solver.model.limits import NO_TIME, UNLIMITED
-from solver.model.objectives import OBJECTIVES, Basis, Curve
+from solver.model.objectives import objective_of
 from solver.model.shop import Shop
+from solver.model.terms import METERED, Basis, Curve, Objective, Unit, linear
 
-JOB_END, START, LOAD, SETUPS, END, IDLE, JOB_START = range(7)
-SUBJECTS = 7
+JOB_END, START, LOAD, SUM, END, IDLE, JOB_START, OPTION, FUNCTION = range(9)
+SUBJECTS = 9
+SETUP_TIME_SUM, SETUP_COST_SUM, ENERGY_SUM, BILL_SUM, PEAK_SUM = range(5)
+SUMS = 5
 _SUBJECT_OF = {
     Basis.LAST_END: JOB_END,
     Basis.JOB_ENDS: JOB_END,
@@ -27,13 +31,16 @@ _SUBJECT_OF = {
     Basis.ENDS: END,
     Basis.LOADS: LOAD,
     Basis.MACHINE_ENDS: IDLE,
-    Basis.SETUPS: SETUPS,
+    Basis.OPTIONS: OPTION,
+    Basis.FUNCTION: FUNCTION,
+    **dict.fromkeys((Basis.SETUPS, *METERED), SUM),
 }
 _FORMULA = record_type(
     [
         *((name, "i8") for name in ("subject", "is_sum", "first", "stop")),
         ("owner", "i8"),  # the row whose value it is a part of, which is mostly its own
-        ("second", "i8"),  # the row that adds to it, or 0
+        ("next", "i8"),  # the row that adds to it, or 0
+        ("factor", "i8"),
     ]
 )
 _CURVE = record_type([(name, "i8") for name in Curve._fields])
@@ -43,34 +50,49 @@ class Formulas(NamedTuple):
     """What a run measures. Each of the `rows` has a stretch of the `curves`."""
 
     rows: Records
-    curves: Records
+    curves: Records  # A function has its address as its origin, and its ticks as its slopes.
+    schedule: Floats  # the `rows` of `Functions`
 
 
 def new_formulas(shop: Shop, objectives: Sequence[str]) -> Formulas:
     """Lay out the `objectives` of a `shop` and its hard limits for kernels."""
-    records = [OBJECTIVES[name] for name in (*objectives, *dict(shop.limits))]
-    formulas = [(_SUBJECT_OF[own.basis], own.is_sum, own.curve(shop)) for own in records]
+    sums = [objective_of(shop, name).terms(shop) for name in (*objectives, *dict(shop.limits))]
     if shop.penalty:
         ends, starts = latest_ends(shop), np.full(shop.operations, NO_TIME)
         np.put(starts, *pinned(shop))
-        formulas.append((JOB_END, True, Curve(np.where(ends < UNLIMITED, ends, NO_TIME), late=1)))
-        formulas.append((START, True, Curve(starts, late=1)))
-    seconds = {row: own.also for row, own in enumerate(records) if own.also}
-    owners = [*range(len(formulas)), *seconds]
-    formulas += [(_SUBJECT_OF[basis], True, curve(shop)) for basis, curve in seconds.values()]
-    tables = [_laid_out(shop, subject, curve) for subject, _, curve in formulas]
-    rows = np.zeros(len(formulas), _FORMULA)
-    rows["subject"], rows["is_sum"], _ = zip(*formulas, strict=True)
-    rows["owner"] = owners
-    rows["second"][list(seconds)] = np.arange(len(rows) - len(seconds), len(rows))
+        ends = np.where(ends < UNLIMITED, ends, NO_TIME)
+        sums.append([(1, Objective(Unit.TIME, Basis.JOB_ENDS, lambda _: Curve(ends, late=1)))])
+        sums.append([(1, Objective(Unit.TIME, Basis.STARTS, lambda _: Curve(starts, late=1)))])
+    terms = [(owner, *own[0]) for owner, own in enumerate(sums)]
+    terms += [(owner, *term) for owner, own in enumerate(sums) for term in own[1:]]
+    tables, rows = [_laid_out(shop, term) for *_, term in terms], np.zeros(len(terms), _FORMULA)
+    last_row = list(range(len(sums)))
+    for index, (row, (owner, factor, term)) in enumerate(zip(rows, terms, strict=True)):
+        row.subject, row.is_sum, row.owner, row.factor = (
+            _SUBJECT_OF[term.basis],
+            term.is_sum,
+            owner,
+            factor,
+        )
+        if index != owner:
+            rows[last_row[owner]].next = last_row[owner] = index
     rows["stop"] = np.cumsum([len(table) for table in tables])
     rows["first"][1:] = rows["stop"][:-1]
-    return Formulas(rows, np.concatenate(tables).view(_CURVE))
+    schedule = functions_of(shop).rows if FUNCTION in rows["subject"] else np.zeros((0, 0))
+    return Formulas(rows, np.concatenate(tables).view(_CURVE), schedule)
 
 
-def _laid_out(shop: Shop, subject: int, curve: Curve) -> Records:
-    counts = dict.fromkeys((JOB_END, JOB_START), shop.jobs) | {SETUPS: 2}
-    counts |= dict.fromkeys((START, END), shop.operations)
+def _laid_out(shop: Shop, term: Objective) -> Records:
+    subject, curve = _SUBJECT_OF[term.basis], term.curve(shop)
+    if subject == FUNCTION:
+        address = functions_of(shop).address(term.function)
+        curve = Curve(address, early=shop.ticks_per_unit, late=term.own_ticks(shop))
+    elif term.basis in METERED:
+        curve = linear(np.eye(SUMS, dtype=int)[ENERGY_SUM + METERED.index(term.basis)])
+    counts = dict.fromkeys((JOB_END, JOB_START), shop.jobs) | dict.fromkeys(
+        (START, END), shop.operations
+    )
+    counts |= {SUM: np.size(curve.late), OPTION: len(shop.option_machine), FUNCTION: 1}
     table = np.zeros(counts.get(subject, shop.machines), _CURVE)
     for name, values in curve._asdict().items():
         table[name] = values
@@ -78,6 +100,10 @@ def _laid_out(shop: Shop, subject: int, curve: Curve) -> Records:
     if subject in (JOB_END, JOB_START):  # In a tally, a job's last chain stands for it.
         by_job, table = table, np.zeros(shop.chains, _CURVE)
         table[shop.chain_of[shop.job_start[1:] - 1]] = by_job
+    elif subject in (LOAD, IDLE) and shop.is_flow_shop:  # Its tally goes by the steps.
+        table[: shop.job_start[1]] = table[shop.option_machine[: shop.job_start[1]]]
+    elif subject == SUM:
+        table = np.append(table, np.zeros(SUMS - len(table), _CURVE))
     return table
 
 

@@ -1,4 +1,4 @@
-"""A shop and its objectives as kernels see them, and the scoring that all decoders end in."""
+"""A shop and its objectives as kernels see them."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -6,15 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver.arrays import Int, Ints, Records
-from solver.encoding.formulas import IDLE, JOB_START, Formulas, cost_at, new_formulas
+from solver.encoding.formulas import SUMS, Formulas, new_formulas
 from solver.encoding.hours import locate
-from solver.encoding.limits import ON_JOB_END, ON_OBJECTIVE, new_limits
+from solver.encoding.limits import new_limits
 from solver.encoding.plant import new_plant_tables
 from solver.encoding.rich import new_rich_tables
 from solver.encoding.waits import new_wait_tables
-from solver.jit.decorators import inlined, routine
-from solver.jit.loops import copy, fill
-from solver.model.limits import NO_TIME
+from solver.jit.decorators import inlined
 from solver.model.shop import Shop
 
 
@@ -80,11 +78,8 @@ def new_problem(shop: Shop, objectives: Sequence[str]) -> Problem:
         has_setup_costs=shop.has_setup_costs,
         plant=shop.plant and new_plant_tables(shop, shop.plant),
         rich=new_rich_tables(shop, shop.plant) if shop.plant and shop.is_rich else None,
-        waits=new_wait_tables(shop, shop.plant) if shop.plant and shop.has_waits else None,
+        waits=new_wait_tables(shop, shop.plant) if shop.plant and shop.is_in_last_tier else None,
     )
-
-
-SETUP_TIME_SUM, SETUP_COST_SUM = range(2)
 
 
 class Tally(NamedTuple):
@@ -93,14 +88,14 @@ class Tally(NamedTuple):
     job_end: Ints
     machine_end: Ints
     load: Ints
-    sums: Ints  # SETUP_TIME_SUM and SETUP_COST_SUM
+    sums: Ints  # those of the setups, and what any meter shows
     start: Ints  # by node of the graph, as is the next
     end: Ints
 
 
 def new_tally(shop: Shop) -> Tally:
     nodes = shop.operations + 1 + shop.chains
-    sizes = (shop.chains, shop.machines, shop.machines, 2, nodes, nodes)
+    sizes = (shop.chains, shop.machines, shop.machines, SUMS, nodes, nodes)
     return Tally(*(np.zeros(size, np.int64) for size in sizes))
 
 
@@ -151,66 +146,3 @@ def setup_cost(problem: Problem, machine: Int, before: Int, after: Int) -> Int:
         return 0
     table, family = problem.setup_table[machine], family_after(problem, machine, before)
     return problem.setup_cost[table, family, problem.family[after]]
-
-
-@routine
-def score(problem: Problem, tally: Tally, point: Ints) -> None:
-    """Write the objectives of the schedule in the `tally` into the `point`.
-
-    One that misses a hard limit gets the penalty instead, as `hard_limits` describes.
-    """
-    for index in range(len(point)):
-        point[index] = value_of(problem, tally, index)
-    excess = _excess(problem, tally) if problem.penalty else 0
-    if excess:
-        copy(point, problem.true_point)
-        fill(point, problem.penalty + excess)
-
-
-@routine
-def _excess(problem: Problem, tally: Tally) -> Int:
-    excess = 0
-    for limit in problem.limits:
-        if limit.kind == ON_OBJECTIVE:
-            value = value_of(problem, tally, limit.subject)
-        else:
-            value = (tally.job_end if limit.kind == ON_JOB_END else tally.start)[limit.subject]
-        limit.excess = max(value - limit.most, 0)
-        excess += limit.excess
-    if problem.waits:  # To break a tie is worse than to miss any limits.
-        excess += problem.waits.overstay[0] + problem.penalty * (problem.waits.overstay[0] > 0)
-    return excess
-
-
-@routine
-def value_of(problem: Problem, tally: Tally, row: Int) -> Int:
-    """What the formula in this `row` makes of the schedule in a `tally`."""
-    rows = problem.formulas.rows
-    value = _part_of_value(problem, tally, rows[row])
-    return (
-        value + _part_of_value(problem, tally, rows[rows[row].second])
-        if rows[row].second
-        else value
-    )
-
-
-@routine
-def _part_of_value(problem: Problem, tally: Tally, formula: Records) -> Int:
-    curves = problem.formulas.curves[formula.first : formula.stop]
-    total, most = 0, NO_TIME
-    if formula.subject == IDLE:
-        for machine in range(problem.machines):
-            idle = open_until(problem, machine, tally.machine_end[machine]) - tally.load[machine]
-            cost = cost_at(curves[machine], idle)
-            total, most = total + cost, max(most, cost)
-    elif formula.subject == JOB_START:
-        for job in range(problem.jobs):
-            if tally.job_end[job] != NO_TIME:
-                total += cost_at(curves[job], job_start(problem, tally, job))
-    else:
-        values = (tally.job_end, tally.start, tally.load, tally.sums, tally.end)[formula.subject]
-        for index in range(len(curves)):
-            if values[index] != NO_TIME:  # A partial order has yet to place some jobs.
-                cost = cost_at(curves[index], values[index])
-                total, most = total + cost, max(most, cost)
-    return total if formula.is_sum else most

@@ -1,11 +1,13 @@
-"""Longest waits, blocking and holding back, as kernels see them."""
+"""Longest waits, blocking and holding back, sites and power, as kernels see them."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.arrays import Flags, Ints, Records, record_type
+from solver.encoding.meter import Meter, new_meter
 from solver.encoding.plant import arcs_in_and_out
+from solver.model.feasibility.magnitude import horizon_of
 from solver.model.feasibility.workable import units_that_matter
 from solver.model.features import RICH_FEATURES, Feature
 from solver.model.plant import Plant
@@ -46,6 +48,10 @@ class WaitTables(NamedTuple):
     is_uniform: bool  # work takes as long whenever it starts, and pushes each other tick for tick
     is_simple: bool  # the shop has no other rich feature
     overstay: Ints  # one: by how much the schedule that was decoded last breaks the ties
+    last_hold: int  # the largest gene of a hold
+    site: Ints  # by machine
+    has_sites: bool
+    meter: Meter
 
 
 class Trail(NamedTuple):
@@ -84,6 +90,10 @@ def new_wait_tables(shop: Shop, plant: Plant) -> WaitTables:
         is_uniform=is_uniform,
         is_simple=not shop.features & RICH_FEATURES,
         overstay=np.zeros(1, np.int64),
+        last_hold=min(int(horizon_of(shop, is_in_open_time=False)) // hold_ticks(shop), 2**31 - 1),
+        site=np.zeros(shop.machines, np.int64) + (0 if shop.site is None else shop.site),
+        has_sites=Feature.SITES in shop.features,
+        meter=new_meter(shop),
     )
 
 

@@ -55,7 +55,7 @@ def new_workspace(shop: Shop, objectives: int, seed: int) -> Workspace:
         spare_genes=np.zeros(gene_count(shop), np.int32),
         spare_point=np.zeros(objectives, np.int64),
         site=new_site(shop) if shop.is_rich else None,
-        trail=new_trail(shop, shop.operations) if shop.has_waits else None,
+        trail=new_trail(shop, shop.operations) if shop.is_in_last_tier else None,
     )
 
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from solver.arrays import Int, Ints
 from solver.encoding.mutation import shift
-from solver.encoding.problem import Problem, Tally, new_tally, score, setup_time
+from solver.encoding.problem import Problem, Tally, new_tally, setup_time
+from solver.encoding.scoring import score
 from solver.flowshop import TAILLARD_SUPPORTS
 from solver.flowshop.lanes import Lanes, new_lanes, run_in_lanes
 from solver.flowshop.timing import NO_JOB, add_load, clear_line, run_job
@@ -121,7 +122,7 @@ def _settle(problem: Problem, line: Line, aim: Aim, front: Front, size: Int, sou
                     run_job(
                         problem, tally, job if later == place else order[later - 1], order[later]
                     )
-            score(problem, tally, line.point)
+            score(problem, tally, problem.option_start, line.point)
         _offer_place(line, front, size, place)
         value = aim_value(aim, line.point)
         if value <= least:

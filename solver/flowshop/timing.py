@@ -4,14 +4,8 @@ Machines are indexed by their step on the route here, and an operation is its ow
 """
 
 from solver.arrays import Int, Ints
-from solver.encoding.problem import (
-    SETUP_COST_SUM,
-    SETUP_TIME_SUM,
-    Problem,
-    Tally,
-    setup_cost,
-    setup_time,
-)
+from solver.encoding.formulas import SETUP_COST_SUM, SETUP_TIME_SUM
+from solver.encoding.problem import Problem, Tally, setup_cost, setup_time
 from solver.jit.decorators import inlined, routine
 from solver.jit.loops import fill
 from solver.model.limits import NO_TIME
@@ -26,8 +20,24 @@ def time_jobs(problem: Problem, tally: Tally, order: Ints) -> None:
     previous = NO_JOB
     for job in order:
         add_load(problem, tally, job)
+        if len(problem.formulas.schedule):
+            _note_starts(problem, tally, previous, job)
         run_job(problem, tally, previous, job)
+        for step in range(problem.job_start[1] if len(problem.formulas.schedule) else 0):
+            tally.end[problem.job_start[job] + step] = tally.machine_end[step]
         previous = job
+
+
+@inlined
+def _note_starts(problem: Problem, tally: Tally, previous: Int, job: Int) -> None:
+    """Write when each step of a `job` starts, after the `previous`. Only a user's function asks."""
+    before = problem.operations if previous == NO_JOB else problem.job_start[previous]
+    time = problem.release[job]
+    for step in range(problem.job_start[1]):
+        operation = problem.job_start[job] + step
+        setup = setup_time(problem, problem.machine[step], before, operation)
+        time = tally.start[operation] = max(time, tally.machine_end[step] + setup)
+        time += problem.duration[operation]
 
 
 @inlined

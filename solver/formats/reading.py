@@ -2,7 +2,7 @@
 
 import os
 import unicodedata
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
@@ -83,6 +83,7 @@ class Reading:
     sheets: Mapping[str, str] | None = None  # the user's sheet -> a table, or "ignore"
     choices: Mapping[str, str] | None = None
     mapping: str | os.PathLike[str] | None = None
+    sums: Sequence[str] | None = None  # columns of the operations, for `sum:COLUMN`
 
     mapped: ShopMapping = field(default=ShopMapping(), init=False)
     found: Findings = field(default_factory=Findings, init=False)

@@ -13,16 +13,16 @@ from solver.model.calendars.dates import parse_date
 
 _TEMPLATE = {
     "operations": """
-        product,operation,machine,setup,time_per_piece,lag,interruptible,earliest_start,after,transfer_batch,max_wait,blocking,step_due
-        Bracket,10,Saw,10,2,,,,,10,,,
-        Bracket,20,Mills,20,6,,,,,,,,
-        Bracket,30,Oven,120,0,,no,,,,,,
-        Shaft,10,Saw,10,3,,,2031-03-03 08:00,,,,,
-        Shaft,20,Oven,90,0,60,no,,,,,,
-        Shaft,30,Mills,15,8,,,,,,,,
-        Roller,10,Bench,15,10,,,,,,,,
-        Roller,20,Saw,5,1,,,,none,,,,
-        Roller,30,Bench,5,2,,,,10; 20,,,,
+        product,operation,machine,setup,time_per_piece,lag,interruptible,earliest_start,after,transfer_batch,max_wait,blocking,step_due,mode,power,cost
+        Bracket,10,Saw,10,2,,,,,10,,,,,,
+        Bracket,20,Mills,20,6,,,,,,,,,,,
+        Bracket,30,Oven,120,0,,no,,,,,,,,,
+        Shaft,10,Saw,10,3,,,2031-03-03 08:00,,,,,,,,
+        Shaft,20,Oven,90,0,60,no,,,,,,,,,
+        Shaft,30,Mills,15,8,,,,,,,,,,,
+        Roller,10,Bench,15,10,,,,,,,,,,,
+        Roller,20,Saw,5,1,,,,none,,,,,,,
+        Roller,30,Bench,5,2,,,,10; 20,,,,,,,
     """,
     "jobs": """
         job,product,quantity,family,release,due,weight,size,must_end_by
@@ -32,12 +32,12 @@ _TEMPLATE = {
         A-104,Bracket,60,Aluminium,2031-03-04,2031-03-05,2,3,
     """,
     "machines": """
-        machine,group,count,state,batch_capacity,efficiency,blocking
-        Saw,,,Aluminium,,,
-        Mill 1,Mills,,Steel,,,
-        Mill 2,Mills,,,,0.8,
-        Oven,,,,5,,
-        Bench,,2,,,,
+        machine,group,count,state,batch_capacity,efficiency,blocking,power,idle_power,cost_rate,site
+        Saw,,,Aluminium,,,,,,,
+        Mill 1,Mills,,Steel,,,,,,,
+        Mill 2,Mills,,,,0.8,,,,,
+        Oven,,,,5,,,,,,
+        Bench,,2,,,,,,,,
     """,
     "secondary_resources": """
         resource,group,capacity
@@ -96,6 +96,9 @@ _TEMPLATE = {
         job,operation,machine,start
         A-104,20,Mill 1,
     """,
+    "tariff": """
+        days,from,to,price
+    """,
     "settings": """
         name,value
         start,2031-03-03 06:00
@@ -120,6 +123,10 @@ _HELP: Rows = [
         "With `blocking`, it waits on its machine.",
     ),
     (
+        "",
+        "Rows that differ in `mode` are a choice, each with its own `power` and `cost`.",
+    ),
+    (
         "jobs",
         "The orders. A due date with no time is that day's end. A higher weight matters more.",
     ),
@@ -133,6 +140,10 @@ _HELP: Rows = [
         "",
         "With a `batch_capacity`, it takes several jobs of one family at once, up to that `size`.",
     ),
+    (
+        "",
+        "`power` is drawn at work, and `idle_power` in other open time. A job keeps to one `site`.",
+    ),
     ("secondary_resources", "Operators, crews and tools. A group is a skill or a kind of tool."),
     ("needs", "What the work in each row holds besides its machine. `for` is a time, or `setup`."),
     ("setups", "Changeovers between families. A pair that is not listed takes no time."),
@@ -144,6 +155,10 @@ _HELP: Rows = [
     ("fixed", "Work that is taken as it is, before all other on its machine."),
     ("progress", "What has happened: done, cancelled, running or not started."),
     ("pins", "An operation's machine or start, which every plan must keep."),
+    (
+        "tariff",
+        "The price of energy in these hours. A row with only a price is for all other time.",
+    ),
     ("settings", "When the plan starts, and what the numbers mean."),
     ("_help", "Only `operations` is needed. A sheet whose name begins with _ is not read."),
 ]

@@ -4,25 +4,21 @@ Genes always mean the schedule in which each operation is appended to its machin
 that fills gaps therefore rewrites the sequence, and any island then reads the same schedule.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.arrays import Int, Ints
-from solver.encoding.problem import (
-    SETUP_COST_SUM,
-    SETUP_TIME_SUM,
-    Problem,
-    new_problem,
-    setup_cost,
-    setup_time,
-)
+from solver.encoding.formulas import SETUP_COST_SUM, SETUP_TIME_SUM
+from solver.encoding.problem import Problem, new_problem, setup_cost, setup_time
 from solver.encoding.workspace import Workspace, new_workspace, rewind_jobs, take_operation
 from solver.jit.decorators import inlined, kernel, routine
 from solver.jit.loops import copy, fill, largest
 from solver.jobshop.repair import repair
 from solver.jobshop.rich.backtracking import OUT_OF_ORDER, SETTLED, decode_with_waits
 from solver.jobshop.rich.decode import decode_batches
+from solver.jobshop.rich.metering import read_meter
 from solver.jobshop.timing import arcs_into, earliest_times, follow, is_fixed, ready_at, set_up_at
 from solver.model.limits import NO_TIME
 from solver.model.shop import Shop
@@ -46,6 +42,8 @@ def decode(problem: Problem, work: Workspace, genes: Ints, fill_gaps: bool) -> N
         for _ in range(_MOST_ROUNDS):
             outcome = decode_with_waits(problem, work, genes)
             if outcome == SETTLED:
+                if problem.waits.meter.is_on:
+                    read_meter(problem, work, genes)
                 return
             if outcome == OUT_OF_ORDER:
                 sort_by_start(problem, work, genes)
@@ -198,7 +196,7 @@ def _time(problem: Problem, work: Workspace, genes: Ints, then_sorts: bool) -> N
 
 def timed_genes(shop: Shop, genes: Ints, starts: Ints, ends: Ints) -> None:
     """Rewrite each row of genes to say what the decoder makes of it, and write its times."""
-    problem, work = new_problem(shop, ["makespan"]), new_workspace(shop, 1, 0)
+    problem, work = new_problem(replace(shop, limits=()), ["makespan"]), new_workspace(shop, 1, 0)
     for row in range(len(genes)):
         (decode_as_it_is if shop.is_rich else put_in_order)(problem, work, genes[row])
         starts[row], ends[row] = work.tally.start[: shop.operations], work.end[:-1]

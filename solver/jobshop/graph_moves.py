@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 
 from solver.arrays import Int, Ints
-from solver.encoding.problem import SETUP_COST_SUM, SETUP_TIME_SUM, Problem, score, setup_time
+from solver.encoding.formulas import SETUP_COST_SUM, SETUP_TIME_SUM
+from solver.encoding.problem import Problem, setup_time
+from solver.encoding.scoring import score
 from solver.jit.decorators import inlined, kernel, routine
 from solver.jit.loops import fill
 from solver.jobshop.graph import Graph, added_setups, at_slot, before_slot
@@ -50,7 +52,7 @@ def score_graph(problem: Problem, graph: Graph, front: Front) -> None:
     for machine in range(problem.machines):
         last = before_slot(graph, machine, graph.queue_stop[machine])
         graph.tally.machine_end[machine] = graph.end[last]
-    score(problem, graph.tally, graph.point)
+    score(problem, graph.tally, graph.option, graph.point)
     row = admit(front, graph.point)
     if row >= 0:
         store_genes(problem, graph, front.genes[row])

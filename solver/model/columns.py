@@ -145,6 +145,18 @@ def taken(record: Record, per: Per, kept: Flags | Ints) -> Record:
     return _changed(record, lambda column: column.per is per, some)
 
 
+def padded(record: Record, per: Per, count: int) -> Record:
+    """The same `record`, with `count` more blanks in all that it has `per` thing."""
+
+    def longer(value: Any, column: Column) -> Any:
+        if isinstance(value, tuple):
+            return value and (*value, *[""] * count)
+        blank = 0 if column.blank == NO_TIME else column.blank
+        return np.concatenate([value, np.full((count, *value.shape[1:]), blank, value.dtype)])
+
+    return _changed(record, lambda column: column.per is per, longer)
+
+
 def _changed(
     record: Any, applies_to: Callable[[Column], bool], change: Callable[[Any, Column], Any]
 ) -> Any:

@@ -37,6 +37,9 @@ class Feature(StrEnum):
     LONGEST_WAITS = "longest waits"
     BLOCKING = "blocking"
     HOLDING_BACK = "work that is held back"
+    MODES = "modes"
+    SITES = "sites"
+    METERING = "power over time"
 
 
 Features: TypeAlias = frozenset[Feature]
@@ -63,6 +66,8 @@ RICH_FEATURES = frozenset(
 RICH_PLANT = PLANT | RICH_FEATURES
 # These make a plant rich too, and add terms to its placement step.
 WAITS = frozenset({Feature.LONGEST_WAITS, Feature.BLOCKING, Feature.HOLDING_BACK})
+# Only the kernels' last tier has these. Quicker searches work on a relaxation without them.
+LAST_TIER = WAITS | {Feature.MODES, Feature.SITES, Feature.METERING}
 
 
 def lack_of_support(features: Set[Feature], supported: Set[Feature]) -> str | None:

@@ -93,7 +93,8 @@ class Plant(Caching):
     # After finished work with a longest wait or blocking, of which too little is known to time it
     goes_first: Annotated[Flags | None, Column(OPERATION, FLAG)] = None
     may_swap: bool = False
-    holds_back: bool = field(default=False, compare=False)  # as the run's objectives decide
+    holds_back: bool = field(default=False, compare=False)  # as the run's objectives decide,
+    is_metered: bool = field(default=False, compare=False)  # and likewise
 
     @cached_property
     def is_fixed(self) -> Flags:
@@ -150,6 +151,7 @@ class Plant(Caching):
             Feature.BLOCKING: self.machine_blocks is not None
             or (self.blocking is not None and (self.blocking == 1).any()),
             Feature.HOLDING_BACK: self.holds_back,
+            Feature.METERING: self.is_metered,
         }
         return frozenset(feature for feature, is_present in present.items() if is_present)
 

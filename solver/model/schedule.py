@@ -21,6 +21,7 @@ class Schedule(NamedTuple):
     start: Ints
     end: Ints
     resources: Ints  # [entry, need], with NONE past an entry's last need
+    mode: Ints  # as in `Shop.option_mode`
 
 
 # A job shop's genes are blocks with one gene for each operation. The last two kinds are a rich

@@ -1,9 +1,10 @@
 """A shop: jobs, their operations, the machines that can run each, and setups."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from math import lcm
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
@@ -25,10 +26,11 @@ from solver.model.columns import (
     scaled,
     taken,
 )
-from solver.model.features import RICH_FEATURES, WAITS, Feature, Features
+from solver.model.features import LAST_TIER, RICH_FEATURES, WAITS, Feature, Features
 from solver.model.fingerprint import fingerprint_of
 from solver.model.limits import NO_TIME
 from solver.model.plant import Plant
+from solver.model.pricing import Pricing
 from solver.model.resources import Resources
 from solver.model.units import places_and_divisor, ticks_text
 
@@ -43,6 +45,8 @@ _NAMED_IN_KIND = (
     Feature.SIDE_BY_SIDE,
     Feature.LONGEST_WAITS,
     Feature.BLOCKING,
+    Feature.MODES,
+    Feature.SITES,
 )
 
 
@@ -62,6 +66,15 @@ class Bygone(NamedTuple):
     machine: str  # if that is still set up for it,
     family: str  # and then this is its family, if known
     end: float | None  # in the shop's unit
+
+
+class Definition(NamedTuple):
+    """A user's own objective: a weighted sum of others, or else a function."""
+
+    name: str
+    parts: tuple[tuple[str, str], ...] = ()  # each weight as it was written, and its objective
+    ticks: int = 1  # to a unit of what the function returns,
+    typical: float = 1.0  # and those by which a move changes it
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -137,6 +150,18 @@ class Shop(Caching):
     step_earliness_weight: Annotated[
         Ints | None, Column(OPERATION, WEIGHT, header="step_earliness_weight")
     ] = None
+    pricing: Pricing | None = None
+    # A mode and a site are 0 for none, and else count from 1 in the names.
+    option_mode: Annotated[Ints | None, Column(OPTION)] = None
+    mode_names: tuple[str, ...] = field(default=(), compare=False)
+    site: Annotated[Ints | None, Column(MACHINE, blank=0)] = None
+    site_names: tuple[str, ...] = field(default=(), compare=False)
+    # For the user's own objectives: a column for each name, with so many ticks to its unit
+    summed: Annotated[Ints | None, Column(OPTION)] = field(default=None, compare=False)
+    summed_names: tuple[str, ...] = field(default=(), compare=False)
+    summed_ticks: tuple[int, ...] = field(default=(), compare=False)
+    definitions: tuple[Definition, ...] = field(default=(), compare=False)
+    functions: Mapping[str, Callable[..., Any]] = field(default_factory=dict, compare=False)
 
     def __repr__(self) -> str:
         return f"<Shop {self.name!r}: {self.summary}>"
@@ -196,14 +221,21 @@ class Shop(Caching):
             Feature.RELEASE_DATES: self.release.any(),
             Feature.SETUP_TIMES: self.has_setup_times,
             Feature.SETUP_COSTS: self.has_setup_costs,
+            Feature.MODES: self.option_mode is not None and self.has_modes.any(),
+            Feature.SITES: self.site is not None and len({*self.site[self.option_machine], 0}) > 2,
         }
         own = frozenset(feature for feature, is_present in present.items() if is_present)
         return own | self.plant.features if self.plant else own
 
     @property
     def is_rich(self) -> bool:
-        """Whether it has secondary resources, batch machines, overlap, branches or waits."""
-        return bool(self.features & (RICH_FEATURES | WAITS))
+        """Whether it has secondary resources, batch machines, overlap, branches or more."""
+        return bool(self.features & (RICH_FEATURES | LAST_TIER))
+
+    @property
+    def is_in_last_tier(self) -> bool:
+        """Whether it has waits, modes or sites, or its power is followed over time."""
+        return bool(self.features & LAST_TIER)
 
     @property
     def has_waits(self) -> bool:
@@ -269,6 +301,18 @@ class Shop(Caching):
     def operation_of(self) -> Ints:
         """The operation of each option."""
         return np.repeat(np.arange(self.operations, dtype=np.int32), np.diff(self.option_start))
+
+    @cached_property
+    def has_modes(self) -> Flags:
+        """Whether each option's operation has another mode on that machine."""
+        modes = self.modes_of(np.arange(len(self.option_machine)))
+        is_first = np.diff([self.operation_of, self.option_machine], prepend=-1).any(axis=0)
+        pair = np.cumsum(is_first) - 1
+        return np.bincount(pair, modes != modes[is_first][pair])[pair] > 0
+
+    def modes_of(self, options: Ints) -> Ints:
+        """The mode of each of these `options`."""
+        return np.zeros_like(options) if self.option_mode is None else self.option_mode[options]
 
     @cached_property
     def shortest_duration(self) -> Ints:

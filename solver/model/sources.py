@@ -13,6 +13,7 @@ class Sources:
     """Where things were read, such as a file and row; empty where they were not."""
 
     shop: str = ""
+    tariff: str = ""
     operations: dict[int, str] = field(default_factory=dict)
     fixed: dict[int, str] = field(default_factory=dict)
     pins: dict[int, str] = field(default_factory=dict)

@@ -43,6 +43,14 @@ def exact(value: Number, what: str) -> Exact:
     return number.normalize()
 
 
+def signed(value: Number, what: str) -> Exact:
+    """As `exact`, for a `value` that may be negative."""
+    if isinstance(value, Fraction):
+        return exact(abs(value), what) * (-1 if value < 0 else 1)
+    digits = str(value).removeprefix("-")
+    return exact(digits, what) * (1 if digits == str(value) else -1)
+
+
 def whole(value: Number, what: str) -> int:
     """Check that a `value` is a whole number from 1, calling it `what` in any error."""
     number = exact(value, what)

@@ -2,16 +2,18 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from solver.arrays import Flags, Floats, Ints
 from solver.model.feasibility.magnitude import horizon_of
 from solver.model.limits import NO_TIME, UNLIMITED
-from solver.model.objectives import OBJECTIVES
+from solver.model.objectives import is_relaxable, objective_of, supported_objectives, touching
 from solver.model.plant import bare_plant
 from solver.model.schedule import hold_genes
 from solver.model.shop import Shop
+from solver.model.terms import METERED
 
 
 def stated_waits(shop: Shop) -> Ints:
@@ -82,18 +84,22 @@ def hold_until(shop: Shop, genes: Ints, starts: Ints | Floats) -> None:
 
 
 def for_objectives(shop: Shop, objectives: Iterable[str]) -> Shop:
-    """The `shop`, which holds work back if one of these `objectives` or its limits asks for it."""
-    names = (*objectives, *dict(shop.limits))
-    holds_back = any(OBJECTIVES[name].holds_back for name in names if name in OBJECTIVES)
-    stays_a_flow_shop = shop.is_flow_shop and not shop.has_waits
-    if stays_a_flow_shop or holds_back == bool(shop.plant and shop.plant.holds_back):
+    """The `shop`, held back and metered as these `objectives` and its limits ask."""
+    known = supported_objectives(shop)
+    names = [name for name in (*objectives, *dict(shop.limits)) if name in known]
+    marks: dict[str, Any] = {
+        "holds_back": any(objective_of(shop, name).holds_back for name in names),
+        "is_metered": bool(touching(shop, names, *METERED)),
+    }
+    if (shop.is_flow_shop and not shop.has_waits) or not (shop.plant or any(marks.values())):
         return shop
     plant = shop.plant or bare_plant(shop.operations, shop.machines)
-    return replace(shop, plant=replace(plant, holds_back=holds_back))
+    is_marked = all(getattr(plant, name) == mark for name, mark in marks.items())
+    return shop if is_marked else replace(shop, plant=replace(plant, **marks))
 
 
 def without_waits(shop: Shop) -> Shop:
-    """The `shop` with no longest wait and no blocking, and with nothing held back."""
+    """The `shop` with no longest wait and no blocking, and with nothing held back or metered."""
     assert shop.plant
     plant = replace(
         shop.plant,
@@ -104,6 +110,7 @@ def without_waits(shop: Shop) -> Shop:
         may_swap=False,
         goes_first=None,
         holds_back=False,
+        is_metered=False,
     )
-    limits = tuple(own for own in shop.limits if not OBJECTIVES[own[0]].holds_back)
+    limits = tuple(own for own in shop.limits if is_relaxable(shop, own[0]))
     return replace(shop, plant=plant if plant.features else None, limits=limits)

@@ -12,6 +12,7 @@ from solver.model.objectives import OBJECTIVES, supported_objectives
 from tests.support import (
     FLOW_SHOP_ISLANDS,
     JOB_SHOP_ISLANDS,
+    UNPRICED,
     algorithm,
     as_set,
     assert_verified,
@@ -32,13 +33,14 @@ every_island = pytest.mark.parametrize(("name", "flow"), EVERY_ISLAND)
     seed=st.integers(0, 10**6),
     size=st.tuples(st.integers(1, 7), st.integers(1, 5), st.integers(1, 4)),
     setups=st.booleans(),
-    objectives=st.lists(st.sampled_from(list(OBJECTIVES)), min_size=1, max_size=5, unique=True),
+    objectives=st.lists(st.sampled_from(list(UNPRICED)), min_size=1, max_size=5, unique=True),
 )
 def test_fronts_and_populations_verify(name, flow, seed, size, setups, objectives):
     shop = random_shop(
         seed, jobs=size[0], steps=size[1], machines=size[2], flow=flow, setups=setups
     )
-    objectives = [o for o in objectives if o in supported_objectives(shop)] or ["makespan"]
+    known = [own for own in supported_objectives(shop) if not OBJECTIVES[own].holds_back]
+    objectives = [own for own in objectives if own in known] or ["makespan"]
     island = evolve(small(name, shop, objectives, seed), 20_000 if name == "tabu" else 600)
     assert_verified(shop, objectives, island.front)
     if hasattr(island, "population"):

@@ -9,13 +9,19 @@ from hypothesis import strategies as st
 
 from islands import read_shop
 from solver.algorithms.own.incremental.annealer import Annealer, Progress
-from solver.model.objectives import OBJECTIVES
 from solver.model.verify import objective_values
 from solver.pareto.front import SIZE
 from solver.schedules import build_schedules
 from tests.plants import random_plant, with_plan
 from tests.rich_plants import random_rich_plant, written
-from tests.support import algorithm, assert_verified, context_of, random_shop, some_objectives
+from tests.support import (
+    UNPRICED,
+    algorithm,
+    assert_verified,
+    context_of,
+    random_shop,
+    some_objectives,
+)
 
 SHOPS = {
     "plain": lambda seed: random_shop(seed, jobs=30, steps=4, setups=bool(seed % 2)),
@@ -45,7 +51,7 @@ def test_timing_only_what_a_move_changes_is_exact(tier, seed):
             assert (genes[outside] == before[outside]).all()
 
 
-@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("objective", UNPRICED)
 @settings(max_examples=8)
 @given(seed=st.integers(0, 10**6))
 def test_a_polish_improves_any_objective_and_never_makes_it_worse(objective, seed):

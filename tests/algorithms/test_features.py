@@ -20,6 +20,7 @@ from solver.model.plant import Plant, bare_plant
 from solver.model.verify import objective_values, violations
 from solver.model.waiting import for_objectives
 from solver.schedules import build_schedules
+from tests.costs.shops import priced_shop, shop_for
 from tests.plants import random_plant, with_plan
 from tests.support import algorithm, line_with_setups, shop_of
 
@@ -147,6 +148,7 @@ def test_every_feature_is_named_by_some_shop():
     shops = [
         *map(read_shop, ["furniture-line", "gear-shop"]),
         for_objectives(read_shop("dairy"), ["time_in_shop"]),
+        shop_for(priced_shop(0), ["cost"])[0],
     ]
     shops += [with_plan(random_plant(seed)) for seed in range(9)]
     assert set().union(*(shop.features for shop in shops)) == set(Feature)

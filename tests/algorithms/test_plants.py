@@ -9,11 +9,12 @@ import islands
 from islands import read_shop
 from solver.algorithms.parameters import Parameters
 from solver.model.feasibility.bounds import lower_bounds
-from solver.model.objectives import OBJECTIVES, supported_objectives
+from solver.model.objectives import supported_objectives
 from solver.schedules import build_schedules
 from tests.plants import BruteForce, random_plant, with_plan, written
 from tests.support import (
     JOB_SHOP_ISLANDS,
+    UNPRICED,
     algorithm,
     as_set,
     assert_verified,
@@ -30,11 +31,11 @@ ISLANDS = [
     for name in JOB_SHOP_ISLANDS
 ]
 SEEDS = st.integers(0, 10**6)
-SOME_OBJECTIVES = st.lists(st.sampled_from(list(OBJECTIVES)), min_size=1, max_size=4, unique=True)
+SOME_OBJECTIVES = st.lists(st.sampled_from(list(UNPRICED)), min_size=1, max_size=4, unique=True)
 
 
 def test_the_random_plants_have_the_data_for_every_objective():
-    assert supported_objectives(with_plan(random_plant(1))) == tuple(OBJECTIVES)
+    assert supported_objectives(with_plan(random_plant(1))) == tuple(UNPRICED)
 
 
 @given(SEEDS, SOME_OBJECTIVES)
@@ -81,7 +82,7 @@ def test_the_outside_checker_accepts_every_island(name, seed):
                 "start": int(start),
                 "end": int(end),
             }
-            for operation, _, machine, start, end, _ in zip(*schedule, strict=True)
+            for operation, _, machine, start, end, *_ in zip(*schedule, strict=True)
         ]
         values = checker["evaluate"](theirs, rows, no_waiting=False)
         assert [values[name] for name in objectives] == point.tolist()

@@ -39,6 +39,8 @@ def test_two_nodes_in_network_namespaces(tmp_path):
     assert "token is missing or wrong" in observed["wrong token"]["output"]
     assert "10.77.0.2 has" in observed["other version"]["output"]
     assert "its authentication is off" in observed["needless token"]["output"]
+    assert observed["function"]["status"] == observed["function resumed"]["status"] == 0
+    assert len({own["node"] for own in islands.load_run("own").info["islands"]}) == 2
     assert observed["grown"]["status"] == 0
 
     command("solve", *REPRODUCIBLE.split(), "--out", "local")

@@ -51,7 +51,7 @@ def test_objectives_of_a_schedule_worked_out_on_paper():
     assert schedule.start.tolist() == [0, 3, 8]
     assert objective_values(shop, schedule) == {
         "makespan": 9, "total_workload": 6, "critical_workload": 4, "setup_time": 5,
-        "setup_cost": 7, "total_flow_time": 17, "idle_time": 8, "total_earliness": 0,
+        "setup_cost": 7, "cost": 7, "total_flow_time": 17, "idle_time": 8, "total_earliness": 0,
         "total_tardiness": 2, "max_tardiness": 1, "tardy_jobs": 2, "earliness_tardiness": 2,
         "time_in_shop": 2 * 5 + 1,
     }  # fmt: skip

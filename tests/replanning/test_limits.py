@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import islands
-from solver.model.objectives import OBJECTIVES
 from tests.plants import BruteForce, random_plant, written
 from tests.replanning.support import draft_at
 from tests.support import (
     FLOW_SHOP_ISLANDS,
     JOB_SHOP_ISLANDS,
+    UNPRICED,
     all_schedules,
     as_set,
     command,
@@ -21,7 +21,7 @@ from tests.support import (
     small,
 )
 
-NAMES = [name for name in OBJECTIVES if name != "plan_change"]
+NAMES = [name for name in UNPRICED if name != "plan_change"]
 
 
 class WithLimits(BruteForce):

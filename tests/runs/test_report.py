@@ -14,6 +14,7 @@ import pytest
 
 import islands
 from solver.formats.generate import flexible_job_shop
+from tests.costs.shops import priced_shop, shop_for
 from tests.replanning.support import WEEK, at, replan
 from tests.support import ROOT, algorithm, command, evolve, result_of
 
@@ -106,6 +107,21 @@ def test_rows_and_points_choose_the_gantt_chart(show, old_run):
 def test_work_that_blocks_its_machine_is_drawn(show):
     page = show(solved(islands.read_shop("dairy")))
     assert page.locator("#gantt .blocking").count() and "Pale bars" in page.inner_text("body")
+
+
+@pytest.mark.slow
+def test_power_is_drawn_against_the_tariff_and_the_cost_is_split(show):
+    shop, objectives = shop_for(priced_shop(0), ["makespan", "score=cost"])
+    result = solved(shop, objectives)
+    page = show(result)
+    assert page.locator("#power .scatterlayer .trace").count() == 2
+    cost = result.points[result.pick() - 1, 1]
+    assert page.inner_text("#costs tbody tr >> nth=-1").split()[-1] == f"{cost:g}"
+    with page.expect_download() as download:
+        page.click("#download")
+    islands.export(result, "plan.csv")
+    ours, theirs = (Path(own).read_text().split() for own in (download.value.path(), "plan.csv"))
+    assert sorted(ours) == sorted(theirs)
 
 
 def test_four_objectives_and_sublots(show):

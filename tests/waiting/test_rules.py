@@ -25,7 +25,8 @@ def timed(shop, *starts):
     operations, starts = np.arange(shop.operations), np.array(starts)
     options = shop.option_start[:-1]
     ends, nothing = starts + shop.option_duration[options], np.zeros((shop.operations, 0), int)
-    return Schedule(operations, 0 * operations, shop.option_machine[options], starts, ends, nothing)
+    machines, zeros = shop.option_machine[options], 0 * operations
+    return Schedule(operations, zeros, machines, starts, ends, nothing, zeros)
 
 
 def test_a_wait_may_be_as_long_as_its_limit_and_no_longer():

@@ -3,6 +3,7 @@ const CHOSEN = "#f04438";
 const CONFIG = { displayModeBar: false, responsive: true };
 // Plotly reads its labels as markup.
 const asText = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
+const labelOf = (name) => asText(title(name));
 const axis = (text, more = {}) => ({
   title: { text, standoff: 8 }, gridcolor: "#eef0f3", zeroline: false, automargin: true, exponentformat: "none", ...more,
 });
@@ -15,14 +16,14 @@ const layout = (more) => ({
   ...more,
 });
 const describe = (row) =>
-  [`<b>Schedule ${row.solution}</b>`, ...measures.map((name) => `${title(name)}: ${figure(row[name])}`)].join("<br>");
+  [`<b>Schedule ${row.solution}</b>`, ...measures.map((name) => `${labelOf(name)}: ${figure(row[name])}`)].join("<br>");
 
 function scatter(rows, chosen, [x, y]) {
   const third = objectives.find((name) => name !== x && name !== y);
   const shade = third && {
     color: column(third, rows),
     colorscale: [[0, "#0b3d91"], [0.5, "#2e90fa"], [1, "#b2ddff"]],
-    colorbar: { title: { text: title(third), side: "right" }, thickness: 10, outlinewidth: 0, exponentformat: "none" },
+    colorbar: { title: { text: labelOf(third), side: "right" }, thickness: 10, outlinewidth: 0, exponentformat: "none" },
   };
   const points = {
     x: column(x, rows), y: column(y, rows), customdata: column("solution", rows), text: rows.map(describe),
@@ -33,7 +34,7 @@ function scatter(rows, chosen, [x, y]) {
     x: [chosen[x]], y: [chosen[y]], mode: "markers", hoverinfo: "skip",
     marker: { size: 18, symbol: "circle-open", color: CHOSEN, line: { width: 3 } },
   };
-  return [[points, ring], { xaxis: axis(title(x)), yaxis: axis(y === "solution" ? "Schedule" : title(y)) }];
+  return [[points, ring], { xaxis: axis(labelOf(x)), yaxis: axis(y === "solution" ? "Schedule" : labelOf(y)) }];
 }
 
 // Plotly's own parallel coordinates need WebGL and cannot be clicked, so these are plain lines.
@@ -53,7 +54,7 @@ function parallelCoordinates(rows, chosen) {
     range.map((value, y) => ({ x, y, text: figure(value), showarrow: false, bgcolor: "white", yshift: y ? 13 : -13 })));
   return [[lines, highlight], {
     annotations,
-    xaxis: axis("", { tickvals: places, ticktext: objectives.map(title), gridcolor: "#98a2b3" }),
+    xaxis: axis("", { tickvals: places, ticktext: objectives.map(labelOf), gridcolor: "#98a2b3" }),
     yaxis: { visible: false, range: [-0.1, 1.1] },
   }];
 }
@@ -71,9 +72,9 @@ function drawConvergence() {
     const first = values.find((value) => value !== null);
     const best = values.at(-1);
     return {
-      name: title(name), x: data.history.seconds, customdata: values, line: { shape: "hv" },
+      name: labelOf(name), x: data.history.seconds, customdata: values, line: { shape: "hv" },
       mode: values.length > 2 ? "lines" : "lines+markers",
-      y: values.map((value) => (value === null ? null : (100 * (value - best)) / (best || first || 1))),
+      y: values.map((value) => (value === null ? null : (100 * (value - best)) / Math.abs(best || first || 1))),
       hovertemplate: "%{customdata:,} after %{x:.1f} s",
     };
   });

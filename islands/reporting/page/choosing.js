@@ -9,8 +9,8 @@ const apart = (one, other) => largest(measures.map((name) => Math.abs(scaled(one
 
 // As `Result.pick` has it.
 function starOf(rows) {
-  const most = data.choice.mostAboveLeast * smallest(column("punctuality", rows));
-  return leastBy(rows.filter((row) => row.punctuality <= most), (row) => row.score);
+  const most = data.choice.mostAboveLeast * smallest(column("choicePunctuality", rows));
+  return leastBy(rows.filter((row) => row.choicePunctuality <= most), (row) => row.choiceScore);
 }
 
 // Far ends of the front would squeeze the rest into a corner, so they are shown on request.

@@ -13,12 +13,14 @@ function csvOf(schedule) {
   const lines = order.map((task, row) => {
     const times = [schedule.start[task], endOf(schedule, task)];
     const names = [csvName(jobs.name[tasks.job[task]]), tasks.step[task], tasks.sublot[task], csvName(machines.name[schedule.machine[task]])];
+    const mode = schedule.mode ? [csvName(data.modes[schedule.mode[task] - 1] ?? "")] : [];
+    const leaves = schedule.blocks ? [number, ...(dates ? [stamp] : [])].map((text) => text(times[1] + schedule.blocks[task])) : [];
     const held = resources ? [csvName(heldNames(schedule, task).map(listed).join("; "))] : [];
     const labels = [tasks.label?.[task], tasks.family?.[task], data.carriedOver && (data.carriedOver[row] ?? "")].filter((text) => typeof text === "string");
-    return [...names, ...times.map(number), ...(dates ? times.map(stamp) : []), ...held, ...(batching ? [schedule.batch[task] || ""] : []), ...labels.map(csvName)].join();
+    return [...names, ...mode, ...times.map(number), ...(dates ? times.map(stamp) : []), ...leaves, ...held, ...(batching ? [schedule.batch[task] || ""] : []), ...labels.map(csvName)].join();
   });
-  const extras = [dates && "start_at,end_at", resources && "resources", batching && "batch", tasks.label && "step,family", data.carriedOver && "carried_over"].filter(Boolean);
-  return [["job,operation,sublot,machine,start,end", ...extras].join(), ...lines, ""].join("\n");
+  const extras = [dates && "start_at,end_at", schedule.blocks && (dates ? "leaves,leaves_at" : "leaves"), resources && "resources", batching && "batch", tasks.label && "step,family", data.carriedOver && "carried_over"].filter(Boolean);
+  return [[`job,operation,sublot,machine,${schedule.mode ? "mode," : ""}start,end`, ...extras].join(), ...lines, ""].join("\n");
 }
 
 function download() {

@@ -42,9 +42,10 @@ function choose(row) {
     byId("chosen").textContent = `Schedule ${row.solution}`;
     byId("values").replaceChildren();
     measures.forEach((name) => add(byId("values"), "span", `${title(name)} ${figure(row[name])}`));
-    drawFigures(row.figures);
+    drawFigures(row.plainFigures);
     drawMachines();
     drawResources();
+    drawSpending();
     drawChosen();
   }
   return drawFront(axes);

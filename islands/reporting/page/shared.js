@@ -14,7 +14,7 @@ const rowOf = new Map(data.front.map((row) => [row.solution, row]));
 const measures = "late_jobs" in data.front[0] ? [...objectives, "late_jobs"] : objectives;
 const view = { chosen: null, rival: null, allowed: data.front, star: null, query: "", explained: null };
 data.front.forEach((row, index) => Object.assign(row, {
-  score: data.choice.score[index], punctuality: data.choice.punctuality?.[index] ?? 0, isUseful: data.choice.useful[index],
+  choiceScore: data.choice.score[index], choicePunctuality: data.choice.punctuality?.[index] ?? 0, isUseful: data.choice.useful[index],
 }));
 
 function add(parent, tag, text = "", attributes = {}) {

@@ -27,6 +27,7 @@ function taskText(schedule, task) {
     schedule !== frame.schedule && `In ${nameOf(view.rival)}`,
     `On ${machines.name[machine] ?? "a machine that is gone"}${statusOf(task) && schedule === frame.schedule ? `, ${statusOf(task)}` : ""}`,
     `From ${moment(start)} to ${moment(end)} (${workText(schedule, task)})`,
+    schedule.mode?.[task] && `In the mode ${data.modes[schedule.mode[task] - 1]}`,
     heldNames(schedule, task).length && `With ${heldNames(schedule, task).join(", ")}`,
     schedule.batch?.[task] && batchText(schedule, task),
     schedule.blocks?.[task] && `Blocks its machine until ${moment(end + schedule.blocks[task])}`,

@@ -19,7 +19,8 @@ from solver.algorithms.own.sweeps.sweeper import Sweeper
 from solver.algorithms.state import prefixed, saved_as, within
 from solver.algorithms.team import ALONE, Rank
 from solver.arrays import NamedArrays
-from solver.model.objectives import OBJECTIVES, Basis
+from solver.model.objectives import objective_of
+from solver.model.terms import Basis
 
 
 class _Shares(NamedTuple):
@@ -37,6 +38,9 @@ _SHARES = {
     Basis.STARTS: _Shares(0.5, 1.5),
     Basis.SETUPS: _Shares(0.1, 0.3),
     Basis.LOADS: _Shares(0.05, 0.1),
+    Basis.OPTIONS: _Shares(0.05, 0.1),
+    Basis.SEVERAL: _Shares(0.7, 1.0),
+    Basis.FUNCTION: _Shares(0.7, 0.0),
 }
 _MIDDLE_SHARES = _Shares(0.7, 1.5)
 _UNSWEPT = 5.0  # the factor on annealing where it has to do the sweeps' work too
@@ -62,10 +66,11 @@ class LargeShopPortfolio(Portfolio):
         divided = divisions(self.shop, self.objectives)
         sweeper, annealing = Sweeper(context) if swept else None, 1.0 if swept else _UNSWEPT
         for index, name in enumerate(self.objectives):
-            shares, given = _SHARES[OBJECTIVES[name].basis], (context, tuning, index)
+            shares, given = _SHARES[objective_of(self.shop, name).basis], (context, tuning, index)
             self.add(f"rules.{name}", RuleSearch(*given), shares.rules)
             share = annealing * (shares.annealing + (name not in swept) * shares.sweeps / 3)
-            self.add(f"annealing.{name}", AnnealingSearch(context, self.annealer, index), share)
+            if share:
+                self.add(f"annealing.{name}", AnnealingSearch(context, self.annealer, index), share)
             if self.shop.is_rich and name in divided and shares.rollouts:
                 self.add(f"rollouts.{name}", RolloutSearch(*given), shares.rollouts)
             if sweeper and name in swept:
@@ -119,7 +124,7 @@ class LargeShopPortfolio(Portfolio):
         return [name for name in self.searches if name not in leased] or list(self.searches)
 
     def worth_of(self, name: str) -> float:
-        kind, objective = name.split(".")
+        kind, objective = name.split(".", 1)
         worth = self._worth_of_local_search(objective) if kind in _LOCAL_SEARCHES else 1.0
         if self.limited and self.context.misses_limits and objective not in self.limited:
             worth *= _UNASSIGNED  # The searches for a limited objective know best how to lower it.

@@ -3,11 +3,11 @@
 import numpy as np
 
 from solver.algorithms.context import Context
-from solver.algorithms.own.search import typical_change
 from solver.algorithms.state import Stateful, saved_as
 from solver.arrays import Floats, Ints
 from solver.encoding.limits import ON_JOB_END, ON_OBJECTIVE
-from solver.model.objectives import OBJECTIVES
+from solver.model.objectives import objective_of
+from solver.model.terms import typical_change
 
 _RISE, _FALL = 2.0, 0.85
 # In the cost of a typical move: for such a move's change to an objective, and for a mean duration
@@ -22,8 +22,13 @@ class LimitPrices(Stateful):
 
     def __init__(self, context: Context) -> None:
         self.context, shop, self.limits = context, context.shop, context.problem.limits
-        self.duration, limited = shop.mean_duration, [OBJECTIVES[name] for name, _ in shop.limits]
-        self.typical = np.array([typical_change(shop, OBJECTIVES[n]) for n in context.objectives])
+        self.duration, limited = (
+            shop.mean_duration,
+            [objective_of(shop, name) for name, _ in shop.limits],
+        )
+        self.typical = np.array(
+            [typical_change(shop, objective_of(shop, n)) for n in context.objectives]
+        )
         self.typical_limited = np.array([typical_change(shop, own) or 1 for own in limited])
         self.is_on_objective = self.limits["kind"] == ON_OBJECTIVE
         self.multipliers, self.overrun = np.full(len(limited), 0.3), 30.0

@@ -9,7 +9,6 @@ from solver.algorithms.own.shares import updated_success
 from solver.algorithms.state import Stateful, saved_as
 from solver.algorithms.team import Rank
 from solver.arrays import Floats, Ints, NamedArrays
-from solver.model.objectives import Basis, Objective, Unit
 from solver.model.shop import Shop
 from solver.pareto.points import spans
 
@@ -93,13 +92,3 @@ class Search(Stateful, ABC):
 def timing_effort(shop: Shop) -> float:
     """The effort of timing a whole schedule of the `shop` once."""
     return (shop.operations + 100) * (0.07 if shop.is_rich else 0.04 if shop.plant else 0.01)
-
-
-def typical_change(shop: Shop, objective: Objective) -> float:
-    """About how much one move changes an `objective` of the `shop`."""
-    if objective.basis is Basis.SETUPS:
-        setups = shop.setup_cost if objective.unit is Unit.COST else shop.setup_time
-        return float(setups.sum() / max(np.count_nonzero(setups), 1))
-    weight, duration = float(shop.weight.mean()), shop.mean_duration
-    by_unit = {Unit.WEIGHTED_TIME: weight * duration, Unit.WEIGHT: weight}
-    return by_unit.get(objective.unit, duration / 5)

@@ -16,19 +16,22 @@ from solver.algorithms.own.smoothing import is_worth_smoothing
 from solver.algorithms.parameters import GreedyParameters, TabuParameters
 from solver.algorithms.parts import Part, parts_for
 from solver.model.feasibility.hard_limits import deadlines, pinned
-from solver.model.features import WAITS, Feature
+from solver.model.features import LAST_TIER, Feature
 from solver.model.limits import UNLIMITED
-from solver.model.objectives import Basis, with_basis
+from solver.model.objectives import touching, with_basis
 from solver.model.shop import Shop
+from solver.model.terms import OPAQUE, Basis
 from solver.model.waiting import longest_waits, tied_arcs
 
 # It needs exact annealing and, for the shop without its waits, the rules.
-TABU_SUPPORTS = (rules.SUPPORTS | WAITS) & incremental.SUPPORTS
+TABU_SUPPORTS = (rules.SUPPORTS | LAST_TIER) & incremental.SUPPORTS
 _TRADE_OFFS = 1.2  # over the number of objectives, since it serves only two of them
 _RELAXED = 9.0  # over the effort of the others, at its full worth
 _FOR_CHANGE, _FOR_DATES, _FOR_LIMITS = 0.6, 0.15, 0.04  # the share of annealing by the decoder
+_FOR_OPAQUE = 0.6, 0.9  # where some objectives need it, and where all do
 _LEVELLING = 0.5  # of the effort of the makespan's population
 _TACTICS = 0.7
+_PARTLY_RELAXED = 2.0
 _BY_JOBS = 0.95  # where all steps are tied
 
 
@@ -39,13 +42,13 @@ def tabu_shares(
 
     Populations of schedules win in small shops, and rules and long anneals in large ones.
     """
-    if shop.has_waits:
+    if shop.is_in_last_tier:
         return _shares_with_waits(shop, objectives)
     is_single, small = len(objectives) == 1, 1 - _large_shop_share(shop, objectives)
     makespan = (1.0 if is_single else parameters.makespan_share) * ("makespan" in objectives)
-    sums = bool(set(objectives) & set(memetic.SUMS)) * (0.95 if is_single else 0.4)
+    sums = bool(memetic.sums_among(shop, objectives)) * (0.95 if is_single else 0.4)
     tactics = bool(front.tactics(shop, objectives)) * (
-        1.0 if _are_classic(objectives) else _TACTICS
+        1.0 if _are_classic(shop, objectives) else _TACTICS
     )
     shares = {
         "makespan": small * makespan,
@@ -64,9 +67,14 @@ def _shares_with_waits(shop: Shop, objectives: Sequence[str]) -> dict[str, float
     """The more steps are tied, the fewer can move alone. A job's move times the whole `shop`."""
     is_tied = tied_arcs(shop, longest_waits(shop))
     by_jobs = _BY_JOBS * is_tied.sum() / max(len(is_tied), 1) * (1 - 0.8 * _rising(shop, 500, 5000))
+    by_decoder = max(_neighbours_share(shop, objectives), _FOR_LIMITS)
+    # The relaxation has a single choice of sites and modes, and knows no tariff.
+    sees_all = not shop.features & {Feature.SITES, Feature.METERING}
+    sees_all &= Feature.MODES not in shop.features or len(objectives) == 1
+    is_opaque = touching(shop, {*objectives, *dict(shop.limits)}, *OPAQUE)
     shares = {
-        "relaxed": _RELAXED,
-        "neighbours": max(_neighbours_share(shop, objectives) / 2, _FOR_LIMITS / 2),
+        "relaxed": _RELAXED if sees_all else _PARTLY_RELAXED,
+        "neighbours": by_decoder / (1 - by_decoder if is_opaque else 2),
         "annealing": 1 - by_jobs,
         "reinsertion": by_jobs,
         "first_fit": first_fit_share(shop, objectives),
@@ -87,7 +95,7 @@ def tabu_parts(shop: Shop, objectives: Sequence[str], parameters: TabuParameters
         "rules": True,
         "smoothing": "makespan" in objectives and is_worth_smoothing(shop),
     }
-    if shop.has_waits:
+    if shop.is_in_last_tier:
         names = "reinsertion", "annealing", "neighbours", "first_fit"
         needs = {name: name in shares for name in names}
     own = parts_for(shop, [name for name, is_needed in needs.items() if is_needed])
@@ -124,6 +132,8 @@ def _neighbours_share(shop: Shop, objectives: Sequence[str]) -> float:
     share = _FOR_DATES if has_dates_to_keep else _FOR_LIMITS * bool(shop.penalty)
     if "plan_change" in (*objectives, *dict(shop.limits)):
         share = max(share, _FOR_CHANGE * (1 - 0.8 * _rising(shop, 400, 3000)))
+    if opaque := touching(shop, {*objectives, *dict(shop.limits)}, *OPAQUE):
+        share = max(share, _FOR_OPAQUE[set(objectives) <= set(opaque)])
     return share * (shop.features <= neighbours.SUPPORTS)
 
 
@@ -131,13 +141,19 @@ def _large_shop_share(shop: Shop, objectives: Sequence[str]) -> float:
     """The share of rules and long anneals. It is all of it where no population can run."""
     if Feature.BATCHES in shop.features or not sweeps.sweepable(shop, ["makespan"]):
         return 1.0
-    workloads, is_classic = with_basis(objectives, Basis.LOADS), _are_classic(objectives)
+    workloads, is_classic = (
+        with_basis(shop, objectives, Basis.LOADS, Basis.OPTIONS),
+        _are_classic(shop, objectives),
+    )
     share = _rising(shop, 1200, 3000) * 0.9 if is_classic else max(_rising(shop, 300, 1500), 0.1)
     return share * 0.7 if workloads and len(objectives) > 1 else share
 
 
-def _are_classic(objectives: Sequence[str]) -> bool:
-    return set(objectives) <= {"makespan", *with_basis(objectives, Basis.LOADS)}
+def _are_classic(shop: Shop, objectives: Sequence[str]) -> bool:
+    return set(objectives) <= {
+        "makespan",
+        *with_basis(shop, objectives, Basis.LOADS, Basis.OPTIONS),
+    }
 
 
 def _rising(shop: Shop, small: int, large: int) -> float:

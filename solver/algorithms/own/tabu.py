@@ -63,13 +63,13 @@ class JobShopPortfolio(Portfolio):
 
 
 def _portfolio_for(context: Context) -> Portfolio:
-    if context.shop.has_waits:
+    if context.shop.is_in_last_tier:
         return WaitingPortfolio(context, JobShopPortfolio)
     return JobShopPortfolio(context)
 
 
 class Tabu(PortfolioIsland):
-    """The island of a `JobShopPortfolio`, which a shop with waits runs on its relaxation."""
+    """The island of a `JobShopPortfolio`, which a shop in the last tier runs on its relaxation."""
 
     _saved = saved_as()
     new_portfolio = staticmethod(_portfolio_for)

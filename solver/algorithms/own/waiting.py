@@ -1,4 +1,4 @@
-"""The searches for a shop with longest waits or blocking, or in which work is held back."""
+"""The searches for a shop with waits, modes or sites, or whose power is followed over time."""
 
 from collections.abc import Callable
 
@@ -9,10 +9,14 @@ from solver.algorithms.own.incremental.reinserter import Reinserter
 from solver.algorithms.own.incremental.search import AnnealingSearch
 from solver.algorithms.own.neighbours.search import NeighbourSearch
 from solver.algorithms.own.portfolio import Portfolio
+from solver.algorithms.own.relaxation.sited import SitedSearch
 from solver.algorithms.own.relaxation.waitless import WaitlessSearch
 from solver.algorithms.own.search import Search
 from solver.algorithms.own.shares import tabu_shares
 from solver.algorithms.state import saved_as
+from solver.model.features import Feature
+from solver.model.objectives import with_basis
+from solver.model.terms import OPAQUE
 
 
 class WaitingPortfolio(Portfolio):
@@ -28,11 +32,15 @@ class WaitingPortfolio(Portfolio):
     def __init__(self, context: Context, portfolio_for: Callable[[Context], Search]) -> None:
         super().__init__(context)
         shares = tabu_shares(self.shop, self.objectives, context.parameters)
-        self.add("relaxed", WaitlessSearch(context, portfolio_for), shares["relaxed"])
+        relaxed = SitedSearch if Feature.SITES in self.shop.features else WaitlessSearch
+        self.add("relaxed", relaxed(context, portfolio_for), shares["relaxed"])
         self.add("neighbours", NeighbourSearch(context), shares["neighbours"])
         if "first_fit" in shares:
             self.add("first_fit", FirstFitBeam(context), shares["first_fit"])
-        aims: dict[str, int | None] = {name: row for row, name in enumerate(self.objectives)}
+        opaque = with_basis(self.shop, self.objectives, *OPAQUE)
+        aims: dict[str, int | None] = {
+            name: row for row, name in enumerate(self.objectives) if name not in opaque
+        }
         aims |= {"middle": None} if len(aims) > 1 else {}
         for kind, annealer in (("annealing", Annealer), ("reinsertion", Reinserter)):
             buffers = annealer(context)

@@ -1,7 +1,8 @@
 """ENSHA's kernels: decoding a bare sequence by a rule, and sampling its model of positions."""
 
 from solver.arrays import Floats, Int, Ints
-from solver.encoding.problem import Problem, score, setup_cost
+from solver.encoding.problem import Problem, setup_cost
+from solver.encoding.scoring import score
 from solver.encoding.workspace import Workspace, take_operation
 from solver.jit.decorators import inlined, kernel
 from solver.jobshop.decode import append, clear_timeline, last_slot
@@ -37,7 +38,7 @@ def dispatch_all(
             option = _pick(problem, work, operation, rule, cost_in_ticks)
             genes[row, problem.operations + operation] = option
             append(problem, work, operation, option)
-        score(problem, work.tally, points[row])
+        score(problem, work.tally, genes[row][problem.operations :], points[row])
         offer(front, points[row], genes[row])
 
 

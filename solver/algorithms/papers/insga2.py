@@ -40,7 +40,8 @@ class Insga2(Evolution):
         """The order that NEH builds for one `objective`."""
         self.line.order[:] = neh_order(self.shop)
         aim = linear_aim(np.eye(len(self.objectives))[objective])
-        insert_rest(self._problem, self.line, aim, self._front, 0, self.shop.jobs)
+        if not self.shop.functions:  # They cannot score a part of an order.
+            insert_rest(self._problem, self.line, aim, self._front, 0, self.shop.jobs)
         return self.line.order.copy()
 
     def advance(self) -> None:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from solver.arrays import Flags, Int, Ints
-from solver.encoding.problem import Problem, score
+from solver.encoding.problem import Problem
+from solver.encoding.scoring import score
 from solver.encoding.workspace import Workspace, take_operation
 from solver.jit.decorators import inlined, kernel, routine
 from solver.jit.loops import copy, largest
@@ -34,12 +35,12 @@ def evaluate_on_two_levels(
     """Score each row with gaps filled. Some get a second decoding, kept if any objective gains."""
     for row in range(len(genes)):
         decode(problem, work, genes[row], uniform(work.rng) < fill_rate)
-        score(problem, work.tally, points[row])
+        score(problem, work.tally, genes[row][problem.operations :], points[row])
         offer(front, points[row], genes[row])
         if uniform(work.rng) < second_level_rate:
             copy(genes[row], work.spare_genes)
             _decode_on_any_machine(problem, work, is_bottleneck, work.spare_genes)
-            score(problem, work.tally, work.spare_point)
+            score(problem, work.tally, work.spare_genes[problem.operations :], work.spare_point)
             offer(front, work.spare_point, work.spare_genes)
             if not covers(points[row], work.spare_point):
                 copy(work.spare_genes, genes[row])

@@ -221,7 +221,9 @@ class Table:
         text = self.cell(row, column) if text is None else text
         if len(text) < 16 and text.isascii() and text.isdigit():
             return self._scaled(int(text), column) if self.scales else int(text)
-        what = column if isinstance(column, str) else "duration"
+        what = (
+            column if isinstance(column, str) else "value" if column in self.ignored else "duration"
+        )
         with self.blaming(row, column):
             seconds = cells.seconds_in(text) if what in DURATIONS and self.clock.unit else None
             if seconds is not None:

@@ -51,15 +51,15 @@ def add_hours(builder: ShopBuilder, tables: dict[str, list[Table]], names: Names
     with_hours = [table for table in tables["machines"] if _has_hours(table)]
     _add_shifts(builder, [*tables["shifts"], *with_hours], names)
     for table, row in rows_in(tables["breaks"]):
-        begins, ends = (_clock_time(table, row, role) for role in ("from", "to"))
+        begins, ends = (clock_time(table, row, role) for role in ("from", "to"))
         for owner in names.owners(table, row):
             with table.blaming(row):
-                days = _named_days(table, table.cell(row, "days") or "daily")
+                days = named_days(table, table.cell(row, "days") or "daily")
                 builder.add_break(begins, ends, days=days, machine=owner)
     for kind, add in (("overtime", builder.add_overtime), ("downtime", builder.add_downtime)):
         agreement = Agreement()
         for table, row in rows_in(tables[kind]):
-            span = _span(table, row)
+            span = span_in(table, row)
             for owner, units in _owners_and_units(table, row, "amount", names):
                 if agreement.is_new(table, row, (owner, span), units):
                     with table.blaming(row):
@@ -96,7 +96,7 @@ def _add_shifts(builder: ShopBuilder, tables: Sequence[Table], names: Names) -> 
         owners = _owners_and_units(table, row, "capacity", names)
         usual_days = table.reading.stated("shift_days") or "daily"
         with table.blaming(row, "days" if table.has("days") else None):
-            days = _named_days(table, table.cell(row, "days") or usual_days * is_a_machine)
+            days = named_days(table, table.cell(row, "days") or usual_days * is_a_machine)
             day = table.date(days, "days")
             open_days = [] if day else weekdays(days)
         if day:
@@ -126,7 +126,7 @@ def _add_shifts(builder: ShopBuilder, tables: Sequence[Table], names: Names) -> 
             )
 
 
-def _named_days(table: Table, text: str) -> str:
+def named_days(table: Table, text: str) -> str:
     """Write weekdays that a `text` gives by number, as in 0|1|2 or 1-5, with their names."""
     if not _NUMBERED_DAYS.fullmatch(text):
         return text
@@ -154,7 +154,7 @@ def _spelt_out(days: re.Match[str]) -> str:
 
 
 def _shift_hours(table: Table, row: Row) -> tuple[str, str]:
-    hours = _clock_time(table, row, "from"), _clock_time(table, row, "to")
+    hours = clock_time(table, row, "from"), clock_time(table, row, "to")
     opens, closes = map(seconds_into_day, hours)
     if 0 < closes < opens < DAY // 2 and (length := closes + DAY - opens) >= _LONGEST_SHIFT:
         afternoon = f"{closes // 3600 + 12}:{closes // 60 % 60:02}"
@@ -182,27 +182,33 @@ def _date(table: Table, row: Row, role: str) -> date | None:
     raise table.error(row, role, f"{quoted(text)} is no date such as 2031-03-04")
 
 
-def _span(table: Table, row: Row) -> tuple[Moment, Moment]:
-    """A row with no end, as in a list of holidays, is for its whole day."""
-    if table.cell(row, "date") and not table.date(table.cell(row, "start"), "start"):
-        day = _date(table, row, "date")
+def span_in(
+    table: Table, row: Row, dated_by: str = "date", roles: tuple[str, str] = ("start", "end")
+) -> tuple[Moment, Moment]:
+    """The span in these `roles` of a `table`'s `row`, perhaps on the day that it is `dated_by`.
+
+    A row with no end, as in a list of holidays, is for its whole day.
+    """
+    first, last = roles
+    if table.cell(row, dated_by) and not table.date(table.cell(row, first), first):
+        day = _date(table, row, dated_by)
         assert day
-        is_whole = not table.cell(row, "start") and not table.cell(row, "end")
-        return (day, day) if is_whole else _on_day(table, row, day, ("start", "end"))
-    start = table.moment(row, "start")
-    if table.cell(row, "end"):
-        return start, table.moment(row, "end", day_end=True)
-    with table.blaming(row, "start"):
-        day = table.date(table.cell(row, "start"), "start")
+        is_whole = not table.cell(row, first) and not table.cell(row, last)
+        return (day, day) if is_whole else _on_day(table, row, day, roles)
+    start = table.moment(row, first)
+    if table.cell(row, last):
+        return start, table.moment(row, last, day_end=True)
+    with table.blaming(row, first):
+        day = table.date(table.cell(row, first), first)
     if not day or isinstance(day, datetime):
-        table.require("end")
-        raise table.error(row, "end", "the end is empty")
+        table.require(last)
+        raise table.error(row, last, "the end is empty")
     return day, day
 
 
 def _on_day(table: Table, row: Row, day: date, roles: tuple[str, str]) -> tuple[Moment, Moment]:
     table.require(*roles)
-    opens, closes = (seconds_into_day(_clock_time(table, row, role)) for role in roles)
+    opens, closes = (seconds_into_day(clock_time(table, row, role)) for role in roles)
     start = datetime.combine(day, time()) + timedelta(seconds=opens)
     return start, start + timedelta(seconds=(closes - opens) % DAY or DAY)
 
@@ -216,7 +222,13 @@ def _owners_and_units(
     return [(owner, units if owner == owners[-1] else None) for owner in owners]
 
 
-def _clock_time(table: Table, row: Row, role: str) -> str:
+def is_clock_time(text: str) -> bool:
+    """Whether a cell's `text` is a time of day with no date."""
+    return bool(_FIRST_DAYS.match(text) or re.match(r"\d\d?(:\d\d|\s*[apAP]\.?[mM])", text))
+
+
+def clock_time(table: Table, row: Row, role: str) -> str:
+    """The time of day that a `row` of a `table` has for a `role`."""
     text = table.cell(row, role)
     if day := _FIRST_DAYS.match(text):
         text = text[day.end() :] or "00:00"

@@ -93,11 +93,17 @@ def possible_kinds(sheet: Sheet, reading: Reading) -> list[str]:
         is_pin = work.has("operation") and (work.has("machine") or work.has("start"))
         is_fixed = work.has("operation", "machine", "start")
         return ["progress"] if is_progress else ["pins"] * is_pin + ["fixed"] * is_fixed
+    if _has_prices(as_table("tariff", sheet, reading)):
+        return ["tariff"]
     for kinds in (["setups"], ["shifts", "breaks"], ["downtime", "overtime"]):
         table = as_table(kinds[0], sheet, reading)
         if _fits(kinds[0], table) or (kinds[0] == "downtime" and table.has("start")):
             return kinds if kinds[0] != "downtime" or table.has("end") else kinds[:1]
     return []
+
+
+def _has_prices(table: Table) -> bool:
+    return table.has("price") and (table.has("start", "end") or table.has("from", "to"))
 
 
 def _says(kind: str, table: Table) -> bool:

@@ -85,5 +85,7 @@ def _refuse_if_telling(table: Table, index: int, taken: Collection[str]) -> None
         roles = {"machine"}
     elif "cost" in words or not all(map(_DIGIT.search, set(table.column(index)) - {""})):
         roles &= {"cost"}
+    if "mode" in table.layout.entries:  # Exports have many costs that no choice changes.
+        roles -= {"cost"}
     if roles:
         table.ask_about(index, "may change the shop", *sorted(roles))

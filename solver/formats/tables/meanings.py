@@ -35,6 +35,7 @@ TABLE_MEANINGS = {
     "breaks": "machines are closed in these hours",
     "downtime": "machines are closed at all of these times",
     "overtime": "machines are open then, besides their shifts",
+    "tariff": "it has the price of energy",
     "progress": "it says what has happened",
     "fixed": "this work stays as it is, before all other on its machine",
     "pins": "these steps must keep their machines and starts",

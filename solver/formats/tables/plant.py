@@ -28,6 +28,10 @@ class Machine(NamedTuple):
     state: str | None
     batch_capacity: Exact | None
     efficiency: Exact | None
+    power: Exact | None
+    idle_power: Exact | None
+    cost_rate: Exact | None
+    site: str | None
 
 
 def read_machines(tables: Sequence[Table]) -> dict[str, Machine]:
@@ -41,7 +45,12 @@ def read_machines(tables: Sequence[Table]) -> dict[str, Machine]:
             require_within_limit(total := total + (count or 1), "machines")
         group, state = (table.cell(row, role) or None for role in ("group", "state"))
         room = table.number_or(row, "batch_capacity", 0) or None
-        machine = Machine(table, row, group, count, state, room, _efficiency(table, row))
+        power, idle, rate = (
+            table.number(row, role) if table.cell(row, role) else None
+            for role in ("power", "idle_power", "cost_rate")
+        )
+        more = _efficiency(table, row), power, idle, rate, table.cell(row, "site") or None
+        machine = Machine(table, row, group, count, state, room, *more)
         first = machines.setdefault(name := table.name(row, "machine"), machine)
         # Another table may add what the first leaves empty.
         pairs: list[Any] = list(zip(first[2:], machine[2:], strict=True))
@@ -90,7 +99,19 @@ def ovens_in(machines: dict[str, Machine]) -> set[str]:
 def add_machines(
     builder: ShopBuilder, machines: dict[str, Machine], families: Collection[str]
 ) -> None:
-    for name, (table, row, group, count, state, room, efficiency) in machines.items():
+    for name, (
+        table,
+        row,
+        group,
+        count,
+        state,
+        room,
+        efficiency,
+        power,
+        idle,
+        rate,
+        site,
+    ) in machines.items():
         if state:
             table.known_name(row, "state", families, "family")
         with table.blaming(row):
@@ -102,6 +123,10 @@ def add_machines(
                 batch_capacity=room,
                 efficiency=1 if efficiency is None else efficiency,
                 blocking=bool(table.cell(row, "blocking")) and value_in(table, row, "blocking"),
+                power=power or 0,
+                idle_power=idle or 0,
+                cost_rate=rate or 0,
+                site=site,
             )
 
 

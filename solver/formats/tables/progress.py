@@ -71,7 +71,14 @@ def add_progress(
             with table.blaming(row):
                 held, source = _held(table, row), table.place(row)
                 builder.add_fixed(
-                    job, operation, machine, start, end, resources=held, source=source
+                    job,
+                    operation,
+                    machine,
+                    start,
+                    end,
+                    resources=held,
+                    mode=table.cell(row, "mode"),
+                    source=source,
                 )
         else:
             _report(builder, table, row, job, operation, **_whereabouts(table, row))

@@ -6,6 +6,7 @@ from typing import Any
 
 from solver.errors import quoted
 from solver.formats.mapping import IGNORE
+from solver.formats.tables.amounts import amount_in, summed_columns
 from solver.formats.tables.cells import is_number
 from solver.formats.tables.columns import Row, Table
 from solver.formats.tables.names import are_numbered_alike, natural_order
@@ -47,7 +48,11 @@ class Routes:
         self._waits = [role for role in WAITS if table.has(role)]
         self._is_staffed = table.has("operator") or table.has("tool")
         roles = (*self._details, *self._waits, "operator", "tool", "time_per_piece", "setup")
+        self._summed = summed_columns(table)
+        self._amounts = [role for role in ("power", "cost") if table.has(role)]
+        roles += ("mode", *self._amounts)
         self._extras = [table.columns[role] for role in roles if table.has(role)]
+        self._extras += self._summed.values()
         self._is_plain = not self._extras
         self._name_column = table.columns.get("step_name")
         self._key_column = key_column(table) if self._waits else None
@@ -69,7 +74,7 @@ class Routes:
     def resources(self) -> set[str]:
         """The names in the columns `operator` and `tool`."""
         modes = (mode for steps in self.steps.values() for step in steps for mode in step.modes)
-        return {name for mode in modes for name in mode[1:] if name} if self._is_staffed else set()
+        return {name for mode in modes for name in mode[1:3] if name} if self._is_staffed else set()
 
     @property
     def recipes(self) -> set[str]:
@@ -123,7 +128,9 @@ class Routes:
         return places
 
     def _operation(self, step: Step, after: list[int] | None) -> Operation:
-        bare = {m: own for (m, *held), (own, _) in step.modes.items() if not any(held)}
+        bare = {
+            m: own for (m, *held), (own, _) in step.modes.items() if not (any(held) or own.more)
+        }
         modes = [
             Mode(
                 m,
@@ -132,9 +139,11 @@ class Routes:
                 time_per_piece=own[2] or 0,
                 operator=a or None,
                 tool=b or None,
+                name=name or None,
+                **own.more or {},
             )
-            for (m, a, b), (own, _) in step.modes.items()
-            if a or b
+            for (m, a, b, name), (own, _) in step.modes.items()
+            if a or b or name or own.more
         ]
         setups = {machine: own.setup for machine, own in bare.items()}
         return Operation(
@@ -183,10 +192,12 @@ class Routes:
 
     def _add(self, step: Step, line: Line, duration: Exact) -> None:
         table, row = self.table, line.row
-        mode, times = (line.machine, "", ""), Times(duration, 0, None)
+        mode, times = (line.machine, "", "", ""), Times(duration, 0, None)
         if self._says_more(row):
-            mode = line.machine, self._held(row, "operator"), self._held(row, "tool")
-            times = Times(duration, table.number_or(row, "setup", 0), self._pace(line))
+            held = self._held(row, "operator"), self._held(row, "tool")
+            mode = line.machine, *held, table.cell(row, "mode")
+            setup = table.number_or(row, "setup", 0)
+            times = Times(duration, setup, self._pace(line), self._more(row))
             self._add_details(step, row)
         first, number = step.modes.setdefault(mode, (times, row.number))
         if first is times:
@@ -195,13 +206,29 @@ class Routes:
             raise table.conflict(row, "time_per_piece", number, f"the time {first[2]}")
         if (whole := first[0] + first[1]) != times[0] + times[1]:  # type: ignore[operator]
             raise table.conflict(row, line.column, number, f"the duration {whole}")
+        if first.more != times.more:
+            cause = "another power, cost or sum. For a choice, name each in a column `mode`"
+            raise table.conflict(row, None, number, cause)
         step.modes[mode] = times if first[2] is None else first, number
 
     def _says_more(self, row: Row) -> bool:
         """Whether a `row` has more than a duration. In a large plant, most have not."""
         if self._is_plain:
             return False
-        return bool(self.table.sheet.flaws) or any(map(row.cells.__getitem__, self._extras))
+        return bool(self.table.sheet.flaws or self._summed) or any(
+            map(row.cells.__getitem__, self._extras)
+        )
+
+    def _more(self, row: Row) -> dict[str, Any] | None:
+        table = self.table
+        more: dict[str, Any] = {
+            role: table.number(row, role) for role in self._amounts if table.cell(row, role)
+        }
+        if self._summed:
+            more["values"] = {
+                name: amount_in(table, row, own) or 0 for name, own in self._summed.items()
+            }
+        return more or None
 
     def _held(self, row: Row, role: str) -> str:
         name = self.table.cell(row, role)

@@ -7,7 +7,8 @@ from itertools import chain
 
 from solver.formats.mapping import IGNORE
 from solver.formats.reading import Reading
-from solver.formats.tables import hours, plant, progress, resources
+from solver.formats.tables import costs, hours, plant, progress, resources
+from solver.formats.tables.amounts import summed_columns
 from solver.formats.tables.columns import Table
 from solver.formats.tables.evidence.order_lines import join_order_lines
 from solver.formats.tables.evidence.unused.contents import Names, names_in
@@ -142,6 +143,7 @@ def _routings(
     tell_resources_from_machines(tables, operations[0])
     respell(tables | {"operations": operations}, reading)
     table = joined_operations(operations)
+    table.ignored |= {*summed_columns(table).values()} - {*table.columns.values()}
     join_order_lines([table], [*tables["jobs"], *tables["progress"]])
     declared, had_jobs = plant.read_machines(tables["machines"]), table.has("job")
     routings = read_operations(table, declared, has_jobs=bool(tables["jobs"]))
@@ -196,6 +198,7 @@ def _build(
     name: str, tables: dict[str, list[Table]], routings: Routings, unneeded: set[str], clock: Clock
 ) -> ShopBuilder:
     """Jobs and machines are put in the natural order of their names, so row order is free."""
+    kilowatts = costs.settle_units([routings.table, *tables["machines"], *tables["tariff"]], clock)
     declared = plant.read_machines(tables["machines"])
     by_step = has_recipes(routings.table, tables["jobs"], plant.ovens_in(declared))
     routes = Routes(routings, by_step, resources.names_listed(tables["secondary_resources"]))
@@ -222,6 +225,7 @@ def _build(
         start=clock.start,
         unit=clock.unit,
         swaps=allows_swaps(tables["settings"]),
+        kilowatts=kilowatts,
     )
     products = routes.steps.keys() if routes.by_product else set()
     plant.add_machines(builder, declared, families | changing | set(products))
@@ -242,6 +246,7 @@ def _build(
     )
     resources.add_needs(builder, tables["needs"], jobs, machines, held)
     hours.add_hours(builder, tables, hours.Names(machines, held, unneeded))
+    costs.add_tariff(builder, tables["tariff"])
     plant.add_precedences(builder, tables["precedences"], jobs)
     progress.add_progress(builder, tables, jobs, machines)
     return builder

@@ -25,6 +25,9 @@ class Times(NamedTuple):
     duration: Exact
     setup: Exact
     time_per_piece: Exact | None
+    more: dict[str, Any] | None = (
+        None  # its power, its cost and what is summed, as `Mode` takes them
+    )
 
 
 @dataclass(slots=True)
@@ -36,8 +39,8 @@ class Step:
     name: str = ""  # beside a number, which steps side by side share
     sequence: Exact = 0  # where a column of its own orders the steps
     key: str = ""  # an `id` by which other steps know it
-    # By machine, and with any operator and tool: the times, and the row that gave them
-    modes: dict[tuple[str, str, str], tuple[Times, int]] = field(default_factory=dict)
+    # By machine, and with any operator, tool and mode: the times, and the row that gave them
+    modes: dict[tuple[str, str, str, str], tuple[Times, int]] = field(default_factory=dict)
     details: dict[str, Any] = field(default_factory=dict)
     waits: dict[str, tuple[str, Row]] = field(default_factory=dict)  # the cell of each of WAITS
 

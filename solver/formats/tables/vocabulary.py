@@ -15,6 +15,7 @@ from solver.model.shop import JOB_COLUMNS, STEP_COLUMNS
 _WORDS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
 _ASIDE = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _LAST_WORD = re.compile(r"(.+?)(?:[\W_]+in)?[\W_]+([^\W\d_]+)\W*")
+_MEASURE = re.compile(r"(.+?)[\W_]*?((?:/|[\W_]per[\W_]).+|(?<=[\W_])[km]?w)", re.IGNORECASE)
 _NAMING_ROLES = ("job", "product", "operation", "machine", "operator", "tool", "resource")
 _ID_WORDS = ("id", "no", "nr", "num", "number", "nummer", "code", "index", "号", "编号", "番号")
 _NAME_WORDS = ("name", "名", "名称")
@@ -39,6 +40,18 @@ def unit_in(header: str) -> str | None:
         return "weeks" if re.fullmatch(r"w(eeks?)?", word) else unit_named(word)
     word = match[2] if (match := _LAST_WORD.fullmatch(text)) else text
     return unit_named(word) if len(word) > 1 or word == "h" else None
+
+
+def measure_in(header: str) -> str:
+    """The unit in a `header`, as `kw` for `Power (kW)`, and `/h` or `eur/h` for a rate per hour."""
+    text = re.sub(
+        r"[\W_]per[\W_]", "/", f" {unicodedata.normalize('NFKC', header[:200])}".casefold()
+    )
+    aside, last = _ASIDE.search(text), _MEASURE.fullmatch(text)
+    unit = aside[1] if aside else last[2] if last else ""
+    return re.sub(
+        r"\s", "", unit if "/" in unit or "/" not in text else text[text.index("/") :]
+    ).strip("()[]")
 
 
 def hints_at(text: str, *topics: str) -> bool:
@@ -170,8 +183,17 @@ class Layout:
         if not found and unit_in(header) and (match := _LAST_WORD.fullmatch(header[:200])):
             found = self._meanings.get(plain(match[1]))
             found = found and (found[0], found[1] + 10)
+        if not found and (match := _MEASURE.fullmatch(_ASIDE.sub("", header[:200]).strip())):
+            found = self._meanings.get(plain(match[1]))
+            found = (
+                found
+                if found and found[0] in ("power", "idle_power", "cost_rate", "price")
+                else None
+            )
         if found and found[0] in ("weight", "duration") and is_measure(header):
             return None if _ASIDE.search(header) else found  # as in `Weight (kg)`
+        if found and found[0] == "cost" and "/" in measure_in(header):
+            return None  # A cost for each hour or each piece is not paid once.
         is_for_one = found and found[0] == "duration" and _PER_PIECE.search(header.casefold())
         return ("time_per_piece", 1) if is_for_one and "time_per_piece" in self.entries else found
 
@@ -203,7 +225,8 @@ LAYOUTS = {
     "operations": layout(
         f"job operation machine duration time_per_piece setup {' '.join(STEP_VALUES)} "
         "operator tool size transfer_batch after predecessors successors status quantity_done "
-        "step_name sequence order_line " + " ".join(JOB_VALUES),
+        "mode power cost step_name sequence order_line " + " ".join(JOB_VALUES),
+        cost="row_cost",
         after="waits_for",
         step_name="",
         sequence="",
@@ -224,7 +247,7 @@ LAYOUTS = {
         "before after before_operation after_operation lag max_wait", "before after"
     ),
     "fixed": layout(
-        "job operation machine start end resources operator tool status quantity_done",
+        "job operation machine mode start end resources operator tool status quantity_done",
         "job operation machine start",
     ),
     "progress": layout(
@@ -244,8 +267,12 @@ LAYOUTS = {
         **{"from": "start", "to": "end"},
     ),
     "machines": layout(
-        "group count state batch_capacity efficiency blocking machine from to days",
+        "group count state batch_capacity efficiency blocking power idle_power cost_rate site "
+        "machine from to days",
         **{"from": "opens", "to": "closes"},
+    ),
+    "tariff": layout(
+        "days date from to start end price", "price", **{"from": "opens", "to": "closes"}
     ),
     "settings": layout("name value", "name value"),
     "secondary_resources": layout(

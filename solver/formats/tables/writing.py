@@ -66,6 +66,10 @@ def tables_of(shop: Shop, *, with_setups: bool = True) -> Tables:
     """Families have lost their names, and are numbered. Each machine has its own shifts."""
     if cause := lack_of_support(shop.features, PLANT | FLOW_SHOP | WAITS):
         raise InputError(f"the writer of tables cannot take {shop.name}: {cause}")
+    if shop.pricing or shop.option_mode is not None or shop.site is not None:
+        raise InputError(
+            f"the writer of tables cannot take the costs, modes or sites of {shop.name}"
+        )
     with_setups &= shop.has_setups
     tables = {"operations": _operations(shop), "jobs": _jobs(shop, with_setups)}
     if with_setups:

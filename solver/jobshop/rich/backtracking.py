@@ -4,20 +4,15 @@ Where the order of the genes admits no times at all, the steps that are tied tog
 """
 
 from solver.arrays import Int, Ints
-from solver.encoding.problem import (
-    SETUP_COST_SUM,
-    SETUP_TIME_SUM,
-    Problem,
-    job_of,
-    setup_cost,
-    setup_time,
-)
+from solver.encoding.formulas import SETUP_COST_SUM, SETUP_TIME_SUM
+from solver.encoding.problem import Problem, job_of, setup_cost, setup_time
 from solver.encoding.workspace import Workspace
 from solver.jit.decorators import inlined, routine
 from solver.jit.loops import fill
 from solver.jobshop.repair import repair
 from solver.jobshop.rich.decode import append_batch, form_batch, joins_batch, place_fixed_work
 from solver.jobshop.rich.placement import restore_units
+from solver.jobshop.rich.sites import keep_to_sites
 from solver.jobshop.rich.waits import blocked_until, blocks_along
 from solver.jobshop.timing import arcs_into, follow, is_fixed, machine_ready
 from solver.model.limits import NO_TIME
@@ -37,6 +32,8 @@ def decode_with_waits(problem: Problem, work: Workspace, genes: Ints) -> Int:
     they are OUT_OF_ORDER, some work waits for a tick that it would not in order of start.
     """
     repair(problem, work, genes)
+    if problem.waits.has_sites:
+        keep_to_sites(problem, genes)
     nodes, order, count = work.trail.nodes, work.placed, problem.operations
     fill(work.tally.start, NO_TIME)
     work.trail.size[0] = 0

@@ -1,13 +1,15 @@
 """Decoding a rich plant's genes, batch by batch. The genes are rewritten to say what was done."""
 
 from solver.arrays import Int, Ints
+from solver.encoding.formulas import SETUP_COST_SUM, SETUP_TIME_SUM
 from solver.encoding.mutation import shift
-from solver.encoding.problem import SETUP_COST_SUM, SETUP_TIME_SUM, Problem, setup_cost, setup_time
+from solver.encoding.problem import Problem, setup_cost, setup_time
 from solver.encoding.workspace import Workspace
 from solver.jit.decorators import inlined, routine
 from solver.jit.loops import fill
 from solver.jobshop.repair import repair
 from solver.jobshop.rich.fixed import is_in_fixed_batch, reserve, staff_fixed
+from solver.jobshop.rich.metering import time_under_cap
 from solver.jobshop.rich.placement import (
     Batch,
     earliest_fit,
@@ -19,7 +21,7 @@ from solver.jobshop.rich.placement import (
 )
 from solver.jobshop.rich.staffing import check_resources, choose_resources
 from solver.jobshop.rich.supply import NEVER
-from solver.jobshop.rich.waits import blocked_until
+from solver.jobshop.rich.waits import blocked_until, held_until
 from solver.jobshop.timing import arcs_into, follow, machine_ready, ready_at
 from solver.model.limits import NO_TIME
 from solver.model.resources import NONE
@@ -144,7 +146,10 @@ def append_batch(problem: Problem, work: Workspace, genes: Ints, members: Int) -
     while True:
         batch = gather(problem, site, genes, members)
         ready = members_ready(problem, site, work.tally, genes, batch)
-        start, end = earliest_fit(problem, site, batch, max(ready, set_up))
+        ready = max(ready, set_up)
+        if problem.waits and problem.waits.meter.cap[0] < NEVER and batch.duration:
+            ready = _held_under_cap(problem, work, genes, batch, ready)
+        start, end = earliest_fit(problem, site, batch, ready)
         if start != NEVER:
             if problem.waits:
                 for hold in site.holds[: batch.holds]:
@@ -156,6 +161,18 @@ def append_batch(problem: Problem, work: Workspace, genes: Ints, members: Int) -
             members -= 1
         elif not _take_workable_resources(problem, genes, leader, option):
             raise RuntimeError("an operation that can never be done was not refused")
+
+
+@inlined
+def _held_under_cap(
+    problem: Problem, work: Workspace, genes: Ints, batch: Batch, ready: Int
+) -> Int:
+    """Hold a `batch` back for the cap, so that the `genes` mean the same with no cap."""
+    time, waits = time_under_cap(problem, work, genes, batch, ready), problem.waits
+    if time == ready:
+        return ready
+    genes[waits.first_hold + work.site.members[0]] = min(-(-time // waits.hold_ticks), 2**31 - 1)
+    return max(ready, held_until(problem, genes, work.site.members[0]))
 
 
 @inlined

@@ -56,7 +56,7 @@ def run(
     """
     start, give_up = NEVER, max(time, supply.settled) + supply.week
     while done < work:
-        opens, room = _shared_stretch(hours, holds, machine, time, done)
+        opens, room = shared_stretch(hours, holds, machine, time, done)
         if opens > give_up:
             return NEVER, NEVER
         if opens > time:
@@ -74,7 +74,7 @@ def run(
 
 
 @inlined
-def _shared_stretch(
+def shared_stretch(
     hours: Hours, holds: Records, machine: Int, time: Int, done: Int
 ) -> tuple[Int, Int]:
     """A later time if something is closed, or else this one and how long work can then go on."""

@@ -11,6 +11,7 @@ from solver.model.building.draft import Draft
 from solver.model.building.drafting import draft_of
 from solver.model.building.hours_builder import HoursBuilder
 from solver.model.building.plant_parts import Fixing, Link, PlantParts, Step
+from solver.model.building.pricing_parts import MachineValues
 from solver.model.calendars.clock import Moment, new_clock
 from solver.model.columns import checked
 from solver.model.description.floor import REPORTED, LooseLink, Pin, Report
@@ -46,6 +47,7 @@ class ShopBuilder(HoursBuilder):
             be a date.
         unit: What the numbers mean: `seconds`, `minutes`, `hours` or `days`.
         swaps: Whether blocked jobs may change places at one moment.
+        kilowatts: Whether powers are in kW, and so energy and its prices in kWh. It needs a `unit`.
     """
 
     def __init__(
@@ -57,11 +59,14 @@ class ShopBuilder(HoursBuilder):
         start: str | date | None = None,
         unit: str | None = None,
         swaps: bool = False,
+        kilowatts: bool = False,
     ) -> None:
         self._name, self._flow_shop, self._clock = name, flow_shop, new_clock(start, unit)
         self._machines, self._setups = Machines(machines), Setups()
-        self._plant = PlantParts(self._clock, self._machines, bool(swaps))
-        super().__init__(self._clock, self._plant.hours, self._plant.resources)
+        if kilowatts and not self._clock.unit:
+            raise InputError("powers in kW need the shop's unit of time")
+        plant = self._plant = PlantParts(self._clock, self._machines, bool(swaps), bool(kilowatts))
+        super().__init__(self._clock, plant.hours, plant.resources, plant.pricing.tariff)
         self._jobs: dict[str, Job] = {}
         self._operations = self._choices = 0  # so that too much is refused before it is all there
         self._products_of_jobs: set[str | None] = set()
@@ -77,6 +82,10 @@ class ShopBuilder(HoursBuilder):
         batch_capacity: Number | None = None,
         efficiency: Number = 1,
         blocking: bool = False,
+        power: Number = 0,
+        idle_power: Number = 0,
+        cost_rate: Number = 0,
+        site: str | None = None,
     ) -> None:
         """Add a machine, or several like ones.
 
@@ -89,9 +98,21 @@ class ShopBuilder(HoursBuilder):
             batch_capacity: The total size of the operations that it can work on at once.
             efficiency: What durations on it are divided by, such as 0.8. They are rounded up.
             blocking: Whether work stays on it until its next step starts.
+            power: What it draws while it works.
+            idle_power: What it draws in all other open time, from time 0 to its last end.
+            cost_rate: What is paid for each unit of time that it works.
+            site: Its factory or line. All of a job's steps are at one. With none, it serves all.
         """
         members = self._machines.add(str(name), None if group is None else str(group), count)
         self._plant.blocking_machines.update(members if blocking else ())
+        rates = (
+            exact(power, "power"),
+            exact(idle_power, "idle power"),
+            exact(cost_rate, "cost rate"),
+        )
+        self._plant.pricing.machines |= dict.fromkeys(
+            members, MachineValues(*rates, _text(site) or "")
+        )
         if state is not None:
             self._plant.states |= dict.fromkeys(members, str(state))
         if batch_capacity is not None:
@@ -297,6 +318,7 @@ class ShopBuilder(HoursBuilder):
         end: Moment | None = None,
         *,
         resources: str | Iterable[str] = (),
+        mode: str = "",
         source: str = "",
     ) -> None:
         """Fix work that is done, under way or frozen. It goes before all free work on its machine.
@@ -308,6 +330,7 @@ class ShopBuilder(HoursBuilder):
             start: When it starts.
             end: When it ends. By default that follows from its duration and the machine's hours.
             resources: What it holds. The search chooses for any need that these leave open.
+            mode: The name of its mode. By default, the search chooses.
             source: Where it was read, for error messages.
         """
         member, *others = self._machines.members(str(machine))
@@ -318,7 +341,9 @@ class ShopBuilder(HoursBuilder):
             None if end is None else self._clock.start_of(end, "end"),
         )
         held = (resources,) if isinstance(resources, str) else tuple(map(str, resources))
-        self._plant.fixings.append(Fixing(self._step(job, operation), member, *times, held, source))
+        self._plant.fixings.append(
+            Fixing(self._step(job, operation), member, *times, held, source, str(mode))
+        )
 
     def add_pin(
         self,

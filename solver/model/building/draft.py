@@ -13,15 +13,17 @@ from solver.errors import InputError, listing
 from solver.model.description.floor import Floor
 from solver.model.feasibility import closures, fixed_work, hard_limits
 from solver.model.feasibility.magnitude import largest_value
+from solver.model.feasibility.tariff import require_prices
 from solver.model.feasibility.waits import exceeded_already, require_keepable
 from solver.model.feasibility.workable import Workability, units_that_matter
-from solver.model.features import Feature
+from solver.model.features import FLOW_SHOP, Feature
 from solver.model.limits import NO_TIME, require_within_limit
 from solver.model.plant import Plant, bare_plant
 from solver.model.replanning import replanned
 from solver.model.replanning.genes import Followed
 from solver.model.replanning.plan import NO_PLAN, Plan
 from solver.model.shop import Shop
+from solver.model.sites import options_at_one_site
 from solver.model.sources import MOST_NAMED, Sources, refusal
 from solver.model.units import Exact, ticks_text
 from solver.model.waiting import blocking_options, stated_waits
@@ -89,7 +91,7 @@ class Draft:
 
     def _checked(self) -> Shop:
         shop = self.shop
-        if shop.plant and not shop.plant.features:
+        if shop.plant and not (shop.plant.features or shop.is_in_last_tier):
             shop = replace(shop, plant=None)
         if shop.is_flow_shop and _keeps_its_order(shop):
             shop = replace(shop, is_flow_shop=False)
@@ -102,12 +104,14 @@ class Draft:
             is_usable = self._options_with_room(
                 plant, self._options_with_a_future(plant, is_usable)
             )
-            shop = shop.with_options(self._options_with_resources(plant, is_usable))
+            is_usable = self._options_with_resources(plant, is_usable)
+            shop = shop.with_options(options_at_one_site(shop, is_usable, self.sources))
             waits = [*islice(fixed_work.long_waits(shop, self.sources), _MOST_WARNINGS)]
             if shop.has_waits:
                 require_keepable(shop, plant, self.sources)
                 waits += islice(exceeded_already(shop), _MOST_WARNINGS)
             shop = replace(shop, notes=tuple(dict.fromkeys((*shop.notes, *waits))))
+        require_prices(shop, self.sources)
         is_limited = hard_limits.has_limits(shop)
         can_fail = is_limited or bool(shop.features & {Feature.LONGEST_WAITS, Feature.BLOCKING})
         penalty = largest_value(shop, can_fail) * can_fail
@@ -116,7 +120,7 @@ class Draft:
         return shop if penalty == shop.penalty else replace(shop, penalty=penalty)
 
     def _refuse_flow_shop(self, plant: Plant) -> None:
-        sources, features = self.sources, plant.features
+        sources, features = self.sources, self.shop.features - FLOW_SHOP
         if plant.now != NO_TIME:
             features |= {Feature.FIXED_WORK}
         lagging = [sources.operations.get(o, "") for o in plant.lag.nonzero()[0].tolist()]

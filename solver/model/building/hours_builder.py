@@ -1,20 +1,25 @@
-"""The part of `ShopBuilder` that says when machines and resources are there."""
+"""The part of `ShopBuilder` for hours: those of machines and resources, and the tariff's."""
 
 from collections.abc import Container
 from datetime import date, datetime, time
+from typing import Any
 
 from solver.errors import InputError, quoted
+from solver.model.building.pricing_parts import Price
 from solver.model.calendars.clock import Clock, Moment
 from solver.model.calendars.dates import parse_date, seconds_into_day, weekdays
 from solver.model.description.opening_hours import OpeningHours, Rules, Span
 from solver.model.description.shifts import ALL_UNITS, DAY, FIRST_DAY, LAST_DAY, Shift
-from solver.model.units import Number, count
+from solver.model.units import Number, count, signed
 
 
 class HoursBuilder:
-    """Adds to the `hours` of a shop that has this `clock` and these `resources`."""
+    """Adds to the `hours` and the `tariff` of a shop with this `clock` and these `resources`."""
 
-    def __init__(self, clock: Clock, hours: OpeningHours, resources: Container[str]) -> None:
+    def __init__(
+        self, clock: Clock, hours: OpeningHours, resources: Container[str], tariff: list[Price]
+    ) -> None:
+        self._tariff = tariff
         self._clock, self._hours, self._resources = clock, hours, resources
 
     def add_shift(
@@ -113,6 +118,37 @@ class HoursBuilder:
         """
         span = self._span(start, end, machine, amount, "downtime")
         self._rules(machine).downtime.append(span)
+
+    def add_tariff(
+        self,
+        price: Number,
+        start: Moment | time | None = None,
+        end: Moment | time | None = None,
+        *,
+        days: str | None = None,
+        source: str = "",
+    ) -> None:
+        """Set the price of energy for a span, for some hours of each week, or for all other time.
+
+        A span wins over weekly hours. Two of one kind may not overlap.
+
+        Args:
+            price: The price, which may be negative.
+            start: When it begins to hold. With `days`, this is a time of day.
+            end: When it ceases to. A date with no time of day means the end of that day.
+            days: The days of each week on which it begins, such as `Mon-Fri` or `daily`.
+            source: Where it was read, for error messages.
+        """
+        span = hours = None
+        edges: Any = start, end
+        if (start is None) != (end is None):
+            raise InputError("a price needs both a start and an end, or neither")
+        if days is not None:
+            opens, closes = ("00:00", "00:00") if start is None else edges
+            hours = self._weekly(days, opens, closes, "a weekly tariff needs dates")
+        elif start is not None:
+            span = self._span(edges[0], edges[1], None, None, "span of the price")[:2]
+        self._tariff.append(Price(signed(price, "price"), span, hours, source))
 
     def _rules(self, name: str | None) -> Rules:
         return self._hours.rules[None if name is None else str(name)]

@@ -11,10 +11,11 @@ import numpy as np
 from solver.arrays import Ints
 from solver.model.batching import Batching
 from solver.model.building.draft import Draft
+from solver.model.building.pricing_parts import PricingParts
 from solver.model.calendars.clock import Clock
 from solver.model.columns import OPERATION, laid_out
 from solver.model.description.floor import Floor, LooseLink, Pin, Report
-from solver.model.description.jobs import Detail, Job
+from solver.model.description.jobs import Detail, Job, Option
 from solver.model.description.machines import Machines
 from solver.model.description.needs import Need, NeedsByOption
 from solver.model.description.opening_hours import OpeningHours
@@ -50,15 +51,17 @@ class Fixing(NamedTuple):
     end: Exact | None
     resources: tuple[str, ...]
     source: str
+    mode: str
 
 
 class PlantParts:
     """Collects a plant's parts while its ticks are not yet known."""
 
-    def __init__(self, clock: Clock, machines: Machines, may_swap: bool) -> None:
+    def __init__(self, clock: Clock, machines: Machines, may_swap: bool, kilowatts: bool) -> None:
         self._machines, self.may_swap = machines, may_swap
         self.blocking_machines: set[int] = set()
         self.hours, self.resources = OpeningHours(clock), ResourceParts(machines)
+        self.pricing = PricingParts(clock, kilowatts)
         self.links: list[Link] = []
         self.fixings: list[Fixing] = []
         # Their operations are places in their jobs' routes until the shop is laid out.
@@ -74,12 +77,13 @@ class PlantParts:
         """Every time that the ticks must be able to hold, with those in the `jobs`' details."""
         details = [detail for job in jobs for detail in job.details.values()]
         yield from self.hours.times()
+        yield from self.pricing.times()
         yield from (time or 0 for link in self.links for time in (link.lag, link.max_wait))
         yield from (time for own in self.fixings for time in (own.start, own.end or 0))
         yield from (pin.start or 0 for _, pin in self.pins)
         yield from (link.lag for link in self.loose_links)
         yield from (need.part for need in self.needs if need.part and need.part != "setup")
-        if self.resources.numbers:
+        if self.resources.numbers or _say_more(details):
             yield from (option.duration for own in details for option in own.options)
         if self._uses_setups(details):
             yield from (option.setup for own in details for option in own.options)
@@ -98,6 +102,7 @@ class PlantParts:
         sources = Sources(
             operations={operation: detail.source for operation, detail in details.items()},
             shifts=dict(enumerate(shift_sources)),
+            tariff=next((row.source.rpartition(", row")[0] for row in self.pricing.tariff), ""),
         )
         draft = Draft(shop, sources).with_plant(
             **calendars,
@@ -108,8 +113,10 @@ class PlantParts:
             step_arcs=_step_arcs(shop, details),
         )
         draft = self._with_links(_with_details(draft, details), firsts)
-        if self.resources.numbers or self._uses_setups(details.values()):
-            draft = self._with_needs(draft, jobs, details.values())
+        steps, options = details.values(), None
+        if self.resources.numbers or self._uses_setups(steps) or _say_more(steps):
+            draft, options = self._with_needs(draft, jobs, steps)
+        draft = replace(draft, shop=self.pricing.added_to(draft.shop, options))
         draft = self._with_blocking(draft)
         draft = self._with_efficiencies(draft).with_plant(shifts_end=self.hours.resume_at)
         draft = replace(draft, floor=self._floor(firsts))
@@ -120,8 +127,9 @@ class PlantParts:
                 *to_ticks(times, shop.ticks_per_unit).tolist(),
                 resources,  # type: ignore[call-arg]
                 source,
+                mode,
             )
-            for (job, place), machine, *times, resources, source in self.fixings
+            for (job, place), machine, *times, resources, source, mode in self.fixings
         )
 
     def _with_blocking(self, draft: Draft) -> Draft:
@@ -188,8 +196,8 @@ class PlantParts:
 
     def _with_needs(
         self, draft: Draft, jobs: Mapping[str, Job], details: Collection[Detail]
-    ) -> Draft:
-        """Give the shop an option for each mode, in place of one for each machine."""
+    ) -> tuple[Draft, list[Option]]:
+        """Give the shop an option for each mode, in place of each machine, and list them."""
         parts, per_unit = self.resources, draft.shop.ticks_per_unit
         parts.require_no_machine_names([*parts.numbers, *parts.groups])
         needs = NeedsByOption(jobs, self.needs, self._machines, parts)
@@ -204,10 +212,10 @@ class PlantParts:
         if self._uses_setups(details):
             draft = draft.with_plant(setup=to_ticks((own.setup for own in options), per_unit))
         if not needs.has_needs:
-            return draft
+            return draft, options
         present = parts.availabilities(self.hours, per_unit)
         resources = Resources(tuple(parts.numbers), **present, **needs.fields(per_unit))
-        return draft.with_plant(resources=resources)
+        return draft.with_plant(resources=resources), options
 
     def _batching(self, shop: Shop, jobs: Collection[Job]) -> Batching | None:
         if not self.batch_capacities.keys() & set(shop.option_machine.tolist()):
@@ -228,6 +236,10 @@ class PlantParts:
             places,
             tuple(numbers),
         )
+
+
+def _say_more(details: Collection[Detail]) -> bool:
+    return any(option.says_more for detail in details for option in detail.options)
 
 
 def _step_arcs(shop: Shop, details: Mapping[int, Detail]) -> Ints | None:

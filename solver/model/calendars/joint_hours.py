@@ -1,6 +1,6 @@
 """Work that goes on only while several calendars are open: a machine's, and its resources'."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import reduce
 
 import numpy as np
@@ -31,6 +31,35 @@ class JointHours:
             starts: When each piece starts.
             work: How much of each is to be done.
         """
+        times = np.array(starts, np.int64)
+        for _, rows, _, ends in self._phases(calendars, parts, starts, work):
+            times[rows] = ends
+        return times.clip(max=UNLIMITED)
+
+    def stretches(
+        self, calendars: Ints, parts: Ints, starts: Ints, work: Ints, stops: Ints
+    ) -> Ints:
+        """Rows of a piece and a span in which it goes on, before its entry of the `stops`.
+
+        The other arguments are those of `done_at`.
+        """
+        found = [np.zeros((0, 3), np.int64)]
+        for joint, rows, begins, ends in self._phases(calendars, parts, starts, work):
+            ends = np.minimum(ends, stops[rows])
+            spans = joint.open_spans(max(int(ends.max()), 0))
+            first = np.searchsorted(spans[:, 1], begins, side="right")
+            counts = (np.searchsorted(spans[:, 0], ends) - first) * (begins < ends)
+            own = np.repeat(np.arange(len(rows)), counts)
+            spans = spans[np.arange(len(own)) + (first - np.cumsum(counts) + counts)[own]]
+            found.append(
+                np.column_stack([rows[own], spans.clip(begins[own, None], ends[own, None])])
+            )
+        return np.vstack(found)
+
+    def _phases(
+        self, calendars: Ints, parts: Ints, starts: Ints, work: Ints
+    ) -> Iterator[tuple[Calendar, Ints, Ints, Ints]]:
+        """A joint calendar and the pieces that need it, with when each begins and ceases to."""
         parts = parts * self._matters[calendars]
         times, done = np.array(starts, np.int64), np.zeros(len(starts), np.int64)
         while len(rows := np.flatnonzero((done < work) & (times < UNLIMITED))):
@@ -39,10 +68,12 @@ class JointHours:
             needed = np.where(is_needed, calendars[rows], -1)
             for alike in _equal_rows(needed):
                 joint, own = self._shared_by(needed[alike[0]]), rows[alike]
-                last_tick = joint.open_until(times[own]) + until[alike] - done[own] - 1
-                times[own] = joint.clock_at(last_tick) + 1
+                begins = times[own]
+                times[own] = (
+                    joint.clock_at(joint.open_until(begins) + until[alike] - done[own] - 1) + 1
+                )
+                yield joint, own, begins, times[own]
             done[rows] = until
-        return times.clip(max=UNLIMITED)
 
     def _shared_by(self, calendars: Ints) -> Calendar:
         key = frozenset(calendars.tolist()) - {-1}

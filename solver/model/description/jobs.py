@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from solver.errors import InputError
 from solver.model.calendars.clock import Clock
@@ -10,7 +10,7 @@ from solver.model.columns import Values, checked
 from solver.model.description.machines import Machines
 from solver.model.description.operation import Mode, Operation
 from solver.model.shop import STEP_COLUMNS
-from solver.model.units import Exact, Number, exact, whole
+from solver.model.units import Exact, Number, exact, signed, whole
 
 
 class Option(NamedTuple):
@@ -20,6 +20,15 @@ class Option(NamedTuple):
     duration: Exact  # with its setup and all its pieces
     setup: Exact
     resources: tuple[str, ...] = ()  # its operator and its tool
+    mode: str = ""
+    power: Exact | None = None
+    cost: Exact = 0
+    values: tuple[tuple[str, Exact], ...] = ()  # to be summed
+
+    @property
+    def says_more(self) -> bool:
+        """Whether it has a name, a power, a cost or values."""
+        return bool(self.mode or self.cost or self.values) or self.power is not None
 
 
 class Detail(NamedTuple):
@@ -38,7 +47,7 @@ class Detail(NamedTuple):
     def shortest(self) -> dict[int, Exact]:
         """The least duration on each machine."""
         least: dict[int, Exact] = {}
-        for machine, duration, _, _ in self.options:
+        for machine, duration, *_ in self.options:
             least[machine] = min(duration, least.get(machine, duration))
         return least
 
@@ -110,18 +119,27 @@ def _options(step: Operation, pieces: Exact, machines: Machines) -> list[Option]
         for m in {*fixed, *per_piece, *setups}
     ]
     for mode in sorted(step.modes, key=lambda mode: machines.breadth(str(mode.machine))):
-        times = _times(mode)
+        times, more = _times(mode), _more(mode)
         names = tuple(str(name) for name in (mode.operator, mode.tool) if name is not None)
         for machine in machines.spread({str(mode.machine): None}):
-            options.append(_option(machine, *times, pieces)._replace(resources=names))
+            options.append(_option(machine, *times, pieces)._replace(resources=names, **more))
     if len(step.modes) > 1:
         _require_distinct(step)
-    return sorted(options, key=lambda option: option.machine)
+    return sorted(options, key=lambda option: (option.machine, option.mode))
 
 
 def _times(mode: Mode) -> tuple[Exact, Exact, Exact]:
     per_piece = exact(mode.time_per_piece, "time per piece")
     return exact(mode.duration, "duration"), exact(mode.setup, "setup"), per_piece
+
+
+def _more(mode: Mode) -> dict[str, Any]:
+    return {
+        "mode": "" if mode.name is None else str(mode.name),
+        "power": None if mode.power is None else exact(mode.power, "power"),
+        "cost": exact(mode.cost, "cost"),
+        "values": tuple((str(name), signed(own, name)) for name, own in mode.values.items()),
+    }
 
 
 def _option(machine: int, fixed: Exact, setup: Exact, per_piece: Exact, pieces: Exact) -> Option:
@@ -136,6 +154,6 @@ def _option(machine: int, fixed: Exact, setup: Exact, per_piece: Exact, pieces: 
 def _require_distinct(step: Operation) -> None:
     known: dict[tuple[str | None, ...], Mode] = {}
     for mode in step.modes:
-        first = known.setdefault((mode.machine, mode.operator, mode.tool), mode)
-        if first is not mode and _times(first) != _times(mode):
-            raise InputError(f"two modes on {mode.machine!r} differ only in their times")
+        first = known.setdefault((mode.machine, mode.operator, mode.tool, mode.name), mode)
+        if first is not mode and (_times(first), _more(first)) != (_times(mode), _more(mode)):
+            raise InputError(f"two modes on {mode.machine!r} differ only in their times or costs")

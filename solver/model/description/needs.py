@@ -98,7 +98,7 @@ class NeedsByOption:
         listed = tuple(sorted(index for own in owners for index in self._by_owner.get(own, ())))
         offers: Iterable[tuple[Option, Pools]] = zip(modes, repeat(()))
         if len(modes) > len(job.route[place]) or any(mode.resources for mode in modes):
-            by_machine = groupby(modes, lambda mode: mode.machine)
+            by_machine = groupby(modes, lambda mode: (mode.machine, mode.mode))
             offers = (own for _, rivals in by_machine for own in self._exclusive(list(rivals)))
         options = []
         for mode, pools in offers:

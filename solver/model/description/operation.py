@@ -9,7 +9,7 @@ from solver.model.units import Number
 
 @dataclass(frozen=True)
 class Mode:
-    """One way to do an operation: a machine and its times, with an operator or a tool.
+    """One way to do an operation: a machine and its times, with what it holds, draws and costs.
 
     Attributes:
         machine: A machine or a group of them.
@@ -19,6 +19,10 @@ class Mode:
         operator: A secondary resource that it holds throughout, or a group of which it holds one. A
             name that is listed nowhere else is a resource with one unit.
         tool: Another such resource or group.
+        name: What tells it from the other ways on its machine, such as `fast` or `eco`.
+        power: What it draws while it works, in place of the machine's.
+        cost: What is paid once if it is chosen.
+        values: Numbers by name, such as `{"co2": 3}`, for an objective such as `sum:co2`.
     """
 
     machine: str
@@ -28,6 +32,10 @@ class Mode:
     time_per_piece: Number = 0
     operator: str | None = None
     tool: str | None = None
+    name: str | None = None
+    power: Number | None = None
+    cost: Number = 0
+    values: Mapping[str, Number] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -38,7 +46,7 @@ class Operation:
         duration: The time that does not depend on the quantity, by machine or group.
         time_per_piece: The time for each piece, by machine or group.
         setup: The time to set the step up, by machine or group. It comes first.
-        modes: Further ways to do it, each with an operator or a tool.
+        modes: Further ways to do it, each with a name, a resource, a power or a cost.
         quantity: The number of pieces, in place of the job's.
         lag: The least time from its end to the start of the steps of its job that wait for it.
         earliest_start: The time before which it cannot start, as when its material arrives.

@@ -5,16 +5,18 @@ bound on its load. So each one lists the features under which it holds, and is l
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
 from solver.arrays import Flags, Int, Ints
 from solver.model.calendars.calendar import end_of_work
-from solver.model.features import FLOW_SHOP, RICH_PLANT, WAITS, Feature, Features
+from solver.model.features import FLOW_SHOP, LAST_TIER, RICH_PLANT, Feature, Features
 from solver.model.limits import NO_TIME
-from solver.model.objectives import OBJECTIVES, supported_objectives
+from solver.model.objectives import in_user_units, objective_of, supported_objectives
 from solver.model.shop import Shop
+from solver.model.terms import Basis
 
 # Each group of machines costs one pass over the options; this keeps `info` instant.
 _OPTION_VISITS = 10_000_000
@@ -31,10 +33,25 @@ def lower_bounds(shop: Shop) -> dict[str, int]:
     return {name: best.get(name, _floor(shop, name)) for name in supported_objectives(shop)}
 
 
+def stated_bounds(shop: Shop, bounds: Mapping[str, int], names: Iterable[str]) -> dict[str, Any]:
+    """The `bounds` with these `names` in the `shop`'s units, and None where there is none."""
+    return {
+        n: None if bounds[n] == NO_TIME else in_user_units(shop, n, bounds[n]).item() for n in names
+    }
+
+
 def _floor(shop: Shop, objective: str) -> int:
     """The bound that needs no knowledge of the shop's constraints."""
-    may_be_negative = OBJECTIVES[objective].is_signed and Feature.FIXED_WORK in shop.features
-    return NO_TIME if may_be_negative else 0
+    floor = 0
+    for factor, term in objective_of(shop, objective).terms(shop):
+        is_signed = term.is_signed and Feature.FIXED_WORK in shop.features
+        is_paid = term.basis is Basis.BILL and shop.pricing and shop.pricing.prices.min() < 0
+        if is_signed or is_paid or term.basis is Basis.FUNCTION:
+            return NO_TIME
+        if term.basis is Basis.OPTIONS:
+            least = np.minimum.reduceat(term.curve(shop).late, shop.option_start[:-1])
+            floor += factor * int(least.sum())
+    return floor
 
 
 def earliest_completions(shop: Shop, heads: Ints) -> Ints:
@@ -208,9 +225,9 @@ def _flow_line(shop: Shop, head: Ints, tail: Ints) -> dict[str, Int]:
 
 # Each relaxation takes a shop with its heads and tails, and holds for these features.
 RELAXATIONS: dict[Callable[[Shop, Ints, Ints], dict[str, Int]], Features] = {
-    _jobs_alone: RICH_PLANT | WAITS | FLOW_SHOP,
-    _machine_loads: RICH_PLANT | WAITS | FLOW_SHOP,
-    _resource_loads: RICH_PLANT | WAITS,
+    _jobs_alone: RICH_PLANT | LAST_TIER | FLOW_SHOP,
+    _machine_loads: RICH_PLANT | LAST_TIER | FLOW_SHOP,
+    _resource_loads: RICH_PLANT | LAST_TIER,
     _fixed_work: RICH_PLANT,
     _flow_line: FLOW_SHOP,
 }

@@ -25,6 +25,7 @@ class FixedWork(NamedTuple):
     end: int  # or NO_TIME
     resources: Sequence[str]  # the search chooses for any need that these leave open
     source: str
+    mode: str = ""
 
 
 def with_fixed(
@@ -34,7 +35,7 @@ def with_fixed(
     starts, ends, places = plant.fixed_start.copy(), plant.fixed_end.copy(), dict(sources.fixed)
     resources = plant.resources and replace(plant.resources, fixed=plant.resources.fixed.copy())
     is_kept = np.ones(len(shop.option_machine), bool)
-    for operation, machine, start, end, names, source in rows:
+    for operation, machine, start, end, names, source, mode in rows:
         options, name = shop.options(operation), shop.operation_name(operation)
         if starts[operation] != NO_TIME:
             raise refusal([places.get(operation, ""), source], f"{name} is fixed twice")
@@ -44,6 +45,14 @@ def with_fixed(
             is_kept[options], held = fitting_options(shop, operation, machine, names)
         except InputError as error:
             raise refusal([source], f"{name} is fixed {error}") from None
+        if mode:
+            is_kept[options] &= (
+                np.array(("", *shop.mode_names))[shop.modes_of(np.array(options))] == mode
+            )
+            if not is_kept[options].any():
+                raise refusal(
+                    [source], f"{name} is fixed in the mode {quoted(mode)}, which it lacks there"
+                )
         starts[operation], ends[operation], places[operation] = start, end, source
         if resources and names:
             resources.fixed[operation] = held
@@ -77,6 +86,13 @@ def fitting_options(
     if not (held := next(filter(None, ways), None)):
         raise InputError(f"with {listing(map(quoted, names))}, which is not what it needs there")
     return np.array([way == held for way in ways]), held
+
+
+def in_mode(shop: Shop, operation: int, machine: int, name: str) -> Flags:
+    """Which options of an `operation` have the mode `name`; all, if its `machine` lacks it."""
+    options = np.array(shop.options(operation))
+    fits = np.array(("", *shop.mode_names))[shop.modes_of(options)] == name
+    return fits | ~(fits & (shop.option_machine[options] == machine)).any()
 
 
 def _with_ends(shop: Shop, sources: Sources) -> Shop:

@@ -55,9 +55,9 @@ def objective_limits(shop: Shop) -> dict[str, int]:
 
 def deadlines(shop: Shop) -> Ints:
     """When each job of the `shop` must be complete, or UNLIMITED."""
-    ends = np.full(shop.jobs, UNLIMITED)
+    ends = np.full(shop.jobs, shop.pricing.tariff_end if shop.pricing else UNLIMITED)
     if shop.plant and shop.plant.shifts_end != NO_TIME:
-        ends[:] = shop.plant.shifts_end
+        ends = ends.clip(max=shop.plant.shifts_end)
     if shop.must_end_by is not None:
         np.minimum(ends, shop.must_end_by, out=ends, where=shop.must_end_by != NO_TIME)
     return ends
@@ -79,7 +79,7 @@ def misses(
     The first are by operation, the second by job, and the last by objective. All are ticks.
     """
     for name, most in objective_limits(shop).items():
-        if (excess := values[name] - most) > 0:
+        if (excess := values.get(name, most) - most) > 0:
             value, limit, by = (
                 ticks_text(own, ticks_per_unit(shop, name)) for own in (values[name], most, excess)
             )
@@ -90,6 +90,9 @@ def misses(
         if shop.plant and ends[job] == shop.plant.shifts_end:
             cause = "when dated shifts come to an end, or a downtime begins that has none"
             yield Miss(excess, f"job {name} is not done {cause}")
+        elif shop.pricing and ends[job] == shop.pricing.tariff_end:
+            when = shop.moment_text(ends[job])
+            yield Miss(excess, f"job {name} is not done when the tariff ends, at {when}")
         else:
             due, late = shop.moment_text(ends[job]), shop.span_text(excess)
             yield Miss(excess, f"job {name} must end by {due}, and misses that by {late}")

@@ -4,7 +4,9 @@ import numpy as np
 
 from solver.errors import InputError
 from solver.model.limits import MAX_VALUE, NO_TIME, UNLIMITED, require_within_limit
+from solver.model.objectives import objective_of, supported_objectives
 from solver.model.shop import Shop
+from solver.model.terms import LARGEST_RETURN, METERED, Basis, Objective, Unit
 
 
 def largest_value(shop: Shop, has_limits: bool) -> int:
@@ -22,6 +24,12 @@ def largest_value(shop: Shop, has_limits: bool) -> int:
         horizon * max(weighted, summed),
         shop.tasks * float(shop.setup_cost.max()),
     )
+    own = [name for name in supported_objectives(shop) if objective_of(shop, name).unit is Unit.OWN]
+    sums = (
+        sum(factor * _largest_term(shop, term, horizon, largest_sum) for factor, term in terms)
+        for terms in (objective_of(shop, name).terms(shop) for name in own)
+    )
+    largest_sum = max([largest_sum, *sums])
     if largest_sum > 2.0 ** (56 if has_limits else 62) or (
         shop.ticks_per_unit > 1 and horizon > MAX_VALUE
     ):
@@ -32,6 +40,19 @@ def largest_value(shop: Shop, has_limits: bool) -> int:
     return 4 * int(largest_sum)
 
 
+def _largest_term(shop: Shop, term: Objective, horizon: float, usual: float) -> float:
+    """As `largest_value` for one `term`, given the `horizon` and the `usual` objectives' bound."""
+    if term.basis is Basis.FUNCTION:
+        return LARGEST_RETURN
+    if term.unit is not Unit.OWN:
+        return usual
+    if (pricing := shop.pricing) and term.basis in METERED:
+        power = shop.machines * float(max(pricing.power.max(), pricing.idle_power.max()))
+        return horizon * power * (abs(pricing.prices).max() if term.basis is Basis.BILL else 1)
+    slopes = np.abs(term.curve(shop).late).sum(dtype=float)
+    return float(slopes * (1 if term.basis is Basis.OPTIONS else horizon))
+
+
 def horizon_of(shop: Shop, *, is_in_open_time: bool) -> float:
     """A time by which the `shop`'s worst schedule ends, with no pause if it `is_in_open_time`."""
     longest = np.maximum.reduceat(shop.option_duration, shop.option_start[:-1]).astype(float)
@@ -39,6 +60,11 @@ def horizon_of(shop: Shop, *, is_in_open_time: bool) -> float:
     dates = [
         own for own in (shop.release, shop.due, shop.must_end_by, shop.step_due) if own is not None
     ]
+    if (pricing := shop.pricing) and pricing.tariff is not None:
+        dates.append(pricing.tariff[:, 0] + pricing.week)
+        horizon += float(pricing.week) * shop.operations * (not is_in_open_time)
+    if pricing and pricing.power.max() * longest.max() * shop.sublots.max() > 2.0**62:
+        horizon = UNLIMITED
     if plant := shop.plant:
         weekly = [own for own in plant.all_calendars if own.weekly_work]
         week = max((own.week for own in weekly), default=0)

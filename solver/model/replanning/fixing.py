@@ -4,11 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from solver.model.columns import MACHINE, padded
 from solver.model.description.floor import Status
 from solver.model.feasibility import fixed_work
+from solver.model.feasibility.fixed_work import in_mode
 from solver.model.replanning.progress import pieces_left
 from solver.model.replanning.situation import Situation, fitting
 from solver.model.shop import Shop
+from solver.model.sites import options_at_sites_begun
 from solver.model.sources import Sources
 
 
@@ -39,9 +42,19 @@ def with_work_fixed(
             durations[options] = durations[options].clip(max=work.end - work.start)
         # An operator who has left holds nothing.
         held = work.held if work.held and fitting(shop, operation, machine, work.held) else ()
+        row = situation.planned.get(operation)
+        is_kept[options] &= in_mode(shop, operation, machine, row.row.mode if row else "")
         rows.append(
             fixed_work.FixedWork(operation, machine, work.start, work.end, held, work.source)
         )
+    begun_on = {
+        operation: shop.machine_numbers.get(str(situation.work[operation].machine), -1)
+        for operation in sorted(situation.work)
+    }
+    is_at_site = options_at_sites_begun(shop, begun_on)
+    # A step that its site cannot do is refused later, by name.
+    has_one = np.logical_or.reduceat(is_at_site, shop.option_start[:-1])
+    is_kept &= is_at_site | ~has_one[shop.operation_of]
     plant = shop.plant
     assert plant
     plant = replace(
@@ -57,20 +70,9 @@ def _with_machines(shop: Shop, names: list[str]) -> Shop:
     """Add machines of these `names`, which have left the shop, for the work that they did."""
     if not names or not (plant := shop.plant):
         return shop
-    more, batching = (0, len(names)), plant.batching
-    always_open = len(plant.calendar_week)
-    plant = replace(
-        plant,
-        first_family=np.pad(plant.first_family, more),
-        calendar_of=np.pad(plant.calendar_of, more, constant_values=always_open),
-        calendar_week=np.append(plant.calendar_week, 0),
-        batching=batching and replace(batching, capacity=np.pad(batching.capacity, more)),
-        changing=None if plant.changing is None else np.pad(plant.changing, (more, (0, 0))),
-    )
-    return replace(
-        shop,
-        machine_names=(*shop.machine_names, *names),
-        machine_groups=shop.machine_groups and (*shop.machine_groups, *[""] * len(names)),
-        setup_table=np.pad(shop.setup_table, more),
-        plant=plant,
-    )
+    known, grown = shop.machine_names, padded(shop, MACHINE, len(names))
+    assert grown.plant
+    calendar_of = np.append(plant.calendar_of, [len(plant.calendar_week)] * len(names))
+    weeks = np.append(plant.calendar_week, 0)  # The new calendar is always open.
+    plant = replace(grown.plant, calendar_of=calendar_of, calendar_week=weeks)
+    return replace(grown, machine_names=(*known, *names), plant=plant)

@@ -7,6 +7,7 @@ import numpy as np
 
 from solver.arrays import Ints
 from solver.model.feasibility.bounds import longest_paths
+from solver.model.feasibility.fixed_work import in_mode
 from solver.model.replanning.plan import PlanRow
 from solver.model.replanning.situation import fitting
 from solver.model.schedule import JOINS_BATCH, OPTIONS, RESOURCES, completed
@@ -37,7 +38,13 @@ def following_genes(shop: Shop, plan: Followed) -> Ints:
     if shop.is_flow_shop:
         return np.array([shop.job_of[order[np.isin(order, shop.job_start)]] for order in orders])
     is_other = shop.option_machine != machines[shop.operation_of]
-    preferred = np.lexsort((shop.option_duration, is_other, shop.operation_of))
+    modes, numbers = (
+        np.zeros(shop.operations, int),
+        {n: k for k, n in enumerate(shop.mode_names, 1)},
+    )
+    modes[plan.operation] = [numbers.get(row.mode, 0) for row in plan.rows]
+    is_other_mode = shop.modes_of(np.arange(len(is_other))) != modes[shop.operation_of]
+    preferred = np.lexsort((shop.option_duration, is_other_mode, is_other, shop.operation_of))
     options = preferred[shop.option_start[:-1]]
     genes = completed(shop, np.array([np.append(shop.chain_of[own], options) for own in orders]))
     if shop.is_rich:
@@ -54,5 +61,6 @@ def _keep_resources(shop: Shop, plan: Followed, machines: Ints, blocks: Ints) ->
     """Write the `plan`'s resources, with the options that go with them, into `blocks` of genes."""
     for operation, row in zip(plan.operation.tolist(), plan.rows, strict=True):
         if row.resources and (way := fitting(shop, operation, machines[operation], row.resources)):
-            blocks[:, OPTIONS, operation] = shop.option_start[operation] + way[0].argmax()
+            fits = way[0] * (1 + in_mode(shop, operation, machines[operation], row.mode))
+            blocks[:, OPTIONS, operation] = shop.option_start[operation] + fits.argmax()
             blocks[:, RESOURCES : RESOURCES + len(way[1]), operation] = way[1]

@@ -27,6 +27,7 @@ class PlanRow(NamedTuple):
     actual_end: float | None = None
     solution: int = 1
     sublot: int = 1
+    mode: str = ""
 
 
 class Plan(NamedTuple):

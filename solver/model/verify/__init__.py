@@ -1,6 +1,7 @@
 """The plain verifier: checks a schedule's times against the shop. Shares no code with kernels."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 
 import numpy as np
 
@@ -8,8 +9,10 @@ from solver.arrays import Ints
 from solver.errors import InputError
 from solver.model.columns import or_else
 from solver.model.feasibility.hard_limits import Miss, misses
-from solver.model.features import FLOW_SHOP, RICH_PLANT, WAITS, lack_of_support
+from solver.model.features import FLOW_SHOP, LAST_TIER, RICH_PLANT, lack_of_support
+from solver.model.functions import ScheduleView, constants_of, ticks_returned
 from solver.model.limits import NO_TIME, UNLIMITED
+from solver.model.objectives import SUM_OF, ticks_per_unit
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
 from solver.model.verify.inspection import Inspection
@@ -21,9 +24,10 @@ from solver.model.verify.queues import (
     options_of,
 )
 from solver.model.verify.rich import RichInspection
+from solver.model.verify.spending import spending
 from solver.model.verify.waits import WaitInspection
 
-SUPPORTS = RICH_PLANT | WAITS | FLOW_SHOP
+SUPPORTS = RICH_PLANT | LAST_TIER | FLOW_SHOP
 
 
 def completions(shop: Shop, schedule: Schedule) -> Ints:
@@ -31,6 +35,18 @@ def completions(shop: Shop, schedule: Schedule) -> Ints:
     ends = np.full(shop.jobs, NO_TIME)
     np.maximum.at(ends, shop.job_of[schedule.operation], schedule.end)
     return ends
+
+
+def view_of(shop: Shop, schedule: Schedule) -> ScheduleView:
+    """A whole `schedule` of a `shop`, as a function sees it."""
+    machine, duration = np.zeros((2, shop.operations), np.int64)
+    start, end = np.full(shop.operations, UNLIMITED), np.full(shop.operations, NO_TIME)
+    machine[schedule.operation] = schedule.machine
+    duration[schedule.operation] = shop.option_duration[options_of(shop, schedule)[0]]
+    np.minimum.at(start, schedule.operation, schedule.start)
+    np.maximum.at(end, schedule.operation, schedule.end)
+    times = np.array([start, end, duration]) / shop.ticks_per_unit
+    return ScheduleView(machine, times[0], times[1], times[2], *constants_of(shop))
 
 
 def missed_limits(shop: Shop, schedule: Schedule) -> list[Miss]:
@@ -52,7 +68,7 @@ def point_of(shop: Shop, schedule: Schedule, objectives: Sequence[str]) -> list[
 
 
 def objective_values(shop: Shop, schedule: Schedule) -> dict[str, int]:
-    """Every objective of a feasible schedule, in ticks."""
+    """Every objective of a feasible schedule, in ticks, but for functions that are not at hand."""
     completion = completions(shop, schedule)
     load, last_end = np.zeros((2, shop.machines), np.int64)
     work = schedule.end - schedule.start
@@ -83,6 +99,16 @@ def objective_values(shop: Shop, schedule: Schedule) -> dict[str, int]:
     if shop.plant and shop.has_plan:
         planned = shop.plant.planned_start[schedule.operation]
         values["plan_change"] = abs(schedule.start - planned)[planned != NO_TIME].sum()
+    values |= spending(shop, schedule, int(values["setup_cost"]))
+    if shop.summed is not None:
+        sums = shop.summed[options_of(shop, schedule)[0][schedule.sublot == 0]].sum(axis=0)
+        values |= {SUM_OF + name: own for name, own in zip(shop.summed_names, sums, strict=True)}
+    for own in shop.definitions:
+        if own.name in shop.functions:
+            values[own.name] = ticks_returned(shop, own, view_of(shop, schedule))
+        elif own.parts and all(name in values for _, name in own.parts):
+            parts = (Fraction(w) * int(values[n]) / ticks_per_unit(shop, n) for w, n in own.parts)
+            values[own.name] = sum(parts) * ticks_per_unit(shop, own.name)
     return {name: int(value) for name, value in values.items()}
 
 

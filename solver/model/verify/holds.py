@@ -88,6 +88,19 @@ class Usage:
         )
         return np.where(work <= done, early, late)
 
+    def stretches(self) -> Ints:
+        """Rows of a batch's leader and a span from time 0 on in which it works.
+
+        Fixed work counts for its duration, and at most until its end.
+        """
+        schedule, leaders = self._schedule, np.unique(self.leader)
+        calendars, parts = (table[leaders] for table in self._calendars_and_parts)
+        starts, ends = schedule.start[leaders], schedule.end[leaders]
+        done = -self._plant.open_until(schedule.machine[leaders], starts.clip(max=0))
+        left = calendars, parts - done[:, None], starts.clip(0), self.duration[leaders] - done
+        rows = self._plant.joint_hours.stretches(*left, ends)
+        return np.column_stack([leaders[rows[:, 0]], rows[:, 1:]])
+
     @cached_property
     def _calendars_and_parts(self) -> tuple[Ints, Ints]:
         """By leader, the calendars of its machine and its holds, and how long each counts."""

@@ -1,10 +1,12 @@
 """The rules of job shops, flow shops and plants, each checked on a whole schedule at once."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
 from solver.arrays import Flags, Int
+from solver.errors import quoted
 from solver.model.plant import Plant
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
@@ -34,6 +36,8 @@ class Inspection:
         incomplete = list(self._missing_or_repeated())
         yield from incomplete
         yield from self._wrong_machines_or_durations()
+        yield from self._wrong_modes()
+        yield from self._at_two_sites()
         yield from self._early_for_job()
         yield from self._early_for_machine()
         if plant := self.shop.plant:
@@ -64,6 +68,24 @@ class Inspection:
                 f"on {self._machine(entry)}, not {self._time(taken[entry])}"
             )
 
+    def _wrong_modes(self) -> Iterator[str]:
+        """An entry need not name the only mode that there is."""
+        shop, modes, names = self.shop, self.schedule.mode, ("", *self.shop.mode_names)
+        is_wrong = (shop.modes_of(self.option) != modes) & self.is_eligible
+        for entry in np.flatnonzero(is_wrong & ((modes > 0) | shop.has_modes[self.option])):
+            cause = f"has no mode {quoted(names[modes[entry]])}" if modes[entry] else "needs a mode"
+            yield f"{self._name(entry)} {cause} on {self._machine(entry)}"
+
+    def _at_two_sites(self) -> Iterator[str]:
+        if (sites := self.shop.site) is None:
+            return
+        pairs = np.column_stack([self.job, sites[self.schedule.machine]])[self.is_free]
+        pairs, names = np.unique(pairs[pairs[:, 1] > 0], axis=0), self.shop.site_names
+        for (job, one), (other_job, other) in pairwise(pairs.tolist()):
+            if job == other_job:
+                both = f"{names[one - 1]} and {names[other - 1]}"
+                yield f"job {self.shop.job_names[job]} is made at two sites, {both}"
+
     def _early_for_job(self) -> Iterator[str]:
         shop, schedule = self.shop, self.schedule
         is_first = schedule.operation == shop.job_start[self.job]
@@ -93,7 +115,7 @@ class Inspection:
             yield f"{self._starts(entry)} on {self._machine(entry)}, {cause} {other}"
 
     def _in_closed_time(self, plant: Plant) -> Iterator[str]:
-        _, _, machine, start, end, _ = self.schedule
+        machine, start, end = self.schedule[2:5]
         lasts = self.is_free & (start < end)
         for verb, moment, tick in (("starts", start, start), ("ends", end, end - 1)):
             for entry in np.flatnonzero(

@@ -24,7 +24,7 @@ def batch_leaders(shop: Shop, schedule: Schedule) -> Ints:
     """The first entry of each entry's batch in a `schedule`. Off batch machines, that is itself."""
     leaders = np.arange(len(schedule.operation))
     if shop.plant and shop.plant.batching:
-        _, _, machine, start, end, _ = schedule
+        machine, start, end = schedule[2:5]
         batched = np.flatnonzero(shop.plant.takes_batches(machine) & (start < end))
         batched = batched[np.lexsort((end[batched], start[batched], machine[batched]))]
         keys = np.array([machine[batched], start[batched], end[batched]])
@@ -59,19 +59,22 @@ def open_time(shop: Shop, machines: Ints, starts: Int, ends: Ints) -> Ints:
 def options_of(shop: Shop, schedule: Schedule) -> tuple[Ints, Flags]:
     """Each entry's option, and whether its machine is eligible.
 
-    Of several options on the machine, it is the one that accepts the entry's resources, if any.
+    Of several options on the machine, it is the one with the entry's mode and resources, if any.
     """
     known = shop.operation_of.astype(np.int64) * shop.machines + shop.option_machine
     wanted = schedule.operation.astype(np.int64) * shop.machines + schedule.machine
     first = np.searchsorted(known, wanted)
     option = np.minimum(first, len(known) - 1)
-    if resources := shop.resources:
+    if shop.resources or shop.option_mode is not None:
         counts = np.searchsorted(known, wanted, side="right") - first
         entries = np.repeat(np.arange(len(first)), counts)
         rivals = np.arange(len(entries)) + (first - np.cumsum(counts) + counts)[entries]
-        pools = resources.need_pool[resources.needs_of[rivals]]
-        accepts = resources.are_in(schedule.resources[entries], pools).all(axis=1)
+        accepts = (shop.modes_of(rivals) == schedule.mode[entries]) | ~shop.has_modes[rivals]
         option[entries[accepts]] = rivals[accepts]
+        if resources := shop.resources:
+            pools = resources.need_pool[resources.needs_of[rivals]]
+            accepts &= resources.are_in(schedule.resources[entries], pools).all(axis=1)
+            option[entries[accepts]] = rivals[accepts]
     return option, known[option] == wanted
 
 

@@ -15,9 +15,10 @@ from solver.arrays import Ints
 from solver.errors import DeclinedError
 from solver.model.features import lack_of_support
 from solver.model.limits import NO_TIME
-from solver.model.objectives import OBJECTIVES, Basis, Curve
+from solver.model.objectives import OBJECTIVES
 from solver.model.schedule import RESOURCES, completed, hold_genes
 from solver.model.shop import Shop
+from solver.model.terms import Basis, Curve
 from solver.model.waiting import hold_until
 
 
@@ -167,7 +168,7 @@ class ShopModel:
                 list(map(self._span, range(shop.jobs))), weights
             )
         if objective == "earliness_tardiness":
-            curves = OBJECTIVES[objective].curves(shop)
+            curves = [term.curve(shop) for _, term in OBJECTIVES[objective].terms(shop)]
             return sum(map(self._off_dates, curves, (ends, self.ends)))
         dues = {job: due for job, due in enumerate(shop.due.tolist()) if due != NO_TIME}
         lateness = {job: ends[job] - due for job, due in dues.items()}

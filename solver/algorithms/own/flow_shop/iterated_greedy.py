@@ -10,7 +10,8 @@ from solver.algorithms.context import Context
 from solver.algorithms.own.search import Search
 from solver.algorithms.state import saved_as
 from solver.flowshop.insertion import insert_rest, neh_order, new_line, reinsert
-from solver.model.objectives import OBJECTIVES, Basis, Objective, Unit
+from solver.model.objectives import objective_of
+from solver.model.terms import Basis, Objective, Unit
 from solver.pareto.aims import draw_aim, linear_aim
 
 _STEPS_PER_CALL = 5_000_000  # jobs × machines timed in one call of a kernel
@@ -83,7 +84,9 @@ class IteratedGreedy(Search):
     def _accept_or_revert(self) -> None:
         """Ruiz and Stützle's rule: a constant temperature, a share of the mean duration."""
         weights = self.aim.slope + self.aim.penalty
-        summed = np.array([_is_sum_of_times(OBJECTIVES[name]) for name in self.objectives])
+        summed = np.array(
+            [_is_sum_of_times(objective_of(self.shop, name)) for name in self.objectives]
+        )
         duration = float(self.shop.option_duration.mean() * self.shop.sublots.mean())
         scale = float(weights @ np.where(summed, self.shop.jobs / 4, 1)) * duration / 10
         tolerance = self.parameters.temperature * scale * self.random.exponential()

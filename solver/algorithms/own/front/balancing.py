@@ -39,6 +39,7 @@ class Loads(NamedTuple):
     members_stop: Ints
     slot: Ints
     penalties: Floats
+    work: Floats  # by option, as in a tabu search
 
 
 def new_loads(shop: Shop) -> Loads:
@@ -52,6 +53,7 @@ def new_loads(shop: Shop) -> Loads:
         members_stop=np.zeros(shop.machines, np.int64),
         slot=np.zeros(shop.operations, np.int32),
         penalties=np.zeros(shop.machines),
+        work=shop.option_duration.astype(float),
     )
 
 
@@ -65,9 +67,9 @@ def rebalance(problem: Problem, loads: Loads, rng: Ints, options: Ints, plan: Ba
     fill(loads.penalties, plan.first_penalty)
     cap, temperature = plan.cap, plan.temperature
     growth = min(plan.all_growth * _TRIALS_PER_ADAPTATION / plan.trials, _MOST_GROWTH)
-    excess = workload = 0
+    excess, workload = 0, 0.0  # The second counts from the first assignment's.
     for load in loads.load:
-        excess, workload = excess + max(load - cap, 0), workload + load
+        excess += max(load - cap, 0)
     best, cooling = (excess, workload), _COOLING ** (1 / plan.trials)
     for trial in range(plan.trials):
         if trial % _TRIALS_PER_ADAPTATION == 0:
@@ -86,8 +88,8 @@ def rebalance(problem: Problem, loads: Loads, rng: Ints, options: Ints, plan: Ba
             old_second = first_option
         first_excess, first_penalty = _shift_load(problem, loads, old_first, first_option, cap)
         second_excess, second_penalty = _shift_load(problem, loads, old_second, second_option, cap)
-        more_work = problem.duration[first_option] - problem.duration[old_first]
-        more_work += problem.duration[second_option] - problem.duration[old_second]
+        more_work = loads.work[first_option] - loads.work[old_first]
+        more_work += loads.work[second_option] - loads.work[old_second]
         rise = more_work + first_penalty + second_penalty
         if rise > 0 and (rise > 12 * temperature or rise > -temperature * np.log(uniform(rng))):
             _shift_load(problem, loads, first_option, old_first, cap)

@@ -13,8 +13,11 @@ from solver.algorithms.own.search import Search
 from solver.algorithms.own.tabu_search.memory import TabuAim
 from solver.algorithms.own.tabu_search.search import PENALTY_GROWTH, TabuSearch
 from solver.algorithms.state import saved_as
-from solver.arrays import Ints
+from solver.arrays import Floats, Ints
 from solver.model.limits import NO_TIME
+from solver.model.objectives import objective_of, touching
+from solver.model.shop import Shop
+from solver.model.terms import Basis, option_amounts
 from solver.pareto.aims import draw_aim
 from solver.pareto.points import improvement
 
@@ -38,11 +41,24 @@ class FrontTactics(Search):
         self.bandit = Bandit(self.tactics, memory=0.9, greed=1, floor=0.3)
         self.is_searching, self.effort, self.points_before = False, 0.0, context.blank_points(0)
         self.episodes_without_gain = 0
+        # Any sum over the options can stand in for the workload, once it is of the same size.
+        self.sums: dict[str, tuple[Floats, float]] = {}
+        for name in touching(self.shop, self.objectives, Basis.LOADS, Basis.OPTIONS):
+            amounts = option_amounts(self.shop, objective_of(self.shop, name))
+            if scale := _spread(self.shop, amounts) / (
+                _spread(self.shop, self.shop.option_duration) or 1
+            ):
+                self.sums[name] = amounts / scale, scale
+        if "total_workload" in self.objectives:
+            self.sums["total_workload"] = self.shop.option_duration.astype(float), 1.0
+        self.sum = ""  # of this episode
 
     def step(self, limit: int) -> float:
         before = self.effort
         if not self.is_searching:
             self.points_before = self.context.front.points.copy()
+            names = list(self.sums) or [""]
+            self.sum = str(self.random.choice(names)) if len(names) > 1 else names[0]
             self.tactics[self.bandit.arms[self.bandit.choose()]](self)
         effort, is_over = self.tabu.advance(limit)
         self.effort, self.is_searching = self.effort + effort, not is_over
@@ -80,27 +96,29 @@ class FrontTactics(Search):
         weights = dict(zip(self.objectives, (aim.slope + aim.penalty).tolist(), strict=True))
         prices = {name: weight / weights[main] for name, weight in weights.items()}
         tabu_aim = self._front_aim()._replace(
-            workload_price=min(prices.get("total_workload", 0.0), 20.0),
+            workload_price=min(prices[self.sum] * self.sums[self.sum][1], 20.0)
+            if self.sum
+            else 0.0,
             setup_time_price=prices.get("setup_time", 0.0),
             setup_cost_price=prices.get("setup_cost", 0.0),
         )
         return tabu_aim, self.context.front.genes[row].copy()
 
-    def _near(self, value: int, objective: str) -> int:
-        """The value itself, or one up to a tenth of the front's range away."""
+    def _step_in(self, objective: str) -> int:
+        """Nothing, or up to a tenth of the front's range in an `objective`, either way."""
         reach = 1 + 0.1 * np.ptp(self.context.front.points[:, self.objectives.index(objective)])
-        step = np.ceil(reach * self.random.random() ** 2) * self.random.choice([-1, 0, 0, 1])
-        return int(value) + int(step)
+        return int(np.ceil(reach * self.random.random() ** 2) * self.random.choice([-1, 0, 0, 1]))
 
     def _begin_tabu(self, aim: TabuAim, cap_odds: float) -> None:
         """Search from the loaded schedule, with these odds of a cap near each of its workloads."""
         load = self.tabu.graph.tally.load
         if "critical_workload" in self.objectives and self.random.random() < cap_odds:
-            aim = aim._replace(load_cap=self._near(load.max(), "critical_workload"))
-        if "total_workload" in self.objectives and self.random.random() < cap_odds:
-            cap = self._near(load.sum(), "total_workload")
-            aim = aim._replace(workload_cap=cap, workload_price=0.0)
-        self.tabu.begin(aim, first_penalty=self.between(1, 30))
+            aim = aim._replace(load_cap=int(load.max()) + self._step_in("critical_workload"))
+        work, scale = self.sums.get(self.sum, (None, 1.0))
+        if work is not None and self.random.random() < cap_odds:
+            cap = work[self.tabu.graph.option].sum() + self._step_in(self.sum) / scale
+            aim = aim._replace(workload_cap=float(cap), workload_price=0.0)
+        self.tabu.begin(aim, self.between(1, 30), work)
 
     def _begin_capped(self) -> None:
         aim, genes = self._priced_aim("makespan")
@@ -139,10 +157,17 @@ class FrontTactics(Search):
             first_penalty=self.between(0.3, 3),
             all_growth=self.between(10, 60),
         )
+        self.loads.work[:] = self.sums[self.sum][0] if self.sum else shop.option_duration
         rebalance(self.problem, self.loads, self.work.rng, genes[shop.operations :], plan)
         self.effort += plan.trials * self.tabu.move_effort / _TRIALS_PER_MOVE
         self.tabu.load(genes)
         self._begin_tabu(self._front_aim(), cap_odds=1)
+
+
+def _spread(shop: Shop, amounts: Floats) -> float:
+    """By how much the options' `amounts` lie above their operations' least, on average."""
+    least = np.minimum.reduceat(amounts, shop.option_start[:-1])
+    return float((amounts - least[shop.operation_of]).mean())
 
 
 _BEGINNINGS: dict[str, Callable[[FrontTactics], None]] = {

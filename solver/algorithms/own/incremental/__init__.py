@@ -6,6 +6,6 @@ slots. A move marks its neighbours in the lanes, and the marks spread until the 
 The times are exactly the decoder's, since both use one placement step.
 """
 
-from solver.model.features import RICH_PLANT, WAITS
+from solver.model.features import LAST_TIER, RICH_PLANT
 
-SUPPORTS = RICH_PLANT | WAITS
+SUPPORTS = RICH_PLANT | LAST_TIER

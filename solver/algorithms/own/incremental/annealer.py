@@ -15,7 +15,9 @@ from solver.algorithms.state import Stateful, saved_as
 from solver.arrays import Floats, Ints
 from solver.jobshop.decode import decode_as_it_is, put_in_order
 from solver.model.features import Feature
-from solver.model.objectives import OBJECTIVES
+from solver.model.objectives import objective_of, touching
+from solver.model.shop import Shop
+from solver.model.terms import OPAQUE, typical_change
 
 # An anneal is short or long by its timings of the whole schedule, over the operations. These are
 # the settings of a short one and of a long one. Costs are in those of a typical move.
@@ -60,10 +62,11 @@ class Annealer(Stateful):
         self.best = np.zeros_like(self.table.genes)
         self.duration, self.limit_prices = shop.mean_duration, LimitPrices(context)
         self.costs = new_costs(context.problem, _SOFTNESS * self.duration)
-        self.is_regular = all(OBJECTIVES[name].is_regular for name in context.objectives)
+        self.is_regular = all(objective_of(shop, name).is_regular for name in context.objectives)
         self.work_price = _WORK_PRICE * (np.array(context.objectives) == "makespan")
-        rewards = [OBJECTIVES[name].rewards_early_ends for name in context.objectives]
-        self.typical_on_paths = self.limit_prices.typical * rewards
+        self.typical_on_paths = np.array([_on_paths(shop, name) for name in context.objectives])
+        is_opaque = touching(shop, {*context.objectives, *dict(shop.limits)}, *OPAQUE)
+        self.scores_each = shop.operations <= _MOST_SCORED and not is_opaque
         # Ties make a move's effects go further, and critical paths do not follow them.
         self.reach, self.least_off_path = _WITH_WAITS if shop.has_waits else (1, _LEAST_OFF_PATH)
         self.timing = 0.1 if shop.is_rich else 0.045  # of one operation
@@ -145,9 +148,17 @@ class Annealer(Stateful):
             most_changes=int(heat.most_changes / max(on_paths, _LEAST_ON_PATHS) * self.reach),
             is_regular=self.is_regular,
             off_path_odds=float(1 + self.least_off_path - on_paths),
-            scores_each=count <= _MOST_SCORED,
+            scores_each=self.scores_each,
         )
         buffers = context.problem, context.work, self.table, self.costs, self.moves
         cursor = anneal(*buffers, stint, context.front_buffer, genes, self.best)
         self.limit_prices.learn()
         return cursor
+
+
+def _on_paths(shop: Shop, objective: str) -> float:
+    """The part of an `objective`'s typical change that only critical paths can gain."""
+    terms = objective_of(shop, objective).terms(shop)
+    return sum(
+        factor * typical_change(shop, own) for factor, own in terms if own.rewards_early_ends
+    )

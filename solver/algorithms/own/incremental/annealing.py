@@ -24,6 +24,7 @@ from solver.algorithms.own.incremental.timetable import (
 )
 from solver.algorithms.own.incremental.undo import forget_changes, take_back
 from solver.arrays import Int, Ints
+from solver.encoding.formulas import PEAK_SUM
 from solver.encoding.problem import (
     Problem,
 )
@@ -95,6 +96,7 @@ def anneal(
             if problem.waits and problem.waits.first_hold:
                 renew_holds(problem, table, costs)
             copy(work.tally.load, table.tally.load)  # with that of fixed work
+            copy(work.tally.sums[:PEAK_SUM], table.tally.sums)
             is_new_lap, least = (
                 True,
                 offer_timetable(problem, work, table, costs, moves, front, best, np.inf),

@@ -33,8 +33,8 @@ class Guidance(NamedTuple):
 class Costs(NamedTuple):
     """The weights of the formulas, and what each job costs by them."""
 
-    price: Floats  # by formula that is not a second sum, as is the next
-    level: Floats
+    price: Floats  # by formula that owns itself
+    level: Floats  # by formula
     by_subject: Ints  # the formulas, with those of each subject from its entry of the next
     subject_start: Ints
     of_job: Floats
@@ -48,7 +48,7 @@ class Costs(NamedTuple):
 def new_costs(problem: Problem, softness: float) -> Costs:
     """Costs for a `problem`, with no price yet, and this `softness` of maxima in ticks."""
     subjects = problem.formulas.rows["subject"]
-    price, level = np.zeros((2, problem.formulas.rows["owner"].max() + 1))
+    price, level = np.zeros(problem.formulas.rows["owner"].max() + 1), np.zeros(len(subjects))
     starts = np.searchsorted(np.sort(subjects), np.arange(SUBJECTS + 1))
     of_job, of_delay, old_of_job = np.zeros((3, problem.jobs))
     by_job = of_job, of_delay, np.zeros(problem.jobs, np.int64), old_of_job
@@ -69,11 +69,12 @@ def cost_of(problem: Problem, costs: Costs, subject: Int, index: Int, value: Int
         row = costs.by_subject[entry]
         formula = problem.formulas.rows[row]
         curve = problem.formulas.curves[formula.first + index]
+        price = costs.price[formula.owner] * formula.factor
         if formula.is_sum:
-            cost += costs.price[formula.owner] * cost_at(curve, value)
+            cost += price * cost_at(curve, value)
         elif curve.late:
             exponent = (_unbent(curve, value) - costs.level[row]) / costs.softness
-            cost += costs.price[row] * costs.softness * np.exp(min(exponent, _STEEPEST))
+            cost += price * costs.softness * np.exp(min(exponent, _STEEPEST))
     return cost
 
 
@@ -83,9 +84,10 @@ def latest_end(problem: Problem, costs: Costs, job: Int, most: float) -> Int:
     end = float(UNLIMITED)
     for entry in range(costs.subject_start[JOB_END], costs.subject_start[JOB_END + 1]):
         row = costs.by_subject[entry]
-        formula, price = problem.formulas.rows[row], costs.price[row]
+        formula = problem.formulas.rows[row]
+        price = costs.price[formula.owner] * formula.factor
         curve = problem.formulas.curves[formula.first + job]
-        if price * curve.late > 0 and not formula.second:
+        if price * curve.late > 0 and formula.owner == row and not formula.next:
             value = most / price
             if not formula.is_sum:
                 value = costs.level[row] + costs.softness * np.log(
@@ -104,7 +106,7 @@ def _unbent(curve: Records, value: Int) -> float:
 @inlined
 def renew_costs(problem: Problem, costs: Costs, guidance: Guidance, tally: Tally) -> None:
     """Set the levels of the maxima for the schedule in a `tally`, and price its jobs."""
-    for row, formula in enumerate(problem.formulas.rows[: len(costs.level)]):
+    for row, formula in enumerate(problem.formulas.rows):
         values = tally.load if formula.subject == LOAD else tally.job_end
         most, total = 0.0, 1.0
         for index in range(0 if formula.is_sum else len(values)):

@@ -7,6 +7,7 @@ from solver.algorithms.own.incremental.relocations import Moves
 from solver.algorithms.own.incremental.timetable import Timetable, mark
 from solver.arrays import Int, Ints
 from solver.encoding.formulas import END, JOB_END
+from solver.encoding.meter import price_span
 from solver.encoding.problem import Problem, job_of
 from solver.jit.decorators import inlined, routine
 from solver.jobshop.rich.waits import held_until
@@ -50,12 +51,17 @@ def renew_holds(problem: Problem, table: Timetable, costs: Costs) -> None:
 def draw_shift(
     problem: Problem, table: Timetable, costs: Costs, moves: Moves, rng: Ints, operation: Int
 ) -> None:
-    """Move an `operation` in time: to its due date, up to the next work, or by some amount."""
+    """Move an `operation` in time: to its due date, a new price or the next work, or freely."""
     start, wanted = table.tally.start[operation], wanted_start(problem, table, costs, operation)
     scale = max(_span(table, operation), costs.softness)
     step = 1 + int(scale * _LEAST_SHIFT * (_MOST_SHIFT / _LEAST_SHIFT) ** uniform(rng))
     kind = below(rng, 4)
-    if wanted != NO_TIME and wanted != start and kind < 2:
+    if len(problem.waits.meter.tariff) > 2 and below(rng, 3) == 0:
+        edge = price_span(problem.waits.meter, max(start + step * (below(rng, 3) - 1), 0))[
+            below(rng, 2)
+        ]
+        target = edge - _span(table, operation) * below(rng, 2) if edge < UNLIMITED else 0
+    elif wanted != NO_TIME and wanted != start and kind < 2:
         target = (
             wanted
             if kind == 0
@@ -129,7 +135,7 @@ def _hold(problem: Problem, table: Timetable, moves: Moves, operation: Int, star
     gene, count = problem.waits.first_hold + operation, moves.hold_count[0]
     moves.old_holds[count, 0], moves.old_holds[count, 1] = gene, table.genes[gene]
     moves.hold_count[0] = count + 1
-    table.genes[gene] = min(max(start, 0) // problem.waits.hold_ticks, 2**31 - 1)
+    table.genes[gene] = min(max(start, 0) // problem.waits.hold_ticks, problem.waits.last_hold)
     mark(table, table.nodes[operation].slot, True)
 
 

@@ -27,6 +27,7 @@ from solver.encoding.problem import Problem, setup_time
 from solver.jit.decorators import inlined, routine
 from solver.jobshop.rich.drawing import draw_member
 from solver.jobshop.rich.placement import resource_gene
+from solver.jobshop.rich.sites import site_of
 from solver.jobshop.rich.staffing import is_member
 from solver.jobshop.rich.waits import blocked_until, blocks_along
 from solver.jobshop.timing import arcs_into, arcs_out_of, fixed_count, follow
@@ -181,7 +182,12 @@ def _list_gaps(
     operation, level.gaps, level.tried = level.operation, 0, 0
     ready, latest, low, high = _window(problem, table, operation)
     latest = min(latest, level.latest)
+    site = 0
+    for above in tree.levels[: depth * problem.waits.has_sites]:
+        site = max(site, site_of(problem, table.genes[problem.operations + above.operation]))
     for option in range(problem.option_start[operation], problem.option_start[operation + 1]):
+        if site and site_of(problem, option) not in (0, site):
+            continue
         machine, duration = problem.machine[option], problem.duration[option]
         link = link_before(table, machine, low + 1)
         while links[link].slot < high:

@@ -10,14 +10,9 @@ from solver.algorithms.own.incremental.timetable import (
     link_batch,
 )
 from solver.arrays import Ints
-from solver.encoding.problem import (
-    SETUP_COST_SUM,
-    SETUP_TIME_SUM,
-    Problem,
-    score,
-    setup_cost,
-    setup_time,
-)
+from solver.encoding.formulas import SETUP_COST_SUM, SETUP_TIME_SUM
+from solver.encoding.problem import Problem, setup_cost, setup_time
+from solver.encoding.scoring import score
 from solver.encoding.workspace import Workspace
 from solver.jit.decorators import inlined, routine
 from solver.jit.loops import copy, fill
@@ -60,6 +55,8 @@ def lay_out(problem: Problem, table: Timetable, order: Ints) -> None:
         times, leads = table.times[operation], not joins_batch(problem, genes, operation)
         times.ready, times.latest, times.cost = NO_TIME, UNLIMITED, 0
         times.load = times.setup_time = times.setup_cost = 0
+        if problem.waits:
+            times.energy = times.bill = 0
         if position >= fixed_count(problem):
             slot = SLOTS_PER_OPERATION * position + SLOTS_PER_OPERATION // 2 if leads else slot
             join_batch(table, operation, slot)
@@ -95,7 +92,7 @@ def offer_timetable(
         table.tally.machine_end[machine] = table.end[table.links[last].operation]
     if problem.waits:
         problem.waits.overstay[0] = 0
-    score(problem, table.tally, work.spare_point)
+    score(problem, table.tally, table.genes[problem.operations :], work.spare_point)
     if not problem.waits:
         row = admit(front, work.spare_point)
         if row >= 0:

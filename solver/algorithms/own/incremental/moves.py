@@ -3,9 +3,11 @@
 import numpy as np
 
 from solver.algorithms.own.incremental.relocations import Moves, drag_along, plan_relocation
+from solver.algorithms.own.incremental.sites import job_site, take_jobs_along
 from solver.algorithms.own.incremental.staffing import find_idle_members
 from solver.algorithms.own.incremental.timetable import (
     Timetable,
+    is_alone,
     link_before,
 )
 from solver.arrays import Int, Ints
@@ -14,6 +16,7 @@ from solver.jit.decorators import inlined
 from solver.jobshop.rich.decode import can_be_batched
 from solver.jobshop.rich.drawing import draw_member, draw_option, quickest_on
 from solver.jobshop.rich.placement import resource_gene
+from solver.jobshop.rich.sites import option_at
 from solver.jobshop.rich.staffing import is_member
 from solver.jobshop.timing import arcs_into, arcs_out_of, follow
 from solver.model.resources import NONE
@@ -24,6 +27,7 @@ _MOST_STEPS = 24  # along a lane, in search of the same family
 # The odds of each part of a move
 _REASSIGN, _RESTAFF, _SEEK_IDLE_MEMBERS = 0.4, 0.3, 0.95
 _ALONG_RESOURCE, _FURTHER, _SEEK_FAMILY, _SEEK_BATCH = 0.4, 0.4, 0.1, 0.4
+_LEAVE_SITE = 0.1
 _JOIN, _EXCHANGE, _WHOLE_BATCH, _DRAG = 0.7, 0.2, 0.3, 1.0
 
 
@@ -32,6 +36,8 @@ def draw_move(problem: Problem, table: Timetable, moves: Moves, rng: Ints, opera
     """Draw a move that begins with an `operation`. Gives its number of relocations, or 0."""
     planned = _draw_relocations(problem, table, moves, rng, operation)
     count, is_valid = drag_along(problem, table, moves, rng, planned)
+    if problem.waits and problem.waits.has_sites and is_valid:
+        count, is_valid = take_jobs_along(problem, table, moves, rng, count)
     for own in moves.relocations[:count]:
         table.nodes[own.operation].target = table.nodes[own.operation].slot
     if problem.rich and is_valid and uniform(rng) < _SEEK_IDLE_MEMBERS:
@@ -50,6 +56,10 @@ def _draw_relocations(
     old = option = np.int64(table.genes[problem.operations + operation])
     if uniform(rng) < _REASSIGN:
         option = draw_option(problem, rng, operation, old)
+        if problem.waits and problem.waits.has_sites and uniform(rng) > _LEAVE_SITE:
+            option = option_at(
+                problem, operation, option, job_site(problem, table.genes, operation)
+            )
     plan_relocation(problem, table, moves, rng, 0, operation, slot, option)
     lane, is_changed = np.int64(problem.machine[option]), option != old
     if problem.rich:
@@ -70,15 +80,15 @@ def _draw_relocations(
             and uniform(rng) < _JOIN
         ):
             return _join(problem, table, moves, rng, table.nodes[partner].slot)
-        if uniform(rng) < _EXCHANGE and _is_alone(table, operation) and _is_alone(table, partner):
+        if uniform(rng) < _EXCHANGE and is_alone(table, operation) and is_alone(table, partner):
             return _exchange(problem, table, moves, rng, partner, lane)
-    if partner == NONE and not is_changed and _is_alone(table, operation):
+    if partner == NONE and not is_changed and is_alone(table, operation):
         return 0
     target = _slot_in_gap(problem, table, moves, rng, operation, gap)
     if target == NONE:
         return 0
     moves.relocations[0].slot = table.nodes[operation].target = target
-    if problem.rich and not _is_alone(table, operation) and uniform(rng) < _WHOLE_BATCH:
+    if problem.rich and not is_alone(table, operation) and uniform(rng) < _WHOLE_BATCH:
         return _with_batch(problem, table, moves, rng, slot)
     return 1
 
@@ -161,12 +171,6 @@ def _slot_in_gap(
 
 
 @inlined
-def _is_alone(table: Timetable, operation: Int) -> bool:
-    node = table.nodes[operation]
-    return table.leader[node.slot] == operation and node.next_member == NONE
-
-
-@inlined
 def _is_alike(problem: Problem, operation: Int, option: Int, other: Int, theirs: Int) -> bool:
     """Whether two operations, with their options, could be in one batch that has room."""
     operations = problem.rich.operations
@@ -219,7 +223,7 @@ def _join(problem: Problem, table: Timetable, moves: Moves, rng: Ints, slot: Int
     spare = _room_in(problem, table, home)[0] + operations[operation].size - operations[other].size
     if option == NONE or room + operations[other].size < 0:
         return 0
-    if not _is_alone(table, operation) and (spare < 0 or not can_be_batched(problem, option)):
+    if not is_alone(table, operation) and (spare < 0 or not can_be_batched(problem, option)):
         return 0
     plan_relocation(problem, table, moves, rng, 1, other, home, option)
     _share_resources(problem, table, moves, 1, operation)

@@ -6,11 +6,12 @@ from solver.algorithms.context import Context
 from solver.algorithms.own.incremental.annealer import LEAST_TIMINGS, Annealer, Progress
 from solver.algorithms.own.incremental.insertion import new_tree
 from solver.algorithms.own.incremental.reinsertion import Ruin, new_present, reinsert_jobs
-from solver.algorithms.own.search import STEP_EFFORT, timing_effort, typical_change
+from solver.algorithms.own.search import STEP_EFFORT, timing_effort
 from solver.algorithms.state import saved_as
 from solver.arrays import Floats, Ints
 from solver.jobshop.decode import put_in_order
-from solver.model.objectives import OBJECTIVES
+from solver.model.objectives import objective_of
+from solver.model.terms import typical_change
 from solver.model.waiting import rigid_share
 
 _HOTTEST, _COLDEST = 3.0, 1.0  # in typical moves
@@ -28,9 +29,9 @@ class Reinserter(Annealer):
         shop = context.shop
         self.tree, self.present = new_tree(shop), new_present(shop)
         self.costs = self.costs._replace(softness=_SOFTNESS * self.duration)
-        is_maximum = np.array([not OBJECTIVES[name].is_sum for name in context.objectives])
+        is_maximum = np.array([not objective_of(shop, name).is_sum for name in context.objectives])
         self.typical_of_maxima = self.limit_prices.typical * is_maximum
-        self.typical_delay = typical_change(shop, OBJECTIVES["makespan"])
+        self.typical_delay = typical_change(shop, objective_of(shop, "makespan"))
         self.rigidity = 1 + _RIGID * rigid_share(shop, 0.5)
 
     def anneal(

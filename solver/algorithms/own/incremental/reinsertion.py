@@ -211,7 +211,7 @@ def _take_out_jobs(
                 if present.jobs[index] == job and present.holes[index] == NONE:
                     present.holes[index] = size * SLOTS_PER_OPERATION
             table.nodes[operation].slot, times.ready, times.cost = ABSENT, NO_TIME, 0
-            times.load = times.setup_time = times.setup_cost = 0
+            times.load = times.setup_time = times.setup_cost = times.energy = times.bill = 0
         else:
             table.genes[JOINS_BATCH * problem.operations + operation] = not leads
             present.kept[size], size, leads = operation, size + 1, False

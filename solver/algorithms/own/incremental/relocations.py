@@ -133,7 +133,7 @@ def drag_along(
                 if (
                     slot == NONE
                     or count == len(moves.relocations)
-                    or _is_listed(moves, count, other)
+                    or is_listed(moves, count, other)
                 ):
                     return count, False
                 plan_relocation(
@@ -165,7 +165,8 @@ def _free_slot(table: Timetable, moves: Moves, count: Int, slot: Int, step: Int)
 
 
 @inlined
-def _is_listed(moves: Moves, count: Int, operation: Int) -> bool:
+def is_listed(moves: Moves, count: Int, operation: Int) -> bool:
+    """Whether one of the first `count` relocations is of this `operation`."""
     found = False
     for index in range(count):
         found |= moves.relocations[index].operation == operation

@@ -24,19 +24,24 @@ from solver.algorithms.own.incremental.timetable import (
 )
 from solver.algorithms.own.incremental.undo import forget_changes, save
 from solver.arrays import Float, Int, Records
-from solver.encoding.formulas import END, IDLE, JOB_END, JOB_START, LOAD, SETUPS, START
-from solver.encoding.problem import (
+from solver.encoding.formulas import (
+    BILL_SUM,
+    END,
+    ENERGY_SUM,
+    IDLE,
+    JOB_END,
+    JOB_START,
+    LOAD,
+    OPTION,
     SETUP_COST_SUM,
     SETUP_TIME_SUM,
-    Problem,
-    job_of,
-    job_start,
-    open_until,
-    setup_cost,
-    setup_time,
+    START,
+    SUM,
 )
+from solver.encoding.problem import Problem, job_of, job_start, open_until, setup_cost, setup_time
 from solver.jit.compiler import lowest_bit
 from solver.jit.decorators import inlined, routine
+from solver.jobshop.rich.metering import batch_power, paid_for_work
 from solver.jobshop.rich.placement import (
     Batch,
     earliest_fit,
@@ -118,12 +123,13 @@ def _retime_batch(problem: Problem, table: Timetable, costs: Costs, slot: Int) -
         free = max(
             free, blocked_until(problem, table.nodes, starts, table.genes, before, slot, setup)
         )
-    ready = machine_ready(problem, leader, machine, free, setup)
+    ready, holds = machine_ready(problem, leader, machine, free, setup), 0
     if problem.rich and not is_simple(problem):
         batch = gather(problem, table.site, table.genes, list_members(table, slot))
         ready = max(ready, members_ready(problem, table.site, table.tally, table.genes, batch))
         _copy_units(problem, table, batch)
         (start, end), duration = earliest_fit(problem, table.site, batch, ready), batch.duration
+        holds = batch.holds
         if start == NEVER:
             return np.inf
         for member in table.site.members[: batch.members]:
@@ -140,12 +146,17 @@ def _retime_batch(problem: Problem, table: Timetable, costs: Costs, slot: Int) -
 
     changeover = setup_cost(problem, machine, before, leader) if problem.has_setup_costs else 0
     cost, rise = costs.of_work[0] * duration, 0.0
-    if is_priced(costs, SETUPS):
-        cost += cost_of(problem, costs, SETUPS, SETUP_TIME_SUM, setup)
-        cost += cost_of(problem, costs, SETUPS, SETUP_COST_SUM, changeover)
+    if is_priced(costs, SUM):
+        cost += cost_of(problem, costs, SUM, SETUP_TIME_SUM, setup)
+        cost += cost_of(problem, costs, SUM, SETUP_COST_SUM, changeover)
     if is_priced(costs, IDLE):
         until = open_until(problem, machine, end) if link.after >= table.first_end else 0
         cost += cost_of(problem, costs, IDLE, machine, until - duration)
+    energy = bill = 0
+    if problem.waits and problem.waits.meter.is_on:
+        energy, bill = _metered(problem, table, leader, holds, duration, start, end)
+        cost += cost_of(problem, costs, SUM, ENERGY_SUM, energy)
+        cost += cost_of(problem, costs, SUM, BILL_SUM, bill)
     for entry in range(first_saved, table.counters[SAVED_TIMES]):
         operation = table.saved[entry].operation
         times, own_cost = (
@@ -153,6 +164,7 @@ def _retime_batch(problem: Problem, table: Timetable, costs: Costs, slot: Int) -
             cost + cost_of(problem, costs, START, operation, start),
         )
         own_cost += cost_of(problem, costs, END, operation, end)
+        own_cost += cost_of(problem, costs, OPTION, table.genes[problem.operations + operation], 1)
         rise += own_cost - times.cost + _charge(problem, table, costs, times, machine, duration)
         table.tally.sums[SETUP_TIME_SUM] += setup - times.setup_time
         table.tally.sums[SETUP_COST_SUM] += changeover - times.setup_cost
@@ -165,6 +177,9 @@ def _retime_batch(problem: Problem, table: Timetable, costs: Costs, slot: Int) -
         table.tally.start[operation], table.end[operation] = start, end
         rise += _pass_on_end(problem, table, costs, entry)
         if problem.waits:
+            table.tally.sums[ENERGY_SUM] += energy - times.energy
+            table.tally.sums[BILL_SUM] += bill - times.bill
+            times.energy, times.bill, energy, bill = energy, bill, 0, 0
             old = table.saved[entry].start
             is_kept = not problem.waits.is_tied[operation] or pass_on_start(
                 problem, table, operation, old
@@ -176,6 +191,22 @@ def _retime_batch(problem: Problem, table: Timetable, costs: Costs, slot: Int) -
             )
         cost, duration, setup, changeover = 0.0, 0, 0, 0  # The leader bears those of its batch.
     return rise
+
+
+@routine
+def _metered(
+    problem: Problem, table: Timetable, leader: Int, holds: Int, work: Int, start: Int, end: Int
+) -> tuple[Int, Int]:
+    """The energy and the bill that a `leader`'s batch adds, with so many of the site's `holds`."""
+    link, held = table.links[leader], table.site.holds[:holds]
+    idle = problem.waits.meter.machines[link.lane].idle_power
+    power = batch_power(problem, table.nodes, table.genes, leader) - idle
+    energy, bill = power * work, power * paid_for_work(problem, held, link.lane, start, work)
+    if idle and link.after >= table.first_end:
+        opened = open_until(problem, link.lane, end)
+        energy += idle * opened
+        bill += idle * paid_for_work(problem, held[:0], link.lane, 0, opened)
+    return energy, bill
 
 
 @routine

@@ -44,6 +44,8 @@ _TIMES = record_type(
         ("machine", "i8"),
     ]
 )
+# What the leader of a batch adds to the meter, with all idle power if it is its machine's last
+_METERED_TIMES = record_type([*_TIMES.descr, ("energy", "i8"), ("bill", "i8")])  # type: ignore[list-item]
 _SAVED = record_type(
     [
         *((name, "i8") for name in ("operation", "start", "end", "first_lot", "job_end")),
@@ -94,11 +96,15 @@ def new_timetable(shop: Shop, work: Workspace) -> Timetable:
     links["operation"] = np.append(np.arange(first_end) % count, np.full(2 * lanes, count))
     most_units, slots = int(units.max(initial=0)), SLOTS_PER_OPERATION * count
     free_at = np.zeros(2 * most_units * (len(links) - count), np.int64)
-    tally, saved = new_tally(shop), (count + 100) * _SAVED_WITH_WAITS if shop.has_waits else count
+    tally, saved = (
+        new_tally(shop),
+        (count + 100) * _SAVED_WITH_WAITS if shop.is_in_last_tier else count,
+    )
+    times = _METERED_TIMES if shop.is_in_last_tier else _TIMES
     return Timetable(
         genes=np.zeros(gene_count(shop), np.int32),
         nodes=nodes,
-        times=np.zeros(count + 1, _TIMES),
+        times=np.zeros(count + 1, times),
         end=tally.end[: count + 1],
         tally=tally,
         site=work.site and work.site._replace(free_at=free_at),
@@ -108,9 +114,9 @@ def new_timetable(shop: Shop, work: Workspace) -> Timetable:
         marks=np.zeros(slots // 64 + 1, np.uint64),
         counters=np.zeros(RETURNS + 1, np.int64),
         saved=np.zeros(saved, _SAVED),
-        saved_times=np.zeros(saved, _TIMES),
+        saved_times=np.zeros(saved, times),
         flipped=np.zeros(saved * most_needs(shop), np.int32),
-        trail=new_trail(shop, saved) if shop.has_waits else None,
+        trail=new_trail(shop, saved) if shop.is_in_last_tier else None,
         first_end=first_end,
         most_units=most_units,
     )
@@ -145,6 +151,13 @@ def clear_marks(table: Timetable) -> None:
 def units_after(problem: Problem, table: Timetable, link: Int, side: Int) -> Int:
     """Where the site has one `side` of the units of a resource after a `link`."""
     return (2 * (link - problem.operations) + side) * table.most_units
+
+
+@inlined
+def is_alone(table: Timetable, operation: Int) -> bool:
+    """Whether an `operation` has its slot to itself."""
+    node = table.nodes[operation]
+    return table.leader[node.slot] == operation and node.next_member == NONE
 
 
 @inlined

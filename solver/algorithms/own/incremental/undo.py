@@ -9,12 +9,8 @@ from solver.algorithms.own.incremental.timetable import (
     mark,
 )
 from solver.arrays import Int
-from solver.encoding.problem import (
-    SETUP_COST_SUM,
-    SETUP_TIME_SUM,
-    Problem,
-    job_of,
-)
+from solver.encoding.formulas import BILL_SUM, ENERGY_SUM, SETUP_COST_SUM, SETUP_TIME_SUM
+from solver.encoding.problem import Problem, job_of
 from solver.jit.decorators import inlined
 from solver.jobshop.rich.placement import (
     restore_units,
@@ -66,6 +62,9 @@ def take_back(
         tally.load[old_times.machine] += old_times.load
         tally.sums[SETUP_TIME_SUM] += old_times.setup_time - times.setup_time
         tally.sums[SETUP_COST_SUM] += old_times.setup_cost - times.setup_cost
+        if problem.waits:
+            tally.sums[ENERGY_SUM] += old_times.energy - times.energy
+            tally.sums[BILL_SUM] += old_times.bill - times.bill
         table.times[operation] = old_times
         tally.start[operation], table.end[operation] = old.start, old.end
         if problem.rich:

@@ -10,7 +10,7 @@ from copy import copy
 from typing import NamedTuple
 
 from solver.algorithms.own.countdown import Countdown
-from solver.algorithms.own.memetic import SUMS
+from solver.algorithms.own.memetic import sums_among
 from solver.algorithms.own.memetic.elite import Elite, Members, no_members
 from solver.algorithms.own.tabu_search import patience_factor
 from solver.algorithms.parameters import TabuParameters
@@ -60,7 +60,9 @@ def population_settings(
         "makespan": PopulationSettings(
             size / fewer, children / fewer, 2, diversity, False, among("makespan")
         ),
-        "sums": PopulationSettings(2 * size, 3 * children, 3, 1.25 * diversity, True, among(*SUMS)),
+        "sums": PopulationSettings(
+            2 * size, 3 * children, 3, 1.25 * diversity, True, among(*sums_among(shop, objectives))
+        ),
     }
 
 

@@ -11,9 +11,9 @@ from solver.encoding.mutation import other_option, redraw_choices
 from solver.encoding.problem import Problem
 from solver.encoding.workspace import Workspace, rewind_jobs, take_operation
 from solver.jit.decorators import inlined, kernel
-from solver.jit.loops import copy
+from solver.jit.loops import copy, fill
 from solver.jobshop.timing import fixed_count
-from solver.model.limits import NO_TIME
+from solver.model.limits import NO_TIME, UNLIMITED
 from solver.model.shop import Shop
 from solver.pareto.aims import Aim, aim_value
 from solver.pareto.front import Front
@@ -66,6 +66,8 @@ def anneal_exactly(
         is_free = trial > 0 and fixed_count(problem) < problem.operations
         for _ in range(1 + (uniform(rng) < _SECOND_MOVE) if is_free else 0):
             _move(problem, walk, rng, _draw_operation(problem, walk, rng))
+        if problem.waits and problem.waits.meter.cap[0] < UNLIMITED:
+            fill(walk.trial[problem.waits.first_hold :], 0)  # The cap sets the holds anew.
         evaluate(problem, work, front, walk.trial, walk.point, _FILL_RATE * is_free)
         new = _weighted_excess(problem, walk) if heat.is_repair else aim_value(aim, walk.point)
         temperature *= heat.cooling

@@ -1,7 +1,8 @@
 """A shop without its waits, or without its resources and in open time, for quicker searches.
 
 Where resources are seldom short, the order on the machines decides a schedule's worth. Where all
-machines have the same shifts, closing them changes no order at all.
+machines have the same shifts, closing them changes no order at all. Each job keeps to one site, and
+each option to its quickest mode.
 """
 
 from collections.abc import Sequence
@@ -18,6 +19,7 @@ from solver.model.features import PLAIN_JOB_SHOP, RICH_FEATURES, Feature
 from solver.model.limits import NO_TIME
 from solver.model.objectives import regular_part
 from solver.model.shop import Shop
+from solver.model.sites import even_sites, options_at
 from solver.model.waiting import without_waits
 
 _OF_CALENDARS = {Feature.CALENDARS, Feature.UNINTERRUPTIBLE_WORK}
@@ -32,16 +34,27 @@ class Relaxation(NamedTuple):
     calendar: Calendar | None  # whose open time is its time
 
 
-def relaxation_of(shop: Shop, objectives: Sequence[str]) -> Relaxation | None:
-    """A `shop`'s relaxation, if it is of a lower tier and sweeps serve its `objectives`."""
-    if shop.has_waits:
-        names = (regular_part(shop, name) for name in objectives)
-        options = np.arange(len(shop.option_machine))
-        return Relaxation(without_waits(shop), tuple(dict.fromkeys(names)), options, None)
+def relaxation_of(
+    shop: Shop, objectives: Sequence[str], sites: Ints | None = None
+) -> Relaxation | None:
+    """A `shop`'s relaxation, if it is of a lower tier and sweeps serve its `objectives`.
+
+    Its jobs keep to these `sites`, or else to ones that even out the loads.
+    """
+    if shop.is_in_last_tier:
+        names = dict.fromkeys(regular_part(shop, name) for name in objectives)
+        is_kept = _in_quickest_modes(shop)
+        if Feature.SITES in shop.features:
+            even = np.ones(len(shop.site_names) + 1)
+            is_kept &= options_at(shop, even_sites(shop, even) if sites is None else sites)
+        relaxed = without_waits(replace(shop.with_options(is_kept), option_mode=None, site=None))
+        return Relaxation(relaxed, tuple(names), np.flatnonzero(is_kept), None)
+    if shop.functions:  # They are only shown schedules of the true shop.
+        return None
     features = shop.features - {Feature.RESOURCES}
     if not (plant := shop.plant) or features & RICH_FEATURES or not sweepable(shop, objectives):
         return None
-    is_kept = _quickest_modes(shop)
+    is_kept = _quickest_options(shop)
     relaxed, options = shop.with_options(is_kept), np.flatnonzero(is_kept)
     has_like_shifts = len({own.shifts.tobytes() for own in plant.calendars}) == 1
     if features - _OF_CALENDARS <= PLAIN_JOB_SHOP and has_like_shifts:
@@ -53,7 +66,14 @@ def relaxation_of(shop: Shop, objectives: Sequence[str]) -> Relaxation | None:
     return Relaxation(replace(relaxed, plant=plant), objectives, options, None)
 
 
-def _quickest_modes(shop: Shop) -> Flags:
+def _in_quickest_modes(shop: Shop) -> Flags:
+    """Whether each option has the mode of its operation's quickest on its machine."""
+    is_first = np.diff([shop.operation_of, shop.option_machine], prepend=-1).any(axis=0)
+    modes = shop.modes_of(np.arange(len(shop.option_machine)))
+    return modes == modes[_quickest_options(shop)][np.cumsum(is_first) - 1]
+
+
+def _quickest_options(shop: Shop) -> Flags:
     """Whether each option is its operation's quickest on its machine."""
     order = np.lexsort((shop.option_duration, shop.option_machine, shop.operation_of))
     is_first = np.diff([shop.operation_of, shop.option_machine], prepend=-1).any(axis=0)

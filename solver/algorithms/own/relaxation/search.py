@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.algorithms.context import Context
 from solver.algorithms.own.countdown import Countdown
-from solver.algorithms.own.relaxation import relaxation_of
+from solver.algorithms.own.relaxation import Relaxation, relaxation_of
 from solver.algorithms.own.search import STEP_EFFORT, Search, timing_effort
 from solver.algorithms.own.sweeps import Heat, sweepable
 from solver.algorithms.own.sweeps.sweeper import Sweeper
@@ -53,19 +53,19 @@ class RelaxedSearch(Search):
         super().__init__(context)
         relaxation = relaxation_of(self.shop, self.objectives)
         assert relaxation
-        size = min(max(_MOST_CELLS // self.shop.operations, 4), _MOST_MEMBERS)
-        self.relaxation, self.relaxed = (
-            relaxation,
-            context.for_shop(relaxation.shop, relaxation.objectives, size),
-        )
-        self.portfolio, self.translation_effort = (
-            portfolio_for(self.relaxed),
-            2 * timing_effort(self.shop),
-        )
+        self.portfolio_for, self.translation_effort = portfolio_for, 2 * timing_effort(self.shop)
         self.swept = [self.objectives.index(n) for n in sweepable(self.shop, self.objectives)]
-        self.spent = self.translating = self.repairing = 0.0
         self.genes, self.objective, self.rounds = np.zeros(0, np.int32), 0, 0
         self.countdown = Countdown()
+        self.begin_on(relaxation)
+
+    def begin_on(self, relaxation: Relaxation) -> None:
+        """Start a new portfolio on this `relaxation`."""
+        size = min(max(_MOST_CELLS // self.shop.operations, 4), _MOST_MEMBERS)
+        self.relaxation = relaxation
+        self.relaxed = self.context.for_shop(relaxation.shop, relaxation.objectives, size)
+        self.portfolio = self.portfolio_for(self.relaxed)
+        self.spent = self.translating = self.repairing = 0.0
 
     @cached_property
     def sweeper(self) -> Sweeper:
@@ -92,12 +92,16 @@ class RelaxedSearch(Search):
 
     def _translated(self, row: int) -> Ints:
         """Offer a member of the relaxed front to the true one. Gives its genes there."""
-        relaxed, count = self.relaxed, self.shop.operations
+        return self.context.score_with_gaps(self._true_genes(row)[None]).genes[0]
+
+    def _true_genes(self, row: int) -> Ints:
+        """Time a member of the relaxed front, and give it the true shop's options."""
+        relaxed, options = self.relaxed, slice(self.shop.operations, 2 * self.shop.operations)
         genes = relaxed.front.genes[row].copy()
         put_in_order(relaxed.problem, relaxed.work, genes)
         relaxed.front_buffer.unsent[row] = False
-        genes = np.append(genes[:count], self.relaxation.options[genes[count:]])
-        return self.context.score_with_gaps(completed(self.shop, genes)[None]).genes[0]
+        genes[options] = self.relaxation.options[genes[options]]
+        return completed(self.shop, genes)
 
     def _news(self) -> Ints:
         """The rows of the relaxed front that have yet to be translated, in random order."""

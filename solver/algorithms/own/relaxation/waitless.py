@@ -5,11 +5,9 @@ import numpy as np
 from solver.algorithms.own.relaxation.search import RelaxedSearch
 from solver.algorithms.state import saved_as
 from solver.arrays import Floats, Ints
-from solver.jobshop.decode import put_in_order
 from solver.model.columns import or_else
 from solver.model.limits import NO_TIME, UNLIMITED
-from solver.model.objectives import OBJECTIVES, regular_part
-from solver.model.schedule import completed
+from solver.model.objectives import is_relaxable, objective_of, regular_part
 from solver.model.waiting import blocking_options, hold_until, longest_waits
 
 _LEAST_WORTH, _MOSTLY, _STEEPNESS = 0.01, 0.9, 20
@@ -34,10 +32,7 @@ class WaitlessSearch(RelaxedSearch):
 
     def _translated(self, row: int) -> Ints:
         relaxed, shop, count = self.relaxed, self.shop, self.shop.operations
-        genes = relaxed.front.genes[row].copy()
-        put_in_order(relaxed.problem, relaxed.work, genes)
-        relaxed.front_buffer.unsent[row] = False
-        genes, order = completed(shop, genes), relaxed.work.placed
+        genes, order = self._true_genes(row), relaxed.work.placed
         starts, ends = relaxed.work.tally.start[:count], relaxed.work.end[:count]
         keys = starts.astype(float)
         if shop.plant and shop.plant.holds_back and self.random.random() < _DELAY_ODDS:
@@ -77,12 +72,16 @@ class WaitlessSearch(RelaxedSearch):
         points = self.relaxed.front.points
         if not len(points):
             return
-        self.objective = int(self.random.integers(len(self.objectives)))
-        name = self.objectives[self.objective]
+        shop, names = self.shop, self.objectives
+        related = [n for n in names if is_relaxable(shop, n) or objective_of(shop, n).regular_part]
+        name = str(self.random.choice(related or names))
+        self.objective = names.index(name)
         values = points[:, self.relaxed.objectives.index(regular_part(self.shop, name))]
         self._translated(int(values.argmin()))
         self.repairing += _REST * self.translation_effort
-        if OBJECTIVES[name].rewards_early_ends:
+        if not related:
+            self.worth = _LEAST_WORTH
+        elif objective_of(shop, name).rewards_early_ends:
             self._weigh()
         else:  # It is worth more the more of the true value the relaxed one accounts for.
             low, high = sorted([values.min(), self.context.front.points[:, self.objective].min()])

@@ -18,7 +18,8 @@ from solver.algorithms.own.rules.queues import (
 from solver.algorithms.own.rules.rich import count_recipes, fill_batch, fullness, resources_ready
 from solver.algorithms.own.rules.terms import Rule
 from solver.arrays import Int, Ints, Records
-from solver.encoding.problem import Problem, open_until, score, setup_cost, setup_time
+from solver.encoding.problem import Problem, open_until, setup_cost, setup_time
+from solver.encoding.scoring import score
 from solver.encoding.workspace import Workspace
 from solver.jit.decorators import inlined, kernel
 from solver.jit.loops import copy, fill
@@ -87,7 +88,7 @@ def dispatch(
             placed = _member(problem, work, operation, member)
             genes[position], position = problem.job_of[placed], position + 1
             _release_successors(problem, work, queues, rule, placed)
-    score(problem, work.tally, point)
+    score(problem, work.tally, genes[problem.operations :], point)
     offer(front, point, genes)
     return weighed
 

@@ -11,8 +11,9 @@ from solver.arrays import Ints
 from solver.jobshop import starts
 from solver.jobshop.decode import put_in_order
 from solver.model.feasibility.bounds import longest_paths
-from solver.model.objectives import Basis, with_basis
+from solver.model.objectives import touching
 from solver.model.schedule import genes_by
+from solver.model.terms import Basis
 
 _BATCH_ROUNDS = (1, 2, 4, 8, 16, 32)  # how often each family comes up
 
@@ -25,7 +26,7 @@ class StartingSchedules(Search):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.tuning, self.built = Tuning(context), 0
-        self.rounds = _BATCH_ROUNDS if with_basis(self.objectives, Basis.SETUPS) else ()
+        self.rounds = _BATCH_ROUNDS if touching(self.shop, self.objectives, Basis.SETUPS) else ()
         self.more_rules = [
             *(PLAN_VECTORS if self.shop.has_plan else ()),
             *(PATIENT_VECTORS if "setup_cost" in self.objectives else ()),

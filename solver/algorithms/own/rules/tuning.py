@@ -9,7 +9,8 @@ from solver.algorithms.own.rules.vectors import Dispatcher
 from solver.algorithms.state import Stateful, saved_as
 from solver.arrays import Floats, Ints, NamedArrays
 from solver.model.feasibility.hard_limits import objective_limits
-from solver.model.objectives import OBJECTIVES, Basis
+from solver.model.objectives import objective_of
+from solver.model.terms import Basis
 
 _MIXING_NOISE = 0.175
 _SHORTLIST, _LONGEST_SHORTLIST = Rule._fields.index("shortlist"), 1.5  # which is 47 entries
@@ -45,7 +46,10 @@ class Tuning(Stateful):
         strategy = self.strategy
         mean = strategy.means[objective]
         # To save setups, a rule must see its whole queue. For all else that is slow and no better.
-        if OBJECTIVES[self.context.objectives[objective]].basis is not Basis.SETUPS:
+        if (
+            objective_of(self.context.shop, self.context.objectives[objective]).basis
+            is not Basis.SETUPS
+        ):
             mean[_SHORTLIST] = max(mean[_SHORTLIST], _LONGEST_SHORTLIST)
         vector = self.random.normal(mean, strategy.spreads[objective])
         effort, point = self.dispatcher.run(vector)

@@ -31,5 +31,5 @@ def divisions(shop: Shop, objectives: Sequence[str]) -> dict[str, int]:
     return {
         name: by_sweeps if name in swept else by_annealing
         for name in objectives
-        if name != "makespan" or name not in swept
+        if (name != "makespan" or name not in swept) and name not in shop.functions
     }

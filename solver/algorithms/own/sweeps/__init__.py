@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from solver.model.feasibility.workable import units_that_matter
 from solver.model.features import RICH_PLANT, Feature
-from solver.model.objectives import OBJECTIVES
+from solver.model.objectives import objective_of
 from solver.model.resources import NONE
 from solver.model.shop import Shop
 
@@ -48,7 +48,7 @@ def sweepable(shop: Shop, objectives: Sequence[str]) -> list[str]:
     has_few_units = units_that_matter(shop).max(initial=0) <= _MOST_UNITS
     if not (shop.features <= SUPPORTS and has_few_units and most_units_held(shop) <= _MOST_HELD):
         return []
-    return [name for name in objectives if OBJECTIVES[name].rewards_early_ends]
+    return [name for name in objectives if objective_of(shop, name).rewards_early_ends]
 
 
 def swept_objectives(shop: Shop, objectives: Sequence[str]) -> list[str]:
@@ -69,7 +69,7 @@ def cooling(shop: Shop, objective: str, rounds: float, done: float) -> Heat:
         rounds: The anneal's length, in rounds over the whole schedule.
         done: The share of it that is over.
     """
-    if not OBJECTIVES[objective].is_sum:
+    if not objective_of(shop, objective).is_sum:
         return _FIRST.towards(_LAST, done)
     first = min(0.0145 * rounds**0.3 * (6000 / shop.operations) ** 0.65, _SUM_SOFTNESS[0])
     last = min(first / 2.3, _SUM_SOFTNESS[1])

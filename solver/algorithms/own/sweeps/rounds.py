@@ -24,7 +24,8 @@ from solver.algorithms.own.sweeps.lanes import (
 from solver.algorithms.own.sweeps.loading import exact_start, hold_lanes, load, store
 from solver.algorithms.own.sweeps.moves import sweep_once
 from solver.arrays import Float, Int, Ints, Records
-from solver.encoding.problem import Problem, job_of, open_until, score, value_of
+from solver.encoding.problem import Problem, job_of, open_until
+from solver.encoding.scoring import score, value_of
 from solver.encoding.workspace import Workspace
 from solver.jit.decorators import inlined, kernel, routine
 from solver.jit.loops import copy, fill
@@ -98,7 +99,7 @@ def _offer(
     """Score the nodes' order by the decoder. Gives the lesser of its value and the `least`."""
     store(problem, graph, first, stop, genes)
     decode(problem, work, genes, False)
-    score(problem, work.tally, work.spare_point)
+    score(problem, work.tally, genes[problem.operations :], work.spare_point)
     offer(front, work.spare_point, genes)
     if work.spare_point[plan.objective] <= least:
         copy(genes, best)
@@ -180,7 +181,7 @@ def _estimate(problem: Problem, work: Workspace, graph: Lanes, objective: Int) -
         job = job_of(problem, problem.job_start[chain])
         opened = round(graph.lanes[graph.first_chain + chain].free / graph.scale[0])
         ends[job] = max(ends[job], set_up_at(problem, graph.axis, 0, opened))
-    return value_of(problem, work.tally, objective)
+    return value_of(problem, work.tally, problem.option_start, objective)  # It needs no options.
 
 
 @routine

@@ -23,9 +23,9 @@ from solver.algorithms.own.tabu_search.memory import (
 from solver.algorithms.own.tabu_search.moves import try_blocks, try_machines
 from solver.algorithms.own.tabu_search.penalties import adapt_load_penalties, adapted_penalty
 from solver.arrays import Int, Ints
-from solver.encoding.problem import SETUP_COST_SUM, SETUP_TIME_SUM, Problem
+from solver.encoding.formulas import SETUP_COST_SUM, SETUP_TIME_SUM
+from solver.encoding.problem import Problem
 from solver.jit.decorators import inlined, kernel
-from solver.jit.loops import total
 from solver.jobshop.graph import Graph
 from solver.jobshop.graph_moves import move, score_graph, store_genes
 from solver.jobshop.paths import longest_path, trace_path
@@ -46,13 +46,14 @@ def tabu_search(
     moves: int,
 ) -> bool:
     """Make up to `moves` more moves. Says whether the search has run out of patience."""
-    record = memory.record
+    record, workload = memory.record, 0.0
+    for option in graph.option[: problem.operations]:
+        workload += memory.work[option]
     for _ in range(moves):
         now = np.int64(record[MOVES])
         record[MOVES] += 1
         score_graph(problem, graph, front)
         length, last = longest_path(problem, graph, rng)
-        workload = total(graph.tally.load)
         sums = graph.tally.sums
         priced = aim.workload_price * workload
         priced += setup_price(aim, sums[SETUP_TIME_SUM], sums[SETUP_COST_SUM])
@@ -85,12 +86,14 @@ def tabu_search(
             try_machines(problem, graph, memory, aim, rng, current, operation, is_on_path)
         if memory.choice[OPERATION] < 0:
             return True
+        old = graph.option[memory.choice[OPERATION]]
+        workload += memory.work[memory.choice[OPTION]] - memory.work[old]
         _make_move(problem, graph, memory, rng, size, now)
     return False
 
 
 @inlined
-def _adapt_penalties(graph: Graph, memory: TabuMemory, aim: TabuAim, workload: Int) -> Int:
+def _adapt_penalties(graph: Graph, memory: TabuMemory, aim: TabuAim, workload: float) -> float:
     """Adapt every cap's penalty. Gives the ticks by which the schedule breaks its caps."""
     penalties, excess = memory.penalties, max(workload - aim.workload_cap, 0)
     penalties[-1] = adapted_penalty(penalties[-1], excess > 0, aim.penalty_growth)

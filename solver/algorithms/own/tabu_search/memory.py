@@ -23,7 +23,7 @@ class TabuAim(NamedTuple):
     workload_price: float = 0.0
     setup_time_price: float = 0.0
     setup_cost_price: float = 0.0
-    workload_cap: int = UNLIMITED
+    workload_cap: float = np.inf
     load_cap: int = UNLIMITED
     penalty_growth: float = 0.0  # for each move; with none, no move may break a cap
     off_path_tries: int = 0  # operations off the path that each move tries on cheaper machines
@@ -41,6 +41,7 @@ class TabuMemory(NamedTuple):
     choice: Ints  # the best move of this iteration
     thresholds: Floats  # its cost, and the cost below which a tabu move is allowed
     penalties: Floats  # for each machine's load, and last for the total workload
+    work: Floats  # by option: its duration, or whatever other sum stands in for the workload
 
 
 class Current(NamedTuple):
@@ -48,7 +49,7 @@ class Current(NamedTuple):
 
     now: Int  # the number of the move
     length: Int
-    workload: Int
+    workload: float
     least_estimate: float
 
 
@@ -62,6 +63,7 @@ def new_tabu_memory(shop: Shop) -> TabuMemory:
         choice=np.zeros(4, np.int64),
         thresholds=np.zeros(2),
         penalties=np.ones(shop.machines + 1),
+        work=shop.option_duration.astype(float),
     )
 
 

@@ -173,12 +173,11 @@ def try_machines(
     least_estimate = current.least_estimate if is_on_path else current.length
     for option in range(first_option, option_stop):
         machine, duration = problem.machine[option], problem.duration[option]
-        extra = duration - graph.duration[operation]
+        extra = memory.work[option] - memory.work[graph.option[operation]]
         price = (aim.workload_price + aim.guidance) * extra - saved
         if aim.penalty_growth:
-            price += _added_penalties(
-                graph, memory, aim, current, operation, home, machine, duration
-            )
+            price += _added_penalties(graph, memory, aim, operation, home, machine, duration)
+            price += memory.penalties[-1] * added_excess(current.workload, extra, aim.workload_cap)
         load = graph.tally.load[machine] + duration
         if (
             machine == home
@@ -234,18 +233,15 @@ def _added_penalties(
     graph: Graph,
     memory: TabuMemory,
     aim: TabuAim,
-    current: Current,
     operation: Int,
     home: Int,
     machine: Int,
     duration: Int,
 ) -> float:
     penalties, load, freed = memory.penalties, graph.tally.load, graph.duration[operation]
-    return (
-        penalties[home] * added_excess(load[home], -freed, aim.load_cap)
-        + penalties[machine] * added_excess(load[machine], duration, aim.load_cap)
-        + penalties[-1] * added_excess(current.workload, duration - freed, aim.workload_cap)
-    )
+    return penalties[home] * added_excess(load[home], -freed, aim.load_cap) + penalties[
+        machine
+    ] * added_excess(load[machine], duration, aim.load_cap)
 
 
 @inlined

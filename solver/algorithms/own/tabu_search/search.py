@@ -8,7 +8,7 @@ from solver.algorithms.own.tabu_search import patience_factor
 from solver.algorithms.own.tabu_search.loop import tabu_search
 from solver.algorithms.own.tabu_search.memory import TabuAim, forget, new_tabu_memory
 from solver.algorithms.state import Stateful, saved_as
-from solver.arrays import Ints, NamedArrays
+from solver.arrays import Floats, Ints, NamedArrays
 from solver.jobshop.graph import new_graph
 from solver.jobshop.graph_moves import load_genes
 from solver.model.feasibility.hard_limits import objective_limits
@@ -41,11 +41,18 @@ class TabuSearch(Stateful):
         sequence = self.context.shop.job_of[self.graph.order]
         return np.concatenate([sequence, self.graph.option])
 
-    def begin(self, aim: TabuAim, first_penalty: float = 0.0) -> None:
-        """Start a search towards an `aim`, with the `first_penalty` for each tick above a cap."""
+    def begin(self, aim: TabuAim, first_penalty: float = 0.0, work: Floats | None = None) -> None:
+        """Start a search towards an `aim`, with the `first_penalty` for each tick above a cap.
+
+        The options' `work` stands in for their durations in the workload, unless that has a limit.
+        """
+        is_own = work is None or "total_workload" in self.limits
+        self.memory.work[:] = self.context.shop.option_duration if is_own else work
         if self.limits.keys() & {"total_workload", "critical_workload"}:
             aim = aim._replace(
-                workload_cap=min(aim.workload_cap, self.limits.get("total_workload", UNLIMITED)),
+                workload_cap=float(
+                    min(aim.workload_cap, self.limits.get("total_workload", np.inf))
+                ),
                 load_cap=min(aim.load_cap, self.limits.get("critical_workload", UNLIMITED)),
                 penalty_growth=aim.penalty_growth or PENALTY_GROWTH,
             )

@@ -92,7 +92,7 @@ def _qualification(kind: str, table: Table, index: int) -> str | None:
     if kind == "progress" and has_times and ("%" in header or hints_at(header, "work_left")):
         return "say how much is left. Give a `quantity_done`, or the `end` that you expect"
     role = (LAYOUTS["fixed"].meaning(header) or (None,))[0]
-    if kind == "pins" and role in ("operator", "tool", "resources"):
+    if kind == "pins" and role in ("operator", "tool", "resources", "mode"):
         return "be part of the pin, which holds only a machine and a start"
     return None
 

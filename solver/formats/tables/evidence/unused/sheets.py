@@ -64,7 +64,7 @@ def weigh_unused_sheet(sheet: Sheet, names: Names, reading: Reading) -> None:
             evidence, readings = _TRAVEL, []
         evidence = evidence or next(_signs(table, names), None)
         readings = readings or list(_as_orders(table, names))
-    if not evidence and {"setups", "shifts", "downtime"}.isdisjoint(kinds):
+    if not evidence and {"setups", "shifts", "downtime", "tariff"}.isdisjoint(kinds):
         reading.note(f"{sheet.label}: ignored, as neither its name nor its columns are a table's")
         return
     has_spans = "downtime" in kinds and as_table("downtime", sheet, reading).has("end")
