@@ -51,9 +51,10 @@ class Choice:
     @cached_property
     def scores(self) -> Floats:
         """Lower is better."""
-        money = (name for name in self._objectives if name == "cost" or name not in OBJECTIVES)
-        sums = with_basis(self._shop, money, Basis.SEVERAL)
-        powers = dict.fromkeys((self.punctuality, "makespan", *sums), _LEADING)
+        own_names = (name for name in self._objectives if name not in OBJECTIVES)
+        sums = with_basis(self._shop, own_names, Basis.SEVERAL)
+        leading = self.punctuality, "makespan", "cost", "energy_cost", *sums
+        powers = dict.fromkeys(leading, _LEADING)
         return np.sum([powers.get(name, 1) * np.log(own) for name, own in self._raised.items()], 0)
 
     def recommended(self, allowed: Flags | None = None) -> int:

@@ -43,7 +43,7 @@ def tabu_shares(
     Populations of schedules win in small shops, and rules and long anneals in large ones.
     """
     if shop.is_in_last_tier:
-        return _shares_with_waits(shop, objectives)
+        return _shares_in_last_tier(shop, objectives)
     is_single, small = len(objectives) == 1, 1 - _large_shop_share(shop, objectives)
     makespan = (1.0 if is_single else parameters.makespan_share) * ("makespan" in objectives)
     sums = bool(memetic.sums_among(shop, objectives)) * (0.95 if is_single else 0.4)
@@ -63,17 +63,23 @@ def tabu_shares(
     return {name: share for name, share in shares.items() if share > 0}
 
 
-def _shares_with_waits(shop: Shop, objectives: Sequence[str]) -> dict[str, float]:
+def is_partly_relaxed(shop: Shop, objectives: Sequence[str]) -> bool:
+    """Whether a `shop`'s relaxation misses trade-offs of its `objectives`.
+
+    It has a single choice of sites and modes, and knows no tariff.
+    """
+    trades_modes = Feature.MODES in shop.features and len(objectives) > 1
+    return trades_modes or bool(shop.features & {Feature.SITES, Feature.METERING})
+
+
+def _shares_in_last_tier(shop: Shop, objectives: Sequence[str]) -> dict[str, float]:
     """The more steps are tied, the fewer can move alone. A job's move times the whole `shop`."""
     is_tied = tied_arcs(shop, longest_waits(shop))
     by_jobs = _BY_JOBS * is_tied.sum() / max(len(is_tied), 1) * (1 - 0.8 * _rising(shop, 500, 5000))
     by_decoder = max(_neighbours_share(shop, objectives), _FOR_LIMITS)
-    # The relaxation has a single choice of sites and modes, and knows no tariff.
-    sees_all = not shop.features & {Feature.SITES, Feature.METERING}
-    sees_all &= Feature.MODES not in shop.features or len(objectives) == 1
     is_opaque = touching(shop, {*objectives, *dict(shop.limits)}, *OPAQUE)
     shares = {
-        "relaxed": _RELAXED if sees_all else _PARTLY_RELAXED,
+        "relaxed": _PARTLY_RELAXED if is_partly_relaxed(shop, objectives) else _RELAXED,
         "neighbours": by_decoder / (1 - by_decoder if is_opaque else 2),
         "annealing": 1 - by_jobs,
         "reinsertion": by_jobs,

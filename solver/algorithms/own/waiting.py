@@ -12,11 +12,13 @@ from solver.algorithms.own.portfolio import Portfolio
 from solver.algorithms.own.relaxation.sited import SitedSearch
 from solver.algorithms.own.relaxation.waitless import WaitlessSearch
 from solver.algorithms.own.search import Search
-from solver.algorithms.own.shares import tabu_shares
+from solver.algorithms.own.shares import is_partly_relaxed, tabu_shares
 from solver.algorithms.state import saved_as
 from solver.model.features import Feature
 from solver.model.objectives import with_basis
 from solver.model.terms import OPAQUE
+
+_MIDDLE = 6  # the factor on its share, where the relaxation cannot fill the middle of the front
 
 
 class WaitingPortfolio(Portfolio):
@@ -42,11 +44,12 @@ class WaitingPortfolio(Portfolio):
             name: row for row, name in enumerate(self.objectives) if name not in opaque
         }
         aims |= {"middle": None} if len(aims) > 1 else {}
+        middle = _MIDDLE if is_partly_relaxed(self.shop, self.objectives) else 1
         for kind, annealer in (("annealing", Annealer), ("reinsertion", Reinserter)):
             buffers = annealer(context)
             for name, aim in aims.items() if kind in shares else ():
-                search = AnnealingSearch(context, buffers, aim)
-                self.add(f"{kind}.{name}", search, shares[kind] / len(aims))
+                share = shares[kind] / len(aims) * (middle if aim is None else 1)
+                self.add(f"{kind}.{name}", AnnealingSearch(context, buffers, aim), share)
 
     def step(self, limit: int) -> float:
         before, step = self.context.evaluations, super().step

@@ -69,7 +69,7 @@ class SitedSearch(WaitlessSearch):
             )
             return
         assert shop.site is not None and shop.plant
-        genes = front.genes[random.integers(front.size)]
+        genes = front.genes[self.best_row(self.random_slope())]
         options = genes[count : 2 * count]
         sites = shop.site[shop.option_machine[options]] * ~shop.plant.is_fixed
         sites, can_make = np.maximum.reduceat(sites, shop.job_start[:-1]), sites_of_jobs(shop)
