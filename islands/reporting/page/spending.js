@@ -26,6 +26,6 @@ function drawSpending() {
     showlegend: Boolean(data.tariff), hovermode: "x",
     xaxis: axis(dates ? "" : title(data.unit ?? "time"), { range: [at(0), at(own.time.at(-1))] }),
     yaxis: axis("Power", { rangemode: "tozero" }),
-    yaxis2: axis("Price", { overlaying: "y", side: "right", showgrid: false, rangemode: "tozero" }),
+    yaxis2: axis("Price", { overlaying: "y", side: "right", showgrid: false, tickmode: "auto", rangemode: "tozero" }),
   }), CONFIG);
 }
