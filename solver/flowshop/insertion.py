@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Int, Ints
+from solver.encoding.formulas import SUMS
 from solver.encoding.mutation import shift
 from solver.encoding.problem import Problem, Tally, new_tally, setup_time
 from solver.encoding.scoring import score
@@ -47,7 +48,7 @@ def new_line(shop: Shop, objectives: Sequence[str]) -> Line:
     return Line(
         order=np.zeros(shop.jobs, np.int32),
         machine_ends=np.zeros(shape, np.int64),
-        setup_sums=np.zeros((shop.jobs + 1, 2), np.int64),
+        setup_sums=np.zeros((shop.jobs + 1, SUMS), np.int64),
         tails=np.zeros(shape, np.int64),
         point=np.zeros(len(objectives), np.int64),
         tally=new_tally(shop),
