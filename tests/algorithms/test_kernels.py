@@ -23,6 +23,8 @@ from scripts.simulation import simulate
 from solver.algorithms.registry import islands_for
 from solver.model.objectives import OBJECTIVES, supported_objectives
 from tests.algorithms.test_sweeps import random_tables
+from tests.costs import shops as costs
+from tests.costs.test_search import assert_true_to_their_points, plant_for
 from tests.plants import random_plant, with_plan
 from tests.rich_plants import random_rich_plant, without_calendars, written
 from tests.waiting.shops import shop_for, tied_plant
@@ -65,6 +67,12 @@ for shop, objectives in runs:
         island.immigrate(island.emigrants())
         if not (shop.has_waits and island._context.misses_limits):
             assert_verified(shop, objectives, island.front.take(slice(20)))
+
+for seed in range(8):
+    aims = ["makespan", ("energy", "energy_cost", "cost", "peak_power")[seed % 4]]
+    for shop, objectives in (plant_for(seed), costs.shop_for(costs.priced_shop(seed, 6), aims)):
+        island = evolve(small("tabu", shop, objectives), 15_000)
+        assert_true_to_their_points(shop, objectives, island.front.take(slice(20)))
 
 for shop in (
     random_shop(1, jobs=700, steps=4, setups=True),
