@@ -80,9 +80,8 @@ def with_overtime(
             changed[resource] = replace(own, overtime=summed(np.vstack([own.overtime, spans])))
         plant = replace(plant, resources=_with_availabilities(resources, changed))
     if (pricing := shop.pricing) and pricing.tariff is not None:
-        tariff = (
-            pricing.tariff.copy()
-        )  # Hours that were closed may have no price, and get the highest.
+        # Hours that were closed may have no price, and get the highest.
+        tariff = pricing.tariff.copy()
         gaps = tariff[: len(tariff) - (pricing.tariff_end < UNLIMITED), 1]
         gaps[gaps == NO_PRICE] = pricing.prices.max()
         pricing = replace(pricing, tariff=tariff)

@@ -17,7 +17,17 @@ from solver.model.columns import or_else
 from solver.model.limits import NO_TIME
 from solver.model.pricing import Pricing
 from solver.model.shop import Shop
-from solver.model.terms import METERED, Basis, Curve, Data, Objective, Unit, added_up, linear
+from solver.model.terms import (
+    METERED,
+    OPAQUE,
+    Basis,
+    Curve,
+    Data,
+    Objective,
+    Unit,
+    added_up,
+    linear,
+)
 from solver.model.units import from_ticks
 
 MAX_OBJECTIVES = 5
@@ -225,6 +235,11 @@ def with_basis(shop: Shop, objectives: Iterable[str], *bases: Basis) -> list[str
 def touching(shop: Shop, objectives: Iterable[str], *bases: Basis) -> list[str]:
     """Those of a `shop`'s `objectives` that have any term with one of these `bases`."""
     return [name for name in objectives if objective_of(shop, name).bases(shop) & {*bases}]
+
+
+def opaque_among(shop: Shop, objectives: Iterable[str]) -> list[str]:
+    """Those of the `objectives` and of the `shop`'s limits that only a whole schedule shows."""
+    return touching(shop, {*objectives, *dict(shop.limits)}, *OPAQUE)
 
 
 def default_objectives(shop: Shop) -> tuple[str, ...]:

@@ -18,9 +18,9 @@ from solver.algorithms.parts import Part, parts_for
 from solver.model.feasibility.hard_limits import deadlines, pinned
 from solver.model.features import LAST_TIER, Feature
 from solver.model.limits import UNLIMITED
-from solver.model.objectives import touching, with_basis
+from solver.model.objectives import opaque_among, with_basis
 from solver.model.shop import Shop
-from solver.model.terms import OPAQUE, Basis
+from solver.model.terms import Basis
 from solver.model.waiting import longest_waits, tied_arcs
 
 # It needs exact annealing and, for the shop without its waits, the rules.
@@ -77,7 +77,7 @@ def _shares_in_last_tier(shop: Shop, objectives: Sequence[str]) -> dict[str, flo
     is_tied = tied_arcs(shop, longest_waits(shop))
     by_jobs = _BY_JOBS * is_tied.sum() / max(len(is_tied), 1) * (1 - 0.8 * _rising(shop, 500, 5000))
     by_decoder = max(_neighbours_share(shop, objectives), _FOR_LIMITS)
-    is_opaque = touching(shop, {*objectives, *dict(shop.limits)}, *OPAQUE)
+    is_opaque = opaque_among(shop, objectives)
     shares = {
         "relaxed": _PARTLY_RELAXED if is_partly_relaxed(shop, objectives) else _RELAXED,
         "neighbours": by_decoder / (1 - by_decoder if is_opaque else 2),
@@ -138,7 +138,7 @@ def _neighbours_share(shop: Shop, objectives: Sequence[str]) -> float:
     share = _FOR_DATES if has_dates_to_keep else _FOR_LIMITS * bool(shop.penalty)
     if "plan_change" in (*objectives, *dict(shop.limits)):
         share = max(share, _FOR_CHANGE * (1 - 0.8 * _rising(shop, 400, 3000)))
-    if opaque := touching(shop, {*objectives, *dict(shop.limits)}, *OPAQUE):
+    if opaque := opaque_among(shop, objectives):
         share = max(share, _FOR_OPAQUE[set(objectives) <= set(opaque)])
     return share * (shop.features <= neighbours.SUPPORTS)
 
@@ -147,19 +147,17 @@ def _large_shop_share(shop: Shop, objectives: Sequence[str]) -> float:
     """The share of rules and long anneals. It is all of it where no population can run."""
     if Feature.BATCHES in shop.features or not sweeps.sweepable(shop, ["makespan"]):
         return 1.0
-    workloads, is_classic = (
-        with_basis(shop, objectives, Basis.LOADS, Basis.OPTIONS),
-        _are_classic(shop, objectives),
-    )
+    workloads, is_classic = _workloads(shop, objectives), _are_classic(shop, objectives)
     share = _rising(shop, 1200, 3000) * 0.9 if is_classic else max(_rising(shop, 300, 1500), 0.1)
     return share * 0.7 if workloads and len(objectives) > 1 else share
 
 
 def _are_classic(shop: Shop, objectives: Sequence[str]) -> bool:
-    return set(objectives) <= {
-        "makespan",
-        *with_basis(shop, objectives, Basis.LOADS, Basis.OPTIONS),
-    }
+    return set(objectives) <= {"makespan", *_workloads(shop, objectives)}
+
+
+def _workloads(shop: Shop, objectives: Sequence[str]) -> list[str]:
+    return with_basis(shop, objectives, Basis.LOADS, Basis.OPTIONS)
 
 
 def _rising(shop: Shop, small: int, large: int) -> float:

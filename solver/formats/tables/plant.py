@@ -99,19 +99,8 @@ def ovens_in(machines: dict[str, Machine]) -> set[str]:
 def add_machines(
     builder: ShopBuilder, machines: dict[str, Machine], families: Collection[str]
 ) -> None:
-    for name, (
-        table,
-        row,
-        group,
-        count,
-        state,
-        room,
-        efficiency,
-        power,
-        idle,
-        rate,
-        site,
-    ) in machines.items():
+    for name, machine in machines.items():
+        table, row, group, count, state, room, efficiency, power, idle, rate, site = machine
         if state:
             table.known_name(row, "state", families, "family")
         with table.blaming(row):

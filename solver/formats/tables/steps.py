@@ -25,9 +25,7 @@ class Times(NamedTuple):
     duration: Exact
     setup: Exact
     time_per_piece: Exact | None
-    more: dict[str, Any] | None = (
-        None  # its power, its cost and what is summed, as `Mode` takes them
-    )
+    more: dict[str, Any] | None = None  # its power, cost and sums, as `Mode` takes them
 
 
 @dataclass(slots=True)

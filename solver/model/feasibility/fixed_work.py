@@ -46,9 +46,7 @@ def with_fixed(
         except InputError as error:
             raise refusal([source], f"{name} is fixed {error}") from None
         if mode:
-            is_kept[options] &= (
-                np.array(("", *shop.mode_names))[shop.modes_of(np.array(options))] == mode
-            )
+            is_kept[options] &= _has_mode(shop, operation, mode)
             if not is_kept[options].any():
                 raise refusal(
                     [source], f"{name} is fixed in the mode {quoted(mode)}, which it lacks there"
@@ -90,9 +88,13 @@ def fitting_options(
 
 def in_mode(shop: Shop, operation: int, machine: int, name: str) -> Flags:
     """Which options of an `operation` have the mode `name`; all, if its `machine` lacks it."""
-    options = np.array(shop.options(operation))
-    fits = np.array(("", *shop.mode_names))[shop.modes_of(options)] == name
-    return fits | ~(fits & (shop.option_machine[options] == machine)).any()
+    fits = _has_mode(shop, operation, name)
+    return fits | ~(fits & (shop.option_machine[shop.options(operation)] == machine)).any()
+
+
+def _has_mode(shop: Shop, operation: int, name: str) -> Flags:
+    modes = shop.modes_of(np.array(shop.options(operation)))
+    return np.array(("", *shop.mode_names))[modes] == name
 
 
 def _with_ends(shop: Shop, sources: Sources) -> Shop:

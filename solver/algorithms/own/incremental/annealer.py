@@ -15,9 +15,9 @@ from solver.algorithms.state import Stateful, saved_as
 from solver.arrays import Floats, Ints
 from solver.jobshop.decode import decode_as_it_is, put_in_order
 from solver.model.features import Feature
-from solver.model.objectives import objective_of, touching
+from solver.model.objectives import objective_of, opaque_among
 from solver.model.shop import Shop
-from solver.model.terms import OPAQUE, typical_change
+from solver.model.terms import typical_change
 
 # An anneal is short or long by its timings of the whole schedule, over the operations. These are
 # the settings of a short one and of a long one. Costs are in those of a typical move.
@@ -65,7 +65,7 @@ class Annealer(Stateful):
         self.is_regular = all(objective_of(shop, name).is_regular for name in context.objectives)
         self.work_price = _WORK_PRICE * (np.array(context.objectives) == "makespan")
         self.typical_on_paths = np.array([_on_paths(shop, name) for name in context.objectives])
-        is_opaque = touching(shop, {*context.objectives, *dict(shop.limits)}, *OPAQUE)
+        is_opaque = opaque_among(shop, context.objectives)
         self.scores_each = shop.operations <= _MOST_SCORED and not is_opaque
         # Ties make a move's effects go further, and critical paths do not follow them.
         self.reach, self.least_off_path = _WITH_WAITS if shop.has_waits else (1, _LEAST_OFF_PATH)
