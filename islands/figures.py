@@ -10,10 +10,9 @@ from solver.model.shop import Shop
 from solver.model.verify import completions
 from solver.model.verify.queues import (
     batch_durations,
-    batch_leaders,
     changeovers,
     open_time,
-    options_of,
+    teardowns,
 )
 
 _BUSIEST = 3
@@ -50,12 +49,13 @@ def plain_figures(shop: Shop, schedule: Schedule) -> dict[str, str]:
 
 def _busy_shares(shop: Shop, schedule: Schedule, setups: Floats) -> Floats:
     """The share of each machine's open time, until the last end, that goes on work and setups."""
-    work = batch_durations(shop, options_of(shop, schedule)[0], batch_leaders(shop, schedule))
+    work = batch_durations(shop, schedule) + teardowns(shop, schedule)
     if schedule.start.min() < 0:
         since_start = open_time(
             shop, schedule.machine, schedule.start.clip(0), schedule.end.clip(0)
         )
         work = np.minimum(work, since_start)
+    work = work * ~shop.is_unlimited[schedule.machine]
     ends = np.full(shop.machines, max(schedule.end.max(), 0))
     opened = open_time(shop, np.arange(shop.machines), 0, ends)
     return (np.bincount(schedule.machine, work + setups, shop.machines) / opened.clip(1)).clip(

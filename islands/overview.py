@@ -1,15 +1,21 @@
 """What a planner asks of one schedule, for the page, the pictures and the workbook alike."""
 
+from collections import Counter
+from heapq import heappop, heappush
+
 import numpy as np
 
 from solver.arrays import Ints
 from solver.formats.tables.names import natural_order
 from solver.model.calendars.calendar import Calendar
-from solver.model.limits import NO_TIME
+from solver.model.features import Feature
+from solver.model.limits import NO_TIME, UNLIMITED
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
 from solver.model.verify import completions
-from solver.model.verify.queues import batch_leaders
+from solver.model.verify.holds import ChangeoverUsage
+from solver.model.verify.queues import batch_leaders, teardowns
+from solver.model.verify.waits import batches_leave
 
 
 def title_of(name: str) -> str:
@@ -66,6 +72,46 @@ def batch_numbers(shop: Shop, schedule: Schedule) -> Ints:
             1, len(own) + 1
         )
     return numbers[leaders]
+
+
+def stripes(shop: Shop, schedule: Schedule) -> tuple[Ints, Ints]:
+    """Each entry's stripe of its machine's lane, from 0, and how many stripes that lane has there.
+
+    Work that runs at once on one machine, as a batch or since that is unlimited, lies stacked.
+    """
+    leaders, drawn = batch_leaders(shop, schedule), Counter[int]()
+    stripe, count = np.zeros_like(leaders), np.bincount(leaders)[leaders]
+    for entry in np.flatnonzero(count > 1):
+        stripe[entry] = drawn[leaders[entry]]
+        drawn[leaders[entry]] += 1
+    for machine in np.flatnonzero(shop.is_unlimited):
+        entries, ends = np.flatnonzero(schedule.machine == machine), list[tuple[int, int]]()
+        for entry in entries[np.argsort(schedule.start[entries], kind="stable")]:
+            has_room = ends and ends[0][0] <= schedule.start[entry]
+            stripe[entry] = heappop(ends)[1] if has_room else len(ends)
+            heappush(ends, (schedule.end[entry], stripe[entry]))
+        count[entries] = len(ends)
+    return stripe, count
+
+
+def teardown_spans(shop: Shop, schedule: Schedule) -> tuple[Ints, Ints]:
+    """When the teardown after each entry of a `shop`'s `schedule` begins, and when it ends."""
+    left, teardown = batches_leave(shop, schedule).clip(0), teardowns(shop, schedule)
+    if not (plant := shop.plant) or not teardown.any():
+        return left, left
+    calendars, parts = plant.calendar_of[schedule.machine, None], np.full((len(left), 1), UNLIMITED)
+    ends = plant.joint_hours.done_at(calendars, parts, left, teardown)
+    return left, np.where((teardown > 0) & (ends < UNLIMITED), ends, left)
+
+
+def staffed_setup_spans(shop: Shop, schedule: Schedule) -> tuple[Ints, Ints]:
+    """When a setter begins each entry's changeover, and is done. Both are -1 where none does."""
+    spans = np.full((2, len(schedule.start)), -1)
+    if Feature.SETTERS in shop.features:
+        setters = ChangeoverUsage(shop, schedule)
+        own = np.flatnonzero(setters.needs_setter)
+        spans[:, own] = setters.schedule.start[own], setters.done_at(own, setters.duration[own])
+    return spans[0], spans[1]
 
 
 def closed_spans(shop: Shop, horizon: int) -> tuple[list[Ints], Ints]:

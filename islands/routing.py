@@ -26,7 +26,7 @@ def routing_of(shop: Shop, name: str | None = None) -> dict[str, Any]:
 def _step(shop: Shop, operation: int) -> dict[str, Any]:
     before, after, lags = shop.arcs
     return {
-        "step": _label(shop, operation),
+        "step": shop.pass_label(operation),
         "machines": [
             {
                 "machine": shop.machine_names[shop.option_machine[option]],
@@ -38,7 +38,7 @@ def _step(shop: Shop, operation: int) -> dict[str, Any]:
         "waits_for": [
             {
                 "job": shop.job_names[shop.job_of[before[arc]]],
-                "step": _label(shop, before[arc]),
+                "step": shop.pass_label(before[arc]),
                 "lag": _time(shop, lags[arc]),
             }
             for arc in np.flatnonzero(after == operation)
@@ -51,10 +51,6 @@ def _needs(shop: Shop, option: int) -> list[str]:
         return []
     pools = resources.need_pool[resources.needs_of[option]]
     return [resources.pool_names[pool] for pool in pools[pools >= 0]]
-
-
-def _label(shop: Shop, operation: int) -> str:
-    return shop.step_labels[operation] if shop.step_labels else str(shop.step_number[operation])
 
 
 def _time(shop: Shop, ticks: int) -> float:

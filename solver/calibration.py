@@ -8,6 +8,7 @@ from solver.model.feasibility.bounds import longest_paths
 from solver.model.functions import returned
 from solver.model.schedule import genes_by
 from solver.model.shop import Definition, Shop
+from solver.model.tasks import as_task_shop, as_tasks
 from solver.model.verify import view_of
 from solver.schedules import build_schedules
 
@@ -17,18 +18,15 @@ _DIGITS, _MOST_PLACES, _USUAL_PLACES = 8, 9, 6
 
 def calibrated(shop: Shop) -> tuple[Definition, ...]:
     """The `shop`'s definitions, with ticks and a typical change for each of its functions."""
-    random, first, counts = (
-        np.random.default_rng(0),
-        shop.option_start[:-1],
-        np.diff(shop.option_start),
-    )
-    heads = longest_paths(shop)[0]
+    random, tasks = np.random.default_rng(0), as_task_shop(shop)
+    first, counts = tasks.option_start[:-1], np.diff(tasks.option_start)
+    heads = longest_paths(shop)[0][tasks.task_step]
     genes = [
         random.permutation(shop.jobs)
         if shop.is_flow_shop
         else genes_by(
-            shop,
-            heads + shop.mean_duration * random.random(shop.jobs)[shop.job_of],
+            as_tasks(shop),
+            heads + shop.mean_duration * random.random(shop.jobs)[tasks.job_of],
             first + random.integers(counts),
         )
         for _ in range(_SAMPLES)

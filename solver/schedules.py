@@ -1,5 +1,7 @@
 """From a solution's genes to its schedule."""
 
+from typing import Any
+
 import numpy as np
 
 from solver import jobshop
@@ -8,14 +10,17 @@ from solver.errors import InputError
 from solver.model.features import FLOW_SHOP, PLAIN_JOB_SHOP, lack_of_support
 from solver.model.schedule import (
     JOINS_BATCH,
+    OPTIONS,
     RESOURCES,
     Schedule,
-    completed,
     most_needs,
 )
 from solver.model.shop import Shop
+from solver.model.task_genes import blank_blocks, task_genes
+from solver.model.tasks import TaskShop, as_tasks
 from solver.model.verify.queues import batch_leaders, options_of
 from solver.model.waiting import hold_until
+from solver.task_schedules import schedule_of_tasks
 
 # NumPy times these shops, so that the driver need not compile anything for them.
 _TIMED_HERE = PLAIN_JOB_SHOP | FLOW_SHOP
@@ -24,7 +29,7 @@ _TIMED_HERE = PLAIN_JOB_SHOP | FLOW_SHOP
 def build_schedules(shop: Shop, genes: Ints) -> list[Schedule]:
     """Start each task of each solution (a row of genes) as early as its order allows."""
     if not shop.features <= _TIMED_HERE and len(genes):
-        return _decoded_schedules(shop, genes)
+        return _decoded(shop, genes)[1]
     dispatched = [_dispatch_order(shop, row) for row in genes]
     if not dispatched:
         return []
@@ -65,16 +70,14 @@ def genes_of(shop: Shop, schedule: Schedule) -> Ints:
     if shop.is_flow_shop:
         is_first = np.isin(operations, shop.job_start) & (schedule.sublot[order] == 0)
         return shop.job_of[operations[is_first]][None]
-    entries = np.argsort(schedule.operation)
-    genes = completed(
-        shop, np.append(shop.chain_of[operations], options_of(shop, schedule)[0][entries])
-    )
+    blocks, starts = blank_blocks(shop), np.zeros(shop.operations, np.int64)
+    blocks[OPTIONS, schedule.operation] = options_of(shop, schedule)[0]
     if shop.is_rich:
-        blocks = genes.reshape(-1, shop.operations)
         blocks[JOINS_BATCH, operations] = np.diff(leaders[order], prepend=-1) == 0
-        blocks[RESOURCES : RESOURCES + most_needs(shop)] = schedule.resources[entries].T
-        hold_until(shop, genes, schedule.start[entries])
-    return genes[None]
+        blocks[RESOURCES : RESOURCES + most_needs(shop), schedule.operation] = schedule.resources.T
+        starts[schedule.operation] = schedule.start
+        hold_until(shop, blocks.ravel(), starts)
+    return task_genes(shop, blocks, schedule.take(order))[None]
 
 
 def followable_genes(shop: Shop, genes: Ints) -> Ints:
@@ -82,31 +85,34 @@ def followable_genes(shop: Shop, genes: Ints) -> Ints:
     return genes if shop.features <= _TIMED_HERE else _decoded(shop, genes)[0]
 
 
-def _decoded(shop: Shop, genes: Ints) -> tuple[Ints, Ints, Ints]:
-    """The genes as the decoder rewrites them, with the starts and ends of their operations."""
+def _decoded(shop: Shop, genes: Ints) -> tuple[Ints, list[Schedule]]:
+    """The genes as the decoder rewrites them, and their schedules for the verifier to check."""
     if cause := lack_of_support(shop.features, jobshop.SUPPORTS):
         raise InputError(f"the decoder cannot time {shop.name}: {cause}")
     from solver.jit.cache import surviving_bad_cache
     from solver.jobshop.decode import timed_genes
 
-    genes = np.array(genes, np.int32)
-    starts, ends = np.zeros((2, len(genes), shop.operations), np.int64)
-    surviving_bad_cache(lambda: timed_genes(shop, genes, starts, ends))
-    return genes, starts, ends
+    genes, shop = np.array(genes, np.int32), as_tasks(shop)
+    schedules: list[Schedule] = []
+
+    def decode() -> None:
+        timed = zip(genes, timed_genes(shop, genes), strict=True)
+        schedules[:] = [_schedule_in(shop, row, work) for row, work in timed]
+
+    surviving_bad_cache(decode)
+    return genes, schedules
 
 
-def _decoded_schedules(shop: Shop, genes: Ints) -> list[Schedule]:
-    """Time the genes with the decoder. The verifier has its own way to check the result."""
-    schedules = []
-    for row, start, end in zip(*_decoded(shop, genes), strict=True):
-        operation, sublot, option = _dispatch_order(shop, row)
-        held = row.reshape(-1, shop.operations)[RESOURCES : RESOURCES + most_needs(shop)].T[
-            operation
-        ]
-        machine = shop.option_machine[option]
-        times, mode = (start[operation], end[operation]), shop.modes_of(option)
-        schedules.append(Schedule(operation, sublot, machine, *times, held, mode))
-    return schedules
+def _schedule_in(shop: Shop, genes: Ints, work: Any) -> Schedule:
+    operation, sublot, option = _dispatch_order(shop, genes)
+    blocks = genes.reshape(-1, shop.operations)
+    held = blocks[RESOURCES : RESOURCES + most_needs(shop)].T[operation]
+    times, mode = (work.tally.start[operation], work.end[operation]), shop.modes_of(option)
+    schedule = Schedule(operation, sublot, shop.option_machine[option], *times, held, mode)
+    if not isinstance(shop, TaskShop):
+        return schedule
+    reliefs = work.site.reliefs[: work.site.relief_count[0]]
+    return schedule_of_tasks(shop, schedule, reliefs, blocks[JOINS_BATCH, operation] == 1)
 
 
 def _dispatch_order(shop: Shop, genes: Ints) -> tuple[Ints, Ints, Ints]:

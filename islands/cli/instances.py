@@ -160,15 +160,17 @@ def _facts(shop: "Shop") -> dict[str, Any]:
 
 def _rich_facts(shop: "Shop") -> dict[str, int]:
     """Counts of what only some plants have."""
-    plant, resources = shop.plant, shop.resources
+    plant, resources, firsts = shop.plant, shop.resources, shop.pass_start[:-1]
+    has_branches = shop.chain_of[shop.pass_start[1:] - 1] > shop.chain_of[firsts]
     counts = {
         "secondary_resources": resources and len(resources.names),
         "resource_units": resources and resources.most_units.sum(),
         "batch_machines": plant and plant.batching and (plant.batching.capacity > 0).sum(),
         "overlapping_steps": shop.may_overlap.sum(),
-        "jobs_with_branches": (
-            shop.chain_of[shop.job_start[1:] - 1] > shop.chain_of[shop.job_start[:-1]]
-        ).sum(),
+        "jobs_with_branches": len(set(shop.job_of[firsts[has_branches]])),
+        "jobs_with_routes": len(set(shop.job_of[shop.route_of > 0])),
+        "jobs_in_lots": len(set(shop.job_of[shop.lot_of > 1])),
+        "vehicles": len(shop.vehicle_names),
     }
     return {name: int(count) for name, count in counts.items() if count}
 

@@ -119,7 +119,7 @@ def _print_result(result: "Result") -> None:
     if result.shop.progress:
         say(f"{result.shop.progress}.")
     if missed := result.info.get("missed_limits"):
-        what = "meets all hard limits" if len(result.front) else "places every job within its waits"
+        what = "meets all hard limits" if len(result.front) else "places every job"
         say(f"No schedule that {what} was found. In the nearest:")
         for text in missed:
             say(f"  {text}")

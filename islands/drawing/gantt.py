@@ -1,14 +1,22 @@
 """A schedule as a Gantt chart in SVG, for papers and slides."""
 
 import colorsys
-from collections import Counter
 from collections.abc import Mapping
 from datetime import datetime, time, timedelta
 
 import numpy as np
 
 from islands.drawing.svg import ALERT, INK, SOFT, Picture, Scale
-from islands.overview import can_be_late, closed_spans, machine_order, title_of, wanted_by
+from islands.overview import (
+    can_be_late,
+    closed_spans,
+    machine_order,
+    staffed_setup_spans,
+    stripes,
+    teardown_spans,
+    title_of,
+    wanted_by,
+)
 from solver.arrays import Ints
 from solver.model.features import Feature
 from solver.model.limits import NO_TIME
@@ -16,18 +24,21 @@ from solver.model.schedule import Schedule
 from solver.model.shop import Shop
 from solver.model.verify import completions
 from solver.model.verify.queues import batch_leaders, changeovers
+from solver.model.verify.trips import trips_of
 from solver.model.verify.waits import leaves_of
 
 _WIDTH, _LANE, _LETTER, _TOP = 1200, 24, 6.2, 36
 _HOURS_APART = (1, 2, 3, 6, 12, 24, 48, *(168 * 2**power for power in range(30)))
 _MOST_NAME = 30
+_GREY = "#98a2b3"
 
 
 def gantt_picture(shop: Shop, schedule: Schedule, values: Mapping[str, float]) -> str:
     """Draw a `schedule` of the `shop`, under a heading with its objectives' `values`."""
     order = machine_order(shop)
-    names = [shop.machine_names[machine][:_MOST_NAME] for machine in order]
-    bottom, horizon = _TOP + _LANE * shop.machines, max(int(schedule.end.max()), 1)
+    names = [shop.machine_names[machine] for machine in order] + list(shop.vehicle_names)
+    names = [name[:_MOST_NAME] for name in names]
+    bottom, horizon = _TOP + _LANE * len(names), max(int(schedule.end.max()), 1)
     picture = Picture(_WIDTH, bottom + 52)
     x = Scale(0, horizon, 20 + 7 * max(map(len, names)), _WIDTH - 36)
     tops = _TOP + _LANE * np.argsort(order)
@@ -39,22 +50,27 @@ def gantt_picture(shop: Shop, schedule: Schedule, values: Mapping[str, float]) -
 
     picture.text(_heading(shop, values), 12, 16, "start", font_size=14)
     picture.axis_below(x, _time_ticks(shop, x), Scale(0, 1, _TOP, bottom))
-    for name, machine in zip(names, order, strict=True):
-        picture.text(name, x.first - 6, tops[machine] + _LANE / 2, "end")
+    for lane, name in enumerate(names):
+        picture.text(name, x.first - 6, _TOP + _LANE * (lane + 0.5), "end")
     closed, calendar_of = closed_spans(shop, horizon)
     setups, labels = changeovers(shop, schedule), []
     leaders, wanted = batch_leaders(shop, schedule), wanted_by(shop, completions(shop, schedule))
     leaves = leaves_of(shop, schedule)
-    members, drawn = np.bincount(leaders)[leaders], Counter[int]()
-    for row, (operation, _, machine, start, end, *_) in enumerate(zip(*schedule, strict=True)):
+    members, (stripe, stacked) = np.bincount(leaders)[leaders], stripes(shop, schedule)
+    staffed, torn_down = (
+        np.array(staffed_setup_spans(shop, schedule)),
+        teardown_spans(shop, schedule),
+    )
+    for row, (operation, _, machine, start, end) in enumerate(zip(*schedule[:5], strict=True)):
         job, top = shop.job_of[operation], tops[machine]
         if setups.time[row]:
             begin = _setup_start(closed[calendar_of[machine]], start, setups.time[row])
-            bar(begin, start, top + 9, _LANE - 18, "#98a2b3")
-        # The members of a batch lie one above the other.
-        height = (_LANE - 4) / members[row]
-        own_top = top + 2 + height * drawn[leaders[row]]
-        drawn[leaders[row]] += 1
+            begin, done = (begin, start) if staffed[0, row] < 0 else staffed[:, row]
+            bar(begin, done, top + 9, _LANE - 18, _GREY)
+        if torn_down[0][row] < min(torn_down[1][row], horizon):
+            bar(torn_down[0][row], min(torn_down[1][row], horizon), top + 9, _LANE - 18, _GREY)
+        height = (_LANE - 4) / stacked[row]
+        own_top = top + 2 + height * stripe[row]
         if end >= 0:
             outline = {"stroke": "white", "stroke_width": 0.5} if x(end) - x(start) > 3 else {}
             bar(start, end, own_top, height, _colour(job), **outline)
@@ -64,8 +80,12 @@ def gantt_picture(shop: Shop, schedule: Schedule, values: Mapping[str, float]) -
             thickness = min(3, height / 3)
             bar(max(start, wanted[job]), end, own_top + height - thickness, thickness, ALERT)
         name = shop.job_names[job] if members[row] == 1 else f"{members[row]} jobs"
-        if leaders[row] == row and _LETTER * len(name) < x(end) - x(max(start, 0)):
+        has_room = leaders[row] == row and stacked[row] == members[row]
+        if has_room and _LETTER * len(name) < x(end) - x(max(start, 0)):
             labels.append((name, x((max(start, 0) + end) / 2), top + _LANE / 2))
+    for entry, vehicle, _, _, start, end in zip(*trips_of(shop, schedule), strict=True):
+        top, job = _TOP + _LANE * (shop.machines + vehicle), shop.job_of[schedule.operation[entry]]
+        bar(start, end, top + 6, _LANE - 12, _colour(job), stroke="white", stroke_width=0.5)
     for machine, top in enumerate(tops):
         for start, end in closed[calendar_of[machine]]:
             bar(start, end, top, _LANE, "#eaecf0", opacity=0.8)
@@ -92,10 +112,13 @@ def _heading(shop: Shop, values: Mapping[str, float]) -> str:
 
 
 def _legend(shop: Shop) -> str:
-    plant = shop.plant
+    plant, has_teardown = shop.plant, Feature.TEARDOWN in shop.features
     parts = {
         "Each colour is a job.": True,
         "Thin grey bars are setups.": shop.has_setup_times,
+        "After work, they are its teardown.": shop.has_setup_times and has_teardown,
+        "Thin grey bars are teardown.": has_teardown and not shop.has_setup_times,
+        "A vehicle's bars are its loaded trips.": shop.vehicle_names,
         "Pale bars are finished work that blocks its machine.": Feature.BLOCKING in shop.features,
         "A batch has a stripe for each job.": plant and plant.batching,
         "Red marks late work.": can_be_late(shop),

@@ -146,11 +146,9 @@ def _step(delays: Delays, entry: int, parts: Parts) -> Step:
 
 
 def _where_and_when(delays: Delays, entry: int) -> tuple[str, str, float, float]:
-    shop, (operation, sublot, machine, start, end, *_) = (
-        delays.shop,
-        (own[entry] for own in delays.schedule),
-    )
-    label = shop.step_label(operation)
+    operation, sublot, machine, start, end = (own[entry] for own in delays.schedule[:5])
+    shop = delays.shop
+    label = shop.pass_label(operation)
     if shop.sublots[shop.job_of[operation]] > 1:
         label += f", sublot {sublot + 1}"
     return label, shop.machine_names[machine], _in_units(shop, start), _in_units(shop, end)

@@ -11,9 +11,12 @@ from solver.errors import listing
 from solver.model.building.draft import Draft
 from solver.model.calendars.availability import Availability
 from solver.model.calendars.clock import Clock
+from solver.model.columns import or_else
 from solver.model.limits import NO_TIME, UNLIMITED
-from solver.model.resources import NONE
+from solver.model.resources import NONE, Resources
 from solver.model.shop import Shop
+from solver.model.transport import STORE
+from solver.model.travel import place_name
 from solver.model.units import number_text
 from solver.model.waiting import blocking_options, stated_waits
 
@@ -53,7 +56,7 @@ def begun_steps(shop: Shop) -> set[Step]:
     """The fixed work of a `shop`, and that which has left it as finished."""
     fixed = np.flatnonzero(Draft(shop).plant.is_fixed).tolist()
     left = {(own.job, own.step) for own in shop.bygones}
-    return left | {(shop.job_names[shop.job_of[own]], shop.step_label(own)) for own in fixed}
+    return left | {(shop.job_names[shop.job_of[own]], shop.pass_label(own)) for own in fixed}
 
 
 def facts_of(
@@ -95,6 +98,10 @@ def facts_of(
 def _of_the_shop(shop: Shop, scale: Scale) -> Topics:
     yield "Start", [shop.clock.moment_words(0)]
     yield "Now", scale.words(np.array([Draft(shop).plant.now]))
+    yield "Vehicles", [listing(shop.vehicle_names or ["none"])]
+    resources = shop.resources
+    relayed = [resources.pool_names[pool] for pool in resources.relayed_pools] if resources else []
+    yield "Hand-overs", [listing(relayed or ["none"])]
     yield "Limits", [listing([f"{n} ≤ {number_text(most)}" for n, most in shop.limits] or ["none"])]
 
 
@@ -142,24 +149,27 @@ def _of_operations(shop: Shop, scale: Scale, machines: Container[str]) -> Topics
     yield "Transfer batches", (1 - shares[:, 0] / shares[:, 1]).tolist()
     if batching := plant.batching:
         yield "Size", (batching.size / 10**batching.size_places).tolist()
-    needs = _needs(shop, scale)
-    yield "Operators or tools", [{needs[k] for k in own if needs[k]} for own in options]
+    teardown = scale.spans(plant.teardowns_of(np.arange(len(names)))).tolist()
+    yield "Teardown", [{(names[k], teardown[k]) for k in own if teardown[k]} for own in options]
+    if resources := shop.resources:
+        rows, setters = _needs(resources, scale), resources.changeover_needs_of
+        for topic, row_of in (("Operators or tools", resources.needs_of), ("Setters", setters)):
+            needs = [frozenset()] * len(names) if row_of is None else [rows[own] for own in row_of]
+            yield topic, [{needs[k] for k in own if needs[k]} for own in options]
 
 
 def _by_step(shop: Shop, values: Sequence[Any], left_out: Container[Step]) -> list[dict[str, Any]]:
     found = []
     for job, name in enumerate(shop.job_names):
-        own = {shop.step_label(o): values[o] for o in shop.route(job) if values[o]}
+        own = {shop.pass_label(o): values[o] for o in shop.route(job) if values[o]}
         found.append({step: value for step, value in own.items() if (name, step) not in left_out})
     return found
 
 
-def _needs(shop: Shop, scale: Scale) -> list[frozenset[tuple[str, int, float]]]:
-    """By option."""
-    if not (resources := shop.resources):
-        return [frozenset()] * len(shop.option_machine)
+def _needs(resources: Resources, scale: Scale) -> list[frozenset[tuple[str, int, float]]]:
+    """By row of needs."""
     parts = np.where(resources.need_part < 0, resources.need_part, scale.spans(resources.need_part))
-    rows = [
+    return [
         frozenset(
             (resources.pool_names[pool], amount, part)
             for pool, amount, part in zip(*own, strict=True)
@@ -167,7 +177,6 @@ def _needs(shop: Shop, scale: Scale) -> list[frozenset[tuple[str, int, float]]]:
         )
         for own in zip(resources.need_pool, resources.need_amount, parts, strict=True)
     ]
-    return [rows[row] for row in resources.needs_of.tolist()]
 
 
 def _of_machines(shop: Shop, scale: Scale) -> Topics:
@@ -178,10 +187,22 @@ def _of_machines(shop: Shop, scale: Scale) -> Topics:
         amounts = scale.spans(times[cells]).tolist(), (costs[cells] / 10**shop.cost_places).tolist()
         tables.append(set(zip(families[cells[0]], families[cells[1]], *amounts, strict=True)))
     yield "Setups", [tables[table] for table in shop.setup_table]
+    forbidden = or_else(shop.setup_forbidden, np.zeros_like(shop.setup_time))
+    pairs = [set(map(tuple, families[np.argwhere(own)])) for own in forbidden]
+    yield "Forbidden changeovers", [pairs[table] for table in shop.setup_table]
+    yield "Count", ["unlimited" if own else "1" for own in shop.is_unlimited]
+    yield "Travel", [_ways(shop, scale, own) for own in range(shop.machines)]
     yield "State", families[plant.first_family].tolist()
     batching = plant.batching
     room = batching.capacity / 10**batching.size_places if batching else np.zeros(shop.machines)
     yield "Batch capacity", _texts(room)
+
+
+def _ways(shop: Shop, scale: Scale, machine: int) -> set[tuple[str, float]]:
+    """The travel to a `machine` from each other place."""
+    origins: Ints = np.arange(STORE, shop.machines)
+    times = scale.spans(shop.transport.between(origins, machine) if shop.transport else 0 * origins)
+    return {(place_name(shop, own), time) for own, time in zip(origins, times, strict=True) if time}
 
 
 def _units(availability: Availability, scale: Scale) -> Any:

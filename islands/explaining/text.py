@@ -44,6 +44,8 @@ WORDS = {
     ),
     "max_wait": ("forced to wait by a max_wait further on", "the longest waits", ""),
     "held": ("held back by choice", "work that is held back by choice", ""),
+    "travel": ("travel between machines", "travel between machines", ""),
+    "vehicle": ("waiting for a vehicle", "waiting for a vehicle", ""),
 }
 # What an operation of a chain waits for last
 LINKS = {
@@ -55,6 +57,7 @@ LINKS = {
     "resource": "an operator or tool",
     "pin": "its pinned or fixed start",
     "past": "now",
+    "travel": "its way from the store",
 }
 _MOST_CAUSES, _MOST_LINKS, _MOST_STEPS = 8, 12, 40
 

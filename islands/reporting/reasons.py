@@ -9,6 +9,7 @@ from islands.explaining.explain import ranked_causes
 from islands.explaining.facts import scale_of
 from islands.explaining.what_if import move_cells, what_if
 from islands.overview import deadlines_of
+from islands.reporting.schedules import by_task
 from islands.results.schedule_tables import schedule_of
 from islands.runs.choice import MOST_ABOVE_LEAST
 from islands.runs.result import Result, why_picked
@@ -19,7 +20,7 @@ from solver.delays.parts import Cause
 from solver.delays.ranking import ranking
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
-from solver.model.verify.queues import batch_durations, batch_leaders, options_of
+from solver.model.verify.queues import batch_durations, batch_leaders
 
 # Explanations are several times as large as their schedules, so the page has only the likeliest.
 _EXPLAINED_TASKS, _MOST_EXPLAINED = 60_000, 60
@@ -60,7 +61,7 @@ def delay_data(result: Result, schedules: dict[int, Schedule]) -> dict[str, Any]
 def _delays(delays: Delays) -> dict[str, Any]:
     shop, schedule, queues = delays.shop, delays.schedule, delays.queues
     task = np.append(shop.task_start[schedule.operation] + schedule.sublot, -1)
-    by_task, parts = np.argsort(task[:-1]), delays.parts
+    parts = delays.parts
     cause, subject = delays.main_causes()
     return {
         "ranking": text.ranking_rows(ranked_causes(ranking(delays))),
@@ -68,9 +69,9 @@ def _delays(delays: Delays) -> dict[str, Any]:
         "subject": subject.tolist(),
         "arrival": delays.arrival.tolist(),
         "path": task[delays.arrivals.path].tolist(),
-        "waited": (schedule.start - delays.arrivals.ready)[by_task].tolist(),
-        "heldBy": task[queues.held_by][by_task].tolist(),
-        "heldFor": queues.held_for[by_task].tolist(),
+        "waited": by_task(shop, schedule, schedule.start - delays.arrivals.ready),
+        "heldBy": by_task(shop, schedule, task[queues.held_by]),
+        "heldFor": by_task(shop, schedule, queues.held_for),
         "parts": np.column_stack([task[parts.entry], *parts[1:4]]).tolist(),
     }
 
@@ -102,7 +103,7 @@ def _as_tasks_of(shop: Shop, old: Shop, schedule: Schedule) -> dict[str, Any]:
     scale, per_unit = scale_of(old, shop.clock), shop.ticks_per_unit
     start, end = (np.round(scale.moments(own) * per_unit) for own in schedule[3:5])
     leaders = batch_leaders(old, schedule)
-    work = batch_durations(old, options_of(old, schedule)[0], leaders)[leaders]
+    work = batch_durations(old, schedule)[leaders]
     work = np.round(scale.spans(work) * per_unit).clip(max=end - start)
     machine = [shop.machine_numbers.get(old.machine_names[own], -1) for own in schedule.machine]
     places = zip(machine, start.tolist(), (end - start).tolist(), work.tolist(), strict=True)

@@ -11,7 +11,6 @@ from plotly.offline import get_plotlyjs
 
 from islands.figures import plain_figures
 from islands.overview import (
-    batch_numbers,
     can_be_late,
     closed_spans,
     closed_until,
@@ -20,7 +19,8 @@ from islands.overview import (
     machine_order,
 )
 from islands.reporting.reasons import choice_data, delay_data, what_if_data
-from islands.reporting.spending import spending_data, tariff_data
+from islands.reporting.schedules import schedule_data
+from islands.reporting.spending import tariff_data
 from islands.results.notation import carried_over
 from islands.results.outputs import write_output
 from islands.results.schedule_tables import to_schedules
@@ -30,16 +30,11 @@ from solver.arrays import Ints
 from solver.model.batching import Batching
 from solver.model.calendars.clock import SECONDS_IN
 from solver.model.description.floor import Status
-from solver.model.features import Feature
 from solver.model.limits import NO_TIME
 from solver.model.plant import Plant
 from solver.model.resources import Resources
-from solver.model.schedule import Schedule
 from solver.model.shop import Shop
 from solver.model.units import from_ticks
-from solver.model.verify.holds import Usage
-from solver.model.verify.queues import changeovers
-from solver.model.verify.waits import leaves_of
 
 _PAGE = Path(__file__).with_name("page")
 _SCRIPTS = (
@@ -89,6 +84,7 @@ def _data(result: Result) -> dict[str, Any]:
     result.pick()  # refuses a run with no schedule
     operation = np.repeat(np.arange(shop.operations), np.diff(shop.task_start))
     job = shop.job_of[operation]
+    sublot = np.arange(shop.tasks) - shop.task_start[operation] + shop.lot_of[operation]
     history = result.history.filter(np.diff(result.history["seconds"].to_numpy(), prepend=-1) > 0)
     schedules = {n: own for n, (own, _) in to_schedules(shop, result.schedules).items()}
     front = result.front.to_pylist()
@@ -98,6 +94,7 @@ def _data(result: Result) -> dict[str, Any]:
             row[LATE_JOBS] = int((lateness(shop, schedule) > 0).sum())
     last_end = max(int(schedule.end.max()) for schedule in schedules.values())
     horizon = max(int(1.3 * last_end), 1)
+    lengths = {len(schedule.end) for schedule in schedules.values()}
     closed, calendar_of = closed_spans(shop, horizon)
     return {
         "name": shop.name,
@@ -116,7 +113,9 @@ def _data(result: Result) -> dict[str, Any]:
             "group": shop.machine_groups,
             "order": machine_order(shop),
             "calendar": calendar_of.tolist(),
+            "unlimited": shop.is_unlimited.tolist(),
         },
+        "vehicles": shop.vehicle_names,
         "closed": [spans.tolist() for spans in closed],
         "plant": shop.plant and _plant(shop, shop.plant),
         "resources": shop.resources and _resources(shop.resources, horizon),
@@ -126,19 +125,20 @@ def _data(result: Result) -> dict[str, Any]:
             "release": shop.release.tolist(),
             "due": _or_null(shop.due),
             "mustEndBy": _or_null(deadlines_of(shop)),
-            "sublots": shop.sublots.tolist(),
+            "sublots": np.maximum.reduceat(sublot, shop.task_start[shop.job_start[:-1]]).tolist(),
         },
         "tasks": {
             "job": job.tolist(),
             "step": shop.step_number[operation].tolist(),
             "label": [shop.step_labels[own] for own in operation] if shop.step_labels else None,
             "family": [shop.family_labels[own] for own in operation] if shop.step_labels else None,
-            "sublot": (np.arange(shop.tasks) - shop.task_start[operation] + 1).tolist(),
+            "sublot": sublot.tolist(),
+            "route": shop.route_labels or None,
         },
         "modes": shop.mode_names,
         "tariff": shop.pricing and shop.pricing.has_bill and tariff_data(shop.pricing, horizon),
-        "carriedOver": carried_over(shop, shop.tasks) if shop.bygones else None,
-        "schedules": {number: _by_task(shop, own) for number, own in schedules.items()},
+        "carriedOver": {rows: carried_over(shop, rows) for rows in lengths if shop.bygones},
+        "schedules": {number: schedule_data(shop, own) for number, own in schedules.items()},
     }
 
 
@@ -181,39 +181,3 @@ def _batching(batching: Batching) -> dict[str, Any]:
         "recipe": batching.recipe.tolist(),
         "recipes": batching.recipe_names,
     }
-
-
-def _holds(shop: Shop, schedule: Schedule) -> dict[str, list[int]]:
-    usage = Usage(shop, schedule)
-    entry, resource, amount, _ = usage.holds
-    return {
-        "task": schedule.operation[entry].tolist(),
-        "resource": resource.tolist(),
-        "amount": amount.tolist(),
-        "length": (usage.held_until - schedule.start[entry]).tolist(),
-    }
-
-
-def _by_task(shop: Shop, schedule: Schedule) -> dict[str, Any]:
-    columns = {
-        "machine": schedule.machine,
-        "start": schedule.start,
-        "length": schedule.end - schedule.start,
-    }
-    if shop.has_setup_times:
-        columns["setup"] = changeovers(shop, schedule).time
-    if Feature.BLOCKING in shop.features:
-        columns["blocks"] = leaves_of(shop, schedule) - schedule.end
-    if not columns["length"].all():  # only the order of rows says which of those comes first
-        columns["rank"] = np.arange(shop.tasks)
-    if shop.mode_names:
-        columns["mode"] = schedule.mode
-    if Feature.BATCHES in shop.features:
-        columns["batch"] = batch_numbers(shop, schedule)
-    order = np.argsort(shop.task_start[schedule.operation] + schedule.sublot)
-    found: dict[str, Any] = {name: values[order].tolist() for name, values in columns.items()}
-    if shop.resources:
-        found |= {"needs": schedule.resources[order].T.tolist(), "holds": _holds(shop, schedule)}
-    if shop.pricing:
-        found["spending"] = spending_data(shop, shop.pricing, schedule)
-    return found

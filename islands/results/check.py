@@ -34,6 +34,7 @@ from solver.model.objectives import (
     supported_objectives,
     ticks_per_unit,
 )
+from solver.model.replanning.plan import SIDE_TIMES
 from solver.model.shop import Shop
 from solver.model.units import denominator_of, number_text
 from solver.model.verify import missed_limits, objective_values, violations
@@ -178,5 +179,6 @@ def _verdicts(shop: Shop, table: pa.Table) -> list[Verdict]:
 
 def _fine_enough_for(table: pa.Table, shop: Shop) -> Shop:
     """The shop in ticks that also hold an edited schedule's times, which may have more decimals."""
-    times = np.concatenate([table["start"].to_numpy(), table["end"].to_numpy()])
+    names = (name for name in ("start", "end", *SIDE_TIMES) if name in table.column_names)
+    times = np.concatenate([table[name].drop_null().to_numpy() for name in names])
     return shop.with_ticks_per_unit(denominator_of(times, shop.ticks_per_unit))

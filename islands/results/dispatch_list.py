@@ -38,6 +38,11 @@ def changeover_column(shop: Shop, schedule: Schedule) -> list[str | None]:
                 state = shop.plant.first_family[schedule.machine[entry]]
                 was = states[state] if state < len(states) else "?"
             told.insert(0, f"{was} → {now}")
+        if shop.resources and schedule.changeover_resources is not None:
+            told += [
+                f"by {name}"
+                for name in shop.resources.names_of(schedule.changeover_resources[entry])
+            ]
         texts[entry] = ", ".join(told) or "yes"
     return texts
 
@@ -47,7 +52,8 @@ def route_columns(shop: Shop, schedule: Schedule) -> dict[str, list[str | None]]
     machines = np.zeros(shop.operations, np.int64)
     machines[schedule.operation] = schedule.machine
     names, job = [shop.machine_names[own] for own in machines.tolist()], shop.job_of.tolist()
-    before, after = (column.tolist() for column in shop.arcs[:2])
+    arcs = np.array(shop.arcs[:2])
+    before, after = arcs[:, (schedule.entry_of(shop)[arcs] >= 0).all(axis=0)].tolist()
     columns = {}
     for title, pairs in (("comes from", (after, before)), ("goes to", (before, after))):
         places: dict[int, dict[str, None]] = {}

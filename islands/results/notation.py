@@ -15,7 +15,7 @@ from solver.model.description.floor import Status
 from solver.model.replanning.plan import UNDER_WAY
 from solver.model.shop import Bygone, Shop
 
-CARRIED_OVER = "carried_over"
+CARRIED_OVER, HELD_FOR = "carried_over", "held for"
 # A plain "running" is a planner's report of today, so an export words its own differently.
 _RUNNING_SINCE = "running since"
 _NO_NEWS = (Status.FREED.word, Status.FIXED.word, Status.PINNED.word)
@@ -42,7 +42,10 @@ def standing_in(table: Table, row: Row) -> dict[str, str]:
 
 def carried_over(shop: Shop, rows: int) -> list[str | None]:
     """The `shop`'s bygones as JSON, spread over the last of so many `rows`."""
-    entries = [(*own[:-1], _end_text(shop, own.end)) for own in shop.bygones]
+    entries = [
+        (*own[:4], _end_text(shop, own.end), *own[5:] * (own[5:] != ("", 1)))
+        for own in shop.bygones
+    ]
     parts = (entries[first::rows] for first in reversed(range(rows)))
     return [json.dumps(part, ensure_ascii=False) if part else None for part in parts]
 
@@ -52,8 +55,15 @@ def bygones_in(table: Table, row: Row, text: str) -> list[Bygone]:
     with table.blaming(row, CARRIED_OVER):
         try:
             return [
-                Bygone(str(job), str(step), str(machine), str(family), _end_in(table, end))
-                for job, step, machine, family, end in json.loads(text)
+                Bygone(
+                    str(job),
+                    str(step),
+                    str(machine),
+                    str(family),
+                    _end_in(table, end),
+                    *(kind(own) for kind, own in zip((str, int), rest, strict=False)),
+                )
+                for job, step, machine, family, end, *rest in json.loads(text)
             ]
         except (ValueError, TypeError, RecursionError):
             raise InputError("this is not as it was exported: restore it, or empty it") from None

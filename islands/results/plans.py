@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from islands.results.schedule_files import read_schedules
-from islands.results.schedule_tables import schedule_of
+from islands.results.schedule_tables import rows_beside_the_work, schedule_of
 from islands.runs.folder import RunFolder
 from islands.runs.loading import load_run
 from islands.runs.result import Result, picked
@@ -21,11 +21,13 @@ from solver.model.calendars.dates import parse_date
 from solver.model.description.floor import Status
 from solver.model.feasibility.fixed_work import FixedWork
 from solver.model.limits import NO_TIME
-from solver.model.replanning.plan import NO_PLAN, UNDER_WAY, Plan, PlanRow
+from solver.model.replanning.plan import NO_PLAN, SIDE_TIMES, UNDER_WAY, Plan, PlanRow
+from solver.model.replanning.routes import pass_of
 from solver.model.shop import Shop
 
 log = logging.getLogger("islands")
 
+_BESIDE = ("vehicle", "trip", *SIDE_TIMES, "changeover_resources", "handovers")
 PlanSource: TypeAlias = str | Path | Result
 
 
@@ -61,7 +63,8 @@ def read_plan(
         raise InputError(f"{source} holds several schedules: pick one with --solution")
     if solution is not None and solution not in numbers:
         raise InputError(f"{source} has no solution {solution}")
-    rows = [row for row in plan.rows if row.sublot == 1 and solution in (None, row.solution)]
+    rows = [row for row in plan.rows if solution in (None, row.solution)]
+    rows = [row for row in rows if row.sublot == 1 or not draft.shop.is_flow_shop]
     shop, found = draft.shop, reading.found
     shop = replace(shop, notes=(*shop.notes, *found.notes), guesses=(*shop.guesses, *found.guesses))
     return plan._replace(rows=rows), replace(draft, shop=shop)
@@ -123,24 +126,27 @@ def replanned_as(draft: Draft, run: Result) -> Draft:
 
 
 def _plan_of(run: Result, solution: int | str | None, shop: Shop) -> Plan:
-    old, schedule = run.shop, schedule_of(run, picked(run, solution))
+    old, schedule = run.shop, schedule_of(run, number := picked(run, solution))
     both_have_units, has_dates = old.clock.unit and shop.clock.unit, shop.clock.has_dates
     scale = old.clock.seconds_per_unit / shop.clock.seconds_per_unit if both_have_units else 1
     offset = float(shop.clock.time_of(old.clock.start, "")) if old.clock.start and has_dates else 0
     status = (
         np.zeros(old.operations) if not old.plant or old.plant.status is None else old.plant.status
     )
+    has_any = any(own is not None for own in schedule[7:])
     rows = [
         _row_of(old, operation, machine, start * scale + offset, end * scale + offset)._replace(
+            **{name: getattr(beside.rescaled(scale, offset), name) for name in _BESIDE if has_any},
             resources=old.resources.names_of(held) if old.resources else (),
             mode=("", *old.mode_names)[mode],
             status="done" * bool(status[operation] == Status.DONE),
             end_is=UNDER_WAY * bool(status[operation] == Status.RUNNING),
         )
-        for operation, sublot, machine, start, end, held, mode in zip(
+        for operation, sublot, machine, start, end, held, mode, beside in zip(
             *schedule._replace(
                 start=schedule.start / old.ticks_per_unit, end=schedule.end / old.ticks_per_unit
-            ),
+            )[:7],
+            rows_beside_the_work(run.schedule(number)),
             strict=True,
         )
         if sublot == 0
@@ -161,6 +167,8 @@ def _row_of(shop: Shop, operation: int, machine: int, start: float, end: float) 
         float(end),
         shop.step_labels[operation] if shop.step_labels else "",
         shop.family_labels[operation] if shop.family_labels else "",
+        route=pass_of(shop, operation)[0],
+        sublot=pass_of(shop, operation)[1],
     )
 
 

@@ -4,15 +4,18 @@ import io
 import json
 import math
 from collections import Counter
+from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
+from islands.handovers import handovers_listed
 from islands.results.edits import Conversion, Edits, Version, conversion
 from islands.results.notation import (
     CARRIED_OVER,
+    HELD_FOR,
     bygones_in,
     sheet_names,
     standing_in,
@@ -31,17 +34,18 @@ from solver.formats.tables.workbooks import is_workbook, workbook_sheets
 from solver.model.calendars.clock import Clock
 from solver.model.calendars.dates import counted_date, is_day_count
 from solver.model.limits import MAX_VALUE
-from solver.model.replanning.plan import Plan, PlanRow
+from solver.model.replanning.plan import SIDE_TIMES, Plan, PlanRow
 from solver.model.shop import Shop
 
 _LAYOUT = layout(
     "solution job operation step sublot machine actual_start actual_end start end start_at end_at "
+    "route vehicle trip trip_start trip_end changeover_start changeover_resources handovers "
     f"leaves leaves_at mode resources family batch status quantity_done {CARRIED_OVER}",
     "job operation machine",
 )
 _DERIVED = (
     *("work", "setupbefore", "jobdue", "size", "batchsize", "batchcapacity", "amount"),
-    *("day", "product", "quantity", "changeover", "comesfrom", "goesto"),
+    *("day", "product", "quantity", "changeover", "comesfrom", "goesto", "teardown"),
 )
 _LOOSE = 1e-6  # of a unit; timestamps are rounded
 
@@ -120,8 +124,9 @@ def _sheets(path: Path, reading: Reading) -> list[Sheet]:
         raise InputError(f"{path}: unreadable: {error}") from None
     if not isinstance(records, list) or not all(isinstance(record, dict) for record in records):
         raise InputError(f"{path}: expected a list with an object for each operation")
-    for record in (record for record in records if isinstance(record.get("resources"), list)):
-        record["resources"] = list_text(map(str, record["resources"]))
+    for record, name in product(records, ("resources", "changeover_resources")):
+        if isinstance(record.get(name), list):
+            record[name] = list_text(map(str, record[name]))
     return [records_sheet(records, str(path))]
 
 
@@ -187,7 +192,8 @@ def _versioned_rows(table: Table, converted: Conversion) -> list[tuple[PlanRow, 
                     order[index],
                 )
             )
-        rows.append((_plan_row(table, row, versions[0].fields), versions))
+        own_row = _plan_row(table, row, versions[0].fields)._replace(**_beside_the_work(table, row))
+        rows.append((own_row.rescaled(*converted), versions))
     return rows
 
 
@@ -205,10 +211,26 @@ def _plan_row(table: Table, row: Row, fields: Any) -> PlanRow:
         ),
         step=step and str(label_of(table, row, "step", step)),
         family=table.cell(row, "family"),
+        route=table.cell(row, "route"),
         solution=_count(table, row, "solution"),
         sublot=_count(table, row, "sublot"),
         **fields,
     )
+
+
+def _beside_the_work(table: Table, row: Row) -> dict[str, Any]:
+    """A row's trip, its changeover and its hand-overs."""
+    fields: dict[str, Any] = {
+        role: _time(table, row, role) for role in SIDE_TIMES if table.cell(row, role)
+    }
+    if table.cell(row, "vehicle"):
+        fields |= {"vehicle": table.cell(row, "vehicle"), "trip": _count(table, row, "trip")}
+    if text := table.cell(row, "changeover_resources"):
+        fields["changeover_resources"] = list_in(text)
+    if text := table.cell(row, "handovers"):
+        with table.blaming(row, "handovers"):
+            fields["handovers"] = handovers_listed(text)
+    return fields
 
 
 def _fields(table: Table, row: Row) -> dict[str, Any]:
@@ -257,8 +279,11 @@ def _add_work_lists(
         is_for_machine = table.columns.get("machine", 0) == 0 and table.headers[0] != "resource"
         is_for_machine |= is_by_day
         machine = machines.get(sheet.name) if not table.has("machine") else None
+        if HELD_FOR in table.headers:  # These rows start when the work does not.
+            table.ignored.add(index := table.headers.index(HELD_FOR))
+            table.replace_rows([row for row in table.rows if not row.cells[index]])
         _mention_other_columns(table)
-        times = _times(table)[0]
+        times = _times(table)[0].reshape(-1, 2)
         for row, own, is_in_order in zip(
             table.rows, times.tolist(), _are_in_order(times), strict=True
         ):
@@ -293,7 +318,12 @@ def _time(table: Table, row: Row, role: str) -> float:
         return math.nan
     with table.blaming(row, role):
         start, when = table.clock.start, table.date(text, role)
-        if not when and start and role not in ("start", "end") and is_day_count(text, start):
+        if (
+            not when
+            and start
+            and role not in ("start", "end", *SIDE_TIMES)
+            and is_day_count(text, start)
+        ):
             table.guess(f"`{role}` has numbers that are read as a spreadsheet's count of days")
             when = counted_date(table.decimal(text, role))
         if when:

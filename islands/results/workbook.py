@@ -16,6 +16,7 @@ from islands.results.dispatch_list import (
 )
 from islands.results.notation import (
     CARRIED_OVER,
+    HELD_FOR,
     carried_over,
     sheet_name,
     status_text,
@@ -30,9 +31,11 @@ from solver.model.features import Feature
 from solver.model.limits import NO_TIME
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
+from solver.model.travel import place_name
 from solver.model.verify import completions
-from solver.model.verify.holds import Usage
-from solver.model.verify.queues import changeovers, options_of
+from solver.model.verify.holds import Usage, all_held
+from solver.model.verify.queues import changeovers, options_of, own_durations, teardowns
+from solver.model.verify.trips import trips_of
 from solver.model.verify.waits import leaves_of
 
 _MOST_SHEETS = 250  # past so many machines or resources, one sheet holds all their lists
@@ -56,23 +59,23 @@ def plan_tables(result: Result, solution: int) -> tuple[Tables, str]:
         schedule_of(result, solution),
         schedule_to_export(result, solution),
     )
-    if shop.tasks == shop.operations:
+    if not _has_sublots(shop):
         rows = rows.drop_columns("sublot")
     columns = rows.to_pydict()
-    if shop.resources:
-        columns["resources"] = list(map(list_text, columns["resources"]))
+    for name in columns.keys() & {"resources", "changeover_resources"}:
+        columns[name] = list(map(list_text, columns[name]))
     columns |= _statuses(shop, schedule.operation)
     columns |= {name: columns.pop(name) for name in [CARRIED_OVER] if name in columns}
     tables = {"schedule": _rows(columns), "jobs": _jobs(shop, schedule)}
-    kinds = {"machine": _machine_lists(shop, schedule), "resource": _resource_lists(shop, schedule)}
-    for kind, lists in kinds.items():
-        if len(lists) <= _MOST_SHEETS:
+    kinds = {"machine": _machine_lists, "resource": _resource_lists, "vehicle": _vehicle_lists}
+    for kind, lists_of in kinds.items():
+        if len(lists := lists_of(shop, schedule)) <= _MOST_SHEETS:
             for name, own in lists.items():
                 tables[sheet_name(name, tables)] = own
             continue
         header = max((own[0] for own in lists.values()), key=len)
         lines = ((name, *row) for name, own in lists.items() for row in own[1:])
-        title = "work lists" if kind == "machine" else "resource lists"
+        title = "work lists" if kind == "machine" else f"{kind} lists"
         tables[sheet_name(title, tables)] = [(kind, *header), *lines]
     # These get their names last, since a machine's sheet is known by its name.
     by_day, summary = (sheet_name(name, tables) for name in ("by day", "summary"))
@@ -102,7 +105,7 @@ def _by_day(shop: Shop, schedule: Schedule) -> Rows:
         **_leaving(shop, schedule),
         "job": [shop.job_names[job] for job in shop.job_of[operation]],
         "step": list(map(shop.step_label, operation)),
-        **({"sublot": (schedule.sublot + 1).tolist()} if shop.tasks > shop.operations else {}),
+        **_sublots(shop, schedule),
         **_modes(shop, schedule),
         **product_columns(shop, operation),
         **({"changeover": changeover_column(shop, schedule)} if shop.has_setups else {}),
@@ -134,7 +137,7 @@ def _statuses(shop: Shop, operations: Ints) -> dict[str, Any]:
 def _machine_lists(shop: Shop, schedule: Schedule) -> dict[str, Rows]:
     """Each machine's work. A batch machine's is its load list, batch by batch."""
     order = np.lexsort((batch_numbers(shop, schedule), schedule.start))
-    schedule = Schedule(*(column[order] for column in schedule))
+    schedule = schedule.take(order)
     header, *work = _work(shop, schedule)
     load_header, *loads = _loads(shop, schedule)
     lists: dict[int, Rows] = {machine: [header] for machine in machine_order(shop)}
@@ -166,7 +169,9 @@ def _resource_lists(shop: Shop, schedule: Schedule) -> dict[str, Rows]:
     if not (resources := shop.resources):
         return {}
     usage = Usage(shop, schedule)
-    leader, resource, amount, _ = usage.holds
+    held = all_held(shop, schedule, usage)
+    order = np.argsort(held.start, kind="stable")
+    leader, resource, amount, start, until = (own[order] for own in held)
     members: defaultdict[int, list[int]] = defaultdict(list)
     for entry, own in enumerate(usage.leader.tolist()):
         members[own].append(entry)
@@ -180,12 +185,15 @@ def _resource_lists(shop: Shop, schedule: Schedule) -> dict[str, Rows]:
     )
     operation = schedule.operation[entries]
     columns: dict[str, Any] = {
-        "start": _moments(shop, schedule.start[entries]),
-        "end": _moments(shop, usage.held_until[holds]),
+        "start": _moments(shop, start[holds]),
+        "end": _moments(shop, until[holds]),
         "machine": [shop.machine_names[own] for own in schedule.machine[entries]],
         **_steps(shop, operation),
+        **_sublots(shop, schedule.take(entries)),
         **_statuses(shop, operation),
     }
+    if (turns := np.sign(start - schedule.start[leader])[holds]).any():
+        columns[HELD_FOR] = [(None, "taking over", "changeover")[own] for own in turns]
     if amount.max(initial=1) > 1:
         columns["amount"] = amount[holds].tolist()
     if (batches := batch_numbers(shop, schedule)).any():
@@ -195,6 +203,24 @@ def _resource_lists(shop: Shop, schedule: Schedule) -> dict[str, Rows]:
     for own, row in zip(resource[holds].tolist(), rows, strict=True):
         lists[resources.names[own]].append(row)
     return {name: own for name, own in lists.items() if own[1:]}
+
+
+def _vehicle_lists(shop: Shop, schedule: Schedule) -> dict[str, Rows]:
+    """Each vehicle's loaded trips."""
+    trips = trips_of(shop, schedule)
+    columns = {
+        "departs": _moments(shop, trips.start),
+        "arrives": _moments(shop, trips.end),
+        "collects at": [place_name(shop, own) for own in trips.origin],
+        "delivers to": [place_name(shop, own) for own in trips.destination],
+        **_steps(shop, schedule.operation[trips.entry]),
+        **_sublots(shop, schedule.take(trips.entry)),
+    }
+    header, *rows = _rows(columns)
+    lists: dict[str, Rows] = {}
+    for vehicle, row in zip(trips.vehicle.tolist(), rows, strict=True):
+        lists.setdefault(shop.vehicle_names[vehicle], [header]).append(row)
+    return lists
 
 
 def _rows(columns: dict[str, Any]) -> Rows:
@@ -232,9 +258,22 @@ def _jobs(shop: Shop, schedule: Schedule) -> Rows:
     return _rows(columns)
 
 
+def _has_sublots(shop: Shop) -> bool:
+    return shop.tasks > shop.operations or Feature.LOTS in shop.features
+
+
+def _sublots(shop: Shop, schedule: Schedule) -> dict[str, Any]:
+    numbers = schedule.sublot + shop.lot_of[schedule.operation]
+    return {"sublot": numbers.tolist()} if _has_sublots(shop) else {}
+
+
 def _modes(shop: Shop, schedule: Schedule) -> dict[str, Any]:
-    names = (None, *shop.mode_names)
-    return {"mode": [names[mode] for mode in schedule.mode.tolist()]} if shop.mode_names else {}
+    """The modes and the routes, where the `shop` has any."""
+    names, labels = (None, *shop.mode_names), shop.route_labels
+    modes = {"mode": [names[mode] for mode in schedule.mode.tolist()]} if shop.mode_names else {}
+    return modes | (
+        {"route": [labels[own] or None for own in schedule.operation]} if labels else {}
+    )
 
 
 def _leaving(shop: Shop, schedule: Schedule) -> dict[str, Any]:
@@ -252,15 +291,15 @@ def _work(shop: Shop, schedule: Schedule) -> Rows:
         **_leaving(shop, schedule),
         **_steps(shop, schedule.operation),
     }
-    if shop.tasks > shop.operations:
-        columns["sublot"] = (schedule.sublot + 1).tolist()
-    columns |= _modes(shop, schedule)
-    work = shop.option_duration[options_of(shop, schedule)[0]]
+    columns |= _sublots(shop, schedule) | _modes(shop, schedule)
+    work = own_durations(shop, schedule, options_of(shop, schedule)[0])
     columns[_with_unit(shop, "work")] = _amounts(shop, work)
     if shop.has_setup_times:
         setups = changeovers(shop, schedule).time
         setups[setups == 0] = NO_TIME
         columns[_with_unit(shop, "setup before")] = _amounts(shop, setups)
+    if (after := teardowns(shop, schedule)).any():
+        columns[_with_unit(shop, "teardown")] = _amounts(shop, np.where(after, after, NO_TIME))
     if resources := shop.resources:
         columns["resources"] = [list_text(resources.names_of(own)) for own in schedule.resources]
     if shop.has_due_dates:

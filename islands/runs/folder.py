@@ -27,6 +27,7 @@ from solver.model.shop import Bygone, Shop
 log = logging.getLogger("islands")
 
 _PLAN, _MAPPING = "earlier-plan.parquet", "mapping.toml"
+_TABLES, _MORE_TABLES = ("schedules", "front", "history"), ("trips", "holds")
 _LOCK, _STAMP = ".lock", b"islands.checkpoint"
 
 
@@ -161,9 +162,13 @@ class RunFolder:
         self._last_good = path
 
     def publish(self, result: Result) -> None:
-        """The two tables carry one stamp, by which a reader knows that they belong together."""
+        """The tables carry one stamp, by which a reader knows that they belong together."""
         stamp = {_STAMP: self._last_good.stem if self._last_good else ""}
-        tables = {"schedules": result.schedules, "front": result.front, "history": result.history}
+        tables = {
+            name: own
+            for name in (*_MORE_TABLES, *_TABLES)
+            if (own := getattr(result, name)) is not None
+        }
         texts = {
             "front.csv": csv_text(result.front),
             "run.json": json.dumps(result.info, indent=2) + "\n",
@@ -192,17 +197,15 @@ class RunFolder:
         """The run as its files show it, or None if they are missing or from different saves."""
         shop, info = self.shop(), self.info()
         try:
-            tables = [
-                storage.read_table(self.path / f"{n}.parquet")
-                for n in ("front", "schedules", "history")
-            ]
+            more = [name for name in _MORE_TABLES if (self.path / f"{name}.parquet").exists()]
+            tables = {n: storage.read_table(self.path / f"{n}.parquet") for n in (*_TABLES, *more)}
         except (OSError, pa.ArrowException):
             return None
-        stamps = {(table.schema.metadata or {}).get(_STAMP) for table in tables} - {None}
+        stamps = {(table.schema.metadata or {}).get(_STAMP) for table in tables.values()} - {None}
         if len(stamps) > 1 or not info:
             return None
-        front, schedules, history = (table.replace_schema_metadata() for table in tables)
-        return Result(shop, front, schedules, history, info, self.path)
+        bare = {name: table.replace_schema_metadata() for name, table in tables.items()}
+        return Result(shop, info=info, path=self.path, **bare)
 
     def _checkpoints(self) -> list[Path]:
         return sorted((self.path / "checkpoints").glob("[0-9]" * 8 + ".parquet"))

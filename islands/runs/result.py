@@ -30,6 +30,8 @@ class Result:
         history: Samples of the search's progress, by time and island.
         info: The content of `run.json`.
         path: The run folder, if there is one.
+        trips: A row for each loaded trip, if the shop has vehicles.
+        holds: A row for each stretch for which a secondary resource is held, if it has any.
     """
 
     shop: Shop
@@ -38,6 +40,8 @@ class Result:
     history: pa.Table
     info: dict[str, Any]
     path: Path | None
+    trips: pa.Table | None = None
+    holds: pa.Table | None = None
 
     def __repr__(self) -> str:
         absent = f", without {some_of(labels)}" if (labels := absent_islands(self)) else ""

@@ -14,7 +14,7 @@ from islands.errors import SaveError
 from islands.runs.folder import RunFolder
 from islands.runs.result import Result
 from islands.runs.state import RunState, unflatten
-from islands.runs.tables import front_and_schedules, history_table, run_info
+from islands.runs.tables import history_table, result_tables, run_info
 from solver.arrays import NamedArrays
 from solver.model.feasibility.bounds import lower_bounds
 from solver.model.shop import Shop
@@ -32,18 +32,17 @@ class Saver:
         self.bounds = lower_bounds(shop)
         self._thread = ThreadPoolExecutor(1, "islands-saver")
         self._pending: Future[Result] | None = None
-        self._verified: tuple[int, pa.Table, pa.Table] | None = None
+        self._verified: tuple[int, dict[str, pa.Table]] | None = None
         self._unbilled_seconds = 0.0
 
     def result(self, state: RunState) -> Result:
         """The result of a `state`, with every schedule verified."""
         if not self._verified or self._verified[0] != state.archive.newest:
-            self._verified = state.archive.newest, *front_and_schedules(self.shop, state)
-        _, front, schedules = self._verified
+            self._verified = state.archive.newest, result_tables(self.shop, state)
         history, info = history_table(self.shop, state), run_info(self.shop, state, self.bounds)
         path = self.folder.path if self.folder else None
-        result = Result(self.shop, front, schedules, history, info, path)
-        info["recommended"] = result.pick() if len(front) else None
+        result = Result(self.shop, history=history, info=info, path=path, **self._verified[1])
+        info["recommended"] = result.pick() if len(result.front) else None
         return result
 
     def checkpoint(self, state: RunState) -> bool:

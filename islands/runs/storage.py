@@ -24,6 +24,7 @@ from solver.model.plant import Plant
 from solver.model.pricing import Pricing
 from solver.model.resources import Resources
 from solver.model.shop import Bygone, Definition, Shop
+from solver.model.transport import Transport
 
 FORMAT_VERSION = 4
 _KEY = b"islands"
@@ -41,6 +42,7 @@ _SHORT_NAME = 55  # letters; a longer name may already be as long as the file sy
 _PARTS: dict[str, Any] = {
     "plant.resources": Resources,
     "plant.batching": Batching,
+    "plant.transport": Transport,
     "plant": Plant,
     "pricing": Pricing,
 }

@@ -11,29 +11,28 @@ import numpy as np
 import pyarrow as pa
 
 from islands.errors import RunError
-from islands.overview import batch_numbers
 from islands.runs.history import COLUMNS
+from islands.runs.schedule_rows import tables_of_schedules
 from islands.runs.state import RunState
 from islands.runs.storage import FORMAT_VERSION
 from solver.arrays import Ints
 from solver.errors import InputError
 from solver.model.feasibility.bounds import stated_bounds
-from solver.model.features import Feature
 from solver.model.objectives import has_value, in_user_units
-from solver.model.resources import NONE, Resources
-from solver.model.schedule import Schedule, most_needs
+from solver.model.schedule import Schedule
 from solver.model.shop import Shop
 from solver.model.sources import MOST_NAMED
-from solver.model.units import from_ticks
 from solver.model.verify import missed_limits, objective_values, point_of, violations
-from solver.model.verify.waits import WaitInspection, leaves_of
 from solver.schedules import build_schedules
 
 _SCHEDULES_AT_ONCE = 128  # building takes several times the memory of the table
 
 
-def front_and_schedules(shop: Shop, state: RunState) -> tuple[pa.Table, pa.Table]:
-    """Solutions are numbered from 1, in rising order of the objectives."""
+def result_tables(shop: Shop, state: RunState) -> dict[str, pa.Table]:
+    """The front of a `shop`'s `state`, its schedules, and any trips and holds, by name.
+
+    Solutions are numbered from 1, in rising order of the objectives.
+    """
     objectives, archive = state.settings.objectives, state.archive
     order = np.lexsort(archive.points.T[::-1])[: 0 if state.breaks_ties(shop.penalty) else None]
     points, genes = archive.take(order)
@@ -51,13 +50,14 @@ def front_and_schedules(shop: Shop, state: RunState) -> tuple[pa.Table, pa.Table
                 point[:] = _true_point(shop, schedule, claimed, finder)
             else:
                 _verify(without_functions, schedule, claimed, finder)
-        tables.append(_schedule_table(shop, numbers[rows], schedules))
+        tables.append(tables_of_schedules(shop, numbers[rows], schedules))
     front = {
         "solution": numbers,
         **_objective_columns(shop, objectives, points),
         "island": pa.array(finders, pa.string()),
     }
-    return pa.table(front), pa.concat_tables(tables)
+    joined = {name: pa.concat_tables(own[name] for own in tables) for name in tables[0]}
+    return {"front": pa.table(front), **joined}
 
 
 def _verify(shop: Shop, schedule: Schedule, claimed: dict[str, int], finder: str) -> None:
@@ -80,69 +80,6 @@ def _true_point(shop: Shop, schedule: Schedule, claimed: dict[str, int], finder:
 def _objective_columns(shop: Shop, objectives: tuple[str, ...], points: Ints) -> dict[str, Ints]:
     columns = zip(objectives, points.T, strict=True)
     return {name: in_user_units(shop, name, ticks) for name, ticks in columns}
-
-
-def _schedule_table(shop: Shop, numbers: Ints, schedules: list[Schedule]) -> pa.Table:
-    empty = Schedule(
-        *np.zeros((5, 0), np.int64),
-        np.zeros((0, most_needs(shop)), np.int32),
-        np.zeros(0, np.int64),
-    )  # type: ignore[call-arg]
-    rows = Schedule(*map(np.concatenate, zip(*schedules or [empty], strict=True)))
-    job = shop.job_of[rows.operation]
-    dates = {}
-    if shop.clock.has_dates:
-        times = {"start_at": rows.start, "end_at": rows.end}
-        dates = {
-            name: shop.clock.timestamps(ticks, shop.ticks_per_unit) for name, ticks in times.items()
-        }
-    labels = {"step": shop.step_labels, "family": shop.family_labels}
-    return pa.table(
-        {
-            "solution": np.repeat(numbers, shop.tasks),
-            "job": pa.array(shop.job_names).take(job),
-            "operation": shop.step_number[rows.operation].astype(np.int64),
-            "sublot": rows.sublot.astype(np.int64) + 1,
-            "machine": pa.array(shop.machine_names).take(rows.machine),
-            **(
-                {"mode": pa.array([None, *shop.mode_names]).take(rows.mode)}
-                if shop.mode_names
-                else {}
-            ),
-            "start": from_ticks(rows.start, shop.ticks_per_unit),
-            "end": from_ticks(rows.end, shop.ticks_per_unit),
-            **dates,
-            **(_leaving_columns(shop, schedules) if Feature.BLOCKING in shop.features else {}),
-            **({"resources": _names_held(shop.resources, rows)} if shop.resources else {}),
-            **(
-                {"batch": _batch_column(shop, schedules)}
-                if Feature.BATCHES in shop.features
-                else {}
-            ),
-            **{name: pa.array(own).take(rows.operation) for name, own in labels.items() if own},
-        }
-    )
-
-
-def _leaving_columns(shop: Shop, schedules: list[Schedule]) -> dict[str, Any]:
-    ticks = np.concatenate([np.zeros(0, np.int64), *(leaves_of(shop, own) for own in schedules)])
-    dates = (
-        {"leaves_at": shop.clock.timestamps(ticks, shop.ticks_per_unit)}
-        if shop.clock.has_dates
-        else {}
-    )
-    return {"leaves": from_ticks(ticks, shop.ticks_per_unit), **dates}
-
-
-def _names_held(resources: Resources, rows: Schedule) -> pa.Array:
-    is_held = rows.resources != NONE
-    names = pa.array(resources.names).take(rows.resources[is_held])
-    return pa.ListArray.from_arrays(np.append(0, is_held.sum(axis=1).cumsum()), names)
-
-
-def _batch_column(shop: Shop, schedules: list[Schedule]) -> pa.Array:
-    numbers = np.concatenate([np.zeros(0, np.int64), *(batch_numbers(shop, s) for s in schedules)])
-    return pa.array(numbers, mask=numbers == 0)
 
 
 def history_table(shop: Shop, state: RunState) -> pa.Table:
@@ -196,9 +133,7 @@ def _missed(shop: Shop, state: RunState) -> list[str]:
         return []
     (nearest,) = build_schedules(shop, state.archive.take().genes)
     if state.breaks_ties(shop.penalty):
-        return [*islice(WaitInspection(shop, nearest).broken_ties(), MOST_NAMED)] or [
-            "steps wait for each other"
-        ]
+        return [*islice(violations(shop, nearest), MOST_NAMED)] or ["steps wait for each other"]
     return [miss.text for miss in missed_limits(shop, nearest)]
 
 

@@ -14,6 +14,7 @@ from solver.arrays import Ints, NamedArrays
 from solver.errors import InputError
 from solver.model.schedule import completed, gene_count
 from solver.model.shop import Shop
+from solver.model.tasks import as_tasks
 from solver.pareto.front import SIZE, take_in
 from solver.pareto.points import Solutions
 from solver.pareto.thinning import sampled
@@ -45,6 +46,7 @@ class Algorithm(Stateful, ABC):
     def __init__(
         self, shop: Shop, objectives: Sequence[str], parameters: Parameters, seed: int
     ) -> None:
+        shop = as_tasks(shop)
         context = self._context = Context(shop, objectives, parameters, seed)
         self.shop, self.objectives, self.parameters = shop, context.objectives, parameters
         self.random = context.random

@@ -1,7 +1,8 @@
 """When each job could end in an empty shop: with its parts and the hours, and nothing in its way.
 
-Each step takes the machine and the resources with which it ends soonest. It is a lower bound, since
-a job's own branches and parts are not in each other's way either, and no machine needs a setup.
+Each job takes the route, and each step the machine and the resources, with which it ends soonest.
+It is a lower bound, since a job's own branches, lots and parts are not in each other's way either,
+no machine needs a setup, and each way is the shortest.
 """
 
 from itertools import product
@@ -11,15 +12,17 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Ints
-from solver.delays.arrivals import Arrivals, Handovers
+from solver.delays.arrivals import Arrivals, Transfers
 from solver.delays.parts import NOBODY, Cause, at, greatest, joined, parts_of
-from solver.delays.staff import time_away
 from solver.model.feasibility.bounds import earliest_completions, least_lots, longest_paths
+from solver.model.features import Feature
 from solver.model.limits import NO_TIME, UNLIMITED
 from solver.model.plant import Plant
-from solver.model.resources import NONE, Resources
+from solver.model.resources import NONE, Resources, time_away
+from solver.model.routes import route_starts, with_passes
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
+from solver.model.travel import least_travel
 from solver.model.verify.queues import open_time
 
 _MOST_CREWS = 64  # ways to staff an option; with more, its resources count as always there
@@ -37,6 +40,13 @@ class Alone(NamedTuple):
 
 def alone(shop: Shop) -> Alone:
     """Time each job of a `shop` with no other in its way."""
+    if shop.plant and Feature.ROUTES in shop.features:
+        starts = route_starts(shop)[:-1]
+        ends = np.maximum.reduceat(_Timing(shop, shop.plant).end, starts)
+        soonest = starts[greatest(shop.job_of[starts], -ends, shop.jobs)]
+        is_kept = shop.route_of == shop.route_of[soonest][shop.job_of]
+        found = alone(with_passes(shop, is_kept))
+        return found._replace(operation=at(np.flatnonzero(is_kept), found.operation))
     cause = np.full(shop.jobs, Cause.WORK)
     subject = operation = np.full(shop.jobs, NOBODY)
     if plant := shop.plant:
@@ -63,6 +73,7 @@ class _Timing:
         self.start, self.finish, self.end = np.zeros((3, shop.operations), np.int64)
         self.ready = np.maximum(plant.earliest, shop.release[shop.job_of])
         before, after, lag = shop.arcs
+        self.lag = lag = lag + np.pad(least_travel(shop), (0, len(plant.link_lag)))
         self.handover, soonest_end = np.zeros(len(lag), np.int64), np.full(shop.operations, NO_TIME)
         first_lot, last_lot = (0 * lag + own for own in least_lots(shop))
         depth = _depths(shop)
@@ -85,10 +96,12 @@ class _Timing:
         """By job: the work left on its path, and the last three fields of `Alone`."""
         shop, plant, operations = self.shop, self.plant, np.arange(self.shop.operations)
         option, crew = self.option[self.mode], self.crew[self.mode]
-        machine, duration = shop.option_machine[option], shop.option_duration[option]
+        machine, duration = shop.option_machine[option], shop.least_work[option]
         times, modes = (self.start, self.finish), shop.modes_of(option)
         schedule = Schedule(operations, 0 * operations, machine, *times, crew, modes)
-        arcs = Handovers(*shop.arcs, self.handover, np.full(len(self.handover), UNLIMITED))
+        arcs = Transfers(
+            *shop.arcs[:2], self.lag, self.handover, np.full(len(self.handover), UNLIMITED)
+        )
         arrivals = Arrivals(shop, schedule, arcs)
         path, ready = arrivals.path, arrivals.ready
         lost = (self.finish - ready - duration).clip(0)
@@ -96,11 +109,13 @@ class _Timing:
         cause, subject = np.full(len(lost), Cause.CLOSED), machine
         if resources := plant.resources:
             holder, need = (crew != NONE).nonzero()
-            away = time_away(resources, crew[holder, need], ready[holder], self.finish[holder])
+            held, firsts = crew[holder, need], resources.pool_members[resources.pool_start[:-1]]
+            away = time_away(resources.with_relays, held, ready[holder], self.finish[holder])
+            named = np.append(np.arange(len(resources.names)), firsts[resources.relayed_pools])
             longest = greatest(holder, away, len(lost))
             is_away = at(away, longest, 0) > closed
             cause = np.where(is_away, Cause.RESOURCE, cause)
-            subject = np.where(is_away, at(crew[holder, need], longest), subject)
+            subject = np.where(is_away, at(named[held], longest), subject)
         parts = joined([arrivals.parts, parts_of(path, cause[path], subject[path], lost[path])])
         parts = parts.take(parts.cause != Cause.PAST)
         job, work = shop.job_of[parts.entry], np.zeros(shop.jobs, np.int64)
@@ -122,16 +137,20 @@ class _Timing:
         parts = np.full(calendars.shape, UNLIMITED)
         if not (resources := plant.resources) or not resources.has_calendars:
             return calendars, parts
-        own = len(plant.calendars) + resources.availability_of[self.crew]
-        lengths = plant.parts_of_needs(self.option, shop.option_duration[self.option])
+        own = len(plant.calendars) + resources.with_relays.availability_of[self.crew]
+        lengths = plant.parts_of_needs(self.option, shop.least_work[self.option], self._setups())
         return np.hstack([calendars, own]), np.hstack([parts, lengths * (self.crew != NONE)])
+
+    def _setups(self) -> Ints:
+        spared = self.shop.option_duration - self.shop.least_work
+        return self.plant.setups_of(self.option) - spared[self.option]
 
     def _time(self, modes: Ints) -> Ints:
         """Time the operations of these `modes`, and give them."""
         shop, plant = self.shop, self.plant
         operation, work = (
             shop.operation_of[self.option[modes]],
-            shop.option_duration[self.option[modes]],
+            shop.least_work[self.option[modes]],
         )
         start, end = self.ready[operation], np.zeros(len(modes), np.int64)
         rows = np.arange(len(modes))
@@ -159,7 +178,7 @@ def _modes(shop: Shop) -> tuple[Ints, Ints]:
     options = np.arange(len(shop.option_machine))
     if not (resources := shop.resources) or not resources.has_calendars:
         return options, np.zeros((len(options), 0), np.int64)
-    crews = [_crews(resources, pools) for pools in resources.need_pool.tolist()]
+    crews = [_crews(resources.with_relays, pools) for pools in resources.need_pool.tolist()]
     sizes = np.array(list(map(len, crews)))
     counts = sizes[resources.needs_of]
     offsets = (sizes.cumsum() - sizes)[resources.needs_of] - (counts.cumsum() - counts)

@@ -6,10 +6,11 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.delays.alone import Alone
-from solver.delays.arrivals import Arrivals, handovers_in
+from solver.delays.arrivals import Arrivals, transfers_in
 from solver.delays.parts import NOBODY, Cause, at, greatest, joined
 from solver.delays.queues import Queues
 from solver.model.limits import NO_TIME
+from solver.model.routes import on_its_routes
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
 from solver.model.verify.holds import Usage
@@ -38,22 +39,23 @@ class Delays:
     """
 
     def __init__(self, shop: Shop, schedule: Schedule, alone: Alone) -> None:
-        self.shop, self.schedule, self.alone = (
-            shop,
-            schedule,
-            _on_own_machines(shop, schedule, alone),
-        )
+        self.shop, self.schedule = shop, schedule
+        alone = _on_own_machines(shop, schedule, alone)
+        shop, schedule = on_its_routes(shop, schedule)
         usage = Usage(shop, schedule) if shop.plant else None
-        arrivals = self.arrivals = Arrivals(shop, schedule, handovers_in(shop, schedule, usage))
+        arrivals = self.arrivals = Arrivals(shop, schedule, transfers_in(shop, schedule, usage))
         self.queues = Queues(shop, schedule, arrivals, usage)
         self.end = schedule.end[arrivals.last]
+        self.alone = alone = alone._replace(end=np.minimum(alone.end, self.end))
         self.arrival = self.end.copy()
         np.minimum.at(self.arrival, arrivals.job[arrivals.path], arrivals.since[arrivals.path])
         self.lateness = np.where(shop.due == NO_TIME, 0, self.end - shop.due).clip(0)
         self._unavoidable = (alone.end - shop.due).clip(0, self.lateness)
         waits = arrivals.parts
         late_by = at(self.end - alone.end, waits.subject, 0).clip(0, waits.ticks)
-        self.parts = joined([waits._replace(avoidable=late_by * 1.0), self.queues.parts()])
+        self.parts = joined(
+            [waits._replace(avoidable=waits.avoidable + late_by), self.queues.parts()]
+        )
         self._job = arrivals.job[self.parts.entry]
 
     def main_causes(self) -> tuple[Ints, Ints]:
@@ -117,7 +119,7 @@ def _on_own_machines(shop: Shop, schedule: Schedule, alone: Alone) -> Alone:
     """Of machines with the same closed hours, name the one that the `schedule` takes."""
     if not (plant := shop.plant):
         return alone
-    own = schedule.machine[np.argsort(schedule.operation)][alone.operation]
-    is_closed = (alone.cause == Cause.CLOSED) & (alone.subject != NOBODY)
+    own = at(schedule.machine, schedule.entry_of(shop)[alone.operation])
+    is_closed = (alone.cause == Cause.CLOSED) & (alone.subject != NOBODY) & (own != NOBODY)
     is_alike = plant.calendar_of[own] == plant.calendar_of[alone.subject * is_closed]
     return alone._replace(subject=np.where(is_closed & is_alike, own, alone.subject))

@@ -9,23 +9,27 @@ from solver.delays.parts import NOBODY, Cause, Parts, at, greatest, joined, part
 from solver.model.limits import NO_TIME, UNLIMITED
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
+from solver.model.travel import starting_points, travel_on_arcs
 from solver.model.verify.holds import Usage
+from solver.model.verify.trips import trips_of
 
 
-class Handovers(NamedTuple):
+class Transfers(NamedTuple):
     """Which entry of a schedule waits for which, and when its pieces are passed on."""
 
     before: Ints
     after: Ints
-    lag: Ints
+    lag: Ints  # with any travel
     time: Ints  # the end of the work before, or of its first lot
     work: Ints  # that is done by then, or UNLIMITED for all of it
 
 
-def handovers_in(shop: Shop, schedule: Schedule, usage: Usage | None) -> Handovers:
+def transfers_in(shop: Shop, schedule: Schedule, usage: Usage | None) -> Transfers:
     """The arcs of a `schedule` of the `shop`. A plant's need its `usage`."""
     entry_of = np.argsort(shop.task_start[schedule.operation] + schedule.sublot)
     before, after, lag = shop.arcs if shop.tasks == shop.operations else _sublot_arcs(shop)
+    if shop.transport:
+        lag = lag + travel_on_arcs(shop, schedule.machine[entry_of])
     before, after = entry_of[before], entry_of[after]
     time, work = schedule.end[before], np.full(len(lag), UNLIMITED)
     if usage and (plant := shop.plant) and plant.transfer_share is not None:
@@ -33,10 +37,10 @@ def handovers_in(shop: Shop, schedule: Schedule, usage: Usage | None) -> Handove
         lots = shop.may_overlap & ~in_batches[before] & ~in_batches[after]
         givers = before[lots]
         share, of = plant.transfer_share[schedule.operation[givers]].T
-        setup = plant.setups_of(usage.option[givers])
+        setup = usage.setup[givers]
         work[lots] = setup - (setup - usage.duration[givers]) * share // of
         time[lots] = np.minimum(usage.done_at(givers, work[lots]), time[lots])
-    return Handovers(before, after, lag, time, work)
+    return Transfers(before, after, lag, time, work)
 
 
 def _sublot_arcs(shop: Shop) -> tuple[Ints, Ints, Ints]:
@@ -68,7 +72,7 @@ class Arrivals:
         parts: The time of those entries from `since` to `ready`.
     """
 
-    def __init__(self, shop: Shop, schedule: Schedule, arcs: Handovers) -> None:
+    def __init__(self, shop: Shop, schedule: Schedule, arcs: Transfers) -> None:
         self._shop, self._schedule, self.arcs = shop, schedule, arcs
         self.job = shop.job_of[schedule.operation]
         is_own = self.job[arcs.before] == self.job[arcs.after]
@@ -98,11 +102,27 @@ class Arrivals:
         self.path = np.concatenate(levels[::-1])
         self.until, self.work_until = until[self.path], work[self.path]
 
+    def _travel_and_arrival(self) -> tuple[Ints, Ints]:
+        """How long each entry's parts travel from its job's step before, and when they arrive."""
+        shop, schedule, arcs = self._shop, self._schedule, self.arcs
+        arrival = at(arcs.time + arcs.lag, self._step, NO_TIME)
+        if not shop.transport:
+            return np.zeros_like(arrival), arrival
+        origin, since = (own[schedule.operation] for own in starting_points(shop))
+        origin = at(schedule.machine[arcs.before], self._step, origin)
+        travel, trips = shop.transport.between(origin, schedule.machine), trips_of(shop, schedule)
+        arrival = np.where((self._step == NOBODY) & (travel > 0), since + travel, arrival)
+        arrival[trips.entry] = trips.end
+        return travel, arrival
+
     def _find_waits(self) -> None:
         plant, schedule, arcs = self._shop.plant, self._schedule, self.arcs
         arrives, start = arcs.time + arcs.lag, schedule.start
         now = np.maximum(self.since, np.minimum(plant.now if plant else NO_TIME, start))
-        rested = at(arrives, self._step, NO_TIME).clip(now, start)
+        travel, arrival = self._travel_and_arrival()
+        rested = (at(arrives, self._step, NO_TIME) - travel).clip(now, start)
+        brought = arrival.clip(rested, start)
+        travel = np.minimum(travel, brought - rested)
         # Of waits that run side by side, only the longest is a cause. On a tie it is the first.
         causes = np.array([Cause.PIN, Cause.PREDECESSOR, Cause.MATERIAL])
         times = np.full((len(causes), len(start)), NO_TIME)
@@ -111,22 +131,25 @@ class Arrivals:
             pins = NO_TIME if plant.pinned_start is None else plant.pinned_start
             times[0] = np.where(plant.is_fixed, plant.fixed_start, pins)[schedule.operation]
             times[2] = plant.earliest[schedule.operation]
-        self.ready = times.max(axis=0).clip(rested, start)
-        waits, cause = self.ready > rested, causes[times.argmax(axis=0)]
-        is_linked = (cause == Cause.PREDECESSOR) & (times[1] >= rested)
-        follows = ~waits & (at(arrives, self._step, NO_TIME) >= rested)
+        self.ready = times.max(axis=0).clip(brought, start)
+        waits, cause = self.ready > brought, causes[times.argmax(axis=0)]
+        is_linked = (cause == Cause.PREDECESSOR) & (times[1] >= brought)
+        follows = ~waits & (arrival >= brought)
         arc = np.select([is_linked, follows], [self._link, self._step], NOBODY)
         self.ready_after = at(arcs.before, arc)
         self.ready_by = np.select(
-            [arc != NOBODY, waits, now > self.since],
-            [Cause.PREDECESSOR, cause, Cause.PAST],
+            [arc != NOBODY, waits, brought > rested, now > self.since],
+            [Cause.PREDECESSOR, cause, Cause.TRAVEL, Cause.PAST],
             Cause.MATERIAL,
         )
         path, subject = self.path, np.where(is_linked, at(self.job, self.ready_after), NOBODY)
+        unfetched = (brought - rested - travel)[path]
         self.parts: Parts = joined(
             [
                 parts_of(path, Cause.PAST, NOBODY, (now - self.since)[path]),
                 parts_of(path, Cause.LAG, NOBODY, (rested - now)[path]),
-                parts_of(path, cause[path], subject[path], (self.ready - rested)[path]),
+                parts_of(path, Cause.VEHICLE, NOBODY, unfetched, unfetched),
+                parts_of(path, Cause.TRAVEL, NOBODY, travel[path]),
+                parts_of(path, cause[path], subject[path], (self.ready - brought)[path]),
             ]
         )

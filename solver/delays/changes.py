@@ -9,38 +9,28 @@ from solver.arrays import Ints
 from solver.model.building.draft import Draft
 from solver.model.calendars.availability import Availability
 from solver.model.calendars.calendar import Calendar, merged, numbered_rows, summed
-from solver.model.columns import MACHINE, OPTION, taken
 from solver.model.description.floor import Status
 from solver.model.limits import UNLIMITED
+from solver.model.machines import with_twins
 from solver.model.objectives import objective_of
 from solver.model.plant import Plant
 from solver.model.pricing import NO_PRICE
 from solver.model.resources import Resources
 from solver.model.shop import Shop
 from solver.model.terms import Unit
+from solver.model.transport import STORE
 
 
 def with_machine_like(shop: Shop, machine: int) -> Shop:
     """The `shop` with a twin of one `machine`, for all work that is neither fixed nor pinned."""
-    plant, is_copied = shop.plant, shop.option_machine == machine
-    if plant:
+    is_tied = np.zeros(shop.operations, bool)
+    if plant := shop.plant:
         is_tied = plant.is_fixed | (plant.status is not None and plant.status == Status.PINNED)
-        is_copied &= ~is_tied[shop.operation_of]
-    count = len(shop.option_machine)
-    sources = np.append(np.arange(count), np.flatnonzero(is_copied))
-    order = np.argsort(shop.operation_of[sources], kind="stable")
-    options, twins = sources[order], np.append(np.arange(shop.machines), machine)
-    grown = taken(taken(shop, OPTION, options), MACHINE, twins)
     name = f"{shop.machine_names[machine]} (new)"
     while name in shop.machine_names:
         name += "+"
-    starts = np.searchsorted(shop.operation_of[options], np.arange(shop.operations + 1))
-    return _settled(
-        grown,
-        machine_names=(*shop.machine_names, name),
-        option_start=starts.astype(np.int32),
-        option_machine=np.where(order < count, grown.option_machine, shop.machines).astype("i4"),
-    )
+    grown = with_twins(shop, np.array([machine]), ~is_tied)[0]
+    return _settled(grown, machine_names=(*shop.machine_names, name))
 
 
 def with_one_more_unit(shop: Shop, resource: int) -> Shop:
@@ -54,6 +44,17 @@ def with_one_more_unit(shop: Shop, resource: int) -> Shop:
     new = replace(old, capacity=old.capacity + 1, shifts=shifts, absences=absences)
     resources = _with_availabilities(resources, {resource: new})
     return _settled(shop, plant=replace(shop.plant, resources=resources))
+
+
+def with_one_more_vehicle(shop: Shop) -> Shop:
+    """The `shop` with one more vehicle, which is at the store."""
+    assert shop.plant and shop.transport
+    name = "New vehicle"
+    while name in shop.vehicle_names:
+        name += "+"
+    parked = np.vstack([shop.transport.parked, [STORE, shop.plant.past]])
+    transport = replace(shop.transport, parked=parked, vehicle_names=(*shop.vehicle_names, name))
+    return _settled(shop, plant=replace(shop.plant, transport=transport))
 
 
 def with_overtime(
@@ -136,15 +137,7 @@ def _with_calendars(plant: Plant, calendars: list[Calendar], calendar_of: Ints) 
 def _with_availabilities(resources: Resources, changed: dict[int, Availability]) -> Resources:
     every, kinds = [*resources.availabilities, *changed.values()], resources.availability_of.copy()
     kinds[list(changed)] = range(len(resources.availabilities), len(every))
-    return replace(
-        resources,
-        availability_of=kinds,
-        capacity=np.array([own.capacity for own in every]),
-        week=np.array([own.week for own in every]),
-        shifts=numbered_rows(own.shifts for own in every),
-        absences=numbered_rows(own.absences for own in every),
-        overtime=numbered_rows(own.overtime for own in every),
-    )
+    return replace(resources.with_availabilities(every), availability_of=kinds)
 
 
 def _settled(shop: Shop, **changes: object) -> Shop:

@@ -29,6 +29,8 @@ class Cause(IntEnum):
     BLOCKING = 12  # the machine on which finished work stands
     MAX_WAIT = 13  # so that a later step does not wait too long
     HELD = 14  # by choice, since an earlier start would cost more
+    TRAVEL = 15
+    VEHICLE = 16
 
     @property
     def word(self) -> str:

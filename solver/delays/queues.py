@@ -2,7 +2,8 @@
 
 Each machine's open time is laid out as stretches of work, of setups, and of standing idle for the
 work that is next. A task that waits there spends its time on the stretches that go by. So a queue
-behind a missing operator counts as waiting for that operator.
+behind a missing operator counts as waiting for that operator. A teardown counts as a setup, and
+each task on an unlimited machine has a lane to itself.
 """
 
 from collections.abc import Iterator
@@ -15,12 +16,13 @@ from solver.delays.arrivals import Arrivals
 from solver.delays.parts import NOBODY, Cause, Parts, at, greatest, joined, parts_of
 from solver.delays.staff import staff_waits
 from solver.model.calendars.calendar import covered
+from solver.model.features import Feature
 from solver.model.limits import NO_TIME, UNLIMITED
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
-from solver.model.verify.holds import Usage
-from solver.model.verify.queues import changeovers, open_time
-from solver.model.verify.waits import leaves_of
+from solver.model.verify.holds import ChangeoverUsage, Usage
+from solver.model.verify.queues import changeovers, open_time, setup_begins, teardowns
+from solver.model.verify.waits import batches_leave
 from solver.model.waiting import longest_waits
 
 # Hours that are closed every week lengthen any wait, so they count only where nothing else does.
@@ -47,23 +49,22 @@ class Queues:
         self._is_fixed = np.zeros(count, bool)
         if shop.plant:
             self._is_fixed = shop.plant.is_fixed[schedule.operation]
+        is_unlimited = shop.is_unlimited[schedule.machine]
+        self._lane = np.where(is_unlimited, shop.machines + np.arange(count), schedule.machine)
         self._first = min(int(start.min()), 0)
         self._stride = int(max(schedule.end.max(), 0)) - self._first + 1
         self.before, setup, _ = changeovers(shop, schedule)
-        left = schedule.end.copy()
-        np.maximum.at(left, self.leader, leaves_of(shop, schedule))
-        self._free = np.minimum(at(left, self.before, 0), start)
+        self._free = np.minimum(at(batches_leave(shop, schedule), self.before, 0), start)
         self._last_member = greatest(self.leader, arrivals.ready, count)
         ready = at(arrivals.ready, self._last_member, start)
-        self._staff = staff_waits(shop.resources, schedule, usage, np.maximum(ready, self._free))
+        self._staff = staff_waits(shop, schedule, usage, np.maximum(ready, self._free))
 
         # From here on, times are places on one line of all machines' open time.
         self._start, self._end, self._ready = map(
             self._place, (start, schedule.end, arrivals.ready)
         )
-        self._setting_up = self._place(self._setup_begins().clip(max=start))
         self._done_before = self._place(np.minimum(at(schedule.end, self.before, 0), start))
-        self._set_up = np.minimum(self._setting_up + setup, self._start)
+        self._lay_out_setups(setup)
         self._could_start = np.maximum(self._place(ready), self._set_up)
         self._last_cause = self._cause_of_the_rest()
         staffed = np.where(self._last_cause == Cause.RESOURCE, start, self._staff.came_at)
@@ -86,16 +87,25 @@ class Queues:
         return found[::-1]
 
     def _place(self, times: Ints, entries: Ints | slice = slice(None)) -> Ints:
-        machine = self._schedule.machine[entries].astype(np.int64)
-        return machine * self._stride + open_time(self._shop, machine, self._first, times)
+        opened = open_time(self._shop, self._schedule.machine[entries], self._first, times)
+        return self._lane[entries] * self._stride + opened
 
-    def _setup_begins(self) -> Ints:
-        shop, schedule, free = self._shop, self._schedule, self._free.clip(0)
-        if not (plant := shop.plant) or plant.changing is None:
-            return free
-        family, since = plant.changing[schedule.machine].T
-        is_under_way = family == shop.family[schedule.operation]
-        return np.maximum(free, np.where(is_under_way, since, plant.now))
+    def _lay_out_setups(self, setup: Ints) -> None:
+        """A machine is torn down, then waits for any setter, and then has its `setup`."""
+        shop, schedule, start = self._shop, self._schedule, self._start
+        self._cleared = self._place(self._free)
+        teardown = at(teardowns(shop, schedule), self.before, 0)
+        self._torn_down = np.minimum(self._cleared + teardown, start)
+        begins = self._place(setup_begins(shop, schedule, self._free)).clip(self._torn_down, start)
+        self._set_up, self._setter = np.minimum(begins + setup, start), np.full(len(start), NOBODY)
+        self._unset = self._setting_up = begins
+        if Feature.SETTERS in shop.features:
+            setters = ChangeoverUsage(shop, schedule)
+            own = np.flatnonzero(setters.needs_setter)
+            done = self._place(setters.done_at(own, setup[own]), own)
+            self._set_up[own] = done.clip(self._set_up[own], start[own])
+            self._setter[own] = setters.schedule.resources[own, 0]
+            self._setting_up = np.maximum(self._set_up - setup, begins)
 
     def _cause_of_the_rest(self) -> Ints:
         """Why a batch may still not start, with its machine set up and its resources there."""
@@ -146,29 +156,31 @@ class Queues:
 
     def _waiting(self) -> Iterator[Parts]:
         path, schedule = self._arrivals.path, self._schedule
-        path = path[np.argsort(schedule.machine[path], kind="stable")]
+        path = path[np.argsort(self._lane[path], kind="stable")]
         leader, machine = self.leader[path], schedule.machine[path]
         ready, start = self._ready[path], self._start[path]
         yield self._closed(path, self._arrivals.ready[path], schedule.start[path], start - ready)
 
-        setup, blocked = (
+        setup, teardown, blocked = (
             covered(spans, start) - covered(spans, ready)
             for spans in (
                 _spans(self._setting_up, self._set_up),
-                _spans(self._done_before, self._place(self._free)),
+                _spans(self._cleared, self._torn_down),
+                _spans(self._done_before, self._cleared),
             )
         )
         batch = self._could_start[leader] - np.maximum(ready, self._set_up[leader])
         rest, cause = start - self._staffed[leader], self._last_cause[leader]
-        busy = start - ready - setup - blocked - batch - rest
+        busy = start - ready - setup - teardown - blocked - batch - rest
+        lanes = self._lane[path]
         for own, resource, spans in self._idle_for_resources():
-            rows = slice(*np.searchsorted(machine, [own, own + 1]))
+            rows = slice(*np.searchsorted(lanes, [own, own + 1]))
             ticks = covered(spans, start[rows]) - covered(spans, ready[rows])
             busy[rows] -= ticks
             yield parts_of(path[rows], Cause.RESOURCE, resource, ticks, ticks)
         for own, ticks in (
             (Cause.MACHINE, busy),
-            (Cause.SETUP, setup),
+            (Cause.SETUP, setup + teardown),
             (Cause.BATCH, batch),
             (Cause.BLOCKING, blocked),
         ):
@@ -179,13 +191,13 @@ class Queues:
         yield parts_of(path, cause, subject, rest, rest * ~is_for_lots)
 
     def _idle_for_resources(self) -> Iterator[tuple[int, int, Ints]]:
-        """Each machine and resource, with the spans in which the one stands idle for the other."""
+        """Each lane and resource, with the spans in which the one stands idle for the other."""
         rows = np.column_stack(
             [
-                np.tile(self._schedule.machine, 2),
-                np.append(self._staff.awaited, self._staff.paused_by),
-                np.append(self._could_start, self._end - self._pause),
-                np.append(self._staffed, self._end),
+                np.tile(self._lane, 3),
+                np.concatenate([self._setter, self._staff.awaited, self._staff.paused_by]),
+                np.concatenate([self._unset, self._could_start, self._end - self._pause]),
+                np.concatenate([self._setting_up, self._staffed, self._end]),
             ]
         )
         rows = rows[rows[:, 2] < rows[:, 3]]

@@ -23,7 +23,7 @@ _AT_A_MACHINE = (Cause.MACHINE, Cause.SETUP, Cause.BATCH, Cause.CLOSED)
 class Proposal(NamedTuple):
     """A change to try."""
 
-    kind: str  # `overtime`, `machine`, `resource`, `material` or `priority`
+    kind: str  # `overtime`, `machine`, `resource`, `vehicle`, `material` or `priority`
     text: str
     changed_shop: Callable[[], Shop]
 
@@ -45,12 +45,16 @@ def _for(delays: Delays, ranked: Ranked) -> Iterator[Proposal]:
     shop, subjects = delays.shop, ranked.subjects
     if ranked.cause == Cause.MATERIAL:
         yield _earlier_material(delays, np.unique(ranked.rows.job))
+    elif ranked.cause == Cause.VEHICLE:
+        yield Proposal("vehicle", "One more vehicle", partial(changes.with_one_more_vehicle, shop))
     elif ranked.cause == Cause.RESOURCE and shop.resources and subjects:
         text = f"One more like {shop.resources.names[subjects[0]]}, with the same hours"
         yield Proposal("resource", text, partial(changes.with_one_more_unit, shop, subjects[0]))
         yield from _overtime_of_resource(delays, ranked, subjects[0])
     elif ranked.cause in _AT_A_MACHINE and subjects:
-        if not shop.is_flow_shop and ranked.cause != Cause.CLOSED:
+        if not (
+            shop.is_flow_shop or ranked.cause == Cause.CLOSED or shop.is_unlimited[subjects[0]]
+        ):
             text = f"One more machine like {shop.machine_names[subjects[0]]}"
             yield Proposal("machine", text, partial(changes.with_machine_like, shop, subjects[0]))
         like = [own for own, name in enumerate(shop.machine_groups) if name == ranked.name]

@@ -7,9 +7,10 @@ import numpy as np
 from solver.arrays import Ints
 from solver.delays.parts import NOBODY, at, greatest
 from solver.model.limits import NO_TIME
-from solver.model.resources import Resources
+from solver.model.resources import Resources, time_away
 from solver.model.schedule import Schedule
-from solver.model.verify.holds import Usage
+from solver.model.shop import Shop
+from solver.model.verify.holds import Usage, all_held
 
 
 class StaffWaits(NamedTuple):
@@ -21,40 +22,28 @@ class StaffWaits(NamedTuple):
     paused_by: Ints  # the resource that is away longest during its work
 
 
-def staff_waits(
-    resources: Resources | None, schedule: Schedule, usage: Usage | None, since: Ints
-) -> StaffWaits:
-    """The waits for `resources` in a `schedule` with this `usage`, by entry from `since`."""
-    count = len(since)
+def staff_waits(shop: Shop, schedule: Schedule, usage: Usage | None, since: Ints) -> StaffWaits:
+    """The waits in a `shop`'s `schedule` with this `usage`, by entry from `since`."""
+    count, resources = len(since), shop.resources
     if not resources or not usage:
         nobody = np.full(count, NOBODY)
         return StaffWaits(nobody, since, nobody, nobody)
-    entry, resource, _, _ = usage.holds
-    start = schedule.start[entry]
-    other = _last_released(resource, usage.held_until, start)
-    released = at(usage.held_until, other, NO_TIME)
+    held = all_held(shop, schedule, usage)
+    begins = held.start == schedule.start[held.entry]
+    entry, resource, start = held.entry[begins], held.resource[begins], held.start[begins]
+    other = _last_released(held.resource, held.until, held.start)[begins]
+    released = at(held.until, other, NO_TIME)
     returned = _last_return(resources, resource, since[entry], start)
     last = greatest(entry, np.maximum(released, returned), count)
-    away = time_away(resources, resource, start, usage.held_until)
+    holder, holding, _, _ = usage.holds
+    away = time_away(resources, holding, schedule.start[holder], usage.held_until)
+    is_handed_on = (released >= returned) & (released > since[entry])
     return StaffWaits(
         at(resource, last),
         at(np.maximum(released, returned), last, NO_TIME).clip(since, schedule.start),
-        at(
-            np.where((released >= returned) & (released > since[entry]), at(entry, other), NOBODY),
-            last,
-        ),
-        at(resource, greatest(entry, away, count)),
+        at(np.where(is_handed_on, at(held.entry, other), NOBODY), last),
+        at(holding, greatest(holder, away, count)),
     )
-
-
-def time_away(resources: Resources, which: Ints, starts: Ints, ends: Ints) -> Ints:
-    """How long the `resources` of these indices, `which`, are closed from `starts` to `ends`."""
-    away, kinds = np.zeros(len(which), np.int64), resources.availability_of[which]
-    for kind in np.unique(kinds).tolist():
-        own, calendar = kinds == kind, resources.availabilities[kind].calendar
-        present = calendar.open_until(ends[own]) - calendar.open_until(starts[own])
-        away[own] = ends[own] - starts[own] - present
-    return away
 
 
 def _last_released(resource: Ints, until: Ints, start: Ints) -> Ints:

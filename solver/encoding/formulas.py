@@ -17,6 +17,7 @@ from solver.model.feasibility.hard_limits import latest_ends, pinned
 from solver.model.limits import NO_TIME, UNLIMITED
 from solver.model.objectives import objective_of
 from solver.model.shop import Shop
+from solver.model.tasks import described
 from solver.model.terms import METERED, Basis, Curve, Objective, Unit, linear
 
 JOB_END, START, LOAD, SUM, END, IDLE, JOB_START, OPTION, FUNCTION = range(9)
@@ -102,6 +103,10 @@ def _laid_out(shop: Shop, term: Objective) -> Records:
         table[shop.chain_of[shop.job_start[1:] - 1]] = by_job
     elif subject in (LOAD, IDLE) and shop.is_flow_shop:  # Its tally goes by the steps.
         table[: shop.job_start[1]] = table[shop.option_machine[: shop.job_start[1]]]
+    elif subject == LOAD:
+        table[described(shop).machines :] = 0
+    elif subject == IDLE:
+        table[shop.is_unlimited | (np.arange(shop.machines) >= described(shop).machines)] = 0
     elif subject == SUM:
         table = np.append(table, np.zeros(SUMS - len(table), _CURVE))
     return table

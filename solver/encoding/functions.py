@@ -11,6 +11,7 @@ from solver.errors import ObjectiveError
 from solver.jit.calls import address_of, compiled, interpreted
 from solver.model.functions import ScheduleView, constants_of, returned, ticks_returned
 from solver.model.shop import Shop
+from solver.model.tasks import as_tasks, described
 
 MACHINE, START, END, DURATION, FAILED = range(5)
 _KNOWN: "WeakKeyDictionary[Shop, Functions]" = WeakKeyDictionary()
@@ -70,6 +71,6 @@ class Functions:
 
 def functions_of(shop: Shop) -> Functions:
     """Those of a `shop`, which are compiled once and last as long as it does."""
-    if shop not in _KNOWN:
-        _KNOWN[shop] = Functions(shop)
+    if (shop := as_tasks(shop)) not in _KNOWN:
+        _KNOWN[shop] = Functions(described(shop))
     return _KNOWN[shop]

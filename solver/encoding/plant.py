@@ -8,6 +8,7 @@ from solver.arrays import Ints, Records, record_type
 from solver.encoding.hours import Hours, new_hours
 from solver.model.plant import Plant
 from solver.model.shop import Shop
+from solver.model.tasks import CHANGEOVER, TaskShop
 
 _ARC = record_type([("other", "i8"), ("lag", "i8")])
 _RULES = record_type(
@@ -48,6 +49,8 @@ def new_plant_tables(shop: Shop, plant: Plant) -> PlantTables:
     for name in ("fixed_start", "fixed_end", "is_fixed", "is_interruptible"):
         rules[name][:-1] = getattr(plant, name)
     rules["earliest"][:-1] = np.maximum(plant.earliest, shop.release[shop.job_of])
+    if isinstance(shop, TaskShop):  # A changeover needs only its machine.
+        rules["earliest"][:-1][shop.task_kind == CHANGEOVER] = 0
 
     before, after, lag = shop.arcs
     nodes = np.arange(len(rules))

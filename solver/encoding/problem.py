@@ -13,7 +13,10 @@ from solver.encoding.plant import new_plant_tables
 from solver.encoding.rich import new_rich_tables
 from solver.encoding.waits import new_wait_tables
 from solver.jit.decorators import inlined
+from solver.model.limits import UNLIMITED
+from solver.model.resources import NONE
 from solver.model.shop import Shop
+from solver.model.tasks import WORK, TaskShop
 
 
 class Problem(NamedTuple):
@@ -52,13 +55,14 @@ class Problem(NamedTuple):
 def new_problem(shop: Shop, objectives: Sequence[str]) -> Problem:
     """Lay out a `shop` and the names of its `objectives` for kernels."""
     job = shop.job_of[shop.chain_start[:-1]]
+    is_timed = shop.described_option != NONE if isinstance(shop, TaskShop) else True
     # Copies, because arrays that come through Ray are read-only, which Numba types apart.
     return Problem(
         job_start=shop.chain_start.copy(),
         job_of=shop.chain_of.copy(),
         option_start=shop.option_start.copy(),
         machine=shop.option_machine.copy(),
-        duration=shop.option_duration.copy(),
+        duration=shop.option_duration * is_timed,
         release=shop.release[job],
         sublots=shop.sublots[job],
         family=np.append(shop.family, 0).astype(np.int32),
@@ -108,12 +112,49 @@ def job_of(problem: Problem, operation: Int) -> Int:
 
 
 @inlined
-def job_start(problem: Problem, tally: Tally, job: Int) -> Int:
-    """When the `job` that this chain stands for starts, in a `tally`."""
-    start, chain = tally.start[problem.job_start[job]], job - 1
-    while chain >= 0 and job_of(problem, problem.job_start[chain]) == job:
-        start, chain = min(start, tally.start[problem.job_start[chain]]), chain - 1
+def steps_of_job(problem: Problem, operation: Int) -> range:
+    """All operations of the job that has this `operation`."""
+    job, first = job_of(problem, operation), problem.job_start[problem.job_of[operation]]
+    while first > 0 and job_of(problem, first - 1) == job:
+        first = problem.job_start[problem.job_of[first - 1]]
+    return range(first, problem.job_start[job + 1])
+
+
+@inlined
+def job_start(problem: Problem, tally: Tally, options: Ints, job: Int) -> Int:
+    """When the `job` that this chain stands for starts, in a `tally` with these `options`."""
+    start = UNLIMITED
+    for step in steps_of_job(problem, problem.job_start[job]):
+        if problem.waits and (not is_work(problem, step) or is_left_out(problem, options[step])):
+            continue
+        start = min(start, tally.start[step])
     return start
+
+
+@inlined
+def is_work(problem: Problem, operation: Int) -> bool:
+    """Whether an `operation` is neither a trip nor a changeover."""
+    return problem.waits.logistics.tasks[operation].kind == WORK if problem.waits else True
+
+
+@inlined
+def is_left_out(problem: Problem, option: Int) -> bool:
+    """Whether an `option` is that of a route which is not taken, or of a trip that is not made."""
+    return problem.machine[option] == problem.waits.logistics.nowhere if problem.waits else False
+
+
+@inlined
+def lane_of(problem: Problem, option: Int) -> Int:
+    """The machine whose turn an `option` takes. A changeover is within the turn of its step."""
+    return (
+        problem.waits.logistics.options[option].lane if problem.waits else problem.machine[option]
+    )
+
+
+@inlined
+def is_unlimited(problem: Problem, machine: Int) -> bool:
+    """Whether a `machine` keeps no work waiting."""
+    return problem.waits.logistics.is_unlimited[machine] if problem.waits else False
 
 
 @inlined

@@ -13,6 +13,7 @@ from solver.model.plant import Plant
 from solver.model.resources import NONE, Resources
 from solver.model.schedule import most_needs
 from solver.model.shop import Shop
+from solver.model.tasks import described
 
 _OPERATION = record_type(
     [
@@ -49,6 +50,12 @@ _RESOURCE = record_type(
         ("units", "i4"),
         ("calendar", "i4"),  # its row of `Hours.machines`, or NONE if it never closes
         ("is_even", "?"),
+        # Members that relieve one another share a lane, in which their units lie side by side.
+        ("lane", "i4"),
+        ("offset", "i4"),
+        ("lane_units", "i4"),
+        ("first_relieved", "i4"),  # a relay's members in `RichTables.members`; none for others
+        ("stop_relieved", "i4"),
         ("first_level", "i8"),
         ("last_level", "i8"),  # which only ends the one before
         ("repeats_from", "i8"),
@@ -65,12 +72,16 @@ _HOLD = record_type(
         ("operation", "i4"),  # the last member to need it,
         ("own_amount", "i4"),  # and how much that one needs
         ("claim", "i8"),  # the first need that names it, as an index into the genes' RESOURCES
+        ("need", "i8"),  # likewise, the need that it is for
         ("first_unit", "i8"),  # where `free_at` has its units
         ("part", "i8"),
         ("until", "i8"),
     ]
 )
 _RESERVATION = record_type([("start", "i8"), ("until", "i8"), ("amount", "i8"), ("earlier", "i8")])
+
+_RELIEF = record_type([(name, "i8") for name in ("need", "resource", "hold", "start", "until")])
+_RELIEFS_EACH, _SPARE_RELIEFS = 8, 1000
 
 
 class Supply(NamedTuple):
@@ -110,6 +121,8 @@ class Site(NamedTuple):
     reservations: Records  # what fixed work holds, as a linked list for each resource
     last_reservation: Ints  # by resource, as is the next
     reserved_until: Ints
+    reliefs: Records  # the stretches for which the members of relays hold work
+    relief_count: Ints  # of the work that is placed, and with the batch that was fitted last
 
 
 def new_rich_tables(shop: Shop, plant: Plant) -> RichTables:
@@ -149,15 +162,37 @@ def new_rich_tables(shop: Shop, plant: Plant) -> RichTables:
 def new_site(shop: Shop) -> Site:
     """Room for any batch of the `shop`."""
     count = len(shop.resources.names) if shop.resources else 0
+    reliefs = (_RELIEFS_EACH * shop.operations + _SPARE_RELIEFS) * len(_relayed_pools(shop)[:1])
     return Site(
         members=np.zeros(shop.operations, np.int32),
         holds=np.zeros(count + most_needs(shop), _HOLD),
         free_at=np.zeros(units_that_matter(shop).sum(), np.int64),
         first_lot=np.full(shop.operations, NO_TIME),
-        reservations=np.zeros(len(shop.fixed_order) * most_needs(shop), _RESERVATION),
+        reservations=np.zeros(len(shop.fixed_order) * most_needs(shop) + reliefs, _RESERVATION),
         last_reservation=np.full(count, NONE),
         reserved_until=np.zeros(count, np.int64),
+        reliefs=np.zeros(reliefs, _RELIEF),
+        relief_count=np.zeros(2, np.int64),
     )
+
+
+def widest_lane(shop: Shop) -> int:
+    """The most units that one lane of a `shop`'s resources has."""
+    return int(np.bincount(_lanes(shop), units_that_matter(shop)).max(initial=0))
+
+
+def _relayed_pools(shop: Shop) -> list[int]:
+    resources = described(shop).resources
+    return resources.relayed_pools if resources else []
+
+
+def _lanes(shop: Shop) -> Ints:
+    lanes = np.arange(len(shop.resources.names) if shop.resources else 0)
+    for pool in _relayed_pools(shop):
+        assert shop.resources
+        joined = lanes[shop.resources.pools[pool]]
+        lanes[np.isin(lanes, joined)] = joined.min()
+    return lanes
 
 
 def _operations(shop: Shop, plant: Plant) -> Records:
@@ -206,6 +241,7 @@ def _members_by_demand(shop: Shop, resources: Resources) -> Ints:
     sizes = np.diff(resources.pool_start)
     by_pool = np.bincount(resources.need_pool.ravel().clip(0), by_need, len(sizes))
     demand = np.bincount(resources.pool_members, np.repeat(by_pool / sizes, sizes))
+    demand[len(resources.names) - len(_relayed_pools(shop)) :] = np.inf
     order = np.lexsort((demand[resources.pool_members], np.repeat(np.arange(len(sizes)), sizes)))
     return resources.pool_members[order].astype(np.int32)
 
@@ -224,7 +260,14 @@ def _supply(shop: Shop, plant: Plant) -> Supply:
     stops = np.cumsum([len(table) for table in levels])
     kinds["first_level"], kinds["last_level"] = np.append(0, stops[:-1]), stops - 1
     table, units = kinds[resources.availability_of], units_that_matter(shop)
-    table["first_unit"], table["units"] = np.cumsum(units) - units, units
+    lanes, pools = _lanes(shop), np.array(_relayed_pools(shop), int)
+    order, widths = np.argsort(lanes, kind="stable"), np.bincount(lanes, units).astype(int)
+    table["first_unit"][order], table["units"] = np.cumsum(units[order]) - units[order], units
+    table["lane"], table["lane_units"] = lanes, widths[lanes]
+    table["offset"] = table["first_unit"] - (np.cumsum(widths) - widths)[lanes]
+    relays = table[len(table) - len(pools) :]
+    relays["first_relieved"] = resources.pool_start[pools]
+    relays["stop_relieved"] = resources.pool_start[pools + 1] - 1
     week = max(week, int(resources.week.max()))
     settled = max(settled, *(own.settled for own in resources.availabilities))
     return Supply(table, np.concatenate(levels).view(_LEVEL), week, settled)

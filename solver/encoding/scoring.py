@@ -1,14 +1,17 @@
 """The scoring that all decoders and searches end in."""
 
+import numpy as np
+
 from solver.arrays import Int, Ints, Records
 from solver.encoding.formulas import FUNCTION, IDLE, JOB_START, OPTION, cost_at
 from solver.encoding.functions import DURATION, END, FAILED, MACHINE, START
 from solver.encoding.limits import ON_JOB_END, ON_OBJECTIVE
-from solver.encoding.problem import Problem, Tally, job_start, open_until
+from solver.encoding.problem import Problem, Tally, is_left_out, job_start, open_until
 from solver.jit.calls import call_at
 from solver.jit.decorators import routine
 from solver.jit.loops import copy, fill
 from solver.model.limits import NO_TIME
+from solver.model.resources import NONE
 from solver.model.terms import LARGEST_RETURN
 
 
@@ -63,7 +66,7 @@ def _term(problem: Problem, tally: Tally, options: Ints, formula: Records) -> In
     elif formula.subject == JOB_START:
         for job in range(problem.jobs):
             if tally.job_end[job] != NO_TIME:
-                total += cost_at(curves[job], job_start(problem, tally, job))
+                total += cost_at(curves[job], job_start(problem, tally, options, job))
     elif formula.subject == OPTION:
         for operation in range(problem.operations):
             total += curves[options[operation]].late
@@ -84,14 +87,16 @@ def _returned(problem: Problem, tally: Tally, options: Ints, curve: Records) -> 
     rows, per_time = problem.formulas.schedule, curve.early
     if rows[FAILED, 0] or (problem.waits.overstay[0] if problem.waits else 0):
         return LARGEST_RETURN  # A function is never shown a schedule that breaks a tie.
-    for operation in range(problem.operations):
+    for step in range(rows.shape[1]):
+        operation = problem.waits.logistics.steps[step] if problem.waits else step
         option, end = options[operation], tally.end[operation]
-        start = tally.start[operation]
+        start, machine = tally.start[operation], np.int64(problem.machine[option])
         if not problem.plant:  # A plain shop's graph keeps no starts.
             start = start if problem.is_flow_shop else end - problem.duration[option]
-        rows[MACHINE, operation] = problem.machine[option]
-        rows[START, operation], rows[END, operation] = start / per_time, end / per_time
-        rows[DURATION, operation] = problem.duration[option] / per_time
+        if is_left_out(problem, option):
+            start, end, machine = 0, 0, np.int64(NONE)
+        rows[MACHINE, step], rows[DURATION, step] = machine, problem.duration[option] / per_time
+        rows[START, step], rows[END, step] = start / per_time, end / per_time
     ticks = call_at(curve.origin) * curve.late
     rows[FAILED, 0] = not abs(ticks) < LARGEST_RETURN
     return LARGEST_RETURN if rows[FAILED, 0] else round(ticks)

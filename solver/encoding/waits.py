@@ -5,14 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Flags, Ints, Records, record_type
+from solver.encoding.logistics import Logistics, new_logistics
 from solver.encoding.meter import Meter, new_meter
 from solver.encoding.plant import arcs_in_and_out
+from solver.encoding.rich import widest_lane
 from solver.model.feasibility.magnitude import horizon_of
-from solver.model.feasibility.workable import units_that_matter
 from solver.model.features import RICH_FEATURES, Feature
 from solver.model.plant import Plant
 from solver.model.schedule import hold_genes, most_needs
 from solver.model.shop import Shop
+from solver.model.tasks import described
 from solver.model.waiting import (
     blocking_options,
     exceeded_waits,
@@ -21,13 +23,15 @@ from solver.model.waiting import (
     tied_arcs,
 )
 
-_ARC = record_type([("max_wait", "i8"), ("is_in_job", "?")], align=True)
+_ARC = record_type([("max_wait", "i8"), ("travel", "i8"), ("is_in_job", "?")], align=True)
 _NODE = record_type(
     [
         ("slot", "i4"),  # the position of its batch's first member
         ("next_member", "i4"),
         ("follower", "i4"),  # the next leader on its machine, if it is a leader
-        ("journal_size", "i4"),  # before its batch was placed
+        ("journal_size", "i4"),  # before its batch was placed, as is the next
+        ("reliefs", "i4"),
+        ("predecessor", "i4"),  # the leader that its changeover follows, or NONE if it has none
     ]
 )
 _PUSHES_IN_SHIFTS = 4
@@ -49,9 +53,9 @@ class WaitTables(NamedTuple):
     is_simple: bool  # the shop has no other rich feature
     overstay: Ints  # one: by how much the schedule that was decoded last breaks the ties
     last_hold: int  # the largest gene of a hold
-    site: Ints  # by machine
     has_sites: bool
     meter: Meter
+    logistics: Logistics
 
 
 class Trail(NamedTuple):
@@ -59,7 +63,8 @@ class Trail(NamedTuple):
 
     nodes: Records
     journal: Ints  # rows of a unit of a resource and its earlier time of release
-    size: Ints  # one
+    size: Ints  # one, as is the next
+    restaffed: Ints  # how often work had to take other resources than its genes named
 
 
 def new_wait_tables(shop: Shop, plant: Plant) -> WaitTables:
@@ -90,18 +95,20 @@ def new_wait_tables(shop: Shop, plant: Plant) -> WaitTables:
         is_uniform=is_uniform,
         is_simple=not shop.features & RICH_FEATURES,
         overstay=np.zeros(1, np.int64),
-        last_hold=min(int(horizon_of(shop, is_in_open_time=False)) // hold_ticks(shop), 2**31 - 1),
-        site=np.zeros(shop.machines, np.int64) + (0 if shop.site is None else shop.site),
+        last_hold=min(
+            int(horizon_of(described(shop), is_in_open_time=False)) // hold_ticks(shop), 2**31 - 1
+        ),
         has_sites=Feature.SITES in shop.features,
         meter=new_meter(shop),
+        logistics=new_logistics(shop),
     )
 
 
 def new_trail(shop: Shop, placings: int) -> Trail:
     """Room for so many `placings` of a `shop`'s operations."""
-    units = int(units_that_matter(shop).max(initial=0)) * most_needs(shop) * placings
+    units = widest_lane(shop) * most_needs(shop) * placings
     nodes = np.zeros(shop.operations + 1, _NODE)
-    return Trail(nodes, np.zeros((units, 2), np.int64), np.zeros(1, np.int64))
+    return Trail(nodes, np.zeros((units, 2), np.int64), *np.zeros((2, 1), np.int64))
 
 
 def _rings(count: int, before: Ints, after: Ints) -> Ints:

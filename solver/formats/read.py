@@ -50,7 +50,7 @@ def read_draft(instance: Any, reading: Reading) -> Draft:
         draft.shop,
         # A file's name may have bytes that are no text, which no table or workbook can hold.
         name=draft.shop.name.encode(errors="replace").decode(),
-        notes=tuple(reading.found.notes),
+        notes=(*reading.found.notes, *draft.shop.notes),
         guesses=tuple(reading.found.guesses),
         mapping=reading.mapped.text,
         clock=draft.shop.clock if reading.found.roles else given,

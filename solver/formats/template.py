@@ -13,31 +13,31 @@ from solver.model.calendars.dates import parse_date
 
 _TEMPLATE = {
     "operations": """
-        product,operation,machine,setup,time_per_piece,lag,interruptible,earliest_start,after,transfer_batch,max_wait,blocking,step_due,mode,power,cost
-        Bracket,10,Saw,10,2,,,,,10,,,,,,
-        Bracket,20,Mills,20,6,,,,,,,,,,,
-        Bracket,30,Oven,120,0,,no,,,,,,,,,
-        Shaft,10,Saw,10,3,,,2031-03-03 08:00,,,,,,,,
-        Shaft,20,Oven,90,0,60,no,,,,,,,,,
-        Shaft,30,Mills,15,8,,,,,,,,,,,
-        Roller,10,Bench,15,10,,,,,,,,,,,
-        Roller,20,Saw,5,1,,,,none,,,,,,,
-        Roller,30,Bench,5,2,,,,10; 20,,,,,,,
+        product,operation,machine,setup,time_per_piece,lag,interruptible,earliest_start,after,transfer_batch,max_wait,blocking,step_due,mode,power,cost,route,teardown
+        Bracket,10,Saw,10,2,,,,,10,,,,,,,,
+        Bracket,20,Mills,20,6,,,,,,,,,,,,,
+        Bracket,30,Oven,120,0,,no,,,,,,,,,,,
+        Shaft,10,Saw,10,3,,,2031-03-03 08:00,,,,,,,,,,
+        Shaft,20,Oven,90,0,60,no,,,,,,,,,,,
+        Shaft,30,Mills,15,8,,,,,,,,,,,,,
+        Roller,10,Bench,15,10,,,,,,,,,,,,,
+        Roller,20,Saw,5,1,,,,none,,,,,,,,,
+        Roller,30,Bench,5,2,,,,10; 20,,,,,,,,,
     """,
     "jobs": """
-        job,product,quantity,family,release,due,weight,size,must_end_by
-        A-101,Bracket,40,Aluminium,,2031-03-03,1,2,
-        A-102,Shaft,20,Steel,,,1,1,
-        A-103,Roller,20,Steel,,2031-03-04,3,,2031-03-14
-        A-104,Bracket,60,Aluminium,2031-03-04,2031-03-05,2,3,
+        job,product,quantity,family,release,due,weight,size,must_end_by,lots,max_lot
+        A-101,Bracket,40,Aluminium,,2031-03-03,1,2,,,
+        A-102,Shaft,20,Steel,,,1,1,,,
+        A-103,Roller,20,Steel,,2031-03-04,3,,2031-03-14,,
+        A-104,Bracket,60,Aluminium,2031-03-04,2031-03-05,2,3,,,
     """,
     "machines": """
-        machine,group,count,state,batch_capacity,efficiency,blocking,power,idle_power,cost_rate,site
-        Saw,,,Aluminium,,,,,,,
-        Mill 1,Mills,,Steel,,,,,,,
-        Mill 2,Mills,,,,0.8,,,,,
-        Oven,,,,5,,,,,,
-        Bench,,2,,,,,,,,
+        machine,group,count,state,batch_capacity,efficiency,blocking,power,idle_power,cost_rate,site,setup,teardown
+        Saw,,,Aluminium,,,,,,,,,
+        Mill 1,Mills,,Steel,,,,,,,,,
+        Mill 2,Mills,,,,0.8,,,,,,,
+        Oven,,,,5,,,,,,,,
+        Bench,,2,,,,,,,,,,
     """,
     "secondary_resources": """
         resource,group,capacity
@@ -47,17 +47,17 @@ _TEMPLATE = {
         Vice,,
     """,
     "needs": """
-        job,product,operation,machine,resource,amount,for
-        ,,,Mills,Setters,,setup
-        ,Bracket,20,,Vice,,
-        ,Roller,30,,Fitters,2,
+        job,product,operation,machine,resource,amount,for,handover
+        ,,,Mills,Setters,,setup,no
+        ,Bracket,20,,Vice,,,
+        ,Roller,30,,Fitters,2,,
     """,
     "setups": """
-        from,to,time,cost,machine
-        Aluminium,Steel,15,20,Mills
-        Steel,Aluminium,30,35,Mills
-        Aluminium,Steel,10,5,Saw
-        Steel,Aluminium,10,5,Saw
+        from,to,time,cost,machine,allowed
+        Aluminium,Steel,15,20,Mills,
+        Steel,Aluminium,30,35,Mills,
+        Aluminium,Steel,10,5,Saw,
+        Steel,Aluminium,10,5,Saw,
     """,
     "shifts": """
         machine,days,from,to,capacity
@@ -96,6 +96,12 @@ _TEMPLATE = {
         job,operation,machine,start
         A-104,20,Mill 1,
     """,
+    "travel": """
+        from,to,time
+    """,
+    "vehicles": """
+        vehicle
+    """,
     "tariff": """
         days,from,to,price
     """,
@@ -126,11 +132,13 @@ _HELP: Rows = [
         "",
         "Rows that differ in `mode` are a choice, each with its own `power` and `cost`.",
     ),
+    ("", "A job takes one `route`; a row with none is in all. `teardown` keeps the machine busy."),
     (
         "jobs",
         "The orders. A due date with no time is that day's end. A higher weight matters more.",
     ),
     ("", "A job may end after its `due`, but never after its `must_end_by`."),
+    ("", "It is made in so many `lots`, or in as few as have at most `max_lot` pieces."),
     (
         "machines",
         "A group's name stands for each of its machines. "
@@ -144,9 +152,14 @@ _HELP: Rows = [
         "",
         "`power` is drawn at work, and `idle_power` in other open time. A job keeps to one `site`.",
     ),
+    ("", "A `count` may be `unlimited`. `setup` and `teardown` are for steps that state none."),
     ("secondary_resources", "Operators, crews and tools. A group is a skill or a kind of tool."),
     ("needs", "What the work in each row holds besides its machine. `for` is a time, or `setup`."),
+    ("", "With `changeover`, it is a setter. With `handover`, the next shift takes the work over."),
     ("setups", "Changeovers between families. A pair that is not listed takes no time."),
+    ("", "Where `allowed` is no, the second may never directly follow the first."),
+    ("travel", "The time between two machines or groups. Jobs begin at `store`."),
+    ("vehicles", "If there are any, each move of work needs one of them."),
     ("shifts", "Weekly hours. Rows with no machine hold for all machines that have none."),
     ("breaks", "Closed at these hours on each of these days."),
     ("overtime", "Open once, besides the shifts."),

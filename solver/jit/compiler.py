@@ -46,6 +46,9 @@ class _StaticBranches(FunctionPass):
             if isinstance(tested, types.NoneType | types.BaseNamedTuple):
                 target = branch.falsebr if tested == types.none else branch.truebr
                 block.body[-1] = ir.Jump(target, branch.loc)
+                # Numba would inline `bool(None)` and then drop all stores that it takes for dead,
+                # among them those into an array that was unpacked from a tuple.
+                block.body.remove(block.find_variable_assignment(branch.cond.name))
         for label in compute_cfg_from_blocks(blocks).dead_nodes():
             del blocks[label]
         state.func_ir._definitions = build_definitions(blocks)

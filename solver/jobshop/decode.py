@@ -4,6 +4,7 @@ Genes always mean the schedule in which each operation is appended to its machin
 that fills gaps therefore rewrites the sequence, and any island then reads the same schedule.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from solver.jobshop.repair import repair
 from solver.jobshop.rich.backtracking import OUT_OF_ORDER, SETTLED, decode_with_waits
 from solver.jobshop.rich.decode import decode_batches
 from solver.jobshop.rich.metering import read_meter
+from solver.jobshop.rich.routes import shadow_routes_taken
 from solver.jobshop.timing import arcs_into, earliest_times, follow, is_fixed, ready_at, set_up_at
 from solver.model.limits import NO_TIME
 from solver.model.shop import Shop
@@ -156,6 +158,8 @@ def occupy(problem: Problem, work: Workspace, operation: Int, option: Int, slot:
 @routine
 def sort_by_start(problem: Problem, work: Workspace, genes: Ints) -> None:
     """Rewrite the sequence in order of start, by a stable radix sort of `work.placed`."""
+    if problem.waits and problem.waits.logistics.has_routes:
+        shadow_routes_taken(problem, work.tally.start, genes)
     source, target, counts = work.placed, work.reordered, work.digit_counts
     starts, horizon, shift = work.tally.start, max(largest(work.tally.job_end), 0), 0
     while shift < 64 and horizon >> shift:
@@ -194,9 +198,12 @@ def _time(problem: Problem, work: Workspace, genes: Ints, then_sorts: bool) -> N
         decode(problem, work, genes, False)
 
 
-def timed_genes(shop: Shop, genes: Ints, starts: Ints, ends: Ints) -> None:
-    """Rewrite each row of genes to say what the decoder makes of it, and write its times."""
+def timed_genes(shop: Shop, genes: Ints) -> Iterator[Workspace]:
+    """Rewrite each row of a `shop`'s `genes` to say what the decoder makes of it.
+
+    After each, it gives the workspace, which has that row's times.
+    """
     problem, work = new_problem(replace(shop, limits=()), ["makespan"]), new_workspace(shop, 1, 0)
-    for row in range(len(genes)):
-        (decode_as_it_is if shop.is_rich else put_in_order)(problem, work, genes[row])
-        starts[row], ends[row] = work.tally.start[: shop.operations], work.end[:-1]
+    for row in genes:
+        (decode_as_it_is if shop.is_rich else put_in_order)(problem, work, row)
+        yield work

@@ -1,11 +1,12 @@
 """Repairing any sequence of jobs into one that a plant can follow."""
 
-from solver.arrays import Ints
+from solver.arrays import Int, Ints
 from solver.encoding.problem import Problem
 from solver.encoding.workspace import Workspace, rewind_jobs, take_operation
-from solver.jit.decorators import routine
+from solver.jit.decorators import inlined, routine
 from solver.jit.loops import fill
 from solver.jobshop.timing import arcs_into, arcs_out_of, follow, is_fixed
+from solver.model.resources import NONE
 
 
 @routine
@@ -26,11 +27,11 @@ def repair(problem: Problem, work: Workspace, genes: Ints) -> None:
     overdue = problem.waits.overdue if problem.waits else problem.plant.fixed[:0]
     for index in range(-len(overdue), len(sequence)):  # What has waited too long goes first.
         operation = overdue[index] if index < 0 else take_operation(work, sequence[index])
-        is_new = not (is_mentioned[operation] or is_fixed(problem, operation))
-        is_mentioned[operation] |= is_new
-        if is_new and waiting[operation] == 0:
-            order[size] = operation
-            size += 1
+        if problem.waits and problem.waits.logistics.tasks[operation].changeover != NONE:
+            size = _mention(
+                problem, work, problem.waits.logistics.tasks[operation].changeover, size
+            )
+        size = _mention(problem, work, operation, size)
         while told < size:
             for arc in arcs_out_of(problem, order[told]):
                 successor = follow(problem, arc)[0]
@@ -41,3 +42,14 @@ def repair(problem: Problem, work: Workspace, genes: Ints) -> None:
             told += 1
     for position in range(problem.operations):
         sequence[position] = problem.job_of[order[position]]
+
+
+@inlined
+def _mention(problem: Problem, work: Workspace, operation: Int, size: Int) -> Int:
+    """Add an `operation` to an order of this `size`, if it is new and ready. Gives the size."""
+    is_new = not (work.marked[operation] or is_fixed(problem, operation))
+    work.marked[operation] |= is_new
+    if not is_new or work.reordered[operation] > 0:
+        return size
+    work.placed[size] = operation
+    return size + 1

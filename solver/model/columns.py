@@ -157,14 +157,32 @@ def padded(record: Record, per: Per, count: int) -> Record:
     return _changed(record, lambda column: column.per is per, longer)
 
 
+def blanked(record: Record, per: Per, where: Flags, but_for: Collection[str] = ()) -> Record:
+    """The same `record`, with blanks `where` it has entries `per` thing, `but_for` some fields."""
+
+    def emptied(value: Any, column: Column) -> Any:
+        if isinstance(value, tuple):
+            return value
+        is_moment = column.kind in (START, END) or bool(column.header)
+        blank = column.blank if is_moment or column.blank != NO_TIME else 0
+        value = value.copy()
+        value[where] = blank
+        return value
+
+    return _changed(record, lambda column: column.per is per, emptied, but_for)
+
+
 def _changed(
-    record: Any, applies_to: Callable[[Column], bool], change: Callable[[Any, Column], Any]
+    record: Any,
+    applies_to: Callable[[Column], bool],
+    change: Callable[[Any, Column], Any],
+    but_for: Collection[str] = (),
 ) -> Any:
     columns, new = columns_of(type(record)), {}
     for spec in fields(record):
         value, column = getattr(record, spec.name), columns.get(spec.name)
         if is_dataclass(value) and columns_of(type(value)):
-            new[spec.name] = _changed(value, applies_to, change)
-        elif value is not None and column and applies_to(column):
+            new[spec.name] = _changed(value, applies_to, change, but_for)
+        elif value is not None and column and applies_to(column) and spec.name not in but_for:
             new[spec.name] = change(value, column)
     return replace(record, **new)

@@ -40,6 +40,15 @@ class Feature(StrEnum):
     MODES = "modes"
     SITES = "sites"
     METERING = "power over time"
+    ROUTES = "alternative routes"
+    LOTS = "lots"
+    UNLIMITED_MACHINES = "unlimited machines"
+    TRAVEL = "travel"
+    VEHICLES = "vehicles"
+    FORBIDDEN_CHANGEOVERS = "forbidden changeovers"
+    SETTERS = "setters"
+    TEARDOWN = "teardown"
+    HANDOVERS = "hand-overs"
 
 
 Features: TypeAlias = frozenset[Feature]
@@ -66,8 +75,16 @@ RICH_FEATURES = frozenset(
 RICH_PLANT = PLANT | RICH_FEATURES
 # These make a plant rich too, and add terms to its placement step.
 WAITS = frozenset({Feature.LONGEST_WAITS, Feature.BLOCKING, Feature.HOLDING_BACK})
+# With these, what a step takes depends on the choices and the work around it.
+LOGISTICS = frozenset(
+    {
+        *(Feature.ROUTES, Feature.LOTS, Feature.UNLIMITED_MACHINES),
+        *(Feature.TRAVEL, Feature.VEHICLES, Feature.HANDOVERS),
+        *(Feature.FORBIDDEN_CHANGEOVERS, Feature.SETTERS, Feature.TEARDOWN),
+    }
+)
 # Only the kernels' last tier has these. Quicker searches work on a relaxation without them.
-LAST_TIER = WAITS | {Feature.MODES, Feature.SITES, Feature.METERING}
+LAST_TIER = WAITS | LOGISTICS | {Feature.MODES, Feature.SITES, Feature.METERING}
 
 
 def lack_of_support(features: Set[Feature], supported: Set[Feature]) -> str | None:

@@ -14,6 +14,7 @@ import numpy as np
 from solver.arrays import Floats, Ints
 from solver.errors import InputError, suggestion
 from solver.model.columns import or_else
+from solver.model.features import Feature
 from solver.model.limits import NO_TIME
 from solver.model.pricing import Pricing
 from solver.model.shop import Shop
@@ -50,7 +51,7 @@ _ANY_DUE_DATES = Data(
 )
 _JOB_SHOP = Data("a job shop's freedom to wait", lambda shop: not shop.is_flow_shop)
 _DUE_DATES = Data("due dates", lambda shop: shop.has_due_dates)
-_SETUP_TIMES = Data("setup times", lambda shop: shop.has_setup_times)
+_SETUP_TIMES = Data("setup times", lambda s: s.has_setup_times or Feature.TEARDOWN in s.features)
 _SETUP_COSTS = Data("setup costs", lambda shop: shop.has_setup_costs)
 _PLAN = Data("an earlier plan (--start-from)", lambda shop: shop.has_plan)
 _POWER = Data("a power", lambda shop: bool(shop.pricing and shop.pricing.has_power))
@@ -59,7 +60,7 @@ _COSTS = Data("costs", lambda s: s.has_setup_costs or bool(s.pricing and s.prici
 _POWER_TO_MOVE = Data("a job shop's power", lambda s: _POWER.is_in(s) and not s.is_flow_shop)
 _PRICING = Data("", lambda shop: shop.pricing is not None)
 # Elsewhere, energy follows from the options and the idle time, which every search keeps track of.
-_METER = Data("", lambda s: bool(s.plant and (s.plant.batching or s.plant.is_fixed.any())))
+_METER = Data("", lambda s: bool(s.features & {Feature.BATCHES, Feature.FIXED_WORK, Feature.LOTS}))
 _NO_METER = Data("", lambda shop: not _METER.is_in(shop))
 
 

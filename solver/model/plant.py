@@ -25,6 +25,7 @@ from solver.model.columns import (
 from solver.model.features import Feature, Features
 from solver.model.limits import NO_TIME
 from solver.model.resources import ALL_WORK, SETUP_ONLY, Resources
+from solver.model.transport import Transport
 
 _Times = Annotated[Ints, Column(OPERATION, START)]
 _CALENDAR_ROWS = Column(kind=START, places=(1, 2))  # of a calendar, a start and an end
@@ -93,6 +94,12 @@ class Plant(Caching):
     # After finished work with a longest wait or blocking, of which too little is known to time it
     goes_first: Annotated[Flags | None, Column(OPERATION, FLAG)] = None
     may_swap: bool = False
+    # A job's operations go route by route, and there lot by lot. Both count from 1 within the job.
+    route: Annotated[Ints | None, Column(OPERATION, blank=0)] = None  # 0 where there is no choice
+    lot: Annotated[Ints | None, Column(OPERATION, blank=1)] = None
+    teardown: Annotated[Ints | None, Column(OPTION, SPAN, 0)] = None
+    is_unlimited: Annotated[Flags | None, Column(MACHINE, FLAG)] = None
+    transport: Transport | None = None
     holds_back: bool = field(default=False, compare=False)  # as the run's objectives decide,
     is_metered: bool = field(default=False, compare=False)  # and likewise
 
@@ -110,8 +117,8 @@ class Plant(Caching):
 
     @cached_property
     def all_calendars(self) -> list[Calendar]:
-        """Those of the machines, and then those of the resources' availabilities."""
-        others = self.resources.availabilities if self.resources else []
+        """Those of the machines, and then those of the resources' and their relays' hours."""
+        others = self.resources.with_relays.availabilities if self.resources else []
         return self.calendars + [availability.calendar for availability in others]
 
     @cached_property
@@ -152,6 +159,14 @@ class Plant(Caching):
             or (self.blocking is not None and (self.blocking == 1).any()),
             Feature.HOLDING_BACK: self.holds_back,
             Feature.METERING: self.is_metered,
+            Feature.ROUTES: self.route is not None,
+            Feature.LOTS: self.lot is not None,
+            Feature.UNLIMITED_MACHINES: self.is_unlimited is not None,
+            Feature.TRAVEL: self.transport,
+            Feature.VEHICLES: self.transport and self.transport.vehicle_names,
+            Feature.SETTERS: self.resources and self.resources.changeover_needs_of is not None,
+            Feature.TEARDOWN: self.teardown is not None,
+            Feature.HANDOVERS: self.resources and self.resources.hands_over is not None,
         }
         return frozenset(feature for feature, is_present in present.items() if is_present)
 
@@ -171,15 +186,20 @@ class Plant(Caching):
         """The part of each of these `options`' duration that is its `setup` column."""
         return np.zeros(len(options), np.int64) if self.setup is None else self.setup[options]
 
-    def parts_of_needs(self, options: Ints, durations: Ints) -> Ints:
-        """How long each need of these `options` lasts, if they have these `durations`."""
+    def teardowns_of(self, options: Ints) -> Ints:
+        """For how long the machine stays busy after each of these `options`."""
+        return np.zeros(len(options), np.int64) if self.teardown is None else self.teardown[options]
+
+    def parts_of_needs(self, options: Ints, durations: Ints, setups: Ints | None = None) -> Ints:
+        """How long each need of these `options` lasts, with these `durations` and any `setups`."""
         assert self.resources
+        setups = self.setups_of(options) if setups is None else setups
         parts, whole = (
             self.resources.need_part[self.resources.needs_of[options]],
             durations[:, None],
         )
         named = [parts == ALL_WORK, parts == SETUP_ONLY]
-        return np.minimum(np.select(named, [whole, self.setups_of(options)[:, None]], parts), whole)
+        return np.minimum(np.select(named, [whole, setups[:, None]], parts), whole)
 
     def overruns_of(self, options: Ints) -> Ints:
         """By how much fixed work ends after `fixed_end` in each of these `options`."""

@@ -1,7 +1,7 @@
 """Secondary resources, which work needs besides its machine: operators, crews and tools."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Annotated
 
@@ -9,8 +9,8 @@ import numpy as np
 
 from solver.arrays import Flags, Ints
 from solver.model.caching import Caching
-from solver.model.calendars.availability import Availability
-from solver.model.calendars.calendar import rows_of
+from solver.model.calendars.availability import Availability, together
+from solver.model.calendars.calendar import numbered_rows, rows_of
 from solver.model.columns import OPERATION, OPTION, SPAN, START, Column
 
 NONE = -1  # in place of a pool or a resource
@@ -49,6 +49,9 @@ class Resources(Caching):
     fixed: Annotated[Ints, Column(OPERATION)]  # by need: what fixed work is said to hold, or NONE
 
     overtime: Annotated[Ints | None, _ROWS] = None
+    # The row of what a changeover to each option needs, if any needs a setter
+    changeover_needs_of: Annotated[Ints | None, Column(OPTION)] = None
+    hands_over: Flags | None = None  # by pool: whether a member takes over from one who leaves
 
     @property
     def most_needs(self) -> int:
@@ -76,6 +79,44 @@ class Resources(Caching):
     @cached_property
     def pools(self) -> list[list[int]]:
         return [own.tolist() for own in np.split(self.pool_members, self.pool_start[1:-1])]
+
+    @property
+    def relayed_pools(self) -> list[int]:
+        """The pools that hand over."""
+        return [] if self.hands_over is None else np.flatnonzero(self.hands_over).tolist()
+
+    @cached_property
+    def with_relays(self) -> "Resources":
+        """The same, with one more member in each pool that hands over: its *relay*.
+
+        That stands for all the others in turn, and is there whenever any of them is.
+        """
+        if not (pools := self.relayed_pools):
+            return self
+        own, count = [self.availabilities[kind] for kind in self.availability_of], len(self.names)
+        relays = [together([own[member] for member in self.pools[pool]]) for pool in pools]
+        members, numbers = list(self.pools), np.arange(len(pools))
+        for relay, pool in enumerate(pools, count):
+            members[pool] = [*members[pool], relay]
+        return replace(
+            self.with_availabilities([*self.availabilities, *relays]),
+            names=(*self.names, *(self.pool_names[pool] for pool in pools)),
+            availability_of=np.append(self.availability_of, len(self.availabilities) + numbers),
+            pool_start=np.cumsum([0, *map(len, members)]),
+            pool_members=np.concatenate(members),
+            hands_over=None,
+        )
+
+    def with_availabilities(self, every: Sequence[Availability]) -> "Resources":
+        """The same, with `every` one of these in place of its own."""
+        return replace(
+            self,
+            capacity=np.array([own.capacity for own in every]),
+            week=np.array([own.week for own in every]),
+            shifts=numbered_rows(own.shifts for own in every),
+            absences=numbered_rows(own.absences for own in every),
+            overtime=numbered_rows(own.overtime for own in every),
+        )
 
     def names_of(self, held: Ints) -> list[str]:
         """The names of the resources that are `held` for an operation's needs."""
@@ -111,3 +152,13 @@ class Resources(Caching):
             return False
 
         return held if all(place(resource, set()) for resource in resources) else None
+
+
+def time_away(resources: Resources, which: Ints, starts: Ints, ends: Ints) -> Ints:
+    """How long the `resources` of these indices, `which`, are closed from `starts` to `ends`."""
+    away, kinds = np.zeros(len(which), np.int64), resources.availability_of[which]
+    for kind in np.unique(kinds).tolist():
+        own, calendar = kinds == kind, resources.availabilities[kind].calendar
+        present = calendar.open_until(ends[own]) - calendar.open_until(starts[own])
+        away[own] = ends[own] - starts[own] - present
+    return away

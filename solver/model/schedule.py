@@ -1,11 +1,31 @@
 """Schedules as plain arrays, and the size of a solution's genes."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Ints
+from solver.arrays import Flags, Floats, Ints
+from solver.model.limits import NO_TIME
+from solver.model.resources import NONE
 from solver.model.shop import Shop
+from solver.model.tasks import as_tasks
+
+
+class Handover(NamedTuple):
+    """A member takes over one need of an operation, or before its start one of its changeover."""
+
+    time: int
+    need: int
+    resource: int
+
+
+NO_TRIP = (NONE, 0, NO_TIME)
+
+
+def handover_column(lists: Iterable[Iterable[Handover]]) -> Ints:
+    """The `handovers` of a schedule, from `lists` of them by entry."""
+    return np.fromiter(map(tuple, lists), object)
 
 
 class Schedule(NamedTuple):
@@ -22,6 +42,21 @@ class Schedule(NamedTuple):
     end: Ints
     resources: Ints  # [entry, need], with NONE past an entry's last need
     mode: Ints  # as in `Shop.option_mode`
+    # The others are there only in a shop that needs them.
+    trip: Ints | None = None  # rows of a vehicle or NONE, its count of trips, and this one's start
+    changeover_start: Ints | None = None  # NO_TIME for one that needs no setter
+    changeover_resources: Ints | None = None
+    handovers: Ints | None = None  # a tuple of `Handover` for each entry, in order of time
+
+    def take(self, entries: Ints | Flags) -> "Schedule":
+        """Just these `entries`."""
+        return Schedule(*(None if own is None else own[entries] for own in self))  # type: ignore[arg-type]
+
+    def entry_of(self, shop: Shop) -> Ints:
+        """The entry of each operation of the `shop`, or -1."""
+        entries = np.full(shop.operations, -1)
+        entries[self.operation] = np.arange(len(self.operation))
+        return entries
 
 
 # A job shop's genes are blocks with one gene for each operation. The last two kinds are a rich
@@ -41,8 +76,9 @@ def gene_count(shop: Shop) -> int:
     In a job shop the k-th mention of a job, or of a chain of its steps, is its k-th operation. In a
     flow shop a job is mentioned once. In a rich plant, further genes say whether each operation
     joins the batch of the one before it in the sequence, which resources it holds, and, where work
-    is held back, the time before which it does not start.
+    is held back, the time before which it does not start. The operations are those of `as_tasks`.
     """
+    shop = as_tasks(shop)
     if shop.is_flow_shop:
         return shop.jobs
     return hold_genes(shop).stop if shop.is_rich else shop.operations * JOINS_BATCH

@@ -23,15 +23,17 @@ from solver.model.columns import (
     WEIGHT,
     Column,
     headed,
+    or_else,
     scaled,
     taken,
 )
-from solver.model.features import LAST_TIER, RICH_FEATURES, WAITS, Feature, Features
+from solver.model.features import LAST_TIER, LOGISTICS, RICH_FEATURES, WAITS, Feature, Features
 from solver.model.fingerprint import fingerprint_of
 from solver.model.limits import NO_TIME
 from solver.model.plant import Plant
 from solver.model.pricing import Pricing
 from solver.model.resources import Resources
+from solver.model.transport import Transport
 from solver.model.units import places_and_divisor, ticks_text
 
 _Labels = Annotated[tuple[str, ...], Column(OPERATION)]
@@ -47,6 +49,7 @@ _NAMED_IN_KIND = (
     Feature.BLOCKING,
     Feature.MODES,
     Feature.SITES,
+    *(feature for feature in Feature if feature in LOGISTICS),
 )
 
 
@@ -66,6 +69,8 @@ class Bygone(NamedTuple):
     machine: str  # if that is still set up for it,
     family: str  # and then this is its family, if known
     end: float | None  # in the shop's unit
+    route: str = ""
+    sublot: int = 1
 
 
 class Definition(NamedTuple):
@@ -156,6 +161,8 @@ class Shop(Caching):
     mode_names: tuple[str, ...] = field(default=(), compare=False)
     site: Annotated[Ints | None, Column(MACHINE, blank=0)] = None
     site_names: tuple[str, ...] = field(default=(), compare=False)
+    route_labels: _Labels = field(default=(), compare=False)  # if any route has a name
+    setup_forbidden: Flags | None = None  # in the shape of `setup_time`
     # For the user's own objectives: a column for each name, with so many ticks to its unit
     summed: Annotated[Ints | None, Column(OPTION)] = field(default=None, compare=False)
     summed_names: tuple[str, ...] = field(default=(), compare=False)
@@ -209,7 +216,7 @@ class Shop(Caching):
 
     @property
     def has_setups(self) -> bool:
-        return self.has_setup_times or self.has_setup_costs
+        return self.has_setup_times or self.has_setup_costs or self.setup_forbidden is not None
 
     @cached_property
     def features(self) -> Features:
@@ -223,9 +230,14 @@ class Shop(Caching):
             Feature.SETUP_COSTS: self.has_setup_costs,
             Feature.MODES: self.option_mode is not None and self.has_modes.any(),
             Feature.SITES: self.site is not None and len({*self.site[self.option_machine], 0}) > 2,
+            Feature.FORBIDDEN_CHANGEOVERS: self.setup_forbidden is not None,
         }
         own = frozenset(feature for feature, is_present in present.items() if is_present)
-        return own | self.plant.features if self.plant else own
+        own |= self.plant.features if self.plant else own
+        if own & {Feature.ROUTES, Feature.LOTS}:  # These are side by side only in the arrays.
+            is_in_line = len(self.step_arcs) == self.operations - self.chains
+            own -= {Feature.SIDE_BY_SIDE} if is_in_line and self.chains == self.passes else set()
+        return own
 
     @property
     def is_rich(self) -> bool:
@@ -234,7 +246,7 @@ class Shop(Caching):
 
     @property
     def is_in_last_tier(self) -> bool:
-        """Whether it has waits, modes or sites, or its power is followed over time."""
+        """Whether it has waits, modes, sites or logistics, or its power is followed over time."""
         return bool(self.features & LAST_TIER)
 
     @property
@@ -245,6 +257,14 @@ class Shop(Caching):
     @property
     def resources(self) -> Resources | None:
         return self.plant.resources if self.plant else None
+
+    @property
+    def transport(self) -> Transport | None:
+        return self.plant.transport if self.plant else None
+
+    @property
+    def vehicle_names(self) -> tuple[str, ...]:
+        return self.transport.vehicle_names if self.transport else ()
 
     @property
     def kind(self) -> str:
@@ -272,6 +292,40 @@ class Shop(Caching):
         """Each operation's place in its routing, from 1."""
         places = np.arange(self.operations) - self.job_start[self.job_of] + 1
         return places if self.step_numbers is None else self.step_numbers
+
+    @cached_property
+    def route_of(self) -> Ints:
+        """Each operation's route within its job, from 1, or 0 where the job has only one."""
+        return or_else(
+            self.plant.route if self.plant else None, np.zeros(self.operations, np.int64)
+        )
+
+    @cached_property
+    def lot_of(self) -> Ints:
+        """Each operation's lot within its job, from 1."""
+        return or_else(self.plant.lot if self.plant else None, np.ones(self.operations, np.int64))
+
+    @cached_property
+    def pass_start(self) -> Ints:
+        """The first operation of each pass, which is one lot on one route; and one extra entry."""
+        keys = [self.job_of, self.route_of, self.lot_of]
+        return np.flatnonzero(np.diff(keys, prepend=-1, append=-1).any(axis=0))
+
+    @property
+    def passes(self) -> int:
+        return len(self.pass_start) - 1
+
+    @cached_property
+    def order_step(self) -> Ints:
+        """A number for each operation, which the lots of one order have in common at one step."""
+        keys = np.column_stack([self.job_of, self.route_of, self.step_number])
+        return np.unique(keys, axis=0, return_inverse=True)[1].ravel()
+
+    @cached_property
+    def is_unlimited(self) -> Flags:
+        """Whether each machine runs any number of operations at once."""
+        stated = self.plant.is_unlimited if self.plant else None
+        return np.zeros(self.machines, bool) if stated is None else stated
 
     @cached_property
     def machine_numbers(self) -> dict[str, int]:
@@ -315,8 +369,16 @@ class Shop(Caching):
         return np.zeros_like(options) if self.option_mode is None else self.option_mode[options]
 
     @cached_property
+    def least_work(self) -> Ints:
+        """Each option's duration, less any setup that another lot of its step may spare it."""
+        if not self.plant or self.plant.lot is None or self.plant.setup is None:
+            return self.option_duration
+        has_others = np.bincount(self.order_step)[self.order_step] > 1
+        return self.option_duration - self.plant.setup * has_others[self.operation_of]
+
+    @cached_property
     def shortest_duration(self) -> Ints:
-        return np.minimum.reduceat(self.option_duration, self.option_start[:-1])
+        return np.minimum.reduceat(self.least_work, self.option_start[:-1])
 
     @cached_property
     def mean_duration(self) -> float:
@@ -403,15 +465,23 @@ class Shop(Caching):
     def operation_name(self, operation: int) -> str:
         """Name an `operation` as messages do, by its job and its number there."""
         job = self.job_names[self.job_of[operation]]
-        return f"job {job} operation {self.step_number[operation]}"
+        return f"job {job} operation {self.step_number[operation]}{self._pass_name(operation)}"
+
+    def _pass_name(self, operation: int) -> str:
+        route = f" of route {self.route_labels[operation]}" if self.route_of[operation] else ""
+        return route + f" sublot {self.lot_of[operation]}" * (Feature.LOTS in self.features)
 
     def step_label(self, operation: int) -> str:
         """What its routing calls an `operation`, or else its number there."""
         return self.step_labels[operation] if self.step_labels else str(self.step_number[operation])
 
+    def pass_label(self, operation: int) -> str:
+        """An `operation`'s label, with its route and its lot if its job has several."""
+        return self.step_label(operation) + self._pass_name(operation)
+
     def step_name(self, operation: int) -> str:
         """Name an `operation` as a planner does, by its job and its label."""
-        return f"job {self.job_names[self.job_of[operation]]} step {self.step_label(operation)}"
+        return f"job {self.job_names[self.job_of[operation]]} step {self.pass_label(operation)}"
 
     def moment_text(self, ticks: int) -> str:
         """A point in time in `ticks`, for a message."""

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from solver.arrays import Flags, Floats, Ints
+from solver.model.routes import route_starts
 from solver.model.shop import Shop
 from solver.model.sources import Sources, refusal
 
@@ -20,16 +21,18 @@ def options_at_one_site(shop: Shop, is_usable: Flags, sources: Sources) -> Flags
     machines = shop.option_machine[shop.option_start[fixed]]
     begun_on = dict(zip(fixed.tolist(), machines.tolist(), strict=True))
     is_usable = is_usable & options_at_sites_begun(shop, begun_on)
-    can_make = sites_of_jobs(shop, is_usable)
-    for job in np.flatnonzero(~can_make.any(axis=1))[:1]:
+    can_make, starts = sites_of_routes(shop, is_usable), route_starts(shop)
+    has_site = np.bincount(shop.job_of[starts[:-1]], can_make.any(axis=1)) > 0
+    for job in np.flatnonzero(~has_site)[:1]:
         raise refusal(
             [sources.operations.get(int(shop.job_start[job]), "")],
             f"no single site has machines for all steps of job {shop.job_names[job]}: "
             "leave the `site` empty for a machine that serves all",
         )
     sites, operation = shop.site[shop.option_machine], shop.operation_of
-    is_free = (sites == 0) | shop.plant.is_fixed[operation]
-    return is_usable & (is_free | can_make[shop.job_of[operation], sites])
+    route = np.searchsorted(starts, operation, side="right") - 1
+    is_free = ((sites == 0) & can_make[route].any(axis=1)) | shop.plant.is_fixed[operation]
+    return is_usable & (is_free | can_make[route, sites])
 
 
 def options_at_sites_begun(shop: Shop, begun_on: Mapping[int, int]) -> Flags:
@@ -55,9 +58,9 @@ def options_at(shop: Shop, sites: Ints) -> Flags:
 
 
 def even_sites(shop: Shop, shares: Floats) -> Ints:
-    """A site for each job of a `shop`, such that the loads of the sites go by their `shares`."""
+    """A site for each job of a `shop` with no routes, such that loads go by the `shares`."""
     assert shop.site is not None
-    can_make, firsts = sites_of_jobs(shop), shop.option_start[shop.job_start]
+    can_make, firsts = sites_of_routes(shop), shop.option_start[shop.job_start]
     is_at = [options_at(shop, np.full(shop.jobs, site)) for site in range(len(shares))]
     sites, loads = np.zeros(shop.jobs, np.int64), np.zeros(shop.machines)
     price = 1 / shares.clip(1e-9)[shop.site]
@@ -78,8 +81,8 @@ def _spread(shop: Shop, options: Ints) -> Ints:
     return np.bincount(shop.option_machine[options], work, shop.machines)
 
 
-def sites_of_jobs(shop: Shop, is_usable: Flags | slice = np.s_[:]) -> Flags:
-    """[job, site] of a `shop`: whether each free step has an option there that `is_usable`.
+def sites_of_routes(shop: Shop, is_usable: Flags | slice = np.s_[:]) -> Flags:
+    """[route, site] of a `shop`: whether each free step has an option there that `is_usable`.
 
     Site 0 stands for the machines that have none.
     """
@@ -87,4 +90,4 @@ def sites_of_jobs(shop: Shop, is_usable: Flags | slice = np.s_[:]) -> Flags:
     has_option = np.zeros((shop.operations, len(shop.site_names) + 1), bool)
     has_option[shop.operation_of[is_usable], shop.site[shop.option_machine[is_usable]]] = True
     has_option |= (has_option[:, 0] | shop.plant.is_fixed)[:, None]
-    return np.logical_and.reduceat(has_option, shop.job_start[:-1])
+    return np.logical_and.reduceat(has_option, route_starts(shop)[:-1])

@@ -13,7 +13,9 @@ from solver.model.objectives import is_relaxable, objective_of, supported_object
 from solver.model.plant import bare_plant
 from solver.model.schedule import hold_genes
 from solver.model.shop import Shop
+from solver.model.tasks import described
 from solver.model.terms import METERED
+from solver.model.travel import travel_on_arcs
 
 
 def stated_waits(shop: Shop) -> Ints:
@@ -48,6 +50,7 @@ def blocking_options(shop: Shop) -> Flags:
     if shop.plant and shop.plant.blocking is not None:
         own = shop.plant.blocking[shop.operation_of]
         blocks = np.where(own == NO_TIME, blocks, own == 1)
+    blocks = blocks & ~shop.is_unlimited[shop.option_machine]
     return blocks & np.isin(shop.operation_of, shop.step_arcs[:, 0])
 
 
@@ -68,13 +71,14 @@ def leaving_times(shop: Shop, options: Ints, starts: Ints, ends: Ints) -> Ints:
     """When each operation of a `shop` leaves its machine, by all `options`, `starts` and `ends`."""
     leaves, (before, after) = ends.copy(), shop.step_arcs.T
     blocks = blocking_options(shop)[options[before]]
-    np.maximum.at(leaves, before[blocks], starts[after[blocks]])
+    travel = travel_on_arcs(shop, shop.option_machine[options])[: len(before)]
+    np.maximum.at(leaves, before[blocks], (starts[after] - travel)[blocks])
     return leaves
 
 
 def hold_ticks(shop: Shop) -> int:
     """How many ticks a unit of a hold is. It is one unless the `shop`'s dates outgrow a gene."""
-    return int(horizon_of(shop, is_in_open_time=True)) // 2**30 + 1
+    return int(horizon_of(described(shop), is_in_open_time=True)) // 2**30 + 1
 
 
 def hold_until(shop: Shop, genes: Ints, starts: Ints | Floats) -> None:

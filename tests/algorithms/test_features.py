@@ -21,8 +21,9 @@ from solver.model.verify import objective_values, violations
 from solver.model.waiting import for_objectives
 from solver.schedules import build_schedules
 from tests.costs.shops import priced_shop, shop_for
+from tests.logistics.paper import CASES
 from tests.plants import random_plant, with_plan
-from tests.support import algorithm, line_with_setups, shop_of
+from tests.support import algorithm, folder_of, line_with_setups, shop_of
 
 MADE_UP = "time travel"
 SHOPS = {
@@ -137,10 +138,12 @@ def test_every_field_of_a_plant_counts_towards_a_feature():
         "may_swap": "blocking",
     }
     bare, rich = bare_plant(1, 1), read_shop("gear-shop").plant
+    carried = read_shop(folder_of(**CASES["travel"].tables)).transport
     assert not bare.features
     for name in {spec.name for spec in fields(Plant)} - through_another.keys():
         value = np.array([[0, 1, 2]] if name == "downtime" else [1])
         value = getattr(rich, name) if name in ("resources", "batching") else value
+        value = carried if name == "transport" else value
         assert replace(bare, **{name: value}).features, name
 
 
@@ -151,4 +154,5 @@ def test_every_feature_is_named_by_some_shop():
         shop_for(priced_shop(0), ["cost"])[0],
     ]
     shops += [with_plan(random_plant(seed)) for seed in range(9)]
+    shops += [read_shop(folder_of(**case.tables)) for case in CASES.values()]
     assert set().union(*(shop.features for shop in shops)) == set(Feature)

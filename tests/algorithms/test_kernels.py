@@ -25,6 +25,7 @@ from solver.model.objectives import OBJECTIVES, supported_objectives
 from tests.algorithms.test_sweeps import random_tables
 from tests.costs import shops as costs
 from tests.costs.test_search import assert_true_to_their_points, plant_for
+from tests.logistics.shops import random_shop_for
 from tests.plants import random_plant, with_plan
 from tests.rich_plants import random_rich_plant, without_calendars, written
 from tests.waiting.shops import shop_for, tied_plant
@@ -73,6 +74,11 @@ for seed in range(8):
     for shop, objectives in (plant_for(seed), costs.shop_for(costs.priced_shop(seed, 6), aims)):
         island = evolve(small("tabu", shop, objectives), 15_000)
         assert_true_to_their_points(shop, objectives, island.front.take(slice(20)))
+
+for shop, objectives in map(random_shop_for, range(24)):
+    front = evolve(small("tabu", shop, objectives), 8_000).front
+    front = front.take(np.flatnonzero(front.points[:20, 0] < (shop.penalty or np.inf)))
+    assert_true_to_their_points(shop, objectives, front)
 
 for shop in (
     random_shop(1, jobs=700, steps=4, setups=True),

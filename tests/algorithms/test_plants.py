@@ -82,7 +82,7 @@ def test_the_outside_checker_accepts_every_island(name, seed):
                 "start": int(start),
                 "end": int(end),
             }
-            for operation, _, machine, start, end, *_ in zip(*schedule, strict=True)
+            for operation, _, machine, start, end, *_ in zip(*schedule[:7], strict=True)
         ]
         values = checker["evaluate"](theirs, rows, no_waiting=False)
         assert [values[name] for name in objectives] == point.tolist()

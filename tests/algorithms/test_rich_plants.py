@@ -86,7 +86,7 @@ def test_the_outside_checker_agrees(seed):
             | {"operation": int(operation - shop.job_start[job] + 1), "start": start, "end": end}
             | {"machine": shop.machine_names[machine]}
             | {"resources": [shop.resources.names[own] for own in held if own >= 0]}
-            for operation, _, machine, start, end, held, _ in zip(*schedule, strict=True)
+            for operation, _, machine, start, end, held, _ in zip(*schedule[:7], strict=True)
         ]
         assert (
             objective_values(shop, schedule).items()

@@ -79,7 +79,7 @@ def test_second_files_of_changeovers_and_of_downtime_count():
         ("unread/qty-text", '"Time=time_per_piece".*"Time=duration"'),
         ("unread/json-keys.json", "(?s)transport_times.*no_wait.*machine_available_from"),
         ("erp/capability", "no column `machine`"),
-        ("erp/centre-times", "(?s)'Setup Time'.*'Cleanup Time'"),
+        ("erp/centre-times", "Cleanup Time=teardown"),
         ("erp/crew-gone-until-9999", "needs 'crew', which is gone for good"),
         ("erp/dated-windows", "`open_hours`.*machine_calendar=downtime"),
         ("erp/flagged-calendar", "calendar.csv.*holds dates"),
@@ -91,7 +91,6 @@ def test_second_files_of_changeovers_and_of_downtime_count():
         ("erp/run-rate", "pieces for a time"),
         ("erp/skill-matrix", "skills.csv.*names the machine"),
         ("erp/tariff", "prices.csv"),
-        ("erp/transport", "from one machine to another"),
     ],
 )
 def test_the_refusal_names_the_part(name, complaint):
@@ -103,7 +102,6 @@ def test_the_refusal_names_the_part(name, complaint):
     ("name", "trap"),
     [
         ("tariff", "=shifts"),
-        ("transport", "=setups"),
         ("flagged-calendar", "=downtime"),
         ("machine-ready", "=from"),
         ("per-unit-header", "=lag"),

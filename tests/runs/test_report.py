@@ -1,9 +1,11 @@
 """The report in a real browser, and hostile names in every output."""
 
 import os
+import re
 import shutil
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -15,6 +17,7 @@ import pytest
 import islands
 from solver.formats.generate import flexible_job_shop
 from tests.costs.shops import priced_shop, shop_for
+from tests.logistics.shops import random_shop_for
 from tests.replanning.support import WEEK, at, replan
 from tests.support import ROOT, algorithm, command, evolve, result_of
 
@@ -214,7 +217,25 @@ def test_a_plant_has_dates_pauses_links_and_its_bottleneck_first(show):
     assert page.locator("#jobs tbody tr").count() == 1 and page.locator(".faded").count() == 2
 
 
-@pytest.mark.parametrize("result", [small_plant, lambda: solved(hostile_shop())])
+def with_logistics(seed):
+    return solved(*random_shop_for(seed, ["makespan", "total_tardiness"]))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_trips_are_drawn_and_only_the_routes_that_are_taken(show, seed):
+    page, number = show(result := with_logistics(seed)), result.pick()
+    assert page.locator("#gantt .task").count() == result.schedule(number).num_rows
+    assert bool(page.locator("#gantt .trip").count()) == bool(result.shop.vehicle_names)
+    for bar in page.locator("#gantt .task, #gantt .trip").all()[::3]:
+        bar.hover(force=True)
+    page.click("#jobs tbody tr >> nth=0")
+    assert not re.search("undefined|NaN|null", page.inner_text("body"))
+
+
+@pytest.mark.parametrize(
+    "result",
+    [small_plant, lambda: solved(hostile_shop()), *(partial(with_logistics, k) for k in range(4))],
+)
 def test_the_download_is_the_export(show, result):
     page = show(result := result())
     with page.expect_download() as download:

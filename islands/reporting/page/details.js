@@ -33,8 +33,8 @@ function drawMachines() {
     ["work", "setup"].forEach((kind) => add(bar, "i", "", { class: kind, style: `width: ${(100 * times[machine][kind]) / (times[machine].open || 1)}%` }));
     add(cell, "span", `${Math.round(100 * busy(machine))} %`, { class: "percent" });
   };
-  const order = machines.order.toSorted(descending(busy));
-  const rows = order.map((machine) => [machines.name[machine], ...kinds.map((kind) => amount(times[machine][kind])), meter(machine)]);
+  const order = machines.order.toSorted(descending((machine) => (machines.unlimited[machine] ? -1 : busy(machine))));
+  const rows = order.map((machine) => [machines.name[machine], ...kinds.map((kind) => amount(times[machine][kind])), machines.unlimited[machine] ? "unlimited" : meter(machine)]);
   fillTable(byId("machines"), ["Machine", ...kinds.map((kind) => title(kind) + (dates ? " (h)" : "")), "Busy"], rows);
   byId("machines-note").textContent = `The busiest first: ${machines.name[order[0]]} works or is set up for ${Math.round(100 * busy(order[0]))} % of its open time.`;
 }
@@ -44,10 +44,10 @@ function drawDifferences() {
   if (!view.rival) return;
   const [ours, theirs] = [scheduleOf(view.chosen.solution), scheduleOf(view.rival)];
   const [ourName, theirName] = [view.chosen.solution, view.rival].map((key) => title(nameOf(key)));
-  const common = [...tasks.job.keys()].filter((task) => theirs.start[task] !== null);
+  const common = tasksOf(ours).filter((task) => theirs.start[task] !== null);
   const moved = common.filter((task) => differs(ours, theirs, task));
   const elsewhere = moved.filter((task) => ours.machine[task] !== theirs.machine[task]).length;
-  const added = tasks.job.length - common.length;
+  const added = tasksOf(ours).length - common.length;
   byId("differences-title").textContent = `${ourName} against ${nameOf(view.rival)}`;
   byId("differences-note").textContent = [
     !OTHER_PLANS.has(view.rival) && tradeInWords(view.chosen, rowOf.get(view.rival)),

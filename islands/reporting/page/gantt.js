@@ -11,7 +11,7 @@ let frame; // where everything is, as last drawn
 function newFrame() {
   const [schedule, rival] = [scheduleOf(view.chosen.solution), view.rival && scheduleOf(view.rival)];
   const byJob = byId("rows").value === "jobs";
-  const names = byJob ? jobs.name : machines.order.map((machine) => machines.name[machine]);
+  const names = byJob ? jobs.name : [...machines.order.map((machine) => machines.name[machine]), ...data.vehicles];
   const laneHeight = Math.max(rival ? 30 : 17, Math.min(40, 420 / names.length));
   const makespan = Math.max(largest(jobEnds(schedule)), rival ? largest(jobEnds(rival)) : 1, 1);
   const horizon = Math.max(makespan, largest(jobs.due.filter((due) => due <= 1.1 * makespan)));
@@ -54,6 +54,7 @@ function drawInView() {
   frame.shown = [frame.schedule, frame.rival].filter(Boolean).map((own) => [own, tasksInView(own)]);
   frame.isMerged = frame.shown[0][1].length > MOST_BARS;
   frame.shown.forEach(([own, shown], isRival) => (frame.isMerged ? drawMerged : drawBars)(chart, own, shown, isRival));
+  drawTrips(chart);
   add(chart, "g", "", { id: "focus" });
   drawAxes(chart, ticks, scrollLeft, scrollTop);
   drawLegend();
@@ -69,10 +70,10 @@ const STATUS_MARKS = {
 
 function tasksInView(schedule) {
   const { from, to, firstLane, stopLane, laneOf } = frame;
-  return [...tasks.job.keys()].filter((task) => {
-    const [start, lane] = [schedule.start[task], laneOf(schedule, task)];
-    const isInTime = start !== null && start - (schedule.setup?.[task] ?? 0) <= to && endOf(schedule, task) + (schedule.blocks?.[task] ?? 0) >= from;
-    return isInTime && lane >= firstLane && lane < stopLane;
+  return tasksOf(schedule).filter((task) => {
+    const [start, lane] = [schedule.setupFrom?.[task] >= 0 ? schedule.setupFrom[task] : schedule.start[task], laneOf(schedule, task)];
+    const end = schedule.teardownTo?.[task] ?? endOf(schedule, task) + (schedule.blocks?.[task] ?? 0);
+    return start - (schedule.setup?.[task] ?? 0) <= to && end >= from && lane >= firstLane && lane < stopLane;
   });
 }
 
@@ -92,11 +93,23 @@ function drawClosedTime(chart) {
 const isSought = (task) => (view.explained === null ? matches(tasks.job[task]) : tasks.job[task] === view.explained || frame.chain.has(task));
 const isFaded = (task) => !isSought(task) || (view.explained === null && frame.rival && !differs(frame.schedule, frame.rival, task));
 
-// The members of a batch lie one above the other. Gives a task's top and its height.
+// Work that runs at once on one machine lies stacked. Gives a task's top and its height.
 function band(schedule, task, top) {
-  const members = frame.byJob ? [task] : batchOf(schedule, task);
-  const height = frame.barHeight / members.length;
-  return [top + members.indexOf(task) * height, height];
+  if (frame.byJob) return [top, frame.barHeight];
+  const members = batchOf(schedule, task);
+  const height = frame.barHeight / (schedule.stripes?.[task] ?? members.length);
+  return [top + (schedule.stripe?.[task] ?? members.indexOf(task)) * height, height];
+}
+
+const vehicleTop = (vehicle) => frame.top + (machines.name.length + vehicle) * frame.laneHeight + 2;
+const tripsInView = () => (frame.byJob ? [] : (frame.schedule.trips ?? []).filter(([, , , start, end]) => start <= frame.to && end >= frame.from));
+
+// One shape for each job keeps the chart quick, however many trips there are.
+function drawTrips(chart) {
+  for (const [job, trips] of Map.groupBy(tripsInView(), ([task]) => tasks.job[task])) {
+    const d = trips.map(([, vehicle, , start, end]) => box(start, end, vehicleTop(vehicle), frame.barHeight)).join("");
+    add(chart, "path", "", { class: trips.some(([task]) => isSought(task)) ? "trip" : "trip faded", d, fill: colour(job) });
+  }
 }
 
 // A bar is full while its work goes on, and a thin line where it pauses.
@@ -113,8 +126,9 @@ function drawBars(chart, schedule, shown, isRival) {
   for (const task of shown) {
     const [job, machine, start, end] = [tasks.job[task], schedule.machine[task], schedule.start[task], endOf(schedule, task)];
     const [y, group] = [frame.y(schedule, task, isRival), add(chart, "g", "", { class: isFaded(task) ? "faded" : "" })];
-    if (!byJob && schedule.setup?.[task]) {
-      const pieces = openPieces(machine, setupStart(machine, start, schedule.setup[task]), start);
+    const beside = [schedule.setup?.[task] && setupSpan(schedule, task), schedule.teardown?.[task] && [schedule.teardownFrom[task], schedule.teardownTo[task]]];
+    if (!byJob && beside.some(Boolean)) {
+      const pieces = beside.filter(Boolean).flatMap(([from, to]) => openPieces(machine, from, to));
       add(group, "path", "", { class: "setup", d: pieces.map(([a, b]) => box(a, b, y + barHeight / 3, barHeight / 3)).join("") });
     }
     if (schedule.blocks?.[task]) {
@@ -130,7 +144,7 @@ function drawBars(chart, schedule, shown, isRival) {
       add(group, "path", "", { class: "overdue", d: box(Math.max(start, wantedBy(schedule, job)), end, top + height - thickness, thickness) });
     }
     const members = byJob ? [task] : batchOf(schedule, task);
-    if (task !== members.at(-1)) continue;
+    if (task !== members.at(-1) || (!byJob && schedule.stripes?.[task] > members.length)) continue;
     if (!byJob && schedule.batch?.[task]) add(chart, "path", "", { class: "batch", d: box(start, end, y, barHeight) });
     const name = members.length > 1 ? counted(members.length, "job") : (byJob ? machines.name[machine] : jobs.name[job]) ?? "";
     const pieces = workPieces(schedule, task);
@@ -242,7 +256,8 @@ function drawLegend() {
       : `${jobs.name[view.explained]} and the chain that sets its end stand out.`,
     rival && `Upper bars are ${nameOf(view.chosen.solution)} and lower bars ${nameOf(view.rival)}; what is the same in both is pale.`,
     rival && isEarlier(rival) && `Pauses in ${nameOf(view.rival)} are not drawn.`,
-    schedule.setup && !byJob && !isMerged && "Thin grey bars are setups.",
+    (schedule.setup || schedule.teardown) && !byJob && !isMerged && `Thin grey bars are setups${schedule.teardown ? " and teardown" : ""}.`,
+    schedule.trips && !byJob && "A vehicle's bars are its loaded trips.",
     schedule.blocks && !isMerged && "Pale bars are finished work that blocks its machine.",
     [...data.closed, ...(resources?.closed ?? [])].some((spans) => spans.length) && "Closed time is shaded, and a thin line is a pause.",
     batching && !byJob && !isMerged && "A frame is a batch, with a stripe for each job.",

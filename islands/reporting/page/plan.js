@@ -9,7 +9,9 @@ const isEarlier = (schedule) => [...OTHER_PLANS.values()].some(([, own]) => own 
 const datesOf = (schedule) => (isEarlier(schedule) ? schedule.jobs : jobs);
 const fixedTasks = new Set(plant?.fixed);
 const statusOf = (task) => plant?.status[task] ?? (fixedTasks.has(task) ? "fixed" : null);
-const stepOf = (task) => tasks.label?.[task] ?? tasks.step[task];
+const stepOf = (task) => `${tasks.label?.[task] ?? tasks.step[task]}${tasks.route?.[task] ? ` of route ${tasks.route[task]}` : ""}`;
+// A schedule has no times for the steps of routes that it does not take.
+const tasksOf = (schedule) => [...tasks.job.keys()].filter((task) => schedule.start[task] !== null);
 const scheduleOf = (key) => OTHER_PLANS.get(key)?.[1] ?? data.schedules[key];
 const nameOf = (key) => OTHER_PLANS.get(key)?.[0] ?? `schedule ${key}`;
 const endOf = (schedule, task) => schedule.start[task] + schedule.length[task];
@@ -69,6 +71,12 @@ function setupStart(machine, start, setup) {
   return start - setup;
 }
 
+// One that needs a setter has its own times.
+function setupSpan(schedule, task) {
+  if (schedule.setupFrom?.[task] >= 0) return [schedule.setupFrom[task], schedule.setupTo[task]];
+  return [setupStart(schedule.machine[task], schedule.start[task], schedule.setup[task]), schedule.start[task]];
+}
+
 const knownEnds = new WeakMap();
 
 function jobEnds(schedule) {
@@ -94,10 +102,10 @@ const matches = (job) => jobs.name[job].toLowerCase().includes(view.query);
 function machineTimes(schedule) {
   const makespan = Math.max(largest(jobEnds(schedule)), 0);
   const times = machines.name.map((_, machine) => ({ work: 0, setup: 0, open: openTime(machine, 0, makespan) }));
-  schedule.machine.forEach((machine, task) => {
-    const pieces = batchOf(schedule, task)[0] === task ? workPieces(schedule, task) : [];
-    times[machine].work += pieces.reduce((sum, [from, to]) => sum + Math.max(to, 0) - Math.max(from, 0), 0);
-    times[machine].setup += schedule.setup?.[task] ?? 0;
-  });
+  for (const task of tasksOf(schedule)) {
+    const [own, pieces] = [times[schedule.machine[task]], batchOf(schedule, task)[0] === task ? workPieces(schedule, task) : []];
+    own.work += pieces.reduce((sum, [from, to]) => sum + Math.max(to, 0) - Math.max(from, 0), 0);
+    own.setup += (schedule.setup?.[task] ?? 0) + (schedule.teardown?.[task] ?? 0);
+  }
   return times.map((own) => ({ ...own, idle: Math.max(own.open - own.work - own.setup, 0), closed: makespan - own.open }));
 }

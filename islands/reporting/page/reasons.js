@@ -86,7 +86,7 @@ function drawJobReasons(delays, job) {
 
 function waitsOf(delays, schedule, task, parts) {
   const [start, ready] = [schedule.start[task], schedule.start[task] - delays.waited[task]];
-  const ahead = [...tasks.job.keys()].filter((other) => schedule.machine[other] === schedule.machine[task] && schedule.start[other] < start && endOf(schedule, other) > ready)
+  const ahead = tasksOf(schedule).filter((other) => schedule.machine[other] === schedule.machine[task] && schedule.start[other] < start && endOf(schedule, other) > ready)
     .sort(descending((other) => endOf(schedule, other) - Math.max(schedule.start[other], ready)));
   const awaited = parts.filter(([, cause]) => cause === codes.resource).map(([, cause, subject]) => subjectName(cause, subject));
   const whom = {

@@ -27,13 +27,15 @@ function holdsOf(schedule, task) {
 const heldNames = (schedule, task) => (schedule.needs ?? []).map((need) => resources.name[need[task]]).filter((name) => name !== undefined);
 
 // Work goes on while its machine is open, and each resource that it holds at the time.
+// Work that is handed over brings its own stretches.
 function workPieces(schedule, task) {
-  const start = schedule.start[task];
+  const { holds, start: { [task]: start } } = schedule;
   if (isEarlier(schedule)) return [[start, endOf(schedule, task)]];
+  if (schedule.stretches?.[task]) return schedule.stretches[task];
   let pieces = openPieces(schedule.machine[task], start, endOf(schedule, task));
   for (const hold of holdsOf(schedule, task)) {
-    const closed = resources.closed[resources.availability[schedule.holds.resource[hold]]];
-    const until = start + schedule.holds.length[hold];
+    const closed = resources.closed[resources.availability[holds.resource[hold]]];
+    const until = holds.start[hold] + holds.length[hold];
     pieces = pieces.flatMap(([from, to]) => (from >= until ? [[from, to]] : outside(closed, from, to, until)));
   }
   return pieces;
@@ -51,9 +53,8 @@ function batchText(schedule, task) {
 // For each resource, the times from which it has so many units present and held.
 function resourceLoads(schedule, horizon) {
   const changes = resources.name.map((_, resource) => resources.levels[resources.availability[resource]].map(([time, units]) => [time, units, 0]));
-  const { task, resource, amount, length } = schedule.holds;
-  task.forEach((own, hold) => {
-    const start = schedule.start[own];
+  const { resource, amount, length } = schedule.holds;
+  schedule.holds.start.forEach((start, hold) => {
     changes[resource[hold]].push([Math.max(start, 0), null, amount[hold]], [Math.max(start + length[hold], 0), null, -amount[hold]]);
   });
   return changes.map((own) => {

@@ -15,6 +15,17 @@ function workText(schedule, task) {
   return span(work) + (work < length ? `, and paused for ${span(length - work)}` : "");
 }
 
+function handoversOf(schedule, task) {
+  const { holds } = schedule;
+  const later = holdsOf(schedule, task).filter((hold) => holds.start[hold] > schedule.start[task]);
+  return later.slice(0, 8).map((hold) => `${resources.name[holds.resource[hold]]} takes over at ${moment(holds.start[hold])}`);
+}
+
+function tripText([task, vehicle, origin, start, end]) {
+  const way = `from ${machines.name[origin] ?? "the store"} to ${machines.name[frame.schedule.machine[task]]}`;
+  return `${data.vehicles[vehicle]} takes ${jobs.name[tasks.job[task]]} ${way}\nFrom ${moment(start)} to ${moment(end)}`;
+}
+
 function taskText(schedule, task) {
   const [job, machine, start, end] = [tasks.job[task], schedule.machine[task], schedule.start[task], endOf(schedule, task)];
   const sublot = jobs.sublots[job] > 1 ? `, sublot ${tasks.sublot[task]} of ${jobs.sublots[job]}` : "";
@@ -32,6 +43,10 @@ function taskText(schedule, task) {
     schedule.batch?.[task] && batchText(schedule, task),
     schedule.blocks?.[task] && `Blocks its machine until ${moment(end + schedule.blocks[task])}`,
     schedule.setup?.[task] && `After a setup of ${span(schedule.setup[task])}`,
+    schedule.beside?.changeover_resources?.[task].length && `Set up by ${schedule.beside.changeover_resources[task].join(", ")} from ${moment(schedule.setupFrom[task])}`,
+    schedule.teardown?.[task] && `Then a teardown of ${span(schedule.teardown[task])}`,
+    ...handoversOf(schedule, task),
+    schedule.beside?.vehicle?.[task] && `Brought by ${schedule.beside.vehicle[task]}`,
     !isEarlier(schedule) && jobs.release[job] && `Job released at ${moment(jobs.release[job])}`,
     linked(1, "Waits for"),
     linked(0, "Feeds"),
@@ -55,7 +70,9 @@ function pointedAt(event) {
     const task = inLane.length ? leastBy(inLane, distance) : null;
     if (task !== null && distance(task) < 3) return { job: tasks.job[task], text: taskText(schedule, task) };
   }
-  return null;
+  const isUnder = ([, vehicle, , start, end]) => frame.x(start) - 2 < x && x < frame.x(end) + 2 && vehicleTop(vehicle) <= y && y <= vehicleTop(vehicle) + frame.barHeight;
+  const trip = tripsInView().find(isUnder);
+  return trip ? { job: tasks.job[trip[0]], text: tripText(trip) } : null;
 }
 
 function drawFocus(job) {
@@ -68,7 +85,7 @@ function drawFocus(job) {
     add(layer, "path", "", { class: "outline", d: shapes.join("") });
   });
   const middle = (task) => frame.y(schedule, task, false) + barHeight / 2;
-  for (const [before, after] of linksOf(job)) {
+  for (const [before, after] of linksOf(job).filter((pair) => pair.every((task) => schedule.start[task] !== null))) {
     const [from, to] = [x(endOf(schedule, before)), x(schedule.start[after])];
     add(layer, "path", "", { class: "link", d: `M${from} ${middle(before)}C${from + 30} ${middle(before)} ${to - 30} ${middle(after)} ${to} ${middle(after)}` });
   }

@@ -20,6 +20,7 @@ from solver.model.features import LAST_TIER, Feature
 from solver.model.limits import UNLIMITED
 from solver.model.objectives import opaque_among, with_basis
 from solver.model.shop import Shop
+from solver.model.tasks import described
 from solver.model.terms import Basis
 from solver.model.waiting import longest_waits, tied_arcs
 
@@ -32,6 +33,7 @@ _FOR_OPAQUE = 0.6, 0.9  # where some objectives need it, and where all do
 _LEVELLING = 0.5  # of the effort of the makespan's population
 _TACTICS = 0.7
 _PARTLY_RELAXED = 2.0
+_MOST_REROUTED = 1000  # operations
 _BY_JOBS = 0.95  # where all steps are tied
 
 
@@ -63,6 +65,15 @@ def tabu_shares(
     return {name: share for name, share in shares.items() if share > 0}
 
 
+def tries_several_choices(shop: Shop) -> bool:
+    """Whether a `shop`'s relaxation is searched anew for other sites and routes.
+
+    In a large shop, one search for one choice of routes takes all the time that there is.
+    """
+    is_small = described(shop).operations < _MOST_REROUTED
+    return Feature.SITES in shop.features or (Feature.ROUTES in shop.features and is_small)
+
+
 def is_partly_relaxed(shop: Shop, objectives: Sequence[str]) -> bool:
     """Whether a `shop`'s relaxation misses trade-offs of its `objectives`.
 
@@ -74,8 +85,10 @@ def is_partly_relaxed(shop: Shop, objectives: Sequence[str]) -> bool:
 
 def _shares_in_last_tier(shop: Shop, objectives: Sequence[str]) -> dict[str, float]:
     """The more steps are tied, the fewer can move alone. A job's move times the whole `shop`."""
+    shop = described(shop)
     is_tied = tied_arcs(shop, longest_waits(shop))
     by_jobs = _BY_JOBS * is_tied.sum() / max(len(is_tied), 1) * (1 - 0.8 * _rising(shop, 500, 5000))
+    by_jobs *= shop.features <= incremental.REINSERTION_SUPPORTS
     by_decoder = max(_neighbours_share(shop, objectives), _FOR_LIMITS)
     is_opaque = opaque_among(shop, objectives)
     shares = {

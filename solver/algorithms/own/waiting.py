@@ -12,9 +12,8 @@ from solver.algorithms.own.portfolio import Portfolio
 from solver.algorithms.own.relaxation.sited import SitedSearch
 from solver.algorithms.own.relaxation.waitless import WaitlessSearch
 from solver.algorithms.own.search import Search
-from solver.algorithms.own.shares import is_partly_relaxed, tabu_shares
+from solver.algorithms.own.shares import is_partly_relaxed, tabu_shares, tries_several_choices
 from solver.algorithms.state import saved_as
-from solver.model.features import Feature
 from solver.model.objectives import with_basis
 from solver.model.terms import OPAQUE
 
@@ -34,7 +33,7 @@ class WaitingPortfolio(Portfolio):
     def __init__(self, context: Context, portfolio_for: Callable[[Context], Search]) -> None:
         super().__init__(context)
         shares = tabu_shares(self.shop, self.objectives, context.parameters)
-        relaxed = SitedSearch if Feature.SITES in self.shop.features else WaitlessSearch
+        relaxed = SitedSearch if tries_several_choices(self.shop) else WaitlessSearch
         self.add("relaxed", relaxed(context, portfolio_for), shares["relaxed"])
         self.add("neighbours", NeighbourSearch(context), shares["neighbours"])
         if "first_fit" in shares:

@@ -57,7 +57,10 @@ class Jobs:
 
     def _read(self, table: Table) -> set[str]:
         """Take the values of a `table`, and give the jobs that it lists."""
-        routes, roles = self.routes, [role for role in (*JOB_VALUES, "size") if table.has(role)]
+        routes, roles = (
+            self.routes,
+            [role for role in (*JOB_VALUES, "size", "route") if table.has(role)],
+        )
         if routes.by_product and not self.values:
             table.require("product")
         seen: dict[str, Row] = {}
@@ -131,4 +134,4 @@ def has_recipes(operations: Table, jobs: Sequence[Table], ovens: Collection[str]
 def _value(table: Table, row: Row, role: str) -> Any:
     with table.blaming(row, role):
         value = value_in(table, row, role)
-        return whole(value, role) if role == "sublots" else value
+        return whole(value, role) if role in ("sublots", "lots") else value

@@ -84,7 +84,7 @@ def _by_step(table: Table) -> dict[Step, list[Row]]:
     found, label = defaultdict(list), ""
     for row, owner, _ in owned_rows(table):
         label = table.cell(row, "operation") or label
-        found[owner, label].append(row)
+        found[f"{owner} {table.cell(row, 'route')}".strip(), label].append(row)
     return found
 
 

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain
 
 from solver.errors import InputError
@@ -15,6 +16,7 @@ from solver.formats.tables.setups import as_square
 from solver.formats.tables.shapes.lines import holds_durations, owner_role
 from solver.formats.tables.shapes.matrix import as_matrix
 from solver.formats.tables.spreadsheet import Sheet
+from solver.formats.tables.transport import as_travel_matrix
 from solver.formats.tables.vocabulary import (
     JOB_VALUES,
     LAYOUTS,
@@ -165,7 +167,11 @@ def _look_for_routings(
 
 def as_table(kind: str, sheet: Sheet, reading: Reading) -> Table:
     table = Table(sheet, LAYOUTS[kind], reading)
-    if kind == "setups" and not table.has("from", "to", "time"):
+    if kind == "setups" and table.has("from", "to", "allowed"):
+        table.layout = replace(table.layout, required=("from", "to"))
+    elif kind == "travel" and not table.has("from", "to", "time"):
+        return as_travel_matrix(sheet, reading) or table
+    elif kind == "setups" and not table.has("from", "to", "time"):
         return as_square(sheet, reading) or table
     if kind == "machines" and not table.has("machine") and table.headers:
         table.columns["machine"] = table.columns.pop("group", 0)
@@ -217,8 +223,8 @@ def _fits(kind: str, table: Table) -> bool:
         return "machine" in table.candidates and any(
             map(table.has, ("group", "count", "state", "batch_capacity", "efficiency", "from"))
         )
-    if kind == "setups":
-        return table.has("from", "to", "time") or table.is_square
+    if kind in ("setups", "travel"):
+        return table.has(*table.layout.required) or table.is_square
     if kind == "progress":
         return table.has("job") and any(map(table.has, ("status", "quantity_done", "start", "end")))
     if kind in ("downtime", "overtime"):

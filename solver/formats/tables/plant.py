@@ -18,6 +18,7 @@ from solver.model.limits import require_within_limit
 from solver.model.units import Exact, whole
 
 _MOST_EFFICIENCY = 5
+_UNLIMITED = ("unlimited", "infinite", "inf", "∞", "unbegrenzt")
 
 
 class Machine(NamedTuple):
@@ -32,25 +33,30 @@ class Machine(NamedTuple):
     idle_power: Exact | None
     cost_rate: Exact | None
     site: str | None
+    setup: Exact | None
+    teardown: Exact | None
+    is_unlimited: bool | None
 
 
 def read_machines(tables: Sequence[Table]) -> dict[str, Machine]:
     machines: dict[str, Machine] = {}
     total = 0
     for table, row in rows_in(tables):
+        is_unlimited = table.cell(row, "count").casefold() in _UNLIMITED
         with table.blaming(row, "count" if table.has("count") else None):
-            count = (
-                whole(table.number(row, "count"), "the count") if table.cell(row, "count") else None
-            )
+            is_counted = table.cell(row, "count") and not is_unlimited
+            count = whole(table.number(row, "count"), "the count") if is_counted else None
             require_within_limit(total := total + (count or 1), "machines")
         group, state = (table.cell(row, role) or None for role in ("group", "state"))
         room = table.number_or(row, "batch_capacity", 0) or None
-        power, idle, rate = (
+        power, idle, rate, setup, teardown = (
             table.number(row, role) if table.cell(row, role) else None
-            for role in ("power", "idle_power", "cost_rate")
+            for role in ("power", "idle_power", "cost_rate", "setup", "teardown")
         )
         more = _efficiency(table, row), power, idle, rate, table.cell(row, "site") or None
-        machine = Machine(table, row, group, count, state, room, *more)
+        machine = Machine(
+            table, row, group, count, state, room, *more, setup, teardown, is_unlimited or None
+        )
         first = machines.setdefault(name := table.name(row, "machine"), machine)
         # Another table may add what the first leaves empty.
         pairs: list[Any] = list(zip(first[2:], machine[2:], strict=True))
@@ -100,14 +106,14 @@ def add_machines(
     builder: ShopBuilder, machines: dict[str, Machine], families: Collection[str]
 ) -> None:
     for name, machine in machines.items():
-        table, row, group, count, state, room, efficiency, power, idle, rate, site = machine
+        table, row, group, count, state, room, efficiency, power, idle, rate, site, *_ = machine
         if state:
             table.known_name(row, "state", families, "family")
         with table.blaming(row):
             builder.add_machine(
                 name,
                 group=group,
-                count=count,
+                count="unlimited" if machine.is_unlimited else count,
                 state=state,
                 batch_capacity=room,
                 efficiency=1 if efficiency is None else efficiency,
@@ -116,6 +122,8 @@ def add_machines(
                 idle_power=idle or 0,
                 cost_rate=rate or 0,
                 site=site,
+                setup=machine.setup or 0,
+                teardown=machine.teardown or 0,
             )
 
 

@@ -1,7 +1,7 @@
 """The tables and columns that say what has happened, and what must: progress, fixed work, pins."""
 
 from collections.abc import Collection, Iterable, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 from solver.errors import InputError, listing, quoted, some_of
 from solver.formats.mapping import IGNORE
@@ -17,7 +17,9 @@ from solver.formats.tables.steps import label_of, places_named
 from solver.formats.tables.vocabulary import plain
 from solver.model.building.builder import ShopBuilder
 from solver.model.description.floor import REPORTED
+from solver.model.units import whole
 
+Places: TypeAlias = tuple[int, ...]  # of one step, on each route that has it
 _ROLES = ("status", "quantity_done")
 
 
@@ -66,7 +68,9 @@ def add_progress(
         )
         if not _is_progress(table, row):
             start, end = table.moment(row, "start"), _moment(table, row, "end")
-            if not agreement.is_new(table, row, ("fixed", job, operation), (machine, start, end)):
+            if not agreement.is_new(
+                table, row, ("fixed", job, operation, _lot(table, row)), (machine, start, end)
+            ):
                 continue
             with table.blaming(row):
                 held, source = _held(table, row), table.place(row)
@@ -78,6 +82,7 @@ def add_progress(
                     end,
                     resources=held,
                     mode=table.cell(row, "mode"),
+                    sublot=_lot(table, row),
                     source=source,
                 )
         else:
@@ -87,11 +92,18 @@ def add_progress(
         job = table.known_name(row, "job", jobs.values, "job")
         operation, start = _place(table, row, jobs, job), _moment(table, row, "start")
         named = table.cell(row, "machine") and table.known_name(row, "machine", machines, "machine")
-        if not agreement.is_new(table, row, ("pin", job, operation), (named, start)):
+        if not agreement.is_new(
+            table, row, ("pin", job, operation, _lot(table, row)), (named, start)
+        ):
             continue
         with table.blaming(row):
             builder.add_pin(
-                job, operation, machine=named or None, start=start, source=table.place(row)
+                job,
+                operation,
+                machine=named or None,
+                start=start,
+                sublot=_lot(table, row),
+                source=table.place(row),
             )
 
 
@@ -103,33 +115,33 @@ def _is_progress(table: Table, row: Row) -> bool:
 
 def _add_from_operations(builder: ShopBuilder, jobs: Jobs) -> None:
     """The rows of one step are its machines. Where only one of them is filled, it ran there."""
-    table, by_step = jobs.routes.table, dict[tuple[str, int], list[Row]]()
-    place_of = {
-        number: place
-        for steps in jobs.routes.steps.values()
-        for place, step in enumerate(steps, 1)
-        for _, number in step.modes.values()
-    }
+    table, by_step = jobs.routes.table, dict[tuple[str, Places], list[Row]]()
+    places_of: dict[int, Places] = {}
+    for steps in jobs.routes.steps.values():
+        for place, step in enumerate(steps, 1):
+            for number in {number for _, number in step.modes.values()}:
+                places_of[number] = (*places_of.get(number, ()), place)
     for row, job, _ in owned_rows(table):
-        if row.number in place_of and any(table.cell(row, role) for role in _ROLES):
-            by_step.setdefault((job, place_of[row.number]), []).append(row)
-    for (job, place), rows in by_step.items():
+        if row.number in places_of and any(table.cell(row, role) for role in _ROLES):
+            places = places_of[row.number][-1 * (not table.has("route")) :]
+            by_step.setdefault((job, places), []).append(row)
+    for (job, places), rows in by_step.items():
         telling = [row for row in rows if _is_progress(table, row)] or rows
         for row in telling[1:]:
             for role in (r for r in _ROLES if table.cell(row, r) != table.cell(telling[0], r)):
                 raise table.conflict(row, role, telling[0].number, f"another {role}")
-        modes = jobs.routes.steps[job][place - 1].modes
+        modes = jobs.routes.steps[job][places[0] - 1].modes
         names = {
             mode[0]
             for mode, (_, number) in modes.items()
             if number in {own.number for own in telling}
         }
         machine = names.pop() if len(names) == 1 else None
-        _report(builder, table, telling[0], job, place, machine=machine)
+        _report(builder, table, telling[0], job, places, machine=machine)
 
 
 def _add_from_progress(builder: ShopBuilder, tables: Sequence[Table], jobs: Jobs) -> None:
-    seen: dict[tuple[str, int | None], tuple[str, dict[str, str]]] = {}
+    seen: dict[tuple[object, ...], tuple[str, dict[str, str]]] = {}
     departed = []
     for table, row in rows_in(tables):
         if not any(map(table.has, (*_ROLES, "start", "end"))):
@@ -146,7 +158,9 @@ def _add_from_progress(builder: ShopBuilder, tables: Sequence[Table], jobs: Jobs
             departed.append(str(error))
             continue
         facts = {role: text for role in table.columns if (text := table.cell(row, role))}
-        place, first = seen.setdefault((job, operation), (table.place(row), facts))
+        place, first = seen.setdefault(
+            (job, operation, _lot(table, row)), (table.place(row), facts)
+        )
         if first != facts:
             raise table.conflict(row, "job", place, "other progress: keep only the latest")
         _report(builder, table, row, job, operation, **_whereabouts(table, row))
@@ -168,7 +182,7 @@ def _may_have_left(table: Table, row: Row, jobs: Jobs) -> bool:
 
 
 def _report(
-    builder: ShopBuilder, table: Table, row: Row, job: str, operation: int | None, **more: Any
+    builder: ShopBuilder, table: Table, row: Row, job: str, operation: Places | None, **more: Any
 ) -> None:
     done = table.number(row, "quantity_done") if table.cell(row, "quantity_done") else None
     status = status_in(table, row)
@@ -179,7 +193,13 @@ def _report(
         with table.blaming(row):
             source = table.place(row)
             builder.add_progress(
-                job, operation, status or None, quantity_done=done, source=source, **more
+                job,
+                operation,
+                status or None,
+                quantity_done=done,
+                sublot=_lot(table, row),
+                source=source,
+                **more,
             )
 
 
@@ -197,7 +217,7 @@ def _held(table: Table, row: Row) -> list[str]:
     return names + list_in(table.cell(row, "resources"))
 
 
-def _place(table: Table, row: Row, jobs: Jobs, job: str) -> int:
+def _place(table: Table, row: Row, jobs: Jobs, job: str) -> Places:
     """In rows that were copied from a result, the label is in `step`."""
     routing, places = jobs.routing_of(job), list[int]()
     for _, index in table.candidates.get("operation", ()):
@@ -205,7 +225,16 @@ def _place(table: Table, row: Row, jobs: Jobs, job: str) -> int:
             places = places_named(
                 jobs.routes.steps[routing], label_of(table, row, "operation", text)
             )
-    place, *others = places or jobs.routes.places_of(routing, table, row, "operation")
-    if others:
+    routes = jobs.routes
+    places = routes.on_route(routing, places, table, row)
+    places = places or routes.places_of(routing, table, row, "operation")
+    if len({routes.steps[routing][place - 1].route for place in places}) < len(places):
         raise table.error(row, "operation", "several steps have this number: give one's name")
-    return place
+    return tuple(places)
+
+
+def _lot(table: Table, row: Row) -> int | None:
+    if not table.cell(row, "sublot"):
+        return None
+    with table.blaming(row, "sublot"):
+        return whole(table.number(row, "sublot"), "the sublot")

@@ -12,6 +12,7 @@ from solver.formats.tables.names import natural_order
 from solver.formats.tables.plant import machine_in, rows_in
 from solver.formats.tables.routes import Routes
 from solver.formats.tables.steps import label_of, places_named
+from solver.formats.tables.values import flag_in
 from solver.formats.tables.vocabulary import hints_at, plain
 from solver.model.building.builder import ShopBuilder
 from solver.model.units import Exact
@@ -167,8 +168,12 @@ def add_needs(
     jobs: Jobs,
     machines: Collection[str],
     resources: Collection[str],
+    has_setups: bool,
 ) -> None:
-    """Add the rows of the `tables` of needs, which name the `jobs`, `machines` and `resources`."""
+    """Add the rows of the `tables` of needs, which name the `jobs`, `machines` and `resources`.
+
+    A need may be for the setup if some table `has_setups` for operations.
+    """
     products = {values["product"] for values in jobs.values.values() if "product" in values}
     products |= jobs.routes.steps.keys() if jobs.routes.by_product else set()
     agreement = Agreement()
@@ -183,8 +188,11 @@ def add_needs(
             for role, known in (("job", jobs.values), ("product", products))
         )
         machine, amount = machine_in(table, row, machines), table.number_or(row, "amount", 1)
-        subject = resource, job, product, table.cell(row, "operation"), machine
-        if not agreement.is_new(table, row, subject, (amount, table.cell(row, "for"))):
+        handover = flag_in(table, row, "handover") if table.cell(row, "handover") else None
+        part = _part(table, row, jobs.routes, has_setups)
+        steps = table.cell(row, "route"), table.cell(row, "operation")
+        subject = resource, job, product, steps, machine, part == "changeover"
+        if not agreement.is_new(table, row, subject, (amount, part, handover)):
             continue
         for own_job, own_product, place in _matches(table, row, jobs, job, product):
             with table.blaming(row):
@@ -195,7 +203,8 @@ def add_needs(
                     operation=place,
                     machine=machine,
                     amount=amount,
-                    part=_part(table, row, jobs.routes),
+                    part=part,
+                    handover=handover,
                     source=table.place(row),
                 )
 
@@ -205,27 +214,35 @@ def _matches(
 ) -> Iterator[tuple[str | None, str | None, int | None]]:
     """A step's label may stand at another place in each routing."""
     routes = jobs.routes
-    if not table.cell(row, "operation"):
+    owner = jobs.routing_of(job) if job else routes.by_product and product
+    if not (text := table.cell(row, "operation")) and not table.cell(row, "route"):
         yield job, product, None
-    elif owner := jobs.routing_of(job) if job else routes.by_product and product:
+    elif owner and text:
         yield from ((job, product, own) for own in routes.places_of(owner, table, row, "operation"))
     else:
-        label = label_of(table, row, "operation", table.cell(row, "operation"))
+        label = label_of(table, row, "operation", text)
         found = [
-            (o, place) for o, steps in routes.steps.items() for place in places_named(steps, label)
+            (own, place)
+            for own, steps in ({owner: routes.steps[owner]} if owner else routes.steps).items()
+            for place in routes.on_route(
+                own, places_named(steps, label) if text else range(1, len(steps) + 1), table, row
+            )
         ]
         if not found:
-            raise table.error(row, "operation", f"no job has an operation {label}")
-        for owner, place in found:
-            yield (None, owner, place) if routes.by_product else (owner, product, place)
+            what = f"an operation {label}" if text else "this route"
+            raise table.error(row, "operation" if text else "route", f"no job has {what}")
+        for own, place in found:
+            yield (job, own, place) if routes.by_product else (own, product, place)
 
 
-def _part(table: Table, row: Row, routes: Routes) -> Exact | str | None:
+def _part(table: Table, row: Row, routes: Routes, has_setups: bool) -> Exact | str | None:
     text = table.cell(row, "for")
     if plain(text) in ("", "all", "whole") and not any(map(str.isdigit, text)):
         return None
+    if plain(text) in ("changeover", "changeovers"):
+        return "changeover"
     if (routes.table.layout.meaning(text) or ("",))[0] != "setup":
         return table.number(row, "for")
-    if not routes.table.has("setup"):
+    if not has_setups:
         raise table.error(row, "for", "the operations have no column `setup`: give a time instead")
     return "setup"

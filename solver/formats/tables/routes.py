@@ -1,11 +1,14 @@
 """From the lines of any shape to each job's or product's operations, in order."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import groupby
+from operator import attrgetter
 from typing import Any
 
 from solver.errors import quoted
 from solver.formats.mapping import IGNORE
+from solver.formats.tables.alternatives import on_each_route
 from solver.formats.tables.amounts import amount_in, summed_columns
 from solver.formats.tables.cells import is_number
 from solver.formats.tables.columns import Row, Table
@@ -50,21 +53,25 @@ class Routes:
         roles = (*self._details, *self._waits, "operator", "tool", "time_per_piece", "setup")
         self._summed = summed_columns(table)
         self._amounts = [role for role in ("power", "cost") if table.has(role)]
-        roles += ("mode", *self._amounts)
+        roles += ("mode", "teardown", *self._amounts)
         self._extras = [table.columns[role] for role in roles if table.has(role)]
         self._extras += self._summed.values()
-        self._is_plain = not self._extras
+        self._is_plain = not self._extras and not table.has("route")
         self._name_column = table.columns.get("step_name")
         self._key_column = key_column(table) if self._waits else None
         self._extras += [] if self._key_column is None else [self._key_column]
         self._follows_rows = table.reading.answer("step_order") == "rows"
-        self._steps: dict[str, dict[tuple[Label, str], Step]] = {}
-        self._take(routings.lines)
+        self._steps: dict[tuple[str, str], dict[tuple[Label, str], Step]] = {}  # by owner and route
+        self._take(on_each_route(table, routings.lines))
         if not self._steps:
             raise table.header_error("no operations follow the header")
-        self.steps = {
-            owner: self._in_order(list(own.values())) for owner, own in self._steps.items()
-        }
+        self.steps: dict[str, list[Step]] = {}  # route by route
+        for key in (
+            sorted(self._steps, key=lambda key: natural_order(key[1]))
+            if table.has("route")
+            else self._steps
+        ):
+            self.steps.setdefault(key[0], []).extend(self._in_order([*self._steps[key].values()]))
 
     @property
     def machines(self) -> set[str]:
@@ -101,31 +108,40 @@ class Routes:
         require_within_limit(choices, "machine choices")
 
     def operations(self, owner: str) -> list[Operation | dict[str, Exact]]:
-        steps = self.steps[owner]
-        is_a_chain = not self._waits and len({step.label for step in steps}) == len(steps)
-        if self._is_plain and is_a_chain:
-            return [{mode[0]: own[0][0] for mode, own in step.modes.items()} for step in steps]
-        waits = [None] * len(steps) if is_a_chain else waits_of(self.table, steps)
-        return [self._operation(step, after) for step, after in zip(steps, waits, strict=True)]
+        """The steps of an `owner`, route by route."""
+        found: list[Operation | dict[str, Exact]] = []
+        for steps in self._by_route(owner):
+            found += self._operations(steps, len(found))
+        return found
 
     def labels(self, owner: str) -> list[str]:
         """A label for each step of an `owner`. Steps side by side add their names."""
-        steps = self.steps[owner]
-        labels = [str(step.label) for step in steps]
-        if len(set(labels)) == len(labels):
-            return labels
-        return [
-            f"{own} {step.name}".strip() if labels.count(own) > 1 else own
-            for own, step in zip(labels, steps, strict=True)
-        ]
+        return [label for steps in self._by_route(owner) for label in _labels(steps)]
+
+    def _by_route(self, owner: str) -> list[list[Step]]:
+        return [list(steps) for _, steps in groupby(self.steps[owner], attrgetter("route"))]
+
+    def _operations(self, steps: list[Step], earlier: int) -> list[Operation | dict[str, Exact]]:
+        is_a_chain = not self._waits and len({step.label for step in steps}) == len(steps)
+        if self._is_plain and is_a_chain:
+            return [{mode[0]: own[0][0] for mode, own in step.modes.items()} for step in steps]
+        waits: list[Any] = [None] * len(steps) if is_a_chain else waits_of(self.table, steps)
+        waits = [own and [place + earlier for place in own] for own in waits]
+        return [self._operation(step, after) for step, after in zip(steps, waits, strict=True)]
 
     def places_of(self, owner: str, table: Table, row: Row, role: str) -> list[int]:
         """The places, from 1, of the steps that another table's cell names. Most name only one."""
         label = label_of(table, row, role, table.name(row, role))
-        if not (places := places_named(self.steps[owner], label)):
+        places = self.on_route(owner, places_named(self.steps[owner], label), table, row)
+        if not places:
             known = labels_text(self.steps[owner])
             raise table.error(row, role, f"there is no operation {label}; the job has {known}")
         return places
+
+    def on_route(self, owner: str, places: Iterable[int], table: Table, row: Row) -> list[int]:
+        """Those of an `owner`'s `places` that are on any route that a `row` of a `table` names."""
+        route = table.cell(row, "route") if self.table.has("route") else ""
+        return [place for place in places if route in ("", self.steps[owner][place - 1].route)]
 
     def _operation(self, step: Step, after: list[int] | None) -> Operation:
         bare = {
@@ -136,6 +152,7 @@ class Routes:
                 m,
                 own[0],
                 setup=own[1],
+                teardown=own.teardown,
                 time_per_piece=own[2] or 0,
                 operator=a or None,
                 tool=b or None,
@@ -145,10 +162,11 @@ class Routes:
             for (m, a, b, name), (own, _) in step.modes.items()
             if a or b or name or own.more
         ]
-        setups = {machine: own.setup for machine, own in bare.items()}
         return Operation(
             {machine: own.duration for machine, own in bare.items()},
-            setup=setups if any(setups.values()) else {},
+            setup={m: own.setup for m, own in bare.items() if own.setup is not None},
+            teardown={m: own.teardown for m, own in bare.items() if own.teardown is not None},
+            route=step.route or None,
             time_per_piece={m: own[2] for m, own in bare.items() if own[2] is not None},
             modes=modes,
             after=after,
@@ -156,20 +174,21 @@ class Routes:
             **step.details,
         )
 
-    def _take(self, lines: Iterator[Line]) -> None:
+    def _take(self, lines: Iterator[tuple[Line, str]]) -> None:
         table, choices = self.table, 0
-        last: dict[str, Step] = {}
+        last: dict[tuple[str, str], Step] = {}
         labels: dict[str, Label] = {}
         has_sequence = table.has("sequence")
-        for line in lines:
-            steps, previous = self._steps.setdefault(line.owner, {}), last.get(line.owner)
+        for line, route in lines:
+            routing = line.owner, route
+            steps, previous = self._steps.setdefault(routing, {}), last.get(routing)
             if (label := labels.get(line.step)) is None:
                 label = labels[line.step] = label_of(table, line.row, "operation", line.step)
             name = "" if self._name_column is None else line.row.cells[self._name_column]
             if not name and previous and previous.label == label:
                 name = previous.name
             if (step := steps.get(key := (label, name and plain(name)))) is None:
-                step = steps[key] = Step(line.row, label, name)
+                step = steps[key] = Step(line.row, label, name, route)
                 step.sequence = table.number(line.row, "sequence") if has_sequence else 0
             elif has_sequence:
                 if table.number_or(line.row, "sequence", step.sequence) != step.sequence:
@@ -184,7 +203,7 @@ class Routes:
                     "and could be a second visit or one more machine"
                 )
                 raise table.error(line.row, "operation", f"{cause}: number the steps")
-            last[line.owner] = step
+            last[routing] = step
             if line.duration is not None:
                 self._add(step, line, line.duration)
                 choices += 1
@@ -192,20 +211,24 @@ class Routes:
 
     def _add(self, step: Step, line: Line, duration: Exact) -> None:
         table, row = self.table, line.row
-        mode, times = (line.machine, "", "", ""), Times(duration, 0, None)
+        mode, times = (line.machine, "", "", ""), Times(duration, None, None)
         if self._says_more(row):
             held = self._held(row, "operator"), self._held(row, "tool")
             mode = line.machine, *held, table.cell(row, "mode")
-            setup = table.number_or(row, "setup", 0)
-            times = Times(duration, setup, self._pace(line), self._more(row))
+            setup, teardown = (
+                table.number(row, r) if table.cell(row, r) else None for r in ("setup", "teardown")
+            )
+            times = Times(duration, setup, self._pace(line), self._more(row), teardown)
             self._add_details(step, row)
         first, number = step.modes.setdefault(mode, (times, row.number))
         if first is times:
             return
         if None not in (first[2], times[2]) and first[2] != times[2]:
             raise table.conflict(row, "time_per_piece", number, f"the time {first[2]}")
-        if (whole := first[0] + first[1]) != times[0] + times[1]:  # type: ignore[operator]
+        if (whole := first[0] + (first[1] or 0)) != times[0] + (times[1] or 0):  # type: ignore[operator]
             raise table.conflict(row, line.column, number, f"the duration {whole}")
+        if first.teardown != times.teardown:
+            raise table.conflict(row, "teardown", number, "another teardown")
         if first.more != times.more:
             cause = "another power, cost or sum. For a choice, name each in a column `mode`"
             raise table.conflict(row, None, number, cause)
@@ -270,7 +293,8 @@ class Routes:
         table, words = self.table, [step for step in steps if isinstance(step.label, str)]
         for step in steps:
             if not step.modes:
-                raise table.error(step.row, None, "this step has no machine")
+                of_route = f" of route {quoted(step.route)}" * bool(step.route)
+                raise table.error(step.row, None, f"this step{of_route} has no machine")
         if table.has("sequence") or self._follows_rows:
             return sorted(steps, key=lambda step: step.sequence)
         if not words:
@@ -294,6 +318,16 @@ class Routes:
         if len(words) > 1 and not self._waits:
             table.guess("steps are named, not numbered, and so follow the order of their rows")
         return steps
+
+
+def _labels(steps: Sequence[Step]) -> list[str]:
+    labels = [str(step.label) for step in steps]
+    if len(set(labels)) == len(labels):
+        return labels
+    return [
+        f"{own} {step.name}".strip() if labels.count(own) > 1 else own
+        for own, step in zip(labels, steps, strict=True)
+    ]
 
 
 def _detail(table: Table, row: Row, role: str) -> Any:

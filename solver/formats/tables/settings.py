@@ -14,6 +14,7 @@ from solver.formats.tables.values import flag_in
 from solver.formats.tables.vocabulary import DURATIONS, MOMENTS, answer_in, plain, unit_in
 from solver.model.calendars.clock import SECONDS_IN, Clock, new_clock
 
+_THERE_ARE = "there are `start`, `unit`, `swaps` and `handover`"
 _SETTINGS = {
     "start": "start",
     "startdate": "start",
@@ -49,27 +50,23 @@ def set_clock(reading: Reading, settings: Sequence[Table], tables: Sequence[Tabl
     return clock
 
 
-def allows_swaps(settings: Sequence[Table]) -> bool:
-    """Whether the `settings` let blocked jobs change places at one moment."""
+def answer_on(name: str, settings: Sequence[Table]) -> bool | None:
+    """Whether the `settings` say yes under this `name`, if they say anything."""
     first: dict[str, tuple[bool, str]] = {}
     for table, row in rows_in(settings):
-        if _is_about_swaps(table, row) and table.cell(row, "value"):
+        if plain(table.cell(row, "name")) == name and table.cell(row, "value"):
             answer = flag_in(table, row, "value")
-            known, place = first.setdefault("swaps", (answer, table.place(row)))
+            known, place = first.setdefault(name, (answer, table.place(row)))
             if known != answer:
-                raise table.conflict(row, "value", place, "another answer on swaps")
-    return bool(first and first["swaps"][0])
-
-
-def _is_about_swaps(table: Table, row: Row) -> bool:
-    return plain(table.cell(row, "name")) == "swaps"
+                raise table.conflict(row, "value", place, f"another answer on {name}")
+    return first[name][0] if first else None
 
 
 def _with_settings(given: Clock, settings: Sequence[Table]) -> Clock:
     found: dict[str, tuple[Any, str, str]] = {}
     for table, row in rows_in(settings):
         name, text = _SETTINGS.get(plain(table.cell(row, "name"))), table.cell(row, "value")
-        if _is_about_swaps(table, row):
+        if plain(table.cell(row, "name")) in ("swaps", "handover"):
             continue
         if not name:
             _weigh_other_setting(table, row)
@@ -90,10 +87,10 @@ def _weigh_other_setting(table: Table, row: Row) -> None:
     is_a_value = is_number(text) or is_date(text) or answer_in(text) == "yes"
     if is_a_value and not table.reading.stated("other_settings"):
         table.reading.ask(
-            f"{table.place(row)}: unknown setting {name}; there are `start`, `unit` and `swaps`",
+            f"{table.place(row)}: unknown setting {name}; {_THERE_ARE}",
             ("it changes nothing", "--choose other_settings=ignore"),
         )
-    table.note(f"ignored the setting {name}; there are `start`, `unit` and `swaps`")
+    table.note(f"ignored the setting {name}; {_THERE_ARE}")
 
 
 def time_columns(table: Table) -> list[int]:

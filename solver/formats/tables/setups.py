@@ -1,7 +1,7 @@
 """Changeovers: a row for each pair of families, or a square matrix."""
 
 from collections.abc import Collection, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from solver.errors import quoted, suggestion
 from solver.formats.reading import Reading
@@ -9,9 +9,12 @@ from solver.formats.tables.columns import Row, Table
 from solver.formats.tables.plant import machine_in
 from solver.formats.tables.shapes.lines import grid_header_row, is_not_eligible
 from solver.formats.tables.spreadsheet import Sheet
+from solver.formats.tables.values import flag_in
 from solver.formats.tables.vocabulary import LAYOUTS, hints_at, plain
 from solver.model.building.builder import ShopBuilder
-from solver.model.units import Exact
+from solver.model.description.setups import Rule
+
+_FORBIDDEN = ("x", "×", "forbidden", "not allowed", "no", "never", "inf", "∞", "verboten")
 
 
 class Changeover(NamedTuple):
@@ -20,7 +23,7 @@ class Changeover(NamedTuple):
     before: tuple[str, int]  # a name, and its column
     after: tuple[str, int]
     machine: str | None
-    amounts: dict[str, tuple[Exact, int]]  # the time or the cost, and its column
+    amounts: dict[str, tuple[Any, int]]  # the time, the cost or `allowed`, and its column
 
 
 def as_square(sheet: Sheet, reading: Reading) -> Table | None:
@@ -40,17 +43,26 @@ def changeovers(table: Table, machines: Collection[str]) -> Iterator[Changeover]
     if not table.has("to"):
         yield from _from_square(table, machines)
         return
-    roles = [role for role in ("time", "cost") if table.has(role)]
     for row in table.rows:
         before, after = ((table.name(row, role), table.columns[role]) for role in ("from", "to"))
-        amounts = {
-            role: (
-                table.number(row, role) if role == "time" else table.number_or(row, role, 0),
-                table.columns[role],
+        values: dict[str, Any] = {}
+        if table.cell(row, "allowed"):
+            values["allowed"] = table.cell(row, "allowed").casefold() != "forbidden" and _allows(
+                table, row
             )
-            for role in roles
-        }
+        if table.has("time") and (table.cell(row, "time") or values.get("allowed", True)):
+            values["time"] = table.number(row, "time")
+        if table.has("cost"):
+            values["cost"] = table.number_or(row, "cost", 0)
+        amounts = {role: (value, table.columns[role]) for role, value in values.items()}
         yield Changeover(table, row, before, after, machine_in(table, row, machines), amounts)
+
+
+def _allows(table: Table, row: Row) -> bool:
+    """An X ticks a box, but in a matrix of changeovers it forbids one."""
+    if table.cell(row, "allowed").casefold() == "x":
+        raise table.error(row, "allowed", "an X could mean either: write yes or no")
+    return flag_in(table, row, "allowed")
 
 
 def _from_square(table: Table, machines: Collection[str]) -> Iterator[Changeover]:
@@ -69,15 +81,22 @@ def _from_square(table: Table, machines: Collection[str]) -> Iterator[Changeover
     for row in table.rows:
         for column in range(first + 1, len(table.headers)):
             before, after, text = row.cells[first], table.headers[column], table.cell(row, column)
-            if before != after and text not in ("", "-") and is_not_eligible(text):
-                raise table.error(
-                    row,
-                    column,
-                    f"{quoted(text)} seems to forbid this changeover: give it a long time instead",
-                )
-            if after and not is_not_eligible(text):
+            is_forbidden = before != after and text.casefold() in _FORBIDDEN
+            if (
+                before != after
+                and text not in ("", "-")
+                and is_not_eligible(text)
+                and not is_forbidden
+            ):
+                cause = f"{quoted(text)} may forbid this changeover: write X, or else a time"
+                raise table.error(row, column, cause)
+            if after and (is_forbidden or not is_not_eligible(text)):
                 own = machine_in(table, row, machines) or machine
-                amounts = {role: (table.number(row, column), column)}
+                amounts: dict[str, tuple[Any, int]] = (
+                    {"allowed": (False, column)}
+                    if is_forbidden
+                    else {role: (table.number(row, column), column)}
+                )
                 sides = (before, first), (after, column)
                 source, target = sides if rows_are_from else sides[::-1]
                 yield Changeover(table, row, source, target, own, amounts)
@@ -90,7 +109,7 @@ def add_setups(
     sources, targets = {rule.before[0] for rule in rules}, {rule.after[0] for rule in rules}
     spare = sources & targets if families <= sources | targets else set()
     unused = (spare | set(products)) - families
-    seen: dict[tuple[str, str, str | None], dict[str, tuple[Exact, str]]] = {}
+    seen: dict[tuple[str, str, str | None], dict[str, tuple[Any, str]]] = {}
     for table, row, before, after, machine, amounts in rules:
         for name, column in (before, after):
             if name not in families and name not in unused:
@@ -106,7 +125,8 @@ def add_setups(
                 raise table.conflict(row, column, place, f"the {role} {old}")
     for (source, target, machine), known in seen.items():
         time, cost = (known.get(role, (0,))[0] for role in ("time", "cost"))
+        allowed = known.get("allowed", (None,))[0]
         if source in unused or target in unused:
-            builder._add_spare_setup((machine, source, target), time, cost)
+            builder._add_spare_setup((machine, source, target), Rule(time, cost, allowed))
         else:
-            builder.add_setup(source, target, time, cost=cost, machine=machine)
+            builder.add_setup(source, target, time, cost=cost, machine=machine, allowed=allowed)

@@ -7,7 +7,7 @@ from itertools import chain
 
 from solver.formats.mapping import IGNORE
 from solver.formats.reading import Reading
-from solver.formats.tables import costs, hours, plant, progress, resources
+from solver.formats.tables import costs, hours, plant, progress, resources, transport
 from solver.formats.tables.amounts import summed_columns
 from solver.formats.tables.columns import Table
 from solver.formats.tables.evidence.order_lines import join_order_lines
@@ -28,7 +28,7 @@ from solver.formats.tables.names import natural_order
 from solver.formats.tables.operations import read_operations
 from solver.formats.tables.records import record_proposals, record_tables
 from solver.formats.tables.routes import Routes
-from solver.formats.tables.settings import allows_swaps, set_clock
+from solver.formats.tables.settings import answer_on, set_clock
 from solver.formats.tables.setups import add_setups, changeovers
 from solver.formats.tables.shapes.lines import Routings
 from solver.formats.tables.shapes.paired import PAIR, find_pair, read_pair, stated_pair
@@ -134,6 +134,10 @@ def _routings(
     ):
         for table in (*operations, *tables["jobs"]):
             table.drop("size")
+    if not any(own.has("route") and any(own.column("route")) for own in operations):
+        for kind in ("jobs", "needs", "fixed", "progress", "pins"):
+            for table in tables[kind]:
+                table.drop("route")
     if pair:
         for table in tables["jobs"]:
             _take_priority_as_weight(table)
@@ -164,9 +168,15 @@ def _settle(names: Names, tables: dict[str, list[Table]], routings: Routings) ->
     for table in everything:
         table.day_order = order
         if table.is_square:
-            if refuse_transport_matrix(table, names):
+            if table in tables["setups"] and refuse_transport_matrix(table, names):
                 tables["setups"].remove(table)
-            account_for_columns(table, dict.fromkeys(table.other_columns(), "a family"), taken)
+            account_for_columns(
+                table,
+                dict.fromkeys(
+                    table.other_columns(), "a place" if table in tables["travel"] else "a family"
+                ),
+                taken,
+            )
         else:
             table.settle()
             account_for_columns(table, routings.used if table is routings.table else {}, taken)
@@ -224,7 +234,8 @@ def _build(
         flow_shop=routings.is_flow_shop,
         start=clock.start,
         unit=clock.unit,
-        swaps=allows_swaps(tables["settings"]),
+        swaps=bool(answer_on("swaps", tables["settings"])),
+        handover=answer_on("handover", tables["settings"]),
         kilowatts=kilowatts,
     )
     products = routes.steps.keys() if routes.by_product else set()
@@ -244,7 +255,9 @@ def _build(
         families | {own.state for own in declared.values() if own.state},
         {*products, *routes.recipes},
     )
-    resources.add_needs(builder, tables["needs"], jobs, machines, held)
+    has_setups = any(table.has("setup") for table in (routings.table, *tables["machines"]))
+    resources.add_needs(builder, tables["needs"], jobs, machines, held, has_setups)
+    transport.add_transport(builder, tables["travel"], tables["vehicles"], machines)
     hours.add_hours(builder, tables, hours.Names(machines, held, unneeded))
     costs.add_tariff(builder, tables["tariff"])
     plant.add_precedences(builder, tables["precedences"], jobs)

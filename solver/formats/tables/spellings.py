@@ -18,7 +18,11 @@ _SPACES, _MARKS = re.compile(r"[\s\u200b-\u200d]+"), re.compile(r"[\s\u200b-\u20
 _OUTSIDE_NUMBERS = re.compile(r"(?<!\d) | (?!\d)")  # since 1-12 is not 11-2
 # For each kind of name: the columns that introduce it, and the roles that refer to it anywhere
 _KINDS = {
-    "machine": (("machines.machine", "machines.group", "operations.machine"), ("machine",)),
+    "machine": (
+        ("machines.machine", "machines.group", "operations.machine"),
+        ("machine", "travel.from", "travel.to"),
+    ),
+    "route": (("operations.route",), ("route",)),
     "resource": (
         (
             *("secondary_resources.resource", "secondary_resources.group"),
@@ -123,7 +127,8 @@ def respell(tables: Mapping[str, Sequence[Table]], reading: Reading) -> None:
         for place, found in columns.items():
             if place in roles or place.partition(".")[2] in roles:
                 names[kind].apply(found, known)
-        for table in (own for own in tables["setups"] if own.is_square and kind == "family"):
+        matrices = {"family": tables["setups"], "machine": tables.get("travel", ())}.get(kind, ())
+        for table in (own for own in matrices if own.is_square):
             _respell_headers(table, names[kind], known)
 
 

@@ -23,9 +23,10 @@ class Times(NamedTuple):
     """The times in one row."""
 
     duration: Exact
-    setup: Exact
+    setup: Exact | None  # None leaves it to the machine, as for the teardown
     time_per_piece: Exact | None
     more: dict[str, Any] | None = None  # its power, cost and sums, as `Mode` takes them
+    teardown: Exact | None = None
 
 
 @dataclass(slots=True)
@@ -35,6 +36,7 @@ class Step:
     row: Row
     label: Label
     name: str = ""  # beside a number, which steps side by side share
+    route: str = ""
     sequence: Exact = 0  # where a column of its own orders the steps
     key: str = ""  # an `id` by which other steps know it
     # By machine, and with any operator, tool and mode: the times, and the row that gave them

@@ -14,7 +14,7 @@ _NO = ("no", "n", "false", "0", "nein", "non", "否", "不可", "いいえ")
 def value_in(table: Table, row: Row, role: str) -> Any:
     """What a `row` of a `table` gives for a `role`: a name, a moment, a flag or else a number."""
     kind = DECLARED.get(role, Column()).kind
-    if role in ("family", "product"):
+    if role in ("family", "product", "route"):
         return table.cell(row, role)
     if kind in (START, END):
         return table.moment(row, role, day_end=kind is END)

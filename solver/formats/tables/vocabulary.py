@@ -209,10 +209,10 @@ STEP_VALUES = tuple(own.header for own in STEP_COLUMNS.values())
 JOB_VALUES = (
     "family",
     *(own.header for own in JOB_COLUMNS.values()),
-    *("sublots", "product", "quantity"),
+    *("sublots", "product", "quantity", "lots", "max_lot"),
 )
 DURATIONS = (
-    *("duration", "time_per_piece", "setup", "time", "for"),
+    *("duration", "time_per_piece", "setup", "teardown", "time", "for"),
     *(header for header, own in DECLARED.items() if own.kind is SPAN),
 )
 MOMENTS = (
@@ -225,7 +225,7 @@ LAYOUTS = {
     "operations": layout(
         f"job operation machine duration time_per_piece setup {' '.join(STEP_VALUES)} "
         "operator tool size transfer_batch after predecessors successors status quantity_done "
-        "mode power cost step_name sequence order_line " + " ".join(JOB_VALUES),
+        "mode power cost route teardown step_name sequence order_line " + " ".join(JOB_VALUES),
         cost="row_cost",
         after="waits_for",
         step_name="",
@@ -233,7 +233,9 @@ LAYOUTS = {
         order_line="",
     ),
     "jobs": layout(
-        "job size status quantity_done order_line " + " ".join(JOB_VALUES), "job", order_line=""
+        "job size route status quantity_done order_line " + " ".join(JOB_VALUES),
+        "job",
+        order_line="",
     ),
     "shifts": layout(
         "valid_from valid_to days from to machine capacity operator",
@@ -242,22 +244,31 @@ LAYOUTS = {
         operator="operator tool",
         **{"from": "start", "to": "end"},
     ),
-    "setups": layout("from to time cost machine", "from to time", time="setup duration"),
+    "setups": layout("from to time cost machine allowed", "from to time", time="setup duration"),
+    "travel": layout(
+        "from to time",
+        "from to time",
+        time="travel_time",
+        **{"from": "origin", "to": "destination"},
+    ),
+    "vehicles": layout("vehicle count", "vehicle"),
     "precedences": layout(
         "before after before_operation after_operation lag max_wait", "before after"
     ),
     "fixed": layout(
-        "job operation machine mode start end resources operator tool status quantity_done",
+        "job operation route sublot machine mode start end resources operator tool status "
+        "quantity_done",
         "job operation machine start",
     ),
     "progress": layout(
-        "job operation status quantity_done machine start end resources operator tool order_line",
+        "job operation route sublot status quantity_done machine start end resources operator tool "
+        "order_line",
         "job",
         order_line="",
         start="actual_start start",
         end="actual_end end",
     ),
-    "pins": layout("job operation machine start", "job operation"),
+    "pins": layout("job operation route sublot machine start", "job operation"),
     "downtime": _SPANS,
     "overtime": _SPANS,
     "breaks": layout(
@@ -268,7 +279,8 @@ LAYOUTS = {
     ),
     "machines": layout(
         "group count state batch_capacity efficiency blocking power idle_power cost_rate site "
-        "machine from to days",
+        "setup teardown machine from to days",
+        setup="machine_setup",
         **{"from": "opens", "to": "closes"},
     ),
     "tariff": layout(
@@ -283,7 +295,7 @@ LAYOUTS = {
         capacity="capacity count",
     ),
     "needs": layout(
-        "resource amount for job product operation machine",
+        "resource amount for handover job product route operation machine",
         "resource",
         resource="operator tool skill",
     ),

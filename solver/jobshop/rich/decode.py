@@ -3,7 +3,15 @@
 from solver.arrays import Int, Ints
 from solver.encoding.formulas import SETUP_COST_SUM, SETUP_TIME_SUM
 from solver.encoding.mutation import shift
-from solver.encoding.problem import Problem, setup_cost, setup_time
+from solver.encoding.problem import (
+    Problem,
+    is_left_out,
+    is_unlimited,
+    is_work,
+    lane_of,
+    setup_cost,
+    setup_time,
+)
 from solver.encoding.workspace import Workspace
 from solver.jit.decorators import inlined, routine
 from solver.jit.loops import fill
@@ -21,11 +29,14 @@ from solver.jobshop.rich.placement import (
 )
 from solver.jobshop.rich.staffing import check_resources, choose_resources
 from solver.jobshop.rich.supply import NEVER
-from solver.jobshop.rich.waits import blocked_until, held_until
+from solver.jobshop.rich.transport import choose_vehicle
+from solver.jobshop.rich.turns import begin_turn, settle_setup, teardown_after
+from solver.jobshop.rich.waits import held_until
 from solver.jobshop.timing import arcs_into, follow, machine_ready, ready_at
 from solver.model.limits import NO_TIME
 from solver.model.resources import NONE
 from solver.model.schedule import ANY, JOINS_BATCH, RESOURCES
+from solver.model.tasks import CHANGEOVER, TRIP
 
 _LOOK_AHEAD = 256  # positions searched for work that can fill a batch
 
@@ -67,6 +78,7 @@ def place_fixed_work(problem: Problem, work: Workspace, genes: Ints) -> Int:
     fill(site.free_at, 0)
     fill(site.last_reservation, NONE)
     fill(site.reserved_until, 0)
+    fill(site.relief_count, 0)
     while position < len(fixed):
         leader, members = fixed[position], 0
         while position < len(fixed) and (
@@ -75,6 +87,9 @@ def place_fixed_work(problem: Problem, work: Workspace, genes: Ints) -> Int:
             site.members[members] = fixed[position]
             staff_fixed(problem, site, genes, fixed[position])
             position, members = position + 1, members + 1
+        if problem.waits and problem.waits.logistics.has_lots:
+            option = genes[problem.operations + leader]
+            settle_setup(problem, option, leader, work.last_on[problem.machine[option]])
         batch, rules = gather(problem, site, genes, members), problem.plant.rules[leader]
         end = rules.fixed_end + problem.rich.options[genes[problem.operations + leader]].overrun
         reservations = reserve(problem, site, genes, batch, end, reservations)
@@ -85,7 +100,7 @@ def place_fixed_work(problem: Problem, work: Workspace, genes: Ints) -> Int:
 @inlined
 def can_be_batched(problem: Problem, option: Int) -> bool:
     """Whether an `option` may share a batch. Work that takes no time is in none."""
-    room = problem.rich.batch_capacity[problem.machine[option]] if problem.rich else 0
+    room = problem.rich.batch_capacity[lane_of(problem, option)] if problem.rich else 0
     return bool(room > 0 and problem.duration[option] > 0)
 
 
@@ -130,15 +145,17 @@ def append_batch(problem: Problem, work: Workspace, genes: Ints, members: Int) -
     Their resources may never be there together. It then takes fewer, and at last other resources.
     """
     site, leader = work.site, work.site.members[0]
+    if problem.waits and problem.waits.logistics.tasks[leader].kind == TRIP:
+        choose_vehicle(problem, work, genes, leader)
     option, is_open = genes[problem.operations + leader], False
     machine = problem.machine[option]
-    setup = setup_time(problem, machine, work.last_on[machine], leader)
-    free = work.tally.machine_end[machine]
     if problem.waits:
-        nodes, starts = work.trail.nodes, work.tally.start
-        before, slot = work.last_on[machine], nodes[leader].slot
-        free = max(free, blocked_until(problem, nodes, starts, genes, before, slot, setup))
-    set_up = machine_ready(problem, leader, machine, free, setup)
+        task, before = problem.waits.logistics.tasks[leader], work.last_on[machine]
+        before = work.trail.nodes[task.step].predecessor if task.kind == CHANGEOVER else before
+        set_up = begin_turn(problem, work.trail.nodes, work.tally, genes, leader, before)
+    else:
+        setup = setup_time(problem, machine, work.last_on[machine], leader)
+        set_up = machine_ready(problem, leader, machine, work.tally.machine_end[machine], setup)
     for member in range(members):
         is_open |= check_resources(problem, genes, site.members[member])
     if is_open:
@@ -159,8 +176,14 @@ def append_batch(problem: Problem, work: Workspace, genes: Ints, members: Int) -
             return members
         if members > 1:
             members -= 1
-        elif not _take_workable_resources(problem, genes, leader, option):
-            raise RuntimeError("an operation that can never be done was not refused")
+        elif _take_workable_resources(problem, genes, leader, option):
+            if problem.waits:
+                work.trail.restaffed[0] += 1
+        else:
+            if not problem.waits or not batch.holds:
+                raise RuntimeError("an operation that can never be done was not refused")
+            for need in range(problem.rich.options[option].needs):  # It counts as a fault.
+                genes[resource_gene(problem, leader, need)] = ANY
 
 
 @inlined
@@ -190,7 +213,8 @@ def _take_workable_resources(problem: Problem, genes: Ints, operation: Int, opti
 def _record(
     problem: Problem, work: Workspace, genes: Ints, batch: Batch, start: Int, end: Int
 ) -> None:
-    tally, machine, leader = work.tally, batch.machine, work.site.members[0]
+    tally, leader = work.tally, work.site.members[0]
+    machine = lane_of(problem, genes[problem.operations + leader])
     tally.sums[SETUP_TIME_SUM] += setup_time(problem, machine, work.last_on[machine], leader)
     tally.sums[SETUP_COST_SUM] += setup_cost(problem, machine, work.last_on[machine], leader)
     tally.load[machine] += batch.duration
@@ -200,7 +224,11 @@ def _record(
         for member in range(batch.members):
             following = work.site.members[member + 1] if member + 1 < batch.members else NONE
             nodes[work.site.members[member]].next_member = following
-    work.last_on[machine], tally.machine_end[machine] = leader, end
+        tally.sums[SETUP_TIME_SUM] += teardown_after(problem, nodes, genes, leader)
+        if is_work(problem, leader) and is_left_out(problem, genes[problem.operations + leader]):
+            start = end = NO_TIME
+    if not is_unlimited(problem, machine):
+        work.last_on[machine], tally.machine_end[machine] = leader, end
     for member in range(batch.members):
         operation = work.site.members[member]
         tally.start[operation], work.end[operation], work.marked[operation] = start, end, True

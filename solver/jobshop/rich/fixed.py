@@ -5,6 +5,7 @@ from solver.encoding.problem import Problem
 from solver.encoding.rich import Site
 from solver.jit.decorators import inlined
 from solver.jobshop.rich.placement import Batch, done_at, part_of, resource_gene
+from solver.jobshop.rich.relays import next_with_relief
 from solver.jobshop.rich.staffing import is_member
 from solver.jobshop.rich.supply import NEVER, units_at
 from solver.model.limits import NO_TIME
@@ -47,7 +48,10 @@ def staff_fixed(problem: Problem, site: Site, genes: Ints, operation: Int) -> No
         gene, resource = resource_gene(problem, operation, need), ANY
         if need < rich.options[option].needs:
             wanted = rich.needs[rich.options[option].first_need + need]
-            if not is_member(problem, wanted, genes[gene]):
+            if (
+                not is_member(problem, wanted, genes[gene])
+                or rich.supply.resources[genes[gene]].stop_relieved
+            ):
                 genes[gene] = rich.members[wanted.first_member]
             resource = rich.fixed[operation, need]
             if resource == NONE:
@@ -81,7 +85,8 @@ def _idle_member(
         for earlier in range(need if is_own else 0):
             is_same = genes[resource_gene(problem, operation, earlier)] == resource
             taken += is_same * rich.needs[chosen.first_need + earlier].amount
-        if taken <= units_at(rich.supply, resource, start)[0]:
+        is_relay = rich.supply.resources[resource].stop_relieved > 0
+        if taken <= units_at(rich.supply, resource, start)[0] and not is_relay:
             return resource
     return ANY
 
@@ -92,21 +97,34 @@ def reserve(problem: Problem, site: Site, genes: Ints, batch: Batch, end: Int, c
 
     It holds a resource for its duration or until its end, whichever is longer.
     """
-    leader = site.members[0]
-    for index in range(batch.holds if end > problem.rich.past else 0):
-        hold, entry = site.holds[index], site.reservations[count]
+    leader, holds = site.members[0], site.holds[: batch.holds if end > problem.rich.past else 0]
+    start = problem.plant.rules[leader].fixed_start
+    for hold in holds:
         until = _fixed_done_at(problem, site, batch, end, hold.part)
         until = max(until, end) if hold.part == batch.duration else until
-        entry.start, entry.until = problem.plant.rules[leader].fixed_start, until
-        entry.amount, entry.earlier = hold.amount, site.last_reservation[hold.resource]
-        site.last_reservation[hold.resource] = count
-        site.reserved_until[hold.resource] = max(site.reserved_until[hold.resource], until)
+        _reserve(site, count, hold.resource, hold.amount, start, until)
         count += 1
+    if problem.waits and problem.waits.logistics.has_relays:
+        for index, hold in enumerate(holds):
+            hold.until = site.reservations[count - len(holds) + index].until
+        next_with_relief(problem, site, holds, batch.machine, max(start, 0))
+        for own in site.reliefs[site.relief_count[0] : site.relief_count[1]]:
+            _reserve(site, count, own.resource, site.holds[own.hold].amount, own.start, own.until)
+            count += 1
+        site.relief_count[0] = site.relief_count[1]
     work = problem.rich.options[genes[problem.operations + leader]].first_lot
     if work != NO_TIME:
         work = _fixed_done_at(problem, site, batch, end, work)
     site.first_lot[leader] = work if end > problem.rich.past else min(work, end)
     return count
+
+
+@inlined
+def _reserve(site: Site, row: Int, resource: Int, amount: Int, start: Int, until: Int) -> None:
+    entry = site.reservations[row]
+    entry.start, entry.until, entry.amount = start, until, amount
+    entry.earlier, site.last_reservation[resource] = site.last_reservation[resource], row
+    site.reserved_until[resource] = max(site.reserved_until[resource], until)
 
 
 @inlined

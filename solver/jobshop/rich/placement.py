@@ -12,6 +12,8 @@ from solver.encoding.problem import Problem, Tally
 from solver.encoding.rich import Site, Supply
 from solver.encoding.waits import Trail
 from solver.jit.decorators import inlined, routine
+from solver.jit.loops import largest
+from solver.jobshop.rich.relays import next_with_relief, take_reliefs
 from solver.jobshop.rich.supply import NEVER, fit_into_hours, run, take_units
 from solver.jobshop.rich.waits import held_until, least_end
 from solver.jobshop.timing import arcs_into, follow
@@ -56,15 +58,27 @@ def gather(problem: Problem, site: Site, genes: Ints, members: Int) -> Batch:
                 resource_gene(problem, operation, need),
             )
             part = part_of(wanted, option, duration)
-            if genes[gene] != ANY and part > 0:
+            if genes[gene] != ANY and (part > 0 or _may_last(problem)):
                 hold, resource = site.holds[holds], rich.supply.resources[genes[gene]]
                 hold.resource, hold.calendar = genes[gene], resource.calendar
-                hold.amount = hold.stacked = hold.own_amount = wanted.amount
-                hold.operation, hold.claim = operation, gene - RESOURCES * problem.operations
+                hold.amount = hold.stacked = hold.own_amount = wanted.amount * (part > 0)
+                hold.operation = operation
+                hold.claim = hold.need = gene - RESOURCES * problem.operations
                 hold.first_unit, hold.part = resource.first_unit, part
                 holds += _stack(site.holds, holds) if members == 1 else _merge(site.holds, holds)
                 has_hours |= resource.calendar != NONE
+    if problem.waits:
+        for hold in site.holds[: holds * _may_last(problem)]:
+            hold.stacked, hold.until = hold.stacked * (hold.part > 0), NO_TIME
     return Batch(machine, duration, may_pause, has_hours, members, holds)
+
+
+@inlined
+def _may_last(problem: Problem) -> bool:
+    """Whether a need of no time may last longer after other work, and so has a hold of nothing."""
+    if not problem.waits:
+        return False
+    return problem.waits.logistics.has_setters or problem.waits.logistics.has_lots
 
 
 @inlined
@@ -157,10 +171,44 @@ def _behind_last_lot(
 @inlined
 def earliest_fit(problem: Problem, site: Site, batch: Batch, time: Int) -> tuple[Int, Int]:
     """The start and end of a `batch` that is ready at this `time`; NEVER if it cannot be done."""
+    if problem.waits and problem.waits.logistics.has_relays:
+        return _earliest_fit_with_relief(problem, site, batch, time)
+    return _earliest_fit(problem, site, batch, time)
+
+
+@routine
+def _earliest_fit_with_relief(
+    problem: Problem, site: Site, batch: Batch, time: Int
+) -> tuple[Int, Int]:
+    supply, holds, last_change = problem.rich.supply, site.holds[: batch.holds], NO_TIME
+    while True:
+        start, end = _earliest_fit(problem, site, batch, time)
+        time = (
+            start
+            if start == NEVER
+            else next_with_relief(problem, site, holds, batch.machine, start)
+        )
+        if time == start:
+            return start, end
+        if last_change == NO_TIME:
+            last_change = max(time, supply.settled, largest(site.reserved_until))
+            for hold in holds:
+                lane = site.free_at[hold.first_unit - supply.resources[hold.resource].offset :]
+                last_change = max(
+                    last_change, largest(lane[: supply.resources[hold.resource].lane_units])
+                )
+        if time == NEVER or time > last_change + supply.week:  # No later week is any different.
+            return NEVER, NEVER
+
+
+@inlined
+def _earliest_fit(problem: Problem, site: Site, batch: Batch, time: Int) -> tuple[Int, Int]:
     supply, hours, is_steady = problem.rich.supply, problem.plant.hours, True
     for index in range(batch.holds):
         hold = site.holds[index]
         resource = supply.resources[hold.resource]
+        if problem.waits and not hold.part:
+            continue
         if hold.stacked > resource.units:
             return NEVER, NEVER
         time = max(time, site.free_at[hold.first_unit + hold.stacked - 1])
@@ -196,9 +244,11 @@ def tied_start(
 @inlined
 def note_units(problem: Problem, site: Site, trail: Trail, hold: Records) -> None:
     """Write the units that a `hold` is about to change into the journal of a `trail`."""
-    for unit in range(problem.rich.supply.resources[hold.resource].units):
+    resource = problem.rich.supply.resources[hold.resource]
+    first = hold.first_unit - resource.offset
+    for unit in range(first, first + resource.lane_units):
         row = trail.journal[trail.size[0]]
-        row[0], row[1] = hold.first_unit + unit, site.free_at[hold.first_unit + unit]
+        row[0], row[1] = unit, site.free_at[unit]
         trail.size[0] += 1
 
 
@@ -218,6 +268,8 @@ def hold_resources(problem: Problem, site: Site, genes: Ints, batch: Batch, star
         hold = site.holds[index]
         stop = hold.first_unit + rich.supply.resources[hold.resource].units
         take_units(site.free_at, hold.first_unit, stop, hold.amount, start, hold.until)
+    if problem.waits and problem.waits.logistics.has_relays:
+        take_reliefs(problem, site)
     for member in range(batch.members if rich.has_overlap else 0):
         operation = site.members[member]
         work = rich.options[genes[problem.operations + operation]].first_lot

@@ -3,22 +3,14 @@
 from solver.arrays import Int, Ints
 from solver.encoding.problem import Problem, job_of
 from solver.jit.decorators import inlined, routine
+from solver.jobshop.rich.routes import route_of
 from solver.jobshop.timing import is_fixed
 
 
 @inlined
 def site_of(problem: Problem, option: Int) -> Int:
-    """The site of an `option`'s machine."""
-    return problem.waits.site[problem.machine[option]]
-
-
-@inlined
-def steps_of_job(problem: Problem, operation: Int) -> range:
-    """All operations of the job that has this `operation`."""
-    job, first = job_of(problem, operation), problem.job_start[problem.job_of[operation]]
-    while first > 0 and job_of(problem, first - 1) == job:
-        first = problem.job_start[problem.job_of[first - 1]]
-    return range(first, problem.job_start[job + 1])
+    """The site of an `option`'s machine, if it is work."""
+    return problem.waits.logistics.options[option].site
 
 
 @routine
@@ -27,7 +19,8 @@ def option_at(problem: Problem, operation: Int, option: Int, site: Int) -> Int:
     own, place, count, anywhere = site_of(problem, option), 0, 0, 0
     if own == site or own == 0 or site == 0 or is_fixed(problem, operation):
         return option
-    options = range(problem.option_start[operation], problem.option_start[operation + 1])
+    stop = problem.option_start[operation + 1] - (route_of(problem, operation) > 0)
+    options = range(problem.option_start[operation], stop)
     for other in options:
         theirs = site_of(problem, other)
         place += theirs == own and other < option

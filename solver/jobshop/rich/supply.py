@@ -99,24 +99,37 @@ def next_opening(hours: Hours, calendar: Int, time: Int) -> tuple[Int, Int]:
 @inlined
 def _next_with_room(supply: Supply, site: Site, hold: Records, start: Int) -> Int:
     """The `start` if the `hold` has room throughout, or else the next time at which it may."""
-    time, units = start, supply.resources[hold.resource].units
+    time = start
     while time < hold.until:
-        present, change = units_at(supply, hold.resource, time)
-        taken, entry = hold.stacked, site.last_reservation[hold.resource]
-        while entry != NONE:
-            fixed = site.reservations[entry]
-            if time < fixed.until:
-                taken += fixed.amount * (fixed.start <= time)
-                change = min(change, fixed.until if fixed.start <= time else fixed.start)
-            entry = fixed.earlier
-        release = NEVER
-        for free in site.free_at[hold.first_unit : hold.first_unit + units]:
-            if free > time:
-                taken, release = taken + 1, min(release, free)
-        if 0 < present < taken:
+        present, taken, change, release = load_at(
+            supply, site, hold.resource, hold.first_unit, time
+        )
+        if 0 < present < taken + hold.stacked:
             return min(change, release)
         time = change
     return start
+
+
+@inlined
+def load_at(
+    supply: Supply, site: Site, resource: Int, first_unit: Int, time: Int
+) -> tuple[Int, Int, Int, Int]:
+    """How many units of a `resource` are present at a `time`, and how many are taken.
+
+    Also gives when the hours or fixed work next change that, and when free work next does.
+    """
+    present, change = units_at(supply, resource, time)
+    taken, entry, release = 0, site.last_reservation[resource], NEVER
+    while entry != NONE:
+        fixed = site.reservations[entry]
+        if time < fixed.until:
+            taken += fixed.amount * (fixed.start <= time)
+            change = min(change, fixed.until if fixed.start <= time else fixed.start)
+        entry = fixed.earlier
+    for free in site.free_at[first_unit : first_unit + supply.resources[resource].units]:
+        if free > time:
+            taken, release = taken + 1, min(release, free)
+    return present, taken, change, release
 
 
 @inlined

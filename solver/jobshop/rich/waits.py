@@ -61,6 +61,13 @@ def blocked_until(
             other = follow(problem, arc)[0]
             theirs = nodes[other].slot
             if blocks_along(problem, genes, member, arc) and (theirs != slot or setup > 0):
-                time = max(time, starts[other] + problem.waits.swap_gap * (theirs > slot))
+                time = max(time, leaves_at(problem, arc, starts[other], theirs > slot))
         member = nodes[member].next_member
     return time
+
+
+@inlined
+def leaves_at(problem: Problem, arc: Int, start: Int, may_swap: bool) -> Int:
+    """When a machine is cleared for the `start` at an `arc`'s end; later if that `may_swap`."""
+    travel = problem.waits.arcs[arc].travel
+    return start - travel + problem.waits.swap_gap * (may_swap and not travel)

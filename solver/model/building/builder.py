@@ -9,17 +9,18 @@ from solver.errors import InputError, suggestion
 from solver.model import units
 from solver.model.building.draft import Draft
 from solver.model.building.drafting import draft_of
+from solver.model.building.floor_builder import FloorBuilder
 from solver.model.building.hours_builder import HoursBuilder
-from solver.model.building.plant_parts import Fixing, Link, PlantParts, Step
+from solver.model.building.plant_parts import Link, PlantParts
 from solver.model.building.pricing_parts import MachineValues
 from solver.model.calendars.clock import Moment, new_clock
 from solver.model.columns import checked
-from solver.model.description.floor import REPORTED, LooseLink, Pin, Report
 from solver.model.description.jobs import Job, detail_of, exact_by_name
 from solver.model.description.machines import Machines
 from solver.model.description.needs import Need
 from solver.model.description.operation import Operation
-from solver.model.description.setups import Setups
+from solver.model.description.passes import Copy, lot_count, passes_of
+from solver.model.description.setups import Rule, Setups
 from solver.model.limits import require_within_limit
 from solver.model.shop import JOB_COLUMNS, Shop
 from solver.model.units import (
@@ -32,7 +33,7 @@ from solver.model.units import (
 Routing = Iterable[Mapping[str, Number] | Operation]
 
 
-class ShopBuilder(HoursBuilder):
+class ShopBuilder(HoursBuilder, FloorBuilder):
     """Collects what the tables hold, checks it, and builds a `Shop`.
 
     Add machines, resources and products before their jobs, and jobs before what refers to them.
@@ -48,6 +49,7 @@ class ShopBuilder(HoursBuilder):
         unit: What the numbers mean: `seconds`, `minutes`, `hours` or `days`.
         swaps: Whether blocked jobs may change places at one moment.
         kilowatts: Whether powers are in kW, and so energy and its prices in kWh. It needs a `unit`.
+        handover: Whether, where the member of a group who holds work leaves, another takes it over.
     """
 
     def __init__(
@@ -60,12 +62,15 @@ class ShopBuilder(HoursBuilder):
         unit: str | None = None,
         swaps: bool = False,
         kilowatts: bool = False,
+        handover: bool | None = None,
     ) -> None:
         self._name, self._flow_shop, self._clock = name, flow_shop, new_clock(start, unit)
         self._machines, self._setups = Machines(machines), Setups()
         if kilowatts and not self._clock.unit:
             raise InputError("powers in kW need the shop's unit of time")
-        plant = self._plant = PlantParts(self._clock, self._machines, bool(swaps), bool(kilowatts))
+        plant = self._plant = PlantParts(
+            self._clock, self._machines, bool(swaps), bool(kilowatts), handover
+        )
         super().__init__(self._clock, plant.hours, plant.resources, plant.pricing.tariff)
         self._jobs: dict[str, Job] = {}
         self._operations = self._choices = 0  # so that too much is refused before it is all there
@@ -86,6 +91,8 @@ class ShopBuilder(HoursBuilder):
         idle_power: Number = 0,
         cost_rate: Number = 0,
         site: str | None = None,
+        setup: Number = 0,
+        teardown: Number = 0,
     ) -> None:
         """Add a machine, or several like ones.
 
@@ -93,7 +100,8 @@ class ShopBuilder(HoursBuilder):
             name: The machine's name.
             group: A group that it belongs to, whose name then means each of its members.
             count: How many like machines there are. They become `NAME-1` to `NAME-n`, with the name
-                as their group.
+                as their group. With `"unlimited"` it is one that runs any number of operations at
+                once, with no changeovers.
             state: The family that it is set up for at the start.
             batch_capacity: The total size of the operations that it can work on at once.
             efficiency: What durations on it are divided by, such as 0.8. They are rounded up.
@@ -102,8 +110,20 @@ class ShopBuilder(HoursBuilder):
             idle_power: What it draws in all other open time, from time 0 to its last end.
             cost_rate: What is paid for each unit of time that it works.
             site: Its factory or line. All of a job's steps are at one. With none, it serves all.
+            setup: The setup of each of its operations that states none.
+            teardown: Likewise, for how long it stays busy after each.
         """
-        members = self._machines.add(str(name), None if group is None else str(group), count)
+        is_unlimited = count == "unlimited"
+        members = self._machines.add(str(name), _text(group), None if is_unlimited else count)
+        if is_unlimited:
+            if state is not None or batch_capacity is not None:
+                raise InputError(f"machine {name!r} is unlimited, so it has no state or batches")
+            self._machines.unlimited.update(members)
+        for times, time in (
+            (self._machines.setups, exact(setup, "setup")),
+            (self._machines.teardowns, exact(teardown, "teardown")),
+        ):
+            times |= dict.fromkeys(members if time else (), time)
         self._plant.blocking_machines.update(members if blocking else ())
         rates = (
             exact(power, "power"),
@@ -147,6 +167,7 @@ class ShopBuilder(HoursBuilder):
         machine: str | None = None,
         amount: Number = 1,
         part: Number | None = None,
+        handover: bool | None = None,
         source: str = "",
     ) -> None:
         """Let each operation that matches all of the given names need a resource.
@@ -159,6 +180,8 @@ class ShopBuilder(HoursBuilder):
             machine: The machine on which it is needed.
             amount: How many of the resource's units are needed.
             part: For how much of the work, from its start: a time, or `"setup"`. By default, all.
+                With `"changeover"`, the changeover before the work needs it instead.
+            handover: Whether another member takes over from one who leaves. By default, the shop's.
             source: Where it was read, for error messages.
         """
         self._plant.resources.members(str(resource))
@@ -167,9 +190,15 @@ class ShopBuilder(HoursBuilder):
         if product is not None and str(product) not in self._products_of_jobs:
             self._routing(product)
         place = None if operation is None else whole(operation, "operation") - 1
-        lasts = None if part is None else "setup" if part == "setup" else exact(part, "part")
+        lasts = (
+            None
+            if part is None
+            else part
+            if part in ("setup", "changeover")
+            else exact(part, "part")
+        )
         matched = _text(job), _text(product), place, _text(machine)
-        need = Need(*matched, str(resource), whole(amount, "amount"), lasts, source)  # type: ignore[arg-type]
+        need = Need(*matched, str(resource), whole(amount, "amount"), lasts, source, handover)  # type: ignore[arg-type]
         self._plant.needs.append(need)
 
     def add_product(self, name: str, operations: Routing) -> None:
@@ -195,6 +224,9 @@ class ShopBuilder(HoursBuilder):
         sublots: int | None = None,
         product: str | None = None,
         quantity: Number = 1,
+        route: str | None = None,
+        lots: Number | None = None,
+        max_lot: Number | None = None,
         size: Number = 1,
         must_end_by: Moment | None = None,
         earliness_weight: Number | None = None,
@@ -205,7 +237,8 @@ class ShopBuilder(HoursBuilder):
         Args:
             name: The job's name, which no other job may have.
             operations: Its steps in order. Each maps its eligible machines to their durations, or
-                is an `Operation`.
+                is an `Operation`. Other methods number them by their places here, whatever their
+                routes.
             family: What decides its setups and batches. The default is its product, or its name.
             release: The time before which it cannot start.
             due: Its due date. A date with no time of day means the end of that day.
@@ -214,48 +247,56 @@ class ShopBuilder(HoursBuilder):
                 flow shop. A duration is then for one sublot, and the pieces are divided among them.
             product: The product whose routing it follows, in place of `operations`.
             quantity: The number of pieces, for steps with a time per piece or a transfer batch.
+            route: The one of its steps' routes that it has to take. By default, the search chooses.
+            lots: In how many lots it is made. Each goes through the steps on its own.
+            max_lot: The most pieces in a lot, from which their number follows.
             size: The room that it takes on a batch machine.
             must_end_by: A hard deadline. A date with no time of day means the end of that day.
             earliness_weight: How much it counts in earliness, in place of `weight`.
             step_labels: What its routing calls each step, by which a later plan matches them. The
                 default is 1, 2, 3.
         """
-        keywords, name, clock = locals(), str(name), self._clock
+        keywords, name, clock, machines = locals(), str(name), self._clock, self._machines
         try:
             if name in self._jobs:
                 raise InputError("it is there already")
-            steps, pieces = list(operations) or self._routing(product), exact(quantity, "quantity")
-            require_within_limit(self._operations + len(steps), "operations")
-            lots = 1 if sublots is None else whole(sublots, "sublots")
-            route, details, choices = [], {}, self._choices
+            given, pieces = list(operations) or self._routing(product), exact(quantity, "quantity")
+            count, room = lot_count(pieces, lots, max_lot), exact(size, "size")
+            require_within_limit(self._operations + len(given) * count, "operations")
+            steps, copies = passes_of(given, pieces, room, count, _text(route))
+            parts = 1 if sublots is None else whole(sublots, "sublots")
+            durations, details, choices = [], {}, self._choices
             for place, step in enumerate(steps):
-                if isinstance(step, Operation):
-                    details[place] = detail_of(
-                        step, pieces, lots, len(steps), self._machines, clock
-                    )
-                    route.append(details[place].shortest)
+                if isinstance(step, Operation) or machines.setups or machines.teardowns:
+                    step = step if isinstance(step, Operation) else Operation(step)
+                    details[place] = detail_of(step, pieces, parts, len(steps), machines, clock)
+                    durations.append(details[place].shortest)
                 else:
-                    route.append(self._machines.spread(exact_by_name(step, "duration")))
-                require_within_limit(choices := choices + len(route[-1]), "machine choices")
-            if not route or not all(route):
+                    durations.append(machines.spread(exact_by_name(step, "duration")))
+                require_within_limit(choices := choices + len(durations[-1]), "machine choices")
+            if not durations or not all(durations):
                 raise InputError("it needs at least one operation, and each needs a machine")
             self._jobs[name] = Job(
-                route,
+                durations,
                 details,
                 _text(product),
                 str(next(label for label in (family, product, name) if label is not None)),
                 checked(JOB_COLUMNS, keywords, clock),
-                lots,
-                exact(size, "size"),
+                parts,
+                room,
                 pieces,
-                _checked_labels(step_labels, len(route)),
+                _checked_labels(step_labels, len(given), copies),
+                copies,
+                len(given),
+                has_too_few_pieces=lots is not None and count < whole(lots, "lots"),
+                repeats_durations=count > 1 and any(map(self._has_whole_duration, given)),
             )
         except InputError as error:
             raise InputError(f"job {name!r}: {error}") from None
         for option in (option for detail in details.values() for option in detail.options):
             for resource in option.resources:
                 self._plant.resources.mention(resource)
-        self._operations, self._choices = self._operations + len(route), choices
+        self._operations, self._choices = self._operations + len(durations), choices
         self._products_of_jobs.add(_text(product))
         self._flow_shop |= sublots is not None
 
@@ -267,6 +308,7 @@ class ShopBuilder(HoursBuilder):
         *,
         cost: Number = 0,
         machine: str | None = None,
+        allowed: bool | None = None,
     ) -> None:
         """Set the changeover from one family to another. A pair with none costs nothing.
 
@@ -277,9 +319,31 @@ class ShopBuilder(HoursBuilder):
             cost: What it costs.
             machine: The machine that it applies to. The default is all that have no rule of their
                 own.
+            allowed: Whether the one family may directly follow the other. By default it may,
+                unless a rule for more machines forbids that.
         """
-        amounts = exact(time, "setup time"), exact(cost, "setup cost")
-        self._setups.add(_text(machine), str(before), str(after), *amounts)
+        rule = Rule(exact(time, "setup time"), exact(cost, "setup cost"), allowed)
+        self._setups.add(_text(machine), str(before), str(after), rule)
+
+    def add_travel(self, origin: str, destination: str, time: Number) -> None:
+        """Set the clock time that work takes between two machines. A pair with none takes none.
+
+        Args:
+            origin: A machine, a group, or `store`, where jobs are at their release.
+            destination: Likewise. Only an empty vehicle goes to the store.
+            time: How long it takes, on top of any lag.
+        """
+        self._plant.travel.add(str(origin), str(destination), exact(time, "travel time"))
+
+    def add_vehicle(self, name: str) -> None:
+        """Add a vehicle. Each move of work to another machine then needs one.
+
+        Args:
+            name: The vehicle's name.
+        """
+        if str(name) in self._plant.travel.vehicles:
+            raise InputError(f"vehicle {name!r} is there already")
+        self._plant.travel.vehicles[str(name)] = None
 
     def add_precedence(
         self,
@@ -309,124 +373,13 @@ class ShopBuilder(HoursBuilder):
         wait = None if max_wait is None else exact(max_wait, "max wait")
         self._plant.links.append(Link(*steps, exact(lag, "lag"), wait, source))
 
-    def add_fixed(
-        self,
-        job: str,
-        operation: int,
-        machine: str,
-        start: Moment,
-        end: Moment | None = None,
-        *,
-        resources: str | Iterable[str] = (),
-        mode: str = "",
-        source: str = "",
-    ) -> None:
-        """Fix work that is done, under way or frozen. It goes before all free work on its machine.
-
-        Args:
-            job: The job's name.
-            operation: The operation's number within the job, from 1.
-            machine: The machine that runs it, which may not be a group.
-            start: When it starts.
-            end: When it ends. By default that follows from its duration and the machine's hours.
-            resources: What it holds. The search chooses for any need that these leave open.
-            mode: The name of its mode. By default, the search chooses.
-            source: Where it was read, for error messages.
-        """
-        member, *others = self._machines.members(str(machine))
-        if others:
-            raise InputError(f"{machine!r} is a group: fixed work needs one of its machines")
-        times = (
-            self._clock.start_of(start, "start"),
-            None if end is None else self._clock.start_of(end, "end"),
-        )
-        held = (resources,) if isinstance(resources, str) else tuple(map(str, resources))
-        self._plant.fixings.append(
-            Fixing(self._step(job, operation), member, *times, held, source, str(mode))
-        )
-
-    def add_pin(
-        self,
-        job: str,
-        operation: int,
-        *,
-        machine: str | None = None,
-        start: Moment | None = None,
-        source: str = "",
-    ) -> None:
-        """Hold an operation to a machine, a start or both. Other work may go before it.
-
-        Args:
-            job: The job's name.
-            operation: The operation's number within the job, from 1.
-            machine: The machine that runs it, or a group of which one does.
-            start: When it starts.
-            source: Where it was read, for error messages.
-        """
-        if machine is None and start is None:
-            raise InputError("a pin needs a machine or a start")
-        name, place = self._step(job, operation)
-        machines = () if machine is None else self._machines.members(str(machine))
-        when = None if start is None else self._clock.start_of(start, "start")
-        self._plant.pins.append((name, Pin(place or 0, machines, when, source)))
-
-    def add_progress(
-        self,
-        job: str,
-        operation: int | None = None,
-        status: str | None = None,
-        *,
-        quantity_done: Number | None = None,
-        machine: str | None = None,
-        start: Moment | None = None,
-        end: Moment | None = None,
-        resources: str | Iterable[str] = (),
-        source: str = "",
-    ) -> None:
-        """Report what really happened. A later report on the same operation replaces this one.
-
-        Args:
-            job: The job's name.
-            operation: The operation's number within the job, from 1. The default is the whole job.
-            status: `done`, `cancelled`, `running` or `not started`. By default it follows from the
-                pieces and the times.
-            quantity_done: The pieces that are finished.
-            machine: The machine that runs or ran it. The default is the earlier plan's.
-            start: When it started.
-            end: When it ended, or when it is expected to.
-            resources: What it holds. The default is the earlier plan's.
-            source: Where it was read, for error messages.
-        """
-        name, place = self._step(job, operation)
-        places = range(len(self._jobs[name].route)) if place is None else [place]
-        if status is not None and status not in REPORTED:
-            raise InputError(f"unknown status {status!r}; choose from {', '.join(REPORTED)}")
-        done = None if quantity_done is None else exact(quantity_done, "quantity done")
-        times = (
-            None if when is None else self._clock.start_of(when, what)
-            for when, what in ((start, "start"), (end, "end"))
-        )
-        held = (resources,) if isinstance(resources, str) else tuple(map(str, resources))
-        facts = place is None, done, self._machines.names_for(_text(machine)), *times, held
-        self._plant.reports.append(Report(name, places, REPORTED.get(str(status)), source, *facts))  # type: ignore[arg-type]
-
     def build(self) -> Shop:
         """Give the shop, or raise an `InputError` that names a contradiction in it."""
         return self._draft().settled()
 
-    def _add_departed(self, job: str, status: str, machine: str | None, end: Exact | None) -> None:
-        """Report on work that has left the shop."""
-        machines = self._machines.names_for(machine)
-        self._plant.reports.append(
-            Report(job, (), REPORTED[status], "", machines=machines, end=end)
-        )
-
-    def _add_loose_link(self, link: LooseLink) -> None:
-        self._plant.loose_links.append(link)
-
-    def _add_spare_setup(self, rule: tuple[str | None, str, str], time: Exact, cost: Exact) -> None:
+    def _add_spare_setup(self, rule: tuple[str | None, str, str], values: Rule) -> None:
         """Keep a changeover of a family that no job has, as a machine may still be set for it."""
-        self._setups.spare[rule] = time, cost
+        self._setups.spare[rule] = values
 
     def _use_setup_block(self, times: Sequence[Exact]) -> None:
         self._setups.block = times
@@ -450,24 +403,23 @@ class ShopBuilder(HoursBuilder):
             )
         return [] if product is None else self._products[str(product)]
 
-    def _step(self, job: str, operation: int | None) -> Step:
-        """Find a job's operation by its number, if one is given."""
-        if (name := str(job)) not in self._jobs:
-            raise InputError(f"unknown job {name!r}{suggestion(name, self._jobs)}")
-        if operation is None:
-            return name, None
-        count, number = len(self._jobs[name].route), whole(operation, "operation")
-        if number > count:
-            raise InputError(f"job {name!r} has no operation {number}: it has {count}")
-        return name, number - 1
+    def _has_whole_duration(self, step: Mapping[str, Number] | Operation) -> bool:
+        step = step if isinstance(step, Operation) else Operation(step)
+        times = {**step.duration, **{mode.machine: mode.duration for mode in step.modes}}
+        spread = self._machines.spread(exact_by_name(times, "duration"))
+        return any(time and m not in self._plant.batch_capacities for m, time in spread.items())
 
 
-def _checked_labels(labels: Sequence[str], steps: int) -> Sequence[str]:
+def _checked_labels(labels: Sequence[str], steps: int, copies: Sequence[Copy]) -> Sequence[str]:
+    """The label of each of the `copies`, or else of so many `steps`."""
     if not labels:
-        return _numbers_up_to(steps)
-    if not len(labels := tuple(map(str, labels))) == len(set(labels)) == steps:
-        raise InputError(f"it needs a different label for each of its {steps} steps")
-    return labels
+        return [str(own.number) for own in copies] or _numbers_up_to(steps)
+    labels = tuple(map(str, labels))
+    if len(labels) == steps:
+        keys = [(labels[own.place], own.route, own.lot) for own in copies]
+        if len(set(keys or labels)) == len(keys or labels):
+            return [key[0] for key in keys] or labels
+    raise InputError(f"it needs a different label for each of its {steps} steps")
 
 
 @cache

@@ -8,27 +8,37 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from solver.arrays import Flags, Ints
+from solver.arrays import Flags
 from solver.errors import InputError, listing
 from solver.model.description.floor import Floor
-from solver.model.feasibility import closures, fixed_work, hard_limits
+from solver.model.feasibility import fixed_work, hard_limits
+from solver.model.feasibility.logistics import require_an_order, require_supported
 from solver.model.feasibility.magnitude import largest_value
+from solver.model.feasibility.options import usable_options
 from solver.model.feasibility.tariff import require_prices
 from solver.model.feasibility.waits import exceeded_already, require_keepable
-from solver.model.feasibility.workable import Workability, units_that_matter
 from solver.model.features import FLOW_SHOP, Feature
-from solver.model.limits import NO_TIME, require_within_limit
+from solver.model.limits import NO_TIME
 from solver.model.plant import Plant, bare_plant
 from solver.model.replanning import replanned
 from solver.model.replanning.genes import Followed
 from solver.model.replanning.plan import NO_PLAN, Plan
+from solver.model.replanning.removal import renumbered
+from solver.model.routes import on_whole_routes, with_passes
 from solver.model.shop import Shop
-from solver.model.sites import options_at_one_site
 from solver.model.sources import MOST_NAMED, Sources, refusal
-from solver.model.units import Exact, ticks_text
+from solver.model.units import Exact
 from solver.model.waiting import blocking_options, stated_waits
 
 _MOST_WARNINGS = 3
+# With these, some genes have no schedule.
+_CAN_FAIL = {
+    Feature.LONGEST_WAITS,
+    Feature.BLOCKING,
+    Feature.FORBIDDEN_CHANGEOVERS,
+    Feature.SETTERS,
+    Feature.HANDOVERS,
+}
 # A shop has its progress worked in for no plan. To plan it again takes the facts as they were.
 _ORIGINS: "WeakKeyDictionary[Shop, Draft]" = WeakKeyDictionary()
 
@@ -73,7 +83,8 @@ class Draft:
     def settled(self) -> Shop:
         """The shop, less the options that no schedule could use. Refuses a contradiction."""
         draft, floor = self, self.floor
-        if floor and (floor.reports or floor.pins or floor.loose_links):
+        has_begun = self.shop.route_of[self.plant.is_fixed].any()
+        if floor and (floor.reports or floor.pins or floor.loose_links or has_begun):
             draft = self.replanned(NO_PLAN, None, measures_change=False)
         with self._naming_the_shop():
             shop = draft._checked()
@@ -90,7 +101,7 @@ class Draft:
             raise error if is_placed else InputError(f"{self.sources.shop}: {error}") from None
 
     def _checked(self) -> Shop:
-        shop = self.shop
+        shop, sources = self.shop, self.sources
         if shop.plant and not (shop.plant.features or shop.is_in_last_tier):
             shop = replace(shop, plant=None)
         if shop.is_flow_shop and _keeps_its_order(shop):
@@ -99,24 +110,21 @@ class Draft:
             if shop.is_flow_shop:
                 self._refuse_flow_shop(plant)
             self._require_no_cycle()
-            is_usable = fixed_work.require_sound(shop, plant, self.sources)
-            is_usable &= self._options_with_open_time(plant)
-            is_usable = self._options_with_room(
-                plant, self._options_with_a_future(plant, is_usable)
-            )
-            is_usable = self._options_with_resources(plant, is_usable)
-            shop = shop.with_options(options_at_one_site(shop, is_usable, self.sources))
-            waits = [*islice(fixed_work.long_waits(shop, self.sources), _MOST_WARNINGS)]
-            if shop.has_waits:
-                require_keepable(shop, plant, self.sources)
+            require_supported(shop, plant, self.sources)
+            is_usable = usable_options(shop, plant, self.sources)
+            shop, sources = _with_options(shop, self.sources, is_usable)
+            require_an_order(shop)
+            waits = [*islice(fixed_work.long_waits(shop, sources), _MOST_WARNINGS)]
+            if shop.plant and shop.has_waits:
+                require_keepable(shop, shop.plant, sources)
                 waits += islice(exceeded_already(shop), _MOST_WARNINGS)
             shop = replace(shop, notes=tuple(dict.fromkeys((*shop.notes, *waits))))
-        require_prices(shop, self.sources)
+        require_prices(shop, sources)
         is_limited = hard_limits.has_limits(shop)
-        can_fail = is_limited or bool(shop.features & {Feature.LONGEST_WAITS, Feature.BLOCKING})
+        can_fail = is_limited or bool(shop.features & _CAN_FAIL)
         penalty = largest_value(shop, can_fail) * can_fail
         if is_limited:
-            hard_limits.require_within_reach(shop, self.sources)
+            hard_limits.require_within_reach(shop, sources)
         return shop if penalty == shop.penalty else replace(shop, penalty=penalty)
 
     def _refuse_flow_shop(self, plant: Plant) -> None:
@@ -177,86 +185,18 @@ class Draft:
         waits = "steps in `after`" if are_steps else "precedences"
         raise refusal(rows, f"the {waits} form a cycle: {listing(told)}")
 
-    def _options_with_open_time(self, plant: Plant) -> Flags:
-        shop, operation = self.shop, self.shop.operation_of
-        stretches = np.array([calendar.longest_stretch for calendar in plant.calendars])
-        longest = stretches[plant.calendar_of[shop.option_machine]]
-        needed = np.where(plant.is_interruptible[operation], 1, shop.option_duration.clip(1))
-        is_usable = (needed <= longest) | plant.is_fixed[operation]
-        for stuck in self._left_with_none(is_usable):
-            options = shop.options(stuck)
-            machines = shop.option_machine[options].tolist()
-            names = listing(shop.machine_names[machine] for machine in machines[:MOST_NAMED])
-            cause = f"can only run on {names}, with no open time in the week"
-            if most := longest[options].max():
-                least, most = (
-                    ticks_text(t, shop.ticks_per_unit)
-                    for t in (shop.shortest_duration[stuck], most)
-                )
-                cause = (
-                    f"may not be interrupted and takes {least} or more, but no stretch of open "
-                    f"time on {names} is long enough: the longest is {most}"
-                )
-            rows = [row for machine in machines for row in self.sources.shifts.get(machine, [])]
-            raise refusal(
-                [self.sources.operations.get(stuck, ""), *rows],
-                f"{shop.operation_name(stuck)} {cause}",
-            )
-        return is_usable
 
-    def _options_with_a_future(self, plant: Plant, is_usable: Flags) -> Flags:
-        shop, is_left = self.shop, is_usable & ~closures.options_that_are_gone(self.shop, plant)
-        for stuck in self._left_with_none(is_left):
-            options = [option for option in shop.options(stuck) if is_usable[option]]
-            names = dict.fromkeys(closures.what_is_gone(shop, plant, own) for own in options)
-            raise refusal(
-                [self.sources.operations.get(stuck, "")],
-                f"{shop.operation_name(stuck)} needs {' or '.join(islice(names, MOST_NAMED))}, "
-                "which is gone for good: end its downtime, or leave the job out",
-            )
-        return is_left
-
-    def _options_with_room(self, plant: Plant, is_usable: Flags) -> Flags:
-        shop, operation = self.shop, self.shop.operation_of
-        if not (batching := plant.batching):
-            return is_usable
-        room = batching.capacity[shop.option_machine]
-        fits = (room == 0) | (batching.size[operation] <= room) | plant.is_fixed[operation]
-        for stuck in self._left_with_none(is_usable & fits):
-            options = shop.options(stuck)
-            size, most = (
-                ticks_text(amount, 10**batching.size_places)
-                for amount in (batching.size[stuck], (room * is_usable)[options].max())
-            )
-            raise refusal(
-                [self.sources.operations.get(stuck, "")],
-                f"{shop.operation_name(stuck)} has a size of {size}, which is above the batch "
-                f"capacity of all its machines: the largest is {most}",
-            )
-        return is_usable & fits
-
-    def _options_with_resources(self, plant: Plant, is_usable: Flags) -> Flags:
-        shop = self.shop
-        if not plant.resources:
-            return is_usable
-        held = shop.operations * plant.resources.most_needs * int(units_that_matter(shop).max())
-        require_within_limit(held, "units of resources, counted for each need,")
-        workability = Workability(shop, plant, plant.resources)
-        fits = workability.members()[0] | plant.is_fixed[shop.operation_of]
-        for stuck in self._left_with_none(is_usable & fits):
-            pools, cause = workability.obstacle(
-                next(o for o in shop.options(stuck) if is_usable[o])
-            )
-            rows = [row for pool in pools for row in self.sources.needs.get(pool, [])]
-            raise refusal(
-                [self.sources.operations.get(stuck, ""), *rows],
-                f"{shop.operation_name(stuck)} {cause}",
-            )
-        return is_usable & fits
-
-    def _left_with_none(self, is_usable: Flags) -> Ints:
-        """The first operation that has no usable option, if there is one."""
-        return np.flatnonzero(~np.logical_or.reduceat(is_usable, self.shop.option_start[:-1]))[:1]
+def _with_options(shop: Shop, sources: Sources, is_usable: Flags) -> tuple[Shop, Sources]:
+    """The `shop` with the options that are `is_usable`, less any route that needs another."""
+    is_kept = on_whole_routes(shop, np.logical_or.reduceat(is_usable, shop.option_start[:-1]))
+    if is_kept.all():
+        return shop.with_options(is_usable), sources
+    step = shop.operation_name(
+        int(np.logical_or.reduceat(is_usable, shop.option_start[:-1]).argmin())
+    )
+    note = f"{step} cannot be done, so its route is left out, as is any other such"
+    left = with_passes(shop, is_kept).with_options(is_usable[is_kept[shop.operation_of]])
+    return replace(left, notes=(*shop.notes, note)), renumbered(sources, is_kept)
 
 
 def _keeps_its_order(shop: Shop) -> bool:

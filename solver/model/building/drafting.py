@@ -129,6 +129,11 @@ def _check_size(jobs: list[Job], machines: int, options: int) -> None:
 
 def _check_one_route(jobs: Mapping[str, Job]) -> None:
     first, model = next(iter(jobs.items()))
+    for name in (name for name, job in jobs.items() if len({own[1:3] for own in job.copies}) > 1):
+        raise InputError(
+            f"job {name!r}: a flow shop cannot have `lots` or several routes: "
+            "leave out `sublots`, or give --shop job, to make it a job shop"
+        )
     route = [list(operation) for operation in model.route]
     if any(len(step) > 1 for step in route) or len({step[0] for step in route}) < len(route):
         raise InputError(

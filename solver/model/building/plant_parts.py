@@ -11,6 +11,7 @@ import numpy as np
 from solver.arrays import Ints
 from solver.model.batching import Batching
 from solver.model.building.draft import Draft
+from solver.model.building.logistics_parts import with_handovers, with_passes_numbered
 from solver.model.building.pricing_parts import PricingParts
 from solver.model.calendars.clock import Clock
 from solver.model.columns import OPERATION, laid_out
@@ -20,23 +21,27 @@ from solver.model.description.machines import Machines
 from solver.model.description.needs import Need, NeedsByOption
 from solver.model.description.opening_hours import OpeningHours
 from solver.model.description.resource_parts import ResourceParts
+from solver.model.description.travel_times import TravelTimes
 from solver.model.feasibility.fixed_work import FixedWork
 from solver.model.limits import NO_TIME
 from solver.model.plant import Plant
 from solver.model.resources import Resources
+from solver.model.routes import claims_in, routes_that_fit
 from solver.model.shop import Shop
 from solver.model.sources import Sources
 from solver.model.units import Exact, places_of, to_ticks
 from solver.model.waiting import blocking_options
 
-Step: TypeAlias = tuple[str, int | None]  # a job, and a place in its route unless it is all meant
+Steps: TypeAlias = tuple[
+    str, Sequence[int] | None
+]  # a job, and places in its route unless all are meant
 
 
 class Link(NamedTuple):
     """A precedence between operations of two jobs."""
 
-    before: Step
-    after: Step
+    before: Steps
+    after: Steps
     lag: Exact
     max_wait: Exact | None
     source: str
@@ -45,7 +50,8 @@ class Link(NamedTuple):
 class Fixing(NamedTuple):
     """One row of fixed work."""
 
-    step: Step
+    job: str
+    places: Sequence[int]  # in its route; several are one step on different routes
     machine: int
     start: Exact
     end: Exact | None
@@ -57,8 +63,16 @@ class Fixing(NamedTuple):
 class PlantParts:
     """Collects a plant's parts while its ticks are not yet known."""
 
-    def __init__(self, clock: Clock, machines: Machines, may_swap: bool, kilowatts: bool) -> None:
-        self._machines, self.may_swap = machines, may_swap
+    def __init__(
+        self,
+        clock: Clock,
+        machines: Machines,
+        may_swap: bool,
+        kilowatts: bool,
+        handover: bool | None,
+    ) -> None:
+        self._machines, self.may_swap, self._handover = machines, may_swap, handover
+        self.travel = TravelTimes(machines)
         self.blocking_machines: set[int] = set()
         self.hours, self.resources = OpeningHours(clock), ResourceParts(machines)
         self.pricing = PricingParts(clock, kilowatts)
@@ -82,10 +96,14 @@ class PlantParts:
         yield from (time for own in self.fixings for time in (own.start, own.end or 0))
         yield from (pin.start or 0 for _, pin in self.pins)
         yield from (link.lag for link in self.loose_links)
-        yield from (need.part for need in self.needs if need.part and need.part != "setup")
+        yield from (
+            need.part for need in self.needs if need.part and not isinstance(need.part, str)
+        )
+        yield from self.travel.times.values()
         if self.resources.numbers or _say_more(details):
-            yield from (option.duration for own in details for option in own.options)
-        if self._uses_setups(details):
+            options = [option for own in details for option in own.options]
+            yield from (time for own in options for time in (own.duration, own.teardown))
+        if self._uses_setups(jobs):
             yield from (option.setup for own in details for option in own.options)
 
     def added_to(self, shop: Shop, jobs: Mapping[str, Job], families: dict[str, int]) -> Draft:
@@ -104,6 +122,7 @@ class PlantParts:
             shifts=dict(enumerate(shift_sources)),
             tariff=next((row.source.rpartition(", row")[0] for row in self.pricing.tariff), ""),
         )
+        is_unlimited = np.isin(np.arange(shop.machines), list(self._machines.unlimited))
         draft = Draft(shop, sources).with_plant(
             **calendars,
             first_family=np.array(
@@ -111,26 +130,39 @@ class PlantParts:
             ),
             batching=self._batching(shop, jobs.values()),
             step_arcs=_step_arcs(shop, details),
+            transport=self.travel.transport(shop.ticks_per_unit),
+            is_unlimited=is_unlimited if is_unlimited[shop.option_machine].any() else None,
         )
+        draft = with_passes_numbered(draft, jobs)
         draft = self._with_links(_with_details(draft, details), firsts)
         steps, options = details.values(), None
-        if self.resources.numbers or self._uses_setups(steps) or _say_more(steps):
-            draft, options = self._with_needs(draft, jobs, steps)
+        if self.resources.numbers or self._uses_setups(jobs.values()) or _say_more(steps):
+            draft, options = self._with_needs(draft, jobs)
         draft = replace(draft, shop=self.pricing.added_to(draft.shop, options))
         draft = self._with_blocking(draft)
         draft = self._with_efficiencies(draft).with_plant(shifts_end=self.hours.resume_at)
         draft = replace(draft, floor=self._floor(firsts))
-        return draft.with_fixed(
-            FixedWork(
-                firsts[job] + (place or 0),
-                machine,
-                *to_ticks(times, shop.ticks_per_unit).tolist(),
-                resources,  # type: ignore[call-arg]
-                source,
-                mode,
+        return draft.with_fixed(self._fixed_work(draft, firsts))
+
+    def _fixed_work(self, draft: Draft, firsts: Mapping[str, int]) -> Iterator[FixedWork]:
+        """A step that several routes have is fixed on the first that suits all that is known."""
+        shop = draft.shop
+        claims = [
+            (
+                [firsts[own.job] + place for place in own.places],
+                [shop.machine_names[own.machine]],
+                own.source,
             )
-            for (job, place), machine, *times, resources, source, mode in self.fixings
-        )
+            for own in self.fixings
+        ]
+        routes = routes_that_fit(shop, [*claims, *claims_in(shop, draft.floor or Floor())])
+        for (operations, *_), (_, _, machine, *times, resources, source, mode) in zip(
+            claims, self.fixings, strict=True
+        ):
+            route = min(routes.get(shop.job_of[operations[0]], {0}))
+            operation = next(own for own in operations if shop.route_of[own] == route)
+            start, end = to_ticks(times, shop.ticks_per_unit).tolist()
+            yield FixedWork(operation, machine, start, end, resources, source, mode)
 
     def _with_blocking(self, draft: Draft) -> Draft:
         """What cannot block is left out, so that the shop is no richer than it has to be."""
@@ -146,7 +178,7 @@ class PlantParts:
 
         return Floor(
             [own._replace(operations=placed(own.job, own.operations)) for own in self.reports],
-            [pin._replace(operation=firsts[job] + pin.operation) for job, pin in self.pins],
+            [pin._replace(operations=placed(job, pin.operations)) for job, pin in self.pins],
             [
                 own._replace(operations=tuple(map(placed, own.jobs, own.operations)))  # type: ignore[arg-type]
                 for own in self.loose_links
@@ -163,20 +195,21 @@ class PlantParts:
                     times[own] = to_ticks(slowed, 1)
         return Draft(replace(shop), draft.sources)  # without what it has cached
 
-    def _uses_setups(self, details: Collection[Detail]) -> bool:
+    def _uses_setups(self, jobs: Collection[Job]) -> bool:
         """Otherwise a `setup` is just a part of its duration."""
-        overlaps = any(detail.transfer_share != 1 for detail in details)
-        return overlaps or any(need.part == "setup" for need in self.needs)
+        overlaps = any(own.transfer_share != 1 for job in jobs for own in job.details.values())
+        has_lots = any(job.lots > 1 for job in jobs)
+        return overlaps or has_lots or any(need.part == "setup" for need in self.needs)
 
     def _with_links(self, draft: Draft, firsts: Mapping[str, int]) -> Draft:
         """A whole job is waited for at each of its ends, and waits at each of its beginnings."""
         shop = draft.shop
         are_inner = [np.isin(np.arange(shop.operations), side) for side in shop.step_arcs.T]
 
-        def operations(step: Step, side: int) -> list[int]:
-            first, place = firsts[step[0]], step[1]
-            if place is not None:
-                return [first + place]
+        def operations(steps: Steps, side: int) -> list[int]:
+            first, places = firsts[steps[0]], steps[1]
+            if places is not None:
+                return [first + place for place in places]
             return [own for own in shop.route(shop.job_of[first]) if not are_inner[side][own]]
 
         links = sorted(
@@ -194,13 +227,11 @@ class PlantParts:
             link_max_wait=waits if (waits != NO_TIME).any() else None,
         )
 
-    def _with_needs(
-        self, draft: Draft, jobs: Mapping[str, Job], details: Collection[Detail]
-    ) -> tuple[Draft, list[Option]]:
+    def _with_needs(self, draft: Draft, jobs: Mapping[str, Job]) -> tuple[Draft, list[Option]]:
         """Give the shop an option for each mode, in place of each machine, and list them."""
         parts, per_unit = self.resources, draft.shop.ticks_per_unit
         parts.require_no_machine_names([*parts.numbers, *parts.groups])
-        needs = NeedsByOption(jobs, self.needs, self._machines, parts)
+        needs = NeedsByOption(jobs, self.needs, self._machines, parts, self._handover)
         options = [option for own in needs.options for option in own]
         shop = replace(
             draft.shop,
@@ -209,13 +240,15 @@ class PlantParts:
             option_duration=to_ticks((option.duration for option in options), per_unit),
         )
         draft = Draft(shop, replace(draft.sources, needs=dict(needs.sources)))
-        if self._uses_setups(details):
+        if any(own.teardown for own in options):
+            draft = draft.with_plant(teardown=to_ticks((own.teardown for own in options), per_unit))
+        if self._uses_setups(jobs.values()):
             draft = draft.with_plant(setup=to_ticks((own.setup for own in options), per_unit))
         if not needs.has_needs:
             return draft, options
         present = parts.availabilities(self.hours, per_unit)
         resources = Resources(tuple(parts.numbers), **present, **needs.fields(per_unit))
-        return draft.with_plant(resources=resources), options
+        return with_handovers(draft.with_plant(resources=resources), needs.handovers), options
 
     def _batching(self, shop: Shop, jobs: Collection[Job]) -> Batching | None:
         if not self.batch_capacities.keys() & set(shop.option_machine.tolist()):

@@ -1,13 +1,14 @@
 """How many units of a secondary resource are present at each time."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from solver.arrays import Int, Ints
 from solver.model.caching import Caching
-from solver.model.calendars.calendar import Calendar, merged
+from solver.model.calendars.calendar import Calendar, merged, summed
 from solver.model.limits import require_within_limit
 
 
@@ -86,6 +87,18 @@ class Availability(Caching):
     def _planned_at(self, times: Int) -> Ints:
         usual = _level(self.shifts, times % self.week) if self.week else self.capacity
         return usual + _level(self.overtime, times)
+
+
+def together(members: Sequence[Availability]) -> Availability:
+    """The units that all these `members` have between them."""
+    week, capacity = max(own.week for own in members), sum(own.capacity for own in members)
+    weekly = [own.shifts if own.week else np.array([[0, week, own.capacity]]) for own in members]
+    usual = Availability(capacity, week, summed(np.vstack(weekly)), np.zeros((0, 3), np.int64))
+    settled = max(own.settled for own in members)
+    edges = np.unique(np.concatenate([own.edges(settled) for own in members]))
+    gain = sum(own.units_at(edges[:-1]) for own in members) - usual.units_at(edges[:-1])
+    more, fewer = (summed(np.column_stack([edges[:-1], edges[1:], n])) for n in (gain, -gain))
+    return replace(usual, absences=fewer, overtime=more)
 
 
 def _level(spans: Ints, times: Int) -> Ints:

@@ -48,11 +48,18 @@ class Report(NamedTuple):
     resources: Sequence[str] = ()
     is_in_tables: bool = True  # otherwise only the plan knows of it
 
+    @property
+    def shows_work(self) -> bool:
+        """Whether it says that something has been done."""
+        if self.status is not None:
+            return self.status in (Status.DONE, Status.RUNNING)
+        return bool(self.quantity_done) or self.start is not None or self.end is not None
+
 
 class Pin(NamedTuple):
     """An operation's machine or start, as a hard limit."""
 
-    operation: int
+    operations: Sequence[int]  # one step, on each route and in each lot that it holds for
     machines: Sequence[int]
     start: Exact | None
     source: str

@@ -1,6 +1,6 @@
 """Jobs while a shop is being built: checked, with machines by number, and in the user's unit."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -9,6 +9,7 @@ from solver.model.calendars.clock import Clock
 from solver.model.columns import Values, checked
 from solver.model.description.machines import Machines
 from solver.model.description.operation import Mode, Operation
+from solver.model.description.passes import Copy
 from solver.model.shop import STEP_COLUMNS
 from solver.model.units import Exact, Number, exact, signed, whole
 
@@ -24,11 +25,14 @@ class Option(NamedTuple):
     power: Exact | None = None
     cost: Exact = 0
     values: tuple[tuple[str, Exact], ...] = ()  # to be summed
+    teardown: Exact = 0
 
     @property
     def says_more(self) -> bool:
-        """Whether it has a name, a power, a cost or values."""
-        return bool(self.mode or self.cost or self.values) or self.power is not None
+        """Whether it has a name, a power, a cost, values or a teardown."""
+        return (
+            bool(self.mode or self.cost or self.values or self.teardown) or self.power is not None
+        )
 
 
 class Detail(NamedTuple):
@@ -64,6 +68,27 @@ class Job(NamedTuple):
     size: Exact
     quantity: Exact
     labels: Sequence[str]  # of its steps
+    copies: Sequence[Copy] = ()  # for each place in the route, if it has named routes or lots
+    stated_steps: int = 0  # how many were given
+    has_too_few_pieces: bool = False  # for the lots that it is to be made in
+    repeats_durations: bool = False  # in each of its lots, on a machine that takes no batches
+
+    def stated_place(self, place: int) -> int:
+        """The place among the steps as they were given, of the one at this `place`."""
+        return self.copies[place].place if self.copies else place
+
+    def places_of(self, stated: Iterable[int], lot: int | None = None) -> list[int]:
+        """The places of the steps that were given at these `stated` ones, in one `lot` or all."""
+        if not self.copies:
+            return list(stated)
+        wanted = set(stated)
+        return [
+            k for k, own in enumerate(self.copies) if own.place in wanted and lot in (None, own.lot)
+        ]
+
+    @property
+    def lots(self) -> int:
+        return self.copies[-1].lot if self.copies else 1
 
     def families(self) -> list[str]:
         """The family of each step."""
@@ -114,23 +139,31 @@ def _options(step: Operation, pieces: Exact, machines: Machines) -> list[Option]
     fixed = machines.spread(exact_by_name(step.duration, "duration"))
     per_piece = machines.spread(exact_by_name(step.time_per_piece, "time per piece"))
     setups = machines.spread(exact_by_name(step.setup, "setup"))
-    options = [
-        _option(m, fixed.get(m, 0), setups.get(m, 0), per_piece.get(m, 0), pieces)
-        for m in {*fixed, *per_piece, *setups}
-    ]
+    teardowns = machines.spread(exact_by_name(step.teardown, "teardown"))
+    options = []
+    for machine in {*fixed, *per_piece, *setups}:
+        setup = setups.get(machine, machines.setups.get(machine, 0))
+        option = _option(machine, fixed.get(machine, 0), setup, per_piece.get(machine, 0), pieces)
+        teardown = teardowns.get(machine, machines.teardowns.get(machine, 0))
+        options.append(option._replace(teardown=teardown) if teardown else option)
     for mode in sorted(step.modes, key=lambda mode: machines.breadth(str(mode.machine))):
-        times, more = _times(mode), _more(mode)
+        (duration, own_setup, pace, own_teardown), more = _times(mode), _more(mode)
         names = tuple(str(name) for name in (mode.operator, mode.tool) if name is not None)
         for machine in machines.spread({str(mode.machine): None}):
-            options.append(_option(machine, *times, pieces)._replace(resources=names, **more))
+            setup = machines.setups.get(machine, 0) if own_setup is None else own_setup
+            teardown = machines.teardowns.get(machine, 0) if own_teardown is None else own_teardown
+            option = _option(machine, duration, setup, pace, pieces)
+            options.append(option._replace(resources=names, teardown=teardown, **more))
     if len(step.modes) > 1:
         _require_distinct(step)
     return sorted(options, key=lambda option: (option.machine, option.mode))
 
 
-def _times(mode: Mode) -> tuple[Exact, Exact, Exact]:
+def _times(mode: Mode) -> tuple[Exact, Exact | None, Exact, Exact | None]:
+    setup = None if mode.setup is None else exact(mode.setup, "setup")
+    teardown = None if mode.teardown is None else exact(mode.teardown, "teardown")
     per_piece = exact(mode.time_per_piece, "time per piece")
-    return exact(mode.duration, "duration"), exact(mode.setup, "setup"), per_piece
+    return exact(mode.duration, "duration"), setup, per_piece, teardown
 
 
 def _more(mode: Mode) -> dict[str, Any]:

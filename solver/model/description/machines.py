@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from solver.errors import InputError, suggestion
 from solver.model.limits import require_within_limit
-from solver.model.units import Number, whole
+from solver.model.units import Exact, Number, whole
 
 Value = TypeVar("Value")
 
@@ -15,6 +15,10 @@ class Machines:
         self.numbers = {name: index for index, name in enumerate(dict.fromkeys(map(str, names)))}
         self.groups: dict[str, list[int]] = {}
         self._declared: set[str] = set()
+        self.unlimited: set[int] = set()
+        # For each of their operations that states none
+        self.setups: dict[int, Exact] = {}
+        self.teardowns: dict[int, Exact] = {}
 
     def add(self, name: str, group: str | None, count: Number | None) -> list[int]:
         if name in self._declared:

@@ -14,7 +14,8 @@ class Mode:
     Attributes:
         machine: A machine or a group of them.
         duration: The time that does not depend on the quantity.
-        setup: The time to set the step up, which comes first and adds to the duration.
+        setup: The time to set the step up, which comes first. The default is the machine's.
+        teardown: For how long the machine stays busy afterwards. The default is the machine's.
         time_per_piece: The time for each piece.
         operator: A secondary resource that it holds throughout, or a group of which it holds one. A
             name that is listed nowhere else is a resource with one unit.
@@ -28,7 +29,8 @@ class Mode:
     machine: str
     duration: Number = 0
     _: KW_ONLY
-    setup: Number = 0
+    setup: Number | None = None
+    teardown: Number | None = None
     time_per_piece: Number = 0
     operator: str | None = None
     tool: str | None = None
@@ -46,6 +48,8 @@ class Operation:
         duration: The time that does not depend on the quantity, by machine or group.
         time_per_piece: The time for each piece, by machine or group.
         setup: The time to set the step up, by machine or group. It comes first.
+        teardown: For how long the machine stays busy afterwards, by machine or group.
+        route: The name of the way to make its job that it belongs to. By default it is in all.
         modes: Further ways to do it, each with a name, a resource, a power or a cost.
         quantity: The number of pieces, in place of the job's.
         lag: The least time from its end to the start of the steps of its job that wait for it.
@@ -67,6 +71,8 @@ class Operation:
     _: KW_ONLY
     time_per_piece: Mapping[str, Number] = field(default_factory=dict)
     setup: Mapping[str, Number] = field(default_factory=dict)
+    teardown: Mapping[str, Number] = field(default_factory=dict)
+    route: str | None = None
     modes: Sequence[Mode] = ()
     quantity: Number | None = None
     lag: Number = 0

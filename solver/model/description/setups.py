@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Ints
+from solver.arrays import Flags, Ints
 from solver.errors import InputError, suggestion
 from solver.model.description.machines import Machines
 from solver.model.limits import require_within_limit
@@ -21,21 +21,28 @@ class SetupTables(NamedTuple):
     setup_table: Ints
     setup_time: Ints
     setup_cost: Ints
+    setup_forbidden: Flags | None = None
+
+
+class Rule(NamedTuple):
+    """What one changeover takes."""
+
+    time: Exact
+    cost: Exact
+    is_allowed: bool | None  # None leaves that to any rule for more machines
 
 
 class Setups:
     """Collects changeovers by name, while the families' numbers are not yet known."""
 
     def __init__(self) -> None:
-        self._rules: dict[tuple[str | None, str, str], tuple[Exact, Exact]] = {}
-        self.spare: dict[
-            tuple[str | None, str, str], tuple[Exact, Exact]
-        ] = {}  # of no job's family
+        self._rules: dict[tuple[str | None, str, str], Rule] = {}
+        self.spare: dict[tuple[str | None, str, str], Rule] = {}  # of no job's family
         # A text format's times: for each machine, a matrix over all operations or over all jobs.
         self.block: Sequence[Exact] = ()
 
-    def add(self, machine: str | None, before: str, after: str, time: Exact, cost: Exact) -> None:
-        if self._rules.setdefault((machine, before, after), (time, cost)) != (time, cost):
+    def add(self, machine: str | None, before: str, after: str, rule: Rule) -> None:
+        if self._rules.setdefault((machine, before, after), rule) != rule:
             raise InputError(f"the setup from {before!r} to {after!r} has two different values")
 
     def with_spare(self, families: Collection[str]) -> "Setups":
@@ -49,10 +56,10 @@ class Setups:
 
     def times(self) -> Iterator[Exact]:
         yield from self.block
-        yield from (time for time, _ in self._rules.values())
+        yield from (rule.time for rule in self._rules.values())
 
     def costs(self) -> Iterator[Exact]:
-        return (cost for _, cost in self._rules.values())
+        return (rule.cost for rule in self._rules.values())
 
     def family_numbers(self, known: Collection[str]) -> dict[str, int]:
         """Number the families that have a rule, from 1. Each must be one of the `known`."""
@@ -80,15 +87,18 @@ class Setups:
         rules = sorted(self._rules.items(), key=lambda rule: -machines.breadth(rule[0][0]))
         times = to_ticks((setup[0] for _, setup in rules), per_time)
         costs = to_ticks((setup[1] for _, setup in rules), per_cost)
-        for row, ((machine, before, after), _) in enumerate(rules):
+        forbidden = np.zeros(shape, bool)
+        for row, ((machine, before, after), rule) in enumerate(rules):
             cells = (
                 slice(None) if machine is None else tables_of[machine],
                 numbers[before],
                 numbers[after],
             )
             time[cells], cost[cells] = times[row], costs[row]
+            if rule.is_allowed is not None:
+                forbidden[cells] = not rule.is_allowed
         family = np.array([numbers.get(name, 0) for name in families], np.int32)
-        return SetupTables(family, table_of, time, cost)
+        return SetupTables(family, table_of, time, cost, forbidden if forbidden.any() else None)
 
     def _own_tables(self, machines: Machines) -> tuple[Ints, dict[str, Ints]]:
         """Machines that the same names cover share a table. Gives each one's, and each name's."""

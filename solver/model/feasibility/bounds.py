@@ -15,6 +15,7 @@ from solver.model.calendars.calendar import end_of_work
 from solver.model.features import FLOW_SHOP, LAST_TIER, RICH_PLANT, Feature, Features
 from solver.model.limits import NO_TIME
 from solver.model.objectives import in_user_units, objective_of, supported_objectives
+from solver.model.routes import least_by_route
 from solver.model.shop import Shop
 from solver.model.terms import Basis
 
@@ -50,7 +51,7 @@ def _floor(shop: Shop, objective: str) -> int:
             return NO_TIME
         if term.basis is Basis.OPTIONS:
             least = np.minimum.reduceat(term.curve(shop).late, shop.option_start[:-1])
-            floor += factor * int(least.sum())
+            floor += factor * int(least_by_route(shop, least, np.add).sum())
     return floor
 
 
@@ -59,7 +60,7 @@ def earliest_completions(shop: Shop, heads: Ints) -> Ints:
     # The other sublots follow the first through the job's slowest step.
     slowest = np.maximum.reduceat(shop.shortest_duration, shop.job_start[:-1])
     ends = heads + _least_span(shop)
-    return np.maximum.reduceat(ends, shop.job_start[:-1]) + (shop.sublots - 1) * slowest
+    return least_by_route(shop, ends, np.maximum) + (shop.sublots - 1) * slowest
 
 
 def _jobs_alone(shop: Shop, heads: Ints, tails: Ints) -> dict[str, Int]:
@@ -77,16 +78,17 @@ def _jobs_alone(shop: Shop, heads: Ints, tails: Ints) -> dict[str, Int]:
 
 def _machine_loads(shop: Shop, heads: Ints, tails: Ints) -> dict[str, Int]:
     """Each set of machines shares evenly the work that can run nowhere else."""
-    least = np.minimum.reduceat(_share_of(shop, shop.option_duration), shop.option_start[:-1])
-    work, plant = least * shop.sublots[shop.job_of], shop.plant
+    least = np.minimum.reduceat(_share_of(shop, shop.least_work), shop.option_start[:-1])
+    total = least_by_route(shop, least * shop.sublots[shop.job_of], np.add).sum()
+    work, plant = least * shop.sublots[shop.job_of] * (shop.route_of == 0), shop.plant
     finishes, critical_workload = [], int(work.max())
     for machines, confined in _machine_groups(shop):
         count = min(len(machines), int(confined.sum()))
         critical_workload = max(critical_workload, -(-int(work[confined].sum()) // count))
-        free = confined & ~plant.is_fixed if plant else confined
-        if free.any():
+        free = confined & ~plant.is_fixed & (shop.route_of == 0) if plant else confined
+        if free.any() and not shop.is_unlimited[machines].any():
             finishes.append(_finish(shop, machines, heads[free], work[free], tails[free]))
-    bounds = {"total_workload": work.sum(), "critical_workload": critical_workload}
+    bounds = {"total_workload": total, "critical_workload": critical_workload}
     return bounds | ({"makespan": max(finishes)} if finishes else {})
 
 
@@ -95,7 +97,9 @@ def _resource_loads(shop: Shop, heads: Ints, tails: Ints) -> dict[str, Int]:
     if not (plant := shop.plant) or not (resources := plant.resources):
         return {}
     options = np.arange(len(shop.option_machine))
-    parts = plant.parts_of_needs(options, shop.option_duration)
+    setups = plant.setups_of(options) - (shop.option_duration - shop.least_work)
+    parts = plant.parts_of_needs(options, shop.least_work, setups)
+    parts *= shop.route_of[shop.operation_of, None] == 0
     held = parts * resources.need_amount[resources.needs_of]
     pools = {frozenset(members) for members in resources.pools}
     widest = sorted(pools | {frozenset().union(*pools)}, key=len, reverse=True)
@@ -150,7 +154,11 @@ def longest_paths(shop: Shop) -> tuple[Ints, Ints]:
     first_lot, last_lot = least_lots(shop)
     leads = lags + np.where(shop.may_overlap, first_lot, span[befores])
     trails = lags + np.where(shop.may_overlap, last_lot, span[afters])
-    arcs = np.column_stack([befores, afters, leads, trails])[shop.arc_order].tolist()
+    arcs = np.column_stack([befores, afters, leads, trails])[shop.arc_order]
+    if plant.route is not None:  # A link holds only if the routes at its ends are taken.
+        is_in_job = shop.job_of[arcs[:, 0]] == shop.job_of[arcs[:, 1]]
+        arcs = arcs[is_in_job | ~plant.route[arcs[:, :2]].any(axis=1)]
+    arcs = arcs.tolist()
     for before, after, lead, _ in arcs:
         if not is_fixed[after]:
             heads[after] = max(heads[after], heads[before] + lead)

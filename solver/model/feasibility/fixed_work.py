@@ -154,6 +154,7 @@ def require_sound(shop: Shop, plant: Plant, sources: Sources) -> Flags:
     one, other = queue[:-1], queue[1:]
     is_batch = plant.takes_batches(machine[one]) & (start[one] == start[other])
     follows = (machine[one] == machine[other]) & ~(is_batch & (end[one] == end[other]))
+    follows &= ~shop.is_unlimited[machine[one]]
     clash = follows & (start[other] < end[one])
     refuse_any(one[clash], other[clash], "{} and {} are both fixed on {}, and overlap")
 
@@ -174,7 +175,8 @@ def long_waits(shop: Shop, sources: Sources) -> Iterator[str]:
         times = np.array([free_at[machine], plant.fixed_start[operation]])
         (idle,) = np.diff(plant.calendar(machine).open_until(times))
         free_at[machine] = plant.fixed_end[operation]
-        if idle > shop.mean_duration + shop.setup_time[shop.setup_table[machine]].max():
+        usual = shop.mean_duration + shop.setup_time[shop.setup_table[machine]].max()
+        if idle > usual and not shop.is_unlimited[machine]:
             place, name = sources.fixed.get(operation) or "fixed work", shop.machine_names[machine]
             yield (
                 f"{place}: {name} stands idle for {shop.span_text(idle)} until "

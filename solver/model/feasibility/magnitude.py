@@ -57,6 +57,8 @@ def horizon_of(shop: Shop, *, is_in_open_time: bool) -> float:
     """A time by which the `shop`'s worst schedule ends, with no pause if it `is_in_open_time`."""
     longest = np.maximum.reduceat(shop.option_duration, shop.option_start[:-1]).astype(float)
     horizon = float(longest @ shop.sublots[shop.job_of]) + shop.tasks * float(shop.setup_time.max())
+    if shop.plant and shop.plant.teardown is not None:
+        horizon += shop.tasks * float(shop.plant.teardown.max())
     dates = [
         own for own in (shop.release, shop.due, shop.must_end_by, shop.step_due) if own is not None
     ]
@@ -78,6 +80,10 @@ def horizon_of(shop: Shop, *, is_in_open_time: bool) -> float:
         if not is_in_open_time:
             horizon = horizon * max(week / least_work, 1) + float(week) * 2 * shop.operations
         horizon += shop.arcs.lag.sum(dtype=float)
+        if transport := plant.transport:
+            horizon += 2.0 * shop.operations * transport.time.max() + transport.parked.max(
+                initial=0
+            )
         if (
             plant.transfer_share is not None
             and longest.max() * plant.transfer_share.max() > 2.0**62

@@ -10,6 +10,7 @@ from solver.model.calendars.calendar import Calendar
 from solver.model.plant import Plant
 from solver.model.shop import Shop
 from solver.model.sources import Sources, refusal
+from solver.model.travel import least_travel
 from solver.model.waiting import blocking_options, exceeded_waits, longest_waits, stated_waits
 
 _Spans = tuple[tuple[int, int], ...]  # of moments within a week, with both ends included
@@ -27,6 +28,13 @@ def require_keepable(shop: Shop, plant: Plant, sources: Sources) -> None:
         wait, least = (shop.span_text(own[arc]) for own in (stated_waits(shop), lag))
         name = shop.operation_name(before[arc])
         raise refusal(rows(arc), f"the max_wait of {wait} after {name} is below its lag of {least}")
+    away = np.pad(least_travel(shop), (0, len(plant.link_lag))) + lag
+    for arc in np.flatnonzero((longest_waits(shop) < away) & (shop.route_of[before] == 0)).tolist():
+        wait, name = shop.span_text(stated_waits(shop)[arc]), shop.operation_name(before[arc])
+        if not plant.is_fixed[after[arc]]:
+            raise refusal(
+                rows(arc), f"the max_wait of {wait} after {name} leaves no time to travel"
+            )
     blockers = shop.operation_of[blocking_options(shop)]
     for arc in np.flatnonzero(shop.may_overlap & np.isin(before, blockers)).tolist():
         name = shop.operation_name(before[arc])
@@ -58,7 +66,8 @@ def _arcs_into_closed_time(shop: Shop, plant: Plant) -> Iterator[int]:
         return
     before, after, lag = shop.arcs
     waits, whole_week = longest_waits(shop), ((0, week),)
-    is_tied = (waits < week) & ~shop.may_overlap & ~plant.is_fixed[before]
+    is_sure = (shop.route_of[before] == 0) & (shop.route_of[after] == 0) & (shop.lot_of.max() == 1)
+    is_tied = is_sure & (waits < week) & ~shop.may_overlap & ~plant.is_fixed[before]
 
     @cache
     def ends_of(calendar: int, duration: int, may_pause: bool, starts: _Spans) -> _Spans:

@@ -24,7 +24,10 @@ from solver.model.replanning.pins import with_pins
 from solver.model.replanning.plan import Plan
 from solver.model.replanning.presumption import presume
 from solver.model.replanning.progress import reports_in, take_reports
+from solver.model.replanning.routes import give_up_routes, pass_of
 from solver.model.replanning.situation import Situation
+from solver.model.replanning.whereabouts import with_whereabouts
+from solver.model.routes import counterparts, routes_taken
 from solver.model.shop import Bygone, Shop
 from solver.model.sources import MOST_NAMED, Sources
 from solver.model.units import Exact, denominator_of
@@ -70,6 +73,7 @@ def replanned(
     if now is None and moment:
         when = shop.moment_text(situation.now)
         situation.notes.append(f"with no --now, the plan goes on from the last report, at {when}")
+    reports = give_up_routes(situation, reports, now is not None)
     take_reports(situation, reports)
     if now is not None:
         presume(situation)
@@ -84,7 +88,8 @@ def replanned(
     shop = _with_standing(situation, shop, sources, now is not None or bool(moment))
     shop = _with_plan(situation, shop) if measures_change else shop
     shop = links.with_urgent_work(situation, shop, gone)
-    is_kept = ~np.isin(np.arange(shop.operations), list(gone))
+    shop = with_whereabouts(situation, shop, gone)
+    is_kept = ~np.isin(np.arange(shop.operations), [*gone, *situation.given_up])
     shop = _with_only(situation, shop, is_kept)
     shop = replace(
         shop,
@@ -106,7 +111,7 @@ def _latest_news(reports: list[Report]) -> Exact | float:
 def _fine_enough(shop: Shop, plan: Plan, reports: list[Report], now: Exact | float) -> Shop:
     """The `shop` in ticks that also hold the times of the `plan`, of the `reports` and of `now`."""
     times = [time for own in reports for time in (own.start, own.end) if time]
-    times += [time for row in plan.rows for time in (row.start, row.end)]
+    times += [time for row in plan.rows for time in (row.start, row.end, row.trip_end or 0)]
     fineness = denominator_of(np.array(times, float), shop.ticks_per_unit)
     exact = 1 if isinstance(now, float) else Fraction(now).denominator
     return shop.with_ticks_per_unit(lcm(fineness, exact))
@@ -123,6 +128,7 @@ def _with_standing(situation: Situation, shop: Shop, sources: Sources, has_now: 
         plant = replace(plant, earliest=plant.earliest.clip(situation.now), now=situation.now)
     if (deadlines := shop.must_end_by) is not None:
         is_over = np.isin(status, (Status.DONE, Status.CANCELLED))
+        is_over[list(situation.given_up)] = True
         deadlines = np.where(
             np.logical_and.reduceat(is_over, shop.job_start[:-1]), NO_TIME, deadlines
         )
@@ -134,6 +140,10 @@ def _with_plan(situation: Situation, shop: Shop) -> Shop:
     for row, operation, start, end in situation.planned.values():
         planned[:, operation] = start, end, shop.machine_numbers.get(row.machine, -1)
     assert shop.plant
+    if shop.plant.route is not None:  # Otherwise another route would count as no change at all.
+        routes = routes_taken(shop, np.flatnonzero(planned[0] != NO_TIME))[shop.job_of]
+        others = np.flatnonzero(shop.route_of != routes)
+        planned[:2, others] = planned[:2, counterparts(shop)[others, routes[others]]]
     start, end, machine = planned
     plant = replace(shop.plant, planned_start=start, planned_end=end, planned_machine=machine)
     return replace(shop, plant=plant)
@@ -142,13 +152,14 @@ def _with_plan(situation: Situation, shop: Shop) -> Shop:
 def _with_only(situation: Situation, shop: Shop, is_kept: Ints) -> Shop:
     if not is_kept.any():
         raise InputError("all work is done or cancelled, so there is nothing to plan")
-    if not situation.work:
+    if not situation.work and is_kept.all():
         return shop
     arcs = removal.bridged_arcs(shop, is_kept, partial(history.can_wait, situation))
     for before, after, _ in shop.ordered_arcs:
         if (
             situation.status_of(after) in (Status.DONE, Status.RUNNING)
             and before not in situation.work
+            and before not in situation.given_up
         ):
             situation.remark(before, "it is still to do, though work that waits for it has begun")
     is_whole = is_kept.all() and arcs.keys() == {arc[:2] for arc in shop.ordered_arcs}
@@ -165,6 +176,7 @@ def _finished_by_the_plan(situation: Situation, gone: set[int]) -> list[Bygone]:
             "",
             "",
             None if work.end is None else work.end / shop.ticks_per_unit,
+            *pass_of(shop, operation),
         )
         for operation, work in works
         if not work.is_in_tables

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.model.columns import MACHINE, padded
 from solver.model.description.floor import Status
 from solver.model.feasibility import fixed_work
 from solver.model.feasibility.fixed_work import in_mode
+from solver.model.machines import with_spare_machines
 from solver.model.replanning.progress import pieces_left
 from solver.model.replanning.situation import Situation, fitting
 from solver.model.shop import Shop
@@ -25,7 +25,7 @@ def with_work_fixed(
         if operation not in gone and work.status is not Status.FIXED
     }
     names = dict.fromkeys(str(work.machine) for work in begun.values())
-    shop = _with_machines(shop, [name for name in names if name not in shop.machine_numbers])
+    shop = with_spare_machines(shop, [name for name in names if name not in shop.machine_numbers])
     machines, durations = shop.option_machine.copy(), shop.option_duration.copy()
     is_kept, rows = np.ones(len(machines), bool), []
     for operation, share in situation.shares_left.items():
@@ -64,15 +64,3 @@ def with_work_fixed(
     shop = shop.with_options(is_kept)
     assert shop.plant
     return fixed_work.with_fixed(shop, shop.plant, sources, rows)
-
-
-def _with_machines(shop: Shop, names: list[str]) -> Shop:
-    """Add machines of these `names`, which have left the shop, for the work that they did."""
-    if not names or not (plant := shop.plant):
-        return shop
-    known, grown = shop.machine_names, padded(shop, MACHINE, len(names))
-    assert grown.plant
-    calendar_of = np.append(plant.calendar_of, [len(plant.calendar_week)] * len(names))
-    weeks = np.append(plant.calendar_week, 0)  # The new calendar is always open.
-    plant = replace(grown.plant, calendar_of=calendar_of, calendar_week=weeks)
-    return replace(grown, machine_names=(*known, *names), plant=plant)

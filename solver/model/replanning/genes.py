@@ -8,10 +8,12 @@ import numpy as np
 from solver.arrays import Ints
 from solver.model.feasibility.bounds import longest_paths
 from solver.model.feasibility.fixed_work import in_mode
-from solver.model.replanning.plan import PlanRow
+from solver.model.replanning.plan import PlanRow, side_columns
 from solver.model.replanning.situation import fitting
-from solver.model.schedule import JOINS_BATCH, OPTIONS, RESOURCES, completed
+from solver.model.routes import routes_taken
+from solver.model.schedule import JOINS_BATCH, OPTIONS, RESOURCES, Schedule
 from solver.model.shop import Shop
+from solver.model.task_genes import blank_blocks, task_genes
 from solver.model.waiting import hold_until
 
 
@@ -46,15 +48,19 @@ def following_genes(shop: Shop, plan: Followed) -> Ints:
     is_other_mode = shop.modes_of(np.arange(len(is_other))) != modes[shop.operation_of]
     preferred = np.lexsort((shop.option_duration, is_other_mode, is_other, shop.operation_of))
     options = preferred[shop.option_start[:-1]]
-    genes = completed(shop, np.array([np.append(shop.chain_of[own], options) for own in orders]))
+    blocks = blank_blocks(shop)
+    blocks[OPTIONS] = options
     if shop.is_rich:
-        blocks = genes.reshape(len(orders), -1, shop.operations)
         _keep_resources(shop, plan, machines, blocks)
-        hold_until(shop, genes, np.nan_to_num(starts).round())
-        for row, order in enumerate(orders):
+        hold_until(shop, blocks.ravel(), np.nan_to_num(starts).round())
+    routes, rows = routes_taken(shop, plan.operation)[shop.job_of], []
+    schedule = _as_schedule(shop, plan, np.where(is_new, soonest, starts).round().astype(np.int64))
+    for order in (own[(shop.route_of == routes)[own]] for own in orders):
+        if shop.is_rich:
             keys = np.array([machines, starts, ends])[:, order]
-            blocks[row, JOINS_BATCH, order[1:]] = (np.diff(keys) == 0).all(axis=0)
-    return genes
+            blocks[JOINS_BATCH, order] = (np.diff(keys, prepend=-1) == 0).all(axis=0)
+        rows.append(task_genes(shop, blocks, schedule.take(order)))
+    return np.array(rows)
 
 
 def _keep_resources(shop: Shop, plan: Followed, machines: Ints, blocks: Ints) -> None:
@@ -62,5 +68,14 @@ def _keep_resources(shop: Shop, plan: Followed, machines: Ints, blocks: Ints) ->
     for operation, row in zip(plan.operation.tolist(), plan.rows, strict=True):
         if row.resources and (way := fitting(shop, operation, machines[operation], row.resources)):
             fits = way[0] * (1 + in_mode(shop, operation, machines[operation], row.mode))
-            blocks[:, OPTIONS, operation] = shop.option_start[operation] + fits.argmax()
-            blocks[:, RESOURCES : RESOURCES + len(way[1]), operation] = way[1]
+            blocks[OPTIONS, operation] = shop.option_start[operation] + fits.argmax()
+            blocks[RESOURCES : RESOURCES + len(way[1]), operation] = way[1]
+
+
+def _as_schedule(shop: Shop, plan: Followed, starts: Ints) -> Schedule:
+    """An entry for each operation, with these `starts` and what the `plan` has beside its work."""
+    operations = np.arange(shop.operations)
+    rows = [PlanRow("", "", "", 0, 0)] * shop.operations
+    for operation, row in zip(plan.operation.tolist(), plan.rows, strict=True):
+        rows[operation] = row
+    return Schedule(operations, *[starts] * 6, **side_columns(shop, rows))

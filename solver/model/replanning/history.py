@@ -101,6 +101,7 @@ def _part_clashes(situation: Situation, gone: set[int]) -> None:
     """Of two pieces of work that overlap on a machine, one that is done makes way."""
     last_on: dict[str | None, list[int]] = {}
     kept = [pair for pair in situation.work.items() if pair[0] not in gone]
+    kept = [pair for pair in kept if pair[1].machine not in situation.unlimited]
     for operation, work in sorted(kept, key=lambda pair: _span(pair[1])):
         batch = last_on.get(work.machine, [])
         span = _span(situation.work[batch[0]]) if batch else _Span(NO_TIME, NO_TIME)

@@ -2,7 +2,8 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -22,8 +23,8 @@ _LEADING_ZEROS = re.compile(r"^0+(?=\d+$)")
 def operations_named(shop: Shop, rows: Sequence[PlanRow]) -> Ints:
     """The operation that each of the `rows` names in a `shop`, by label or else by number."""
     found = np.full(len(rows), GONE)
-    for job, own in _by_job(shop, rows).items():
-        found[own] = _named(shop, job, [rows[index] for index in own])
+    for route, own in _by_pass(shop, rows):
+        found[own] = _named(shop, route, [rows[index] for index in own])
     return found
 
 
@@ -53,18 +54,18 @@ def matched(shop: Shop, rows: Sequence[PlanRow]) -> tuple[Ints, list[str]]:
     Also gives warnings for the jobs that could not be matched by its labels.
     """
     found, warnings = np.full(len(rows), GONE), []
-    for job, own in _by_job(shop, rows).items():
-        given, route = [rows[index] for index in own], shop.route(job)
-        found[own] = named = _named(shop, job, given)
+    for route, own in _by_pass(shop, rows):
+        given, job = [rows[index] for index in own], shop.job_of[route.start]
+        found[own] = named = _named(shop, route, given)
         if len(set(named) - {GONE}) < len(named) - named.count(GONE):
             continue  # The caller refuses an operation that is there twice.
         own.sort(key=lambda index: (_number(rows[index]), rows[index].start))
         given, named = [rows[index] for index in own], found[own].tolist()
-        if not (doubt := _doubt(shop, job, given, named)):
+        if not (doubt := _doubt(shop, route, given, named)):
             if set(named) == {GONE}:
                 warnings.append(f"job {shop.job_names[job]} has only new labels, so all is to do")
             continue
-        found[own] = aligned = _aligned(shop, job, given)
+        found[own] = aligned = _aligned(shop, route, given)
         new = [shop.step_label(operation) for operation in route if operation not in aligned]
         warnings.append(
             f"job {shop.job_names[job]} {doubt}. They are matched by their order, machines "
@@ -75,17 +76,32 @@ def matched(shop: Shop, rows: Sequence[PlanRow]) -> tuple[Ints, list[str]]:
     return found, warnings
 
 
-def _by_job(shop: Shop, rows: Sequence[PlanRow]) -> dict[int, list[int]]:
-    numbers = {name: job for job, name in enumerate(shop.job_names)}
-    by_job: dict[int, list[int]] = {}
+def _by_pass(shop: Shop, rows: Sequence[PlanRow]) -> Iterator[tuple[range, list[int]]]:
+    """Each pass of the `shop`, with the indices of its `rows`.
+
+    Rows that name none of their job's routes are of the one that their machines fit best.
+    """
+    numbers, groups = {name: job for job, name in enumerate(shop.job_names)}, defaultdict(list)
     for index, row in enumerate(rows):
         if row.job in numbers:
-            by_job.setdefault(numbers[row.job], []).append(index)
-    return by_job
+            groups[numbers[row.job], row.route, 1 if shop.is_flow_shop else row.sublot].append(
+                index
+            )
+    passes = defaultdict(list)
+    for first, stop in pairwise(shop.pass_start.tolist()):
+        passes[shop.job_of[first], shop.lot_of[first]].append(range(first, stop))
+    for (job, name, lot), indices in groups.items():
+        routes = passes[job, lot]
+        if len(routes) > 1:
+            own = [rows[index] for index in indices]
+            named = [route for route in routes if shop.route_labels[route.start] == name]
+            routes = named or sorted(
+                routes, key=lambda r: -_on_their_machines(shop, own, _named(shop, r, own))
+            )
+        yield from ((route, indices) for route in routes[:1])
 
 
-def _named(shop: Shop, job: int, rows: Sequence[PlanRow]) -> list[int]:
-    route = shop.route(job)
+def _named(shop: Shop, route: range, rows: Sequence[PlanRow]) -> list[int]:
     by_label = {shop.step_label(operation): operation for operation in route}
     by_number = dict(zip(map(str, shop.step_number[route].tolist()), route, strict=True))
     cells = {row.operation for row in rows if not row.step}
@@ -100,11 +116,10 @@ def _named(shop: Shop, job: int, rows: Sequence[PlanRow]) -> list[int]:
     ]
 
 
-def _doubt(shop: Shop, job: int, rows: Sequence[PlanRow], named: Sequence[int]) -> str:
-    """Why the operations that a `job`'s `rows` have `named` may be the wrong ones, if they may."""
-    route = shop.route(job)
+def _doubt(shop: Shop, route: range, rows: Sequence[PlanRow], named: Sequence[int]) -> str:
+    """Why the operations of a `route` that its `rows` have `named` may be wrong, if they may."""
     is_whole = len(rows) == len(route) == len(set(named) - {GONE})
-    if not is_whole and not _has_sure_labels(shop, job, rows):
+    if not is_whole and not _has_sure_labels(shop, route, rows):
         return (
             f"has {len(route)} steps, and {len(rows)} in the plan, "
             "whose labels do not tell which is which"
@@ -115,7 +130,7 @@ def _doubt(shop: Shop, job: int, rows: Sequence[PlanRow], named: Sequence[int]) 
     if is_relabelled and _on_their_machines(shop, rows, route) == len(rows):
         return "has other labels for its steps than in the plan"
     if fitting < len(named) - named.count(GONE) and fitting < _on_their_machines(
-        shop, rows, _aligned(shop, job, rows)
+        shop, rows, _aligned(shop, route, rows)
     ):
         return "seems to be numbered anew, as its steps' machines fit other labels in the plan"
     return ""
@@ -130,9 +145,9 @@ def _on_their_machines(shop: Shop, rows: Sequence[PlanRow], operations: Sequence
     )
 
 
-def _has_sure_labels(shop: Shop, job: int, rows: Sequence[PlanRow]) -> bool:
+def _has_sure_labels(shop: Shop, route: range, rows: Sequence[PlanRow]) -> bool:
     """Labels that merely count from 1 say nothing, since a new step shifts them."""
-    ours = {shop.step_label(operation) for operation in shop.route(job)}
+    ours = {shop.step_label(operation) for operation in route}
     theirs = {row.step or row.operation for row in rows}
     counts = [own == set(map(str, range(1, len(own) + 1))) for own in (ours, theirs)]
     if not shop.step_labels or not all(row.step for row in rows):
@@ -144,14 +159,13 @@ def _number(row: PlanRow) -> int:
     return int(row.operation) if row.operation.isdecimal() else 0
 
 
-def _aligned(shop: Shop, job: int, rows: Sequence[PlanRow]) -> list[int]:
+def _aligned(shop: Shop, route: range, rows: Sequence[PlanRow]) -> list[int]:
     """The pairs that keep both orders and fit best, as in a longest common subsequence."""
-    route = shop.route(job)
     if len(rows) * len(route) > _MOST_PAIRS:
-        return _named(shop, job, rows)
+        return _named(shop, route, rows)
     best = np.zeros((len(rows) + 1, len(route) + 1))
     for i, row in enumerate(rows):
-        fits = best[i, :-1] + _fits(shop, job, row)
+        fits = best[i, :-1] + _fits(shop, route, row)
         best[i + 1, 1:] = np.maximum.accumulate(np.maximum(best[i, 1:], fits))
     found, i, j = [GONE] * len(rows), len(rows), len(route)
     while i and j:
@@ -165,9 +179,8 @@ def _aligned(shop: Shop, job: int, rows: Sequence[PlanRow]) -> list[int]:
     return found
 
 
-def _fits(shop: Shop, job: int, row: PlanRow) -> Ints:
-    """How well a `row` fits each operation of a `job`; negative where it cannot be that one."""
-    route = shop.route(job)
+def _fits(shop: Shop, route: range, row: PlanRow) -> Ints:
+    """How well a `row` fits each operation of a `route`; negative where it cannot be that one."""
     fits = _SAME_PLACE * (shop.step_number[route] == _number(row))
     if (machine := shop.machine_numbers.get(row.machine)) is None:
         return fits + _SAME_PLACE / 2

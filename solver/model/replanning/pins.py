@@ -17,7 +17,10 @@ def with_pins(situation: Situation, shop: Shop, sources: Sources) -> tuple[Shop,
         return shop, sources
     starts, earliest = np.full(shop.operations, NO_TIME), plant.earliest.copy()
     is_usable, places = np.ones(len(shop.option_machine), bool), dict[int, str]()
-    for operation, machines, given, source in situation.floor.pins:
+    pins = ((own, *pin[1:]) for pin in situation.floor.pins for own in pin.operations)
+    for operation, machines, given, source in (
+        own for own in pins if own[0] not in situation.given_up
+    ):
         name, options = shop.step_name(operation), shop.options(operation)
         start = None if given is None else situation.ticks(given)
         if work := situation.work.get(operation):

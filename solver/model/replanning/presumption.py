@@ -105,7 +105,11 @@ class _Machines:
     """When each machine of a `situation` is known or presumed to have been busy."""
 
     def __init__(self, situation: Situation) -> None:
-        self.ovens, self.last = situation.ovens, dict[str, Work]()
+        self.ovens, self.unlimited, self.last = (
+            situation.ovens,
+            situation.unlimited,
+            dict[str, Work](),
+        )
         spans: defaultdict[str | None, list[tuple[int, int]]] = defaultdict(list)
         for work in situation.work.values():
             if work.start is not None and work.end is not None and work.status != Status.CANCELLED:
@@ -141,4 +145,4 @@ class _Machines:
             is_busy = self.busy_until[name][bisect_left(self.starts[name], end)] > start
         if (last := self.last.get(name)) and last.end is not None and last.end > start:
             is_busy |= name not in self.ovens or (last.start, last.end) != (start, end)
-        return "its machine was still busy" if is_busy else None
+        return "its machine was still busy" if is_busy and name not in self.unlimited else None

@@ -20,7 +20,10 @@ _OVER, _BEGUN = (Status.DONE, Status.CANCELLED), (Status.DONE, Status.RUNNING)
 
 def reports_in(shop: Shop, plan: Plan, operations: list[int]) -> Iterator[Report]:
     """The facts that a `plan` holds, whose rows stand for these `operations` of the `shop`."""
-    bygones = [PlanRow(own.job, "", own.machine, 0, 0, own.step) for own in plan.bygones]
+    bygones = [
+        PlanRow(own.job, "", own.machine, 0, 0, own.step, route=own.route, sublot=own.sublot)
+        for own in plan.bygones
+    ]
     for own, operation in zip(plan.bygones, operations_named(shop, bygones).tolist(), strict=True):
         if operation != GONE:
             report = Report(own.job, [operation], Status.DONE, plan.source, end=own.end)
@@ -204,7 +207,7 @@ class _Facts:
             if work.end == UNLIMITED:
                 name = situation.shop.step_name(operation)
                 raise refusal([work.source], f"{name} is running on a machine that never opens")
-            if work.machine not in situation.ovens:
+            if work.machine not in situation.ovens | situation.unlimited:
                 free_at[work.machine] = work.end
 
     def _left(self, operation: int, work: Work) -> int:
@@ -242,7 +245,8 @@ class _Facts:
         self, operation: int, machine: str | None, planned: int, end: int | None
     ) -> int | None:
         """Its `planned` start, or when the reported work that stood in its way was over."""
-        situation, ends = self.situation, self.ends_on[machine]
+        situation = self.situation
+        ends = [] if machine in situation.unlimited else self.ends_on[machine]
         latest = situation.now if end is None else min(end, situation.now)
         earlier = bisect_left(ends, latest + (end is None))
         times = [planned, *ends[max(earlier - 1, 0) : earlier]]

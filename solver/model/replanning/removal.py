@@ -9,6 +9,7 @@ import numpy as np
 from solver.arrays import Flags, Ints
 from solver.model.columns import JOB, OPERATION, taken
 from solver.model.limits import NO_TIME, UNLIMITED
+from solver.model.routes import with_step_arcs
 from solver.model.shop import Shop
 from solver.model.sources import Sources
 from solver.model.waiting import stated_waits
@@ -64,9 +65,7 @@ def with_only(shop: Shop, is_kept: Flags, arcs: dict[tuple[int, int], int]) -> S
         option_start=shop.option_start[np.append(is_kept, True)],
         plant=plant,
     )
-    if np.array_equal(step_arcs := table[~is_link, :2], shop.step_arcs):
-        return shop
-    return replace(shop, plant=replace(plant, step_arcs=step_arcs))
+    return with_step_arcs(shop, table[~is_link, :2])
 
 
 def renumbered(sources: Sources, is_kept: Flags) -> Sources:

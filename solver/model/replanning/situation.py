@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -86,6 +87,7 @@ class Situation:
         self.work: dict[int, Work] = {}
         self.freed: dict[int, str] = {}  # with the reason
         self.shares_left: dict[int, Fraction] = {}  # of the pieces of work that is free
+        self.given_up: set[int] = set()  # on routes that their jobs can no longer take
         self.notes: list[str] = []
         self._remarks: defaultdict[str, list[int]] = defaultdict(list)
         for operation in shop.fixed_order.tolist():
@@ -99,7 +101,8 @@ class Situation:
         found, (befores, afters, _) = defaultdict(list), self.shop.arcs
         arcs = zip(befores.tolist(), afters.tolist(), self.shop.may_overlap.tolist(), strict=True)
         for before, after, overlaps in arcs:
-            found[after].append((before, overlaps))
+            if before not in self.given_up:
+                found[after].append((before, overlaps))
         return found
 
     @cached_property
@@ -107,6 +110,23 @@ class Situation:
         """The names of the batch machines."""
         takes_batches = self.plant.takes_batches(np.arange(self.shop.machines))
         return {self.shop.machine_names[machine] for machine in np.flatnonzero(takes_batches)}
+
+    @cached_property
+    def unlimited(self) -> set[str | None]:
+        """The names of the unlimited machines."""
+        return {self.shop.machine_names[own] for own in np.flatnonzero(self.shop.is_unlimited)}
+
+    @cached_property
+    def _spared_setups(self) -> set[tuple[int, str]]:
+        """The operations that the plan has directly after a lot of their step, with the machine."""
+        rows = sorted(self.planned.values(), key=lambda own: (own.row.machine, own.start, own.end))
+        step = self.shop.order_step
+        return {
+            (other.operation, other.row.machine)
+            for one, other in pairwise(rows if self.plant.lot is not None else ())
+            if (one.row.machine, step[one.operation]) == (other.row.machine, step[other.operation])
+            and other.row.machine not in self.ovens | self.unlimited
+        }
 
     def ticks(self, time: Exact | float) -> int:
         """A `time` in the shop's unit as ticks."""
@@ -124,14 +144,20 @@ class Situation:
             return None
         options = shop.option_start[operation] + np.flatnonzero(way[0])
         option = int(options[shop.option_duration[options].argmax()])
-        duration = int(shop.option_duration[option])
+        is_spared, planned = (
+            (operation, machine) in self._spared_setups,
+            self.planned.get(operation),
+        )
+        duration = int((shop.least_work if is_spared else shop.option_duration)[option])
         needs = [(plant.calendar_of[number], duration)]
         if resources := plant.resources:
             parts = plant.parts_of_needs(np.array([option]), np.array([duration]))[0]
             for need, pool in enumerate(resources.pools_of(option)):
                 known = way[1][need] if way[1] else NONE
                 members = resources.pools[pool] if known == NONE else [known]
-                if len(kinds := set(resources.availability_of[members].tolist())) == 1:
+                if pool in resources.relayed_pools and (not planned or planned.row.handovers):
+                    members = resources.with_relays.pools[pool][-1:]
+                if len(kinds := set(resources.with_relays.availability_of[members].tolist())) == 1:
                     needs.append((len(plant.calendars) + kinds.pop(), parts[need]))
         return Mode(option, duration, *np.array(needs).T)
 

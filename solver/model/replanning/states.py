@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from solver.errors import listing
 from solver.model.description.floor import Report, Status
 from solver.model.limits import NO_TIME
 from solver.model.replanning.matching import GONE
+from solver.model.replanning.routes import pass_of
 from solver.model.replanning.situation import Planned, Situation
 from solver.model.shop import Bygone, Shop
 from solver.model.sources import MOST_NAMED
@@ -36,7 +37,7 @@ def last_work(situation: Situation, reports: list[Report], gone: set[int]) -> di
     """
     last: dict[str, LastWork] = {}
     for machine, work in _all_begun(situation, reports, gone):
-        if machine in situation.shop.machine_numbers:
+        if machine in situation.shop.machine_numbers and machine not in situation.unlimited:
             last[machine] = max(work, last.get(machine, work))
     return last
 
@@ -93,7 +94,10 @@ def with_changeovers(situation: Situation, shop: Shop, last: dict[str, LastWork]
         setup = shop.setup_time[shop.setup_table[machine], state, family]
         begins, opened = calendar.open_until(np.array([following.start, following.start + 1]))
         is_on_time = opened > begins or following.start == following.end
-        if is_on_time and begins - setup < calendar.open_until(now):
+        if (stated := following.row.changeover_start) is not None:
+            if (since := situation.ticks(stated)) < now:
+                changing[machine] = family, since
+        elif is_on_time and begins - setup < calendar.open_until(now):
             since = calendar.clock_at(np.array([begins - setup]))[0]
             changing[machine] = family, min(max(since, own.end if own else 0), now)
     return replace(shop, plant=replace(plant, changing=changing))
@@ -104,7 +108,14 @@ def remembered(situation: Situation, last: dict[str, LastWork]) -> list[Bygone]:
     per_unit = situation.shop.ticks_per_unit
     has_setups = situation.shop.has_setups or situation.floor.setups_with
     return [
-        Bygone(own.job, own.step, name, own.family, own.end / per_unit)
+        Bygone(
+            own.job,
+            own.step,
+            name,
+            own.family,
+            own.end / per_unit,
+            *pass_of(situation.shop, own.operation),
+        )
         for name, own in last.items()
         if has_setups and not own.is_kept
     ]
@@ -157,7 +168,7 @@ def _all_begun(
             family = shop.family_labels[operation] if shop.family_labels else ""
             start, is_kept = end if work.start is None else work.start, operation not in gone
             yield work.machine, LastWork(end, start, is_kept, operation, job, step, family)
-    for job, step, machine, family, bygone_end in situation.plan.bygones:
+    for job, step, machine, family, bygone_end, *_ in situation.plan.bygones:
         if machine and bygone_end is not None:
             end = situation.ticks(bygone_end)
             yield machine, LastWork(end, NO_TIME, False, GONE, job, step, family)
@@ -202,11 +213,14 @@ def _with_families(situation: Situation, names: set[str]) -> Shop:
 
 def _with_unknown_family(shop: Shop) -> Shop:
     """Add a family from which each changeover is as long and as dear as from any."""
-    time, cost = (
-        np.pad(
-            np.concatenate([own, own.max(axis=1, keepdims=True)], axis=1), ((0, 0), (0, 0), (0, 1))
-        )
-        for own in (shop.setup_time, shop.setup_cost)
+    tables: dict[str, Any] = {
+        name: np.pad(np.hstack([own, own.max(axis=1, keepdims=True)]), ((0, 0), (0, 0), (0, 1)))
+        for name in ("setup_time", "setup_cost", "setup_forbidden")
+        if (own := getattr(shop, name)) is not None
+    }
+    names = (
+        *shop.setup_families,
+        *[""] * (shop.setup_time.shape[1] - 1 - len(shop.setup_families)),
+        _UNKNOWN,
     )
-    names = (*shop.setup_families, *[""] * (time.shape[1] - 2 - len(shop.setup_families)), _UNKNOWN)
-    return replace(shop, setup_time=time, setup_cost=cost, setup_families=names)
+    return replace(shop, **tables, setup_families=names)

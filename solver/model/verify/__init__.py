@@ -1,6 +1,6 @@
 """The plain verifier: checks a schedule's times against the shop. Shares no code with kernels."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -9,19 +9,22 @@ from solver.arrays import Ints
 from solver.errors import InputError
 from solver.model.columns import or_else
 from solver.model.feasibility.hard_limits import Miss, misses
-from solver.model.features import FLOW_SHOP, LAST_TIER, RICH_PLANT, lack_of_support
+from solver.model.features import FLOW_SHOP, LAST_TIER, LOGISTICS, RICH_PLANT, lack_of_support
 from solver.model.functions import ScheduleView, constants_of, ticks_returned
 from solver.model.limits import NO_TIME, UNLIMITED
 from solver.model.objectives import SUM_OF, ticks_per_unit
+from solver.model.routes import on_its_routes, routes_taken
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
 from solver.model.verify.inspection import Inspection
+from solver.model.verify.logistics import LogisticsInspection
 from solver.model.verify.queues import (
     batch_durations,
-    batch_leaders,
     changeovers,
     open_time,
     options_of,
+    own_durations,
+    teardowns,
 )
 from solver.model.verify.rich import RichInspection
 from solver.model.verify.spending import spending
@@ -39,13 +42,13 @@ def completions(shop: Shop, schedule: Schedule) -> Ints:
 
 def view_of(shop: Shop, schedule: Schedule) -> ScheduleView:
     """A whole `schedule` of a `shop`, as a function sees it."""
-    machine, duration = np.zeros((2, shop.operations), np.int64)
+    machine, duration = np.full(shop.operations, -1), np.zeros(shop.operations, np.int64)
     start, end = np.full(shop.operations, UNLIMITED), np.full(shop.operations, NO_TIME)
     machine[schedule.operation] = schedule.machine
-    duration[schedule.operation] = shop.option_duration[options_of(shop, schedule)[0]]
+    duration[schedule.operation] = own_durations(shop, schedule, options_of(shop, schedule)[0])
     np.minimum.at(start, schedule.operation, schedule.start)
     np.maximum.at(end, schedule.operation, schedule.end)
-    times = np.array([start, end, duration]) / shop.ticks_per_unit
+    times = np.array([start, end, duration]) * (machine >= 0) / shop.ticks_per_unit
     return ScheduleView(machine, times[0], times[1], times[2], *constants_of(shop))
 
 
@@ -73,7 +76,7 @@ def objective_values(shop: Shop, schedule: Schedule) -> dict[str, int]:
     load, last_end = np.zeros((2, shop.machines), np.int64)
     work = schedule.end - schedule.start
     if shop.plant:
-        work = batch_durations(shop, options_of(shop, schedule)[0], batch_leaders(shop, schedule))
+        work = batch_durations(shop, schedule)
     np.add.at(load, schedule.machine, work)
     np.maximum.at(last_end, schedule.machine, schedule.end)
     lateness = np.where(shop.due == NO_TIME, 0, completion - shop.due)
@@ -82,10 +85,11 @@ def objective_values(shop: Shop, schedule: Schedule) -> dict[str, int]:
         "makespan": completion.max(),
         "total_workload": load.sum(),
         "critical_workload": load.max(),
-        "setup_time": setups.time.sum() if setups else 0,
+        "setup_time": (setups.time.sum() if setups else 0) + teardowns(shop, schedule).sum(),
         "setup_cost": setups.cost.sum() if setups else 0,
         "total_flow_time": shop.weight @ (completion - shop.release),
-        "idle_time": (open_time(shop, np.arange(shop.machines), 0, last_end) - load).sum(),
+        "idle_time": (open_time(shop, np.arange(shop.machines), 0, last_end) - load)
+        @ ~shop.is_unlimited,
         "total_earliness": or_else(shop.earliness_weight, shop.weight) @ np.maximum(-lateness, 0),
         "total_tardiness": shop.weight @ np.maximum(lateness, 0),
         "max_tardiness": max(lateness.max(), 0),
@@ -125,5 +129,14 @@ def violations(shop: Shop, schedule: Schedule) -> list[str]:
     """One sentence for each rule that the schedule breaks; none if it is feasible."""
     if cause := lack_of_support(shop.features, SUPPORTS):
         raise InputError(f"the verifier cannot check a schedule of {shop.name}: {cause}")
+    if shop.features & LOGISTICS:
+        on_routes = on_its_routes(shop, schedule)
+        return [*_off_their_routes(shop, schedule), *LogisticsInspection(*on_routes).violations()]
     kind = WaitInspection if shop.has_waits else RichInspection if shop.is_rich else Inspection
     return list(kind(shop, schedule).violations())
+
+
+def _off_their_routes(shop: Shop, schedule: Schedule) -> Iterator[str]:
+    routes, operations = routes_taken(shop, schedule.operation), schedule.operation
+    for operation in operations[shop.route_of[operations] != routes[shop.job_of[operations]]]:
+        yield f"{shop.operation_name(operation)} is not on the route that the rest of its job takes"

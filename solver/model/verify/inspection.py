@@ -11,7 +11,7 @@ from solver.model.plant import Plant
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
 from solver.model.units import ticks_text
-from solver.model.verify.queues import changeovers, open_time, options_of
+from solver.model.verify.queues import changeovers, open_time, options_of, setup_begins
 
 
 class Inspection:
@@ -28,8 +28,7 @@ class Inspection:
             self.is_free = ~shop.plant.is_fixed[schedule.operation]
         self.task_end = np.zeros(shop.tasks, np.int64)
         self.task_end[self.task] = schedule.end
-        self.entry_of = np.full(shop.operations, -1)
-        self.entry_of[schedule.operation] = np.arange(len(schedule.operation))
+        self.entry_of = schedule.entry_of(shop)
 
     def violations(self) -> Iterator[str]:
         """A sentence for each rule that the schedule breaks."""
@@ -99,11 +98,7 @@ class Inspection:
         schedule, (before, setup, _) = self.schedule, self.neighbours
         free = np.where(before < 0, 0, schedule.end[before])
         overlaps = (before >= 0) & (schedule.start < free)
-        begins = free.clip(0)
-        if (plant := self.shop.plant) and plant.changing is not None:
-            family, since = plant.changing[schedule.machine].T
-            is_under_way = family == self.shop.family[schedule.operation]
-            begins = np.maximum(begins, np.where(is_under_way, since, plant.now))
+        begins = setup_begins(self.shop, schedule, free)
         room = open_time(self.shop, schedule.machine, begins, schedule.start)
         for entry in np.flatnonzero(overlaps | (self.is_free & (setup > 0) & (room < setup))):
             other = "the machine's state at the start"

@@ -35,10 +35,17 @@ def batch_leaders(shop: Shop, schedule: Schedule) -> Ints:
 
 def changeovers(shop: Shop, schedule: Schedule) -> Changeovers:
     """Find the setup before each entry of a `schedule` of the `shop`."""
+    before, cells = changeover_cells(shop, schedule)
+    return Changeovers(before, shop.setup_time[cells], shop.setup_cost[cells])
+
+
+def changeover_cells(shop: Shop, schedule: Schedule) -> tuple[Ints, tuple[Ints, Ints, Ints]]:
+    """The entry before each of a `schedule`, and where the `shop`'s tables have their setup."""
     is_leader = batch_leaders(shop, schedule) == np.arange(len(schedule.operation))
     order = np.lexsort((schedule.end, schedule.start, schedule.machine))
     order, before = order[is_leader[order]], np.full(len(order), -1)
     before[order[1:]] = np.where(np.diff(schedule.machine[order]) == 0, order[:-1], -1)
+    before[shop.is_unlimited[schedule.machine]] = -1
     family = shop.family[schedule.operation]
     at_first = shop.plant.first_family[schedule.machine] if shop.plant else 0
     cells = (
@@ -46,7 +53,7 @@ def changeovers(shop: Shop, schedule: Schedule) -> Changeovers:
         np.where(before < 0, at_first, family[before]),
         family * is_leader,
     )
-    return Changeovers(before, shop.setup_time[cells], shop.setup_cost[cells])
+    return before, cells
 
 
 def open_time(shop: Shop, machines: Ints, starts: Int, ends: Ints) -> Ints:
@@ -78,8 +85,49 @@ def options_of(shop: Shop, schedule: Schedule) -> tuple[Ints, Flags]:
     return option, known[option] == wanted
 
 
-def batch_durations(shop: Shop, options: Ints, leaders: Ints) -> Ints:
-    """The duration of each leader's batch, from the entries' `options` and `leaders`; else 0."""
-    durations = np.zeros(len(options), np.int64)
-    np.maximum.at(durations, leaders, shop.option_duration[options])
-    return durations
+def spared_setups(shop: Shop, schedule: Schedule, options: Ints) -> Ints:
+    """The setup that each entry of a `schedule` is spared, with these `options` of the `shop`.
+
+    That is all of its own if it directly follows a lot of its step, except on a batch machine.
+    """
+    if not shop.plant or shop.plant.lot is None:
+        return np.zeros(len(options), np.int64)
+    before, step = changeovers(shop, schedule).before, shop.order_step[schedule.operation]
+    goes_on = (before >= 0) & (step == step[before]) & ~shop.plant.takes_batches(schedule.machine)
+    return shop.plant.setups_of(options) * goes_on
+
+
+def own_durations(shop: Shop, schedule: Schedule, options: Ints) -> Ints:
+    """The work of each entry of a `schedule`, with these `options` of the `shop`."""
+    return shop.option_duration[options] - spared_setups(shop, schedule, options)
+
+
+def batch_durations(shop: Shop, schedule: Schedule, options: Ints | None = None) -> Ints:
+    """The duration of each leader's batch in a `schedule` of a `shop`; else 0.
+
+    The entries' `options` are found if they are not given.
+    """
+    options = options_of(shop, schedule)[0] if options is None else options
+    return _longest_in_batches(shop, schedule, own_durations(shop, schedule, options))
+
+
+def teardowns(shop: Shop, schedule: Schedule) -> Ints:
+    """The teardown after each leader's batch in a `schedule` of a `shop`; else 0."""
+    if not shop.plant or shop.plant.teardown is None:
+        return np.zeros(len(schedule.start), np.int64)
+    return _longest_in_batches(shop, schedule, shop.plant.teardown[options_of(shop, schedule)[0]])
+
+
+def _longest_in_batches(shop: Shop, schedule: Schedule, times: Ints) -> Ints:
+    longest = np.zeros(len(times), np.int64)
+    np.maximum.at(longest, batch_leaders(shop, schedule), times)
+    return longest
+
+
+def setup_begins(shop: Shop, schedule: Schedule, free: Ints) -> Ints:
+    """When each setup of a `schedule` may begin in a `shop`, if its machine is `free` by then."""
+    if not (plant := shop.plant) or plant.changing is None:
+        return free.clip(0)
+    family, since = plant.changing[schedule.machine].T
+    is_under_way = family == shop.family[schedule.operation]
+    return np.maximum(free.clip(0), np.where(is_under_way, since, plant.now))

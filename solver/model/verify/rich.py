@@ -13,7 +13,7 @@ from solver.model.resources import NONE, Resources
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
 from solver.model.units import ticks_text
-from solver.model.verify.holds import Usage
+from solver.model.verify.holds import Usage, all_held
 from solver.model.verify.inspection import Inspection
 
 
@@ -97,8 +97,7 @@ class RichInspection(Inspection):
 
     def _over_capacity(self, resources: Resources) -> Iterator[str]:
         """Fixed work alone may exceed a capacity. Each resource is named once."""
-        entry, resource, amount, _ = self.usage.holds
-        starts, untils = self.schedule.start[entry], self.usage.held_until
+        entry, resource, amount, starts, untils = all_held(self.shop, self.schedule, self.usage)
         horizon, is_free = int(untils.max(initial=0)), self.is_free[entry]
         for kind, availability in enumerate(resources.availabilities):
             own = np.flatnonzero((resources.availability_of[resource] == kind) & (starts < untils))
@@ -155,7 +154,7 @@ class RichInspection(Inspection):
         givers, takers = self.entry_of[before], self.entry_of[after]
 
         def setup_and_lot(entries: Ints) -> tuple[Ints, Ints]:
-            setup = self.plant.setups_of(self.option[entries])
+            setup = self.usage.setup[entries]
             run = self.usage.duration[entries] - setup
             return setup, -(-run * shares[before, 0] // shares[before, 1])
 

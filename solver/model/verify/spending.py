@@ -12,7 +12,7 @@ from solver.model.pricing import NO_PRICE, Pricing
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
 from solver.model.verify.holds import Usage
-from solver.model.verify.queues import batch_durations, batch_leaders, options_of
+from solver.model.verify.queues import batch_durations, options_of
 
 
 def power_profile(shop: Shop, schedule: Schedule) -> tuple[Ints, Ints]:
@@ -57,7 +57,7 @@ def costs_but_for_energy(shop: Shop, schedule: Schedule, setup_cost: int) -> dic
     costs = {"setups": Fraction(setup_cost, 10**shop.cost_places)}
     if pricing := shop.pricing:
         options = options_of(shop, schedule)[0]
-        work = batch_durations(shop, options, batch_leaders(shop, schedule))
+        work = batch_durations(shop, schedule, options)
         at_rates = int(pricing.cost_rate[schedule.machine] @ work)
         costs["machines"] = Fraction(at_rates, pricing.per_rate * shop.ticks_per_unit)
         chosen = int(pricing.cost[options[schedule.sublot == 0]].sum())

@@ -10,7 +10,8 @@ from solver.arrays import Ints
 from solver.errors import listing
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
-from solver.model.verify.queues import batch_leaders, open_time, options_of
+from solver.model.travel import travel_on_arcs
+from solver.model.verify.queues import batch_leaders, open_time, options_of, teardowns
 from solver.model.verify.rich import RichInspection
 from solver.model.waiting import blocking_options, leaving_times, longest_waits
 
@@ -19,9 +20,16 @@ def leaves_of(shop: Shop, schedule: Schedule) -> Ints:
     """When the work of each entry of a `schedule` has left its machine in the `shop`."""
     if not shop.has_waits:
         return schedule.end
-    by_operation = np.argsort(schedule.operation)
+    entries = schedule.entry_of(shop)
     columns = options_of(shop, schedule)[0], schedule.start, schedule.end
-    return leaving_times(shop, *(own[by_operation] for own in columns))[schedule.operation]
+    return leaving_times(shop, *(own[entries] for own in columns))[schedule.operation]
+
+
+def batches_leave(shop: Shop, schedule: Schedule) -> Ints:
+    """As `leaves_of` for a `shop` and a `schedule`, but for a leader, when all its batch has."""
+    leaves = schedule.end.copy()
+    np.maximum.at(leaves, batch_leaders(shop, schedule), leaves_of(shop, schedule))
+    return leaves
 
 
 class WaitInspection(RichInspection):
@@ -53,8 +61,7 @@ class WaitInspection(RichInspection):
 
     def _on_blocked_machines(self) -> Iterator[str]:
         shop, schedule, (before, setup, _) = self.shop, self.schedule, self.neighbours
-        leaves = schedule.end.copy()
-        np.maximum.at(leaves, batch_leaders(shop, schedule), leaves_of(shop, schedule))
+        leaves, setup = batches_leave(shop, schedule), setup + teardowns(shop, schedule)[before]
         is_to_come = self.is_free | (schedule.start > self.plant.past)
         follows = np.flatnonzero((before >= 0) & is_to_come & (leaves > schedule.end)[before])
         left, starts = leaves[before[follows]], schedule.start[follows]
@@ -78,6 +85,7 @@ class WaitInspection(RichInspection):
             blocking_options(self.shop)[self.option[blocker]] & (waiter >= 0) & (waiter != step)
         )
         depends &= (schedule.start[waiter] == schedule.start[step]) & self.is_free[waiter]
+        depends &= travel_on_arcs(self.shop, schedule.machine[self.entry_of])[: len(step)] == 0
         graph = defaultdict(list)
         for one, other in zip(waiter[depends].tolist(), step[depends].tolist(), strict=True):
             graph[one].append(other)

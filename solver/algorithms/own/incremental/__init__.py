@@ -6,6 +6,8 @@ slots. A move marks its neighbours in the lanes, and the marks spread until the 
 The times are exactly the decoder's, since both use one placement step.
 """
 
-from solver.model.features import LAST_TIER, RICH_PLANT
+from solver.model.features import LAST_TIER, RICH_PLANT, Feature
 
 SUPPORTS = RICH_PLANT | LAST_TIER
+# An insertion takes every step of a job, and knows of no other tasks.
+REINSERTION_SUPPORTS = SUPPORTS - {Feature.ROUTES, Feature.VEHICLES, Feature.SETTERS}

@@ -28,11 +28,15 @@ _MARGIN, _MOST_CHANGES = (1.0, 3.0), (100, 1000)
 
 _SOFTNESS, _LOOK_AHEAD = 1.0, 4.0  # in mean durations
 _WORK_PRICE = 0.05  # of the makespan's, since less work leaves room to shorten it
+# A move that changes trips costs several times as much as others, so a long anneal is that much
+# hotter. Earlier steps then guide it less, and the time that vehicles drive does instead.
+_WITH_VEHICLES = 5.0
 LEAST_TIMINGS = 20  # of the whole schedule in a step, of which loading it takes three
 _LEAST_STEPS = 8
 _LEAST_OFF_PATH, _LEAST_ON_PATHS = 0.05, 0.01
 _WITH_WAITS = (20, 0.2)
 _MOST_SCORED = 1500  # operations
+_FAULT = 1000  # in typical moves
 
 
 class Progress(NamedTuple):
@@ -102,7 +106,9 @@ class Annealer(Stateful):
         guided = 1 - length * progress.done**2  # A long anneal ends on the true objective.
         own, common = (float(guided * setting(share)) for share in (_OWN_SHARE, _COMMON_SHARE))
         temperature = setting((setting(_HOTTEST), setting(_COLDEST)), progress.done)
-        heat = _Heat(temperature, own, common, setting(_MARGIN), int(setting(_MOST_CHANGES)))
+        scale = setting((1, _WITH_VEHICLES if self.context.shop.vehicle_names else 1))
+        margin, most_changes = scale * setting(_MARGIN), int(setting(_MOST_CHANGES))
+        heat = _Heat(scale * temperature, own / scale, common, margin, most_changes)
         return effort + 3 * whole, self._run(genes, slope, heat, effort, progress.cursor, segment)
 
     def polish(self, genes: Ints, slope: Floats, temperature: float, effort: float) -> None:
@@ -123,6 +129,15 @@ class Annealer(Stateful):
         slope = np.ones(len(self.context.objectives))
         self.anneal(self.context.front.genes[0].copy(), slope, Progress(1.0, 0.0, 0), 1)
 
+    def _set_prices(self, slope: Floats) -> float:
+        """Price all by the objectives' weights in `slope`. Gives the cost of a typical move."""
+        typical = self.limit_prices.set_prices(self.costs.price, slope)
+        self.costs.of_work[:] = slope @ self.work_price
+        vehicles = max(len(self.context.shop.vehicle_names), 1)
+        self.costs.of_driving[:] = typical / self.duration / vehicles
+        self.costs.of_fault[:] = _FAULT * (typical or 1)
+        return typical
+
     def _run(
         self,
         genes: Ints,
@@ -133,8 +148,7 @@ class Annealer(Stateful):
         segment: tuple[int, int] | None = None,
     ) -> int:
         context, count = self.context, self.context.shop.operations
-        self.costs.of_work[:] = slope @ self.work_price
-        typical = self.limit_prices.set_prices(self.costs.price, slope)
+        typical = self._set_prices(slope)
         on_paths = (slope @ self.typical_on_paths) / (typical or 1)
         (decode_as_it_is if segment else put_in_order)(context.problem, context.work, genes)
         stint = Stint(

@@ -14,6 +14,7 @@ from solver.algorithms.own.incremental.holding import (
 )
 from solver.algorithms.own.incremental.loading import load, offer_timetable, write_genes
 from solver.algorithms.own.incremental.moves import draw_move
+from solver.algorithms.own.incremental.preparations import is_worth_moving, plan_preparations
 from solver.algorithms.own.incremental.relocations import Moves, make_move
 from solver.algorithms.own.incremental.retiming import Patience, release, retime
 from solver.algorithms.own.incremental.timetable import (
@@ -29,7 +30,7 @@ from solver.encoding.problem import (
     Problem,
 )
 from solver.encoding.workspace import Workspace
-from solver.jit.decorators import inlined, kernel
+from solver.jit.decorators import inlined, kernel, routine
 from solver.jit.loops import copy
 from solver.jobshop.rich.decode import joins_batch
 from solver.jobshop.timing import fixed_count
@@ -79,7 +80,7 @@ def anneal(
     stop = _batch_border(problem, work, genes, stint.stop, -1)
     moves.bounds[0], moves.bounds[1] = first, stop
     slot, operation = max(SLOTS_PER_OPERATION * stint.cursor, first) - 1, np.int64(NONE)
-    effort, count, is_new_lap = 0.0, 0, False
+    effort, count, total, is_new_lap, is_valid = 0.0, 0, 0, False, True
     least, is_first_round, moves.hold_count[0] = np.inf, True, 0
     copy(genes, best)
     limit, patience = np.inf, Patience(np.inf, np.inf, 0, UNLIMITED, UNLIMITED)
@@ -87,7 +88,7 @@ def anneal(
     while first < stop:
         forget_changes(problem, table)
         rise = _release_moved(problem, table, costs, moves, count) if problem.waits else 0.0
-        rise += retime(problem, table, costs, patience)
+        rise += retime(problem, table, costs, patience) if is_valid else np.inf
         effort += table.counters[SAVED_TIMES] + _TRIAL_EFFORT
         if is_first_round:
             if rise == np.inf:  # The genes break a tie.
@@ -103,7 +104,9 @@ def anneal(
             )
         elif rise > limit:
             take_back(problem, table, costs, (0, 0, 0))
-            make_move(problem, table, moves, count)
+            if problem.waits and total > count:
+                _make_move(problem, table, moves, count, total)
+            make_move(problem, table, moves, 0, count)
             restore_holds(table, moves)
         elif stint.scores_each and rise != 0:
             least = offer_timetable(problem, work, table, costs, moves, front, best, least)
@@ -118,6 +121,7 @@ def anneal(
             is_new_lap, effort = slot < before, effort + _VISIT_EFFORT
             if problem.waits and problem.waits.first_hold:
                 shifts = uniform(work.rng) < _SHIFT_ODDS
+                shifts &= is_worth_moving(problem, table.genes, operation)
             if not shifts and (
                 _is_worth_a_trial(problem, table, operation)
                 or uniform(work.rng) < stint.off_path_odds
@@ -125,14 +129,18 @@ def anneal(
                 count, effort = draw_move(problem, table, moves, work.rng, operation), effort + 1
         if count == 0 and not shifts:
             break
-        make_move(problem, table, moves, count)
+        make_move(problem, table, moves, 0, count)
+        total = count
         if problem.waits:
+            if problem.waits.logistics.has_tasks:
+                total, is_valid = plan_preparations(problem, table, moves, work.rng, count)
+                _make_move(problem, table, moves, count, total)
             if shifts:
                 draw_shift(problem, table, costs, moves, work.rng, operation)
             elif problem.waits.first_hold and uniform(work.rng) < _ROOM_ODDS:
                 make_room(problem, table, moves, work.rng)
         limit, last_moved = -stint.temperature * np.log(uniform(work.rng)), slot * shifts
-        for own in moves.relocations[:count]:
+        for own in moves.relocations[:total]:
             last_moved = max(last_moved, table.nodes[own.operation].slot)
         sure = limit if stint.is_regular else np.inf
         patience = Patience(sure, limit + stint.margin, last_moved, stint.most_changes, UNLIMITED)
@@ -140,6 +148,12 @@ def anneal(
     if first < stop:
         offer_timetable(problem, work, table, costs, moves, front, best, least)
     return slot // SLOTS_PER_OPERATION
+
+
+@routine
+def _make_move(problem: Problem, table: Timetable, moves: Moves, first: Int, stop: Int) -> None:
+    """The rarer calls share one copy of the code."""
+    make_move(problem, table, moves, first, stop)
 
 
 @inlined

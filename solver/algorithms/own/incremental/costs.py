@@ -41,7 +41,9 @@ class Costs(NamedTuple):
     of_delay: Floats  # by job: the price of a tick's delay to a step that is not its last
     deadline: Ints  # by job, for an insertion, as is the next
     old_of_job: Floats
-    of_work: Floats  # one
+    of_work: Floats  # one, as are the next two
+    of_driving: Floats  # a tick of a vehicle's, loaded or not
+    of_fault: Floats  # of a forbidden changeover
     softness: float
 
 
@@ -52,7 +54,10 @@ def new_costs(problem: Problem, softness: float) -> Costs:
     starts = np.searchsorted(np.sort(subjects), np.arange(SUBJECTS + 1))
     of_job, of_delay, old_of_job = np.zeros((3, problem.jobs))
     by_job = of_job, of_delay, np.zeros(problem.jobs, np.int64), old_of_job
-    return Costs(price, level, subjects.argsort(), starts, *by_job, np.zeros(1), softness)
+    of_work, of_driving, of_fault = np.zeros((3, 1))
+    return Costs(
+        price, level, subjects.argsort(), starts, *by_job, of_work, of_driving, of_fault, softness
+    )
 
 
 @inlined

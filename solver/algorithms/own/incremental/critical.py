@@ -1,7 +1,7 @@
 """The critical paths to the jobs that cost something, so that trials go where they can gain."""
 
 from solver.algorithms.own.incremental.costs import Costs, cost_of
-from solver.algorithms.own.incremental.timetable import Timetable
+from solver.algorithms.own.incremental.timetable import Timetable, batch_before
 from solver.arrays import Float, Int
 from solver.encoding.formulas import JOB_END
 from solver.encoding.problem import Problem, job_of
@@ -9,6 +9,7 @@ from solver.jit.decorators import inlined
 from solver.jobshop.timing import arcs_into, follow, machine_ready
 from solver.model.limits import NO_TIME
 from solver.model.resources import NONE
+from solver.model.tasks import CHANGEOVER
 
 _NOTABLE = 0.02  # of the most that any job would gain
 
@@ -47,6 +48,11 @@ def _mark_causes(problem: Problem, table: Timetable, leader: Int) -> None:
     nodes, start, link = table.nodes, table.tally.start[leader], table.links[leader]
     cause, setup = table.links[link.before].operation, table.times[leader].setup_time
     last, is_in_lane = machine_ready(problem, leader, link.lane, table.end[cause], setup), True
+    if problem.waits and (
+        problem.waits.logistics.has_tasks or problem.waits.logistics.has_teardown
+    ):
+        earlier, last = batch_before(problem, table, leader), table.times[leader].machine_ready
+        cause = problem.operations if earlier == NONE else earlier
     member = leader
     while member != NONE:
         release = problem.release[problem.job_of[member]]
@@ -71,3 +77,5 @@ def _mark_causes(problem: Problem, table: Timetable, leader: Int) -> None:
     while member != NONE:
         nodes[member].waits = is_shared or (is_in_lane and cause != problem.operations)
         member = nodes[member].next_member
+    if problem.waits and problem.waits.logistics.tasks[leader].kind == CHANGEOVER:
+        nodes[problem.waits.logistics.tasks[leader].step].waits = True

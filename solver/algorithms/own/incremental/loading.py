@@ -11,7 +11,7 @@ from solver.algorithms.own.incremental.timetable import (
 )
 from solver.arrays import Ints
 from solver.encoding.formulas import SETUP_COST_SUM, SETUP_TIME_SUM
-from solver.encoding.problem import Problem, setup_cost, setup_time
+from solver.encoding.problem import Problem, is_unlimited, setup_cost, setup_time
 from solver.encoding.scoring import score
 from solver.encoding.workspace import Workspace
 from solver.jit.decorators import inlined, routine
@@ -56,7 +56,7 @@ def lay_out(problem: Problem, table: Timetable, order: Ints) -> None:
         times.ready, times.latest, times.cost = NO_TIME, UNLIMITED, 0
         times.load = times.setup_time = times.setup_cost = 0
         if problem.waits:
-            times.energy = times.bill = 0
+            times.teardown = times.energy = times.bill = 0
         if position >= fixed_count(problem):
             slot = SLOTS_PER_OPERATION * position + SLOTS_PER_OPERATION // 2 if leads else slot
             join_batch(table, operation, slot)
@@ -70,7 +70,7 @@ def lay_out(problem: Problem, table: Timetable, order: Ints) -> None:
             last = table.links[table.first_end + 2 * machine]
             tally.sums[SETUP_TIME_SUM] += setup_time(problem, machine, last.operation, operation)
             tally.sums[SETUP_COST_SUM] += setup_cost(problem, machine, last.operation, operation)
-            last.operation = operation
+            last.operation = count if is_unlimited(problem, machine) else operation
     for slot in range(SLOTS_PER_OPERATION // 2, len(table.leader), SLOTS_PER_OPERATION):
         link_batch(problem, table, slot)
 

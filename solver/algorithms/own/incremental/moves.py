@@ -2,20 +2,32 @@
 
 import numpy as np
 
+from solver.algorithms.own.incremental.preparations import is_worth_moving
 from solver.algorithms.own.incremental.relocations import Moves, drag_along, plan_relocation
+from solver.algorithms.own.incremental.rerouting import draw_route
 from solver.algorithms.own.incremental.sites import job_site, take_jobs_along
 from solver.algorithms.own.incremental.staffing import find_idle_members
 from solver.algorithms.own.incremental.timetable import (
     Timetable,
     is_alone,
     link_before,
+    resource_lane,
+)
+from solver.algorithms.own.incremental.trips import (
+    detour,
+    exchange_tails,
+    is_trip,
+    option_beside,
+    take_next_steps,
+    take_next_trips,
 )
 from solver.arrays import Int, Ints
-from solver.encoding.problem import Problem
+from solver.encoding.problem import Problem, is_work, lane_of
 from solver.jit.decorators import inlined
 from solver.jobshop.rich.decode import can_be_batched
 from solver.jobshop.rich.drawing import draw_member, draw_option, quickest_on
 from solver.jobshop.rich.placement import resource_gene
+from solver.jobshop.rich.routes import route_of
 from solver.jobshop.rich.sites import option_at
 from solver.jobshop.rich.staffing import is_member
 from solver.jobshop.timing import arcs_into, arcs_out_of, follow
@@ -27,15 +39,27 @@ _MOST_STEPS = 24  # along a lane, in search of the same family
 # The odds of each part of a move
 _REASSIGN, _RESTAFF, _SEEK_IDLE_MEMBERS = 0.4, 0.3, 0.95
 _ALONG_RESOURCE, _FURTHER, _SEEK_FAMILY, _SEEK_BATCH = 0.4, 0.4, 0.1, 0.4
-_LEAVE_SITE = 0.1
+_LEAVE_SITE, _REROUTE = 0.1, 0.1
+_EXCHANGE_TAILS, _STAY_BESIDE, _SEEK_SHORT_WAY = 0.05, 0.3, 0.3
 _JOIN, _EXCHANGE, _WHOLE_BATCH, _DRAG = 0.7, 0.2, 0.3, 1.0
 
 
 @inlined
 def draw_move(problem: Problem, table: Timetable, moves: Moves, rng: Ints, operation: Int) -> Int:
     """Draw a move that begins with an `operation`. Gives its number of relocations, or 0."""
-    planned = _draw_relocations(problem, table, moves, rng, operation)
+    if problem.waits and not is_worth_moving(problem, table.genes, operation):
+        return 0
+    if problem.waits and route_of(problem, operation) and uniform(rng) < _REROUTE:
+        planned = draw_route(problem, table, moves, rng, operation)
+    elif problem.waits and is_trip(problem, operation) and uniform(rng) < _EXCHANGE_TAILS:
+        planned = exchange_tails(problem, table, moves, rng, operation)
+    else:
+        planned = _draw_relocations(problem, table, moves, rng, operation)
+        if problem.waits and planned == 1 and is_trip(problem, operation):
+            planned = take_next_trips(problem, table, moves, rng)
     count, is_valid = drag_along(problem, table, moves, rng, planned)
+    if problem.waits and is_valid and problem.waits.logistics.has_travel:
+        count = take_next_steps(problem, table, moves, rng, count)
     if problem.waits and problem.waits.has_sites and is_valid:
         count, is_valid = take_jobs_along(problem, table, moves, rng, count)
     for own in moves.relocations[:count]:
@@ -56,18 +80,22 @@ def _draw_relocations(
     old = option = np.int64(table.genes[problem.operations + operation])
     if uniform(rng) < _REASSIGN:
         option = draw_option(problem, rng, operation, old)
+        if problem.waits and problem.waits.logistics.has_travel and uniform(rng) < _STAY_BESIDE:
+            option = option_beside(problem, table.genes, rng, operation, option)
+        if problem.waits and lane_of(problem, option) == problem.waits.logistics.nowhere:
+            option = old
         if problem.waits and problem.waits.has_sites and uniform(rng) > _LEAVE_SITE:
             option = option_at(
                 problem, operation, option, job_site(problem, table.genes, operation)
             )
     plan_relocation(problem, table, moves, rng, 0, operation, slot, option)
-    lane, is_changed = np.int64(problem.machine[option]), option != old
+    lane, is_changed = np.int64(lane_of(problem, option)), option != old
     if problem.rich:
         if not is_changed and uniform(rng) < _RESTAFF:
             is_changed = _restaff(problem, table, moves, rng, option)
         needs = problem.rich.options[option].needs
-        if needs and uniform(rng) < _ALONG_RESOURCE:
-            lane = problem.machines + moves.resources[0, below(rng, needs)]
+        if needs and (uniform(rng) < _ALONG_RESOURCE or not is_work(problem, operation)):
+            lane = resource_lane(problem, max(moves.resources[0, below(rng, needs)], 0))
     node = table.nodes[operation]
     is_later = below(rng, 2) == 1 if is_changed or node.waits == node.holds_up else node.holds_up
     passed, gap = _walk(problem, table, moves, rng, operation, lane, is_later, is_changed)
@@ -122,6 +150,8 @@ def _walk(
     odds = _SEEK_FAMILY * (lane < problem.machines)
     if problem.rich and odds and problem.rich.batch_capacity[lane]:
         odds = _SEEK_BATCH
+    if problem.waits and is_trip(problem, operation):
+        odds = _SEEK_SHORT_WAY
     seeks_family = uniform(rng) < odds
     if may_stay and not seeks_family and uniform(rng) > _FURTHER:
         return passed, gap
@@ -131,6 +161,9 @@ def _walk(
             break
         passed, gap = link, link if is_later else np.int64(links[link].before)
         is_alike = _recipe(problem, links[link].operation) == _recipe(problem, operation)
+        if problem.waits and seeks_family and is_trip(problem, operation):
+            added = detour(problem, table, operation, gap)
+            is_alike = added <= detour(problem, table, operation, operation)
         if (is_alike or not seeks_family) and uniform(rng) > _FURTHER:
             break
     return passed, gap

@@ -44,8 +44,7 @@ class Reinserter(Annealer):
     ) -> tuple[float, int]:
         context, whole = self.context, timing_effort(self.context.shop)
         effort = max(min(STEP_EFFORT, limit * whole), LEAST_TIMINGS * whole)
-        typical = self.limit_prices.set_prices(self.costs.price, slope)
-        self.costs.of_work[:] = slope @ self.work_price
+        typical = self._set_prices(slope)
         heat = self.rigidity * _HOTTEST * (_COLDEST / _HOTTEST) ** progress.done
         of_sums = float(typical - slope @ self.typical_of_maxima)
         ruin = Ruin(int(effort / self.timing), heat * of_sums, heat * self.typical_delay)

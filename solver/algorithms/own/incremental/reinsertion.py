@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.algorithms.own.incremental.costs import Costs, Guidance, cost_of, renew_costs
+from solver.algorithms.own.incremental.costs import Costs, Guidance, cost_of, is_priced, renew_costs
 from solver.algorithms.own.incremental.insertion import Tree, insert_job
 from solver.algorithms.own.incremental.loading import lay_out, load, offer_timetable
 from solver.algorithms.own.incremental.relocations import Moves
@@ -150,7 +150,9 @@ def _total_cost(problem: Problem, table: Timetable, costs: Costs, operations: In
         total += table.times[operation].cost
     for job in range(problem.jobs):
         total += costs.of_job[job]
-        total += cost_of(problem, costs, JOB_START, job, max(job_start(problem, tally, job), 0))
+        if is_priced(costs, JOB_START):
+            start = job_start(problem, tally, table.genes[problem.operations :], job)
+            total += cost_of(problem, costs, JOB_START, job, max(start, 0))
     for machine in range(problem.machines):
         total += cost_of(problem, costs, LOAD, machine, tally.load[machine])
     return total
@@ -211,7 +213,8 @@ def _take_out_jobs(
                 if present.jobs[index] == job and present.holes[index] == NONE:
                     present.holes[index] = size * SLOTS_PER_OPERATION
             table.nodes[operation].slot, times.ready, times.cost = ABSENT, NO_TIME, 0
-            times.load = times.setup_time = times.setup_cost = times.energy = times.bill = 0
+            times.load = times.setup_time = times.setup_cost = 0
+            times.teardown = times.energy = times.bill = 0
         else:
             table.genes[JOINS_BATCH * problem.operations + operation] = not leads
             present.kept[size], size, leads = operation, size + 1, False

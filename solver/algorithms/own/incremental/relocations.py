@@ -25,6 +25,7 @@ from solver.jobshop.timing import arcs_into, arcs_out_of, follow
 from solver.model.resources import NONE
 from solver.model.schedule import ANY, most_needs
 from solver.model.shop import Shop
+from solver.model.tasks import TaskShop
 from solver.rng import below
 
 _RELOCATION = record_type([("operation", "i8"), ("slot", "i8"), ("option", "i8")])
@@ -44,9 +45,10 @@ class Moves(NamedTuple):
 
 def new_moves(shop: Shop) -> Moves:
     """Room for the moves in a `shop`."""
+    most = _MOST_RELOCATIONS + 2 * np.diff(shop.job_start).max() * isinstance(shop, TaskShop)
     return Moves(
-        np.zeros(_MOST_RELOCATIONS, _RELOCATION),
-        np.zeros((_MOST_RELOCATIONS, most_needs(shop)), np.int32),
+        np.zeros(most, _RELOCATION),
+        np.zeros((most, most_needs(shop)), np.int32),
         np.zeros(2, np.int64),
         np.zeros((_MOST_RELOCATIONS, 2), np.int64),
         np.zeros(1, np.int64),
@@ -55,12 +57,12 @@ def new_moves(shop: Shop) -> Moves:
 
 
 @inlined
-def make_move(problem: Problem, table: Timetable, moves: Moves, count: Int) -> None:
-    """Make the first `count` relocations, and mark what they touch."""
-    for index in range(2 * count):
+def make_move(problem: Problem, table: Timetable, moves: Moves, first: Int, stop: Int) -> None:
+    """Make the relocations from `first` to `stop`, and mark what they touch."""
+    for index in range(2 * first, 2 * stop):
         own = moves.relocations[index >> 1]
         unlink_batch(problem, table, own.slot if index & 1 else table.nodes[own.operation].slot)
-    for index in range(count):
+    for index in range(first, stop):
         own = moves.relocations[index]
         operation, slot, gene = own.operation, own.slot, problem.operations + own.operation
         own.slot = table.nodes[operation].slot
@@ -70,7 +72,7 @@ def make_move(problem: Problem, table: Timetable, moves: Moves, count: Int) -> N
         for need in range(moves.resources.shape[1]):
             gene, resource = resource_gene(problem, operation, need), moves.resources[index, need]
             moves.resources[index, need], table.genes[gene] = table.genes[gene], resource
-    for index in range(2 * count):
+    for index in range(2 * first, 2 * stop):
         own = moves.relocations[index >> 1]
         link_batch(problem, table, own.slot if index & 1 else table.nodes[own.operation].slot)
 
@@ -128,8 +130,10 @@ def drag_along(
                 node = table.nodes[other]
                 if (node.target - own.slot) * step > 0:
                     continue
+                if problem.waits and problem.waits.logistics.arcs[arc].is_implied:
+                    continue
                 distance = 1 + below(rng, abs(node.slot - table.nodes[own.operation].slot))
-                slot = _free_slot(table, moves, count, own.slot + step * distance, step)
+                slot = free_slot(table, moves, count, own.slot + step * distance, step)
                 if (
                     slot == NONE
                     or count == len(moves.relocations)
@@ -152,7 +156,7 @@ def drag_along(
 
 
 @inlined
-def _free_slot(table: Timetable, moves: Moves, count: Int, slot: Int, step: Int) -> Int:
+def free_slot(table: Timetable, moves: Moves, count: Int, slot: Int, step: Int) -> Int:
     """The next slot from this one on, by a `step`, that is empty and that no relocation takes."""
     while moves.bounds[0] <= slot < moves.bounds[1]:
         is_free = table.leader[slot] == NONE

@@ -17,11 +17,15 @@ from solver.algorithms.own.incremental.timetable import (
     SAVED_TIMES,
     TIMED,
     Timetable,
+    batch_before,
+    link_of,
     list_members,
     mark,
+    mark_changeover,
     mark_link,
     units_after,
 )
+from solver.algorithms.own.incremental.trips import empty_travel, is_trip
 from solver.algorithms.own.incremental.undo import forget_changes, save
 from solver.arrays import Float, Int, Records
 from solver.encoding.formulas import (
@@ -38,7 +42,17 @@ from solver.encoding.formulas import (
     START,
     SUM,
 )
-from solver.encoding.problem import Problem, job_of, job_start, open_until, setup_cost, setup_time
+from solver.encoding.problem import (
+    Problem,
+    is_left_out,
+    is_unlimited,
+    is_work,
+    job_of,
+    job_start,
+    open_until,
+    setup_cost,
+    setup_time,
+)
 from solver.jit.compiler import lowest_bit
 from solver.jit.decorators import inlined, routine
 from solver.jobshop.rich.metering import batch_power, paid_for_work
@@ -52,7 +66,8 @@ from solver.jobshop.rich.placement import (
     tied_start,
 )
 from solver.jobshop.rich.supply import NEVER
-from solver.jobshop.rich.waits import blocked_until, is_simple
+from solver.jobshop.rich.turns import begin_turn, is_forbidden, teardown_after
+from solver.jobshop.rich.waits import is_simple
 from solver.jobshop.timing import arcs_out_of, follow, machine_ready, ready_after, run_from
 from solver.model.limits import NO_TIME, UNLIMITED
 from solver.model.resources import NONE
@@ -115,15 +130,15 @@ def retime(problem: Problem, table: Timetable, costs: Costs, patience: Patience)
 def _retime_batch(problem: Problem, table: Timetable, costs: Costs, slot: Int) -> float:
     leader, first_saved = table.leader[slot], table.counters[SAVED_TIMES]
     link, option = table.links[leader], table.genes[problem.operations + leader]
-    machine, duration = problem.machine[option], problem.duration[option]
-    before = table.links[link.before].operation
-    setup = setup_time(problem, machine, before, leader)
-    free, starts = table.end[before], table.tally.start
+    machine, before = link.lane, table.links[link.before].operation
+    setup, starts = setup_time(problem, machine, before, leader), table.tally.start
     if problem.waits:
-        free = max(
-            free, blocked_until(problem, table.nodes, starts, table.genes, before, slot, setup)
-        )
-    ready, holds = machine_ready(problem, leader, machine, free, setup), 0
+        earlier = batch_before(problem, table, leader)
+        ready = set_up = begin_turn(problem, table.nodes, table.tally, table.genes, leader, earlier)
+        table.site.relief_count[0] = 0
+    else:
+        ready = machine_ready(problem, leader, machine, table.end[before], setup)
+    duration, holds = problem.duration[option], 0
     if problem.rich and not is_simple(problem):
         batch = gather(problem, table.site, table.genes, list_members(table, slot))
         ready = max(ready, members_ready(problem, table.site, table.tally, table.genes, batch))
@@ -142,6 +157,8 @@ def _retime_batch(problem: Problem, table: Timetable, costs: Costs, slot: Int) -
             ready = tied_start(problem, table.site, starts, table.genes, leader, ready)
         start, end = run_from(problem, leader, machine, duration, ready)
         save(problem, table, costs, leader)
+    if problem.waits and is_work(problem, leader) and is_left_out(problem, option):
+        start = end = NO_TIME
     _mark_next_on_machine(problem, table, link.after, machine, table.end[leader], end)
 
     changeover = setup_cost(problem, machine, before, leader) if problem.has_setup_costs else 0
@@ -149,21 +166,27 @@ def _retime_batch(problem: Problem, table: Timetable, costs: Costs, slot: Int) -
     if is_priced(costs, SUM):
         cost += cost_of(problem, costs, SUM, SETUP_TIME_SUM, setup)
         cost += cost_of(problem, costs, SUM, SETUP_COST_SUM, changeover)
-    if is_priced(costs, IDLE):
+    if is_priced(costs, IDLE) and not is_unlimited(problem, machine):
         until = open_until(problem, machine, end) if link.after >= table.first_end else 0
         cost += cost_of(problem, costs, IDLE, machine, until - duration)
-    energy = bill = 0
-    if problem.waits and problem.waits.meter.is_on:
+    energy = bill = teardown = 0
+    if problem.waits:
+        teardown = teardown_after(problem, table.nodes, table.genes, leader)
+        cost += cost_of(problem, costs, SUM, SETUP_TIME_SUM, teardown) if teardown else 0.0
+        cost += costs.of_fault[0] * is_forbidden(problem, machine, before, leader)
+        if is_trip(problem, leader) and not is_left_out(problem, option):
+            empty = empty_travel(problem, table.genes, machine, before, leader)
+            cost += costs.of_driving[0] * (duration + empty)
+    if problem.waits and problem.waits.meter.is_on and not is_unlimited(problem, machine):
         energy, bill = _metered(problem, table, leader, holds, duration, start, end)
         cost += cost_of(problem, costs, SUM, ENERGY_SUM, energy)
         cost += cost_of(problem, costs, SUM, BILL_SUM, bill)
     for entry in range(first_saved, table.counters[SAVED_TIMES]):
         operation = table.saved[entry].operation
-        times, own_cost = (
-            table.times[operation],
-            cost + cost_of(problem, costs, START, operation, start),
-        )
-        own_cost += cost_of(problem, costs, END, operation, end)
+        times, own_cost = table.times[operation], cost
+        if not problem.waits or start != NO_TIME:
+            own_cost += cost_of(problem, costs, START, operation, start)
+            own_cost += cost_of(problem, costs, END, operation, end)
         own_cost += cost_of(problem, costs, OPTION, table.genes[problem.operations + operation], 1)
         rise += own_cost - times.cost + _charge(problem, table, costs, times, machine, duration)
         table.tally.sums[SETUP_TIME_SUM] += setup - times.setup_time
@@ -180,6 +203,8 @@ def _retime_batch(problem: Problem, table: Timetable, costs: Costs, slot: Int) -
             table.tally.sums[ENERGY_SUM] += energy - times.energy
             table.tally.sums[BILL_SUM] += bill - times.bill
             times.energy, times.bill, energy, bill = energy, bill, 0, 0
+            table.tally.sums[SETUP_TIME_SUM] += teardown - times.teardown
+            times.machine_ready, times.teardown, teardown = set_up, teardown, 0
             old = table.saved[entry].start
             is_kept = not problem.waits.is_tied[operation] or pass_on_start(
                 problem, table, operation, old
@@ -238,7 +263,11 @@ def _rise_by_start(
     for sign, own in ((-1, old), (1, start)):
         starts[operation] = own
         rise += sign * cost_of(
-            problem, costs, JOB_START, job, max(job_start(problem, table.tally, job), 0)
+            problem,
+            costs,
+            JOB_START,
+            job,
+            max(job_start(problem, table.tally, table.genes[problem.operations :], job), 0),
         )
     return rise
 
@@ -249,14 +278,15 @@ def _copy_units(problem: Problem, table: Timetable, batch: Batch) -> None:
     free_at = table.site.free_at
     for index in range(batch.holds):
         hold = table.site.holds[index]
-        own = problem.operations + hold.claim
+        own, resource = link_of(problem, table, hold), problem.rich.supply.resources[hold.resource]
         link = table.links[own]
         source = units_after(problem, table, link.before, table.links[link.before].side)
-        hold.first_unit = units_after(problem, table, own, 1 - link.side)
+        spare = hold.first_unit = units_after(problem, table, own, 1 - link.side)
         if problem.waits:
+            hold.first_unit += resource.offset
             note_units(problem, table.site, table.trail, hold)
-        for unit in range(problem.rich.supply.resources[hold.resource].units):
-            free_at[hold.first_unit + unit] = free_at[source + unit]
+        for unit in range(resource.lane_units):
+            free_at[spare + unit] = free_at[source + unit]
 
 
 @inlined
@@ -265,12 +295,12 @@ def _pass_on_units(problem: Problem, table: Timetable, batch: Batch) -> None:
     free_at = table.site.free_at
     for index in range(batch.holds):
         hold = table.site.holds[index]
-        own = problem.operations + hold.claim
-        link = table.links[own]
+        own, resource = link_of(problem, table, hold), problem.rich.supply.resources[hold.resource]
+        link, new = table.links[own], hold.first_unit - resource.offset
         old, differs, is_earlier = units_after(problem, table, own, link.side), False, False
-        for unit in range(problem.rich.supply.resources[hold.resource].units):
-            differs |= free_at[hold.first_unit + unit] != free_at[old + unit]
-            is_earlier |= free_at[hold.first_unit + unit] < free_at[old + unit]
+        for unit in range(resource.lane_units):
+            differs |= free_at[new + unit] != free_at[old + unit]
+            is_earlier |= free_at[new + unit] < free_at[old + unit]
         if differs:
             link.side, table.flipped[table.counters[FLIPPED]] = 1 - link.side, own
             table.counters[FLIPPED] += 1
@@ -283,11 +313,12 @@ def _mark_next_on_machine(
 ) -> None:
     if old != new:
         operation = table.links[link].operation
-        times = table.times[operation]
-        if (
-            machine_ready(problem, operation, machine, max(old, new), times.setup_time)
-            >= times.ready
-        ):
+        times, free = table.times[operation], max(old, new)
+        if problem.waits:
+            mark_changeover(problem, table, operation)
+            if problem.waits.logistics.has_teardown or not is_work(problem, operation):
+                free = max(free, times.ready)  # More than a setup lies between the two.
+        if machine_ready(problem, operation, machine, free, times.setup_time) >= times.ready:
             mark_link(table, link, new < old)
 
 
@@ -309,11 +340,15 @@ def _pass_on_end(problem: Problem, table: Timetable, costs: Costs, entry: Int) -
             mark(table, table.nodes[other].slot, has_lots or end < old.end)
     job = job_of(problem, operation)
     if not table.nodes[operation].is_last:
+        if problem.waits and (min(end, old.end) == NO_TIME or not is_work(problem, operation)):
+            return 0.0
         return costs.of_delay[job] * (end - old.end)
     if problem.rich and problem.rich.has_branches:
         step = problem.job_start[job + 1] - 1
         while step >= 0 and job_of(problem, step) == job:
             end, step = max(end, table.end[step]), step - 1
+    if problem.waits and end == NO_TIME:  # Its other route has yet to be timed.
+        return 0.0
     before = costs.of_job[job]
     table.tally.job_end[job], costs.of_job[job] = end, cost_of(problem, costs, JOB_END, job, end)
     return costs.of_job[job] - before

@@ -3,9 +3,9 @@
 from solver.algorithms.own.incremental.relocations import Moves, is_listed, plan_relocation
 from solver.algorithms.own.incremental.timetable import Timetable, is_alone
 from solver.arrays import Int, Ints
-from solver.encoding.problem import Problem
+from solver.encoding.problem import Problem, steps_of_job
 from solver.jit.decorators import routine
-from solver.jobshop.rich.sites import option_at, site_of, steps_of_job
+from solver.jobshop.rich.sites import option_at, site_of
 from solver.jobshop.timing import is_fixed
 
 
@@ -38,7 +38,7 @@ def take_jobs_along(
             option = table.genes[problem.operations + step]
             if is_listed(moves, count, step):
                 for own in moves.relocations[:count]:
-                    if own.operation == step and site_of(problem, own.option) not in (0, site):
+                    if own.operation == step and 0 != site_of(problem, own.option) != site:
                         return count, False
             elif option_at(problem, step, option, site) != option:
                 slot = table.nodes[step].slot

@@ -1,6 +1,11 @@
 """Finding, for an operation that moves, the members that have time for it in its new slot."""
 
-from solver.algorithms.own.incremental.timetable import Timetable, link_before, units_after
+from solver.algorithms.own.incremental.timetable import (
+    Timetable,
+    link_before,
+    resource_lane,
+    units_after,
+)
 from solver.arrays import Int, Ints
 from solver.encoding.problem import Problem, setup_time
 from solver.jit.decorators import inlined
@@ -43,8 +48,8 @@ def find_idle_members(
             resource = rich.supply.resources[member]
             if need.amount > resource.units:
                 continue
-            before, after = _neighbours(table, problem.machines + member, slot, operation)
-            units = units_after(problem, table, before, table.links[before].side)
+            before, after = _neighbours(table, resource_lane(problem, member), slot, operation)
+            units = units_after(problem, table, before, table.links[before].side) + resource.offset
             start = max(ready, table.site.free_at[units + need.amount - 1])
             if resource.calendar != NONE and start - ready < least:
                 start, room = next_opening(problem.plant.hours, resource.calendar, start)
@@ -53,7 +58,7 @@ def find_idle_members(
                         next_opening(problem.plant.hours, resource.calendar, start + room)[0] - room
                     )
             delay = start - ready
-            if after < table.first_end and resource.units == 1:
+            if after < table.first_end and resource.lane_units == 1:
                 delay += max(start + part - table.tally.start[table.links[after].operation], 0)
             if delay < least:
                 least, held[index] = delay, member

@@ -1,11 +1,20 @@
 """What a new start does to the work that is tied to it, which may lie in earlier slots."""
 
-from solver.algorithms.own.incremental.timetable import ABSENT, PUSHES, RETURNS, Timetable, mark
+from solver.algorithms.own.incremental.timetable import (
+    ABSENT,
+    PUSHES,
+    RETURNS,
+    Timetable,
+    mark,
+    mark_changeover,
+)
 from solver.arrays import Int
 from solver.encoding.problem import Problem
 from solver.jit.decorators import inlined
-from solver.jobshop.rich.waits import blocks_along
-from solver.jobshop.timing import arcs_into, follow, machine_ready
+from solver.jobshop.rich.turns import teardown_after
+from solver.jobshop.rich.waits import blocks_along, leaves_at
+from solver.jobshop.timing import arcs_into, follow, machine_ready, set_up_at
+from solver.model.limits import UNLIMITED
 from solver.model.resources import NONE
 
 _MOST_RETURNS = 6  # for gains, from one slot. They can go round a cycle in tiny steps.
@@ -22,7 +31,7 @@ def pass_on_start(problem: Problem, table: Timetable, operation: Int, old: Int) 
         theirs, wait = table.nodes[other].slot, problem.waits.arcs[arc].max_wait
         if theirs == ABSENT:
             continue
-        if start - table.end[other] > wait:
+        if wait < UNLIMITED and start - table.end[other] > wait:
             if theirs == NONE:
                 return False
             mark(table, theirs, False)
@@ -38,10 +47,21 @@ def pass_on_start(problem: Problem, table: Timetable, operation: Int, old: Int) 
         if start == old or link == NONE:
             continue
         theirs, follower = table.links[link].slot, table.links[link].operation
-        setup, gap = table.times[follower].setup_time, problem.waits.swap_gap * (theirs < slot)
-        ready = machine_ready(
-            problem, follower, table.links[link].lane, max(start, old) + gap, setup
+        machine, times = table.links[link].lane, table.times[follower]
+        free = leaves_at(problem, arc, max(start, old), theirs < slot)
+        blocker = table.links[table.links[link].before].operation
+        free = set_up_at(
+            problem, machine, free, teardown_after(problem, table.nodes, table.genes, blocker)
         )
+        ready = machine_ready(problem, follower, machine, free, times.setup_time)
+        changeover = problem.waits.logistics.tasks[follower].changeover
+        if changeover != NONE and times.setup_time and (start > old or may_return):
+            if table.nodes[changeover].slot > slot or start < old:
+                mark_changeover(problem, table, follower)
+                returns |= table.nodes[changeover].slot < slot
+            elif table.tally.start[changeover] < min(free, table.end[changeover]):
+                mark_changeover(problem, table, follower)
+                pushes = True
         if theirs > slot:
             if ready >= table.times[follower].ready:
                 mark(table, theirs, start < old)

@@ -5,16 +5,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver.arrays import Int, Ints, Records, record_type
-from solver.encoding.problem import Problem, Tally, new_tally
+from solver.encoding.problem import Problem, Tally, is_unlimited, is_work, lane_of, new_tally
+from solver.encoding.rich import widest_lane
 from solver.encoding.waits import new_trail
 from solver.encoding.workspace import Workspace
-from solver.jit.decorators import inlined
+from solver.jit.decorators import inlined, routine
 from solver.jobshop.rich.placement import gather
-from solver.jobshop.rich.waits import is_simple
+from solver.jobshop.rich.transport import settle_arcs
+from solver.jobshop.rich.waits import blocks_along, is_simple
+from solver.jobshop.timing import arcs_into, arcs_out_of, follow
 from solver.model.feasibility.workable import units_that_matter
 from solver.model.resources import NONE
 from solver.model.schedule import gene_count, most_needs
 from solver.model.shop import Shop
+from solver.model.tasks import CHANGEOVER
 
 SLOTS_PER_OPERATION = 8
 FIRST_MARK, LAST_MARK, LAST_GAIN, SAVED_TIMES, FLIPPED, TIMED, PUSHES, RETURNS = range(8)
@@ -44,8 +48,10 @@ _TIMES = record_type(
         ("machine", "i8"),
     ]
 )
-# What the leader of a batch adds to the meter, with all idle power if it is its machine's last
-_METERED_TIMES = record_type([*_TIMES.descr, ("energy", "i8"), ("bill", "i8")])  # type: ignore[list-item]
+# The last tier adds when the machine is ready, and what the leader of a batch adds to the sums.
+# That has all idle power if it is its machine's last.
+_MORE_TIMES = [(name, "i8") for name in ("machine_ready", "teardown", "energy", "bill")]
+_METERED_TIMES = record_type([*_TIMES.descr, *_MORE_TIMES])  # type: ignore[list-item]
 _SAVED = record_type(
     [
         *((name, "i8") for name in ("operation", "start", "end", "first_lot", "job_end")),
@@ -94,7 +100,7 @@ def new_timetable(shop: Shop, work: Workspace) -> Timetable:
     nodes, links = np.zeros(count + 1, _NODE), np.zeros(first_end + 2 * lanes, _LINK)
     nodes["is_last"][:-1] = ~np.isin(np.arange(count), shop.step_arcs[:, 0])
     links["operation"] = np.append(np.arange(first_end) % count, np.full(2 * lanes, count))
-    most_units, slots = int(units.max(initial=0)), SLOTS_PER_OPERATION * count
+    most_units, slots = widest_lane(shop), SLOTS_PER_OPERATION * count
     free_at = np.zeros(2 * most_units * (len(links) - count), np.int64)
     tally, saved = (
         new_tally(shop),
@@ -107,7 +113,7 @@ def new_timetable(shop: Shop, work: Workspace) -> Timetable:
         times=np.zeros(count + 1, times),
         end=tally.end[: count + 1],
         tally=tally,
-        site=work.site and work.site._replace(free_at=free_at),
+        site=work.site and work.site._replace(free_at=free_at, relief_count=np.zeros(2, np.int64)),
         leader=np.full(slots + 1, NONE, np.int32),
         links=links,
         finger=np.zeros(lanes, np.int32),
@@ -188,14 +194,81 @@ def link_batch(problem: Problem, table: Timetable, slot: Int) -> None:
     leader = table.leader[slot]
     if leader == NONE or table.links[leader].lane != NONE:
         return
-    _link(problem, table, leader, problem.machine[table.genes[problem.operations + leader]], slot)
+    _link(problem, table, leader, lane_of(problem, table.genes[problem.operations + leader]), slot)
+    if problem.waits:
+        _renew_surroundings(problem, table, leader)
     if problem.rich and not is_simple(problem):
         batch = gather(problem, table.site, table.genes, list_members(table, slot))
         for hold in table.site.holds[: batch.holds]:
-            link, lane = problem.operations + hold.claim, problem.machines + hold.resource
+            link = link_of(problem, table, hold)
             if table.links[link].lane == NONE:
-                _link(problem, table, link, lane, slot)
+                _link(problem, table, link, resource_lane(problem, hold.resource), slot)
     mark(table, slot, True)
+
+
+@inlined
+def resource_lane(problem: Problem, resource: Int) -> Int:
+    """The lane of a `resource`."""
+    if problem.waits:
+        return problem.machines + problem.rich.supply.resources[resource].lane
+    return problem.machines + resource
+
+
+@inlined
+def link_of(problem: Problem, table: Timetable, hold: Records) -> Int:
+    """The link of one of the site's holds. Those in one lane share the link of the first."""
+    if problem.waits and problem.waits.logistics.has_relays:
+        for other in table.site.holds:
+            if resource_lane(problem, other.resource) == resource_lane(problem, hold.resource):
+                return problem.operations + other.claim
+    return problem.operations + hold.claim
+
+
+@routine
+def _renew_surroundings(problem: Problem, table: Timetable, leader: Int) -> None:
+    """Settle and mark what depends on the machine of a `leader`'s batch, or on its place there."""
+    logistics, member = problem.waits.logistics, np.int64(leader)
+    while member != NONE:
+        mark_changeover(problem, table, member)
+        if logistics.has_arcs and is_work(problem, member):
+            settle_arcs(problem, table.genes, member)
+            for arc in arcs_out_of(problem, member):
+                _mark_if_free(table, follow(problem, arc)[0])
+            for arc in arcs_into(problem, member):
+                other = follow(problem, arc)[0]
+                _mark_if_free(table, other)
+                if table.nodes[other].slot > NONE:
+                    link = table.links[table.leader[table.nodes[other].slot]]
+                    is_affected = not is_work(problem, other) or blocks_along(
+                        problem, table.genes, other, arc
+                    )
+                    if is_affected and link.lane != NONE:
+                        mark_link(table, link.after, True)
+                        mark_changeover(problem, table, table.links[link.after].operation)
+        member = table.nodes[member].next_member
+
+
+@inlined
+def mark_changeover(problem: Problem, table: Timetable, operation: Int) -> None:
+    """Mark the changeover to an `operation`, if that is a task."""
+    if problem.waits and problem.waits.logistics.tasks[operation].changeover != NONE:
+        _mark_if_free(table, problem.waits.logistics.tasks[operation].changeover)
+
+
+@inlined
+def _mark_if_free(table: Timetable, operation: Int) -> None:
+    if table.nodes[operation].slot > NONE:
+        mark(table, table.nodes[operation].slot, True)
+
+
+@inlined
+def batch_before(problem: Problem, table: Timetable, leader: Int) -> Int:
+    """The leader that another `leader` follows on its machine, as `begin_turn` takes it."""
+    if problem.waits and problem.waits.logistics.tasks[leader].kind == CHANGEOVER:
+        leader = problem.waits.logistics.tasks[leader].step
+        if table.links[leader].lane == NONE or is_unlimited(problem, table.links[leader].lane):
+            return NONE
+    return np.int64(table.links[table.links[leader].before].operation)
 
 
 @inlined
@@ -203,6 +276,8 @@ def _link(problem: Problem, table: Timetable, link: Int, lane: Int, slot: Int) -
     own = table.links[link]
     own.lane, own.slot, own.before = lane, slot, link_before(table, lane, slot)
     own.after = table.links[own.before].after
+    if problem.waits and lane < problem.machines and is_unlimited(problem, lane):
+        return  # Such a lane stays empty, so each of its batches is its first and its last.
     table.links[own.before].after = table.links[own.after].before = link
     _mark_neighbours(problem, table, own)
 
@@ -227,6 +302,8 @@ def _mark_neighbours(problem: Problem, table: Timetable, link: Records) -> None:
     """The last batch on a machine bears the cost of its idle time, so it must know that it is."""
     is_last = link.after >= table.first_end and link.lane < problem.machines
     mark_link(table, link.before if is_last else link.after, True)
+    if problem.waits and link.lane < problem.machines:
+        mark_changeover(problem, table, table.links[link.after].operation)
 
 
 @inlined

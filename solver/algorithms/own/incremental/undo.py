@@ -63,6 +63,7 @@ def take_back(
         tally.sums[SETUP_TIME_SUM] += old_times.setup_time - times.setup_time
         tally.sums[SETUP_COST_SUM] += old_times.setup_cost - times.setup_cost
         if problem.waits:
+            tally.sums[SETUP_TIME_SUM] += old_times.teardown - times.teardown
             tally.sums[ENERGY_SUM] += old_times.energy - times.energy
             tally.sums[BILL_SUM] += old_times.bill - times.bill
         table.times[operation] = old_times

@@ -21,6 +21,7 @@ from solver.rng import below, uniform
 
 _REASSIGN, _GO_ON, _SECOND_MOVE = 0.35, 0.4, 0.25  # odds
 _FILL_RATE = 0.02
+_TIE_WEIGHT = 100.0  # of a tick's overstay in a repair, over that of a missed date
 
 
 class Walk(NamedTuple):
@@ -78,7 +79,7 @@ def anneal_exactly(
 
 @inlined
 def _weighted_excess(problem: Problem, walk: Walk) -> float:
-    total = 0.0
+    total = _TIE_WEIGHT * problem.waits.overstay[0] if problem.waits else 0.0
     for index in range(len(walk.weight)):
         total += walk.weight[index] * problem.limits[index].excess
     return total

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.algorithms.own.relaxation.logistics import without_logistics
 from solver.algorithms.own.sweeps import sweepable
 from solver.arrays import Flags, Ints
 from solver.model.calendars.calendar import Calendar
@@ -19,36 +20,46 @@ from solver.model.features import PLAIN_JOB_SHOP, RICH_FEATURES, Feature
 from solver.model.limits import NO_TIME
 from solver.model.objectives import regular_part
 from solver.model.shop import Shop
-from solver.model.sites import even_sites, options_at
+from solver.model.sites import even_sites, options_at, sites_of_routes
+from solver.model.tasks import described
 from solver.model.waiting import without_waits
 
 _OF_CALENDARS = {Feature.CALENDARS, Feature.UNINTERRUPTIBLE_WORK}
 
 
 class Relaxation(NamedTuple):
-    """A simpler shop with the same operations."""
+    """A simpler shop, with the same operations unless the true one has routes or lots."""
 
     shop: Shop
     objectives: Sequence[str]
     options: Ints  # the true shop's, for each of its own
     calendar: Calendar | None  # whose open time is its time
+    operations: Ints | None = None  # as in `Simpler`
 
 
 def relaxation_of(
-    shop: Shop, objectives: Sequence[str], sites: Ints | None = None
+    shop: Shop, objectives: Sequence[str], sites: Ints | None = None, routes: Ints | None = None
 ) -> Relaxation | None:
     """A `shop`'s relaxation, if it is of a lower tier and sweeps serve its `objectives`.
 
-    Its jobs keep to these `sites`, or else to ones that even out the loads.
+    Its jobs keep to these `sites`, or else to ones that even out the loads, and likewise to
+    these `routes`.
     """
     if shop.is_in_last_tier:
         names = dict.fromkeys(regular_part(shop, name) for name in objectives)
+        shop, operations, options = without_logistics(described(shop), routes)
         is_kept = _in_quickest_modes(shop)
         if Feature.SITES in shop.features:
             even = np.ones(len(shop.site_names) + 1)
-            is_kept &= options_at(shop, even_sites(shop, even) if sites is None else sites)
+            usual, can_make = even_sites(shop, even), sites_of_routes(shop)
+            sites = (
+                usual
+                if sites is None
+                else np.where(can_make[np.arange(shop.jobs), sites], sites, usual)
+            )
+            is_kept &= options_at(shop, sites)
         relaxed = without_waits(replace(shop.with_options(is_kept), option_mode=None, site=None))
-        return Relaxation(relaxed, tuple(names), np.flatnonzero(is_kept), None)
+        return Relaxation(relaxed, tuple(names), options[is_kept], None, operations)
     if shop.functions:  # They are only shown schedules of the true shop.
         return None
     features = shop.features - {Feature.RESOURCES}

@@ -16,6 +16,8 @@ from solver.algorithms.team import Rank
 from solver.arrays import Ints, NamedArrays
 from solver.encoding.formulas import value_at_ends
 from solver.jobshop.decode import put_in_order
+from solver.model.features import LOGISTICS
+from solver.model.limits import NO_TIME
 from solver.model.schedule import completed
 from solver.pareto.front import SIZE
 
@@ -92,16 +94,20 @@ class RelaxedSearch(Search):
 
     def _translated(self, row: int) -> Ints:
         """Offer a member of the relaxed front to the true one. Gives its genes there."""
-        return self.context.score_with_gaps(self._true_genes(row)[None]).genes[0]
+        genes, options = (
+            self._relaxed_genes(row),
+            slice(self.shop.operations, 2 * self.shop.operations),
+        )
+        genes[options] = self.relaxation.options[genes[options]]
+        return self.context.score_with_gaps(completed(self.shop, genes)[None]).genes[0]
 
-    def _true_genes(self, row: int) -> Ints:
-        """Time a member of the relaxed front, and give it the true shop's options."""
-        relaxed, options = self.relaxed, slice(self.shop.operations, 2 * self.shop.operations)
+    def _relaxed_genes(self, row: int) -> Ints:
+        """Time a member of the relaxed front, and give its genes in order of start."""
+        relaxed = self.relaxed
         genes = relaxed.front.genes[row].copy()
         put_in_order(relaxed.problem, relaxed.work, genes)
         relaxed.front_buffer.unsent[row] = False
-        genes[options] = self.relaxation.options[genes[options]]
-        return completed(self.shop, genes)
+        return genes
 
     def _news(self) -> Ints:
         """The rows of the relaxed front that have yet to be translated, in random order."""
@@ -132,7 +138,10 @@ class RelaxedSearch(Search):
 
     def _weigh(self) -> None:
         """Set its worth by the relaxed schedule that was timed last."""
-        self.worth = (1 + self._stretch(self.relaxed.work.tally.job_end) / _NOTABLE_STRETCH) ** -1.5
+        relaxed, ends = self.relaxed.shop, np.full(self.shop.chains, NO_TIME)
+        by_job = self.relaxed.work.tally.job_end[relaxed.chain_of[relaxed.job_start[1:] - 1]]
+        ends[self.shop.chain_of[self.shop.job_start[1:] - 1]] = by_job
+        self.worth = (1 + self._stretch(ends.clip(0)) / _NOTABLE_STRETCH) ** -1.5
 
     def _stretch(self, ends: Ints) -> float:
         """By what share these relaxed jobs' `ends` would have to grow, to cost the front's best."""
@@ -141,6 +150,8 @@ class RelaxedSearch(Search):
             true = calendar.clock_at(stretched - 1) + 1 if calendar else stretched
             values.append(value_at_ends(self.problem.formulas, self.objective, true))
         excess = self.context.front.points[:, self.objective].min() - values[0]
+        if self.shop.features & LOGISTICS:  # The true shop may also have the better schedules.
+            excess = abs(excess)
         return float(
             np.clip(_TRIAL_STRETCH * excess / max(values[1] - values[0], 1), 0, _MOST_STRETCH)
         )

@@ -4,14 +4,21 @@ import numpy as np
 
 from solver.algorithms.own.relaxation.search import RelaxedSearch
 from solver.algorithms.state import saved_as
-from solver.arrays import Floats, Ints
+from solver.arrays import Flags, Floats, Ints
 from solver.model.columns import or_else
+from solver.model.features import Feature
 from solver.model.limits import NO_TIME, UNLIMITED
 from solver.model.objectives import is_relaxable, objective_of, regular_part
+from solver.model.resources import NONE
+from solver.model.schedule import ANY, JOINS_BATCH, OPTIONS, RESOURCES, Schedule, most_needs
+from solver.model.task_genes import blank_blocks, task_genes
+from solver.model.tasks import described
 from solver.model.waiting import blocking_options, hold_until, longest_waits
 
 _LEAST_WORTH, _MOSTLY, _STEEPNESS = 0.01, 0.9, 20
 _REST = 20  # translations' worth of effort between two of the same schedule
+_WAITED = 0.15, 0.7  # of a longest wait in a proposal, since true times drift apart
+_RESTAFF_ODDS = 0.7  # of a proposal in which the decoder chooses who holds what, with relays
 _DELAY_ODDS, _UNBLOCKING_ODDS = 0.5, 0.7  # of a proposal that delays early jobs, or blocking steps
 
 
@@ -31,37 +38,61 @@ class WaitlessSearch(RelaxedSearch):
         return effort
 
     def _translated(self, row: int) -> Ints:
-        relaxed, shop, count = self.relaxed, self.shop, self.shop.operations
-        genes, order = self._true_genes(row), relaxed.work.placed
-        starts, ends = relaxed.work.tally.start[:count], relaxed.work.end[:count]
+        relaxed, shop, genes = self.relaxed, described(self.shop), self._relaxed_genes(row)
+        own = self.relaxation.operations
+        assert own is not None
+        count, blocks = relaxed.shop.operations, self._true_blocks(genes, own)
+        position = np.argsort(relaxed.work.placed)
+        order = np.argsort(position[own], kind="stable")
+        order = order[own[order] != NONE]
+        starts, ends = relaxed.work.tally.start[:count][own], relaxed.work.end[:count][own]
         keys = starts.astype(float)
         if shop.plant and shop.plant.holds_back and self.random.random() < _DELAY_ODDS:
-            keys += self.random.random() * self._earliness(ends)
-            hold_until(shop, genes, np.where(keys > starts, keys, 0))
-        self._close_ranks(keys, ends - starts, genes[count : 2 * count])
-        genes[:count] = shop.chain_of[order[np.argsort(keys[order], kind="stable")]]
-        return self.context.score_with_gaps(genes[None]).genes[0]
+            keys += self.random.random() * self._earliness(ends, own != NONE)
+            hold_until(shop, blocks.ravel(), np.where(keys > starts, keys, 0))
+        self._close_ranks(keys, ends - starts, blocks[OPTIONS], own != NONE)
+        order = order[np.argsort(keys[order], kind="stable")]
+        placed = Schedule(order, *[keys[order]] * 6)
+        return self.context.score_with_gaps(task_genes(self.shop, blocks, placed)[None]).genes[0]
 
-    def _earliness(self, ends: Ints) -> Ints:
-        """How much later each operation's job could run, if all operations have these `ends`."""
-        shop = self.shop
+    def _true_blocks(self, genes: Ints, own: Ints) -> Ints:
+        """The choices in relaxed `genes`, for the true operations whose `own` there are these."""
+        shop, relaxed = (
+            described(self.shop),
+            genes.reshape(-1, self.relaxed.shop.operations)[:, own],
+        )
+        blocks, firsts = blank_blocks(shop), shop.option_start[:-1]
+        blocks[: len(relaxed)] = relaxed
+        options = self.relaxation.options[relaxed[OPTIONS]]
+        blocks[OPTIONS] = firsts + (options - firsts[shop.operation_of[options]]) * (own != NONE)
+        if Feature.LOTS in shop.features:
+            blocks[JOINS_BATCH, shop.operation_of[options] != np.arange(shop.operations)] = 1
+        if Feature.HANDOVERS in shop.features and self.random.random() < _RESTAFF_ODDS:
+            blocks[RESOURCES : RESOURCES + most_needs(shop)] = ANY
+        return blocks
+
+    def _earliness(self, ends: Ints, is_taken: Flags) -> Ints:
+        """How much later each operation's job could run, if what `is_taken` has these `ends`."""
+        shop = described(self.shop)
         due = or_else(shop.step_due, shop.due[shop.job_of])
         slack = np.minimum.reduceat(
-            np.where(due == NO_TIME, UNLIMITED, due - ends), shop.job_start[:-1]
+            np.where((due == NO_TIME) | ~is_taken, UNLIMITED, due - ends), shop.job_start[:-1]
         )
         return np.where(slack == UNLIMITED, 0, slack.clip(0))[shop.job_of]
 
-    def _close_ranks(self, keys: Floats, spans: Ints, options: Ints) -> None:
+    def _close_ranks(self, keys: Floats, spans: Ints, options: Ints, is_taken: Flags) -> None:
         """Raise the `keys` of steps that would wait too long. Hurry those after fixed work."""
-        shop, (before, after, _) = self.shop, self.shop.arcs
+        shop = described(self.shop)
+        before, after, _ = shop.arcs
         assert shop.plant
         waits, steps = longest_waits(shop), shop.step_arcs[:, 0]
         if self.random.random() < _UNBLOCKING_ODDS:
             waits[: len(steps)][blocking_options(shop)[options[steps]]] = 0
+        waits[~(is_taken[before] & is_taken[after])] = UNLIMITED
         tied = shop.arc_order[waits[shop.arc_order] < UNLIMITED]
-        is_urgent = shop.plant.is_fixed.copy()
+        is_urgent, share = shop.plant.is_fixed.copy(), self.random.uniform(*_WAITED)
         for arc in tied[::-1].tolist():
-            latest = keys[after[arc]] - waits[arc] - spans[before[arc]]
+            latest = keys[after[arc]] - share * waits[arc] - spans[before[arc]]
             keys[before[arc]] = max(keys[before[arc]], latest)
         for arc in tied.tolist() if is_urgent.any() else ():
             if is_urgent[before[arc]]:

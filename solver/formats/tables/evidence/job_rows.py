@@ -1,5 +1,6 @@
 """The rows of an operations table, job by job."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import combinations, groupby, islice
@@ -22,17 +23,25 @@ class JobRows:
         return _filled_down(self.table.column(owner_role(self.table)))
 
     @cached_property
+    def _routings(self) -> list[str]:
+        if not self.table.has("route"):
+            return self.owners
+        pairs = list(zip(self.owners, self.table.column("route"), strict=True))
+        counts = Counter(owner for owner, _ in set(pairs))
+        return [f"{job} {route}".strip() if counts[job] > 1 else job for job, route in pairs]
+
+    @cached_property
     def positions(self) -> dict[str, list[int]]:
-        """Each job's rows, by their places in the table."""
+        """Each job's rows, or each of its routes', by their places in the table."""
         found: dict[str, list[int]] = {}
-        for position, owner in enumerate(self.owners):
+        for position, owner in enumerate(self._routings):
             found.setdefault(owner, []).append(position)
         return found
 
     @cached_property
     def are_together(self) -> bool:
         """Whether each job's rows follow one another, as they do in a routing that is in order."""
-        return sum(1 for _ in groupby(self.owners)) == len(self.positions)
+        return sum(1 for _ in groupby(self._routings)) == len(self.positions)
 
     def cells(self, column: str | int, *, sampled: bool = False) -> dict[str, list[str]]:
         """Each job's cells in a `column`, or the first jobs' if they are `sampled`.

@@ -63,6 +63,7 @@ def refuse_several_routings(jobs: JobRows) -> None:
                 f"the steps of {quoted(job)} begin anew under each value of {table.title(index)}. "
                 "If only one of these routings is needed, delete the rows of the others",
                 *readings,
+                *[table.reading_as(index, "route")] * (not table.has("route")),
                 ("rows of one step are a choice of machines", table.option(index, IGNORE)),
                 about=[index],
             )

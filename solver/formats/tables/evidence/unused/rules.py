@@ -40,10 +40,10 @@ def weigh_machines(table: Table) -> None:
         table.ask_about(index, cause + _TO_CLOSE, *_shift_roles(table, index))
     for index in (own for own in spare if has_unexplained_numbers(table, own)):
         if hints_at(table.headers[index], "time", "setup"):
-            advice = ". A time for each operation belongs in the operations' column `setup`"
-            table.ask_about(index, f"has times{advice}{_TO_CLOSE}")
+            roles = [role for role in ("setup", "teardown") if not table.has(role)]
+            table.ask_about(index, f"has times{_TO_CLOSE}", *roles)
         else:
-            roles = ("count", "batch_capacity", "efficiency")
+            roles = ["count", "batch_capacity", "efficiency"]
             table.ask_about(index, "has numbers that may say how they work", *roles)
     guess_at_values(table, spare_columns(table))
 

@@ -23,10 +23,7 @@ from solver.formats.tables.spreadsheet import Sheet, Unread
 from solver.formats.tables.vocabulary import LAYOUTS, hints_at, is_identifier
 
 _PLANNING_ROLES = {"due", "release", "must_end_by", "quantity", "sublots"}
-_TRAVEL = (
-    "seems to give times from one machine to another, which cannot be planned yet. "
-    "A column `lag` of the operations gives a step's time on its way to the next"
-)
+_TRAVEL = "seems to give times from one machine to another"
 _TO_USE = ". To use it, give it the name and the columns of one of ours"
 _OPEN_HOURS = (
     ". If machines are open only then, it is a table `open_hours`, which cannot be read yet: "
@@ -61,7 +58,7 @@ def weigh_unused_sheet(sheet: Sheet, names: Names, reading: Reading) -> None:
     ]
     with suppress(InputError):  # A sheet of remarks may be ragged.
         if _tells_of_travel(table, names):
-            evidence, readings = _TRAVEL, []
+            evidence, readings = _TRAVEL, [(TABLE_MEANINGS["travel"], sheet.option("travel"))]
         evidence = evidence or next(_signs(table, names), None)
         readings = readings or list(_as_orders(table, names))
     if not evidence and {"setups", "shifts", "downtime", "tariff"}.isdisjoint(kinds):
@@ -71,7 +68,7 @@ def weigh_unused_sheet(sheet: Sheet, names: Names, reading: Reading) -> None:
     table.ask(
         f"its name does not say which table this is, and it {evidence or 'has times'}"
         + _OPEN_HOURS * has_spans
-        + _TO_USE * (not readings and evidence != _TRAVEL),
+        + _TO_USE * (not readings),
         *readings,
         (TABLE_MEANINGS[IGNORE], sheet.option(IGNORE)),
     )
@@ -82,7 +79,8 @@ def refuse_transport_matrix(table: Table, names: Names) -> bool:
     labels = set(table.column("from"))
     is_travel = labels <= names.machines and labels.isdisjoint(names.work)
     if is_travel:
-        table.ask(f"it {_TRAVEL}", (TABLE_MEANINGS[IGNORE], table.sheet_option(IGNORE)))
+        readings = ((TABLE_MEANINGS[kind], table.sheet_option(kind)) for kind in ("travel", IGNORE))
+        table.ask(f"it {_TRAVEL}", *readings)
     return is_travel
 
 
