@@ -134,6 +134,7 @@ TWO_STEPS = "job,operation,machine,duration,{}\nA,1,M,1,{}\nA,2,N,1,\n"
         ("travel", {"travel": "from,to,time\nM,N,3\nM,N,4\n"}, r"travel.csv.*3"),
         ("travel", {"travel": "from,to,time\nM,N,-3\n"}, r"travel.csv"),
         ("vehicles", {"vehicles": "vehicle\nV\nV\n"}, r"vehicles.csv.*there already"),
+        ("vehicles", {"vehicles": "vehicle,count\nV,2\nTotal,2\n"}, "row of totals"),
         ("lots", {"jobs": "job,quantity,lots\nA,4,1.5\n"}, r"jobs.csv.*lots"),
         ("unlimited", {"machines": "machine,count,power\nYard,unlimited,3\n"}, "Yard is unlimited"),
     ],

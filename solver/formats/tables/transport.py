@@ -6,7 +6,7 @@ from solver.errors import quoted, suggestion
 from solver.formats.reading import Reading
 from solver.formats.tables.columns import Row, Table
 from solver.formats.tables.plant import rows_in
-from solver.formats.tables.shapes.lines import grid_header_row, is_not_eligible
+from solver.formats.tables.shapes.lines import grid_header_row, is_not_eligible, refuse_totals
 from solver.formats.tables.spreadsheet import Sheet
 from solver.formats.tables.vocabulary import LAYOUTS
 from solver.model.building.builder import ShopBuilder
@@ -42,7 +42,7 @@ def add_transport(
     for table in (own for own in travel if own.is_square):
         table.guess("read as travel times: rows are `from`, and columns are `to`")
     for table, row in rows_in(vehicles):
-        name = table.name(row, "vehicle")
+        refuse_totals(table, row, "vehicle", name := table.name(row, "vehicle"))
         with table.blaming(row):
             count = whole(table.number_or(row, "count", 1), "the count")
             require_within_limit(count, "machines")

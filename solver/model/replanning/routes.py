@@ -38,6 +38,8 @@ def give_up_routes(situation: Situation, reports: list[Report], presumes: bool) 
         for o, own in situation.planned.items()
         if presumes and own.start < situation.now and o not in waiting
     ]
+    before, after, _ = shop.arcs
+    begun += before[np.isin(after, begun)].tolist()  # Another route may have to come before it.
     planned = routes_taken(shop, np.array(list(situation.planned), int))
     for job in {job_of[operation] for operation in begun if shop.route_of[operation]}:
         own = fitting.get(job, {planned[job]})

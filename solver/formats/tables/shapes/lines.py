@@ -44,6 +44,12 @@ def owner_role(table: Table) -> str:
     return "product" if table.has("product") and not table.has("job") else "job"
 
 
+def refuse_totals(table: Table, row: Row, role: str, name: str) -> None:
+    """Refuse a `row` of a `table` whose `name`, in this `role`, says that it sums up the others."""
+    if name.casefold() in ("total", "totals", "sum", "grand total"):
+        raise table.error(row, role, "this looks like a row of totals: delete or rename it")
+
+
 def owned_rows(table: Table) -> Iterator[tuple[Row, str, int]]:
     """Each row with its job, which may be left blank below the first, and its place in that job."""
     role, owner = owner_role(table), ""
@@ -53,8 +59,8 @@ def owned_rows(table: Table) -> Iterator[tuple[Row, str, int]]:
         if row.number - 1 in skipped:
             owner = ""  # The name above may have been left out with its row.
         owner = name or owner or table.name(row, role)
-        if owner not in places and owner.casefold() in ("total", "totals", "sum", "grand total"):
-            raise table.error(row, role, "this looks like a row of totals: delete or rename it")
+        if owner not in places:
+            refuse_totals(table, row, role, owner)
         places[owner] = places.get(owner, 0) + 1
         yield row, owner, places[owner]
 
