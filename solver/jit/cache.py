@@ -24,7 +24,7 @@ CACHE_VARIABLE = "ISLANDS_CACHE"
 _LONGEST_COMPILING_SECONDS = 300
 _PACKAGE = Path(__file__).parents[1]
 _READ_BY_KERNELS = (
-    *("terms.py", "functions.py", "limits.py", "resources.py", "schedule.py"),
+    *("terms.py", "functions.py", "limits.py", "resources.py", "schedule.py", "tasks.py"),
     *("decorators.py", "compiler.py", "calls.py"),
 )
 

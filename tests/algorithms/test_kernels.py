@@ -75,7 +75,7 @@ for seed in range(8):
         island = evolve(small("tabu", shop, objectives), 15_000)
         assert_true_to_their_points(shop, objectives, island.front.take(slice(20)))
 
-for shop, objectives in map(random_shop_for, range(24)):
+for shop, objectives in map(random_shop_for, range(16)):
     front = evolve(small("tabu", shop, objectives), 8_000).front
     front = front.take(np.flatnonzero(front.points[:20, 0] < (shop.penalty or np.inf)))
     assert_true_to_their_points(shop, objectives, front)

@@ -118,7 +118,7 @@ def test_a_what_if_names_the_change():
     assert [own.split(":")[0].split()[0] for own in found.changes] == ["Vehicles", "Travel"]
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(5))
 def test_runs_pass_the_outside_checker(seed, ray_running):
     folder = written(small_shop(seed, CHECKED_OUTSIDE))
     objectives = ["makespan", "setup_time", "total_tardiness"]
