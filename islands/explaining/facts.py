@@ -200,9 +200,11 @@ def _of_machines(shop: Shop, scale: Scale) -> Topics:
 
 def _ways(shop: Shop, scale: Scale, machine: int) -> set[tuple[str, float]]:
     """The travel to a `machine` from each other place."""
+    if not shop.transport:
+        return set()
     origins: Ints = np.arange(STORE, shop.machines)
-    times = scale.spans(shop.transport.between(origins, machine) if shop.transport else 0 * origins)
-    return {(place_name(shop, own), time) for own, time in zip(origins, times, strict=True) if time}
+    times = scale.spans(shop.transport.between(origins, machine))
+    return {(place_name(shop, origins[own]), times[own]) for own in np.flatnonzero(times)}
 
 
 def _units(availability: Availability, scale: Scale) -> Any:

@@ -1,5 +1,6 @@
 """One schedule as the report has it, in lists by task."""
 
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from islands.reporting.spending import spending_data
 from islands.runs.schedule_rows import tables_of_schedules
 from solver.arrays import Ints
 from solver.model.features import Feature
+from solver.model.replanning.plan import SIDE_TIMES
 from solver.model.schedule import Schedule
 from solver.model.shop import Shop
 from solver.model.verify.holds import Held, Usage, all_held
@@ -16,10 +18,7 @@ from solver.model.verify.queues import changeovers, teardowns
 from solver.model.verify.trips import trips_of
 from solver.model.verify.waits import leaves_of
 
-_SIDE_COLUMNS = (
-    *("vehicle", "trip", "trip_start", "trip_end"),
-    *("changeover_start", "changeover_resources", "handovers"),
-)
+_SIDE_COLUMNS = ("vehicle", "trip", *SIDE_TIMES, "changeover_resources", "handovers")
 
 
 def by_task(shop: Shop, schedule: Schedule, values: Ints) -> list[Any]:
@@ -74,16 +73,11 @@ def schedule_data(shop: Shop, schedule: Schedule) -> dict[str, Any]:
 
 
 def _handed_over_stretches(schedule: Schedule, usage: Usage) -> dict[int, list[list[int]]]:
-    stretches, entries = (
-        usage.stretches(),
-        np.isin(usage.leader, usage.leader[usage.handovers[:, 0]]),
-    )
-    return {
-        int(schedule.operation[entry]): stretches[
-            stretches[:, 0] == usage.leader[entry], 1:
-        ].tolist()
-        for entry in np.flatnonzero(entries)
-    }
+    by_leader = defaultdict(list)
+    for leader, *span in usage.stretches().tolist():
+        by_leader[leader].append(span)
+    entries = np.flatnonzero(np.isin(usage.leader, usage.leader[usage.handovers[:, 0]]))
+    return {int(schedule.operation[own]): by_leader[usage.leader[own]] for own in entries}
 
 
 def _holds(schedule: Schedule, held: Held) -> dict[str, list[int]]:

@@ -1,6 +1,6 @@
 """A shop with one thing changed: overtime, one more machine or resource, or earlier material."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -26,9 +26,7 @@ def with_machine_like(shop: Shop, machine: int) -> Shop:
     is_tied = np.zeros(shop.operations, bool)
     if plant := shop.plant:
         is_tied = plant.is_fixed | (plant.status is not None and plant.status == Status.PINNED)
-    name = f"{shop.machine_names[machine]} (new)"
-    while name in shop.machine_names:
-        name += "+"
+    name = _unused(f"{shop.machine_names[machine]} (new)", shop.machine_names)
     grown = with_twins(shop, np.array([machine]), ~is_tied)[0]
     return _settled(grown, machine_names=(*shop.machine_names, name))
 
@@ -49,9 +47,7 @@ def with_one_more_unit(shop: Shop, resource: int) -> Shop:
 def with_one_more_vehicle(shop: Shop) -> Shop:
     """The `shop` with one more vehicle, which is at the store."""
     assert shop.plant and shop.transport
-    name = "New vehicle"
-    while name in shop.vehicle_names:
-        name += "+"
+    name = _unused("New vehicle", shop.vehicle_names)
     parked = np.vstack([shop.transport.parked, [STORE, shop.plant.past]])
     transport = replace(shop.transport, parked=parked, vehicle_names=(*shop.vehicle_names, name))
     return _settled(shop, plant=replace(shop.plant, transport=transport))
@@ -138,6 +134,12 @@ def _with_availabilities(resources: Resources, changed: dict[int, Availability])
     every, kinds = [*resources.availabilities, *changed.values()], resources.availability_of.copy()
     kinds[list(changed)] = range(len(resources.availabilities), len(every))
     return replace(resources.with_availabilities(every), availability_of=kinds)
+
+
+def _unused(name: str, taken: Container[str]) -> str:
+    while name in taken:
+        name += "+"
+    return name
 
 
 def _settled(shop: Shop, **changes: object) -> Shop:

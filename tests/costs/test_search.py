@@ -27,6 +27,17 @@ def assert_true_to_their_points(shop, objectives, solutions):
         assert point_of(shop, schedule, objectives) == point.tolist()
 
 
+def assert_reaches(shop, objective, least, assert_front=assert_true_to_their_points):
+    found = []
+    while len(found) < 4 and least not in found:  # As many islands as a small machine runs
+        island = algorithm("tabu", shop, [objective], len(found))
+        while island.evaluations < 100_000 and not (island.front.points <= least).any():
+            evolve(island, 2000)
+        assert_front(shop, [objective], island.front)
+        found.append(island.front.points[0, 0])
+    assert min(found) == least
+
+
 def plant_for(seed, limits=None):
     tables = priced_plant(seed, weekly=seed % 3 > 0)
     return shop_for(islands.read_shop(written(tables), sums=["co2"]), AIMS[seed % 4], limits)
@@ -70,14 +81,7 @@ def test_small_shops_reach_the_optimum_of_an_independent_model(seed, objective):
         shop_for(tables, [objective], {"makespan": most}),
         optimum(tables, objective, most),
     )
-    found = []
-    while len(found) < 4 and least not in found:  # As many islands as a small machine runs
-        island = algorithm("tabu", shop, [objective], len(found))
-        while island.evaluations < 100_000 and not (island.front.points <= least).any():
-            evolve(island, 2000)
-        assert_true_to_their_points(shop, [objective], island.front)
-        found.append(island.front.points[0, 0])
-    assert min(found) == least
+    assert_reaches(shop, objective, least)
 
 
 @pytest.mark.parametrize("seed", range(4))

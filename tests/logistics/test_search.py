@@ -3,7 +3,7 @@ import pytest
 
 from solver.model.feasibility.bounds import lower_bounds
 from tests.costs.shops import shop_for
-from tests.costs.test_search import assert_true_to_their_points
+from tests.costs.test_search import assert_reaches, assert_true_to_their_points
 from tests.logistics import paper
 from tests.logistics.model import Model, small_shop
 from tests.logistics.shops import random_shop_for
@@ -50,14 +50,8 @@ def test_the_search_finds_the_optimum_on_paper(case):
 @pytest.mark.parametrize("seed", range(48))
 def test_small_shops_reach_the_optimum_of_an_independent_model(seed):
     tables, objective = small_shop(seed), ("makespan", "total_tardiness")[seed // 8 % 2]
-    (shop, _), least, found = shop_for(tables, [objective]), Model(tables).optimum(objective), []
-    while len(found) < 4 and least not in found:  # As many islands as a small machine runs
-        island = algorithm("tabu", shop, [objective], len(found))
-        while island.evaluations < 100_000 and not (island.front.points <= least).any():
-            evolve(island, 2000)
-        assert_sound(shop, [objective], island.front)
-        found.append(island.front.points[0, 0])
-    assert min(found) == least
+    shop, _ = shop_for(tables, [objective])
+    assert_reaches(shop, objective, Model(tables).optimum(objective), assert_sound)
 
 
 def test_an_island_goes_on_from_its_state_as_if_it_had_not_stopped():

@@ -174,9 +174,9 @@ def _with_merged_shifts(shop: Shop, resources: Resources) -> Resources:
     """
     grown, count = resources.with_relays, len(resources.names)
     kinds, pools = grown.availability_of, list(resources.pools)
-    opened = [
-        own.calendar.open_until(np.int64(_usual_horizon(shop))) for own in grown.availabilities
-    ]
+    # The work ends about then, if the machines are open for a quarter of the time.
+    horizon = int(max(shop.release.max(), 0) + 4 * shop.shortest_duration.sum() / shop.machines)
+    opened = [own.calendar.open_until(horizon) for own in grown.availabilities]
     fixed = resources.fixed
     for relay, pool in enumerate(resources.relayed_pools, count):
         if opened[kinds[relay]] > _IN_TURNS * max(opened[kinds[own]] for own in pools[pool]):
@@ -188,11 +188,6 @@ def _with_merged_shifts(shop: Shop, resources: Resources) -> Resources:
         fixed=fixed,
         changeover_needs_of=None,
     )
-
-
-def _usual_horizon(shop: Shop) -> int:
-    """About when the work ends, if the machines are open for a quarter of the time."""
-    return int(max(shop.release.max(), 0) + 4 * shop.shortest_duration.sum() / shop.machines)
 
 
 def _with_twins(shop: Shop) -> tuple[Shop, Ints]:
